@@ -1,0 +1,53 @@
+"""A multi-agent fractal supply chain simulator. The names in `__all__` are its whole Python API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fractalsc.version import __version__
+
+if TYPE_CHECKING:
+    from fractalsc.api import Chain, load, loads
+    from fractalsc.errors import InputError, RunError
+    from fractalsc.report.charts import plot
+    from fractalsc.report.folder import save
+    from fractalsc.results.results import Results
+    from fractalsc.results.store import open_results
+    from fractalsc.runtime.model import ChainModel
+
+__all__ = [
+    "Chain",
+    "ChainModel",
+    "InputError",
+    "Results",
+    "RunError",
+    "__version__",
+    "load",
+    "loads",
+    "open_results",
+    "plot",
+    "save",
+]
+
+# Each name is imported on first use, so that the command line starts without Mesa, pandas or Matplotlib.
+_HOMES = {
+    "api": ("Chain", "load", "loads"),
+    "errors": ("InputError", "RunError"),
+    "report.charts": ("plot",),
+    "report.folder": ("save",),
+    "results.results": ("Results",),
+    "results.store": ("open_results",),
+    "runtime.model": ("ChainModel",),
+}
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"fractalsc.{home}"), name)
+        raise AttributeError(f"module 'fractalsc' has no attribute '{name}'")

@@ -1,0 +1,1 @@
+"""The frozen, expanded chain: plain values that can be printed, pickled and cut into domains."""

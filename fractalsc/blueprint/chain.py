@@ -1,0 +1,197 @@
+"""The expanded chain. Times and quantities are in millionths, and things refer to each other by number."""
+
+from collections.abc import Mapping
+from enum import StrEnum
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from fractalsc.blueprint.distributions import Value
+
+
+class Kind(StrEnum):
+    SUB_CHAIN = "sub-chain"
+    MEMBER = "member"
+    CARRIER = "carrier"
+    """A pattern with fleets and no storage."""
+    STORAGE = "storage"
+    DEMAND = "demand"
+    MANUFACTURING = "manufacturing"
+    FLEET = "fleet"
+    VEHICLE = "vehicle"
+    PLANNER = "planner"
+    LINK = "link"
+    OUTSIDE = "outside"
+    """The unlimited supplier. Each of its buyers has its own, so it ties none of them together."""
+
+
+class Scope(NamedTuple):
+    """Anything with a path. Scopes are numbered as they are written, and an element's number is its agent's."""
+
+    path: str
+    kind: Kind
+    parent: int
+    """-1 for the whole chain."""
+
+
+class Rule(NamedTuple):
+    """A policy by its registered name."""
+
+    name: str
+    settings: Mapping[str, Any]
+
+
+class Lot(NamedTuple):
+    """The least and the largest batch or load."""
+
+    min: int
+    max: int
+
+
+class Failure(NamedTuple):
+    rate: float
+    repair_time: Value | None
+
+
+class Source(NamedTuple):
+    """The lanes over which one link brings an item to a stock."""
+
+    share: int
+    lanes: tuple[int, ...]
+
+
+class StockSpec(NamedTuple):
+    """One item in one storage."""
+
+    item: str
+    storage: int
+    desk: int
+    """The agent that takes orders for it."""
+    opening: Value | None
+    """None if unlimited."""
+    holding_cost: float
+    policy: Rule
+    review: int
+    """The time between reviews, or 0 for a review at each change."""
+    order_cost: float
+    made: bool
+    rank: int = 0
+    """The longest way to it from a stock that supplies no other. Reviews go by rank."""
+    sources: tuple[Source, ...] = ()
+    lanes_out: tuple[int, ...] = ()
+
+
+class CustomerSpec(NamedTuple):
+    stock: int
+    every: Value
+    quantity: Value | tuple[Value, ...]
+    lost: bool
+    backorder_cost: float
+
+
+class OrderSpec(NamedTuple):
+    stock: int
+    time: Value
+    quantity: Value
+
+
+class RecipeSpec(NamedTuple):
+    workshop: int
+    item: str
+    takes: tuple[tuple[int, Fraction], ...]
+    """(stock, units for each unit made)"""
+    time: Value
+    batch: Lot
+
+
+class LinkSpec(NamedTuple):
+    scope: int
+    label: str
+    """Its ends as they are written."""
+    order_delay: Value
+    lead_time: Value
+    holding_cost: float
+    fleet: int | None
+    planner: int | None
+    planner_delay: Value | None
+
+
+class Lane(NamedTuple):
+    """One item's way from one stock to another."""
+
+    link: int
+    supplier: int
+    buyer: int
+
+
+class StorageSpec(NamedTuple):
+    scope: int
+    stocks: tuple[int, ...]
+
+
+class DemandSpec(NamedTuple):
+    scope: int
+    customers: tuple[int, ...]
+    orders: tuple[OrderSpec, ...]
+
+
+class WorkshopSpec(NamedTuple):
+    scope: int
+    machines: int | None
+    """None if unlimited."""
+    recipes: tuple[int, ...]
+    failure: Failure
+
+
+class FleetSpec(NamedTuple):
+    scope: int
+    vehicles: range
+    load: Lot
+    failure: Failure
+
+
+class PlannerSpec(NamedTuple):
+    scope: int
+    strategy: str
+    delay: Value
+    fleets: tuple[FleetSpec, ...]
+
+
+class Node(NamedTuple):
+    """One instance of a pattern. Its own elements always share a domain."""
+
+    scope: int
+    parent: int
+    """The node around it, or -1."""
+    pattern: str | None
+    storages: tuple[StorageSpec, ...]
+    demand: DemandSpec | None
+    workshops: tuple[WorkshopSpec, ...]
+    planner: PlannerSpec | None
+    inlets: tuple[int, ...]
+    outlets: tuple[int, ...]
+
+
+class Blueprint(NamedTuple):
+    name: str
+    description: str
+    time_unit: str
+    horizon: int | None
+    warmup: int
+    params: Mapping[str, Any]
+    scopes: tuple[Scope, ...]
+    node_of: tuple[int, ...]
+    """For each scope, the node that it is or belongs to."""
+    nodes: tuple[Node, ...]
+    stocks: tuple[StockSpec, ...]
+    customers: tuple[CustomerSpec, ...]
+    recipes: tuple[RecipeSpec, ...]
+    links: tuple[LinkSpec, ...]
+    lanes: tuple[Lane, ...]
+    load: tuple[float, ...]
+    """For each node, the events expected in a run."""
+    traffic: tuple[float, ...]
+    """For each lane, the orders expected in a run."""
+    warnings: tuple[str, ...]
+
+    def storage_path(self, stock: int) -> str:
+        return self.scopes[self.stocks[stock].storage].path

@@ -1,0 +1,29 @@
+"""The files that come with fractalsc and are used by name."""
+
+from pathlib import Path
+
+from fractalsc.errors import InputError, Where, suggest
+
+
+def bundled(kind: str = "patterns") -> dict[str, Path]:
+    package = Path(__file__).parent
+    folder = package / "_bundled" / kind
+    if not folder.is_dir():  # a checkout keeps them at its top level
+        folder = package.parent / kind
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+def find(name: str, folder: Path = Path(), kind: str = "patterns", asked_at: Where | None = None) -> Path:
+    """The file `name` below `folder`, or else the bundled file of that name."""
+    where, subject = (asked_at, f"there is no file '{name}'") if asked_at else (name, "there is no such file")
+    try:
+        path = folder / Path(name).expanduser()
+        if path.exists() and not path.is_dir():
+            return path
+        neighbours = [str(Path(name).parent / other.name) for other in sorted(path.parent.glob("*.y*ml"))]
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError.at(where, f"cannot look for this file ({error}); check its name") from None
+    known = bundled(kind)
+    if name in known:
+        return known[name]
+    raise InputError.at(where, f"{subject}, and none is bundled by that name; {suggest(name, [*known, *neighbours])}")

@@ -1,0 +1,96 @@
+"""What can go wrong, said so that the user can mend it."""
+
+import difflib
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Where(NamedTuple):
+    """A place in a user's input. Line 0 stands for the whole of it."""
+
+    file: str
+    line: int = 0
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}" if self.line else self.file
+
+
+class Problem(NamedTuple):
+    """One fault with its remedy. `trail` tells which use of a pattern met it."""
+
+    where: Where
+    text: str
+    trail: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.where}: {self.text}" + (f" ({self.trail})" if self.trail else "")
+
+
+class InputError(ValueError):
+    """A file, a param or an argument cannot be used. `problems` holds each fault."""
+
+    SHOWN = 50
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    @classmethod
+    def at(cls, where: Where | str, text: str) -> "InputError":
+        return cls(Problem(Where(where) if isinstance(where, str) else where, text))
+
+    def __str__(self) -> str:
+        lines = [str(problem) for problem in self.problems[: self.SHOWN]]
+        if len(self.problems) > self.SHOWN:
+            lines.append(f"and {len(self.problems) - self.SHOWN} more")
+        return "\n".join(lines)
+
+
+class RunError(RuntimeError):
+    """A run that was set up correctly could not be finished."""
+
+
+class Problems:
+    """Collects faults so that the user sees them all at once, and each only once."""
+
+    def __init__(self) -> None:
+        self._found: dict[tuple[Where, str], Problem] = {}
+        self.count = 0
+
+    def add(self, where: Where, text: str, trail: str = "") -> None:
+        self.count += 1
+        self._found.setdefault((where, text), Problem(where, text, trail))
+
+    def take(self, error: InputError, trail: str = "") -> None:
+        for problem in error.problems:
+            self.add(problem.where, problem.text, problem.trail or trail)
+
+    def all(self) -> list[Problem]:
+        return sorted(self._found.values(), key=lambda problem: problem.where)
+
+    def check(self) -> None:
+        if self._found:
+            raise InputError(*self.all())
+
+
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    folded = {option.casefold(): option for option in known}
+    matches = difflib.get_close_matches(name.casefold()[:100], folded, n=1)
+    return folded[matches[0]] if matches else None
+
+
+def suggest(name: str, known: Iterable[str], otherwise: str = "there are none") -> str:
+    """The remedy for an unknown name: the near one, or else the choice."""
+    options = list(dict.fromkeys(known))
+    if near := nearest(name, options):
+        return f"did you mean '{near}'?"
+    return f"choose from {listed(options, 14)}" if options else otherwise
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def listed(names: Iterable[str], most: int = 6) -> str:
+    words = list(names)
+    return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")

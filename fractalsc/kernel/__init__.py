@@ -1,0 +1,1 @@
+"""Time, events, messages and random streams, with no word of supply chains."""

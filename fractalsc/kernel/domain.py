@@ -1,0 +1,118 @@
+"""The DMA: one domain's agents, their events and their time."""
+
+from collections.abc import Callable
+from heapq import heappop, heappush
+
+import mesa
+
+from fractalsc.errors import RunError
+from fractalsc.kernel.agent import BasicAgent, TimedAgent
+from fractalsc.kernel.messages import Envelope, Event, Grant, Promise
+from fractalsc.units import NEVER, UNIT, show
+
+
+class CausalityError(RunError):
+    """A message landed in a domain's past: some agent's lookahead was overstated."""
+
+
+class DomainAgent(BasicAgent):
+    """The paper's distributed management agent (DMA).
+
+    Events wait in one list per instant, sorted when the instant comes. Most chains do many things
+    at once, so this costs less than one heap of events, and no more as the chain grows.
+    """
+
+    def __init__(self, model: mesa.Model, number: int, origin: int = 0) -> None:
+        super().__init__(model, f"domain {number + 1}")
+        self.number = number
+        self.agents: dict[int, TimedAgent] = {}
+        self.outbox: list[Envelope] = []
+        self.now = -1
+        self.period = -1
+        """The whole time units from `origin` to now."""
+        self.granted = 0
+        self.next_event = NEVER
+        self.idle_events = 0
+        """Agents count here the events that did no work, such as a review that ordered nothing."""
+        self.last_work = 0
+        self.observer: Callable[[int], int] = lambda time: NEVER
+        """Called before the first instant at or after the time that it last returned."""
+        self.tracer: Callable[[DomainAgent, Event], None] | None = None
+        self._origin = origin
+        self._alarm = 0
+        self._keenest: TimedAgent | None = None
+        self._calendar: dict[int, list[Event]] = {}
+        self._instants: list[int] = []
+        self._follow_ups: list[Event] = []
+
+    def register(self, agent: TimedAgent) -> None:
+        self.agents[agent.number] = agent
+        if agent.lookahead < self.lookahead:
+            self._keenest = agent
+
+    @property
+    def lookahead(self) -> int:
+        return NEVER if self._keenest is None else self._keenest.lookahead
+
+    def promise(self) -> Promise:
+        """Equations 2 and 4. All agents share one next event, so the least lookahead has the least LH."""
+        return Promise(self.number, self.next_event, NEVER if self._keenest is None else self._keenest.promise())
+
+    def schedule(self, time: int, event: Event) -> None:
+        if time in self._calendar:
+            self._calendar[time].append(event)
+        elif time == self.now:
+            heappush(self._follow_ups, event)
+        else:
+            self._calendar[time] = [event]
+            heappush(self._instants, time)
+            self.next_event = self._instants[0]
+
+    def deliver(self, envelope: Envelope) -> None:
+        time, place, serial, recipient, message = envelope
+        agent = self.agents[recipient]
+        if time < self.granted:
+            raise CausalityError(
+                f"a message for {agent.path} is dated {show(time)}, but {self.path} has already run up to "
+                f"{show(self.granted)}: its sender's lookahead is overstated"
+            )
+        if not agent.constrained:
+            raise CausalityError(f"{agent.path} is not time-constrained, but another domain wrote to it")
+        self.schedule(time, (place, serial, getattr(agent, message.handler), message))
+
+    def run(self, grant: Grant, budget: int) -> int:
+        """Run the instants before the grant, but pause after `budget` events. Returns how many ran."""
+        until = self.granted = grant.time
+        instants, follow_ups, tracer = self._instants, self._follow_ups, self.tracer
+        done = 0
+        while instants and instants[0] < until and done < budget:
+            now = heappop(instants)
+            if now >= self._alarm:
+                self._alarm = self.observer(now)
+            self.now = now
+            self.period = (now - self._origin) // UNIT
+            self.idle_events = 0
+            events = self._calendar.pop(now)
+            events.sort()
+            count = len(events)
+            for event in events:
+                while follow_ups and follow_ups[0] < event:
+                    count += 1
+                    follow_up = heappop(follow_ups)
+                    if tracer:
+                        tracer(self, follow_up)
+                    follow_up[2](follow_up[3])
+                if tracer:
+                    tracer(self, event)
+                event[2](event[3])
+            while follow_ups:
+                count += 1
+                event = heappop(follow_ups)
+                if tracer:
+                    tracer(self, event)
+                event[2](event[3])
+            done += count
+            if count > self.idle_events:
+                self.last_work = now
+        self.next_event = instants[0] if instants else NEVER
+        return done
