@@ -1,0 +1,1 @@
+"""Reading, expanding and checking patterns: YAML in, a blueprint out."""

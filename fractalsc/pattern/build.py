@@ -1,0 +1,126 @@
+"""From a document and values for its params to a blueprint."""
+
+import numbers
+from collections.abc import Mapping
+from typing import Any
+
+from fractalsc.blueprint.chain import Blueprint, Node, StorageSpec
+from fractalsc.errors import InputError, Problems, Where
+from fractalsc.pattern import limits
+from fractalsc.pattern.document import Document
+from fractalsc.pattern.expand import Expander
+from fractalsc.pattern.forms import check
+from fractalsc.pattern.layout import Layout, Site
+from fractalsc.pattern.links import Linker
+from fractalsc.pattern.parts import Parts
+from fractalsc.pattern.schema import Header
+from fractalsc.pattern.size import check_size
+from fractalsc.pattern.supply import Supply
+from fractalsc.pattern.tree import Map, Seq, plain
+from fractalsc.units import exact
+
+
+def build(document: Document, params: Mapping[str, Any]) -> Blueprint:
+    """Raises one `InputError` with every fault that could be found."""
+    problems = Problems()
+    problems.take(InputError(*document.problems))
+    try:
+        return _build(document, params, problems)
+    except InputError as error:
+        problems.take(error)
+        raise InputError(*problems.all()) from None
+
+
+def _build(document: Document, params: Mapping[str, Any], problems: Problems) -> Blueprint:
+    tree, parts = document.tree, Parts(document.patterns)
+    given = _located(dict(params), tree.where("params"))
+    declared = document.params.without()
+    declared.update((name, value) for name, value in given.items() if name in declared)
+    parts.file_params = parts.bind(declared, given.without(*declared), {}, "the file")
+    header = _header(parts, tree, problems)
+    chain = tree.section("chain")
+    check_size(parts, chain.without("if", "count"))
+    root = Expander(parts, problems).chain(chain)
+    if root is None:
+        raise InputError
+    layout = Layout(root, problems)
+    linker = Linker(layout, problems)
+    if not problems.count and not layout.stocks:
+        problems.add(tree.where("chain"), "the chain holds no stock; give it, or a part, a `storage` with an item")
+    if header is None or problems.count:
+        raise InputError
+    linker.choose_sources()
+    supply = Supply(layout, linker, header.horizon, problems)
+    problems.check()
+    return Blueprint(
+        name=header.name or document.name,
+        description=header.description,
+        time_unit=header.time_unit,
+        horizon=None if header.horizon is None else exact(header.horizon),
+        warmup=exact(header.warmup),
+        params={name: plain(parts.file_params[name]) for name in declared},
+        scopes=tuple(layout.scopes),
+        node_of=tuple(layout.node_of),
+        nodes=tuple(_node(layout, site) for site in layout.sites),
+        stocks=tuple(layout.stocks),
+        customers=tuple(spec for spec, _ in layout.customers),
+        recipes=tuple(spec for spec, _ in layout.recipes),
+        links=tuple(linker.links),
+        lanes=tuple(linker.lanes),
+        load=tuple(supply.load),
+        traffic=tuple(supply.traffic),
+        warnings=tuple(map(str, supply.warnings.all())),
+    )
+
+
+def _header(parts: Parts, tree: Map, problems: Problems) -> Header | None:
+    written = tree.without(*(key for key in tree if key not in Header.model_fields))
+    try:
+        header = check(Header, parts.value(written, tree.at, parts.file_params), problems)
+    except InputError as error:
+        problems.take(error)
+        return None
+    if header and header.horizon is not None and exact(header.warmup) >= exact(header.horizon):
+        problems.add(
+            tree.where("warmup"),
+            f"`warmup` ({header.warmup:g}) leaves nothing to measure before `horizon` ({header.horizon:g}); lower it",
+        )
+    return header
+
+
+def _node(layout: Layout, site: Site) -> Node:
+    storages = list(site.storages.values())
+    if site.outside:
+        storages.append(StorageSpec(layout.stocks[site.outside[0]].storage, tuple(site.outside)))
+    return Node(
+        scope=site.scope,
+        parent=site.parent.number if site.parent else -1,
+        pattern=site.expanded.pattern,
+        storages=tuple(storages),
+        demand=site.demand,
+        workshops=tuple(site.workshops),
+        planner=site.planner,
+        inlets=tuple(end.scope for end in site.inlets),
+        outlets=tuple(end.scope for end in site.outlets),
+    )
+
+
+def _located(value: Any, where: Where, depth: int = 0) -> Any:
+    """A value from Python, NumPy's included, as if it were written at `where`."""
+    if depth > limits.DEPTH:
+        raise InputError.at(where, f"a param is nested past the limit of {limits.DEPTH} levels; flatten it")
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        mapping = Map(where)
+        mapping.update((str(key), _located(inner, where, depth + 1)) for key, inner in value.items())
+        return mapping
+    if isinstance(value, list | tuple | range):
+        entries = Seq(where)
+        for inner in value[: limits.PARAM_VALUES + 1]:
+            entries.put(_located(inner, where, depth + 1), where)
+        return entries
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, numbers.Real):
+        return float(value)
+    raise InputError.at(where, f"a param cannot be a {type(value).__name__}; give a number, text, a list or a dict")

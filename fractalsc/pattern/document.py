@@ -1,0 +1,112 @@
+"""A pattern file with all that it includes, before anything is computed."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from fractalsc.bundled import find
+from fractalsc.errors import InputError, Problem, Problems, Where
+from fractalsc.pattern import limits
+from fractalsc.pattern.evaluate import explain
+from fractalsc.pattern.expressions import ExpressionError, parse
+from fractalsc.pattern.forms import check
+from fractalsc.pattern.reader import read_yaml
+from fractalsc.pattern.schema import FORMAT, File
+from fractalsc.pattern.text import read_text, tidy
+from fractalsc.pattern.tree import Map, Seq, is_expression
+
+
+@dataclass
+class Document:
+    name: str
+    tree: Map
+    patterns: Map
+    params: Map
+    """The file's own, over those of the files that it includes."""
+    problems: list[Problem] = field(default_factory=list)
+    """Faults in the writing. They are raised together with those that expansion finds."""
+
+
+def read_file(name: str | Path) -> Document:
+    path = find(str(name))
+    return _Reader().document(read_text(path), path)
+
+
+def read_string(text: str, name: str = "pattern") -> Document:
+    return _Reader().document(tidy(text), Path(name))
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self._problems = Problems()
+        self._patterns = Map(Where(""))
+        self._params = Map(Where(""))
+        self._read: set[Path] = set()
+
+    def document(self, text: str, path: Path) -> Document:
+        tree = self._file(text, path, (path.resolve(),))
+        if tree.get("chain") is None:
+            self._problems.add(tree.at, "the file has no `chain`; add the root pattern under that key")
+        return Document(path.stem, tree, self._patterns, self._params, self._problems.all())
+
+    def _file(self, text: str, path: Path, above: tuple[Path, ...]) -> Map:
+        tree = read_yaml(text, str(path), self._problems)
+        if not isinstance(tree, Map):
+            raise InputError.at(
+                Where(str(path), 1),
+                "this is no pattern, which has keys such as `chain`; start one with `fractalsc new`",
+            )
+        version = tree.get("format")
+        if isinstance(version, int | float) and version > FORMAT:
+            raise InputError.at(
+                tree.where("format"),
+                f"the file is in format {version}, and this fractalsc reads format {FORMAT}; upgrade fractalsc",
+            )
+        check(File, tree, self._problems)
+        self._check_expressions(tree, tree.at)
+        includes = tree.get("include") or Seq(tree.at)
+        for index, name in enumerate(includes if isinstance(includes, Seq) else [includes]):
+            where = includes.where(index) if isinstance(includes, Seq) else tree.where("include")
+            self._include(str(name), where, path.parent, above)
+        patterns, params = tree.section("patterns"), tree.section("params")
+        for name, pattern in patterns.items():
+            if name in self._patterns:
+                first = self._patterns.where(name)
+                self._problems.add(patterns.where(name), f"the pattern '{name}' is also defined at {first}; rename one")
+            self._patterns.put(name, pattern, patterns.where(name))
+        for name, value in params.items():
+            self._params.put(name, value, params.where(name))
+        return tree
+
+    def _include(self, name: str, where: Where, folder: Path, above: tuple[Path, ...]) -> None:
+        try:
+            path = find(name.replace("\\", "/"), folder, asked_at=where)
+            real = path.resolve()
+            if real in above:
+                loop = " -> ".join(file.name for file in (*above[above.index(real) :], real))
+                raise InputError.at(where, f"files include each other in a loop ({loop}); remove one include")
+            if len(above) > limits.INCLUDE_DEPTH:
+                raise InputError.at(where, f"includes nest past the limit of {limits.INCLUDE_DEPTH}; flatten them")
+            if not path.is_file():
+                raise InputError.at(where, f"'{name}' is not a regular file; include a pattern file")
+            if real not in self._read:
+                self._read.add(real)
+                self._file(read_text(path), path, (*above, real))
+        except InputError as error:
+            self._problems.take(error)
+            self._problems.check()  # without this file, every use of its patterns would be reported too
+
+    def _check_expressions(self, tree: Any, where: Where) -> None:
+        """Also those that today's params never reach."""
+        if isinstance(tree, Map):
+            for key, value in tree.items():
+                self._check_expressions(key, tree.where(key))
+                self._check_expressions(value, tree.where(key))
+        elif isinstance(tree, Seq):
+            for value, place in zip(tree, tree.places, strict=True):
+                self._check_expressions(value, place)
+        elif is_expression(tree):
+            try:
+                parse(tree)
+            except ExpressionError as error:
+                self._problems.add(where, explain(tree, error))

@@ -1,0 +1,93 @@
+"""Computing and checking each distinct instance of a pattern, once however often it occurs."""
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+from fractalsc.errors import InputError, Problems
+from fractalsc.pattern.evaluate import Params
+from fractalsc.pattern.forms import Checked, check
+from fractalsc.pattern.member import Member, read_member
+from fractalsc.pattern.parts import PART_KEYS, Instance, Parts
+from fractalsc.pattern.schema import Body, Link
+from fractalsc.pattern.tree import Map, Seq
+
+Copies = list[tuple[int | None, "Expanded"]]
+
+
+class Expanded(NamedTuple):
+    """A pattern with its params applied. Equal instances share one, so it holds no path."""
+
+    pattern: str | None
+    written: Map
+    body: Body | None
+    """None if it has faults, which have been reported."""
+    member: Member | None
+    links: list[tuple[int, Link]]
+    """With their places in the written list, which `if` does not shift."""
+    parts: dict[str, Copies | None]
+    """None for a part with faults."""
+
+
+def join(path: str, name: str, index: int | None = None) -> str:
+    return ("" if path == "chain" else f"{path}.") + (name if index is None else f"{name}[{index}]")
+
+
+class Expander:
+    def __init__(self, parts: Parts, problems: Problems) -> None:
+        self._parts = parts
+        self._problems = problems
+        self._known: dict[Hashable, Expanded] = {}
+
+    def chain(self, root: Map) -> Expanded | None:
+        copies = self._copies(root.without("if", "count"), "", "chain", self._parts.file_params, "")
+        return copies[0][1] if copies else None
+
+    def _copies(self, part: Map, name: str, path: str, params: Params, trail: str) -> Copies | None:
+        parts = self._parts
+        copies: Copies = []
+        alike = not any("index" in parts.names(tree) for tree in (part, *parts.bodies(part)))
+        try:
+            for index in parts.indices(part, params):
+                if alike and copies:
+                    copies.append((index, copies[0][1]))
+                elif instance := parts.instance(part, index, params):
+                    inner = join(path, name, index) if name else path
+                    used = f"in {inner}, from the `use` at {part.where('use')}" if instance.pattern else ""
+                    copies.append((index, self._expand(instance, inner, used or (trail and f"in {inner}"))))
+        except InputError as error:
+            self._problems.take(error, trail)
+            return None
+        return copies
+
+    def _expand(self, instance: Instance, path: str, trail: str) -> Expanded:
+        written = instance.body
+        identity = instance.identity(sorted(self._parts.names(written)))
+        if identity not in self._known:
+            body = self._check(Body, written.without("params", "parts", "links", *PART_KEYS), instance.params, trail)
+            member = read_member(body, self._problems, trail) if body else None
+            parts = {
+                name: self._copies(part, name, path, instance.params, trail) if isinstance(part, Map) else None
+                for name, part in written.section("parts").items()
+            }
+            links = self._links(written.get("links"), instance.params, trail)
+            self._known[identity] = Expanded(instance.pattern, written, body, member, links, parts)
+        return self._known[identity]
+
+    def _links(self, written: object, params: Params, trail: str) -> list[tuple[int, Link]]:
+        links = []
+        for number, link in enumerate(written if isinstance(written, Seq) else (), 1):
+            try:
+                wanted = isinstance(link, Map) and self._parts.holds(link, params)
+            except InputError as error:
+                self._problems.take(error, trail)
+                continue
+            if wanted and (checked := self._check(Link, link, params, trail)):
+                links.append((number, checked))
+        return links
+
+    def _check(self, form: type[Checked], written: Map, params: Params, trail: str) -> Checked | None:
+        try:
+            return check(form, self._parts.value(written, written.at, params), self._problems, trail)
+        except InputError as error:
+            self._problems.take(error, trail)
+            return None

@@ -1,0 +1,178 @@
+"""Checking a located tree against pydantic models, with errors in the user's terms."""
+
+import dataclasses
+from collections.abc import Mapping
+from functools import cache
+from typing import Annotated, Any, ClassVar, Literal, TypeVar, get_type_hints
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    create_model,
+    model_validator,
+)
+from pydantic.json_schema import SkipJsonSchema
+from pydantic_core import ErrorDetails, PydanticCustomError
+
+from fractalsc.errors import Problems, Where, nearest, suggest
+from fractalsc.pattern import limits
+from fractalsc.pattern.tree import Map, Seq, is_expression, shown
+
+
+@dataclasses.dataclass
+class _Context:
+    problems: Problems
+    trail: str
+
+
+class Form(BaseModel):
+    """A mapping with known keys. A key with no value counts as left out."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True, json_schema_extra={"additionalProperties": False})
+    source: SkipJsonSchema[Any] = Field(None, alias="\0source", repr=False)
+    HINTS: ClassVar[Mapping[str, str]] = {}
+    """Remedies for unknown keys that people try."""
+
+    def where(self, key: str = "") -> Where:
+        source: Map = self.source
+        return source.where(key)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _sort_keys(cls, data: Any, info: ValidationInfo) -> Any:
+        if not isinstance(data, Map) or info.context is None:
+            return data
+        known, kept = _keys(cls), {"\0source": data}
+        for key, value in data.items():
+            if key not in known:
+                remedy = cls.HINTS.get(key) or suggest(key, known)
+                info.context.problems.add(data.where(key), f"unknown key '{key}'; {remedy}", info.context.trail)
+                meant = nearest(key, known)
+                if meant and known[meant] and meant not in data:  # so that it is not also called missing
+                    kept[meant] = value
+            elif value is not None:
+                kept[key] = value
+        return kept
+
+
+@cache
+def _keys(form: type[Form]) -> dict[str, bool]:
+    """Each key, and whether it is required."""
+    return {field.alias or name: field.is_required() for name, field in form.model_fields.items() if name != "source"}
+
+
+Checked = TypeVar("Checked", bound=Form)
+
+
+def check(form: type[Checked], tree: Map, problems: Problems, trail: str = "") -> Checked | None:
+    """The checked form, or None. Expressions that are not yet computed raise no problem."""
+    try:
+        return form.model_validate(tree, context=_Context(problems, trail))
+    except ValidationError as failure:
+        for error in failure.errors(include_url=False):
+            if not is_expression(error["input"]) and error["type"] != "pending":
+                problems.add(*_explain(error, tree), trail)
+        return None
+
+
+_WANTED = {
+    "float_type": "a number",
+    "finite_number": "a finite number",
+    "int_type": "a whole number",
+    "string_type": "text",
+    "bool_type": "true or false",
+    "dict_type": "a mapping, as in {key: value}",
+    "model_type": "a mapping, as in {key: value}",
+    "list_type": "a list, as in [a, b] or lines that start with a dash",
+    "tuple_type": "a list, as in [a, b]",
+}
+
+
+def _explain(error: ErrorDetails, tree: Any) -> tuple[Where, str]:
+    where, name, formula = tree.at, "this", None
+    for step in error["loc"]:
+        if isinstance(tree, Map) and str(step) in tree:
+            where, name, formula, tree = (
+                tree.where(step),
+                f"`{step}`",
+                tree.formulas.get(str(step)),
+                tree[str(step)],
+            )
+        elif isinstance(tree, Seq) and isinstance(step, int) and step < len(tree):
+            where, name, formula, tree = tree.where(step), f"an entry of {name}", None, tree[step]
+    kind, context, given = error["type"], error.get("ctx", {}), error["input"]
+    found = f"{name} is {shown(given)}" + (f" (from {formula})" if formula else "")
+    if kind == "missing":
+        return where, f"{name} needs `{error['loc'][-1]}`; add it"
+    if kind in ("greater_than_equal", "less_than_equal"):
+        bound = f"at least {context['ge']:g}" if "ge" in context else f"at most {context['le']:g}"
+        return where, f"{found}, but must be {bound}; change it"
+    if kind == "literal_error":
+        return where, f"{found}; {suggest(str(given), context['expected'].split(chr(39))[1::2])}"
+    if kind in _WANTED:
+        return where, f"{found}, but must be {_WANTED[kind]}{_remedy(kind, given)}"
+    return where, f"{name}: {context.get('error', error['msg'])}"
+
+
+def _remedy(kind: str, given: object) -> str:
+    if kind == "string_type" and isinstance(given, bool):
+        return "; put it in quotes"
+    if kind not in ("float_type", "int_type") or not isinstance(given, str):
+        return ""
+    if given[:1].isdigit() and not any(sign in given for sign in "*/+("):
+        return "; write it without quotes, units or separators, with a point for decimals"
+    return f"; to compute it from params, write ={given[:60]}"
+
+
+def _text(value: object) -> object:
+    return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
+
+
+def _name(value: object) -> object:
+    value = _text(value)
+    if isinstance(value, str) and not (value.strip() and value.isprintable() and len(value) <= limits.TEXT_LENGTH):
+        raise ValueError(f"a name needs 1 to {limits.TEXT_LENGTH:,} printable characters on one line")
+    return value
+
+
+Text = Annotated[str, BeforeValidator(_text, json_schema_input_type=str | float)]
+Name = Annotated[str, BeforeValidator(_name, json_schema_input_type=str | float)]
+
+
+@cache
+def settings_form(kind: type, tag: str, name: str, base: type[Form] = Form) -> type[Form]:
+    """The form of a registered dataclass: its fields, and `tag: name`."""
+    hints = get_type_hints(kind, include_extras=True)
+    fields: dict[str, Any] = {
+        field.name: (hints[field.name], ... if field.default is dataclasses.MISSING else field.default)
+        for field in dataclasses.fields(kind)
+    }
+    fields[tag] = (Literal[name], name)
+    return create_model(kind.__name__, __base__=base, __doc__=kind.__doc__, **fields)
+
+
+def read_settings(
+    data: Any,
+    info: ValidationInfo,
+    tag: str,
+    registry: Mapping[str, type],
+    base: type[Form] = Form,
+    default: str = "",
+) -> tuple[Any, dict[str, Any]]:
+    """The form of the class that `tag` names, and the arguments for that class."""
+    if not isinstance(data, dict):
+        raise PydanticCustomError("model_type", "not a mapping")
+    name = data.get(tag) or default
+    if is_expression(name):
+        raise PydanticCustomError("pending", "not yet computed")
+    if not name:
+        raise ValueError(f"it needs `{tag}`; choose from {', '.join(registry)}")
+    if not isinstance(name, str) or name not in registry:
+        raise ValueError(f"there is no {tag} '{name}'; {suggest(str(name), registry)}")
+    kind = registry[name]
+    form = settings_form(kind, tag, name, base).model_validate(data, context=info.context)
+    return form, {field.name: getattr(form, field.name) for field in dataclasses.fields(kind)}

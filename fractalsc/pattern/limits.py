@@ -1,0 +1,22 @@
+"""Limits on input, set well above real use. The language reference states them."""
+
+FILE_BYTES = 20_000_000
+YAML_VALUES = 2_000_000
+"""With every alias written out."""
+YAML_DEPTH = 220
+"""Room for parts written in place to the full depth."""
+INCLUDE_DEPTH = 64
+EXPRESSION_LENGTH = 1_000
+TEXT_LENGTH = 1_000
+"""Of a name, or of the text that an expression gives."""
+MAGNITUDE = 1e18
+"""Of any number on the way through an expression."""
+PARAM_VALUES = 200_000
+"""In one param that is a list or a mapping."""
+DEPTH = 64
+ELEMENTS = 1_000_000
+"""Parts, elements, vehicles, stocked items and entries together."""
+CONNECTIONS = 2_000_000
+"""Pairs of stocks that links join."""
+ARRIVALS = 10_000_000_000
+"""Expected of one stream of customers, or one policy's reviews, in a run."""

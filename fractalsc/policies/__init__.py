@@ -1,0 +1,1 @@
+"""Decisions as small objects, with no clock and no messages."""
