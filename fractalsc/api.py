@@ -1,0 +1,92 @@
+"""The door for notebooks and scripts."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Mapping
+from copy import deepcopy
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, SupportsIndex, TextIO
+
+from fractalsc.blueprint.cut import Cut, cut
+from fractalsc.errors import InputError
+from fractalsc.pattern.build import build
+from fractalsc.pattern.document import Document, read_file, read_string
+from fractalsc.runtime.run import Progress, collector_paused, run
+
+if TYPE_CHECKING:
+    from fractalsc.results.results import Results
+    from fractalsc.runtime.model import ChainModel
+
+MOST_WORKERS = 256
+
+
+def load(file: str | Path, /, **params: Any) -> Chain:
+    """Read and check a pattern file, or a bundled pattern by its name."""
+    return Chain(read_file(file), params)
+
+
+def loads(text: str, /, **params: Any) -> Chain:
+    """Read and check a pattern from its YAML text."""
+    return Chain(read_string(text), params)
+
+
+class Chain:
+    """A checked pattern with values for its params. Make one with `load` or `loads`."""
+
+    def __init__(self, document: Document, params: Mapping[str, Any]) -> None:
+        self._document, self._given = document, params
+        with collector_paused():
+            self._blueprint = build(document, params)
+
+    @property
+    def name(self) -> str:
+        return self._blueprint.name
+
+    @property
+    def params(self) -> dict[str, Any]:
+        return deepcopy(dict(self._blueprint.params))
+
+    def with_params(self, /, **params: Any) -> Chain:
+        """The same pattern with some params changed."""
+        return Chain(self._document, {**self._given, **params})
+
+    def run(
+        self,
+        seed: int = 1,
+        *,
+        workers: int = 1,
+        domains: int | None = None,
+        series: bool = True,
+        trace: TextIO | None = None,
+        progress: Progress | None = None,
+    ) -> Results:
+        """Simulate to the end. Neither `workers` nor `domains` changes a KPI.
+
+        Without `series`, no time series or activity is kept. `trace` takes a line of JSON for each
+        round and event. `progress` is called now and then with the time reached and the events so far.
+        """
+        seed = _whole("seed", seed, 0)
+        return run(self._blueprint, self._cut(domains, workers), seed, series, trace, progress)
+
+    def model(self, seed: int = 1, *, domains: int | None = None, interval: float = 1) -> ChainModel:
+        """The Mesa model, to be stepped. No step covers more than `interval` of time in which anything happens."""
+        from fractalsc.runtime.model import ChainModel
+
+        if not 0 < interval < float("inf"):
+            raise InputError.at("interval", f"{interval} is no length of time; give a number above 0")
+        return ChainModel(self._blueprint, self._cut(domains, 1), _whole("seed", seed, 0), interval=interval)
+
+    def _cut(self, domains: int | None, workers: int) -> Cut:
+        workers = _whole("workers", workers, 1, MOST_WORKERS)
+        return cut(self._blueprint, None if domains is None else _whole("domains", domains, 1), workers)
+
+    def __repr__(self) -> str:
+        return f"<Chain {self.name} {self.params}>"
+
+
+def _whole(name: str, value: SupportsIndex, least: int, most: int = 2**128) -> int:
+    if not isinstance(value, SupportsIndex) or not least <= operator.index(value) <= most:
+        bounds = f"from {least} to {most}" if most < 2**128 else f"of {least} or more"
+        raise InputError.at(name, f"{value!r} will not do; give a whole number {bounds}")
+    return operator.index(value)

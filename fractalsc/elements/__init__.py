@@ -1,0 +1,1 @@
+"""The five element agents, and the OMA that organises them."""

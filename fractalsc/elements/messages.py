@@ -1,0 +1,48 @@
+"""The steps of one instant, and what members say to each other."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+DELIVER, ASK, REVIEW, START = 1, 2, 3, 4
+"""Goods arrive and batches end; customers and orders arrive; policies are reviewed; machines and vehicles start."""
+
+
+@dataclass(slots=True)
+class Order:
+    """From a buyer's demand element to its supplier's."""
+
+    lane: int
+    quantity: int
+    phase: ClassVar[int] = ASK
+    handler: ClassVar[str] = "take_order"
+
+
+@dataclass(slots=True)
+class Shipment:
+    """From a storage or a vehicle to the buyer's storage."""
+
+    lane: int
+    quantity: int
+    phase: ClassVar[int] = DELIVER
+    handler: ClassVar[str] = "receive"
+
+
+@dataclass(slots=True)
+class Notice:
+    """From a storage to a planner: goods newly set aside, and how much more is owed on their route."""
+
+    lane: int
+    quantity: int
+    owed: int
+    phase: ClassVar[int] = ASK
+    handler: ClassVar[str] = "take_notice"
+
+
+@dataclass(slots=True)
+class Pickup:
+    """From a planner to a storage: a vehicle takes these goods away."""
+
+    lane: int
+    quantity: int
+    phase: ClassVar[int] = START
+    handler: ClassVar[str] = "hand_over"

@@ -1,0 +1,1 @@
+"""What agents write down during a run. All sums are whole numbers, so their order cannot matter."""

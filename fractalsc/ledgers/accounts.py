@@ -1,0 +1,149 @@
+"""The ledgers. Each runs from time 0; a figure for any stretch is the difference of two readings."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import ClassVar, NamedTuple
+
+
+class Gauge:
+    """A level that can tell its integral over time."""
+
+    __slots__ = ("level", "moment")
+
+    def __init__(self) -> None:
+        self.level = 0
+        self.moment = 0
+
+    def add(self, change: int, now: int) -> None:
+        self.level += change
+        self.moment += change * now
+
+    def area(self, time: int) -> int:
+        """The integral from 0 to any time since the last change."""
+        return self.level * time - self.moment
+
+
+@dataclass(slots=True, eq=False)
+class Ledger:
+    index: int
+    """The number, in the blueprint, of what it is about."""
+    bins: defaultdict[int, int] = field(default_factory=lambda: defaultdict(int))
+    """Units ordered in each recent time unit, for the bullwhip."""
+
+    COUNTERS: ClassVar[tuple[str, ...]] = ()
+    GAUGES: ClassVar[tuple[str, ...]] = ()
+    """Read as an area, and as `<name>_level`."""
+    LATEST: ClassVar[tuple[str, ...]] = ()
+    """Times, which are read as they stand."""
+    CHARTED: ClassVar[tuple[str, ...]] = ()
+    """The counters and gauges that are kept as time series."""
+
+
+@dataclass(slots=True, eq=False)
+class StockLedger(Ledger):
+    """Of a stock. Its bins hold production orders."""
+
+    held: Gauge = field(default_factory=Gauge)
+    produced: int = 0
+    consumed: int = 0
+    orders: int = 0
+
+    COUNTERS = ("produced", "consumed", "orders")
+    GAUGES = ("held",)
+    CHARTED = ("held",)
+
+
+@dataclass(slots=True, eq=False)
+class SalesLedger(Ledger):
+    """The supplier's end of a lane; after all lanes come the streams of customers."""
+
+    filled: int = 0
+    """Served at the moment of asking."""
+    short: int = 0
+    """Not served at the moment of asking."""
+    late: int = 0
+    """Served afterwards."""
+    lost: int = 0
+    completed: int = 0
+    waited: int = 0
+    backlog: Gauge = field(default_factory=Gauge)
+    shipped: Gauge = field(default_factory=Gauge)
+
+    COUNTERS = ("filled", "short", "late", "lost", "completed", "waited")
+    GAUGES = ("backlog", "shipped")
+    CHARTED = ("filled", "short", "late", "backlog")
+
+
+@dataclass(slots=True, eq=False)
+class PurchaseLedger(Ledger):
+    """The buyer's end of a lane."""
+
+    ordered: int = 0
+    received: int = 0
+    arrived: Gauge = field(default_factory=Gauge)
+    last_delivery: int = -1
+
+    COUNTERS = ("ordered", "received")
+    GAUGES = ("arrived",)
+    LATEST = ("last_delivery",)
+    CHARTED = ("ordered", "received")
+
+
+@dataclass(slots=True, eq=False)
+class RecipeLedger(Ledger):
+    produced: int = 0
+
+    COUNTERS = CHARTED = ("produced",)
+
+
+class Span(NamedTuple):
+    """A bar of the Gantt chart."""
+
+    scope: int
+    machine: int
+    start: int
+    end: int
+    state: str
+    what: str
+
+
+@dataclass(slots=True, eq=False)
+class WorkLedger(Ledger):
+    """Of a manufacturing element or a vehicle, by its scope. The first three gauges count machines."""
+
+    working: Gauge = field(default_factory=Gauge)
+    failed: Gauge = field(default_factory=Gauge)
+    waiting: Gauge = field(default_factory=Gauge)
+    load: Gauge = field(default_factory=Gauge)
+    batches: int = 0
+    trips: int = 0
+    last_delivery: int = -1
+    spans: list[Span] = field(default_factory=list)
+    room: int = 0
+    """How many more spans are kept."""
+
+    COUNTERS = ("batches", "trips")
+    GAUGES = ("working", "failed", "waiting")
+    LATEST = ("last_delivery",)
+    CHARTED = ("working", "load")
+
+    def note(self, machine: int, start: int, duration: int, state: str, what: str) -> None:
+        if self.room and duration:
+            self.room -= 1
+            self.spans.append(Span(self.index, machine, start, start + duration, state, what))
+
+
+LEDGERS: tuple[type[Ledger], ...] = (StockLedger, SalesLedger, PurchaseLedger, RecipeLedger, WorkLedger)
+
+
+class OpenOrder(NamedTuple):
+    """Something still owed at the end of a run."""
+
+    scope: int
+    item: str
+    quantity: int
+    since: int
+    owed_to: str
+    waits_for: str
+    hopeless: bool
+    """Nothing can ever bring what it waits for."""

@@ -1,0 +1,97 @@
+"""Sums and sums of squares of units per time unit, for groups of flows that may span hosts.
+
+Ledgers hold only recent bins. Now and then the finished ones are folded into these two exact sums,
+so memory does not grow with the horizon.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from operator import mul
+
+from fractalsc.ledgers.accounts import LEDGERS, Ledger
+
+Bins = dict[int, int]
+Group = tuple[int, ...]
+
+
+def flow(kind: type[Ledger], index: int) -> int:
+    """The number by which a group names a ledger's bins."""
+    return index * len(LEDGERS) + LEDGERS.index(kind)
+
+
+class Moments:
+    def __init__(self) -> None:
+        self.sums: dict[int, int] = defaultdict(int)
+        self.squares: dict[int, int] = defaultdict(int)
+        self.last_bin = -1
+
+    def add(self, group: int, bins: Bins) -> None:
+        units = bins.values()
+        self.sums[group] += sum(units)
+        self.squares[group] += sum(map(mul, units, units))
+        self.last_bin = max(self.last_bin, max(bins))
+
+    def add_parts(self, parts: Iterable[Mapping[int, Bins]]) -> None:
+        """Take the same stretch of time from every host."""
+        by_group: dict[int, list[Bins]] = defaultdict(list)
+        for part in parts:
+            for group, bins in part.items():
+                by_group[group].append(bins)
+        for group, pieces in by_group.items():
+            self.add(group, _merged(pieces))
+
+    def update(self, other: "Moments") -> None:
+        """Take over the groups that another host held alone."""
+        self.sums.update(other.sums)
+        self.squares.update(other.squares)
+        self.last_bin = max(self.last_bin, other.last_bin)
+
+    def spread(self, group: int, bins: int) -> int:
+        """The variance, times the square of the number of bins."""
+        return bins * self.squares.get(group, 0) - self.sums.get(group, 0) ** 2
+
+
+class Folder:
+    """Folds one host's bins."""
+
+    def __init__(self, ledgers: Iterable[Ledger], groups: Sequence[Group]) -> None:
+        self.moments = Moments()
+        self._ledgers = {flow(type(ledger), ledger.index): ledger for ledger in ledgers}
+        self._groups = [
+            (number, here, len(here) == len(group))
+            for number, group in enumerate(groups)
+            if (here := [member for member in group if member in self._ledgers])
+        ]
+
+    def fold(self, period: int) -> dict[int, Bins]:
+        """Fold the bins before `period`, and return those of groups that other hosts share."""
+        finished = {name: _take(ledger, period) for name, ledger in self._ledgers.items() if ledger.bins}
+        shared = {}
+        for number, flows, alone in self._groups:
+            if pieces := [bins for member in flows if (bins := finished.get(member))]:
+                if alone:
+                    self.moments.add(number, _merged(pieces))
+                else:
+                    shared[number] = _merged(pieces)
+        return shared
+
+
+def _take(ledger: Ledger, period: int) -> Bins:
+    """Remove the bins before `period`, and return those after the warm-up. Bins are in order of time."""
+    bins, later = ledger.bins, []
+    while bins and next(reversed(bins)) >= period:
+        later.append(bins.popitem())
+    ledger.bins = defaultdict(int, reversed(later))
+    if bins and next(iter(bins)) < 0:
+        return {number: units for number, units in bins.items() if number >= 0}
+    return bins
+
+
+def _merged(pieces: list[Bins]) -> Bins:
+    if len(pieces) == 1:
+        return pieces[0]
+    total = defaultdict(int, pieces[0])
+    for bins in pieces[1:]:
+        for number, units in bins.items():
+            total[number] += units
+    return total

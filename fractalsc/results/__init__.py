@@ -1,0 +1,1 @@
+"""From ledgers to KPIs, time series and the files that keep them."""

@@ -1,0 +1,60 @@
+"""Writing files so that a failure loses nothing, and users' text stays text in CSV."""
+
+import os
+import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+
+from fractalsc.errors import InputError
+
+_RISKY = re.compile(r"[=+\-@\t\r']")
+"""A spreadsheet would compute a cell that starts so. An apostrophe in front keeps it text."""
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yields a path to write to, which takes the place of `path` only once it is whole."""
+    draft = path.with_name(f".{path.stem}.{os.getpid()}{path.suffix}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield draft
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError.at(str(path), f"cannot be written ({error.strerror}); choose another place") from None
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    safe = {}
+    for name in table.select_dtypes(exclude="number"):
+        if risky := {text: f"'{text}" for text in table[name].unique() if isinstance(text, str) and _RISKY.match(text)}:
+            safe[str(name)] = table[name].replace(risky)
+    with replacing(path) as draft:
+        table.assign(**safe).to_csv(draft, index=False, lineterminator="\n")
+
+
+def read_csv(path: Path, text_columns: Collection[str]) -> pd.DataFrame:
+    table = pd.read_csv(
+        path,
+        dtype=dict.fromkeys(text_columns, object),
+        keep_default_na=False,
+        na_values=[""],
+        float_precision="round_trip",
+    )
+    for name in table:
+        if name in text_columns:
+            texts = {text: text.removeprefix("'") for text in table[name].dropna().unique()}
+            table[name] = pd.Series([texts.get(text) for text in table[name]], dtype=object)
+        elif name != "machine":
+            table[name] = table[name].astype(float)
+    return table
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(data)

@@ -1,0 +1,95 @@
+"""What a run gives."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from fractalsc.errors import InputError, suggest
+
+
+class WorkerTime(NamedTuple):
+    domains: int
+    events: int
+    busy: float
+    """Seconds spent on rounds; for the rest of `RunInfo.round_seconds` it waited."""
+
+
+@dataclass(frozen=True)
+class RunInfo:
+    name: str
+    description: str
+    time_unit: str
+    params: Mapping[str, Any]
+    seed: int
+    warmup: float
+    end_time: float
+    events: int
+    domains: int
+    rounds: int
+    workers: int
+    seconds: float
+    """To build the agents, simulate and compute the KPIs."""
+    round_seconds: float
+    worker_times: tuple[WorkerTime, ...]
+    activity_limit: int
+    """The most rows of `activity` that were kept for one element."""
+    stalled: bool
+    """Whether some of the open orders can never be served."""
+    warnings: tuple[str, ...]
+    version: str
+
+
+class Results:
+    """A finished run, as pandas frames. All but `kpis` are made on first use."""
+
+    def __init__(self, run: RunInfo, kpis: pd.DataFrame, table: Callable[[str], pd.DataFrame]) -> None:
+        self.run = run
+        self.kpis = kpis
+        """Columns scope, item, kpi, value. The item is None for all items together; an undefined value is NaN."""
+        self._table = table
+
+    @cached_property
+    def series(self) -> pd.DataFrame:
+        """A row for each scope, item and interval of time."""
+        return self._table("series")
+
+    @cached_property
+    def activity(self) -> pd.DataFrame:
+        """The batches and trips of each machine and vehicle."""
+        return self._table("activity")
+
+    @cached_property
+    def open_orders(self) -> pd.DataFrame:
+        """What is still owed at the end, and what it waits for."""
+        return self._table("open_orders")
+
+    @cached_property
+    def scopes(self) -> pd.DataFrame:
+        """The fractal tree: each path with its kind, its parent and its number of machines."""
+        return self._table("scopes")
+
+    @cached_property
+    def lanes(self) -> pd.DataFrame:
+        """The units that each storage received from each other."""
+        return self._table("lanes")
+
+    def kpi(self, kpi: str, scope: str = "chain", item: str | None = None) -> float | None:
+        """One value, or None if it is undefined."""
+        rows = self.kpis
+        for column, wanted in (("scope", scope), ("item", item), ("kpi", kpi)):
+            found = rows[rows[column].isna() if wanted is None else rows[column] == wanted]
+            if found.empty:
+                subject = "the run" if column == "scope" else scope
+                remedy = suggest(str(wanted), rows[column].dropna(), "leave it out")
+                raise InputError.at(self.run.name, f"{subject} has no {column} '{wanted}'; {remedy}")
+            rows = found
+        value = float(rows["value"].iloc[0])
+        return None if pd.isna(value) else value
+
+    def __repr__(self) -> str:
+        return (
+            f"<Results of {self.run.name}, seed {self.run.seed}: {len(self.kpis):,} KPIs up to {self.run.end_time:g}>"
+        )

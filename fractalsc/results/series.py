@@ -1,0 +1,68 @@
+"""The time series of every scope, as one table."""
+
+import numpy as np
+import pandas as pd
+
+from fractalsc.blueprint.chain import Kind
+from fractalsc.ledgers.accounts import PurchaseLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
+from fractalsc.ledgers.books import Column
+from fractalsc.ledgers.sampler import Floats
+from fractalsc.results.kpis import ratio
+from fractalsc.results.rollup import Figures, Rollup
+from fractalsc.units import UNIT
+
+MEANS = ("stock", "backlog", "machine_utilisation", "vehicle_utilisation", "load")
+"""Time-weighted over the interval that ends at `time`."""
+TOTALS = ("demanded", "filled", "served", "ordered", "received", "produced")
+"""From time 0 up to `time`."""
+
+
+def series_table(rollup: Rollup, columns: list[Column], ends: list[int]) -> pd.DataFrame:
+    """Goods have a row for each item; machines and vehicles have one without an item."""
+    blueprint, figure = rollup.blueprint, Figures(rollup, columns, (len(ends),))
+    vehicle = np.array([scope.kind is Kind.VEHICLE for scope in blueprint.scopes])
+    capacity = np.where(np.isfinite(rollup.capacity), rollup.capacity, 0)
+    by_item = np.array([item is not None for _, item in rollup.rows])
+    works = rollup.sum("work", capacity) > 0
+    rows = np.flatnonzero((by_item | works) & ~rollup.of_kind(Kind.DEMAND, Kind.LINK, Kind.PLANNER))
+    trades = by_item[rows] & ~rollup.of_kind(Kind.MANUFACTURING)[rows]
+    limited = np.array([stock.opening is not None for stock in blueprint.stocks], float)
+
+    def units(values: Floats, shown: np.ndarray[tuple[int, ...], np.dtype[np.bool_]] = trades) -> Floats:
+        return np.where(shown[:, None], values / UNIT, np.nan)
+
+    def utilisation(counted: Floats) -> Floats:
+        working = figure(WorkLedger, "working") * (counted > 0)[:, None]
+        return ratio(rollup.sum("work", working, rows), rollup.sum("work", counted, rows)[:, None])
+
+    filled, short, late, backlog = (
+        rollup.sum("sales", figure(SalesLedger, name), rows) for name in ("filled", "short", "late", "backlog")
+    )
+    held = rollup.sum("stocks", figure(StockLedger, "held") * limited[:, None], rows)
+    makes = by_item[rows] & (rollup.sum("recipes", np.ones(len(blueprint.recipes)), rows) > 0)
+    values = {
+        "stock": units(held, trades & (rollup.sum("stocks", limited, rows) > 0)),
+        "backlog": units(backlog),
+        "machine_utilisation": utilisation(capacity * ~vehicle),
+        "vehicle_utilisation": utilisation(capacity * vehicle),
+        "load": units(
+            rollup.sum("work", figure(WorkLedger, "load"), rows), rollup.sum("work", vehicle * 1.0, rows) > 0
+        ),
+        "demanded": units(filled + short),
+        "filled": units(filled),
+        "served": units(filled + late),
+        "ordered": units(rollup.sum("purchases", figure(PurchaseLedger, "ordered"), rows)),
+        "received": units(rollup.sum("purchases", figure(PurchaseLedger, "received"), rows)),
+        "produced": units(rollup.sum("recipes", figure(RecipeLedger, "produced"), rows), makes),
+    }
+    keys = [rollup.rows[row] for row in rows]
+    paths = np.array([blueprint.scopes[scope].path for scope, _ in keys], object)
+    items = np.array([item for _, item in keys], object)
+    return pd.DataFrame(
+        {
+            "scope": pd.Series(np.repeat(paths, len(ends)), dtype=object),
+            "item": pd.Series(np.repeat(items, len(ends)), dtype=object),
+            "time": np.tile(np.array(ends, float) / UNIT, len(rows)),
+            **{name: values[name].ravel().round(6) + 0.0 for name in (*MEANS, *TOTALS)},
+        }
+    )

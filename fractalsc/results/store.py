@@ -1,0 +1,55 @@
+"""A run in a folder: CSV files, and run.json with the format's version."""
+
+import dataclasses
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from fractalsc.errors import InputError
+from fractalsc.results.files import read_csv, write_bytes, write_csv
+from fractalsc.results.results import Results, RunInfo, WorkerTime
+from fractalsc.results.tables import COLUMNS, TEXT_COLUMNS
+
+FORMAT = 1
+_REMEDY = "write it again with `fractalsc run FILE --out DIR`"
+
+
+def write_tables(results: Results, folder: Path) -> None:
+    for name in COLUMNS:
+        write_csv(getattr(results, name), folder / f"{name}.csv")
+    facts = {"format": FORMAT, **dataclasses.asdict(results.run)}
+    write_bytes(folder / "run.json", (json.dumps(facts, indent=2, ensure_ascii=False) + "\n").encode())
+
+
+def open_results(folder: str | Path) -> Results:
+    """Read a run that `save` or `--out` wrote."""
+    folder = Path(folder)
+    index = folder / "run.json"
+    if not index.is_file():
+        raise InputError.at(
+            str(folder), "this is no saved run, as it holds no run.json; give a folder that `--out` wrote"
+        )
+    try:
+        facts = json.loads(index.read_bytes())
+        version = facts.pop("format")
+        if version > FORMAT:
+            raise InputError.at(str(index), f"it is in format {version}, and this fractalsc reads {FORMAT}; upgrade it")
+        times = tuple(WorkerTime(*worker) for worker in facts["worker_times"])
+        run = RunInfo(**{**facts, "worker_times": times, "warnings": tuple(facts["warnings"])})
+    except InputError:
+        raise
+    except (OSError, ValueError, TypeError, KeyError, AttributeError) as error:
+        raise InputError.at(str(index), f"cannot be read ({error}); {_REMEDY}") from None
+
+    def table(name: str) -> pd.DataFrame:
+        path = folder / f"{name}.csv"
+        try:
+            found = read_csv(path, TEXT_COLUMNS)
+        except (OSError, ValueError) as error:
+            raise InputError.at(str(path), f"cannot be read ({str(error).strip()}); {_REMEDY}") from None
+        if missing := [column for column in COLUMNS[name] if column not in found]:
+            raise InputError.at(str(path), f"the column '{missing[0]}' is missing; {_REMEDY}")
+        return found
+
+    return Results(run, table("kpis"), table)

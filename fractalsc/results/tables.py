@@ -1,0 +1,115 @@
+"""The tables of a run beside its KPIs."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from fractalsc.blueprint.chain import Kind
+from fractalsc.ledgers.accounts import PurchaseLedger
+from fractalsc.ledgers.books import Closing
+from fractalsc.results.rollup import Figures, Rollup
+from fractalsc.results.series import MEANS, TOTALS, series_table
+from fractalsc.units import UNIT
+
+COLUMNS = {
+    "kpis": ("scope", "item", "kpi", "value"),
+    "series": ("scope", "item", "time", *MEANS, *TOTALS),
+    "activity": ("scope", "machine", "start", "end", "state", "what"),
+    "open_orders": ("scope", "item", "quantity", "since", "owed_to", "waits_for"),
+    "scopes": ("scope", "kind", "parent", "machines"),
+    "lanes": ("link", "supplier", "buyer", "item", "via", "received"),
+}
+TEXT_COLUMNS = frozenset(
+    (
+        "scope",
+        "item",
+        "kpi",
+        "kind",
+        "parent",
+        "state",
+        "what",
+        "owed_to",
+        "waits_for",
+        "link",
+        "supplier",
+        "buyer",
+        "via",
+    )
+)
+
+
+def _frame(rows: Iterable[Sequence[Any]], name: str) -> pd.DataFrame:
+    table = pd.DataFrame(list(rows), columns=list(COLUMNS[name]), dtype=object)
+    return table.astype({key: int if key == "machine" else float for key in table if key not in TEXT_COLUMNS})
+
+
+@dataclass
+class Tables:
+    """Makes a table by its name. Rows come in the blueprint's order, on any cut."""
+
+    rollup: Rollup
+    figures: Figures
+    closings: list[Closing]
+    ends: list[int]
+
+    def __call__(self, name: str) -> pd.DataFrame:
+        table: pd.DataFrame = getattr(self, f"_{name}")()
+        return table
+
+    def _path(self, scope: int | None) -> str | None:
+        return None if scope is None or scope < 0 else self.rollup.blueprint.scopes[scope].path
+
+    def _series(self) -> pd.DataFrame:
+        columns = [column for closing in self.closings for column in closing.series]
+        return series_table(self.rollup, columns, self.ends if columns else [])
+
+    def _activity(self) -> pd.DataFrame:
+        end = self.ends[-1]
+        spans = sorted(span for closing in self.closings for span in closing.spans if span.start < end)
+        return _frame(
+            (
+                (
+                    self._path(s.scope),
+                    s.machine,
+                    s.start / UNIT,
+                    min(s.end, end) / UNIT,
+                    s.state,
+                    s.what or None,
+                )
+                for s in spans
+            ),
+            "activity",
+        )
+
+    def _open_orders(self) -> pd.DataFrame:
+        orders = [order for closing in self.closings for order in closing.open_orders]
+        orders.sort(key=lambda order: (not order.hopeless, order.scope, order.since, order))
+        return _frame(
+            ((self._path(o.scope), o.item, o.quantity / UNIT, o.since / UNIT, o.owed_to, o.waits_for) for o in orders),
+            "open_orders",
+        )
+
+    def _scopes(self) -> pd.DataFrame:
+        rows = (
+            (scope.path, scope.kind.value, self._path(scope.parent), machines or None)
+            for scope, machines in zip(self.rollup.blueprint.scopes, self.rollup.capacity, strict=True)
+            if scope.kind is not Kind.OUTSIDE
+        )
+        return _frame(rows, "scopes")
+
+    def _lanes(self) -> pd.DataFrame:
+        blueprint, received = self.rollup.blueprint, self.figures(PurchaseLedger, "received") / UNIT
+        rows = (
+            (
+                self._path(blueprint.links[lane.link].scope),
+                blueprint.storage_path(lane.supplier),
+                blueprint.storage_path(lane.buyer),
+                blueprint.stocks[lane.buyer].item,
+                self._path(blueprint.links[lane.link].fleet),
+                units,
+            )
+            for lane, units in zip(blueprint.lanes, received, strict=True)
+        )
+        return _frame(rows, "lanes")

@@ -1,0 +1,1 @@
+"""Building the Mesa model from a blueprint, placing its domains on hosts, and running it."""

@@ -1,0 +1,186 @@
+"""A host: the agents of some domains, wherever that is. It is spoken to in plain values, once a round."""
+
+import gc
+import time
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import mesa
+
+from fractalsc.blueprint.chain import Blueprint
+from fractalsc.blueprint.cut import Cut
+from fractalsc.elements.assemble import assemble
+from fractalsc.elements.base import ElementAgent, Setting
+from fractalsc.elements.organisation import OrganisationAgent
+from fractalsc.kernel.domain import DomainAgent
+from fractalsc.kernel.messages import PHASE, Envelope, Event, Grant, Promise
+from fractalsc.ledgers.accounts import WorkLedger
+from fractalsc.ledgers.books import Books, Closing
+from fractalsc.ledgers.sampler import Grid
+from fractalsc.ledgers.variation import Bins, Folder, Group
+from fractalsc.units import UNIT
+
+EVENTS_PER_ROUND = 100_000
+"""Shared among the domains. It keeps progress, Ctrl-C and the folding of bins timely."""
+
+TraceRow = tuple[int, int, dict[str, Any]]
+"""(time, domain, what happened)"""
+
+
+class Job(NamedTuple):
+    """One run, as every host is told of it."""
+
+    blueprint: Blueprint
+    cut: Cut
+    seed: int
+    grid: Grid | None
+    """None if no time series are kept."""
+    spans: int
+    """How many of its batches or trips each element keeps."""
+    trace: bool
+
+
+class Report(NamedTuple):
+    promises: list[Promise]
+    """Of the domains that ran or were written to."""
+    mail: list[Envelope]
+    """For other hosts."""
+    events: int
+    last_event: int
+    last_work: int
+    busy: float
+    trace: list[TraceRow]
+
+
+class Host:
+    def __init__(self, job: Job, number: int, model: mesa.Model | None = None) -> None:
+        self._job = job
+        self._model = model or mesa.Model(rng=job.seed)
+        blueprint, cut = job.blueprint, job.cut
+        self.domains = {
+            domain: DomainAgent(self._model, domain, blueprint.warmup)
+            for domain, host in enumerate(cut.host_of)
+            if host == number
+        }
+        self.organisations: dict[int, OrganisationAgent] = {}
+        self._budget = max(1000, EVENTS_PER_ROUND // len(cut.sites))
+        self._trace: list[TraceRow] = []
+        self._events = self._last_event = self._last_work = 0
+        self._busy = 0.0
+        self._elements: list[ElementAgent] = []
+        self._books = [self._populate(domain) for domain in self.domains.values()]
+        self._ledgers = [ledger for element in self._elements for ledger in element.ledgers]
+        for ledger in self._ledgers:
+            if isinstance(ledger, WorkLedger):
+                ledger.room = job.spans
+        forget(self._model)
+
+    def _organisation(self, node: int) -> OrganisationAgent:
+        if node not in self.organisations:
+            parent = self._job.blueprint.nodes[node].parent
+            above = self._organisation(parent) if parent >= 0 else None
+            self.organisations[node] = OrganisationAgent(self._model, self._job.blueprint, node, above)
+        return self.organisations[node]
+
+    def _populate(self, domain: DomainAgent) -> Books:
+        job = self._job
+        elements: list[ElementAgent] = []
+        for node in job.cut.sites[domain.number]:
+            organisation = self._organisation(node)
+            assemble(Setting(organisation, domain, job.cut, job.seed))
+            elements += organisation.elements
+        for element in elements:
+            element.start()
+            element.check_wiring()
+        self._elements += elements
+        books = Books([ledger for element in elements for ledger in element.ledgers], job.blueprint.warmup, job.grid)
+        domain.observer = books.catch_up
+        domain.tracer = self._note if job.trace else None
+        return books
+
+    def _note(self, domain: DomainAgent, event: Event) -> None:
+        place, _, handler, payload = event
+        agent = handler.__self__  # type: ignore[attr-defined]
+        what = {
+            "step": place // PHASE,
+            "agent": agent.path,
+            "event": handler.__name__,
+            **agent.describe(payload),
+        }
+        self._trace.append((domain.now, domain.number, what))
+
+    def begin(self, groups: Sequence[Group]) -> Report:
+        self._folder = Folder(self._ledgers, groups)
+        return self._report(list(self.domains.values()), [])
+
+    def advance(self, grant: Grant, mail: list[Envelope]) -> Report:
+        """One round: take the mail, run each domain up to the grant, and pass on what they sent."""
+        started = time.perf_counter()
+        domains, domain_of = self.domains, self._job.cut.domain_of
+        touched: dict[DomainAgent, None] = {}
+        for envelope in mail:
+            domain = domains[domain_of[envelope.recipient]]
+            domain.deliver(envelope)
+            touched[domain] = None
+        sent: list[Envelope] = []
+        for domain in domains.values():
+            if domain.next_event < grant.time:
+                self._events += domain.run(grant, self._budget)
+                self._last_event = max(self._last_event, domain.now)
+                self._last_work = max(self._last_work, domain.last_work)
+                touched[domain] = None
+                sent += domain.outbox
+                domain.outbox.clear()
+            else:
+                domain.granted = grant.time
+        away = []
+        for envelope in sent:
+            if neighbour := domains.get(domain_of[envelope.recipient]):
+                neighbour.deliver(envelope)
+                touched[neighbour] = None
+            else:
+                away.append(envelope)
+        self._busy += time.perf_counter() - started
+        return self._report(list(touched), away)
+
+    def _report(self, domains: list[DomainAgent], mail: list[Envelope]) -> Report:
+        trace, self._trace = self._trace, []
+        promises = [domain.promise() for domain in domains]
+        return Report(promises, mail, self._events, self._last_event, self._last_work, self._busy, trace)
+
+    def fold(self, before: int) -> dict[int, Bins]:
+        """Fold the bins of the time units that are over at `before`."""
+        started = time.perf_counter()
+        shared = self._folder.fold((before - self._job.blueprint.warmup) // UNIT)
+        self._busy += time.perf_counter() - started
+        return shared
+
+    def close(self, ends: list[int]) -> Closing:
+        return Closing(
+            [column for books in self._books for column in books.totals(max(ends[-1], self._job.blueprint.warmup))],
+            [column for books in self._books for column in books.series(ends)],
+            self._folder.moments,
+            [span for ledger in self._ledgers if isinstance(ledger, WorkLedger) for span in ledger.spans],
+            [order for element in self._elements for order in element.open_orders()],
+        )
+
+
+def forget(model: mesa.Model) -> None:
+    """Mesa 3.3 numbers agents in a table on their class, which would keep every model alive for good."""
+    getattr(mesa.Agent, "_ids", {}).pop(model, None)
+
+
+class RemoteHost:
+    """A host in a process of its own."""
+
+    def __init__(self) -> None:
+        gc.disable()  # see `run`
+
+    def load(self, job: Job) -> None:
+        self._job = job
+
+    def build(self, number: int) -> None:
+        self._host = Host(self._job, number)
+
+    def call(self, method: str, *arguments: Any) -> Any:
+        return getattr(self._host, method)(*arguments)

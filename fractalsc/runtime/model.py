@@ -1,0 +1,188 @@
+"""The Mesa model of a chain. One step is one round of the time protocol."""
+
+import time
+from functools import cached_property
+from itertools import chain
+from typing import Any, TextIO
+
+import mesa
+
+from fractalsc.blueprint.chain import Blueprint, Kind
+from fractalsc.blueprint.cut import Cut
+from fractalsc.errors import InputError, suggest
+from fractalsc.kernel.agent import BasicAgent
+from fractalsc.kernel.general import GeneralAgent
+from fractalsc.kernel.messages import Envelope
+from fractalsc.ledgers.books import Closing
+from fractalsc.ledgers.sampler import Grid
+from fractalsc.ledgers.variation import Moments
+from fractalsc.results.kpis import kpi_table
+from fractalsc.results.results import Results, RunInfo, WorkerTime
+from fractalsc.results.rollup import Figures, Rollup
+from fractalsc.results.tables import Tables
+from fractalsc.runtime.host import Host, Job, Report, forget
+from fractalsc.runtime.hosts import Hosts
+from fractalsc.runtime.trace import write_events, write_round
+from fractalsc.units import NEVER, UNIT, exact
+from fractalsc.version import __version__
+
+
+def _detail(blueprint: Blueprint) -> tuple[int, int]:
+    """The points of a series and the batches or trips of an element to keep. A larger chain gets fewer."""
+    workers = sum(scope.kind in (Kind.MANUFACTURING, Kind.VEHICLE) for scope in blueprint.scopes)
+    points = 1_000_000 // (len(blueprint.stocks) + workers)
+    return max(50, min(500, points)), max(20, min(5000, 200_000 // max(1, workers)))
+
+
+class ChainModel(mesa.Model):  # type: ignore[misc]
+    """All agents of a run. Make one with `Chain.model`."""
+
+    def __init__(
+        self,
+        blueprint: Blueprint,
+        cut: Cut,
+        seed: int,
+        *,
+        interval: float = 1,
+        series: bool = True,
+        trace: TextIO | None = None,
+        hosts: Hosts | None = None,
+        started: float | None = None,
+    ) -> None:
+        self._started = time.perf_counter() if started is None else started
+        super().__init__(rng=seed)
+        points, spans = _detail(blueprint)
+        self._grid = Grid(points, blueprint.horizon)
+        self._job = Job(blueprint, cut, seed, self._grid if series else None, spans if series else 0, trace is not None)
+        self._interval = max(1, exact(interval))
+        self._horizon = NEVER if blueprint.horizon is None else blueprint.horizon
+        self._trace = trace
+        self.general = GeneralAgent(self, cut.domain_of, cut.domain_lookaheads())
+        self._hosts = hosts
+        if hosts:
+            hosts.build(self._job)
+        else:
+            self._host = Host(self._job, 0, self)
+        forget(self)
+        self._rollup = Rollup(blueprint)
+        self._moments = Moments()
+        self._fold_every = max(100_000, 50 * len(self._rollup.groups))
+        self._folded_at = self.events = 0
+        self._round_seconds = 0.0
+        self._results: Results | None = None
+        self._hear(self._call("begin", self._rollup.groups))
+
+    @property
+    def now(self) -> float:
+        """Everything before this time has happened, and nothing after it unless a long round was paused."""
+        return (min(self.general.granted, self.general.next_event) if self.running else self._end) / UNIT
+
+    @property
+    def _end(self) -> int:
+        return max(report.last_work for report in self._reports) if self._horizon == NEVER else self._horizon
+
+    def step(self) -> None:
+        """One round. It skips idle time, and then covers at most the model's `interval`."""
+        self.run_round(self.general.next_event + self._interval)
+
+    def advance_to(self, time: float) -> None:
+        """Run rounds until all domains stand at `time`, just before its events."""
+        while self.running and min(self.general.granted, self.general.next_event) < exact(time):
+            self.run_round(exact(time))
+
+    def run_round(self, cap: int = NEVER) -> None:
+        if not self.running:
+            return
+        started = time.perf_counter()
+        grant = self.general.grant(min(max(cap, self.general.granted), self._horizon))
+        if self._trace:
+            write_round(self._trace, self.general)
+        if self._hosts:
+            self._hear(self._hosts.call("advance", [(grant, mail) for mail in self._mail]))
+        else:
+            self._hear([self._host.advance(grant, [])])
+        if self.events - self._folded_at > self._fold_every:
+            self._fold(self.general.next_event)
+        self._round_seconds += time.perf_counter() - started
+
+    def _call(self, method: str, *arguments: Any) -> list[Any]:
+        if self._hosts:
+            return self._hosts.call(method, [arguments] * self._job.cut.hosts)
+        return [getattr(self._host, method)(*arguments)]
+
+    def _hear(self, reports: list[Report]) -> None:
+        general = self.general
+        self._reports = reports
+        self._mail: list[list[Envelope]] = [[] for _ in reports]
+        self.events = 0
+        for report in reports:
+            general.hear(report.promises)
+            self.events += report.events
+        for report in reports:
+            for envelope in report.mail:
+                self._mail[self._job.cut.host_of[general.route(envelope)]].append(envelope)
+        if self._trace:
+            write_events(self._trace, chain.from_iterable(report.trace for report in reports))
+        self.running = general.next_event < self._horizon
+
+    def _fold(self, before: int) -> None:
+        self._moments.add_parts(self._call("fold", before))
+        self._folded_at = self.events
+
+    def agent(self, path: str) -> Any:
+        """The element at a path, or the OMA of a member or a sub-chain."""
+        if path not in self._by_path:
+            raise InputError.at(self._job.blueprint.name, f"no agent is at '{path}'; {suggest(path, self._by_path)}")
+        return self._by_path[path]
+
+    @cached_property
+    def _by_path(self) -> dict[str, BasicAgent]:
+        return {agent.path: agent for agent in self.agents if isinstance(agent, BasicAgent)}
+
+    def results(self) -> Results:
+        """Run to the end, if that is still ahead, and measure."""
+        while self.running:
+            self.run_round()
+        if self._results is None:
+            self._results = self._measure()
+        return self._results
+
+    def _measure(self) -> Results:
+        blueprint, cut, end = self._job.blueprint, self._job.cut, self._end
+        self._fold(NEVER)
+        ends = self._grid.ends(end, max(report.last_event for report in self._reports))
+        closings: list[Closing] = self._call("close", ends)
+        for closing in closings:
+            self._moments.update(closing.moments)
+        figures = Figures(self._rollup, [column for closing in closings for column in closing.totals])
+        kpis = kpi_table(self._rollup, figures, self._moments, end)
+        at_rest = self.general.next_event == NEVER
+        warnings = blueprint.warnings
+        if end < blueprint.warmup:
+            warnings += (
+                f"the work ended at {end / UNIT:g}, within the warm-up, so nothing was measured; lower `warmup`",
+            )
+        run = RunInfo(
+            name=blueprint.name,
+            description=blueprint.description,
+            time_unit=blueprint.time_unit,
+            params=blueprint.params,
+            seed=self._job.seed,
+            warmup=blueprint.warmup / UNIT,
+            end_time=end / UNIT,
+            events=self.events,
+            domains=len(cut.sites),
+            rounds=self.general.rounds,
+            workers=cut.hosts,
+            seconds=time.perf_counter() - self._started,
+            round_seconds=self._round_seconds,
+            worker_times=tuple(
+                WorkerTime(cut.host_of.count(host), report.events, report.busy)
+                for host, report in enumerate(self._reports)
+            ),
+            activity_limit=self._job.spans,
+            stalled=any(at_rest or order.hopeless for closing in closings for order in closing.open_orders),
+            warnings=warnings,
+            version=__version__,
+        )
+        return Results(run, kpis, Tables(self._rollup, figures, closings, ends))
