@@ -1,0 +1,3 @@
+from fractalsc.cli import main
+
+main()

@@ -1,0 +1,197 @@
+"""The commands, and how a failure ends them."""
+
+import json
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from fractalsc.bundled import bundled
+from fractalsc.errors import InputError, RunError
+from fractalsc.version import __version__
+
+if TYPE_CHECKING:
+    from fractalsc.api import Chain
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+File = Annotated[str, Argument(metavar="FILE", help=f"A pattern file, or a bundled one: {', '.join(bundled())}.")]
+Settings = Annotated[
+    list[str] | None, Option("--set", metavar="NAME=VALUE", help="Change a param. Repeat it for more.")
+]
+Workers = Annotated[int, Option(metavar="N", help="Host the domains in this many processes.")]
+Domains = Annotated[int | None, Option(metavar="N", help="Cut the chain into this many domains, as far as ties allow.")]
+Svg = Annotated[bool, Option("--svg", help="Also write each chart as SVG.")]
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+    app(prog_name="fractalsc")
+
+
+def tell(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+@contextmanager
+def failures_told() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        tell(str(error))
+        raise typer.Exit(2) from None
+    except RunError as error:
+        tell(f"The run failed: {error}")
+        raise typer.Exit(1) from None
+    except MemoryError:
+        tell("The run failed: memory ran out; make the chain smaller")
+        raise typer.Exit(1) from None
+    except KeyboardInterrupt:
+        tell("Interrupted.")
+        raise typer.Exit(130) from None
+    except BrokenPipeError:  # whoever read the output, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise typer.Exit(141) from None
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"fractalsc {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def fractalsc(
+    version: Annotated[bool, Option("--version", callback=_show_version, help="Show the version and exit.")] = False,
+) -> None:
+    """Simulate a supply chain that is written as YAML patterns.
+
+    Try: fractalsc run fractal-example --out out
+    """
+
+
+def _load(file: str, settings: list[str] | None) -> "Chain":
+    from fractalsc.api import load
+    from fractalsc.pattern.reader import read_value
+    from fractalsc.pattern.text import tidy
+
+    params = {}
+    for setting in settings or ():
+        name, sign, value = (part.strip() for part in tidy(setting).partition("="))
+        if not (name and sign and value) or name in params:
+            fault = "is set twice; keep one" if name in params else "needs a name and a value; write NAME=VALUE"
+            raise InputError.at(f"--set {setting}", f"the param {fault}")
+        params[name] = read_value(value, f"--set {name}")
+    return load(file, **params)
+
+
+@app.command()
+@failures_told()
+def run(
+    file: File,
+    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same results.")] = 1,
+    settings: Settings = None,
+    workers: Workers = 1,
+    domains: Domains = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Write KPIs, time series, charts and report.html here.")
+    ] = None,
+    svg: Svg = False,
+    as_json: Annotated[bool, Option("--json", help="Print the run and its KPIs as JSON, and nothing else.")] = False,
+    trace: Annotated[
+        bool,
+        Option(
+            "--trace",
+            help="Write each event and protocol round to DIR/trace.jsonl, or else to standard error.",
+        ),
+    ] = False,
+) -> None:
+    """Run a pattern once."""
+    from fractalsc.cli import running
+
+    if svg and not out:
+        raise InputError.at("--svg", "charts are written only with --out; add --out DIR")
+    chain = _load(file, settings)
+    for warning in chain._blueprint.warnings:
+        tell(f"warning: {warning}")
+    with (
+        running.trace_file(trace, out) as traced,
+        running.progress(chain._blueprint, bool(trace and not out)) as told,
+    ):
+        results = chain.run(seed, workers=workers, domains=domains, series=bool(out), trace=traced, progress=told)
+    running.tell_troubles(results, chain._blueprint, max(workers, domains or 1))
+    if as_json:
+        running.print_json(results)
+    else:
+        running.print_summary(results)
+    if out:
+        from fractalsc.report.folder import save
+
+        report = save(results, out, svg)
+    if not as_json:
+        print(f"Report: {report}" if out else "Add --out DIR for every KPI, the charts and a report.")
+
+
+@app.command()
+@failures_told()
+def validate(file: File, settings: Settings = None, workers: Workers = 1, domains: Domains = None) -> None:
+    """Check a pattern, and show its fractal tree and its domains."""
+    from fractalsc.cli.outline import outline
+
+    chain = _load(file, settings)
+    for warning in chain._blueprint.warnings:
+        tell(f"warning: {warning}")
+    print(*outline(chain._blueprint, chain._cut(domains, workers)), sep="\n")
+
+
+@app.command()
+@failures_told()
+def plot(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A folder that --out wrote.")],
+    scope: Annotated[str, Option(metavar="PATH", help="Draw only this part or element.")] = "chain",
+    item: Annotated[str | None, Option(metavar="NAME", help="Draw only this item.")] = None,
+    charts: Annotated[
+        list[str] | None, Option("--chart", metavar="NAME", help="Draw only this chart. Repeat it for more.")
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write here, not into the run's folder.")] = None,
+    svg: Svg = False,
+) -> None:
+    """Redraw the charts of a saved run."""
+    from fractalsc.report.folder import redraw
+    from fractalsc.report.view import View
+    from fractalsc.results.store import open_results
+
+    print(*redraw(View(open_results(folder), scope, item), out or folder, charts or (), svg), sep="\n")
+
+
+@app.command()
+@failures_told()
+def schema() -> None:
+    """Print the pattern language's JSON Schema, for editors."""
+    from fractalsc.pattern.json_schema import json_schema
+
+    print(json.dumps(json_schema(), indent=2))
+
+
+@app.command()
+@failures_told()
+def new(
+    file: Annotated[Path, Argument(metavar="FILE", help="The file to write.")] = Path("chain.yaml"),
+) -> None:
+    """Write a commented starter pattern."""
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with file.open("xb") as target:
+            target.write(bundled()["starter"].read_bytes())
+    except OSError as error:
+        fault = "it exists already" if file.exists() else f"it cannot be written ({error.strerror})"
+        raise InputError.at(str(file), f"{fault}; choose another name") from None
+    print(f"Wrote {file}. Next: fractalsc run {file} --out out")

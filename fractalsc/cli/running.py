@@ -1,0 +1,122 @@
+"""What `run` shows while it runs and when it is done."""
+
+from __future__ import annotations
+
+import json
+import math
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
+from rich.table import Table
+from rich.text import Text
+
+from fractalsc.blueprint.chain import Blueprint
+from fractalsc.errors import InputError, counted
+from fractalsc.runtime.run import Progress as Listener
+from fractalsc.units import UNIT
+
+if TYPE_CHECKING:
+    from fractalsc.results.results import Results
+
+PATIENCE = 1.0
+"""Seconds before a progress bar appears."""
+LOG_EVERY = 10.0
+"""Seconds between lines of progress, where standard error is no terminal."""
+
+
+@contextmanager
+def trace_file(wanted: bool, folder: Path | None) -> Iterator[TextIO | None]:
+    """Also finds out, before a long run, whether its folder can be written."""
+    if folder is None:
+        yield sys.stderr if wanted else None
+        return
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with (
+            (folder / "trace.jsonl").open("w", encoding="utf-8")
+            if wanted
+            else tempfile.TemporaryFile("w", dir=folder) as file
+        ):
+            yield file if wanted else None
+    except OSError as error:
+        raise InputError.at(str(folder), f"this folder cannot be written ({error.strerror}); choose another") from None
+
+
+@contextmanager
+def progress(blueprint: Blueprint, silent: bool) -> Iterator[Listener | None]:
+    console = Console(stderr=True)
+    horizon = blueprint.horizon and blueprint.horizon / UNIT
+    bar = Progress(
+        TextColumn("{task.description}"), BarColumn(), TimeRemainingColumn(), console=console, transient=True
+    )
+    task = bar.add_task("", total=horizon)
+    due = time.monotonic() + (PATIENCE if console.is_terminal else LOG_EVERY)
+
+    def told(now: float, events: int) -> None:
+        nonlocal due
+        text = f"time {now:,.0f}" + (f" of {horizon:,.10g}" if horizon else "") + f", {events:,} events"
+        bar.update(task, completed=now, description=text)
+        if time.monotonic() > due and console.is_terminal:
+            bar.start()
+        elif time.monotonic() > due:
+            print(text, file=sys.stderr)
+            due += LOG_EVERY
+
+    try:
+        yield None if silent else told
+    finally:
+        if bar.live.is_started:
+            bar.stop()
+
+
+def tell_troubles(results: Results, blueprint: Blueprint, domains_wanted: int) -> None:
+    from fractalsc.report.digest import stall
+
+    run = results.run
+    lines = [f"warning: {warning}" for warning in run.warnings[len(blueprint.warnings) :]]
+    if run.domains < domains_wanted:
+        count = counted(run.domains, "domain")
+        lines.append(f"note: this run has only {count}; `fractalsc validate` shows what ties the chain together")
+    if orders := stall(results, 50):
+        lines += ["The run stalled with open orders:", *(f"  {order}" for order in orders)]
+    for line in lines:
+        print(line, file=sys.stderr)
+
+
+def print_json(results: Results) -> None:
+    keys = ("seed", "end_time", "events", "domains", "rounds", "workers", "seconds")
+    kpis = [
+        {"scope": scope, "item": item, "kpi": kpi, "value": None if math.isnan(value) else value}
+        for scope, item, kpi, value in zip(*(results.kpis[column].tolist() for column in results.kpis), strict=True)
+    ]
+    print(json.dumps({"run": {key: getattr(results.run, key) for key in keys}, "kpis": kpis}))
+
+
+def print_summary(results: Results) -> None:
+    from fractalsc.report import digest
+
+    console, run = Console(highlight=False, markup=False, emoji=False), results.run
+    console.print(Text.assemble((run.name, "bold"), ": ", digest.facts(results)), soft_wrap=True)
+    console.print(", ".join(f"{name} {value}" for name, value in digest.headline(results)), soft_wrap=True)
+    members = digest.members(
+        results, 14, ["demanded", "fill_rate", "order_cycle_time", "mean_stock", "utilisation", "cost_rate"]
+    )
+    table = Table(box=None, pad_edge=False, header_style="dim")
+    table.add_column("scope", overflow="fold")
+    for column in members.columns:
+        table.add_column(column.replace("order ", ""), justify="right", no_wrap=True)
+    for path, depth, cells in members.rows:
+        table.add_row(Text("  " * depth + path), *cells)
+    console.print("", table, *([f"  and {members.left_out:,} more"] * bool(members.left_out)), sep="\n")
+    for number, worker in enumerate(run.worker_times if run.workers > 1 else (), 1):
+        busy = min(1, worker.busy / run.round_seconds) if run.round_seconds else 0
+        shares = f"busy {busy:.0%}, waiting {1 - busy:.0%}"
+        console.print(f"worker {number}: {counted(worker.domains, 'domain')}, {worker.events:,} events, {shares}")
+    console.print()

@@ -1,0 +1,90 @@
+"""The figures that a reader wants first, as text. The terminal and the report both show them."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from fractalsc.errors import counted
+from fractalsc.results.results import Results
+
+LABELS = {
+    "fill_rate": "fill rate",
+    "order_cycle_time": "order cycle time",
+    "demanded": "demanded",
+    "received": "received",
+    "produced": "produced",
+    "mean_stock": "mean stock",
+    "mean_backlog": "mean backlog",
+    "utilisation": "utilisation",
+    "trips": "trips",
+    "makespan": "makespan",
+    "cost_rate": "cost rate",
+    "bullwhip": "bullwhip",
+}
+_SHARES = ("fill_rate", "utilisation")
+
+
+class Table(NamedTuple):
+    columns: list[str]
+    rows: list[tuple[str, int, list[str]]]
+    """(path, depth, cells)"""
+    left_out: int
+
+
+def number(value: float, kpi: str = "") -> str:
+    if pd.isna(value):
+        return "-"
+    if kpi in _SHARES:
+        return f"{value:.1%}" if value == 1 or value < 0.9995 else ">99.9%"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}" if abs(value) >= 1 else f"{value:.3g}"
+
+
+def headline(results: Results) -> list[tuple[str, str]]:
+    """The chain's KPIs that say something."""
+    values = _wide(results, ["chain"]).iloc[0].to_dict()
+    names = ["fill_rate", "mean_stock", "mean_backlog", "cost_rate", "bullwhip", "utilisation", "trips"]
+    names = names if values["demanded"] else ["makespan", "produced", *names]
+    shown = (name for name in names if pd.notna(values[name]) and (values[name] or name in _SHARES))
+    return [(LABELS[name], number(values[name], name)) for name in shown]
+
+
+def members(results: Results, most: int, kpis: list[str]) -> Table:
+    """The chain and its parts, down to the depth that fits in `most` rows."""
+    scopes = results.scopes
+    scopes = scopes[scopes["kind"].isin(["sub-chain", "member", "carrier"])]
+    depths: dict[str, int] = {}
+    for path, parent in zip(scopes["scope"], scopes["parent"], strict=True):
+        depths[path] = depths.get(parent, -1) + 1
+    paths = sorted(depths, key=depths.__getitem__)
+    deepest = max(1, depths[paths[most]] - 1) if len(paths) > most else len(paths)
+    paths = [path for path in depths if depths[path] <= deepest][:most]
+    wide = _wide(results, paths)
+    columns = [name for name in kpis if wide[name].notna().any() and (wide[name].any() or name in _SHARES)]
+    rows = [(path, depths[path], [number(wide[name][path], name) for name in columns]) for path in paths]
+    return Table([LABELS[name] for name in columns], rows, len(depths) - len(paths))
+
+
+def _wide(results: Results, paths: list[str]) -> pd.DataFrame:
+    kpis = results.kpis
+    kpis = kpis[kpis["scope"].isin(paths) & kpis["item"].isna()]
+    return kpis.pivot(index="scope", columns="kpi", values="value")
+
+
+def stall(results: Results, most: int) -> list[str]:
+    """The open orders of a run that stalled."""
+    if not results.run.stalled:
+        return []
+    orders = results.open_orders
+    lines = [
+        f"{scope} owes {quantity:,.10g} {item} to {owed_to} since {since:,.10g}, and waits for {waits_for}"
+        for scope, item, quantity, since, owed_to, waits_for in orders.head(most).itertuples(index=False)
+    ]
+    return lines + [f"and {len(orders) - most:,} more, in open_orders.csv (see --out)"] * (len(orders) > most)
+
+
+def facts(results: Results) -> str:
+    run = results.run
+    counts = ((run.events, "event"), (run.domains, "domain"), (run.rounds, "round"), (run.workers, "worker"))
+    unit = f" ({run.time_unit})" if run.time_unit else ""
+    span = f"seed {run.seed}, time {run.warmup:,.10g} to {run.end_time:,.10g}{unit}"
+    return ", ".join([span, *(counted(count, noun) for count, noun in counts), f"{run.seconds:.2f} s"])

@@ -1,0 +1,133 @@
+"""The network drawing, with its nesting."""
+
+from collections import defaultdict
+
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
+from matplotlib.path import Path
+
+from fractalsc.report.boxes import GAP_X, HEAD, LINE, PAD, PARTS, Box, Boxes, measure, place
+from fractalsc.report.style import COLOURS, INK, MUTED, Chart, label
+from fractalsc.report.timeline import Entries
+from fractalsc.report.view import View
+
+LETTERS = 30
+_MARKS = {"storage": ("v", COLOURS[0]), "manufacturing": ("s", COLOURS[1]), "fleet": ("o", COLOURS[2])}
+_SHADES = ("#f7f9fb", "#eaf0f6", "#dde7f0")
+_BY_FLEET = COLOURS[2]
+
+
+def network(view: View) -> Chart:
+    """Who supplies whom, and what lies inside what."""
+    top = next(path for path in reversed(view.lineage(view.scope)) if view.kind[path] in PARTS)
+    lanes = view.results.lanes
+    lanes = lanes[lanes["item"] == view.item] if view.item else lanes
+    boxes = Boxes(view, top, list(dict.fromkeys(zip(lanes["supplier"], lanes["buyer"], strict=True))))
+    root = boxes.root
+    owner = boxes.owner([box for box, _ in root.walk() if not box.parts()])
+    before, after = (
+        Box("outside" if top == "chain" else "suppliers", "outside", []),
+        Box("buyers", "outside", []),
+    )
+    flows: dict[tuple[Box, Box, bool], float] = defaultdict(float)
+    for supplier, buyer, fleet, units in zip(
+        lanes["supplier"], lanes["buyer"], lanes["via"], lanes["received"], strict=True
+    ):
+        if owner.get(supplier) is not owner.get(buyer):
+            flows[owner.get(supplier, before), owner.get(buyer, after), fleet is not None] += units
+    drawn = [box for box in (before, root, after) if box is root or any(box in ends for ends in flows)]
+    for box in drawn:
+        measure(box, LETTERS)
+    width = sum(box.width + GAP_X for box in drawn) - GAP_X
+    size = max(7.0, width + 0.5), root.height + 1.3
+    left = (size[0] - width) / 2
+    for box in drawn:
+        place(box, left, 0.65 + (root.height - box.height) / 2)
+        left += box.width + GAP_X
+    chart = Chart(figsize=size)
+    axes = chart.add_axes((0, 0, 1, 1), xlim=(0, size[0]), ylim=(size[1], 0))
+    axes.set_axis_off()
+    axes.text(0.12, 0.3, label(view.title("Network"), 60), fontsize=13, fontweight="bold")
+    everything = [pair for box in drawn for pair in box.walk()]
+    for box, depth in everything:
+        _draw_box(axes, box, depth)
+    leaves = [box for box, _ in everything if not box.parts()]
+    for (source, target, by_fleet), units in flows.items():
+        _draw_arrow(axes, source, target, leaves, _BY_FLEET if by_fleet else MUTED, units / (max(flows.values()) or 1))
+    _draw_key(axes, {kind for box in leaves for kind, _ in box.lines}, {by_fleet for _, _, by_fleet in flows})
+    return chart
+
+
+def _draw_box(axes: Axes, box: Box, depth: int) -> None:
+    holds_parts = bool(box.parts())
+    fill = _SHADES[depth % 3] if holds_parts else _SHADES[1] if box.kind in ("sub-chain", "bundle") else "white"
+    for shift in (0.08, 0.04, 0) if box.copies > 1 or box.kind == "bundle" else (0,):
+        frame = FancyBboxPatch((box.x + shift, box.y + shift), box.width, box.height, "round,pad=0,rounding_size=0.07")
+        frame.set(facecolor=fill, edgecolor="#b3bfcc" if holds_parts else MUTED, linewidth=0.9, zorder=depth / 100)
+        frame.set_linestyle("--" if box.kind == "outside" else "-")
+        axes.add_patch(frame)
+    colour = MUTED if holds_parts or box.kind == "outside" else INK
+    axes.text(
+        box.x + PAD,
+        box.y + 0.19,
+        label(box.title, LETTERS),
+        va="center",
+        fontsize=9,
+        weight="bold",
+        color=colour,
+    )
+    for line, (kind, text) in enumerate(box.lines):
+        x, y = box.x + PAD, box.y + HEAD + LINE * (line + 0.4)
+        if kind:
+            axes.plot(x + 0.04, y, marker=_MARKS[kind][0], color=_MARKS[kind][1], markersize=5.5)
+        axes.text(x + 0.15 * bool(kind), y, label(text, LETTERS), va="center", fontsize=8.5)
+
+
+def _draw_arrow(axes: Axes, source: Box, target: Box, leaves: list[Box], colour: str, share: float) -> None:
+    (x0, y0), (x1, y1) = (source.x + source.width, _port(source, target)), (target.x, _port(target, source))
+    points, bend = [(x0, y0)], min(0.45, max(0.25, abs(x1 - x0) / 2))
+    low, high = sorted((y0, y1))
+    between = [
+        box for box in leaves if x0 <= box.x and box.x + box.width <= x1 and box.y < high and low < box.y + box.height
+    ]
+    if x1 < x0:  # against the flow: around both boxes
+        between = [source, target]
+    if between:
+        detour = max(box.y + box.height for box in between) + 0.1
+        start, stop = (
+            (x0, x1) if x1 < x0 else (min(box.x for box in between), max(box.x + box.width for box in between))
+        )
+        points += [(x0 + bend, y0), (start + (bend if x1 < x0 else -bend), detour), (start, detour)]
+        points += [(start, detour), (stop, detour), (stop, detour)]
+        points += [(stop + (-bend if x1 < x0 else bend), detour)]
+    else:
+        points += [(x0 + bend, y0)]
+    points += [(x1 - bend, y1), (x1 - 0.08, y1)]
+    path = Path([*points, (x1, y1)], [Path.MOVETO, *[Path.CURVE4] * (len(points) - 1), Path.LINETO])
+    axes.add_patch(
+        FancyArrowPatch(path=path, arrowstyle="-|>", mutation_scale=9, color=colour, lw=0.7 + 1.8 * share, zorder=2)
+    )
+
+
+def _port(box: Box, other: Box) -> float:
+    """Arrows meet a box a little towards where they come from, so that their heads stay apart."""
+    middle = box.y + box.height / 2
+    return middle + max(-0.3, min(0.3, (other.y + other.height / 2 - middle) / 4)) * box.height
+
+
+def _draw_key(axes: Axes, kinds: set[str], carriage: set[bool]) -> None:
+    entries: Entries = [
+        (Line2D([], [], marker=mark, color=colour, linestyle=""), kind)
+        for kind, (mark, colour) in _MARKS.items()
+        if kind in kinds
+    ]
+    for by_fleet in sorted(carriage):
+        entries.append(
+            (
+                Line2D([], [], color=_BY_FLEET if by_fleet else MUTED),
+                "supply by fleet" if by_fleet else "supply",
+            )
+        )
+    if entries:
+        axes.legend(*zip(*entries, strict=True), loc="lower center", ncols=5, handletextpad=0.4, columnspacing=1.4)

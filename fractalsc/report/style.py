@@ -1,0 +1,97 @@
+"""The look of all charts, and users' names made safe for them."""
+
+import io
+from contextlib import AbstractContextManager
+from functools import cache
+from typing import Any
+
+import matplotlib
+from matplotlib import font_manager, ticker
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e4e7eb"
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7b61a8", "#8c8c3a")
+"""The first six are Okabe and Ito's, which stay apart for colour-blind readers."""
+STATES = {
+    "working": "#0072b2",
+    "returning": "#9ccbe8",
+    "failed": "#d55e00",
+    "waiting": "#f0c05a",
+    "idle": FAINT,
+}
+WIDTH, DPI = 9.0, 160
+
+_WIDE_FONTS = (
+    *("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "PingFang SC"),
+    *("Hiragino Sans", "Arial Unicode MS", "WenQuanYi Zen Hei", "Noto Sans Devanagari", "Noto Sans Thai"),
+)
+
+
+class Chart(Figure):
+    """A figure that shows itself in a notebook without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return render(self, "png", dpi=100)
+
+
+@cache
+def _settings() -> dict[Any, Any]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return {
+        "font.family": ["DejaVu Sans", *(name for name in _WIDE_FONTS if name in installed)],
+        "font.size": 10,
+        "text.usetex": False,
+        "text.parse_math": True,  # so that the \$ of `label` is read as $
+        **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.labelcolor", "ytick.labelcolor"), INK),
+        **dict.fromkeys(("axes.edgecolor", "xtick.color", "ytick.color"), "#9aa5b1"),
+        **dict.fromkeys(("axes.spines.top", "axes.spines.right", "legend.frameon"), False),
+        **dict.fromkeys(("axes.facecolor", "figure.facecolor"), "white"),
+        "axes.titlelocation": "left",
+        "axes.titlesize": 10.5,
+        "axes.axisbelow": True,
+        "grid.color": FAINT,
+        "legend.fontsize": 9,
+        "lines.linewidth": 1.6,
+        "svg.hashsalt": "fractalsc",
+    }
+
+
+def styled() -> AbstractContextManager[None]:
+    return matplotlib.rc_context(_settings())
+
+
+def render(figure: Figure, extension: str, dpi: int = DPI) -> bytes:
+    data = io.BytesIO()
+    metadata = {"Date": None, "Creator": None} if extension == "svg" else {"Software": None}
+    with styled():
+        figure.savefig(data, format=extension, dpi=dpi, metadata=metadata)
+    return data.getvalue()
+
+
+def label(text: str, most: int = 40) -> str:
+    """Short enough to fit, and never read as mathematics or as a hidden legend entry."""
+    if len(text) > most:
+        text = f"{text[: most // 2 - 1]}…{text[-(most // 2) :]}"
+    return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def new_chart(title: str, height: float = 4.6, panels: int = 1, columns: int = 1) -> tuple[Chart, list[Axes]]:
+    chart = Chart(figsize=(WIDTH, height), layout=ConstrainedLayoutEngine(w_pad=0.08, h_pad=0.08))
+    chart.suptitle(label(title, 90), x=0.012, ha="left", fontsize=13, fontweight="bold")
+    return chart, [chart.add_subplot(-(-panels // columns), columns, panel + 1) for panel in range(panels)]
+
+
+def legend(axes: Axes, entries: list[tuple[Artist, str]], beside: bool = True) -> None:
+    handles, names = [handle for handle, _ in entries], [label(name) for _, name in entries]
+    if beside:
+        axes.legend(handles, names, loc="upper left", bbox_to_anchor=(1, 1))
+    else:
+        columns = max(1, min(4, 44 // (max(map(len, names)) + 7)))
+        axes.legend(handles, names, loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=columns, handlelength=1.4)
+
+
+def thousands() -> ticker.Formatter:
+    return ticker.FuncFormatter(lambda value, _: f"{value:,.10g}")

@@ -1,0 +1,151 @@
+"""The part of a run that a chart is about, rolled up until it is legible."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fractalsc.errors import InputError, suggest
+from fractalsc.results.results import Results
+
+Floats = NDArray[np.float64]
+Groups = dict[str, list[str]]
+PANELS = 6
+
+
+class NothingToDraw(InputError):
+    pass
+
+
+def role(path: str) -> str:
+    """The same for all copies of a part."""
+    return re.sub(r"\[\d+\]", "[*]", path)
+
+
+class View:
+    def __init__(self, results: Results, scope: str = "chain", item: str | None = None) -> None:
+        self.results, self.scope, self.item = results, scope, item
+        scopes = results.scopes
+        self.kind: dict[str, str] = dict(zip(scopes["scope"], scopes["kind"], strict=True))
+        self.parent: dict[str, str | None] = dict(zip(scopes["scope"], scopes["parent"], strict=True))
+        self.machines: dict[str, float] = dict(zip(scopes["scope"], scopes["machines"], strict=True))
+        self.children: dict[str | None, list[str]] = defaultdict(list)
+        for path, parent in self.parent.items():
+            self.children[parent].append(path)
+        if scope not in self.kind:
+            raise InputError.at(results.run.name, f"the run has no scope '{scope}'; {suggest(scope, self.kind)}")
+        kpis = results.kpis
+        self.items: list[str] = list(kpis.loc[kpis["scope"] == scope, "item"].dropna().unique())
+        if item is not None and item not in self.items:
+            remedy = suggest(item, self.items, "leave the item out")
+            raise InputError.at(results.run.name, f"{scope} has no item '{item}'; {remedy}")
+        self.items = self.items if item is None else [item]
+
+    def nothing(self, missing: str) -> NothingToDraw:
+        text = f"{self.scope} has no {missing} to draw; choose another chart or scope"
+        return NothingToDraw(*InputError.at(self.results.run.name, text).problems)
+
+    def title(self, subject: str, by_item: bool = True) -> str:
+        place = self.results.run.name if self.scope == "chain" else self.scope
+        return f"{subject}: {place}" + (f", {self.item}" if self.item and by_item else "")
+
+    def within(self, *kinds: str, scope: str | None = None) -> list[str]:
+        """The scopes of these kinds at or below a scope, as they are written."""
+        top = scope or self.scope
+        if self.kind[top] in ("demand", "planner"):  # these stand for their member's storages and fleets
+            top = self.parent[top] or top
+        found, pending = [], [top]
+        while pending:
+            path = pending.pop()
+            if self.kind[path] in kinds:
+                found.append(path)
+            pending += reversed(self.children.get(path, ()))
+        return found
+
+    def lineage(self, path: str) -> list[str]:
+        """From the whole chain down to `path`."""
+        parent = self.parent[path]
+        return [path] if parent is None else [*self.lineage(parent), path]
+
+    def by_member(self, paths: list[str]) -> Groups:
+        """One panel for each member's elements if there are few members, or else one for all."""
+        members: Groups = defaultdict(list)
+        for path in paths:
+            members[self.parent[path] or path].append(path)
+        return members if len(members) <= PANELS else {self.scope: paths}
+
+    def roll_up(self, paths: Sequence[str], most: int, weight: Callable[[str], float]) -> Groups:
+        """At most `most` named groups: each alone, else by member, by copies of a part, or further up."""
+        lineages = {path: self.lineage(path) for path in paths}
+        depths = range(max(map(len, lineages.values())) - 2, 0, -1)
+        namings: list[Callable[[str], str]] = [str, role, lambda path: role(lineages[path][-2:][0])]
+        namings += [lambda path, depth=depth: role(lineages[path][: depth + 1][-1]) for depth in depths]
+        groups: Groups = {}
+        for naming in namings:
+            coarser: Groups = defaultdict(list)
+            for path in paths:
+                coarser[naming(path)].append(path)
+            if len(coarser) == 1 and groups and naming is not role:
+                break
+            groups = coarser
+            if len(groups) <= most:
+                break
+        named = {
+            f"{name} (all {len(group):,})" if len(group) > 1 else group[0]: group for name, group in groups.items()
+        }
+        return largest(named, most, weight)
+
+    @cached_property
+    def edges(self) -> Floats:
+        """The bounds of the series' intervals, from 0."""
+        return np.concatenate([[0], self.results.series["time"].unique()])
+
+    @cached_property
+    def _rows(self) -> dict[str, dict[str | None, int]]:
+        """Each scope and item has one block of rows, one for each interval."""
+        firsts = self.results.series.iloc[:: max(1, len(self.edges) - 1)]
+        rows: dict[str, dict[str | None, int]] = defaultdict(dict)
+        for row, (scope, item) in enumerate(zip(firsts["scope"], firsts["item"], strict=True)):
+            rows[scope][item] = row
+        return rows
+
+    def curve(self, name: str, paths: Sequence[str], items: Sequence[str] | None = None) -> Floats | None:
+        """The sum of a series over scopes and items, or None if none of them has it."""
+        if len(self.edges) < 2 or not self.edges[-1]:
+            return None
+        wanted = set(items or ([self.item] if self.item else ())) or None
+        rows = [
+            row
+            for path in paths
+            for item, row in self._rows.get(path, {}).items()
+            if item is None or wanted is None or item in wanted
+        ]
+        values = self.results.series[name].to_numpy().reshape(-1, len(self.edges) - 1)[rows]
+        values = values[~np.isnan(values[:, 0])]
+        return values.sum(axis=0) if len(values) else None
+
+    @cached_property
+    def _kpis(self) -> pd.DataFrame:
+        kpis = self.results.kpis
+        return kpis[kpis["item"].isna()]
+
+    def kpi(self, name: str) -> Mapping[str, float]:
+        """For all items together, by scope, where it is defined."""
+        rows = self._kpis[(self._kpis["kpi"] == name) & self._kpis["value"].notna()]
+        return dict(zip(rows["scope"], rows["value"], strict=True))
+
+
+def largest(groups: Groups, most: int, weight: Callable[[str], float]) -> Groups:
+    """The heaviest groups, in their order, and the others as one."""
+    if len(groups) <= most:
+        return groups
+    kept = set(sorted(groups, key=lambda name: -sum(map(weight, groups[name])))[: most - 1])
+    others = [member for name, group in groups.items() if name not in kept for member in group]
+    return {
+        **{name: group for name, group in groups.items() if name in kept},
+        f"{len(others):,} others": others,
+    }
