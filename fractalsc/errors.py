@@ -59,7 +59,7 @@ class Problems:
 
     def add(self, where: Where, text: str, trail: str = "") -> None:
         self.count += 1
-        self._found.setdefault((where, text), Problem(where, text, trail))
+        self._found.setdefault((where, text.partition("; ")[0]), Problem(where, text, trail))
 
     def take(self, error: InputError, trail: str = "") -> None:
         for problem in error.problems:

@@ -229,6 +229,10 @@ class Triangular(_Between):
         if not self.min <= self.mode <= self.max:
             raise ValueError(f"mode ({self.mode:g}) must lie between min ({self.min:g}) and max ({self.max:g})")
 
+    @property
+    def expected(self) -> float:
+        return (self.min + self.mode + self.max) / 3 if self.min >= 0 else super().expected
+
     def sample(self, rng: Any, size: int) -> Any:
         return rng.triangular(self.min, self.mode, self.max, size)
 

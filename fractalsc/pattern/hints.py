@@ -33,6 +33,8 @@ def for_syntax_error(line: str) -> str | None:
     line = line[:2000]
     if "\t" in line[: len(line) - len(line.lstrip(" \t-"))]:
         return "this line is indented with a tab, whose width YAML cannot know; indent with spaces"
+    if line.startswith("```"):
+        return "this is a Markdown fence, copied with the pattern; remove the lines that start with ```"
     if re.search("[“”‘’„]", line.partition(" #")[0]):
         return "curly quotes are not quotes in YAML; replace them with straight ones"
     for found in _EXPRESSION.finditer(line):

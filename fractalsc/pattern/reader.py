@@ -85,7 +85,7 @@ class _Reader:
         self._deepest = 0
         self._count(at, 1, depth)
         if event.tag not in (None, "!", "tag:yaml.org,2002:str"):
-            self._problems.add(at, f"a pattern is plain data; remove the tag {event.tag}")
+            raise InputError.at(at, f"a pattern is plain data; remove the tag {event.tag}")
         if isinstance(event, yaml.ScalarEvent):
             value = self._scalar(event, flow)
         elif isinstance(event, yaml.SequenceStartEvent):

@@ -44,7 +44,6 @@ def read_csv(path: Path, text_columns: Collection[str]) -> pd.DataFrame:
         dtype=dict.fromkeys(text_columns, object),
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
     )
     for name in table:
         if name in text_columns:

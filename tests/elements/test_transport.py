@@ -1,0 +1,69 @@
+import pytest
+
+from support import events, run, timed
+
+
+def haul(orders, stock="unlimited", delay=0, supplier="pit", lead_time=10, horizon=None, **fleet):
+    site = {
+        "storage": {"near": {"stock": {"x": 0, "y": 0}}, "far": {"stock": {"z": 0}}},
+        "demand": {"orders": [dict(zip(("item", "quantity", "time"), order, strict=False)) for order in orders]},
+    }
+    parts = {
+        "pit": {"storage": {"s": {"stock": dict.fromkeys("xyz", stock)}}},
+        "site": site,
+        "haulier": {"transport": {"truck": fleet}, "transport_planning": {"delay": delay}},
+    }
+    links = [
+        {"from": supplier, "to": "site", "lead_time": lead_time, "via": "haulier.truck"},
+        {"from": "outside", "to": "pit", "lead_time": 7},
+    ]
+    return {"horizon": horizon, "chain": {"parts": parts, "links": links}}
+
+
+def test_a_trip_mixes_items_but_serves_one_pair_of_storages():
+    departures = events(haul([("x", 3), ("z", 4), ("y", 5)], load=20), "depart")
+    assert [(row["time"], row["to"], row["quantity"]) for row in departures] == [
+        (0, "site.near", 8),
+        (20, "site.far", 4),
+    ]
+
+
+def test_a_load_under_min_waits_while_more_is_owed():
+    pattern = haul([("x", 12)], stock=4, load={"min": 10, "max": 20}, horizon=35)
+    assert timed(events(pattern, "depart")) == [(7, 12)]
+    results = run(pattern)
+    assert results.kpi("waiting_share", "haulier.truck[1]") == 7 / 35
+    assert results.kpi("mean_stock", "pit", "x") == 4 * 7 / 35
+    assert results.kpi("fill_rate", "pit") == 4 / 12
+
+
+def test_the_load_is_fixed_at_dispatch():
+    assert timed(events(haul([("x", 3), ("x", 4, 1)], delay=2), "depart")) == [(4, 3), (26, 4)]
+
+
+def test_the_oldest_goods_go_first():
+    departures = events(haul([("x", 1), ("z", 2, 1), ("x", 3, 2)]), "depart")
+    assert timed(departures) == [(0, 1), (20, 2), (40, 3)]
+
+
+def test_a_run_ends_when_the_last_vehicle_is_back():
+    results = run(haul([("x", 5)], count=2))
+    assert (results.kpi("makespan"), results.run.end_time) == (10, 20)
+    assert [results.kpi("utilisation", f"haulier.truck{index}") for index in ("[1]", "[2]", "")] == [1, 0, 0.5]
+
+
+def test_a_failed_trip_arrives_later_with_nothing_lost():
+    results = run(haul([("x", 5)], failure_rate=1, repair_time=5))
+    assert [results.kpi("makespan"), results.kpi("received", "site"), results.run.end_time] == [15, 5, 25]
+    assert [results.kpi(kpi, "haulier") for kpi in ("utilisation", "failed_share")] == [0.8, 0.2]
+
+
+def test_a_fleet_can_fetch_from_outside():
+    assert timed(events(haul([("x", 25)], supplier="outside", load=20), "receive")) == [(10, 20), (30, 5)]
+
+
+def test_the_way_back_is_another_draw():
+    spans = run(haul([("x", 300)], load=1, lead_time={"dist": "uniform", "min": 1, "max": 3})).activity
+    lengths = (spans["end"] - spans["start"]).groupby(spans["state"]).apply(list)
+    assert lengths["working"] != pytest.approx(lengths["returning"])
+    assert sum(lengths["returning"]) == pytest.approx(600, abs=4 * (300 / 3) ** 0.5)

@@ -1,0 +1,73 @@
+"""The Mesa model, as a notebook uses it."""
+
+import gc
+import weakref
+
+import mesa
+import pytest
+
+import fractalsc
+
+from support import load, same_kpis, shop
+
+
+def test_stepping_with_a_data_collector():
+    model = load(shop(10, {"every": 1, "quantity": 3}, link={"lead_time": 50}, horizon=5)).model()
+    collector = mesa.DataCollector(
+        model_reporters={"time": "now", "stock": lambda model: model.agent("shop").on_hand("x")},
+        agenttype_reporters={type(model.agent("shop")): {"path": "path", "owed": lambda agent: agent.backlog()}},
+    )
+    while model.running:
+        model.step()
+        collector.collect(model)
+    assert collector.get_model_vars_dataframe().to_dict("list") == {"time": [1, 2, 3, 4, 5], "stock": [7, 4, 1, 0, 0]}
+    owed = collector.get_agenttype_vars_dataframe(type(model.agent("shop")))
+    assert list(owed.loc[owed["path"] == "chain", "owed"]) == [0, 0, 0, 2, 5]
+
+
+def test_stepping_gives_the_results_of_a_run():
+    chain = fractalsc.load("fractal-example")
+    model = chain.model(seed=4)
+    model.advance_to(5000)
+    assert model.now == 5000
+    model.run_model()
+    same_kpis(model.results(), chain.run(seed=4))
+
+
+def test_every_agent_is_a_mesa_agent_of_the_papers_kinds():
+    model = fractalsc.load("fractal-example").model()
+    assert isinstance(model, mesa.Model)
+    assert {kind.__name__: len(agents) for kind, agents in model.agents_by_type.items()} == {
+        "GeneralAgent": 1,
+        "DomainAgent": 6,
+        "OrganisationAgent": 7,
+        "StorageAgent": 11,
+        "DemandAgent": 5,
+        "ManufacturingAgent": 6,
+        "TransportPlanningAgent": 1,
+        "TransportAgent": 5,
+    }
+
+
+def test_an_oma_knows_its_parts_and_its_boundary():
+    hub = fractalsc.load("depots").model().agent("hub")
+    branches = [f"hub.branch[{index}]" for index in (1, 2, 3)]
+    assert [part.path for part in hub.parts] == hub.outlets == branches
+    assert hub.inlets == ["hub.self"]
+    assert hub.on_hand() == 3 * 540
+
+
+def test_a_model_is_released():
+    model = weakref.ref(fractalsc.load("fractal-example").model())
+    gc.collect()
+    assert model() is None
+
+
+@pytest.mark.parametrize("options", [{"seed": -1}, {"seed": 1.5}, {"workers": 0}, {"workers": 10**6}, {"domains": 0}])
+def test_bad_options(options):
+    with pytest.raises(fractalsc.InputError, match="whole number"):
+        fractalsc.load("starter").run(**options)
+
+
+def test_the_public_names_exist():
+    assert all(getattr(fractalsc, name) for name in fractalsc.__all__)

@@ -1,0 +1,85 @@
+"""Worker processes start anywhere, and never hang or stay behind."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+from support import CASES, COMMAND, command
+
+
+@pytest.fixture
+def long_run():
+    arguments = ["run", str(CASES / "tree.yaml"), "--set", "days=1e7", "--workers", "2", "--trace"]
+    with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
+        try:
+            assert "round" in process.stderr.readline()
+            workers = psutil.Process(process.pid).children()
+            assert len(workers) == 2
+            yield process, workers
+        finally:
+            process.kill()
+
+
+def ending(process, workers):
+    last_line = process.communicate(timeout=60)[1].splitlines()[-1:]
+    deadline = time.monotonic() + 30
+    while alive := [worker for worker in workers if _alive(worker)]:
+        assert time.monotonic() < deadline, alive
+        time.sleep(0.05)
+    return process.returncode, "".join(last_line)
+
+
+def _alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def test_a_worker_that_dies_ends_the_run(long_run):
+    process, workers = long_run
+    workers[1].kill()
+    status, message = ending(process, workers)
+    assert status == 1
+    assert f"(process {workers[1].pid}) died" in message
+
+
+def test_ctrl_c_ends_the_run_and_its_workers(long_run):
+    os.killpg(long_run[0].pid, signal.SIGINT)
+    status, message = ending(*long_run)
+    assert status == 130
+    assert message.endswith("Interrupted.")
+
+
+def test_workers_do_not_outlive_a_killed_parent(long_run):
+    long_run[0].kill()
+    assert ending(*long_run)[0] == -signal.SIGKILL
+
+
+def test_workers_start_from_a_script_with_no_main_guard(tmp_path):
+    script = tmp_path / "study.py"
+    script.write_text(
+        "import multiprocessing, fractalsc\nmultiprocessing.set_start_method('spawn')\n"
+        "print(fractalsc.load('fractal-example').run(workers=2).run.workers)"
+    )
+    assert subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120).stdout == "2\n"
+
+
+def test_kpis_depend_neither_on_the_hash_seed_nor_on_workers():
+    def output(hash_seed, *options):
+        environment = {**os.environ, "PYTHONHASHSEED": hash_seed}
+        return json.loads(command("run", "fractal-example", "--json", *options, env=environment).stdout)
+
+    outputs = [output("1", "--domains", "1"), output("2"), output("3", "--workers", "2")]
+    assert [(each["run"]["domains"] > 1, each["run"]["workers"]) for each in outputs] == [
+        (False, 1),
+        (True, 1),
+        (True, 2),
+    ]
+    assert outputs[0]["kpis"] == outputs[1]["kpis"] == outputs[2]["kpis"]

@@ -1,0 +1,79 @@
+"""What the tests share."""
+
+import io
+import json
+import subprocess
+import sys
+from pathlib import Path
+from textwrap import dedent
+
+import pytest
+import yaml
+
+import fractalsc
+
+CASES = Path(__file__).parent / "cases"
+COMMAND = [sys.executable, "-m", "fractalsc"]
+
+
+def load(pattern, **params):
+    """A chain from YAML text or from a dict."""
+    text = dedent(pattern).lstrip("\n") if isinstance(pattern, str) else yaml.safe_dump(pattern, sort_keys=False)
+    return fractalsc.loads(text, **params)
+
+
+def run(pattern, **options):
+    return load(pattern).run(**options)
+
+
+def problems(pattern, **params):
+    """Each fault as (line, message)."""
+    with pytest.raises(fractalsc.InputError) as caught:
+        load(pattern, **params)
+    assert caught.value.problems
+    return [(problem.where.line, str(problem)) for problem in caught.value.problems]
+
+
+def refused(pattern, line, *words, **params):
+    """The pattern has exactly one fault, on this line, told with these words."""
+    ((found_line, message),) = problems(pattern, **params)
+    assert found_line == line, message
+    for word in words:
+        assert word in message
+
+
+def events(pattern, name=None, **options):
+    """The trace's events, or those of one name."""
+    trace = io.StringIO()
+    run(pattern, trace=trace, **options)
+    rows = map(json.loads, trace.getvalue().splitlines())
+    return [row for row in rows if "event" in row and name in (None, row["event"])]
+
+
+def timed(rows):
+    return [(row["time"], row["quantity"]) for row in rows]
+
+
+def shop(stock=0, customers=None, replenish=None, link=None, horizon=None, orders=None, **top):
+    """One shop that buys item x from outside."""
+    entries = {"customers": customers, "replenish": replenish, "orders": orders}
+    demand = {key: [{"item": "x", **entry}] for key, entry in entries.items() if entry is not None}
+    member = {"storage": {"shelf": {"stock": {"x": stock}, "holding_cost": 1}}, "demand": demand}
+    links = [{"from": "outside", "to": "shop", **(link or {})}]
+    return {"horizon": horizon, **top, "chain": {"parts": {"shop": member}, "links": links}}
+
+
+def same_kpis(one, other):
+    """Bit for bit."""
+    assert one.kpis[["scope", "item", "kpi"]].equals(other.kpis[["scope", "item", "kpi"]])
+    assert list(map(float.hex, one.kpis["value"])) == list(map(float.hex, other.kpis["value"]))
+    assert (one.run.end_time, one.run.events, one.run.stalled) == (
+        other.run.end_time,
+        other.run.events,
+        other.run.stalled,
+    )
+
+
+def command(*arguments, **options):
+    """The command line, in a process of its own."""
+    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=120, **options)

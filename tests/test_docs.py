@@ -1,0 +1,47 @@
+"""The examples in the README and the docs work, and the reference is complete."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+import fractalsc
+from fractalsc.cli.app import app
+from fractalsc.pattern.json_schema import json_schema
+from fractalsc.report.charts import CHARTS
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text, names = page.read_text("utf-8"), {}
+    for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.S):
+        if language == "yaml":
+            file = Path(block.partition("\n")[0].removeprefix("# "))
+            file.write_text(block)
+            if "\nchain:" in block:
+                assert not fractalsc.load(file).run(series=False).run.stalled
+        elif language == "python":
+            exec(block, names)
+        elif language == "console":
+            for line in re.findall(r"^\$ fractalsc (.*)", block, re.M):
+                assert CliRunner().invoke(app, shlex.split(line), catch_exceptions=False).exit_code == 0, line
+    for target in re.findall(r"\]\((?!https)([^)#]+)", text):
+        assert (page.parent / target).exists()
+
+
+def test_the_reference_names_every_key_kpi_and_chart():
+    words = {
+        name: set(re.findall(r"\w+", (ROOT / "docs" / name).read_text("utf-8")))
+        for name in ("language.md", "results.md")
+    }
+    schema = json_schema()
+    assert {key for form in (schema, *schema["$defs"].values()) for key in form.get("properties", ())} <= words[
+        "language.md"
+    ]
+    assert {*fractalsc.load("starter").run(series=False).kpis["kpi"], *CHARTS} <= words["results.md"]

@@ -1,0 +1,80 @@
+"""The two promises that every feature keeps, on generated patterns."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from generators import pattern
+from support import load, same_kpis
+
+seeds = st.integers(0, 2**32)
+quick = settings(max_examples=60, deadline=None, derandomize=True, database=None)
+
+
+def wide(results):
+    return results.kpis.dropna(subset="item").pivot(index=["scope", "item"], columns="kpi", values="value")
+
+
+@quick
+@given(seeds)
+def test_units_are_conserved(seed):
+    model = load(pattern(seed)).model(seed)
+    keys = [
+        (agent.path, item) for agent in model.agents if hasattr(agent, "on_hand") for item in ("a", "b", "r", "part")
+    ]
+    opening = {(path, item): model.agent(path).on_hand(item) for path, item in keys}
+    results = model.results()
+    table, kinds = wide(results), dict(zip(results.scopes["scope"], results.scopes["kind"], strict=True))
+    links = table[[kinds[scope] == "link" for scope, _ in table.index]]
+    # Served but not yet picked up, so still in the supplier's stock.
+    set_aside = (links["served"] - links["received"] - links["end_in_transit"]).round(6)
+    assert (set_aside >= 0).all()
+    for (scope, item), row in table.iterrows():
+        if kinds[scope] in ("storage", "member", "sub-chain"):
+            assert row["demanded"] == pytest.approx(row["served"] + row["lost"] + row["end_backlog"], abs=1e-7)
+            assert 0 <= row["received"] <= row["ordered"]
+            assert row["end_stock"] >= 0
+        if kinds[scope] == "storage":
+            storage = model.agent(scope)
+            (stock,) = (stock for stock in storage.stocks if stock.item == item)
+            left = opening[scope, item] + row["received"] + row["produced"] - row["consumed"] - row["served"]
+            assert left == pytest.approx(stock.free / 1e6, abs=1e-7)
+    outside = set(results.lanes.loc[results.lanes["supplier"] == "outside", "link"])
+    for item, row in table.loc["chain"].iterrows():
+        entering = sum(links["end_in_transit"].get((link, item), 0) for link in outside)
+        came = opening["chain", item] + row["received"] + entering + row["produced"]
+        assert came == pytest.approx(
+            row["served"] + row["consumed"] + row["end_stock"] + row["end_in_transit"], abs=1e-7
+        )
+
+
+@quick
+@given(seeds)
+def test_finite_demand_is_served_in_full(seed):
+    results = load(pattern(seed, endless=False)).run(seed)
+    assert not results.run.stalled
+    assert results.open_orders.empty
+    table = wide(results)
+    assert table["ordered"].equals(table["received"])
+
+
+@quick
+@given(seeds, st.integers(2, 9), st.sampled_from([0, 3.5]))
+def test_kpis_are_the_same_on_any_cut(seed, domains, warmup):
+    chain = load(pattern(seed) | {"warmup": warmup})
+    oracle = chain.run(seed, domains=1)
+    assert oracle.run.domains == 1
+    for other in (chain.run(seed), chain.run(seed, domains=domains), chain.model(seed, domains=99).results()):
+        assert other.run.domains > 1
+        same_kpis(oracle, other)
+    for table in ("series", "activity", "open_orders", "lanes"):
+        assert getattr(oracle, table).equals(getattr(other, table))
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_kpis_are_the_same_on_worker_processes(seed):
+    chain = load(pattern(seed))
+    oracle, other = chain.run(seed, domains=1), chain.run(seed, workers=2 + seed // 3)
+    assert other.run.workers == 2 + seed // 3
+    same_kpis(oracle, other)
+    assert oracle.series.equals(other.series)
