@@ -1,7 +1,10 @@
 """Times and quantities are whole millionths, so sums and comparisons are exact."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, Any
+from fractions import Fraction
+from itertools import count, pairwise, repeat
+from typing import Annotated, Any, NamedTuple
 
 UNIT = 1_000_000
 """Ticks in one time unit, and millionths in one unit of an item."""
@@ -17,6 +20,30 @@ def exact(value: float) -> int:
     """The nearest whole number of millionths."""
     whole = int(value)
     return whole * UNIT + round((value - whole) * UNIT)
+
+
+class Period(NamedTuple):
+    """A fixed gap of `ticks / parts`. Each multiple is rounded by itself, so twelve twelfths make exactly 1."""
+
+    ticks: int
+    parts: int
+
+    @classmethod
+    def of(cls, time: float) -> "Period":
+        ticks = Fraction(time).limit_denominator(1000 * UNIT) * UNIT
+        return cls(exact(time), 1) if abs(time * UNIT - exact(time)) < 1e-3 else cls(*ticks.as_integer_ratio())
+
+    def multiple(self, number: int) -> int:
+        return (2 * number * self.ticks + self.parts) // (2 * self.parts)
+
+    def next_from(self, time: int) -> int:
+        """The first multiple at or after `time`."""
+        return self.multiple(-((1 - 2 * time) * self.parts // (2 * self.ticks)))
+
+    def gaps(self) -> Iterator[int]:
+        if self.parts == 1:
+            return repeat(self.ticks)
+        return (later - earlier for earlier, later in pairwise(map(self.multiple, count())))
 
 
 def show(millionths: int) -> str:

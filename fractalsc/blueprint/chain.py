@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from fractalsc.blueprint.distributions import Value
+from fractalsc.units import Period
 
 
 class Kind(StrEnum):
@@ -70,8 +71,8 @@ class StockSpec(NamedTuple):
     """None if unlimited."""
     holding_cost: float
     policy: Rule
-    review: int
-    """The time between reviews, or 0 for a review at each change."""
+    review: Period | None
+    """The time between reviews, or None for a review at each change."""
     order_cost: float
     made: bool
     rank: int = 0
@@ -132,6 +133,8 @@ class DemandSpec(NamedTuple):
     scope: int
     customers: tuple[int, ...]
     orders: tuple[OrderSpec, ...]
+    policies: tuple[int, ...]
+    """Its stocks: those with a `replenish` entry as these are written, then the others."""
 
 
 class WorkshopSpec(NamedTuple):

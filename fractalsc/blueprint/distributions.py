@@ -120,6 +120,10 @@ class _Spread(_Shifted):
         super().__post_init__()
         if self.sd and self.min == self.mean:
             raise ValueError(f"a value with its mean at its least ({self.min:g}) cannot vary; raise the mean")
+        if self.sd > 1000 * (self.mean - self.min):
+            raise ValueError(
+                f"sd ({self.sd:g}) is over 1,000 times the mean, so next to all draws would be 0; lower it"
+            )
 
 
 @distribution("gamma")

@@ -108,10 +108,7 @@ def run(
     as_json: Annotated[bool, Option("--json", help="Print the run and its KPIs as JSON, and nothing else.")] = False,
     trace: Annotated[
         bool,
-        Option(
-            "--trace",
-            help="Write each event and protocol round to DIR/trace.jsonl, or else to standard error.",
-        ),
+        Option("--trace", help="Write each event and protocol round to DIR/trace.jsonl, or else to standard error."),
     ] = False,
 ) -> None:
     """Run a pattern once."""
@@ -122,10 +119,7 @@ def run(
     chain = _load(file, settings)
     for warning in chain._blueprint.warnings:
         tell(f"warning: {warning}")
-    with (
-        running.trace_file(trace, out) as traced,
-        running.progress(chain._blueprint, bool(trace and not out)) as told,
-    ):
+    with running.trace_file(trace, out) as traced, running.progress(chain._blueprint, bool(trace and not out)) as told:
         results = chain.run(seed, workers=workers, domains=domains, series=bool(out), trace=traced, progress=told)
     running.tell_troubles(results, chain._blueprint, max(workers, domains or 1))
     if as_json:
@@ -183,9 +177,7 @@ def schema() -> None:
 
 @app.command()
 @failures_told()
-def new(
-    file: Annotated[Path, Argument(metavar="FILE", help="The file to write.")] = Path("chain.yaml"),
-) -> None:
+def new(file: Annotated[Path, Argument(metavar="FILE", help="The file to write.")] = Path("chain.yaml")) -> None:
     """Write a commented starter pattern."""
     try:
         file.parent.mkdir(parents=True, exist_ok=True)

@@ -16,7 +16,7 @@ from fractalsc.errors import listed
 from fractalsc.kernel.messages import Event
 from fractalsc.kernel.streams import Draw
 from fractalsc.ledgers.accounts import OpenOrder, SalesLedger
-from fractalsc.units import NEVER
+from fractalsc.units import NEVER, Period
 
 
 class Customers:
@@ -43,19 +43,16 @@ class DemandAgent(ElementAgent):
         super().__init__(setting, spec.scope)
         self.plan = ProductionPlan()
         self._spec = spec
-        self._storages = storages
+        self._storages = {storage.number: storage for storage in storages}
         self._buyers = {lane: buyer for storage in storages for lane, buyer in storage.buyers.items()}
         self._replenishers: dict[int, Replenisher] = {}
 
     def start(self) -> None:
-        for storage in self._storages:
-            for stock in storage.stocks:
-                if stock.spec.sources or (stock.spec.opening and self.plan.makes(stock.item)):
-                    sources = [
-                        [self._supplier(storage, lane) for lane in source.lanes] for source in stock.spec.sources
-                    ]
-                    self._replenishers[stock.number] = Replenisher(self, self.review, stock, self.plan, sources)
-                    self._replenishers[stock.number].start()
+        for stock in map(self.organisation.stocks.__getitem__, self._spec.policies):
+            if stock.spec.sources or (stock.spec.opening and self.plan.makes(stock.item)):
+                sources = [[self._supplier(stock, lane) for lane in source.lanes] for source in stock.spec.sources]
+                self._replenishers[stock.number] = Replenisher(self, self.review, stock, self.plan, sources)
+                self._replenishers[stock.number].start()
         seen: Counter[tuple[str, int]] = Counter()
         for number in self._spec.customers:
             self._expect_customers(number, seen)
@@ -66,10 +63,10 @@ class DemandAgent(ElementAgent):
                 event = self.event(ASK, self.purchase, Purchase(replenisher.item, quantity, replenisher))
                 self.domain.schedule(self.stream(order.time, *name, "time")(), event)
 
-    def _supplier(self, storage: StorageAgent, lane: int) -> Supplier:
+    def _supplier(self, stock: Stock, lane: int) -> Supplier:
         link, supplier, _ = self.organisation.connection(lane)
         order_delay = self.stream(link.order_delay, *self.organisation.lane_name(lane), "order_delay")
-        return Supplier(lane, supplier.desk, order_delay, storage.purchases[lane][1])
+        return Supplier(lane, supplier.desk, order_delay, self._storages[stock.spec.storage].purchases[lane][1])
 
     def _stream_name(self, key: str, stock: int, seen: Counter[tuple[str, int]]) -> tuple[object, ...]:
         spec = self.organisation.stocks[stock].spec
@@ -83,7 +80,11 @@ class DemandAgent(ElementAgent):
         account = Account(SalesLedger(len(blueprint.lanes) + number), waits=not spec.lost)
         stock.accounts.append(account)
         self.ledgers.append(account.ledger)
-        every = self.stream(spec.every, *name, "every")
+        if isinstance(spec.every, Fixed):
+            first, every = 0, Period.of(spec.every.value).gaps().__next__
+        else:
+            every = self.stream(spec.every, *name, "every")
+            first = every()
         if isinstance(spec.quantity, tuple):
             quantities = (self.stream(value, *name, "quantity", turn)() for turn, value in enumerate(spec.quantity))
             customers = Customers(stock, account, every, quantities.__next__, len(spec.quantity))
@@ -92,7 +93,7 @@ class DemandAgent(ElementAgent):
         if customers.left:
             customers.quantity = customers.next_quantity()
             customers.arrival = self.event(ASK, self.meet_customer, customers)
-            self.domain.schedule(0 if isinstance(spec.every, Fixed) else every(), customers.arrival)
+            self.domain.schedule(first, customers.arrival)
 
     def partners(self) -> Iterator[int]:
         for replenisher in self._replenishers.values():
@@ -125,19 +126,13 @@ class DemandAgent(ElementAgent):
 
     def open_orders(self) -> Iterator[OpenOrder]:
         path_of = self.organisation.path_of
-        for stock in (stock for storage in self._storages for stock in storage.stocks if stock.backorders):
+        for stock in (stock for stock in self.organisation.stocks.values() if stock.backorders):
             waits_for, hopeless = self._awaited(stock), stock.number not in self._replenishers
             for backorder in stock.backorders or ():
                 lane = backorder.account.lane
                 owed_to = "customers" if lane is None else path_of(self.organisation.connection(lane).buyer.storage)
                 yield OpenOrder(
-                    stock.spec.storage,
-                    stock.item,
-                    backorder.quantity,
-                    backorder.since,
-                    owed_to,
-                    waits_for,
-                    hopeless,
+                    stock.spec.storage, stock.item, backorder.quantity, backorder.since, owed_to, waits_for, hopeless
                 )
 
     def _awaited(self, stock: Stock) -> str:

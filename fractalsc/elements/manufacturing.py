@@ -55,7 +55,7 @@ class ManufacturingAgent(ElementAgent):
 
     def _recipe(self, number: int) -> Recipe:
         spec = self.organisation.blueprint.recipes[number]
-        takes = tuple((self.organisation.stocks[stock], rate) for stock, rate in spec.takes)
+        takes = [(self.organisation.stocks[stock], rate) for stock, rate in spec.takes]
         for material, _ in takes:
             if self._wake not in material.on_supply:
                 material.on_supply += (self._wake,)
@@ -69,12 +69,15 @@ class ManufacturingAgent(ElementAgent):
 
     def start_batches(self, _: None) -> None:
         """Each free machine starts the oldest order that can start."""
-        wanted = sorted((recipe for recipe in self._recipes if recipe.job.wanted), key=lambda recipe: recipe.job.turn)
+        wanted = [recipe for recipe in self._recipes if recipe.job.wanted]
         blocked = 0
-        for recipe in wanted:
-            while self._free and recipe.job.wanted and (quantity := recipe.possible()):
-                self._start(recipe, quantity)
-            blocked += -(-recipe.job.wanted // recipe.batch.max)
+        while wanted and self._free:
+            oldest = min(wanted, key=_turn) if len(wanted) > 1 else wanted[0]
+            if quantity := oldest.possible():
+                self._start(oldest, quantity)
+            if not quantity or not oldest.job.wanted:
+                blocked += -(-oldest.job.wanted // oldest.batch.max)
+                wanted = [recipe for recipe in wanted if recipe is not oldest]
         waiting = self.ledger.waiting
         waiting.add(min(self._free, blocked) - waiting.level, self.domain.now)
         self._looking = False
@@ -113,18 +116,18 @@ class ManufacturingAgent(ElementAgent):
         self._wake()
 
     def open_orders(self) -> Iterator[OpenOrder]:
+        path_of = self.organisation.path_of
         for recipe in self._recipes:
-            job = recipe.job
-            if job.wanted and job.makers[0] == self._wake:
-                lacking = (
-                    [] if recipe.possible() else recipe.bill.lacking(recipe.least) or recipe.bill.lacking(job.wanted)
-                )
-                path_of = self.organisation.path_of
+            job, bill = recipe.job, recipe.bill
+            if job.wanted and job.bill is bill:
+                lacking = [] if recipe.possible() else bill.lacking(recipe.least) or bill.lacking(job.wanted)
                 waits_for = " and ".join(f"{stock.item} in {path_of(stock.spec.storage)}" for stock in lacking)
-                owed_to = path_of(job.orders[0][0].spec.storage)
-                hopeless = len(job.bills) == 1 and any(not (each.spec.sources or each.spec.made) for each in lacking)
-                if hopeless:
-                    waits_for += ", which nobody supplies"
-                yield OpenOrder(
-                    self.number, job.item, job.wanted, job.since, owed_to, waits_for or "a machine", hopeless
-                )
+                hopeless = len(job.makers) == 1 and any(not (each.spec.sources or each.spec.made) for each in lacking)
+                waits_for = f"{waits_for}, which nobody supplies" if hopeless else waits_for or "a machine"
+                for order in job.orders:
+                    owed_to = path_of(order.stock.spec.storage)
+                    yield OpenOrder(self.number, job.item, order.quantity, order.since, owed_to, waits_for, hopeless)
+
+
+def _turn(recipe: Recipe) -> int:
+    return recipe.job.orders[0].turn

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 import mesa
@@ -24,9 +24,9 @@ class Connection(NamedTuple):
     buyer: StockSpec
 
     @property
-    def route(self) -> tuple[int, int, int]:
-        """Lanes of one link between the same two storages can share a vehicle."""
-        return self.link.scope, self.supplier.storage, self.buyer.storage
+    def route(self) -> Hashable:
+        """Equal for lanes whose goods can share a vehicle."""
+        return self.link.fleet, self.link.lead_time, self.supplier.storage, self.buyer.storage
 
 
 class OrganisationAgent(BasicAgent):

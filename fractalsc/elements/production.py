@@ -1,29 +1,49 @@
 """A member's production plan: what waits to be made, and which inputs that owes."""
 
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
 
 from fractalsc.elements.stock import Stock
 
-Takes = tuple[tuple[Stock, Fraction], ...]
+FINE = 10**18
+
+
+class Meter:
+    """Adds up exact amounts and gives out whole millionths, so that thirds add up and leave no residue."""
+
+    __slots__ = ("fine",)
+
+    def __init__(self) -> None:
+        self.fine = FINE // 2
+
+    def peek(self, fine: int) -> int:
+        return (self.fine + fine) // FINE - self.fine // FINE
+
+    def add(self, fine: int) -> int:
+        amount = self.peek(fine)
+        self.fine += fine
+        return amount
+
+
+class Material:
+    """An input, over all recipes of its member."""
+
+    def __init__(self, stock: Stock) -> None:
+        self.stock = stock
+        self.owed, self.settled, self.used = Meter(), Meter(), Meter()
 
 
 class Bill:
-    """Turns units made into inputs. It rounds running totals, so thirds add up and leave no residue."""
+    """The inputs of one recipe."""
 
-    def __init__(self, takes: Takes) -> None:
-        self._rates = [(stock, rate.numerator, rate.denominator) for stock, rate in takes]
-        self._made = 0
-        self._used = [0] * len(takes)
-
-    def _totals(self, quantity: int) -> list[int]:
-        return [(2 * (self._made + quantity) * top + bottom) // (2 * bottom) for _, top, bottom in self._rates]
+    def __init__(self, rates: list[tuple[Material, int]]) -> None:
+        self.rates = rates
 
     def lacking(self, quantity: int) -> list[Stock]:
         """The inputs of which too little is free to make this much."""
-        needs = zip(self._rates, self._totals(quantity), self._used, strict=True)
-        return [stock for (stock, _, _), total, used in needs if total - used > stock.free]
+        return [each.stock for each, rate in self.rates if each.used.peek(quantity * rate) > each.stock.free]
 
     def possible(self, least: int, most: int) -> int:
         """The largest batch in this range that the free inputs allow, or 0."""
@@ -32,32 +52,27 @@ class Bill:
             return most
         if not all(stock.free for stock in short) or self.lacking(least):
             return 0
-        limits = (
-            (used + stock.free) * bottom // top
-            for (stock, top, bottom), used in zip(self._rates, self._used, strict=True)
-        )
-        return max(least, min(limits) - self._made)
+        # What is free and what earlier rounding took too much, with a hair's room for rates that were rounded up.
+        room = [((each.stock.free + 1) * FINE - each.used.fine % FINE - FINE // 2, rate) for each, rate in self.rates]
+        return max(least, min(most, *((fine + FINE // 1000) // rate for fine, rate in room)))
 
-    def advance(self, quantity: int) -> list[tuple[Stock, int]]:
-        """Count this much as made, and return the inputs that it takes."""
-        totals = self._totals(quantity)
-        inputs = [(rate[0], total - used) for rate, total, used in zip(self._rates, totals, self._used, strict=True)]
-        self._made += quantity
-        self._used = totals
-        return inputs
+
+@dataclass(slots=True)
+class ProductionOrder:
+    stock: Stock
+    quantity: int
+    since: int
+    turn: int
 
 
 class Job:
     """All waiting production orders for one item. They owe the inputs of its first recipe."""
 
-    def __init__(self, item: str, takes: Takes) -> None:
+    def __init__(self, item: str, bill: Bill) -> None:
         self.item = item
+        self.bill = bill
         self.wanted = 0
-        self.since = 0
-        self.turn = 0
-        self.orders: deque[tuple[Stock, int]] = deque()
-        self.owed, self.settled = Bill(takes), Bill(takes)
-        self.bills: dict[frozenset[tuple[Stock, Fraction]], Bill] = {}
+        self.orders: deque[ProductionOrder] = deque()
         self.makers: list[Callable[[], None]] = []
 
 
@@ -66,59 +81,56 @@ class ProductionPlan:
 
     def __init__(self) -> None:
         self._jobs: dict[str, Job] = {}
+        self._materials: dict[Stock, Material] = {}
         self._turns = 0
-        self.claimed: dict[Stock, int] = {}
-        """All that production has asked of each input so far."""
         self.ordered: dict[Stock, int] = {}
 
-    def enrol(self, item: str, takes: Takes, wake: Callable[[], None]) -> tuple[Job, Bill]:
-        """A manufacturing element offers to make an item. Elements with the same inputs share a bill."""
-        job = self._jobs.setdefault(item, Job(item, takes))
+    def enrol(self, item: str, takes: list[tuple[Stock, Fraction]], wake: Callable[[], None]) -> tuple[Job, Bill]:
+        """A manufacturing element offers to make an item."""
+        bill = Bill([(self._materials.setdefault(stock, Material(stock)), round(rate * FINE)) for stock, rate in takes])
+        job = self._jobs.setdefault(item, Job(item, bill))
         job.makers.append(wake)
-        return job, job.bills.setdefault(frozenset(takes), Bill(takes))
+        return job, bill
 
     def makes(self, item: str) -> bool:
         return item in self._jobs
 
-    def waiting(self) -> Iterable[Job]:
-        return (job for job in self._jobs.values() if job.wanted)
+    def claimed(self, stock: Stock) -> int:
+        """All that production has asked of an input so far."""
+        return self._materials[stock].owed.fine // FINE if stock in self._materials else 0
 
     def order(self, stock: Stock, quantity: int) -> None:
-        job = self._jobs[stock.item]
-        stock.ledger.bins[stock.domain.period] += quantity
+        job, domain = self._jobs[stock.item], stock.domain
+        stock.ledger.bins[domain.period] += quantity
         self.ordered[stock] = self.ordered.get(stock, 0) + quantity
-        if not job.wanted:
-            self._turns += 1
-            job.turn, job.since = self._turns, stock.domain.now
+        self._turns += 1
         job.wanted += quantity
-        if job.orders and job.orders[-1][0] is stock:
-            quantity_before = job.orders.pop()[1]
-            job.orders.append((stock, quantity_before + quantity))
-        else:
-            job.orders.append((stock, quantity))
-        for material, amount in job.owed.advance(quantity):
-            self.claimed[material] = self.claimed.get(material, 0) + amount
-            material.move(-amount)
+        job.orders.append(ProductionOrder(stock, quantity, domain.now, self._turns))
+        for material, rate in job.bill.rates:
+            material.stock.move(-material.owed.add(quantity * rate))
         for wake in job.makers:
             wake()
 
     def begin(self, job: Job, bill: Bill, quantity: int) -> list[tuple[Stock, int]]:
         """Take a batch's inputs from storage, and return where its output goes."""
-        changes = dict(job.settled.advance(quantity))
-        for material, amount in bill.advance(quantity):
-            material.consume(amount)
-            changes[material] = changes.get(material, 0) - amount
-        for material, change in changes.items():
+        changes = {material.stock: material.settled.add(quantity * rate) for material, rate in job.bill.rates}
+        for material, rate in bill.rates:
+            stock, amount = material.stock, material.used.add(quantity * rate)
+            stock.consume(amount)
+            changes[stock] = changes.get(stock, 0) - amount
+        for stock, change in changes.items():
             if change:  # another recipe than the first was used
-                material.move(change)
+                stock.move(change)
         job.wanted -= quantity
         outputs = []
         while quantity:
-            stock, ordered = job.orders.popleft()
-            if ordered > quantity:
-                job.orders.appendleft((stock, ordered - quantity))
-            outputs.append((stock, min(ordered, quantity)))
-            quantity -= outputs[-1][1]
+            oldest = job.orders[0]
+            part = min(oldest.quantity, quantity)
+            outputs.append((oldest.stock, part))
+            quantity -= part
+            oldest.quantity -= part
+            if not oldest.quantity:
+                job.orders.popleft()
         for wake in job.makers:  # what is left may now be under another element's least batch
             wake()
         return outputs

@@ -59,7 +59,7 @@ class Replenisher:
     @property
     def demanded(self) -> int:
         sales = (account.ledger for account in self.stock.accounts)
-        return sum(ledger.filled + ledger.short for ledger in sales) + self._plan.claimed.get(self.stock, 0)
+        return sum(ledger.filled + ledger.short for ledger in sales) + self._plan.claimed(self.stock)
 
     def start(self) -> None:
         if self.stock.position <= self.policy.trigger:
@@ -72,7 +72,7 @@ class Replenisher:
         domain = self._agent.domain
         time = domain.now
         if self._period:
-            time = -(-max(time, self._last_review + 1) // self._period) * self._period
+            time = self._period.next_from(max(time, self._last_review + 1))
         domain.schedule(time, self._review)
 
     def review(self) -> int:

@@ -1,6 +1,6 @@
 """The storage element (SE): it holds stocks, receives goods and sends them on."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 from fractalsc.blueprint.chain import StorageSpec
 from fractalsc.elements.base import ElementAgent, Setting
@@ -20,7 +20,7 @@ class StorageAgent(ElementAgent):
         self.purchases: dict[int, tuple[Stock, PurchaseLedger]] = {}
         """By incoming lane."""
         self._departures: dict[int, Departure] = {}
-        self._docks: dict[tuple[int, int, int], Dock] = {}
+        self._docks: dict[Hashable, Dock] = {}
         for number in spec.stocks:
             self._add_stock(number)
 

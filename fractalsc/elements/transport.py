@@ -76,8 +76,4 @@ class TransportAgent(ElementAgent):
         if payload is None:
             return {}
         path_of = self.organisation.path_of
-        return {
-            "from": path_of(payload.origin),
-            "to": path_of(payload.destination),
-            **super().describe(payload),
-        }
+        return {"from": path_of(payload.origin), "to": path_of(payload.destination), **super().describe(payload)}

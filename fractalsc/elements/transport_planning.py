@@ -2,7 +2,7 @@
 
 from bisect import insort
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 
 from fractalsc.blueprint.chain import FleetSpec, Lot, PlannerSpec
@@ -75,7 +75,7 @@ class TransportPlanningAgent(ElementAgent):
         self._strategy = STRATEGIES[spec.strategy]
         self._delay = self.stream(spec.delay, self.path, "delay")
         self._fleets = {fleet.scope: self._fleet(setting, fleet) for fleet in spec.fleets}
-        self._routes: dict[tuple[int, int, int], Route] = {}
+        self._routes: dict[Hashable, Route] = {}
         self._route_of: dict[int, Route] = {}
         self._turns = 0
         self._plan = self.event(START, self.dispatch, None)
@@ -149,8 +149,5 @@ class TransportPlanningAgent(ElementAgent):
                         f"more goods, to make a load of {show(fleet.spec.load.min)} for {path_of(fleet.spec.scope)}"
                     )
                 for goods in route.goods:
-                    item, owed_to = (
-                        self.organisation.connection(goods.lane).buyer.item,
-                        path_of(route.destination),
-                    )
+                    item, owed_to = (self.organisation.connection(goods.lane).buyer.item, path_of(route.destination))
                     yield OpenOrder(route.origin, item, goods.quantity, goods.since, owed_to, waits_for, False)

@@ -64,10 +64,14 @@ class _Reader:
             )
         check(File, tree, self._problems)
         self._check_expressions(tree, tree.at)
+        self._check_frame(tree, ("format", "include", "params", "patterns", "chain"))
+        for pattern in (*tree.section("patterns").values(), tree.get("chain")):
+            self._check_structure(pattern)
         includes = tree.get("include") or Seq(tree.at)
         for index, name in enumerate(includes if isinstance(includes, Seq) else [includes]):
             where = includes.where(index) if isinstance(includes, Seq) else tree.where("include")
-            self._include(str(name), where, path.parent, above)
+            if not is_expression(name):
+                self._include(str(name), where, path.parent, above)
         patterns, params = tree.section("patterns"), tree.section("params")
         for name, pattern in patterns.items():
             if name in self._patterns:
@@ -95,6 +99,24 @@ class _Reader:
         except InputError as error:
             self._problems.take(error)
             self._problems.check()  # without this file, every use of its patterns would be reported too
+
+    def _check_structure(self, pattern: object) -> None:
+        if isinstance(pattern, Map):
+            self._check_frame(pattern, ("params", "with", "parts", "links"))
+            for part in pattern.section("parts").values():
+                self._check_structure(part)
+
+    def _check_frame(self, tree: Map, keys: tuple[str, ...]) -> None:
+        """These keys, and the patterns and links under them, decide what is computed, so they cannot be."""
+        for key in keys:
+            value, found = tree.get(key), []
+            if isinstance(value, Map) and key in ("patterns", "parts"):
+                found = [(inner, value.where(name)) for name, inner in value.items()]
+            elif isinstance(value, Seq):
+                found = list(zip(value, value.places, strict=True))
+            for inner, where in [(value, tree.where(key)), *found]:
+                if is_expression(inner):
+                    self._problems.add(where, f"an expression cannot stand for `{key}` or an entry of it; write it out")
 
     def _check_expressions(self, tree: Any, where: Where) -> None:
         """Also those that today's params never reach."""

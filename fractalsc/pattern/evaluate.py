@@ -50,8 +50,7 @@ class Evaluator:
         condition = self.value(entry.get("if", True), entry.where("if"), params)
         if not isinstance(condition, int | float):
             raise InputError.at(
-                entry.where("if"),
-                f"`if` is {shown(condition)}; write true, false or a condition that starts with =",
+                entry.where("if"), f"`if` is {shown(condition)}; write true, false or a condition that starts with ="
             )
         return bool(condition)
 
@@ -115,8 +114,7 @@ def _in_order(needs: dict[str, frozenset[str]], declared: Map) -> list[str]:
     except CycleError as error:
         loop = error.args[1]
         raise InputError.at(
-            declared.where(loop[0]),
-            f"params depend on each other in a loop ({' -> '.join(loop)}); give one a value",
+            declared.where(loop[0]), f"params depend on each other in a loop ({' -> '.join(loop)}); give one a value"
         ) from None
 
 
@@ -130,8 +128,7 @@ def fingerprint(value: Any, where: Where) -> Hashable:
         value, depth = pending.pop()
         if len(seen) + len(pending) > limits.PARAM_VALUES or depth > limits.DEPTH:
             raise InputError.at(
-                where,
-                f"a param passes the limit of {limits.PARAM_VALUES:,} values or {limits.DEPTH} levels; shrink it",
+                where, f"a param passes the limit of {limits.PARAM_VALUES:,} values or {limits.DEPTH} levels; shrink it"
             )
         if isinstance(value, dict):
             seen.append((dict, tuple(value)))

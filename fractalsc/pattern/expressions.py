@@ -56,7 +56,12 @@ def _round(number: float, digits: int = 0) -> float:
 
 
 def _compare(test: Callable[[Any, Any], bool]) -> Callable[[Any, Any], bool]:
-    return lambda left, right: test(_steady(left), _steady(right))
+    def compare(left: Any, right: Any) -> bool:
+        if {isinstance(side, str) for side in (left, right) if isinstance(side, str | int | float)} == {True, False}:
+            raise ExpressionError(f"it compares {shown(left)} with {shown(right)}, text with a number; check the param")
+        return test(_steady(left), _steady(right))
+
+    return compare
 
 
 def _truth(value: Any) -> bool:

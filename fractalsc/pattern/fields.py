@@ -25,7 +25,10 @@ def any_of(registry: Mapping[str, type], tag: str, base: type[Form] = Form) -> A
 
 def _random(data: Any, info: ValidationInfo) -> Value:
     if not isinstance(data, dict):
-        return Fixed(_AMOUNT.validate_python(data))
+        value = _AMOUNT.validate_python(data)
+        if value > 1e-12 and not exact(value):  # anything less is the residue of an expression that means 0
+            raise ValueError(f"{value:g} is below a millionth, and would count as 0; use a smaller unit")
+        return Fixed(value)
     form, settings = read_settings(data, info, "dist", DISTRIBUTIONS)
     return DISTRIBUTIONS[form.dist](**settings)
 
@@ -40,8 +43,7 @@ def _quantities(data: Any, info: ValidationInfo) -> Value | tuple[Value, ...]:
 
 
 Quantities = Annotated[
-    Value | tuple[Value, ...],
-    PlainValidator(_quantities, json_schema_input_type=_RANDOM | list[_RANDOM]),  # type: ignore[valid-type]
+    Value | tuple[Value, ...], PlainValidator(_quantities, json_schema_input_type=_RANDOM | list[_RANDOM])  # type: ignore[valid-type]
 ]
 
 

@@ -96,12 +96,7 @@ def _explain(error: ErrorDetails, tree: Any) -> tuple[Where, str]:
     where, name, formula = tree.at, "this", None
     for step in error["loc"]:
         if isinstance(tree, Map) and str(step) in tree:
-            where, name, formula, tree = (
-                tree.where(step),
-                f"`{step}`",
-                tree.formulas.get(str(step)),
-                tree[str(step)],
-            )
+            where, name, formula, tree = (tree.where(step), f"`{step}`", tree.formulas.get(str(step)), tree[str(step)])
         elif isinstance(tree, Seq) and isinstance(step, int) and step < len(tree):
             where, name, formula, tree = tree.where(step), f"an entry of {name}", None, tree[step]
     kind, context, given = error["type"], error.get("ctx", {}), error["input"]
@@ -114,17 +109,19 @@ def _explain(error: ErrorDetails, tree: Any) -> tuple[Where, str]:
     if kind == "literal_error":
         return where, f"{found}; {suggest(str(given), context['expected'].split(chr(39))[1::2])}"
     if kind in _WANTED:
-        return where, f"{found}, but must be {_WANTED[kind]}{_remedy(kind, given)}"
+        return where, f"{found}, but must be {_WANTED[kind]}{_remedy(kind, given, formula)}"
     return where, f"{name}: {context.get('error', error['msg'])}"
 
 
-def _remedy(kind: str, given: object) -> str:
+def _remedy(kind: str, given: object, formula: str | None) -> str:
     if kind == "string_type" and isinstance(given, bool):
         return "; put it in quotes"
     if kind not in ("float_type", "int_type") or not isinstance(given, str):
         return ""
     if given[:1].isdigit() and not any(sign in given for sign in "*/+("):
         return "; write it without quotes, units or separators, with a point for decimals"
+    if formula:
+        return "; check the value given to the param"
     return f"; to compute it from params, write ={given[:60]}"
 
 
@@ -156,12 +153,7 @@ def settings_form(kind: type, tag: str, name: str, base: type[Form] = Form) -> t
 
 
 def read_settings(
-    data: Any,
-    info: ValidationInfo,
-    tag: str,
-    registry: Mapping[str, type],
-    base: type[Form] = Form,
-    default: str = "",
+    data: Any, info: ValidationInfo, tag: str, registry: Mapping[str, type], base: type[Form] = Form, default: str = ""
 ) -> tuple[Any, dict[str, Any]]:
     """The form of the class that `tag` names, and the arguments for that class."""
     if not isinstance(data, dict):
@@ -174,5 +166,11 @@ def read_settings(
     if not isinstance(name, str) or name not in registry:
         raise ValueError(f"there is no {tag} '{name}'; {suggest(str(name), registry)}")
     kind = registry[name]
+    if default and not data.get(tag):
+        keys = {
+            other: {field.name for field in dataclasses.fields(each)} & data.keys() for other, each in registry.items()
+        }
+        if len(keys[meant := max(keys, key=lambda other: len(keys[other]))]) > len(keys[name]):
+            raise ValueError(f"without `{tag}` it is {name}, which has other keys; add `{tag}: {meant}`")
     form = settings_form(kind, tag, name, base).model_validate(data, context=info.context)
     return form, {field.name: getattr(form, field.name) for field in dataclasses.fields(kind)}

@@ -24,11 +24,7 @@ def json_schema() -> dict[str, Any]:
         form["properties"] = {
             name: _loosened(value, name in form.get("required", ())) for name, value in form["properties"].items()
         }
-    schema["$defs"]["Expression"] = {
-        "type": "string",
-        "pattern": "^=",
-        "description": "Computed from params.",
-    }
+    schema["$defs"]["Expression"] = {"type": "string", "pattern": "^=", "description": "Computed from params."}
     return {"$schema": _Generator.schema_dialect, **schema, "title": "fractalsc pattern"}
 
 
@@ -39,7 +35,4 @@ def _loosened(value: dict[str, Any], required: bool) -> dict[str, Any]:
         for name in ("items", "additionalProperties"):
             if isinstance(option.get(name), dict):
                 option[name] = _loosened(option[name], name == "items")
-    return {
-        **notes,
-        "anyOf": [*value.get("anyOf", [value]), _EXPRESSION, *([] if required else [{"type": "null"}])],
-    }
+    return {**notes, "anyOf": [*value.get("anyOf", [value]), _EXPRESSION, *([] if required else [{"type": "null"}])]}

@@ -127,15 +127,14 @@ class Layout:
         self.written += member.stocks
         customers = [(spec._replace(stock=base + spec.stock), where) for spec, where in member.customers]
         orders = [(spec._replace(stock=base + spec.stock), where) for spec, where in member.orders]
-        site.demand = specs.DemandSpec(desk, _extend(self.customers, customers), tuple(spec for spec, _ in orders))
+        policies = tuple(dict.fromkeys([*(base + stock for stock in member.policies), *site.stocks]))
+        once = tuple(spec for spec, _ in orders)
+        site.demand = specs.DemandSpec(desk, _extend(self.customers, customers), once, policies)
         self.orders += orders
         for name, workshop in body.manufacturing.items():
             scope = self._element(site, name, Kind.MANUFACTURING)
             recipes = [
-                (
-                    spec._replace(workshop=scope, takes=tuple((base + stock, rate) for stock, rate in spec.takes)),
-                    where,
-                )
+                (spec._replace(workshop=scope, takes=tuple((base + stock, rate) for stock, rate in spec.takes)), where)
                 for spec, where in member.recipes[name]
             ]
             numbers = _extend(self.recipes, recipes)

@@ -20,3 +20,4 @@ CONNECTIONS = 2_000_000
 """Pairs of stocks that links join."""
 ARRIVALS = 10_000_000_000
 """Expected of one stream of customers, or one policy's reviews, in a run."""
+BATCHES_AT_ONCE = 10_000_000

@@ -196,7 +196,7 @@ class Linker:
         else:
             scope = layout.add_scope("outside", Kind.OUTSIDE, -1, site.number)
         site.outside.append(len(layout.stocks))
-        layout.stocks.append(StockSpec(layout.stocks[buyer].item, scope, scope, None, 0, PULL, 0, 0, False))
+        layout.stocks.append(StockSpec(layout.stocks[buyer].item, scope, scope, None, 0, PULL, None, 0, False))
         return site.outside[-1]
 
 
@@ -211,6 +211,6 @@ def _part_of(site: Site, end: End) -> End:
 def _whole(shares: list[float]) -> list[int]:
     if len(shares) == 1:
         return [int(shares[0] > 0)]
-    ratios = [Fraction(share).limit_denominator(UNIT) for share in shares]
+    ratios = [Fraction(share / (max(shares) or 1)).limit_denominator(UNIT) for share in shares]
     common = lcm(*(ratio.denominator for ratio in ratios))
     return [int(ratio * common) for ratio in ratios]

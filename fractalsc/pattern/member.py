@@ -7,7 +7,7 @@ from fractions import Fraction
 from fractalsc.blueprint.chain import CustomerSpec, OrderSpec, RecipeSpec, Rule, StockSpec
 from fractalsc.errors import Problems, Where, listed, suggest
 from fractalsc.pattern.schema import Body, Demand, ItemEntry, Manufacturing, ReplenishForm
-from fractalsc.units import UNIT, exact
+from fractalsc.units import UNIT, Period, exact
 
 PULL = Rule("base_stock", {"level": 0})
 
@@ -28,6 +28,7 @@ class Member:
     stocks: list[Stock] = field(default_factory=list)
     customers: list[tuple[CustomerSpec, Where]] = field(default_factory=list)
     orders: list[tuple[OrderSpec, Where]] = field(default_factory=list)
+    policies: list[int] = field(default_factory=list)
     recipes: dict[str, list[tuple[RecipeSpec, Where]]] = field(default_factory=dict)
 
 
@@ -49,7 +50,7 @@ class _Reader:
         made = {recipe.makes for workshop in body.manufacturing.values() for recipe in workshop.recipes}
         for name, storage in body.storage.items():
             for item, opening in storage.stock.items():
-                spec = StockSpec(item, -1, -1, opening, storage.holding_cost, PULL, 0, 0, item in made)
+                spec = StockSpec(item, -1, -1, opening, storage.holding_cost, PULL, None, 0, item in made)
                 self._holding[item].append(len(self.member.stocks))
                 self.member.stocks.append(Stock(spec, name, storage.source["stock"].where(item)))
         for name, workshop in body.manufacturing.items():
@@ -112,7 +113,10 @@ class _Reader:
                     lines = f"line {held.replenish.where().line} and line {form.where().line}"
                     self._fault(form.where(), f"{form.item} has two policies, on {lines}; keep one")
                 held.replenish = form
-                held.spec = held.spec._replace(policy=rule, review=exact(form.review or 0), order_cost=form.order_cost)
+                self.member.policies.append(stock)
+                held.spec = held.spec._replace(
+                    policy=rule, review=Period.of(form.review) if form.review else None, order_cost=form.order_cost
+                )
 
 
 def _has_entries(demand: Demand | None) -> bool:

@@ -59,8 +59,7 @@ class _Measure:
         self._total += size
         if self._total > limits.ELEMENTS:
             raise _TooLarge.at(
-                where,
-                f"here the chain passes the limit of {limits.ELEMENTS:,} elements; lower a `count` or the depth",
+                where, f"here the chain passes the limit of {limits.ELEMENTS:,} elements; lower a `count` or the depth"
             )
 
     def part(self, part: Map, where: Where, params: Params, above: tuple[str | None, ...]) -> int:
@@ -106,10 +105,7 @@ class _Measure:
         size = bool(storages) + bool(fleets) + len(body.section("manufacturing"))
         size += sum(max(1, len(storages.section(name).section("stock"))) for name in storages)
         lists = [body.get("links"), *body.section("demand").values()]
-        self._add(
-            size + sum(len(entries) - 1 for entries in lists if isinstance(entries, list) and entries),
-            body.at,
-        )
+        self._add(size + sum(len(entries) - 1 for entries in lists if isinstance(entries, list) and entries), body.at)
         for name in fleets:
             fleet = fleets.section(name)
             try:

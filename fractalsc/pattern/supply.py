@@ -10,7 +10,7 @@ from fractalsc.pattern.layout import Layout
 from fractalsc.pattern.links import Linker
 from fractalsc.pattern.member import PULL
 from fractalsc.policies.replenish import POLICIES
-from fractalsc.units import UNIT
+from fractalsc.units import NEVER, UNIT, exact
 
 EVENTS_PER_ORDER = 2.5
 """The work of an order at each of its ends, against that of one customer."""
@@ -107,17 +107,17 @@ class Supply:
                         bought_once[stock], f"{spec.item} is unlimited here; give it an opening quantity"
                     )
                 continue
-            policy, entry = (
-                POLICIES[spec.policy.name](**spec.policy.settings),
-                layout.written[stock].replenish,
-            )
+            policy, entry = (POLICIES[spec.policy.name](**spec.policy.settings), layout.written[stock].replenish)
             orders = min(asks[stock], units[stock] / policy.lot) if policy.lot else asks[stock]
             if spec.review and self._horizon:
-                orders = min(orders, self._horizon * UNIT / spec.review)
+                reviews = self._horizon * UNIT / spec.review.multiple(1)
+                orders = min(orders, reviews)
                 if entry and not policy.at_rest():
-                    self._check_pace(self._horizon * UNIT / spec.review, entry.where("review"), "review")
+                    self._check_pace(reviews, entry.where("review"), "review")
             orders, ordered = orders + (stock in bought_once), units[stock] + one_off[stock]
             self.load[self._site(stock)] += orders * EVENTS_PER_ORDER
+            level = policy.trigger / UNIT if policy.trigger < NEVER else 0
+            self._check_batches(stock, one_off[stock] + max(0, level - spec.opening.expected))
             told_to_buy = bought_once.get(stock) or (entry.where() if entry and spec.policy != PULL else None)
             needed = told_to_buy is not None or (stock in waited_for and not spec.opening.expected)
             shares = self._shares(stock, orders)
@@ -128,6 +128,22 @@ class Supply:
                 units[supplier] += ordered * share
                 if needed or stock in waited_for or units[stock]:
                     waited_for.add(supplier)
+
+    def _check_batches(self, stock: int, units: float) -> None:
+        """Batches that take no time, or find a machine each, all happen in one instant."""
+        layout = self._layout
+        for recipe, where in (layout.recipes[number] for number in self._ways_to_make(stock)):
+            batches = units * UNIT / recipe.batch.max
+            if batches > limits.BATCHES_AT_ONCE:
+                (workshop,) = (
+                    each for each in layout.sites[self._site(stock)].workshops if each.scope == recipe.workshop
+                )
+                if not exact(recipe.time.expected) or (workshop.machines or NEVER) > limits.BATCHES_AT_ONCE:
+                    self._problems.add(
+                        where,
+                        f"about {batches:.0e} batches would start with no time passing, past the limit of "
+                        f"{limits.BATCHES_AT_ONCE:,}; raise `batch`",
+                    )
 
     def _shares(self, stock: int, orders: float) -> list[tuple[int, float]]:
         """What one unit ordered asks of each stock upstream. Also books the orders on their lanes and fleets."""

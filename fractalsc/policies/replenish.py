@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import Annotated, Protocol, TypeVar
 
-from fractalsc.units import NEVER, UNIT, Amount, Number, Positive, PositiveCount, exact
+from fractalsc.units import NEVER, UNIT, Amount, Number, Positive, Range, exact
 
 
 class Situation(Protocol):
@@ -104,7 +104,7 @@ class Forecast(Policy):
     """Orders up to `cover` times the mean demand of the last `window` reviews."""
 
     cover: Amount
-    window: PositiveCount
+    window: Annotated[int, Range(1, 1_000_000)]
 
     def __post_init__(self) -> None:
         self._cover = exact(self.cover)

@@ -11,7 +11,7 @@ from fractalsc.errors import counted
 from fractalsc.report.view import View, role
 
 PARTS = ("sub-chain", "member", "carrier")
-MOST_BOXES, MOST_COLUMNS, MOST_ROWS = 30, 8, 10
+MOST_BOXES, MOST_COLUMNS, MOST_ROWS = 30, 6, 10
 PAD, HEAD, GAP_X, GAP_Y, LINE, LETTER = 0.16, 0.3, 0.7, 0.18, 0.19, 0.078
 """Inches."""
 
@@ -84,10 +84,7 @@ class Boxes:
             named[role(step).replace("[*]", "") if self._stack_copies else step].append(path)
         return [
             Box(
-                name,
-                min((view.kind[path] for path in paths), key=PARTS.index),
-                paths,
-                -(-len(paths) // len(box.paths)),
+                name, min((view.kind[path] for path in paths), key=PARTS.index), paths, -(-len(paths) // len(box.paths))
             )
             for name, paths in named.items()
         ]
@@ -124,7 +121,7 @@ class Boxes:
         view = self._view
         if box.kind not in ("member", "carrier"):
             members = sum(len(view.within("member", scope=path)) for path in box.paths)
-            return [("", f"{counted(members, 'member')} in all")] if members else []
+            return [("", counted(members, "member"))] if members else []
         lines = []
         for kind in ("storage", "manufacturing", "fleet"):
             paths = view.within(kind, scope=box.paths[0])
@@ -141,10 +138,7 @@ def _bundle(parts: list[Box], most: int) -> list[Box]:
         return parts
     kept = parts[: most - 1] if len(parts) <= 2 * most else []
     rest = parts[len(kept) :]
-    return [
-        *kept,
-        Box(f"{rest[0].name} … {rest[-1].name}", "bundle", [path for part in rest for path in part.paths]),
-    ]
+    return [*kept, Box(f"{rest[0].name} …", "bundle", [path for part in rest for path in part.paths])]
 
 
 def _extent(box: Box) -> tuple[int, int]:

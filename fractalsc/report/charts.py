@@ -36,11 +36,7 @@ def plot(results: Results, chart: str, scope: str = "chain", item: str | None = 
 def draw(view: View, chart: str) -> Figure:
     if chart not in CHARTS:
         raise InputError.at("chart", f"there is no chart '{chart}'; {suggest(chart, CHARTS)}")
-    if not view.results.run.activity_limit and chart not in (
-        "network",
-        "vehicle_utilisation",
-        "machine_states",
-    ):
+    if not view.results.run.activity_limit and chart not in ("network", "vehicle_utilisation", "machine_states"):
         raise view.nothing("time series (it was run with series=False)")
     with styled():
         return CHARTS[chart](view)

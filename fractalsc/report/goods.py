@@ -5,7 +5,7 @@ from matplotlib.lines import Line2D
 
 from fractalsc.report.style import COLOURS, INK, MUTED, Chart, legend, new_chart
 from fractalsc.report.timeline import defined, levels, total, value_axis
-from fractalsc.report.view import Floats, View, largest
+from fractalsc.report.view import Floats, View, combined, largest
 
 LINES = len(COLOURS)
 RATE_POINTS = 52
@@ -18,10 +18,7 @@ def stock_by_storage(view: View) -> Chart:
         raise view.nothing("stock")
     members = view.by_member(list(stock)) if len(stock) > LINES else {view.scope: list(stock)}
     panels = [view.roll_up(paths, LINES, lambda path: stock[path].mean()) for paths in members.values()]
-    curves = [
-        {name: np.sum([stock[path] for path in group], axis=0) for name, group in each.items()} for each in panels
-    ]
-    return _stock(view, "Stock by storage", curves)
+    return _stock(view, "Stock by storage", [combined(stock, groups) for groups in panels])
 
 
 def stock_by_item(view: View) -> Chart:
@@ -39,7 +36,7 @@ def holder(view: View, path: str) -> str:
 def by_item(view: View, name: str, path: str, most: int = LINES) -> dict[str, Floats]:
     curves = defined({item: view.curve(name, [path], [item]) for item in view.items})
     groups = largest({item: [item] for item in curves}, most, lambda item: curves[item].mean())
-    return {name: np.sum([curves[item] for item in group], axis=0) for name, group in groups.items()}
+    return combined(curves, groups)
 
 
 def _stock(view: View, subject: str, panels: list[dict[str, Floats]]) -> Chart:
@@ -77,10 +74,7 @@ def fulfilment(view: View) -> Chart:
         if wanted is not None and received is not None and wanted[-1]:
             total(axes, view, wanted, colour, dashed=True)
             entries.append((total(axes, view, received, colour), name))
-    key = [
-        (Line2D([], [], color=MUTED), "received"),
-        (Line2D([], [], color=MUTED, ls=(0, (4, 3)), lw=1.1), "ordered"),
-    ]
+    key = [(Line2D([], [], color=MUTED), "received"), (Line2D([], [], color=MUTED, ls=(0, (4, 3)), lw=1.1), "ordered")]
     legend(axes, [*entries, *key])
     value_axis(axes, view, "units so far")
     return chart

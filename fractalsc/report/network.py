@@ -26,10 +26,7 @@ def network(view: View) -> Chart:
     boxes = Boxes(view, top, list(dict.fromkeys(zip(lanes["supplier"], lanes["buyer"], strict=True))))
     root = boxes.root
     owner = boxes.owner([box for box, _ in root.walk() if not box.parts()])
-    before, after = (
-        Box("outside" if top == "chain" else "suppliers", "outside", []),
-        Box("buyers", "outside", []),
-    )
+    before, after = (Box("outside" if top == "chain" else "suppliers", "outside", []), Box("buyers", "outside", []))
     flows: dict[tuple[Box, Box, bool], float] = defaultdict(float)
     for supplier, buyer, fleet, units in zip(
         lanes["supplier"], lanes["buyer"], lanes["via"], lanes["received"], strict=True
@@ -69,13 +66,7 @@ def _draw_box(axes: Axes, box: Box, depth: int) -> None:
         axes.add_patch(frame)
     colour = MUTED if holds_parts or box.kind == "outside" else INK
     axes.text(
-        box.x + PAD,
-        box.y + 0.19,
-        label(box.title, LETTERS),
-        va="center",
-        fontsize=9,
-        weight="bold",
-        color=colour,
+        box.x + PAD, box.y + 0.19, label(box.title, LETTERS), va="center", fontsize=9, weight="bold", color=colour
     )
     for line, (kind, text) in enumerate(box.lines):
         x, y = box.x + PAD, box.y + HEAD + LINE * (line + 0.4)
@@ -85,29 +76,30 @@ def _draw_box(axes: Axes, box: Box, depth: int) -> None:
 
 
 def _draw_arrow(axes: Axes, source: Box, target: Box, leaves: list[Box], colour: str, share: float) -> None:
-    (x0, y0), (x1, y1) = (source.x + source.width, _port(source, target)), (target.x, _port(target, source))
-    points, bend = [(x0, y0)], min(0.45, max(0.25, abs(x1 - x0) / 2))
-    low, high = sorted((y0, y1))
-    between = [
-        box for box in leaves if x0 <= box.x and box.x + box.width <= x1 and box.y < high and low < box.y + box.height
-    ]
-    if x1 < x0:  # against the flow: around both boxes
-        between = [source, target]
-    if between:
-        detour = max(box.y + box.height for box in between) + 0.1
-        start, stop = (
-            (x0, x1) if x1 < x0 else (min(box.x for box in between), max(box.x + box.width for box in between))
-        )
-        points += [(x0 + bend, y0), (start + (bend if x1 < x0 else -bend), detour), (start, detour)]
-        points += [(start, detour), (stop, detour), (stop, detour)]
-        points += [(stop + (-bend if x1 < x0 else bend), detour)]
-    else:
-        points += [(x0 + bend, y0)]
-    points += [(x1 - bend, y1), (x1 - 0.08, y1)]
-    path = Path([*points, (x1, y1)], [Path.MOVETO, *[Path.CURVE4] * (len(points) - 1), Path.LINETO])
+    if target.x >= source.x + source.width:
+        points = _forward(source, target, leaves)
+    else:  # members that supply each other share a column: down on its right, up on its left
+        side = 1 if target.y >= source.y else -1
+        (x0, y0), (x1, y1) = ((box.x + box.width * (side + 1) / 2, box.y + box.height / 2) for box in (source, target))
+        out = side * (max(side * x0, side * x1) + 0.26)
+        points = [(x0, y0), (out, y0), (out, y1), (x1 + side * 0.08, y1), (x1, y1)]
+    path = Path(points, [Path.MOVETO, *[Path.CURVE4] * (len(points) - 2), Path.LINETO])
     axes.add_patch(
         FancyArrowPatch(path=path, arrowstyle="-|>", mutation_scale=9, color=colour, lw=0.7 + 1.8 * share, zorder=2)
     )
+
+
+def _forward(source: Box, target: Box, leaves: list[Box]) -> list[tuple[float, float]]:
+    """Curves from left to right, which pass below any boxes in the way."""
+    (x0, y0), (x1, y1) = (source.x + source.width, _port(source, target)), (target.x, _port(target, source))
+    bend, (low, high) = min(0.45, max(0.25, (x1 - x0) / 2)), sorted((y0, y1))
+    points = [(x0, y0), (x0 + bend, y0)]
+    between = [box for box in leaves if x0 <= box.x <= x1 - box.width and low - box.height < box.y < high]
+    if between:
+        below = max(box.y + box.height for box in between) + 0.1
+        start, stop = min(box.x for box in between), max(box.x + box.width for box in between)
+        points += [(x, below) for x in (start - bend, start, start, stop, stop, stop + bend)]
+    return [*points, (x1 - bend, y1), (x1 - 0.08, y1), (x1, y1)]
 
 
 def _port(box: Box, other: Box) -> float:
@@ -124,10 +116,7 @@ def _draw_key(axes: Axes, kinds: set[str], carriage: set[bool]) -> None:
     ]
     for by_fleet in sorted(carriage):
         entries.append(
-            (
-                Line2D([], [], color=_BY_FLEET if by_fleet else MUTED),
-                "supply by fleet" if by_fleet else "supply",
-            )
+            (Line2D([], [], color=_BY_FLEET if by_fleet else MUTED), "supply by fleet" if by_fleet else "supply")
         )
     if entries:
         axes.legend(*zip(*entries, strict=True), loc="lower center", ncols=5, handletextpad=0.4, columnspacing=1.4)

@@ -39,10 +39,7 @@ def value_axis(axes: Axes, view: View, name: str, share: bool = False) -> None:
 def levels(axes: Axes, view: View, curves: Mapping[str, Floats]) -> Entries:
     """Means over intervals, as steps."""
     return [
-        (
-            axes.plot(view.edges, np.append(values, values[-1]), drawstyle="steps-post", color=colour, lw=1.3)[0],
-            name,
-        )
+        (axes.plot(view.edges, np.append(values, values[-1]), drawstyle="steps-post", color=colour, lw=1.3)[0], name)
         for (name, values), colour in zip(curves.items(), cycle(COLOURS))
     ]
 

@@ -139,13 +139,18 @@ class View:
         return dict(zip(rows["scope"], rows["value"], strict=True))
 
 
+def combined(curves: Mapping[str, Floats], groups: Groups) -> dict[str, Floats]:
+    """Each group's sum. The others are averaged, as their sum would dwarf the lines that have names."""
+    sums = {name: np.sum([curves[member] for member in group], axis=0) for name, group in groups.items()}
+    if (last := next(reversed(groups), "")).endswith(" others") and len(groups[last]) > 1:
+        sums[f"mean of {last}"] = sums.pop(last) / len(groups[last])
+    return sums
+
+
 def largest(groups: Groups, most: int, weight: Callable[[str], float]) -> Groups:
     """The heaviest groups, in their order, and the others as one."""
     if len(groups) <= most:
         return groups
     kept = set(sorted(groups, key=lambda name: -sum(map(weight, groups[name])))[: most - 1])
     others = [member for name, group in groups.items() if name not in kept for member in group]
-    return {
-        **{name: group for name, group in groups.items() if name in kept},
-        f"{len(others):,} others": others,
-    }
+    return {**{name: group for name, group in groups.items() if name in kept}, f"{len(others):,} others": others}

@@ -1,7 +1,7 @@
 """Charts of machines and vehicles: the paper's figures 15 and 16, and the Gantt chart."""
 
 from collections.abc import Mapping
-from itertools import cycle
+from itertools import cycle, zip_longest
 
 import numpy as np
 from matplotlib import ticker
@@ -18,12 +18,7 @@ GANTT_ROWS = 30
 GANTT_BARS = 150
 """In one row. Beyond that they would blur, so the chart ends early."""
 
-_SHARES = {
-    "working": "utilisation",
-    "failed": "failed_share",
-    "waiting": "waiting_share",
-    "idle": "idle_share",
-}
+_SHARES = {"working": "utilisation", "failed": "failed_share", "waiting": "waiting_share", "idle": "idle_share"}
 
 
 def vehicle_utilisation(view: View) -> Chart:
@@ -54,7 +49,13 @@ def _states(view: View, kind: str, subject: str, waiting: str) -> Chart:
     axes.set_yticks(rows, [label(name) for name in groups])
     axes.set(xlim=(0, 1), ylim=(len(groups) - 0.5, -0.5), xlabel="share of time")
     axes.xaxis.set_major_formatter(ticker.PercentFormatter(1))
-    legend(axes, [(Patch(color=STATES[state]), waiting if state == "waiting" else state) for state in shares])
+    entries: Entries = [(Patch(color=STATES[state]), waiting if state == "waiting" else state) for state in shares]
+    ranges = [
+        axes.plot([min(busy), max(busy)], [row + 0.24] * 2, color=INK, lw=1, marker="|", clip_on=False)[0]
+        for row, group in enumerate(groups.values())
+        if len(busy := [shares["working"][path] for path in group]) > 1
+    ]
+    legend(axes, entries + [(line, "least to most busy") for line in ranges[:1]])
     return chart
 
 
@@ -100,7 +101,10 @@ def gantt(view: View) -> Chart:
         raise view.nothing("batches or trips")
     spans = spans.assign(length=spans["end"] - spans["start"])
     rows = {(str(path), machine): bars for (path, machine), bars in spans.groupby(["scope", "machine"], sort=False)}
-    shown = sorted(sorted(rows, key=lambda row: -rows[row]["length"].sum())[:GANTT_ROWS], key=list(rows).index)
+    busiest = sorted(rows, key=lambda row: -rows[row]["length"].sum())
+    kinds = [[row for row in busiest if view.kind[row[0]] == kind] for kind in ("manufacturing", "vehicle")]
+    in_turn = [row for pair in zip_longest(*kinds) for row in pair if row]
+    shown = sorted(in_turn[:GANTT_ROWS], key=list(rows).index)
     end = min(
         [
             view.results.run.end_time,

@@ -39,12 +39,7 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 
 
 def read_csv(path: Path, text_columns: Collection[str]) -> pd.DataFrame:
-    table = pd.read_csv(
-        path,
-        dtype=dict.fromkeys(text_columns, object),
-        keep_default_na=False,
-        na_values=[""],
-    )
+    table = pd.read_csv(path, dtype=dict.fromkeys(text_columns, object), keep_default_na=False, na_values=[""])
     for name in table:
         if name in text_columns:
             texts = {text: text.removeprefix("'") for text in table[name].dropna().unique()}

@@ -70,14 +70,7 @@ class Tables:
         spans = sorted(span for closing in self.closings for span in closing.spans if span.start < end)
         return _frame(
             (
-                (
-                    self._path(s.scope),
-                    s.machine,
-                    s.start / UNIT,
-                    min(s.end, end) / UNIT,
-                    s.state,
-                    s.what or None,
-                )
+                (self._path(s.scope), s.machine, s.start / UNIT, min(s.end, end) / UNIT, s.state, s.what or None)
                 for s in spans
             ),
             "activity",

@@ -101,12 +101,7 @@ class Host:
     def _note(self, domain: DomainAgent, event: Event) -> None:
         place, _, handler, payload = event
         agent = handler.__self__  # type: ignore[attr-defined]
-        what = {
-            "step": place // PHASE,
-            "agent": agent.path,
-            "event": handler.__name__,
-            **agent.describe(payload),
-        }
+        what = {"step": place // PHASE, "agent": agent.path, "event": handler.__name__, **agent.describe(payload)}
         self._trace.append((domain.now, domain.number, what))
 
     def begin(self, groups: Sequence[Group]) -> Report:

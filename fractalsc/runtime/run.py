@@ -24,9 +24,7 @@ def run(
 ) -> Results:
     with collector_paused(), LocalProcesses(cut.hosts) if cut.hosts > 1 else nullcontext() as hosts:
         started = time.perf_counter() if hosts else None
-        from fractalsc.runtime.model import (
-            ChainModel,
-        )  # Mesa is slow to load, so the workers are started first
+        from fractalsc.runtime.model import ChainModel  # Mesa is slow to load, so the workers are started first
 
         model = ChainModel(blueprint, cut, seed, series=series, trace=trace, hosts=hosts, started=started)
         told = time.perf_counter()

@@ -12,13 +12,7 @@ from fractalsc.units import NEVER, UNIT
 def write_round(file: TextIO, general: GeneralAgent) -> None:
     promises = [_time(promise) for promise in general.promises]
     _write(
-        file,
-        {
-            "round": general.rounds,
-            "lh": promises,
-            "lbts": _time(general.lbts),
-            "grant": _time(general.granted),
-        },
+        file, {"round": general.rounds, "lh": promises, "lbts": _time(general.lbts), "grant": _time(general.granted)}
     )
 
 

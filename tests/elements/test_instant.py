@@ -78,3 +78,9 @@ def test_a_stores_demand_stays_the_same_when_the_rest_of_the_chain_changes():
     pattern["chain"]["links"].insert(0, {"from": "outside", "to": "other", "lead_time": 3})
     results = run(pattern)
     assert results.kpi("demanded", "shop") == alone != results.kpi("demanded", "other")
+
+
+def test_fixed_gaps_and_reviews_do_not_drift():
+    assert run(shop(99, {"every": "=1/12", "quantity": 1}, horizon=2)).kpi("demanded") == 24
+    pattern = shop(0, {"every": 1, "quantity": [1, 1, 1]}, {"review": "=1/3"})
+    assert [row["time"] for row in events(pattern, "take_order")] == [0, 1, 2]

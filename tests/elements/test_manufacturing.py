@@ -86,3 +86,26 @@ def test_inputs_leave_at_the_start_and_output_enters_at_the_end():
 def test_an_input_that_the_member_makes_is_made_first():
     pattern = plant([("x", 2)], last=machine("x", takes={"y": 3}), first=machine("y"))
     assert timed(events(pattern, "finish_batch")) == [(2, 6), (4, 2)]
+
+
+def test_a_busy_item_does_not_keep_the_place_of_an_order_that_is_done():
+    pattern = plant([("x", 2, 0), ("y", 1, 0.2), ("x", 1, 0.5)], m=machine("x", "y", batch=1))
+    assert [row["item"] for row in events(pattern, "finish_batch")] == ["x", "x", "y", "x"]
+
+
+def test_recipes_that_share_an_input_leave_no_residue():
+    orders = [(item, 1) for item in "xyz"]
+    results = run(plant(orders, {"z": 0, "r": 2}, m=machine(*"xyz", takes={"r": "=2/3"})))
+    assert [results.kpi("produced"), results.kpi("batches"), results.run.stalled] == [3, 3, False]
+
+
+@pytest.mark.parametrize(("rate", "stock", "made"), [(2, 5, 2.5), (0.1, 1, 10), ("=2/3", 2, 3), (3, 1, 0.333333)])
+def test_scarce_material_makes_as_much_as_is_possible(rate, stock, made):
+    results = run(plant([("x", 50)], {"r": stock}, m=machine("x", takes={"r": rate})))
+    assert [results.kpi("produced"), results.kpi("batches")] == [made, 1]
+
+
+def test_policies_are_reviewed_as_they_are_written():
+    pattern = plant([], m=machine("x", "y"))
+    pattern["chain"]["parts"]["p"]["demand"] = {"replenish": [{"item": item, "level": 1} for item in "yx"]}
+    assert [row["item"] for row in events(pattern, "finish_batch")] == ["y", "x"]

@@ -67,3 +67,10 @@ def test_the_way_back_is_another_draw():
     lengths = (spans["end"] - spans["start"]).groupby(spans["state"]).apply(list)
     assert lengths["working"] != pytest.approx(lengths["returning"])
     assert sum(lengths["returning"]) == pytest.approx(600, abs=4 * (300 / 3) ** 0.5)
+
+
+def test_two_links_between_the_same_storages_share_a_trip():
+    pattern = haul([("x", 3), ("y", 5)])
+    links = pattern["chain"]["links"]
+    links[:1] = [{**links[0], "items": item} for item in "xy"]
+    assert timed(events(pattern, "depart")) == [(0, 8)]

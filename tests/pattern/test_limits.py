@@ -105,3 +105,14 @@ def test_too_many_customers():
           demand: {customers: [{item: x, every: 0.001, quantity: 1}]}
     """
     refused(text, 4, "past the limit")
+
+
+@pytest.mark.parametrize("settings", ["time: 0", "time: 1, machines: unlimited"])
+def test_too_many_batches_in_one_instant(settings):
+    text = f"""
+        chain:
+          storage: {{s: {{stock: {{x: 0}}}}}}
+          manufacturing: {{m: {{recipes: [{{makes: x}}], batch: 1, {settings}}}}}
+          demand: {{replenish: [{{item: x, level: 1e9}}]}}
+    """
+    refused(text, 3, "no time passing")

@@ -62,3 +62,9 @@ def test_fractional_orders_split_exactly_after_whole_ones():
         parts = divider.divide(quantity)
         assert sum(parts) == quantity
         assert min(parts) >= 0
+
+
+def test_first_sourcing_ignores_shares():
+    pattern = shop(0, replenish={"level": 4}, link={"share": 0, "lead_time": 1})
+    pattern["chain"]["links"].append({"from": "outside", "to": "shop", "lead_time": 9})
+    assert run(pattern).kpi("makespan") == 1
