@@ -30,8 +30,9 @@ class Period(NamedTuple):
 
     @classmethod
     def of(cls, time: float) -> "Period":
-        ticks = Fraction(time).limit_denominator(1000 * UNIT) * UNIT
-        return cls(exact(time), 1) if abs(time * UNIT - exact(time)) < 1e-3 else cls(*ticks.as_integer_ratio())
+        if abs(time * UNIT - exact(time)) < 1e-3:
+            return cls(exact(time), 1)
+        return cls(*(Fraction(time).limit_denominator(1000 * UNIT) * UNIT).as_integer_ratio())
 
     def multiple(self, number: int) -> int:
         return (2 * number * self.ticks + self.parts) // (2 * self.parts)

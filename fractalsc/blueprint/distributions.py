@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import NormalDist
 from typing import Any, TypeVar
 
@@ -27,12 +28,12 @@ class Value(ABC):
     def sample(self, rng: Any, size: int) -> Any:
         """An array of draws from a NumPy generator."""
 
-    @property
+    @cached_property
     def least(self) -> int:
         """The lower bound in millionths."""
         return max(0, exact(self.bounds[0]))
 
-    @property
+    @cached_property
     def fixed(self) -> bool:
         low, high = self.bounds
         return low == high

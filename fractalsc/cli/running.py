@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import json
-import math
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
+from math import isfinite
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
@@ -92,11 +93,14 @@ def tell_troubles(results: Results, blueprint: Blueprint, domains_wanted: int) -
 
 def print_json(results: Results) -> None:
     keys = ("seed", "end_time", "events", "domains", "rounds", "workers", "seconds")
-    kpis = [
-        {"scope": scope, "item": item, "kpi": kpi, "value": None if math.isnan(value) else value}
+    print(f'{{"run": {json.dumps({key: getattr(results.run, key) for key in keys})}, "kpis": [', end="")
+    quoted = cache(json.dumps)  # a large chain has a million rows, and few distinct names
+    rows = (
+        f'{{"scope": {quoted(scope)}, "item": {quoted(item)}, "kpi": "{kpi}", '
+        f'"value": {value if isfinite(value) else "null"}}}'
         for scope, item, kpi, value in zip(*(results.kpis[column].tolist() for column in results.kpis), strict=True)
-    ]
-    print(json.dumps({"run": {key: getattr(results.run, key) for key in keys}, "kpis": kpis}))
+    )
+    print(", ".join(rows), "]}", sep="")
 
 
 def print_summary(results: Results) -> None:

@@ -7,7 +7,6 @@ from fractalsc.blueprint.chain import Failure
 from fractalsc.blueprint.cut import Cut
 from fractalsc.blueprint.distributions import Uniform, Value
 from fractalsc.elements.organisation import OrganisationAgent
-from fractalsc.errors import RunError
 from fractalsc.kernel.agent import TimedAgent
 from fractalsc.kernel.domain import DomainAgent
 from fractalsc.kernel.streams import Draw, stream
@@ -36,24 +35,16 @@ class ElementAgent(TimedAgent):
         organisation.elements.append(self)
 
     def start(self) -> None:
-        """Schedule the first events. Every agent of the domain exists by now."""
-
-    def partners(self) -> Iterable[int]:
-        """The agents that it may send to."""
-        return ()
-
-    def check_wiring(self) -> None:
-        if not self.regulating:
-            for partner in self.partners():
-                if partner not in self.domain.agents:
-                    other = self.organisation.path_of(partner)
-                    raise RunError(f"{self.path} sends to {other} in another domain, but has no lookahead")
+        """Open channels, which checks the wiring, and schedule the first events. The whole domain exists by now."""
 
     def open_orders(self) -> Iterable[OpenOrder]:
         return ()
 
     def stream(self, value: Value, *name: object) -> Draw:
         return stream(value, self._seed, *name)
+
+    def lane_stream(self, value: Value, lane: int, purpose: str) -> Draw:
+        return self.stream(value, *(() if value.fixed else self.organisation.lane_name(lane)), purpose)
 
     def describe(self, payload: Any) -> dict[str, Any]:
         told: dict[str, Any] = {}

@@ -16,7 +16,7 @@ from fractalsc.errors import listed
 from fractalsc.kernel.messages import Event
 from fractalsc.kernel.streams import Draw
 from fractalsc.ledgers.accounts import OpenOrder, SalesLedger
-from fractalsc.units import NEVER, Period
+from fractalsc.units import Period
 
 
 class Customers:
@@ -25,11 +25,22 @@ class Customers:
     __slots__ = ("account", "arrival", "every", "item", "left", "next_quantity", "quantity", "stock")
     arrival: Event
 
-    def __init__(self, stock: Stock, account: Account, every: Draw, next_quantity: Draw, left: int) -> None:
+    def __init__(self, stock: Stock, account: Account, every: Draw, next_quantity: Draw, left: int | None) -> None:
         self.stock, self.item, self.account = stock, stock.item, account
         self.every, self.next_quantity = every, next_quantity
         self.left = left
         self.quantity = 0
+
+    def meet_customer(self) -> None:
+        stock = self.stock
+        if self.quantity:
+            stock.serve(self.account, self.quantity)
+        if self.left is not None:
+            self.left -= 1
+            if not self.left:
+                return
+        self.quantity = self.next_quantity()
+        stock.domain.schedule(stock.domain.now + self.every(), self.arrival)
 
 
 class Purchase(NamedTuple):
@@ -51,8 +62,7 @@ class DemandAgent(ElementAgent):
         for stock in map(self.organisation.stocks.__getitem__, self._spec.policies):
             if stock.spec.sources or (stock.spec.opening and self.plan.makes(stock.item)):
                 sources = [[self._supplier(stock, lane) for lane in source.lanes] for source in stock.spec.sources]
-                self._replenishers[stock.number] = Replenisher(self, self.review, stock, self.plan, sources)
-                self._replenishers[stock.number].start()
+                self._replenishers[stock.number] = Replenisher(self, stock, self.plan, sources)
         seen: Counter[tuple[str, int]] = Counter()
         for number in self._spec.customers:
             self._expect_customers(number, seen)
@@ -65,8 +75,8 @@ class DemandAgent(ElementAgent):
 
     def _supplier(self, stock: Stock, lane: int) -> Supplier:
         link, supplier, _ = self.organisation.connection(lane)
-        order_delay = self.stream(link.order_delay, *self.organisation.lane_name(lane), "order_delay")
-        return Supplier(lane, supplier.desk, order_delay, self._storages[stock.spec.storage].purchases[lane][1])
+        desk, order_delay = self.channel(supplier.desk, Order), self.lane_stream(link.order_delay, lane, "order_delay")
+        return Supplier(lane, desk, order_delay, self._storages[stock.spec.storage].purchases[lane][1], self.domain)
 
     def _stream_name(self, key: str, stock: int, seen: Counter[tuple[str, int]]) -> tuple[object, ...]:
         spec = self.organisation.stocks[stock].spec
@@ -89,23 +99,11 @@ class DemandAgent(ElementAgent):
             quantities = (self.stream(value, *name, "quantity", turn)() for turn, value in enumerate(spec.quantity))
             customers = Customers(stock, account, every, quantities.__next__, len(spec.quantity))
         else:
-            customers = Customers(stock, account, every, self.stream(spec.quantity, *name, "quantity"), NEVER)
-        if customers.left:
+            customers = Customers(stock, account, every, self.stream(spec.quantity, *name, "quantity"), None)
+        if customers.left != 0:
             customers.quantity = customers.next_quantity()
-            customers.arrival = self.event(ASK, self.meet_customer, customers)
+            customers.arrival = self.event(ASK, Customers.meet_customer, customers)
             self.domain.schedule(first, customers.arrival)
-
-    def partners(self) -> Iterator[int]:
-        for replenisher in self._replenishers.values():
-            yield from (supplier.desk for suppliers in replenisher.sources for supplier in suppliers)
-
-    def meet_customer(self, customers: Customers) -> None:
-        if customers.quantity:
-            customers.stock.serve(customers.account, customers.quantity)
-        customers.left -= 1
-        if customers.left:
-            customers.quantity = customers.next_quantity()
-            self.domain.schedule(self.domain.now + customers.every(), customers.arrival)
 
     def take_order(self, order: Order) -> None:
         stock, account = self._buyers[order.lane]
@@ -114,15 +112,6 @@ class DemandAgent(ElementAgent):
     def purchase(self, purchase: Purchase) -> None:
         purchase.replenisher.order(purchase.quantity)
         purchase.replenisher.stock.move(purchase.quantity)
-
-    def review(self, replenisher: Replenisher) -> None:
-        if quantity := replenisher.review():
-            stock = replenisher.stock
-            stock.position += quantity
-            stock.ledger.orders += 1
-            replenisher.order(quantity)
-        else:
-            self.domain.idle_events += 1
 
     def open_orders(self) -> Iterator[OpenOrder]:
         path_of = self.organisation.path_of
@@ -141,8 +130,7 @@ class DemandAgent(ElementAgent):
             return f"{stock.item}, which nobody supplies"
         due = [
             self.organisation.path_of(self.organisation.connection(supplier.lane).supplier.storage)
-            for suppliers in replenisher.sources
-            for supplier in suppliers
+            for supplier in replenisher.suppliers
             if supplier.ledger.ordered > supplier.ledger.received
         ]
         if due:

@@ -101,7 +101,7 @@ class ProductionPlan:
 
     def order(self, stock: Stock, quantity: int) -> None:
         job, domain = self._jobs[stock.item], stock.domain
-        stock.ledger.bins[domain.period] += quantity
+        stock.ledger.bins[domain.period] = stock.ledger.bins.get(domain.period, 0) + quantity
         self.ordered[stock] = self.ordered.get(stock, 0) + quantity
         self._turns += 1
         job.wanted += quantity

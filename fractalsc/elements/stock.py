@@ -76,7 +76,8 @@ class Stock:
     def serve(self, account: Account, quantity: int) -> None:
         """An order arrives: what is free is taken, and the rest is owed or lost."""
         ledger, domain = account.ledger, self.domain
-        ledger.bins[domain.period] += quantity
+        bins, period = ledger.bins, domain.period
+        bins[period] = bins[period] + quantity if period in bins else quantity
         if quantity <= self.free:
             served, owed = quantity, 0
             ledger.completed += 1
@@ -88,7 +89,9 @@ class Stock:
         self.free -= served
         ledger.filled += served
         if account.carriage is None:
-            self.held.add(-served, domain.now)
+            held = self.held  # `Gauge.add`, written out because every customer passes here
+            held.level -= served
+            held.moment -= served * domain.now
         else:
             account.carriage.take(served, owed)
         if self.position <= self.trigger:

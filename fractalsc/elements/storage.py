@@ -1,11 +1,11 @@
 """The storage element (SE): it holds stocks, receives goods and sends them on."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 
 from fractalsc.blueprint.chain import StorageSpec
 from fractalsc.elements.base import ElementAgent, Setting
-from fractalsc.elements.carriage import ByFleet, Departure, Direct, Dock
-from fractalsc.elements.messages import Order, Pickup, Shipment
+from fractalsc.elements.carriage import ByFleet, Direct, Dock
+from fractalsc.elements.messages import Notice, Order, Pickup, Shipment
 from fractalsc.elements.stock import Account, Stock
 from fractalsc.ledgers.accounts import PurchaseLedger, SalesLedger
 from fractalsc.units import UNIT
@@ -19,7 +19,6 @@ class StorageAgent(ElementAgent):
         """By outgoing lane."""
         self.purchases: dict[int, tuple[Stock, PurchaseLedger]] = {}
         """By incoming lane."""
-        self._departures: dict[int, Departure] = {}
         self._docks: dict[Hashable, Dock] = {}
         for number in spec.stocks:
             self._add_stock(number)
@@ -36,34 +35,37 @@ class StorageAgent(ElementAgent):
                 self.ledgers.append(self.purchases[lane][1])
         for lane in spec.lanes_out:
             account = Account(SalesLedger(lane), lane)
-            account.carriage = self._departures[lane] = self._carriage(stock, account, lane)
             stock.accounts.append(account)
             self.buyers[lane] = stock, account
             self.ledgers.append(account.ledger)
 
+    def start(self) -> None:
+        for lane, (stock, account) in self.buyers.items():
+            account.carriage = self._carriage(stock, account, lane)
+
     def _carriage(self, stock: Stock, account: Account, lane: int) -> Direct | ByFleet:
         connection = self.organisation.connection(lane)
-        link, name = connection.link, self.organisation.lane_name(lane)
+        link = connection.link
         if link.planner is None or link.planner_delay is None:
-            lead_time = self.stream(link.lead_time, *name, "lead_time")
-            return Direct(self, stock, account.ledger.shipped, lane, connection.buyer.storage, lead_time)
+            buyer = self.channel(connection.buyer.storage, Shipment)
+            return Direct(
+                stock, account.ledger.shipped, lane, buyer, self.lane_stream(link.lead_time, lane, "lead_time")
+            )
         if connection.route not in self._docks:
-            self._docks[connection.route] = Dock(link.planner, self.stream(link.planner_delay, *name, "delay"))
-        return ByFleet(self, stock, account.ledger.shipped, lane, self._docks[connection.route])
-
-    def partners(self) -> Iterator[int]:
-        yield from (way.destination for way in self._departures.values() if isinstance(way, Direct))
-        yield from (dock.planner for dock in self._docks.values())
+            delay = self.lane_stream(link.planner_delay, lane, "delay")
+            self._docks[connection.route] = Dock(self.channel(link.planner, Notice), delay)
+        return ByFleet(stock, lane, self._docks[connection.route])
 
     def receive(self, shipment: Shipment) -> None:
         stock, ledger = self.purchases[shipment.lane]
-        ledger.last_delivery = now = self.domain.now
+        ledger.last_delivery = now = stock.domain.now
         ledger.received += shipment.quantity
         ledger.arrived.add(shipment.quantity, now)
         stock.put(shipment.quantity)
 
     def hand_over(self, pickup: Pickup) -> None:
-        self._departures[pickup.lane].leave(pickup.quantity)
+        stock, account = self.buyers[pickup.lane]
+        stock.held.transfer(pickup.quantity, self.domain.now, account.ledger.shipped)
 
     def on_hand(self, item: str | None = None) -> float:
         """The units here now."""

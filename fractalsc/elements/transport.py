@@ -54,7 +54,7 @@ class TransportAgent(ElementAgent):
             ledger.note(1, now + lead_time, repair, "failed", "")
             self.after(lead_time, DELIVER, self.break_down, trip)
         for shipment in trip.shipments:
-            self.send(trip.destination, lead_time + repair, shipment)
+            self.channel(trip.destination, Shipment).send(lead_time + repair, shipment)
         self.after(lead_time + repair, DELIVER, self.unload, trip)
 
     def break_down(self, trip: Trip) -> None:

@@ -96,7 +96,7 @@ class TransportPlanningAgent(ElementAgent):
         link, supplier, buyer = connection
         if connection.route not in self._routes:
             assert link.fleet is not None
-            lead_time = self.stream(link.lead_time, *self.organisation.lane_name(lane), "lead_time")
+            lead_time = self.lane_stream(link.lead_time, lane, "lead_time")
             self._routes[connection.route] = Route(self._fleets[link.fleet], supplier.storage, buyer.storage, lead_time)
         self._route_of[lane] = self._routes[connection.route]
         return self._route_of[lane]
@@ -134,7 +134,7 @@ class TransportPlanningAgent(ElementAgent):
         if not route.goods:
             del fleet.routes[route]
         for lane, quantity in cargo.items():
-            self.send(route.origin, delay, Pickup(lane, quantity))
+            self.channel(route.origin, Pickup).send(delay, Pickup(lane, quantity))
         shipments = [Shipment(lane, quantity) for lane, quantity in cargo.items()]
         trip = Trip(shipments, sum(cargo.values()), route.origin, route.destination, route.lead_time, fleet.failures)
         vehicle.assign(trip, delay)

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import count
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import mesa
 
+from fractalsc.errors import RunError
 from fractalsc.kernel.messages import PHASE, RANK, Envelope, Event, Message
 from fractalsc.units import NEVER
 
@@ -40,7 +42,8 @@ class TimedAgent(BasicAgent):
         self.number = number
         self.lookahead = lookahead
         self.constrained = constrained
-        self._serial = 0
+        self.next_serial = count().__next__
+        self._channels: dict[tuple[int, type[Message]], Channel] = {}
         domain.register(self)
 
     @property
@@ -53,22 +56,39 @@ class TimedAgent(BasicAgent):
 
     def event(self, phase: int, handler: Callable[[Payload], None], payload: Payload, rank: int = 0) -> Event:
         """An event of this agent's own, which may be scheduled again and again."""
-        self._serial += 1
-        return (phase * PHASE + rank * RANK + self.number, self._serial, handler, payload)
+        return (phase * PHASE + rank * RANK + self.number, self.next_serial(), handler, payload)
 
     def after(self, delay: int, phase: int, handler: Callable[[Payload], None], payload: Payload) -> None:
         self.domain.schedule(self.domain.now + delay, self.event(phase, handler, payload))
 
-    def send(self, recipient: int, delay: int, message: Message) -> None:
-        self._serial = serial = self._serial + 1
-        domain = self.domain
-        place = message.phase * PHASE + self.number
-        neighbour = domain.agents.get(recipient)
-        if neighbour is None:
-            domain.outbox.append(Envelope(domain.now + delay, place, serial, recipient, message))
-        else:
-            domain.schedule(domain.now + delay, (place, serial, getattr(neighbour, message.handler), message))
+    def channel(self, recipient: int, kind: type[Message]) -> Channel:
+        """The way for one kind of message to one agent. Ask for it once all agents of the domain exist."""
+        if (recipient, kind) not in self._channels:
+            self._channels[recipient, kind] = Channel(self, recipient, kind)
+        return self._channels[recipient, kind]
 
     def describe(self, payload: Any) -> dict[str, Any]:
         """What a trace says about one of this agent's events."""
         return {}
+
+
+class Channel:
+    """Finds its recipient once, and checks the wiring then, so that sending costs little."""
+
+    __slots__ = ("_domain", "_handler", "_next_serial", "_place", "_recipient")
+
+    def __init__(self, sender: TimedAgent, recipient: int, kind: type[Message]) -> None:
+        self._domain, self._next_serial, self._recipient = sender.domain, sender.next_serial, recipient
+        self._place = kind.phase * PHASE + sender.number
+        neighbour = sender.domain.agents.get(recipient)
+        self._handler: Callable[[Message], None] | None = neighbour and getattr(neighbour, kind.handler)
+        if neighbour is None and not sender.regulating:
+            raise RunError(f"{sender.path} writes to another domain, but is not time-regulating")
+
+    def send(self, delay: int, message: Message) -> None:
+        domain = self._domain
+        if self._handler is None:
+            envelope = Envelope(domain.now + delay, self._place, self._next_serial(), self._recipient, message)
+            domain.outbox.append(envelope)
+        else:
+            domain.schedule(domain.now + delay, (self._place, self._next_serial(), self._handler, message))

@@ -56,13 +56,14 @@ class DomainAgent(BasicAgent):
 
     def promise(self) -> Promise:
         """Equations 2 and 4. All agents share one next event, so the least lookahead has the least LH."""
-        return Promise(self.number, self.next_event, NEVER if self._keenest is None else self._keenest.promise())
+        keenest = self._keenest
+        return Promise(self.number, self.next_event, NEVER if keenest is None else keenest.promise())
 
     def schedule(self, time: int, event: Event) -> None:
-        if time in self._calendar:
-            self._calendar[time].append(event)
-        elif time == self.now:
+        if time == self.now:
             heappush(self._follow_ups, event)
+        elif events := self._calendar.get(time):
+            events.append(event)
         else:
             self._calendar[time] = [event]
             heappush(self._instants, time)

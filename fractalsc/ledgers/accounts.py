@@ -1,6 +1,5 @@
 """The ledgers. Each runs from time 0; a figure for any stretch is the difference of two readings."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
@@ -18,6 +17,13 @@ class Gauge:
         self.level += change
         self.moment += change * now
 
+    def transfer(self, amount: int, now: int, target: "Gauge") -> None:
+        moment = amount * now
+        self.level -= amount
+        self.moment -= moment
+        target.level += amount
+        target.moment += moment
+
     def area(self, time: int) -> int:
         """The integral from 0 to any time since the last change."""
         return self.level * time - self.moment
@@ -27,7 +33,7 @@ class Gauge:
 class Ledger:
     index: int
     """The number, in the blueprint, of what it is about."""
-    bins: defaultdict[int, int] = field(default_factory=lambda: defaultdict(int))
+    bins: dict[int, int] = field(default_factory=dict)
     """Units ordered in each recent time unit, for the bullwhip."""
 
     COUNTERS: ClassVar[tuple[str, ...]] = ()

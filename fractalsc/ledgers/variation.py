@@ -11,6 +11,7 @@ from operator import mul
 from fractalsc.ledgers.accounts import LEDGERS, Ledger
 
 Bins = dict[int, int]
+"""In order of time."""
 Group = tuple[int, ...]
 
 
@@ -29,7 +30,7 @@ class Moments:
         units = bins.values()
         self.sums[group] += sum(units)
         self.squares[group] += sum(map(mul, units, units))
-        self.last_bin = max(self.last_bin, max(bins))
+        self.last_bin = max(self.last_bin, next(reversed(bins)))
 
     def add_parts(self, parts: Iterable[Mapping[int, Bins]]) -> None:
         """Take the same stretch of time from every host."""
@@ -77,11 +78,11 @@ class Folder:
 
 
 def _take(ledger: Ledger, period: int) -> Bins:
-    """Remove the bins before `period`, and return those after the warm-up. Bins are in order of time."""
+    """Remove the bins before `period`, and return those after the warm-up."""
     bins, later = ledger.bins, []
     while bins and next(reversed(bins)) >= period:
         later.append(bins.popitem())
-    ledger.bins = defaultdict(int, reversed(later))
+    ledger.bins = dict(reversed(later))
     if bins and next(iter(bins)) < 0:
         return {number: units for number, units in bins.items() if number >= 0}
     return bins
@@ -90,8 +91,12 @@ def _take(ledger: Ledger, period: int) -> Bins:
 def _merged(pieces: list[Bins]) -> Bins:
     if len(pieces) == 1:
         return pieces[0]
-    total = defaultdict(int, pieces[0])
+    shapes = {(next(iter(bins)), next(reversed(bins)), len(bins)) for bins in pieces}
+    first, last, count = shapes.pop()
+    if not shapes and last - first + 1 == count:  # all have the same unbroken stretch, as daily demand does
+        return dict(enumerate(map(sum, zip(*(bins.values() for bins in pieces), strict=True)), first))
+    total = pieces[0].copy()
     for bins in pieces[1:]:
         for number, units in bins.items():
-            total[number] += units
-    return total
+            total[number] = total.get(number, 0) + units
+    return dict(sorted(total.items()))

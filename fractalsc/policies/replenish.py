@@ -10,10 +10,7 @@ from fractalsc.units import NEVER, UNIT, Amount, Number, Positive, Range, exact
 
 
 class Situation(Protocol):
-    """What a policy sees at a review, in millionths."""
-
-    @property
-    def position(self) -> int: ...
+    """What else a policy may look up at a review, in millionths."""
 
     @property
     def demanded(self) -> int:
@@ -28,7 +25,7 @@ class Policy(ABC):
     """The least usual order in units, from which the work of a run is estimated."""
 
     @abstractmethod
-    def order(self, situation: Situation) -> int:
+    def order(self, position: int, situation: Situation) -> int:
         """The millionths to order now."""
 
     def at_rest(self) -> bool:
@@ -59,8 +56,8 @@ class BaseStock(Policy):
         self._level = exact(self.level)
         self.trigger = self._level - 1
 
-    def order(self, situation: Situation) -> int:
-        return max(0, self._level - situation.position)
+    def order(self, position: int, situation: Situation) -> int:
+        return max(0, self._level - position)
 
 
 @policy("min_max")
@@ -77,8 +74,7 @@ class MinMax(Policy):
         if self.trigger > self._max:
             raise ValueError(f"min ({self.min:g}) is above max ({self.max:g}); swap them")
 
-    def order(self, situation: Situation) -> int:
-        position = situation.position
+    def order(self, position: int, situation: Situation) -> int:
         return self._max - position if position <= self.trigger else 0
 
 
@@ -94,8 +90,8 @@ class ReorderPoint(Policy):
         self.trigger, self._quantity = exact(self.point), exact(self.quantity)
         self.lot = self.quantity
 
-    def order(self, situation: Situation) -> int:
-        return max(0, (self.trigger - situation.position) // self._quantity + 1) * self._quantity
+    def order(self, position: int, situation: Situation) -> int:
+        return max(0, (self.trigger - position) // self._quantity + 1) * self._quantity
 
 
 @policy("forecast")
@@ -110,12 +106,12 @@ class Forecast(Policy):
         self._cover = exact(self.cover)
         self._totals = deque([0], maxlen=self.window + 1)  # demand so far, as of each review
 
-    def order(self, situation: Situation) -> int:
+    def order(self, position: int, situation: Situation) -> int:
         totals = self._totals
         totals.append(situation.demanded)
         divisor = (len(totals) - 1) * UNIT
         level = ((totals[-1] - totals[0]) * self._cover + divisor // 2) // divisor
-        return max(0, level - situation.position)
+        return max(0, level - position)
 
     def at_rest(self) -> bool:
         return len(self._totals) > self.window and self._totals[0] == self._totals[-1]

@@ -2,7 +2,7 @@
 
 import gc
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import mesa
@@ -13,7 +13,7 @@ from fractalsc.elements.assemble import assemble
 from fractalsc.elements.base import ElementAgent, Setting
 from fractalsc.elements.organisation import OrganisationAgent
 from fractalsc.kernel.domain import DomainAgent
-from fractalsc.kernel.messages import PHASE, Envelope, Event, Grant, Promise
+from fractalsc.kernel.messages import PHASE, RANK, Envelope, Event, Grant, Promise
 from fractalsc.ledgers.accounts import WorkLedger
 from fractalsc.ledgers.books import Books, Closing
 from fractalsc.ledgers.sampler import Grid
@@ -46,8 +46,6 @@ class Report(NamedTuple):
     mail: list[Envelope]
     """For other hosts."""
     events: int
-    last_event: int
-    last_work: int
     busy: float
     trace: list[TraceRow]
 
@@ -65,7 +63,7 @@ class Host:
         self.organisations: dict[int, OrganisationAgent] = {}
         self._budget = max(1000, EVENTS_PER_ROUND // len(cut.sites))
         self._trace: list[TraceRow] = []
-        self._events = self._last_event = self._last_work = 0
+        self._events = 0
         self._busy = 0.0
         self._elements: list[ElementAgent] = []
         self._books = [self._populate(domain) for domain in self.domains.values()]
@@ -91,7 +89,6 @@ class Host:
             elements += organisation.elements
         for element in elements:
             element.start()
-            element.check_wiring()
         self._elements += elements
         books = Books([ledger for element in elements for ledger in element.ledgers], job.blueprint.warmup, job.grid)
         domain.observer = books.catch_up
@@ -100,13 +97,13 @@ class Host:
 
     def _note(self, domain: DomainAgent, event: Event) -> None:
         place, _, handler, payload = event
-        agent = handler.__self__  # type: ignore[attr-defined]
+        agent = getattr(handler, "__self__", None) or domain.agents[place % RANK]
         what = {"step": place // PHASE, "agent": agent.path, "event": handler.__name__, **agent.describe(payload)}
         self._trace.append((domain.now, domain.number, what))
 
     def begin(self, groups: Sequence[Group]) -> Report:
         self._folder = Folder(self._ledgers, groups)
-        return self._report(list(self.domains.values()), [])
+        return self._report(self.domains.values(), [])
 
     def advance(self, grant: Grant, mail: list[Envelope]) -> Report:
         """One round: take the mail, run each domain up to the grant, and pass on what they sent."""
@@ -121,11 +118,10 @@ class Host:
         for domain in domains.values():
             if domain.next_event < grant.time:
                 self._events += domain.run(grant, self._budget)
-                self._last_event = max(self._last_event, domain.now)
-                self._last_work = max(self._last_work, domain.last_work)
                 touched[domain] = None
-                sent += domain.outbox
-                domain.outbox.clear()
+                if domain.outbox:
+                    sent += domain.outbox
+                    domain.outbox.clear()
             else:
                 domain.granted = grant.time
         away = []
@@ -136,12 +132,17 @@ class Host:
             else:
                 away.append(envelope)
         self._busy += time.perf_counter() - started
-        return self._report(list(touched), away)
+        return self._report(touched, away)
 
-    def _report(self, domains: list[DomainAgent], mail: list[Envelope]) -> Report:
+    def _report(self, domains: Iterable[DomainAgent], mail: list[Envelope]) -> Report:
         trace, self._trace = self._trace, []
         promises = [domain.promise() for domain in domains]
-        return Report(promises, mail, self._events, self._last_event, self._last_work, self._busy, trace)
+        return Report(promises, mail, self._events, self._busy, trace)
+
+    def latest(self) -> tuple[int, int]:
+        """The times of the last event and of the last work."""
+        domains = self.domains.values()
+        return max(domain.now for domain in domains), max(domain.last_work for domain in domains)
 
     def fold(self, before: int) -> dict[int, Bins]:
         """Fold the bins of the time units that are over at `before`."""

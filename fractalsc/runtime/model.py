@@ -75,11 +75,13 @@ class ChainModel(mesa.Model):  # type: ignore[misc]
     @property
     def now(self) -> float:
         """Everything before this time has happened, and nothing after it unless a long round was paused."""
-        return (min(self.general.granted, self.general.next_event) if self.running else self._end) / UNIT
+        return (min(self.general.granted, self.general.next_event) if self.running else self._latest[1]) / UNIT
 
-    @property
-    def _end(self) -> int:
-        return max(report.last_work for report in self._reports) if self._horizon == NEVER else self._horizon
+    @cached_property
+    def _latest(self) -> tuple[int, int]:
+        """Once the run is over: the time of its last event, and its end."""
+        last_event, last_work = map(max, zip(*self._call("latest"), strict=True))
+        return last_event, last_work if self._horizon == NEVER else self._horizon
 
     def step(self) -> None:
         """One round. It skips idle time, and then covers at most the model's `interval`."""
@@ -148,9 +150,9 @@ class ChainModel(mesa.Model):  # type: ignore[misc]
         return self._results
 
     def _measure(self) -> Results:
-        blueprint, cut, end = self._job.blueprint, self._job.cut, self._end
+        blueprint, cut, (last_event, end) = self._job.blueprint, self._job.cut, self._latest
         self._fold(NEVER)
-        ends = self._grid.ends(end, max(report.last_event for report in self._reports))
+        ends = self._grid.ends(end, last_event)
         closings: list[Closing] = self._call("close", ends)
         for closing in closings:
             self._moments.update(closing.moments)

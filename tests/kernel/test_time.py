@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import mesa
 import pytest
 
+from fractalsc.errors import RunError
 from fractalsc.kernel.agent import TimedAgent
 from fractalsc.kernel.domain import CausalityError, DomainAgent
 from fractalsc.kernel.general import GeneralAgent
@@ -25,7 +26,7 @@ class Player(TimedAgent):
 
     def hit(self, ball):
         self.log.append((self.domain.now, self.number))
-        self.send(1 - self.number, self.delay, ball)
+        self.channel(1 - self.number, Ball).send(self.delay, ball)
 
     def say(self, word):
         self.log.append(word)
@@ -87,3 +88,8 @@ def test_events_run_strictly_before_the_grant_by_phase_rank_and_sender():
     domain.run(Grant(6), 100)
     assert log == ["first", "second", "review", "follow-up", "upstream"]
     assert domain.next_event == 6
+
+
+def test_only_a_regulating_agent_may_write_to_another_domain():
+    with pytest.raises(RunError, match="not time-regulating"):
+        Player(DomainAgent(mesa.Model(rng=1), 0), 0, []).channel(1, Ball)
