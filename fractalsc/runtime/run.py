@@ -22,10 +22,14 @@ Progress = Callable[[float, int], None]
 def run(
     blueprint: Blueprint, cut: Cut, seed: int, series: bool, trace: TextIO | None, progress: Progress | None
 ) -> Results:
+    started = time.perf_counter()
     with collector_paused(), LocalProcesses(cut.hosts) if cut.hosts > 1 else nullcontext() as hosts:
-        started = time.perf_counter() if hosts else None
-        from fractalsc.runtime.model import ChainModel  # Mesa is slow to load, so the workers are started first
+        # Mesa is slow to load, so the workers load it while this process does. A run's seconds leave out
+        # this process's own imports, but not the time for which the workers slow them down.
+        loading = time.thread_time()
+        from fractalsc.runtime.model import ChainModel
 
+        started = started + time.thread_time() - loading if hosts else time.perf_counter()
         model = ChainModel(blueprint, cut, seed, series=series, trace=trace, hosts=hosts, started=started)
         told = time.perf_counter()
         while model.running:

@@ -1,0 +1,50 @@
+"""Single measurements. `python -m benchmarks.probe NAME SETTINGS` takes one in a process of its own."""
+
+import gc
+import json
+import resource
+import sys
+import time
+from importlib import import_module
+from pathlib import Path
+
+import fractalsc
+
+TREE = Path(__file__).parent.parent / "tests" / "cases" / "tree.yaml"
+
+
+def peer(name: str, regions: int, stores: int, days: int) -> dict:
+    simulate = import_module(f"benchmarks.peers.{name}_tree").simulate
+    simulate(1, 1, 5)  # finishes all imports
+    gc.collect()
+    started = time.perf_counter()
+    demanded, fill_rate = simulate(regions, stores, days)
+    return {"seconds": time.perf_counter() - started, "demanded": demanded, "fill_rate": fill_rate}
+
+
+def tree(series: bool = False, domains: int | None = None, **params: int) -> dict:
+    fractalsc.load(TREE, regions=1, stores=1, days=5).run()
+    chain = fractalsc.load(TREE, **params)
+    gc.collect()
+    started = time.perf_counter()
+    results = chain.run(series=series, domains=domains)
+    seconds = time.perf_counter() - started
+    return {"seconds": seconds, "demanded": results.kpi("demanded"), "fill_rate": results.kpi("fill_rate")}
+
+
+def round_cost(workers: int) -> float:
+    """Seconds, from rounds in which each domain has next to nothing to do."""
+    run = fractalsc.load(TREE, regions=workers, stores=1, days=5000).run(workers=workers, series=False).run
+    return (run.round_seconds - max(worker.busy for worker in run.worker_times)) / run.rounds
+
+
+def megabytes() -> float:
+    """The peak resident memory of this process so far."""
+    status = Path("/proc/self/status")
+    if status.exists():  # Linux's ru_maxrss starts from the parent's
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+if __name__ == "__main__":
+    print(json.dumps({**globals()[sys.argv[1]](**json.loads(sys.argv[2])), "megabytes": megabytes()}))
