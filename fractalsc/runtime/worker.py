@@ -11,12 +11,14 @@ import traceback
 from typing import Any
 
 from fractalsc.errors import InputError, RunError
+from fractalsc.runtime.lean import load_mesa_core
 
 
 def serve(service: str) -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a stray print must not garble the replies
     threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
+    load_mesa_core()
     server = pkgutil.resolve_name(service)()
     with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:

@@ -83,3 +83,12 @@ def test_kpis_depend_neither_on_the_hash_seed_nor_on_workers():
         (True, 2),
     ]
     assert outputs[0]["kpis"] == outputs[1]["kpis"] == outputs[2]["kpis"]
+
+
+def test_a_worker_loads_the_rest_of_mesa_only_when_asked():
+    script = (
+        "import sys, fractalsc.runtime.lean as lean; lean.load_mesa_core(); import fractalsc.runtime.host, mesa; "
+        "print('scipy.spatial' in sys.modules, mesa.DataCollector.__name__, mesa.experimental.continuous_space.__name__)"
+    )
+    output = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120).stdout
+    assert output.split() == ["False", "DataCollector", "mesa.experimental.continuous_space"]
