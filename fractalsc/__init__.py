@@ -6,22 +6,25 @@ from typing import TYPE_CHECKING, Any
 from fractalsc.version import __version__
 
 if TYPE_CHECKING:
-    from fractalsc.api import Chain, load, loads
+    from fractalsc.api.chain import Chain, load, loads
+    from fractalsc.api.experiment import Experiment, load_experiment
+    from fractalsc.api.results import open_results, plot, save
     from fractalsc.errors import InputError, RunError
-    from fractalsc.report.charts import plot
-    from fractalsc.report.folder import save
+    from fractalsc.experiment.results import ExperimentResults
     from fractalsc.results.results import Results
-    from fractalsc.results.store import open_results
     from fractalsc.runtime.model import ChainModel
 
 __all__ = [
     "Chain",
     "ChainModel",
+    "Experiment",
+    "ExperimentResults",
     "InputError",
     "Results",
     "RunError",
     "__version__",
     "load",
+    "load_experiment",
     "loads",
     "open_results",
     "plot",
@@ -30,12 +33,12 @@ __all__ = [
 
 # Each name is imported on first use, so that the command line starts without Mesa, pandas or Matplotlib.
 _HOMES = {
-    "api": ("Chain", "load", "loads"),
+    "api.experiment": ("Experiment", "load_experiment"),
+    "api.results": ("open_results", "plot", "save"),
+    "experiment.results": ("ExperimentResults",),
+    "api.chain": ("Chain", "load", "loads"),
     "errors": ("InputError", "RunError"),
-    "report.charts": ("plot",),
-    "report.folder": ("save",),
     "results.results": ("Results",),
-    "results.store": ("open_results",),
     "runtime.model": ("ChainModel",),
 }
 

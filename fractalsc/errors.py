@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 
 class Where(NamedTuple):
@@ -36,7 +36,7 @@ class InputError(ValueError):
         self.problems = problems
 
     @classmethod
-    def at(cls, where: Where | str, text: str) -> "InputError":
+    def at(cls, where: Where | str, text: str) -> Self:
         return cls(Problem(Where(where) if isinstance(where, str) else where, text))
 
     def __str__(self) -> str:

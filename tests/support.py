@@ -4,13 +4,17 @@ import io
 import json
 import subprocess
 import sys
+import time
 from pathlib import Path
 from textwrap import dedent
 
+import psutil
 import pytest
 import yaml
+from typer.testing import CliRunner
 
 import fractalsc
+from fractalsc.cli.app import app
 
 CASES = Path(__file__).parent / "cases"
 COMMAND = [sys.executable, "-m", "fractalsc"]
@@ -77,3 +81,51 @@ def same_kpis(one, other):
 def command(*arguments, **options):
     """The command line, in a process of its own."""
     return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=120, **options)
+
+
+SHOP = """\
+horizon: 40
+params: {level: 12, lead: 2, rate: 4}
+chain:
+  parts:
+    shop:
+      storage: {shelf: {stock: {x: =level}, holding_cost: 1}}
+      demand:
+        customers: [{item: x, every: 1, quantity: {dist: poisson, mean: =rate}}]
+        replenish: [{item: x, level: =level}]
+  links: [{from: outside, to: shop, lead_time: =lead}]
+"""
+
+
+def experiment(pattern=SHOP, **keys):
+    return fractalsc.Experiment(load(pattern), **keys)
+
+
+def pick(table, kpi, scope="chain"):
+    """The rows of one KPI for all items together."""
+    return table[(table["kpi"] == kpi) & (table["scope"] == scope) & table["item"].isna()]
+
+
+def same_tables(one, other):
+    for name in ("runs", "summary", "differences", "stock", "warmup", "failures"):
+        assert getattr(one, name).equals(getattr(other, name)), name
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 90
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return found
+
+
+def alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def call(*arguments):
+    """The command line, in this process."""
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)

@@ -5,12 +5,12 @@ import shlex
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
 import fractalsc
-from fractalsc.cli.app import app
 from fractalsc.pattern.json_schema import json_schema
 from fractalsc.report.charts import CHARTS
+
+from support import call
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -30,7 +30,7 @@ def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
             exec(block, names)
         elif language == "console":
             for line in re.findall(r"^\$ fractalsc (.*)", block, re.M):
-                assert CliRunner().invoke(app, shlex.split(line), catch_exceptions=False).exit_code == 0, line
+                assert call(*shlex.split(line)).exit_code == 0, line
     for target in re.findall(r"\]\((?!https)([^)#]+)", text):
         assert (page.parent / target).exists()
 

@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
+from fractalsc.api.folders import check_folder
 from fractalsc.bundled import bundled
 from fractalsc.errors import InputError, RunError
 from fractalsc.version import __version__
 
 if TYPE_CHECKING:
-    from fractalsc.api import Chain
+    from fractalsc.api.chain import Chain
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -25,8 +26,9 @@ File = Annotated[str, Argument(metavar="FILE", help=f"A pattern file, or a bundl
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="NAME=VALUE", help="Change a param. Repeat it for more.")
 ]
-Workers = Annotated[int, Option(metavar="N", help="Host the domains in this many processes.")]
+Workers = Annotated[int | None, Option(metavar="N", help="Host the domains in this many processes.")]
 Domains = Annotated[int | None, Option(metavar="N", help="Cut the chain into this many domains, as far as ties allow.")]
+Address = Annotated[str | None, Option(metavar="ADDRESS", help="Use the Dask cluster whose scheduler is here.")]
 Svg = Annotated[bool, Option("--svg", help="Also write each chart as SVG.")]
 
 
@@ -42,7 +44,7 @@ def tell(text: str) -> None:
 
 
 @contextmanager
-def failures_told() -> Iterator[None]:
+def failures_told(when_interrupted: str = "") -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -55,7 +57,7 @@ def failures_told() -> Iterator[None]:
         tell("The run failed: memory ran out; make the chain smaller")
         raise typer.Exit(1) from None
     except KeyboardInterrupt:
-        tell("Interrupted.")
+        tell(f"Interrupted.{when_interrupted}")
         raise typer.Exit(130) from None
     except BrokenPipeError:  # whoever read the output, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -79,7 +81,7 @@ def fractalsc(
 
 
 def _load(file: str, settings: list[str] | None) -> "Chain":
-    from fractalsc.api import load
+    from fractalsc.api.chain import load
     from fractalsc.pattern.reader import read_value
     from fractalsc.pattern.text import tidy
 
@@ -90,7 +92,10 @@ def _load(file: str, settings: list[str] | None) -> "Chain":
             fault = "is set twice; keep one" if name in params else "needs a name and a value; write NAME=VALUE"
             raise InputError.at(f"--set {setting}", f"the param {fault}")
         params[name] = read_value(value, f"--set {name}")
-    return load(file, **params)
+    chain = load(file, **params)
+    for warning in chain._blueprint.warnings:
+        tell(f"warning: {warning}")
+    return chain
 
 
 @app.command()
@@ -99,16 +104,16 @@ def run(
     file: File,
     seed: Annotated[int, Option(metavar="N", help="The same seed gives the same results.")] = 1,
     settings: Settings = None,
-    workers: Workers = 1,
+    workers: Workers = None,
     domains: Domains = None,
+    cluster: Address = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Write KPIs, time series, charts and report.html here.")
     ] = None,
     svg: Svg = False,
     as_json: Annotated[bool, Option("--json", help="Print the run and its KPIs as JSON, and nothing else.")] = False,
     trace: Annotated[
-        bool,
-        Option("--trace", help="Write each event and protocol round to DIR/trace.jsonl, or else to standard error."),
+        bool, Option("--trace", help="Write events and protocol rounds to DIR/trace.jsonl, or else to stderr.")
     ] = False,
 ) -> None:
     """Run a pattern once."""
@@ -116,18 +121,20 @@ def run(
 
     if svg and not out:
         raise InputError.at("--svg", "charts are written only with --out; add --out DIR")
+    if out:
+        check_folder(out, for_experiment=False)
     chain = _load(file, settings)
-    for warning in chain._blueprint.warnings:
-        tell(f"warning: {warning}")
     with running.trace_file(trace, out) as traced, running.progress(chain._blueprint, bool(trace and not out)) as told:
-        results = chain.run(seed, workers=workers, domains=domains, series=bool(out), trace=traced, progress=told)
-    running.tell_troubles(results, chain._blueprint, max(workers, domains or 1))
+        results = chain.run(
+            seed, workers=workers, domains=domains, cluster=cluster, series=bool(out), trace=traced, progress=told
+        )
+    running.tell_troubles(results, chain._blueprint, max(workers or 1, domains or 1))
     if as_json:
         running.print_json(results)
     else:
         running.print_summary(results)
     if out:
-        from fractalsc.report.folder import save
+        from fractalsc.api.results import save
 
         report = save(results, out, svg)
     if not as_json:
@@ -135,15 +142,40 @@ def run(
 
 
 @app.command()
+@failures_told(" Finished runs are kept, and the same command resumes.")
+def experiment(
+    file: Annotated[
+        str,
+        Argument(metavar="FILE", help=f"An experiment file, or a bundled one: {', '.join(bundled('experiments'))}."),
+    ],
+    out: Annotated[Path, Option(metavar="DIR", help="Keep the records here, with the tables, charts and report.html.")],
+    workers: Annotated[int | None, Option(metavar="N", help="Use this many processes, not one for each core.")] = None,
+    cluster: Address = None,
+    svg: Svg = False,
+) -> None:
+    """Run many scenarios and replications, or resume them."""
+    from fractalsc.api.experiment import load_experiment
+    from fractalsc.api.results import save
+    from fractalsc.cli import experimenting
+
+    planned = load_experiment(file)
+    experimenting.print_size(planned)
+    with experimenting.progress() as told:
+        results = planned.run(out, workers=workers, cluster=cluster, progress=told)
+    experimenting.print_summary(results)
+    print(f"Report: {save(results, out, svg)}")
+    if len(results.failures):
+        raise typer.Exit(1)
+
+
+@app.command()
 @failures_told()
-def validate(file: File, settings: Settings = None, workers: Workers = 1, domains: Domains = None) -> None:
+def validate(file: File, settings: Settings = None, workers: Workers = None, domains: Domains = None) -> None:
     """Check a pattern, and show its fractal tree and its domains."""
     from fractalsc.cli.outline import outline
 
     chain = _load(file, settings)
-    for warning in chain._blueprint.warnings:
-        tell(f"warning: {warning}")
-    print(*outline(chain._blueprint, chain._cut(domains, workers)), sep="\n")
+    print(*outline(chain._blueprint, chain._cut(domains, 1 if workers is None else workers)), sep="\n")
 
 
 @app.command()
@@ -155,24 +187,29 @@ def plot(
     charts: Annotated[
         list[str] | None, Option("--chart", metavar="NAME", help="Draw only this chart. Repeat it for more.")
     ] = None,
+    kpis: Annotated[
+        list[str] | None, Option("--kpi", metavar="NAME", help="Compare scenarios by this KPI. Repeat it for more.")
+    ] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write here, not into the run's folder.")] = None,
     svg: Svg = False,
 ) -> None:
-    """Redraw the charts of a saved run."""
+    """Redraw the charts of a saved run or experiment."""
+    from fractalsc.api.results import open_results, subject
     from fractalsc.report.folder import redraw
-    from fractalsc.report.view import View
-    from fractalsc.results.store import open_results
 
-    print(*redraw(View(open_results(folder), scope, item), out or folder, charts or (), svg), sep="\n")
+    chosen = subject(open_results(folder), scope, item, kpis or ())
+    target = out or (folder if folder.is_dir() else folder.parent)
+    print(*redraw(chosen, target, charts or (), kpis or (), svg), sep="\n")
 
 
 @app.command()
 @failures_told()
-def schema() -> None:
+def schema(experiment: Annotated[bool, Option("--experiment", help="That of experiment files.")] = False) -> None:
     """Print the pattern language's JSON Schema, for editors."""
+    from fractalsc.experiment.schema import ExperimentFile
     from fractalsc.pattern.json_schema import json_schema
 
-    print(json.dumps(json_schema(), indent=2))
+    print(json.dumps(json_schema(ExperimentFile) if experiment else json_schema(), indent=2))
 
 
 @app.command()

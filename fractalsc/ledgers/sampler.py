@@ -17,6 +17,8 @@ class Grid(NamedTuple):
 
     points: int
     horizon: int | None
+    only: tuple[str, ...] | None = None
+    """The figures to sample, if not all that are charted."""
 
     def spacing(self, time: int) -> int:
         """A round interval. With no horizon it doubles as `time` passes, so earlier points merge in pairs."""
@@ -48,7 +50,7 @@ class Sampler:
         self._names: list[str] = []
         for kind in dict.fromkeys(type(ledger) for ledger in ledgers):
             alike = [ledger for ledger in ledgers if type(ledger) is kind]
-            for name in kind.CHARTED:
+            for name in (name for name in kind.CHARTED if grid.only is None or name in grid.only):
                 values = [getattr(ledger, name) for ledger in alike]
                 gauge = isinstance(values[0], Gauge)
                 self._columns.append((kind, name, [ledger.index for ledger in alike], len(self._names), gauge))

@@ -1,12 +1,10 @@
 """From a document and values for its params to a blueprint."""
 
-import numbers
 from collections.abc import Mapping
 from typing import Any
 
 from fractalsc.blueprint.chain import Blueprint, Node, StorageSpec
-from fractalsc.errors import InputError, Problems, Where
-from fractalsc.pattern import limits
+from fractalsc.errors import InputError, Problems
 from fractalsc.pattern.document import Document
 from fractalsc.pattern.expand import Expander
 from fractalsc.pattern.forms import check
@@ -16,7 +14,7 @@ from fractalsc.pattern.parts import Parts
 from fractalsc.pattern.schema import Header
 from fractalsc.pattern.size import check_size
 from fractalsc.pattern.supply import Supply
-from fractalsc.pattern.tree import Map, Seq, plain
+from fractalsc.pattern.tree import Map, located, plain
 from fractalsc.units import exact
 
 
@@ -33,7 +31,7 @@ def build(document: Document, params: Mapping[str, Any]) -> Blueprint:
 
 def _build(document: Document, params: Mapping[str, Any], problems: Problems) -> Blueprint:
     tree, parts = document.tree, Parts(document.patterns)
-    given = _located(dict(params), tree.where("params"))
+    given = located(dict(params), tree.where("params"))
     declared = document.params.without()
     declared.update((name, value) for name, value in given.items() if name in declared)
     parts.file_params = parts.bind(declared, given.without(*declared), {}, "the file")
@@ -103,24 +101,3 @@ def _node(layout: Layout, site: Site) -> Node:
         inlets=tuple(end.scope for end in site.inlets),
         outlets=tuple(end.scope for end in site.outlets),
     )
-
-
-def _located(value: Any, where: Where, depth: int = 0) -> Any:
-    """A value from Python, NumPy's included, as if it were written at `where`."""
-    if depth > limits.DEPTH:
-        raise InputError.at(where, f"a param is nested past the limit of {limits.DEPTH} levels; flatten it")
-    value = value.tolist() if hasattr(value, "tolist") else value
-    if isinstance(value, Mapping):
-        mapping = Map(where)
-        mapping.update((str(key), _located(inner, where, depth + 1)) for key, inner in value.items())
-        return mapping
-    if isinstance(value, list | tuple | range):
-        entries = Seq(where)
-        for inner in value[: limits.PARAM_VALUES + 1]:
-            entries.put(_located(inner, where, depth + 1), where)
-        return entries
-    if value is None or isinstance(value, str | int | float):
-        return value
-    if isinstance(value, numbers.Real):
-        return float(value)
-    raise InputError.at(where, f"a param cannot be a {type(value).__name__}; give a number, text, a list or a dict")

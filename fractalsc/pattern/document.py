@@ -36,6 +36,13 @@ def read_string(text: str, name: str = "pattern") -> Document:
     return _Reader().document(tidy(text), Path(name))
 
 
+def check_format(tree: Map, known: int) -> None:
+    version = tree.get("format")
+    if isinstance(version, int | float) and version > known:
+        text = f"the file is in format {version}, and this fractalsc reads format {known}; upgrade fractalsc"
+        raise InputError.at(tree.where("format"), text)
+
+
 class _Reader:
     def __init__(self) -> None:
         self._problems = Problems()
@@ -56,13 +63,8 @@ class _Reader:
                 Where(str(path), 1),
                 "this is no pattern, which has keys such as `chain`; start one with `fractalsc new`",
             )
-        version = tree.get("format")
-        if isinstance(version, int | float) and version > FORMAT:
-            raise InputError.at(
-                tree.where("format"),
-                f"the file is in format {version}, and this fractalsc reads format {FORMAT}; upgrade fractalsc",
-            )
-        check(File, tree, self._problems)
+        check_format(tree, FORMAT)
+        check(File, tree, self._problems, early=True)
         self._check_expressions(tree, tree.at)
         self._check_frame(tree, ("format", "include", "params", "patterns", "chain"))
         for pattern in (*tree.section("patterns").values(), tree.get("chain")):

@@ -68,13 +68,13 @@ def _keys(form: type[Form]) -> dict[str, bool]:
 Checked = TypeVar("Checked", bound=Form)
 
 
-def check(form: type[Checked], tree: Map, problems: Problems, trail: str = "") -> Checked | None:
-    """The checked form, or None. Expressions that are not yet computed raise no problem."""
+def check(form: type[Checked], tree: Map, problems: Problems, trail: str = "", early: bool = False) -> Checked | None:
+    """The checked form, or None. In an `early` check, expressions are not yet computed, and raise no problem."""
     try:
         return form.model_validate(tree, context=_Context(problems, trail))
     except ValidationError as failure:
         for error in failure.errors(include_url=False):
-            if not is_expression(error["input"]) and error["type"] != "pending":
+            if not (early and (is_expression(error["input"]) or error["type"] == "pending")):
                 problems.add(*_explain(error, tree), trail)
         return None
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, NoDefault
 
+from fractalsc.pattern.forms import Form
 from fractalsc.pattern.schema import File
 
 _EXPRESSION = {"$ref": "#/$defs/Expression"}
@@ -18,14 +19,14 @@ class _Generator(GenerateJsonSchema):
         return default if isinstance(default, int | float | str) and default != "" else NoDefault
 
 
-def json_schema() -> dict[str, Any]:
-    schema = File.model_json_schema(schema_generator=_Generator)
+def json_schema(file: type[Form] = File) -> dict[str, Any]:
+    schema = file.model_json_schema(schema_generator=_Generator)
     for form in (schema, *schema["$defs"].values()):
         form["properties"] = {
             name: _loosened(value, name in form.get("required", ())) for name, value in form["properties"].items()
         }
     schema["$defs"]["Expression"] = {"type": "string", "pattern": "^=", "description": "Computed from params."}
-    return {"$schema": _Generator.schema_dialect, **schema, "title": "fractalsc pattern"}
+    return {"$schema": _Generator.schema_dialect, **schema}
 
 
 def _loosened(value: dict[str, Any], required: bool) -> dict[str, Any]:

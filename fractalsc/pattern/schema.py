@@ -206,9 +206,12 @@ class Header(Form):
 class File(Header):
     """A fractalsc pattern file."""
 
-    HINTS: ClassVar[Mapping[str, str]] = dict.fromkeys(
-        ("parts", "links", "storage", "manufacturing", "demand", "transport"), "indent it under `chain:`"
-    )
+    HINTS: ClassVar[Mapping[str, str]] = {
+        **dict.fromkeys(
+            ("parts", "links", "storage", "manufacturing", "demand", "transport"), "indent it under `chain:`"
+        ),
+        **dict.fromkeys(("replications", "vary", "scenarios"), "run an experiment with `fractalsc experiment`"),
+    }
 
     format: PositiveCount = key(FORMAT, "The version of the language.")
     params: Params = key({}, "The model's knobs, visible everywhere.")

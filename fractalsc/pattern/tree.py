@@ -1,8 +1,11 @@
 """YAML's mappings, lists and numbers, each remembering where and how it was written."""
 
+import numbers
+from collections.abc import Mapping
 from typing import Any, Self
 
-from fractalsc.errors import Where
+from fractalsc.errors import InputError, Where
+from fractalsc.pattern import limits
 
 
 class Map(dict[str, Any]):
@@ -86,3 +89,24 @@ def plain(value: Any) -> Any:
         number = value + 0  # type: ignore[operator]
         return number
     return value
+
+
+def located(value: Any, where: Where, depth: int = 0) -> Any:
+    """A value from Python, NumPy's included, as if it were written at `where`."""
+    if depth > limits.DEPTH:
+        raise InputError.at(where, f"a value is nested past the limit of {limits.DEPTH} levels; flatten it")
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        mapping = Map(where)
+        mapping.update((str(key), located(inner, where, depth + 1)) for key, inner in value.items())
+        return mapping
+    if isinstance(value, list | tuple | range):
+        entries = Seq(where)
+        for inner in value[: limits.PARAM_VALUES + 1]:
+            entries.put(located(inner, where, depth + 1), where)
+        return entries
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, numbers.Real):
+        return float(value)
+    raise InputError.at(where, f"a value cannot be a {type(value).__name__}; give a number, text, a list or a dict")

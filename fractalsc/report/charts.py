@@ -1,42 +1,52 @@
-"""The charts by name. A new one is a function from a `View` to a figure, listed in `CHARTS`."""
+"""The charts by name. A new one is a function from a `View` or a `Study` to a figure, listed here."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from typing import Any
 
 from matplotlib.figure import Figure
 
 from fractalsc.errors import InputError, suggest
-from fractalsc.report import goods, work
+from fractalsc.report import comparisons, goods, responses, work
 from fractalsc.report.element import element
 from fractalsc.report.network import network
+from fractalsc.report.study import Study
 from fractalsc.report.style import styled
-from fractalsc.report.view import View
-from fractalsc.results.results import Results
+from fractalsc.report.view import NothingToDraw, View
 
-CHARTS: dict[str, Callable[[View], Figure]] = {
-    draw.__name__: draw
-    for draw in (
-        network,
-        goods.fulfilment,
-        goods.stock_by_storage,
-        goods.stock_by_item,
-        work.vehicle_utilisation,
-        work.machine_utilisation,
-        work.machine_states,
-        work.gantt,
-        element,
-    )
-}
+Charts = Mapping[str, Callable[[Any], Figure]]
 
 
-def plot(results: Results, chart: str, scope: str = "chain", item: str | None = None) -> Figure:
-    """One chart of a run, as a Matplotlib figure, narrowed to a scope and an item."""
-    return draw(View(results, scope, item), chart)
+def _by_name(*charts: Callable[[Any], Figure]) -> Charts:
+    return {chart.__name__: chart for chart in charts}
 
 
-def draw(view: View, chart: str) -> Figure:
-    if chart not in CHARTS:
-        raise InputError.at("chart", f"there is no chart '{chart}'; {suggest(chart, CHARTS)}")
-    if not view.results.run.activity_limit and chart not in ("network", "vehicle_utilisation", "machine_states"):
-        raise view.nothing("time series (it was run with series=False)")
+CHARTS = _by_name(
+    *(network, goods.fulfilment, goods.stock_by_storage, goods.stock_by_item, work.vehicle_utilisation),
+    *(work.machine_utilisation, work.machine_states, work.gantt, element),
+)
+EXPERIMENT_CHARTS = _by_name(
+    *(comparisons.comparison, comparisons.differences, responses.response, responses.heat_map),
+    *(responses.trade_off, comparisons.utilisation, responses.stock_bands),
+)
+
+
+def charts_of(subject: View | Study) -> Charts:
+    return CHARTS if isinstance(subject, View) else EXPERIMENT_CHARTS
+
+
+def draw(subject: View | Study, chart: str) -> Figure:
+    charts = charts_of(subject)
+    if chart not in charts:
+        raise InputError.at("chart", f"there is no chart '{chart}' here; {suggest(chart, charts)}")
+    timeless = chart in ("network", "vehicle_utilisation", "machine_states")
+    if isinstance(subject, View) and not subject.results.run.activity_limit and not timeless:
+        raise subject.nothing("time series (it was run with series=False)")
     with styled():
-        return CHARTS[chart](view)
+        return charts[chart](subject)
+
+
+def every_chart(subject: View | Study) -> Iterator[tuple[str, Figure]]:
+    for name in charts_of(subject):
+        with suppress(NothingToDraw):
+            yield name, draw(subject, name)

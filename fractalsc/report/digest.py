@@ -21,7 +21,6 @@ LABELS = {
     "cost_rate": "cost rate",
     "bullwhip": "bullwhip",
 }
-_SHARES = ("fill_rate", "utilisation")
 
 
 class Table(NamedTuple):
@@ -31,10 +30,14 @@ class Table(NamedTuple):
     left_out: int
 
 
+def is_share(kpi: str) -> bool:
+    return kpi in ("fill_rate", "utilisation") or kpi.endswith("_share")
+
+
 def number(value: float, kpi: str = "") -> str:
     if pd.isna(value):
         return "-"
-    if kpi in _SHARES:
+    if is_share(kpi):
         return f"{value:.1%}" if value == 1 or value < 0.9995 else ">99.9%"
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}" if abs(value) >= 1 else f"{value:.3g}"
 
@@ -44,7 +47,7 @@ def headline(results: Results) -> list[tuple[str, str]]:
     values = _wide(results, ["chain"]).iloc[0].to_dict()
     names = ["fill_rate", "mean_stock", "mean_backlog", "cost_rate", "bullwhip", "utilisation", "trips"]
     names = names if values["demanded"] else ["makespan", "produced", *names]
-    shown = (name for name in names if pd.notna(values[name]) and (values[name] or name in _SHARES))
+    shown = (name for name in names if pd.notna(values[name]) and (values[name] or is_share(name)))
     return [(LABELS[name], number(values[name], name)) for name in shown]
 
 
@@ -59,7 +62,7 @@ def members(results: Results, most: int, kpis: list[str]) -> Table:
     deepest = max(1, depths[paths[most]] - 1) if len(paths) > most else len(paths)
     paths = [path for path in depths if depths[path] <= deepest][:most]
     wide = _wide(results, paths)
-    columns = [name for name in kpis if wide[name].notna().any() and (wide[name].any() or name in _SHARES)]
+    columns = [name for name in kpis if wide[name].notna().any() and (wide[name].any() or is_share(name))]
     rows = [(path, depths[path], [number(wide[name][path], name) for name in columns]) for path in paths]
     return Table([LABELS[name] for name in columns], rows, len(depths) - len(paths))
 

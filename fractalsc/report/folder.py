@@ -1,39 +1,32 @@
-"""Writing a run's folder: its tables, its charts, and one self-contained report."""
+"""Writing the folder of a run or an experiment: its tables, its charts, and one self-contained report."""
 
 import base64
 import re
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import jinja2
 from matplotlib.figure import Figure
 
+from fractalsc.errors import InputError
+from fractalsc.experiment.records import FILE, open_records
+from fractalsc.experiment.results import ExperimentResults
+from fractalsc.experiment.tables import write_tables as write_experiment_tables
 from fractalsc.report import digest
-from fractalsc.report.charts import CHARTS, draw
+from fractalsc.report.charts import charts_of, draw, every_chart
+from fractalsc.report.study import Study
 from fractalsc.report.style import render
-from fractalsc.report.view import NothingToDraw, View
-from fractalsc.results.files import write_bytes
+from fractalsc.report.view import View
+from fractalsc.results.files import replacing, write_bytes
 from fractalsc.results.results import Results
 from fractalsc.results.store import write_tables
 
 
-def save(results: Results, folder: str | Path, svg: bool = False) -> Path:
-    """Write the tables, the charts and report.html into a folder, and return the report's path."""
-    folder = Path(folder)
-    earlier_run = (folder / "run.json").is_file()
+def save_run(results: Results, folder: Path, svg: bool) -> Path:
+    earlier = (folder / "run.json").is_file()
     write_tables(results, folder)
-    written = write_charts(_every_chart(View(results)), folder, svg)
-    for path in (folder / f"{name}.{extension}" for name in CHARTS for extension in ("png", "svg")):
-        if earlier_run and path not in written:  # it would pass for a chart of this run
-            path.unlink(missing_ok=True)
-    charts = [
-        (path.stem, (CHARTS[path.stem].__doc__ or "").split(". ")[0].rstrip("."), data)
-        for path, data in written.items()
-        if path.suffix == ".png"
-    ]
     return write_page(
         folder / "report.html",
         "run.html",
@@ -42,22 +35,38 @@ def save(results: Results, folder: str | Path, svg: bool = False) -> Path:
         headline=digest.headline(results),
         stall=digest.stall(results, 200),
         members=digest.members(results, 150, list(digest.LABELS)),
-        charts=charts,
+        charts=_all_charts(View(results), folder, svg, earlier),
     )
 
 
-def redraw(view: View, folder: Path, charts: Sequence[str], svg: bool) -> list[Path]:
-    """A narrowed chart gets the scope and the item in its file's name, so that it replaces no other."""
-    narrowed = [part for part in (view.scope, view.item) if part not in ("chain", None)]
+def save_experiment(results: ExperimentResults, folder: Path, svg: bool) -> Path:
+    earlier, records = (folder / "summary.csv").is_file(), folder / FILE
+    if not records.exists():
+        with replacing(records) as draft, open_records(results._path) as source:
+            source.copy(draft)
+    elif not records.samefile(results._path):
+        raise InputError.at(str(folder), "this folder holds other records, which would be lost; choose another")
+    write_experiment_tables(results, folder)
+    study, failures = Study(results), results.failures.to_dict("records")
+    charts = _all_charts(study, folder, svg, earlier)
+    return write_page(folder / "report.html", "experiment.html", study=study, failures=failures, charts=charts)
+
+
+def _all_charts(subject: View | Study, folder: Path, svg: bool, earlier: bool) -> list[tuple[str, str | None, bytes]]:
+    """Each chart's name, caption and picture. Charts of `earlier` results go, as they would pass for these."""
+    charts, written = charts_of(subject), write_charts(every_chart(subject), folder, svg)
+    for path in (folder / f"{name}.{extension}" for name in charts for extension in ("png", "svg")):
+        if earlier and path not in written:
+            path.unlink(missing_ok=True)
+    return [(path.stem, charts[path.stem].__doc__, data) for path, data in written.items() if path.suffix == ".png"]
+
+
+def redraw(subject: View | Study, folder: Path, charts: Sequence[str], kpis: Sequence[str], svg: bool) -> list[Path]:
+    """A narrowed chart gets its scope, item and KPIs in its file's name, so that it replaces no other."""
+    narrowed = [part for part in (subject.scope, subject.item, *kpis) if part not in ("chain", None)]
     suffix = "".join("-" + re.sub(r"[^\w.-]+", "_", str(part)).strip("_")[-60:] for part in narrowed)
-    figures = ((name, draw(view, name)) for name in charts) if charts else _every_chart(view)
+    figures = ((name, draw(subject, name)) for name in charts) if charts else every_chart(subject)
     return list(write_charts(((name + suffix, figure) for name, figure in figures), folder, svg))
-
-
-def _every_chart(view: View) -> Iterator[tuple[str, Figure]]:
-    for name in CHARTS:
-        with suppress(NothingToDraw):
-            yield name, draw(view, name)
 
 
 def write_charts(figures: Iterator[tuple[str, Figure]], folder: Path, svg: bool) -> dict[Path, bytes]:

@@ -47,7 +47,7 @@ class View:
 
     def nothing(self, missing: str) -> NothingToDraw:
         text = f"{self.scope} has no {missing} to draw; choose another chart or scope"
-        return NothingToDraw(*InputError.at(self.results.run.name, text).problems)
+        return NothingToDraw.at(self.results.run.name, text)
 
     def title(self, subject: str, by_item: bool = True) -> str:
         place = self.results.run.name if self.scope == "chain" else self.scope

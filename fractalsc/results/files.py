@@ -1,6 +1,5 @@
 """Writing files so that a failure loses nothing, and users' text stays text in CSV."""
 
-import os
 import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -17,7 +16,7 @@ _RISKY = re.compile(r"[=+\-@\t\r']")
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yields a path to write to, which takes the place of `path` only once it is whole."""
-    draft = path.with_name(f".{path.stem}.{os.getpid()}{path.suffix}")
+    draft = path.with_name(f".{path.name}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
@@ -26,7 +25,17 @@ def replacing(path: Path) -> Iterator[Path]:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError.at(str(path), f"cannot be written ({error.strerror}); choose another place") from None
+        raise InputError.at(
+            str(path), f"cannot be written ({error.strerror}); free space, or choose another place"
+        ) from None
+
+
+def cell(value: object) -> str:
+    """One value as it stands in a CSV file."""
+    if not isinstance(value, str):
+        return "" if value is None or value != value else str(value)
+    text = f"'{value}" if _RISKY.match(value) else value
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",\r\n]', text) else text
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:

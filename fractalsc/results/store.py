@@ -22,14 +22,10 @@ def write_tables(results: Results, folder: Path) -> None:
     write_bytes(folder / "run.json", (json.dumps(facts, indent=2, ensure_ascii=False) + "\n").encode())
 
 
-def open_results(folder: str | Path) -> Results:
-    """Read a run that `save` or `--out` wrote."""
-    folder = Path(folder)
+def open_run(folder: Path) -> Results:
     index = folder / "run.json"
     if not index.is_file():
-        raise InputError.at(
-            str(folder), "this is no saved run, as it holds no run.json; give a folder that `--out` wrote"
-        )
+        raise InputError.at(str(folder), "this is no saved run or experiment; give a folder that `--out` wrote")
     try:
         facts = json.loads(index.read_bytes())
         version = facts.pop("format")

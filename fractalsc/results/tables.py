@@ -4,10 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fractalsc.blueprint.chain import Kind
-from fractalsc.ledgers.accounts import PurchaseLedger
+from fractalsc.ledgers.accounts import PurchaseLedger, SalesLedger, StockLedger
 from fractalsc.ledgers.books import Closing
 from fractalsc.results.rollup import Figures, Rollup
 from fractalsc.results.series import MEANS, TOTALS, series_table
@@ -64,6 +65,14 @@ class Tables:
     def _series(self) -> pd.DataFrame:
         columns = [column for closing in self.closings for column in closing.series]
         return series_table(self.rollup, columns, self.ends if columns else [])
+
+    def _totals(self) -> pd.DataFrame:
+        """The stock of the whole chain, and all that is owed in it."""
+        columns = [column for closing in self.closings for column in closing.series]
+        figure = Figures(self.rollup, columns, (len(self.ends),))
+        limited = [stock.opening is not None for stock in self.rollup.blueprint.stocks]
+        stock, backlog = figure(StockLedger, "held")[limited].sum(axis=0), figure(SalesLedger, "backlog").sum(axis=0)
+        return pd.DataFrame((np.column_stack([self.ends, stock, backlog]) / UNIT).round(6))
 
     def _activity(self) -> pd.DataFrame:
         end = self.ends[-1]

@@ -170,7 +170,7 @@ class RemoteHost:
     """A host in a process of its own."""
 
     def __init__(self) -> None:
-        gc.disable()  # see `run`
+        gc.disable()  # see `collector_paused`
 
     def load(self, job: Job) -> None:
         self._job = job

@@ -3,7 +3,7 @@
 import time
 from functools import cached_property
 from itertools import chain
-from typing import Any, TextIO
+from typing import Any, Literal, TextIO
 
 import mesa
 
@@ -26,12 +26,19 @@ from fractalsc.runtime.trace import write_events, write_round
 from fractalsc.units import NEVER, UNIT, exact
 from fractalsc.version import __version__
 
+Detail = Literal["kpis", "totals", "all"]
+"""What a run keeps: KPIs alone, also the whole chain's stock and backlog over time, or all series and activity."""
 
-def _detail(blueprint: Blueprint) -> tuple[int, int]:
-    """The points of a series and the batches or trips of an element to keep. A larger chain gets fewer."""
+
+def _sampling(blueprint: Blueprint, detail: Detail) -> tuple[Grid | None, int]:
+    """The grid of the series, and the batches or trips that an element keeps. A larger chain gets fewer."""
     workers = sum(scope.kind in (Kind.MANUFACTURING, Kind.VEHICLE) for scope in blueprint.scopes)
-    points = 1_000_000 // (len(blueprint.stocks) + workers)
-    return max(50, min(500, points)), max(20, min(5000, 200_000 // max(1, workers)))
+    points = max(50, min(500, 1_000_000 // (len(blueprint.stocks) + workers)))
+    if detail == "all":
+        return Grid(points, blueprint.horizon), max(20, min(5000, 200_000 // max(1, workers)))
+    if detail == "totals" and blueprint.horizon is None:  # no warm-up to advise on, so a rough curve will do
+        return Grid(min(points, 100), None, ("held",)), 0
+    return (Grid(points, blueprint.horizon, ("held", "backlog")) if detail == "totals" else None), 0
 
 
 class ChainModel(mesa.Model):  # type: ignore[misc]
@@ -44,16 +51,15 @@ class ChainModel(mesa.Model):  # type: ignore[misc]
         seed: int,
         *,
         interval: float = 1,
-        series: bool = True,
+        detail: Detail = "all",
         trace: TextIO | None = None,
         hosts: Hosts | None = None,
         started: float | None = None,
+        rollup: Rollup | None = None,
     ) -> None:
         self._started = time.perf_counter() if started is None else started
         super().__init__(rng=seed)
-        points, spans = _detail(blueprint)
-        self._grid = Grid(points, blueprint.horizon)
-        self._job = Job(blueprint, cut, seed, self._grid if series else None, spans if series else 0, trace is not None)
+        self._job = Job(blueprint, cut, seed, *_sampling(blueprint, detail), trace is not None)
         self._interval = max(1, exact(interval))
         self._horizon = NEVER if blueprint.horizon is None else blueprint.horizon
         self._trace = trace
@@ -64,7 +70,7 @@ class ChainModel(mesa.Model):  # type: ignore[misc]
         else:
             self._host = Host(self._job, 0, self)
         forget(self)
-        self._rollup = Rollup(blueprint)
+        self._rollup = rollup or Rollup(blueprint)
         self._moments = Moments()
         self._fold_every = max(100_000, 50 * len(self._rollup.groups))
         self._folded_at = self.events = 0
@@ -152,7 +158,7 @@ class ChainModel(mesa.Model):  # type: ignore[misc]
     def _measure(self) -> Results:
         blueprint, cut, (last_event, end) = self._job.blueprint, self._job.cut, self._latest
         self._fold(NEVER)
-        ends = self._grid.ends(end, last_event)
+        ends = self._job.grid.ends(end, last_event) if self._job.grid else [end]
         closings: list[Closing] = self._call("close", ends)
         for closing in closings:
             self._moments.update(closing.moments)

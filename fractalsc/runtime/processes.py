@@ -70,6 +70,9 @@ class Worker:
             f"{self._name} (process {self._process.pid}) died: {how}. If memory ran out, use fewer workers"
         )
 
+    def kill(self) -> None:
+        self._process.kill()
+
     def stop(self) -> None:
         self._process.kill()
         self._process.wait()

@@ -2,35 +2,45 @@
 
 from __future__ import annotations
 
-import gc
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, TextIO
 
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.blueprint.cut import Cut
+from fractalsc.runtime.collector import collector_paused
 from fractalsc.runtime.hosts import LocalProcesses
 
 if TYPE_CHECKING:
     from fractalsc.results.results import Results
+    from fractalsc.runtime.cluster import Cluster
 
 Progress = Callable[[float, int], None]
 """Is told the time reached and the events so far, a few times a second."""
 
 
 def run(
-    blueprint: Blueprint, cut: Cut, seed: int, series: bool, trace: TextIO | None, progress: Progress | None
+    blueprint: Blueprint,
+    cut: Cut,
+    seed: int,
+    series: bool = True,
+    trace: TextIO | None = None,
+    progress: Progress | None = None,
+    cluster: Cluster | None = None,
 ) -> Results:
     started = time.perf_counter()
-    with collector_paused(), LocalProcesses(cut.hosts) if cut.hosts > 1 else nullcontext() as hosts:
+    placement = cluster.hosts(cut.hosts) if cluster else LocalProcesses(cut.hosts) if cut.hosts > 1 else nullcontext()
+    with collector_paused(), placement as hosts:
         # Mesa is slow to load, so the workers load it while this process does. A run's seconds leave out
         # this process's own imports, but not the time for which the workers slow them down.
         loading = time.thread_time()
         from fractalsc.runtime.model import ChainModel
 
         started = started + time.thread_time() - loading if hosts else time.perf_counter()
-        model = ChainModel(blueprint, cut, seed, series=series, trace=trace, hosts=hosts, started=started)
+        model = ChainModel(
+            blueprint, cut, seed, detail="all" if series else "kpis", trace=trace, hosts=hosts, started=started
+        )
         told = time.perf_counter()
         while model.running:
             model.run_round()
@@ -38,15 +48,3 @@ def run(
                 progress(model.now, model.events)
                 told = time.perf_counter()
         return model.results()
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Running makes no cyclic garbage, and looking for it among all the agents would double a large run's time."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if collecting:
-            gc.enable()

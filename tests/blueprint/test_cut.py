@@ -56,7 +56,7 @@ def test_an_overstated_lookahead_is_a_causality_error(workers):
     cut = chain._cut(None, workers)
     boastful = cut._replace(lookaheads={agent: 2 * lookahead for agent, lookahead in cut.lookaheads.items()})
     with pytest.raises(CausalityError, match="overstated"):
-        run_cut(chain._blueprint, boastful, 1, False, None, None)
+        run_cut(chain._blueprint, boastful, 1)
 
 
 def test_an_uneven_chain_is_balanced():

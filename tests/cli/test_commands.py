@@ -5,13 +5,11 @@ import sys
 import jsonschema
 import pytest
 import yaml
-from typer.testing import CliRunner
 
 from fractalsc.bundled import bundled
 from fractalsc.cli import running
-from fractalsc.cli.app import app
 
-from support import CASES, command
+from support import CASES, call, command
 
 FLEET = CASES / "fleet.yaml"
 
@@ -19,10 +17,6 @@ FLEET = CASES / "fleet.yaml"
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def call(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
 
 
 def test_json_is_all_that_is_printed_or_written(tmp_path):

@@ -5,12 +5,11 @@ import os
 import signal
 import subprocess
 import sys
-import time
 
 import psutil
 import pytest
 
-from support import CASES, COMMAND, command
+from support import CASES, COMMAND, alive, command, wait_until
 
 
 @pytest.fixture
@@ -28,18 +27,8 @@ def long_run():
 
 def ending(process, workers):
     last_line = process.communicate(timeout=60)[1].splitlines()[-1:]
-    deadline = time.monotonic() + 30
-    while alive := [worker for worker in workers if _alive(worker)]:
-        assert time.monotonic() < deadline, alive
-        time.sleep(0.05)
+    wait_until(lambda: not any(map(alive, workers)))
     return process.returncode, "".join(last_line)
-
-
-def _alive(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
 
 
 def test_a_worker_that_dies_ends_the_run(long_run):
@@ -88,7 +77,8 @@ def test_kpis_depend_neither_on_the_hash_seed_nor_on_workers():
 def test_a_worker_loads_the_rest_of_mesa_only_when_asked():
     script = (
         "import sys, fractalsc.runtime.lean as lean; lean.load_mesa_core(); import fractalsc.runtime.host, mesa; "
-        "print('scipy.spatial' in sys.modules, mesa.DataCollector.__name__, mesa.experimental.continuous_space.__name__)"
+        "print('scipy.spatial' in sys.modules, mesa.DataCollector.__name__, "
+        "mesa.experimental.continuous_space.__name__)"
     )
     output = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120).stdout
     assert output.split() == ["False", "DataCollector", "mesa.experimental.continuous_space"]

@@ -1,9 +1,10 @@
-"""The door for notebooks and scripts."""
+"""Loading a pattern and running it."""
 
 from __future__ import annotations
 
 import operator
 from collections.abc import Mapping
+from contextlib import nullcontext
 from copy import deepcopy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, SupportsIndex, TextIO
@@ -12,7 +13,9 @@ from fractalsc.blueprint.cut import Cut, cut
 from fractalsc.errors import InputError
 from fractalsc.pattern.build import build
 from fractalsc.pattern.document import Document, read_file, read_string
-from fractalsc.runtime.run import Progress, collector_paused, run
+from fractalsc.runtime.cluster import Cluster
+from fractalsc.runtime.collector import collector_paused
+from fractalsc.runtime.run import Progress, run
 
 if TYPE_CHECKING:
     from fractalsc.results.results import Results
@@ -55,19 +58,24 @@ class Chain:
         self,
         seed: int = 1,
         *,
-        workers: int = 1,
+        workers: int | None = None,
         domains: int | None = None,
+        cluster: str | None = None,
         series: bool = True,
         trace: TextIO | None = None,
         progress: Progress | None = None,
     ) -> Results:
-        """Simulate to the end. Neither `workers` nor `domains` changes a KPI.
+        """Simulate to the end. Neither `workers`, `domains` nor `cluster` changes a KPI.
 
+        `cluster` is a Dask scheduler's address. Its workers host the domains: all, unless `workers` is given.
         Without `series`, no time series or activity is kept. `trace` takes a line of JSON for each
         round and event. `progress` is called now and then with the time reached and the events so far.
         """
-        seed = _whole("seed", seed, 0)
-        return run(self._blueprint, self._cut(domains, workers), seed, series, trace, progress)
+        seed = whole_number("seed", seed, 0)
+        with Cluster(cluster) if cluster is not None else nullcontext() as remote:
+            if workers is None:
+                workers = min(len(remote.workers()), MOST_WORKERS) if remote else 1
+            return run(self._blueprint, self._cut(domains, workers), seed, series, trace, progress, remote)
 
     def model(self, seed: int = 1, *, domains: int | None = None, interval: float = 1) -> ChainModel:
         """The Mesa model, to be stepped. No step covers more than `interval` of time in which anything happens."""
@@ -75,17 +83,17 @@ class Chain:
 
         if not 0 < interval < float("inf"):
             raise InputError.at("interval", f"{interval} is no length of time; give a number above 0")
-        return ChainModel(self._blueprint, self._cut(domains, 1), _whole("seed", seed, 0), interval=interval)
+        return ChainModel(self._blueprint, self._cut(domains, 1), whole_number("seed", seed, 0), interval=interval)
 
     def _cut(self, domains: int | None, workers: int) -> Cut:
-        workers = _whole("workers", workers, 1, MOST_WORKERS)
-        return cut(self._blueprint, None if domains is None else _whole("domains", domains, 1), workers)
+        workers = whole_number("workers", workers, 1, MOST_WORKERS)
+        return cut(self._blueprint, None if domains is None else whole_number("domains", domains, 1), workers)
 
     def __repr__(self) -> str:
         return f"<Chain {self.name} {self.params}>"
 
 
-def _whole(name: str, value: SupportsIndex, least: int, most: int = 2**128) -> int:
+def whole_number(name: str, value: SupportsIndex, least: int, most: int = 2**128) -> int:
     if not isinstance(value, SupportsIndex) or not least <= operator.index(value) <= most:
         bounds = f"from {least} to {most}" if most < 2**128 else f"of {least} or more"
         raise InputError.at(name, f"{value!r} will not do; give a whole number {bounds}")

@@ -1,0 +1,1 @@
+"""The doors for notebooks and scripts. The command line goes through them too."""

@@ -1,0 +1,56 @@
+"""Drawing, saving and opening the results of a run or of an experiment."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fractalsc.api.folders import check_folder
+from fractalsc.errors import InputError
+from fractalsc.experiment.records import FILE
+from fractalsc.experiment.results import ExperimentResults
+from fractalsc.report import folder as folders
+from fractalsc.report.charts import draw
+from fractalsc.report.study import Study
+from fractalsc.report.view import View
+from fractalsc.results.results import Results
+from fractalsc.results.store import open_run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def plot(
+    results: Results | ExperimentResults,
+    chart: str,
+    scope: str = "chain",
+    item: str | None = None,
+    kpis: Sequence[str] = (),
+) -> Figure:
+    """One chart as a Matplotlib figure, narrowed to a scope and an item. `kpis` chooses what an experiment's shows."""
+    return draw(subject(results, scope, item, kpis), chart)
+
+
+def subject(results: Results | ExperimentResults, scope: str, item: str | None, kpis: Sequence[str]) -> View | Study:
+    if isinstance(results, ExperimentResults):
+        return Study(results, scope, item, [kpis] if isinstance(kpis, str) else kpis)
+    if kpis:
+        raise InputError.at(results.run.name, "only an experiment's charts take KPIs; choose a chart instead")
+    return View(results, scope, item)
+
+
+def save(results: Results | ExperimentResults, folder: str | Path, svg: bool = False) -> Path:
+    """Write the tables, the charts and report.html into a folder, and return the report's path."""
+    check_folder(Path(folder), isinstance(results, ExperimentResults))
+    if isinstance(results, ExperimentResults):
+        return folders.save_experiment(results, Path(folder), svg)
+    return folders.save_run(results, Path(folder), svg)
+
+
+def open_results(folder: str | Path) -> Results | ExperimentResults:
+    """Read what `save` or `--out` wrote."""
+    path = Path(folder)
+    if path.suffix == ".sqlite" and path.is_file():
+        return ExperimentResults(path)
+    return ExperimentResults(path / FILE) if (path / FILE).is_file() else open_run(path)

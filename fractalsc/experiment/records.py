@@ -1,0 +1,209 @@
+"""The records of an experiment: one SQLite file, to which each finished run is committed."""
+
+import hashlib
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fractalsc.errors import InputError, RunError
+from fractalsc.experiment.layout import Layout, Measure
+from fractalsc.experiment.plan import Design, Plan, Scenario, Target
+from fractalsc.experiment.tasks import Outcome, Task
+from fractalsc.ledgers.sampler import Floats
+from fractalsc.pattern.tree import plain
+from fractalsc.runtime.cluster import versions
+
+FILE = "records.sqlite"
+FORMAT = 1
+APPLICATION = int.from_bytes(b"frsc")
+_TABLES = f"""
+    BEGIN IMMEDIATE;
+    CREATE TABLE IF NOT EXISTS facts (name TEXT PRIMARY KEY, value TEXT) WITHOUT ROWID;
+    CREATE TABLE IF NOT EXISTS layouts (id TEXT PRIMARY KEY, measures TEXT, kinds TEXT) WITHOUT ROWID;
+    CREATE TABLE IF NOT EXISTS scenarios (
+        name TEXT PRIMARY KEY, given TEXT, params TEXT, horizon REAL, warmup REAL, layout TEXT REFERENCES layouts,
+        position INTEGER, replications INTEGER
+    ) WITHOUT ROWID;
+    CREATE TABLE IF NOT EXISTS runs (
+        scenario TEXT REFERENCES scenarios, replication INTEGER, seed INTEGER,
+        kpis BLOB, totals BLOB, end_time REAL, events INTEGER, stalled INTEGER, error TEXT,
+        PRIMARY KEY (scenario, replication)
+    );
+    PRAGMA application_id = {APPLICATION};
+    PRAGMA user_version = {FORMAT};
+    COMMIT;
+"""
+_CURRENT = "FROM runs JOIN scenarios ON scenario = name WHERE position NOT NULL AND replication <= replications"
+_OF_SCENARIO = f"{_CURRENT} AND name = ? AND error IS NULL"
+
+
+class Failure(NamedTuple):
+    scenario: str
+    replication: int
+    seed: int
+    error: str
+
+
+@contextmanager
+def open_records(path: Path, write: bool = False) -> Iterator["Records"]:
+    try:
+        if write:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        with closing(
+            sqlite3.connect(f"{path.resolve().as_uri()}?mode={'rwc' if write else 'rw'}", 30, uri=True)
+        ) as database:
+            records = Records(database, path, write)
+            try:
+                yield records
+            finally:
+                if write:
+                    with suppress(sqlite3.Error):  # back to one file, which also opens in a read-only folder
+                        database.execute("PRAGMA busy_timeout = 0")
+                        database.execute("PRAGMA journal_mode = DELETE")
+    except sqlite3.Error as error:
+        if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_BUSY")):
+            remedy = (
+                "finished runs are safe: free space on its disk, or end whatever holds it, and give the same command"
+            )
+            raise RunError(f"{path} cannot be written ({error}); {remedy}") from None
+        raise InputError.at(str(path), f"these records cannot be used ({error}); choose another folder") from None
+    except (FileExistsError, NotADirectoryError, PermissionError) as error:
+        raise InputError.at(
+            str(path.parent), f"this folder cannot be written ({error.strerror}); choose another"
+        ) from None
+
+
+class Records:
+    def __init__(self, database: sqlite3.Connection, path: Path, write: bool) -> None:
+        self._database, self._path = database, path
+        application, version, tables = (
+            database.execute(query).fetchone()[0]
+            for query in ("PRAGMA application_id", "PRAGMA user_version", "SELECT count(*) FROM sqlite_master")
+        )
+        if application != APPLICATION and (tables or not write):
+            raise InputError.at(str(path), "this is not the records of an experiment; choose another folder")
+        if version > FORMAT:
+            raise InputError.at(str(path), f"it is in format {version}, and this fractalsc reads {FORMAT}; upgrade it")
+        if not tables:
+            database.executescript(_TABLES)
+
+    def fact(self, name: str) -> str:
+        row = self._database.execute("SELECT value FROM facts WHERE name = ?", (name,)).fetchone()
+        if row is None:
+            raise InputError.at(str(self._path), "the experiment never started; give its command again")
+        return str(row[0])
+
+    def adopt(self, plan: Plan) -> None:
+        """Make this the current design. Runs of earlier ones stay, and are used where they fit."""
+        database = self._database
+        facts = {"pattern": plan.pattern, "seed": str(plan.design.seed), "version": versions()["fractalsc"]}
+        texts = {id(layout): (_json(layout.measures), _json(layout.kinds)) for *_, layout in plan.scenarios}
+        ids = {key: hashlib.sha256("".join(text).encode()).hexdigest()[:16] for key, text in texts.items()}
+        with database:
+            database.execute("BEGIN IMMEDIATE")
+            self._refuse_mixing(plan, facts, ids)
+            facts |= {"numpy": versions()["numpy"], "design": _json(plan.design._asdict())}
+            database.executemany("REPLACE INTO facts VALUES (?, ?)", facts.items())
+            database.executemany("REPLACE INTO layouts VALUES (?, ?, ?)", ((ids[key], *texts[key]) for key in texts))
+            database.execute("UPDATE scenarios SET position = NULL")
+            for position, (name, given, params, horizon, warmup, layout) in enumerate(plan.scenarios):
+                row = (
+                    name,
+                    _json(given),
+                    _json(params),
+                    horizon,
+                    warmup,
+                    ids[id(layout)],
+                    position,
+                    plan.design.replications,
+                )
+                database.execute("REPLACE INTO scenarios VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
+        database.execute("PRAGMA journal_mode = WAL")  # a commit then survives a kill without waiting for the disk
+        database.execute("PRAGMA synchronous = NORMAL")
+
+    def _refuse_mixing(self, plan: Plan, facts: dict[str, str], layouts: dict[int, str]) -> None:
+        query = "SELECT name, params, layout FROM scenarios WHERE name IN (SELECT scenario FROM runs)"
+        stored = {name: (json.loads(params), layout) for name, params, layout in self._database.execute(query)}
+        if not stored:
+            return
+        changes = {
+            "pattern": "the pattern has changed since these runs were made",
+            "seed": f"these runs were made with seed {self.fact('seed')}",
+            "version": f"these runs were made by fractalsc {self.fact('version')}",
+        }
+        found = [changes[name] for name, value in facts.items() if self.fact(name) != value]
+        for scenario in (scenario for scenario in plan.scenarios if scenario.name in stored):
+            params, layout = stored[scenario.name]
+            if changed := [name for name, value in scenario.params.items() if _json(params.get(name)) != _json(value)]:
+                found.append(f"the runs of '{scenario.name}' were made with {changed[0]} = {params.get(changed[0])}")
+            elif layout != layouts[id(scenario.layout)]:
+                found.append("these runs were made with another `keep`")
+        if found:
+            raise InputError.at(str(self._path), f"{found[0]}, so new runs cannot join them; choose another folder")
+
+    def add(self, task: Task, outcome: Outcome) -> None:
+        """Only a failure is ever replaced."""
+        with self._database as database:
+            database.execute("DELETE FROM runs WHERE scenario = ? AND replication = ? AND error NOT NULL", task[:2])
+            database.execute("INSERT OR IGNORE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", (*task[:3], *outcome))
+
+    def extend(self, scenario: str, replications: int) -> None:
+        with self._database as database:
+            database.execute("UPDATE scenarios SET replications = ? WHERE name = ?", (replications, scenario))
+
+    def copy(self, target: Path) -> None:
+        with closing(sqlite3.connect(target)) as copy:
+            self._database.backup(copy)
+
+    def design(self) -> Design:
+        design = Design(**json.loads(self.fact("design")))
+        target = design.target and Target(Measure(*design.target[0]), *design.target[1:])
+        return design._replace(compare=[Measure(*measure) for measure in design.compare], target=target)
+
+    def scenarios(self) -> list[Scenario]:
+        @cache
+        def layout(key: str) -> Layout:
+            measures, kinds = self._database.execute(
+                "SELECT measures, kinds FROM layouts WHERE id = ?", (key,)
+            ).fetchone()
+            return Layout([Measure(*measure) for measure in json.loads(measures)], json.loads(kinds))
+
+        query = "SELECT * FROM scenarios WHERE position NOT NULL ORDER BY position"
+        return [
+            Scenario(name, json.loads(given), json.loads(params), horizon, warmup, layout(key))
+            for name, given, params, horizon, warmup, key, *_ in self._database.execute(query).fetchall()
+        ]
+
+    def kpis(self, scenario: str) -> Iterator[tuple[int, int, Floats]]:
+        """(replication, seed, values) of each good run, in order."""
+        query = f"SELECT replication, seed, kpis {_OF_SCENARIO} ORDER BY replication"
+        for replication, seed, kpis in self._database.execute(query, (scenario,)):
+            yield replication, seed, np.frombuffer(kpis, "<f8")
+
+    def totals(self, scenario: str) -> list[Floats]:
+        """For each run that kept them: rows of time, stock and backlog."""
+        query = f"SELECT totals {_OF_SCENARIO} AND totals NOT NULL ORDER BY replication"
+        return [np.frombuffer(totals, "<f8").reshape(-1, 3) for (totals,) in self._database.execute(query, (scenario,))]
+
+    def counts(self) -> dict[str, tuple[int, int, int]]:
+        """For each scenario, the runs that are wanted, that are good, and that stalled."""
+        wanted = self._database.execute("SELECT name, replications FROM scenarios WHERE position NOT NULL").fetchall()
+        query = f"SELECT count(*), total(stalled) {_OF_SCENARIO}"
+        found = {name: (count, *self._database.execute(query, (name,)).fetchone()) for name, count in wanted}
+        return {name: (count, good, int(stalled)) for name, (count, good, stalled) in found.items()}
+
+    def failures(self) -> list[Failure]:
+        query = (
+            f"SELECT scenario, replication, seed, error {_CURRENT} AND error NOT NULL ORDER BY position, replication"
+        )
+        return [Failure(*row) for row in self._database.execute(query)]
+
+
+def _json(value: Any) -> str:
+    return json.dumps(plain(value), ensure_ascii=False)

@@ -1,0 +1,75 @@
+"""One run of an experiment, wherever it happens. A task holds all that it needs, so workers share no disk."""
+
+import pickle
+from functools import lru_cache
+from typing import NamedTuple
+
+from fractalsc.blueprint.chain import Blueprint
+from fractalsc.blueprint.cut import Cut, cut
+from fractalsc.errors import RunError
+from fractalsc.pattern.build import build
+from fractalsc.pattern.document import read_string
+from fractalsc.results.rollup import Rollup
+from fractalsc.runtime.cluster import versions
+from fractalsc.runtime.collector import collector_paused
+from fractalsc.runtime.model import ChainModel, Detail
+
+
+class Task(NamedTuple):
+    scenario: str
+    replication: int
+    seed: int
+    pattern: str
+    params: bytes
+    """Pickled, so that they can key a cache."""
+    rows: list[int] | None
+    totals: bool
+    """Whether to keep stock and backlog over time."""
+    versions: dict[str, str]
+
+
+class Outcome(NamedTuple):
+    """Numbers are little-endian 64-bit floats."""
+
+    kpis: bytes | None = None
+    totals: bytes | None = None
+    end_time: float | None = None
+    events: int | None = None
+    stalled: bool | None = None
+    error: str | None = None
+
+
+_document = lru_cache(maxsize=1)(read_string)
+
+
+@lru_cache(maxsize=2)
+def _prepared(pattern: str, params: bytes) -> tuple[Blueprint, Cut, Rollup]:
+    """Runs go in parallel, so each is one domain, which is quickest and gives the same KPIs."""
+    blueprint = build(_document(pattern), pickle.loads(params))
+    return blueprint, cut(blueprint, domains=1), Rollup(blueprint)
+
+
+def perform(task: Task) -> Outcome:
+    if task.versions != versions():  # a worker that joined after the cluster was checked
+        raise RunError(f"version mismatch: a worker has {versions()}, not {task.versions}; install the same everywhere")
+    try:
+        with collector_paused():
+            blueprint, one_domain, rollup = _prepared(task.pattern, task.params)
+            detail: Detail = "totals" if task.totals else "kpis"
+            results = ChainModel(blueprint, one_domain, task.seed, detail=detail, rollup=rollup).results()
+            values, run = results.kpis["value"].to_numpy("<f8"), results.run
+            totals = results._table("totals").to_numpy("<f8").tobytes() if task.totals else None
+    except Exception as error:
+        return Outcome(error=f"{type(error).__name__}: {error}".removesuffix(": "))
+    return Outcome(
+        (values if task.rows is None else values[task.rows]).tobytes(), totals, run.end_time, run.events, run.stalled
+    )
+
+
+class Performer:
+    """What a worker process serves."""
+
+    perform = staticmethod(perform)
+
+    def ready(self) -> None:
+        pass
