@@ -5,9 +5,12 @@ import platform
 import sys
 from importlib.metadata import version
 
+from benchmarks.experiments import experiments
 from benchmarks.single_runs import domains, horizon, machine, peers, size, start, workers
 
-SECTIONS = {section.__name__: section for section in (peers, size, horizon, workers, machine, domains, start)}
+SECTIONS = {
+    section.__name__: section for section in (peers, size, horizon, workers, machine, domains, start, experiments)
+}
 
 
 def main(names: list[str]) -> bool:

@@ -9,6 +9,7 @@ from importlib import import_module
 from pathlib import Path
 
 import fractalsc
+from fractalsc.experiment.tables import write_tables
 
 TREE = Path(__file__).parent.parent / "tests" / "cases" / "tree.yaml"
 
@@ -36,6 +37,30 @@ def round_cost(workers: int) -> float:
     """Seconds, from rounds in which each domain has next to nothing to do."""
     run = fractalsc.load(TREE, regions=workers, stores=1, days=5000).run(workers=workers, series=False).run
     return (run.round_seconds - max(worker.busy for worker in run.worker_times)) / run.rounds
+
+
+def bare_runs(replications: int) -> dict:
+    """The runs of `experiments`, in the quickest way that the API allows, with nothing kept."""
+    chains = [fractalsc.load("fractal-example", inbound_trucks=trucks) for trucks in (2, 3, 4, 5)]
+    chains[0].run()
+    started = time.perf_counter()
+    for chain in chains:
+        for seed in range(replications):
+            chain.run(seed, domains=1, series=False)
+    return {"seconds": time.perf_counter() - started}
+
+
+def experiment_memory(replications: int) -> dict:
+    """All runs happen in this process, so a leak in the workers' code shows too."""
+    peaks = []
+
+    def told(status) -> None:
+        if status.done >= replications // 10:
+            peaks.append(megabytes())
+
+    results = fractalsc.Experiment("fractal-example", replications=replications).run(workers=1, progress=told)
+    write_tables(results, results._path.parent)
+    return {"early": peaks[0]}
 
 
 def megabytes() -> float:

@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 
 import fractalsc
+from fractalsc.experiment.schema import ExperimentFile
 from fractalsc.pattern.json_schema import json_schema
-from fractalsc.report.charts import CHARTS
+from fractalsc.report.charts import CHARTS, EXPERIMENT_CHARTS
 
 from support import call
 
@@ -33,6 +34,12 @@ def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
                 assert call(*shlex.split(line)).exit_code == 0, line
     for target in re.findall(r"\]\((?!https)([^)#]+)", text):
         assert (page.parent / target).exists()
+
+
+def test_the_experiments_page_names_every_key_and_chart():
+    schema = json_schema(ExperimentFile)
+    keys = {key for form in (schema, *schema["$defs"].values()) for key in form.get("properties", ())}
+    assert {*keys, *EXPERIMENT_CHARTS} <= set(re.findall(r"\w+", (ROOT / "docs" / "experiments.md").read_text("utf-8")))
 
 
 def test_the_reference_names_every_key_kpi_and_chart():

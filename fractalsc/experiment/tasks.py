@@ -12,7 +12,6 @@ from fractalsc.pattern.document import read_string
 from fractalsc.results.rollup import Rollup
 from fractalsc.runtime.cluster import versions
 from fractalsc.runtime.collector import collector_paused
-from fractalsc.runtime.model import ChainModel, Detail
 
 
 class Task(NamedTuple):
@@ -50,6 +49,8 @@ def _prepared(pattern: str, params: bytes) -> tuple[Blueprint, Cut, Rollup]:
 
 
 def perform(task: Task) -> Outcome:
+    from fractalsc.runtime.model import ChainModel, Detail  # a process that only hands out tasks needs no Mesa
+
     if task.versions != versions():  # a worker that joined after the cluster was checked
         raise RunError(f"version mismatch: a worker has {versions()}, not {task.versions}; install the same everywhere")
     try:
