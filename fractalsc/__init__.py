@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from fractalsc.api.results import open_results, plot, save
     from fractalsc.errors import InputError, RunError
     from fractalsc.experiment.results import ExperimentResults
+    from fractalsc.policies.plugins import Review, policy
     from fractalsc.results.results import Results
     from fractalsc.runtime.model import ChainModel
 
@@ -21,6 +22,7 @@ __all__ = [
     "ExperimentResults",
     "InputError",
     "Results",
+    "Review",
     "RunError",
     "__version__",
     "load",
@@ -28,6 +30,7 @@ __all__ = [
     "loads",
     "open_results",
     "plot",
+    "policy",
     "save",
 ]
 
@@ -38,6 +41,7 @@ _HOMES = {
     "experiment.results": ("ExperimentResults",),
     "api.chain": ("Chain", "load", "loads"),
     "errors": ("InputError", "RunError"),
+    "policies.plugins": ("Review", "policy"),
     "results.results": ("Results",),
     "runtime.model": ("ChainModel",),
 }

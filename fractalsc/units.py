@@ -47,6 +47,14 @@ class Period(NamedTuple):
         return (later - earlier for earlier, later in pairwise(map(self.multiple, count())))
 
 
+def fitting(quantity: int, size: int, room: int) -> int:
+    """How much fits into `room`, in millionths of millionths. Whole units with a size of their own are not cut."""
+    fits = max(0, room // size)
+    if fits >= quantity:
+        return quantity
+    return fits - fits % UNIT if size != UNIT and not quantity % UNIT else fits
+
+
 def show(millionths: int) -> str:
     """A time or quantity as people write it."""
     return f"{millionths / UNIT:.6f}".rstrip("0").rstrip(".")

@@ -31,7 +31,7 @@ def test_units_are_conserved(seed):
     assert (set_aside >= 0).all()
     for (scope, item), row in table.iterrows():
         if kinds[scope] in ("storage", "member", "sub-chain"):
-            assert row["demanded"] == pytest.approx(row["served"] + row["lost"] + row["end_backlog"], abs=1e-7)
+            assert row["demanded"] == pytest.approx(row["served"] + row["lost_sales"] + row["end_backlog"], abs=1e-7)
             assert 0 <= row["received"] <= row["ordered"]
             assert row["end_stock"] >= 0
         if kinds[scope] == "storage":

@@ -15,7 +15,7 @@ from fractalsc.errors import InputError, Problems, Where
 from fractalsc.experiment.conduct import Conductor, Listener
 from fractalsc.experiment.crews import crew
 from fractalsc.experiment.plan import Plan, make_plan, read_form, read_plan
-from fractalsc.experiment.records import FILE, open_records
+from fractalsc.experiment.records import FILE, open_records, sole_use
 from fractalsc.experiment.results import ExperimentResults
 from fractalsc.pattern.document import read_file
 from fractalsc.pattern.tree import located
@@ -73,10 +73,11 @@ class Experiment:
             if out is None:
                 unless_finished.callback(shutil.rmtree, folder, ignore_errors=True)
             check_folder(folder, for_experiment=True)
-            with crew(count, cluster) as performers, open_records(folder / FILE, write=True) as records:
-                records.adopt(self._plan)
-                Conductor(self._plan, records, progress).conduct(performers)
-            results = ExperimentResults(folder / FILE)
+            with crew(count, cluster) as performers, sole_use(folder):
+                with open_records(folder / FILE, write=True) as records:
+                    records.adopt(self._plan)
+                    Conductor(self._plan, records, progress).conduct(performers)
+                results = ExperimentResults(folder / FILE)
             weakref.finalize(results, unless_finished.pop_all().close)
         return results
 

@@ -6,6 +6,18 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from fractalsc.blueprint.distributions import Value
+from fractalsc.blueprint.options import (
+    Disruption,
+    Handling,
+    Keeping,
+    Ordering,
+    Process,
+    Running,
+    Shape,
+    Sharing,
+    StageSpec,
+    Terms,
+)
 from fractalsc.units import Period
 
 
@@ -79,6 +91,15 @@ class StockSpec(NamedTuple):
     """The longest way to it from a stock that supplies no other. Reviews go by rank."""
     sources: tuple[Source, ...] = ()
     lanes_out: tuple[int, ...] = ()
+    keeping: Keeping = Keeping()
+    ordering: Ordering = Ordering()
+    sharing: Sharing | None = None
+    managed: bool = False
+    """Whether it needs more than first come, first served."""
+
+    @property
+    def supplied(self) -> bool:
+        return bool(self.sources) or self.made or self.keeping.side_product
 
 
 class CustomerSpec(NamedTuple):
@@ -87,6 +108,8 @@ class CustomerSpec(NamedTuple):
     quantity: Value | tuple[Value, ...]
     lost: bool
     backorder_cost: float
+    terms: Terms
+    shape: Shape | None
 
 
 class OrderSpec(NamedTuple):
@@ -102,6 +125,8 @@ class RecipeSpec(NamedTuple):
     """(stock, units for each unit made)"""
     time: Value
     batch: Lot
+    gives: tuple[tuple[int, Fraction], ...]
+    process: Process
 
 
 class LinkSpec(NamedTuple):
@@ -111,9 +136,12 @@ class LinkSpec(NamedTuple):
     order_delay: Value
     lead_time: Value
     holding_cost: float
-    fleet: int | None
-    planner: int | None
-    planner_delay: Value | None
+    return_time: Value | None
+    transport_cost: float
+    terms: Terms
+    fleet: int | None = None
+    planner: int | None = None
+    planner_delay: Value | None = None
 
 
 class Lane(NamedTuple):
@@ -127,6 +155,7 @@ class Lane(NamedTuple):
 class StorageSpec(NamedTuple):
     scope: int
     stocks: tuple[int, ...]
+    capacity: int | None = None
 
 
 class DemandSpec(NamedTuple):
@@ -135,6 +164,7 @@ class DemandSpec(NamedTuple):
     orders: tuple[OrderSpec, ...]
     policies: tuple[int, ...]
     """Its stocks: those with a `replenish` entry as these are written, then the others."""
+    stages: tuple[tuple[str, StageSpec], ...]
 
 
 class WorkshopSpec(NamedTuple):
@@ -143,6 +173,7 @@ class WorkshopSpec(NamedTuple):
     """None if unlimited."""
     recipes: tuple[int, ...]
     failure: Failure
+    running: Running
 
 
 class FleetSpec(NamedTuple):
@@ -150,6 +181,7 @@ class FleetSpec(NamedTuple):
     vehicles: range
     load: Lot
     failure: Failure
+    handling: Handling
 
 
 class PlannerSpec(NamedTuple):
@@ -157,6 +189,8 @@ class PlannerSpec(NamedTuple):
     strategy: str
     delay: Value
     fleets: tuple[FleetSpec, ...]
+    every: Period | None
+    """The gap between departures, under a timetable."""
 
 
 class Node(NamedTuple):
@@ -195,6 +229,10 @@ class Blueprint(NamedTuple):
     traffic: tuple[float, ...]
     """For each lane, the orders expected in a run."""
     warnings: tuple[str, ...]
+    disruptions: tuple[Disruption, ...]
+    keys: frozenset[str]
+    """All keys that the pattern is written with. A KPI that belongs to an option is reported if its key is here."""
+    stock_sd: bool
 
     def storage_path(self, stock: int) -> str:
         return self.scopes[self.stocks[stock].storage].path

@@ -1,6 +1,7 @@
 """The commands, and how a failure ends them."""
 
 import json
+import logging
 import os
 import sys
 import warnings
@@ -28,6 +29,9 @@ Settings = Annotated[
 ]
 Workers = Annotated[int | None, Option(metavar="N", help="Host the domains in this many processes.")]
 Domains = Annotated[int | None, Option(metavar="N", help="Cut the chain into this many domains, as far as ties allow.")]
+Plugins = Annotated[
+    list[Path] | None, Option("--plugin", metavar="FILE", help="Run this Python file of policies first.")
+]
 Address = Annotated[str | None, Option(metavar="ADDRESS", help="Use the Dask cluster whose scheduler is here.")]
 Svg = Annotated[bool, Option("--svg", help="Also write each chart as SVG.")]
 
@@ -36,6 +40,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+    logging.disable(logging.ERROR)  # Dask logs tracebacks for faults that end in a message of ours
     app(prog_name="fractalsc")
 
 
@@ -44,20 +49,20 @@ def tell(text: str) -> None:
 
 
 @contextmanager
-def failures_told(when_interrupted: str = "") -> Iterator[None]:
+def failures_told(comfort: str = "") -> Iterator[None]:
     try:
         yield
     except InputError as error:
         tell(str(error))
         raise typer.Exit(2) from None
     except RunError as error:
-        tell(f"The run failed: {error}")
+        tell(f"The run failed: {error}" + (f"\n{comfort.strip()}" if comfort else ""))
         raise typer.Exit(1) from None
     except MemoryError:
         tell("The run failed: memory ran out; make the chain smaller")
         raise typer.Exit(1) from None
     except KeyboardInterrupt:
-        tell(f"Interrupted.{when_interrupted}")
+        tell(f"Interrupted.{comfort}")
         raise typer.Exit(130) from None
     except BrokenPipeError:  # whoever read the output, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -80,11 +85,19 @@ def fractalsc(
     """
 
 
-def _load(file: str, settings: list[str] | None) -> "Chain":
+def _plug_in(files: list[Path] | None) -> None:
+    from fractalsc.policies.plugins import load_plugin
+
+    for file in files or ():
+        load_plugin(file)
+
+
+def _load(file: str, settings: list[str] | None, plugins: list[Path] | None) -> "Chain":
     from fractalsc.api.chain import load
     from fractalsc.pattern.reader import read_value
     from fractalsc.pattern.text import tidy
 
+    _plug_in(plugins)
     params = {}
     for setting in settings or ():
         name, sign, value = (part.strip() for part in tidy(setting).partition("="))
@@ -107,6 +120,7 @@ def run(
     workers: Workers = None,
     domains: Domains = None,
     cluster: Address = None,
+    plugins: Plugins = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Write KPIs, time series, charts and report.html here.")
     ] = None,
@@ -123,7 +137,7 @@ def run(
         raise InputError.at("--svg", "charts are written only with --out; add --out DIR")
     if out:
         check_folder(out, for_experiment=False)
-    chain = _load(file, settings)
+    chain = _load(file, settings, plugins)
     with running.trace_file(trace, out) as traced, running.progress(chain._blueprint, bool(trace and not out)) as told:
         results = chain.run(
             seed, workers=workers, domains=domains, cluster=cluster, series=bool(out), trace=traced, progress=told
@@ -151,6 +165,7 @@ def experiment(
     out: Annotated[Path, Option(metavar="DIR", help="Keep the records here, with the tables, charts and report.html.")],
     workers: Annotated[int | None, Option(metavar="N", help="Use this many processes, not one for each core.")] = None,
     cluster: Address = None,
+    plugins: Plugins = None,
     svg: Svg = False,
 ) -> None:
     """Run many scenarios and replications, or resume them."""
@@ -158,6 +173,7 @@ def experiment(
     from fractalsc.api.results import save
     from fractalsc.cli import experimenting
 
+    _plug_in(plugins)
     planned = load_experiment(file)
     experimenting.print_size(planned)
     with experimenting.progress() as told:
@@ -170,11 +186,13 @@ def experiment(
 
 @app.command()
 @failures_told()
-def validate(file: File, settings: Settings = None, workers: Workers = None, domains: Domains = None) -> None:
+def validate(
+    file: File, settings: Settings = None, workers: Workers = None, domains: Domains = None, plugins: Plugins = None
+) -> None:
     """Check a pattern, and show its fractal tree and its domains."""
     from fractalsc.cli.outline import outline
 
-    chain = _load(file, settings)
+    chain = _load(file, settings, plugins)
     print(*outline(chain._blueprint, chain._cut(domains, 1 if workers is None else workers)), sep="\n")
 
 
@@ -196,10 +214,15 @@ def plot(
     """Redraw the charts of a saved run or experiment."""
     from fractalsc.api.results import open_results, subject
     from fractalsc.report.folder import redraw
+    from fractalsc.report.study import Study
 
     chosen = subject(open_results(folder), scope, item, kpis or ())
     target = out or (folder if folder.is_dir() else folder.parent)
-    print(*redraw(chosen, target, charts or (), kpis or (), svg), sep="\n")
+    if not (written := redraw(chosen, target, charts or (), kpis or (), svg)):
+        raise InputError.at(str(folder), "there is nothing to draw, as no KPI here is defined; choose another scope")
+    print(*written, sep="\n")
+    for note in chosen.notes() if isinstance(chosen, Study) else ():
+        tell(f"note: {note}")
 
 
 @app.command()

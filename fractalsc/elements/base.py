@@ -1,17 +1,19 @@
 """What the five element agents share."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple
 
-from fractalsc.blueprint.chain import Failure
+import numpy as np
+
 from fractalsc.blueprint.cut import Cut
-from fractalsc.blueprint.distributions import Uniform, Value
+from fractalsc.blueprint.distributions import Value
+from fractalsc.elements.conditions import Conditions
 from fractalsc.elements.organisation import OrganisationAgent
 from fractalsc.kernel.agent import TimedAgent
 from fractalsc.kernel.domain import DomainAgent
-from fractalsc.kernel.streams import Draw, stream
+from fractalsc.kernel.streams import Draw, generator, stream
 from fractalsc.ledgers.accounts import Ledger, OpenOrder
-from fractalsc.units import NEVER, UNIT, exact
+from fractalsc.units import NEVER, UNIT
 
 
 class Setting(NamedTuple):
@@ -21,13 +23,14 @@ class Setting(NamedTuple):
     domain: DomainAgent
     cut: Cut
     seed: int
+    conditions: Conditions
 
 
 class ElementAgent(TimedAgent):
     """The paper's basic fractal element agent (BFEA). It registers with its DMA and OMA, and keeps ledgers."""
 
     def __init__(self, setting: Setting, scope: int, speaks_as: int | None = None) -> None:
-        organisation, domain, cut, self._seed = setting
+        organisation, domain, cut, self._seed, self.conditions = setting
         lookahead = cut.lookaheads.get(scope if speaks_as is None else speaks_as, NEVER)
         super().__init__(domain, organisation.path_of(scope), scope, lookahead, scope in cut.constrained)
         self.organisation = organisation
@@ -37,6 +40,9 @@ class ElementAgent(TimedAgent):
     def start(self) -> None:
         """Open channels, which checks the wiring, and schedule the first events. The whole domain exists by now."""
 
+    def close(self, end: int) -> None:
+        """Enter in its ledgers what is still open at the end of the run."""
+
     def open_orders(self) -> Iterable[OpenOrder]:
         return ()
 
@@ -45,6 +51,15 @@ class ElementAgent(TimedAgent):
 
     def lane_stream(self, value: Value, lane: int, purpose: str) -> Draw:
         return self.stream(value, *(() if value.fixed else self.organisation.lane_name(lane)), purpose)
+
+    def generator(self, *name: object) -> np.random.Generator:
+        return generator(self._seed, *name)
+
+    def route_key(self, lane: int) -> Hashable:
+        """Equal for lanes whose goods can share a vehicle."""
+        link, supplier, buyer = self.organisation.connection(lane)
+        terms = link.fleet, link.lead_time, link.return_time, link.terms.priority, self.conditions.hitting(link.scope)
+        return supplier.storage, buyer.storage, terms
 
     def describe(self, payload: Any) -> dict[str, Any]:
         told: dict[str, Any] = {}
@@ -57,18 +72,3 @@ class ElementAgent(TimedAgent):
         if isinstance(quantity := getattr(payload, "quantity", None), int):
             told["quantity"] = quantity / UNIT
         return told
-
-
-class Failures:
-    """Decides which batches or trips fail."""
-
-    def __init__(self, agent: ElementAgent, path: str, failure: Failure) -> None:
-        self._rate = exact(failure.rate)
-        self._luck = agent.stream(Uniform(0, 1 - 1 / UNIT), path, "failure")
-        self._repair_time = failure.repair_time and agent.stream(failure.repair_time, path, "repair_time")
-
-    def repair(self, duration: int) -> int:
-        """The time that failure adds to the next piece of work."""
-        if not self._rate or self._luck() >= self._rate:
-            return 0
-        return self._repair_time() if self._repair_time else duration

@@ -2,45 +2,25 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from fractalsc.blueprint.chain import DemandSpec
-from fractalsc.blueprint.distributions import Fixed
 from fractalsc.elements.base import ElementAgent, Setting
-from fractalsc.elements.messages import ASK, Order
+from fractalsc.elements.customers import Customers
+from fractalsc.elements.managed_stock import ManagedStock
+from fractalsc.elements.messages import ASK, Order, Signal
 from fractalsc.elements.production import ProductionPlan
-from fractalsc.elements.replenisher import Replenisher, Supplier
-from fractalsc.elements.stock import Account, Stock
+from fractalsc.elements.replenisher import Replenisher
+from fractalsc.elements.sharing import Listener, Relay
+from fractalsc.elements.stages import Stage
+from fractalsc.elements.stock import Stock
 from fractalsc.elements.storage import StorageAgent
+from fractalsc.elements.suppliers import Suppliers
 from fractalsc.errors import listed
-from fractalsc.kernel.messages import Event
+from fractalsc.kernel.agent import Channel
 from fractalsc.kernel.streams import Draw
 from fractalsc.ledgers.accounts import OpenOrder, SalesLedger
-from fractalsc.units import Period
-
-
-class Customers:
-    """One stream of customers. `quantity` is what the next of them asks for."""
-
-    __slots__ = ("account", "arrival", "every", "item", "left", "next_quantity", "quantity", "stock")
-    arrival: Event
-
-    def __init__(self, stock: Stock, account: Account, every: Draw, next_quantity: Draw, left: int | None) -> None:
-        self.stock, self.item, self.account = stock, stock.item, account
-        self.every, self.next_quantity = every, next_quantity
-        self.left = left
-        self.quantity = 0
-
-    def meet_customer(self) -> None:
-        stock = self.stock
-        if self.quantity:
-            stock.serve(self.account, self.quantity)
-        if self.left is not None:
-            self.left -= 1
-            if not self.left:
-                return
-        self.quantity = self.next_quantity()
-        stock.domain.schedule(stock.domain.now + self.every(), self.arrival)
 
 
 class Purchase(NamedTuple):
@@ -57,15 +37,27 @@ class DemandAgent(ElementAgent):
         self._storages = {storage.number: storage for storage in storages}
         self._buyers = {lane: buyer for storage in storages for lane, buyer in storage.buyers.items()}
         self._replenishers: dict[int, Replenisher] = {}
+        self._calendar = self.conditions.of(spec.scope)
+        self.organisation.stages.update((name, Stage(self, name, stage)) for name, stage in spec.stages)
 
     def start(self) -> None:
-        for stock in map(self.organisation.stocks.__getitem__, self._spec.policies):
-            if stock.spec.sources or (stock.spec.opening and self.plan.makes(stock.item)):
-                sources = [[self._supplier(stock, lane) for lane in source.lanes] for source in stock.spec.sources]
-                self._replenishers[stock.number] = Replenisher(self, stock, self.plan, sources)
+        stocks, blueprint = self.organisation.stocks, self.organisation.blueprint
+        processing = self.organisation.stages.get("processing")
+        for stock in map(stocks.__getitem__, self._spec.policies):
+            if processing and isinstance(stock, ManagedStock):
+                stock.processing = partial(processing.enter, self._calendar)
+            relay = self._relay(stock) if stock.spec.sharing else None
+            if stock.spec.sources:
+                suppliers = Suppliers(self, stock, self._storages[stock.spec.storage].purchases, self._calendar)
+                self._replenishers[stock.number] = Replenisher(self, stock, self.plan, suppliers, relay)
+            elif stock.spec.opening and self.plan.makes(stock.item):
+                self._replenishers[stock.number] = Replenisher(self, stock, self.plan, None, relay)
         seen: Counter[tuple[str, int]] = Counter()
         for number in self._spec.customers:
-            self._expect_customers(number, seen)
+            spec, ledger = blueprint.customers[number], SalesLedger(len(blueprint.lanes) + number)
+            stock = stocks[spec.stock]
+            Customers(self, spec, ledger, stock, self._stream_name("customers", spec.stock, seen))
+            self.ledgers.append(ledger)
         for order in self._spec.orders:
             name = self._stream_name("orders", order.stock, seen)
             if quantity := self.stream(order.quantity, *name, "quantity")():
@@ -73,37 +65,25 @@ class DemandAgent(ElementAgent):
                 event = self.event(ASK, self.purchase, Purchase(replenisher.item, quantity, replenisher))
                 self.domain.schedule(self.stream(order.time, *name, "time")(), event)
 
-    def _supplier(self, stock: Stock, lane: int) -> Supplier:
-        link, supplier, _ = self.organisation.connection(lane)
-        desk, order_delay = self.channel(supplier.desk, Order), self.lane_stream(link.order_delay, lane, "order_delay")
-        return Supplier(lane, desk, order_delay, self._storages[stock.spec.storage].purchases[lane][1], self.domain)
-
     def _stream_name(self, key: str, stock: int, seen: Counter[tuple[str, int]]) -> tuple[object, ...]:
         spec = self.organisation.stocks[stock].spec
         seen[key, stock] += 1
         return self.organisation.path_of(spec.storage), spec.item, key, seen[key, stock]
 
-    def _expect_customers(self, number: int, seen: Counter[tuple[str, int]]) -> None:
-        blueprint = self.organisation.blueprint
-        spec = blueprint.customers[number]
-        stock, name = self.organisation.stocks[spec.stock], self._stream_name("customers", spec.stock, seen)
-        account = Account(SalesLedger(len(blueprint.lanes) + number), waits=not spec.lost)
-        stock.accounts.append(account)
-        self.ledgers.append(account.ledger)
-        if isinstance(spec.every, Fixed):
-            first, every = 0, Period.of(spec.every.value).gaps().__next__
-        else:
-            every = self.stream(spec.every, *name, "every")
-            first = every()
-        if isinstance(spec.quantity, tuple):
-            quantities = (self.stream(value, *name, "quantity", turn)() for turn, value in enumerate(spec.quantity))
-            customers = Customers(stock, account, every, quantities.__next__, len(spec.quantity))
-        else:
-            customers = Customers(stock, account, every, self.stream(spec.quantity, *name, "quantity"), None)
-        if customers.left != 0:
-            customers.quantity = customers.next_quantity()
-            customers.arrival = self.event(ASK, Customers.meet_customer, customers)
-            self.domain.schedule(first, customers.arrival)
+    def _relay(self, stock: Stock) -> Relay:
+        """A stock's relay, joined to those upstream that listen."""
+        relay, sharing = _relay_of(stock), stock.spec.sharing
+        assert sharing is not None
+        for lane, share in sharing.lanes:
+            link, supplier, _ = self.organisation.connection(lane)
+            channel, delay = self.channel(supplier.desk, Signal), self.lane_stream(link.order_delay, lane, "signal")
+            relay.listeners.append(Listener(partial(_signal, channel, delay, lane), share))
+        for material, rate in sharing.inputs:
+            relay.listeners.append(Listener(_relay_of(self.organisation.stocks[material]).hear, rate))
+        return relay
+
+    def take_signal(self, signal: Signal) -> None:
+        _relay_of(self._buyers[signal.lane][0]).hear(signal.quantity, signal.gone)
 
     def take_order(self, order: Order) -> None:
         stock, account = self._buyers[order.lane]
@@ -116,24 +96,37 @@ class DemandAgent(ElementAgent):
     def open_orders(self) -> Iterator[OpenOrder]:
         path_of = self.organisation.path_of
         for stock in (stock for stock in self.organisation.stocks.values() if stock.backorders):
-            waits_for, hopeless = self._awaited(stock), stock.number not in self._replenishers
+            waits_for = self._awaited(stock)
             for backorder in stock.backorders or ():
-                lane = backorder.account.lane
+                lane, hopeless = backorder.account.lane, waits_for.endswith("nobody supplies")
                 owed_to = "customers" if lane is None else path_of(self.organisation.connection(lane).buyer.storage)
                 yield OpenOrder(
                     stock.spec.storage, stock.item, backorder.quantity, backorder.since, owed_to, waits_for, hopeless
                 )
 
     def _awaited(self, stock: Stock) -> str:
+        if isinstance(stock, ManagedStock) and stock.reopening:
+            return "the end of a disruption"
+        if stock.backorders and all(order.new for order in stock.backorders):
+            return "processing"
         replenisher = self._replenishers.get(stock.number)
         if replenisher is None:
-            return f"{stock.item}, which nobody supplies"
-        due = [
-            self.organisation.path_of(self.organisation.connection(supplier.lane).supplier.storage)
-            for supplier in replenisher.suppliers
-            if supplier.ledger.ordered > supplier.ledger.received
-        ]
-        if due:
-            return f"{stock.item} from {listed(due)}"
-        making = self.plan.ordered.get(stock, 0) > stock.ledger.produced
-        return f"{stock.item} from production" if making else "its policy to order"
+            return (
+                f"{stock.item} as a co-product"
+                if stock.spec.keeping.side_product
+                else f"{stock.item}, which nobody supplies"
+            )
+        if replenisher.suppliers and (lanes := replenisher.suppliers.awaited()):
+            storages = (self.organisation.connection(lane).supplier.storage for lane in lanes)
+            return f"{stock.item} from {listed(map(self.organisation.path_of, storages))}"
+        return f"{stock.item} from production" if self.plan.in_progress(stock) else "its policy to order"
+
+
+def _relay_of(stock: Stock) -> Relay:
+    assert isinstance(stock, ManagedStock)
+    assert stock.relay is not None
+    return stock.relay
+
+
+def _signal(channel: Channel, delay: Draw, lane: int, demanded: int, gone: int) -> None:
+    channel.send(delay(), Signal(lane, demanded, gone))

@@ -1,66 +1,50 @@
 """The manufacturing element (ME): machines that turn inputs into products."""
 
 from collections.abc import Iterator
-from heapq import heappop, heappush
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import partial
+from heapq import heapify, heappop, heappush
 
-from fractalsc.blueprint.chain import Lot, WorkshopSpec
-from fractalsc.elements.base import ElementAgent, Failures, Setting
+from fractalsc.blueprint.chain import WorkshopSpec
+from fractalsc.elements.base import ElementAgent, Setting
 from fractalsc.elements.messages import DELIVER, START
-from fractalsc.elements.production import Bill, Job, ProductionPlan
+from fractalsc.elements.production import ProductionPlan
+from fractalsc.elements.recipe import Outputs, Recipe
 from fractalsc.elements.stock import Stock
-from fractalsc.kernel.streams import Draw
-from fractalsc.ledgers.accounts import OpenOrder, RecipeLedger, WorkLedger
+from fractalsc.elements.work import Course, Failures, Wear
+from fractalsc.ledgers.accounts import Gauge, OpenOrder, WorkLedger
+from fractalsc.policies.dispatch import DISPATCH
 from fractalsc.units import NEVER
 
 
-class Recipe(NamedTuple):
-    job: Job
-    bill: Bill
-    batch: Lot
-    time: Draw
-    ledger: RecipeLedger
-
-    @property
-    def least(self) -> int:
-        """When less than the least batch is wanted in all, that much goes."""
-        return max(1, min(self.batch.min, self.job.wanted))
-
-    def possible(self) -> int:
-        return self.bill.possible(self.least, min(self.batch.max, self.job.wanted))
-
-
-class Batch(NamedTuple):
+@dataclass(slots=True)
+class Batch:
     item: str
     quantity: int
     machine: int
-    failed: bool
     recipe: Recipe
-    outputs: list[tuple[Stock, int]]
+    outputs: Outputs
+    side_products: Outputs
+    state: Gauge | None = None
+    unstored: int = 0
 
 
 class ManufacturingAgent(ElementAgent):
     def __init__(self, setting: Setting, spec: WorkshopSpec, plan: ProductionPlan) -> None:
         super().__init__(setting, spec.scope)
+        running = spec.running
         self.ledger = WorkLedger(spec.scope)
-        self._plan = plan
+        self._plan, self._order = plan, DISPATCH[running.dispatch]
         self._free = NEVER if spec.machines is None else spec.machines
         self._returned: list[int] = []  # free machines that have worked before
-        self._used = 0
+        self._set_for: dict[int, Recipe] = {}
         self._failures = Failures(self, self.path, spec.failure)
+        self._wear = running.breakdowns and Wear(self, *running.breakdowns)
+        self._calendar = self.conditions.calendar(self.conditions.hitting(spec.scope), running.shifts)
         self._look = self.event(START, self.start_batches, None)
         self._looking = False
-        self._recipes = [self._recipe(number) for number in spec.recipes] if self._free else []
+        self._recipes = [Recipe(self, number, plan, self._wake) for number in spec.recipes] if self._free else []
         self.ledgers += [self.ledger, *(recipe.ledger for recipe in self._recipes)]
-
-    def _recipe(self, number: int) -> Recipe:
-        spec = self.organisation.blueprint.recipes[number]
-        takes = [(self.organisation.stocks[stock], rate) for stock, rate in spec.takes]
-        for material, _ in takes:
-            if self._wake not in material.on_supply:
-                material.on_supply += (self._wake,)
-        job, bill = self._plan.enrol(spec.item, takes, self._wake)
-        return Recipe(job, bill, spec.batch, self.stream(spec.time, self.path, spec.item, "time"), RecipeLedger(number))
 
     def _wake(self) -> None:
         if self._free and not self._looking:
@@ -68,51 +52,89 @@ class ManufacturingAgent(ElementAgent):
             self.domain.schedule(self.domain.now, self._look)
 
     def start_batches(self, _: None) -> None:
-        """Each free machine starts the oldest order that can start."""
+        """Each free machine starts the first order, by the dispatch rule, that can start."""
+        now, blocked, waiting = self.domain.now, 0, self.ledger.waiting
         wanted = [recipe for recipe in self._recipes if recipe.job.wanted]
-        blocked = 0
+        if wanted and self._calendar and (closed_for := self._calendar.delay(now)):
+            waiting.add(-waiting.level, now)
+            self.domain.schedule(now + closed_for, self._look)
+            return
         while wanted and self._free:
-            oldest = min(wanted, key=_turn) if len(wanted) > 1 else wanted[0]
-            if quantity := oldest.possible():
-                self._start(oldest, quantity)
-            if not quantity or not oldest.job.wanted:
-                blocked += -(-oldest.job.wanted // oldest.batch.max)
-                wanted = [recipe for recipe in wanted if recipe is not oldest]
-        waiting = self.ledger.waiting
-        waiting.add(min(self._free, blocked) - waiting.level, self.domain.now)
+            first = min(wanted, key=self._order) if len(wanted) > 1 else wanted[0]
+            if quantity := first.possible():
+                self._start(first, quantity)
+            if not quantity or not first.job.wanted:
+                blocked += -(-first.job.wanted // first.batch.max)
+                wanted.remove(first)
+        waiting.add(min(self._free, blocked) - waiting.level, now)
         self._looking = False
 
     def _start(self, recipe: Recipe, quantity: int) -> None:
-        now, ledger, item = self.domain.now, self.ledger, recipe.job.item
-        self._free -= 1
-        if not self._returned:
-            self._used += 1
-        machine = heappop(self._returned) if self._returned else self._used
-        duration = recipe.time()
-        repair = self._failures.repair(duration)
-        batch = Batch(
-            item, quantity, machine, bool(repair), recipe, self._plan.begin(recipe.job, recipe.bill, quantity)
-        )
-        ledger.batches += 1
-        ledger.working.add(1, now)
-        ledger.note(machine, now, duration, "working", item)
-        if repair:
-            ledger.note(machine, now + duration, repair, "failed", item)
-            self.after(duration, DELIVER, self.break_down, batch)
-        self.after(duration + repair, DELIVER, self.finish_batch, batch)
+        machine, course = self._take_machine(recipe), Course(self.domain.now, self._calendar)
+        if self._set_for.get(machine) is not recipe:
+            self._set_for[machine] = recipe
+            recipe.ledger.setups += 1
+            if recipe.setup_time:
+                course.work(recipe.setup_time(), "setting up")
+        outputs = self._plan.begin(recipe.job, recipe.bill, quantity)
+        self._run(Batch(recipe.job.item, quantity, machine, recipe, outputs, recipe.side_products(quantity)), course)
 
-    def break_down(self, batch: Batch) -> None:
-        self.ledger.working.add(-1, self.domain.now)
-        self.ledger.failed.add(1, self.domain.now)
+    def _take_machine(self, recipe: Recipe) -> int:
+        """One that is set up for the recipe if that matters, or else the lowest that is free."""
+        self._free -= 1
+        if recipe.needs_setup and (ready := [each for each in self._returned if self._set_for[each] is recipe]):
+            self._returned.remove(min(ready))
+            heapify(self._returned)
+            return min(ready)
+        return heappop(self._returned) if self._returned else len(self._set_for) + 1
+
+    def _run(self, batch: Batch, course: Course) -> None:
+        duration = batch.recipe.duration(batch.quantity)
+        if self._wear:
+            self._wear.work(course, batch.machine, duration)
+        else:
+            course.work(duration)
+        course.spend(self._failures.repair(duration))
+        self.ledger.batches += 1
+        batch.recipe.ledger.started += batch.quantity
+        batch.state = course.book(self, self.ledger, batch.machine, batch.item)
+        self.after(course.end - self.domain.now, DELIVER, self.finish_batch, batch)
 
     def finish_batch(self, batch: Batch) -> None:
-        (self.ledger.failed if batch.failed else self.ledger.working).add(-1, self.domain.now)
-        batch.recipe.ledger.produced += batch.quantity
-        for stock, quantity in batch.outputs:
-            stock.ledger.produced += quantity
-            stock.put(quantity)
+        """The machine is blocked until all its output is stored."""
+        now, recipe = self.domain.now, batch.recipe
+        if batch.state:
+            batch.state.add(-1, now)
+        good, batch.outputs = recipe.inspect(batch.quantity, batch.outputs)
+        goods, batch.side_products = [*good, *batch.side_products], []
+        batch.unstored = sum(quantity for _, quantity in goods)
+        self.ledger.blocked.add(1, now)
+        if not goods:
+            self._release(batch)
+        for stock, quantity in goods:
+            stock.deposit(quantity, partial(self._store, batch, stock))
+
+    def _store(self, batch: Batch, stock: Stock, quantity: int) -> None:
+        if stock.item == batch.item:
+            batch.recipe.ledger.produced += quantity
+        stock.ledger.produced += quantity
+        stock.put(quantity)
+        batch.unstored -= quantity
+        if not batch.unstored:
+            self._release(batch)
+
+    def _release(self, batch: Batch) -> None:
+        """What is left in `outputs` was bad."""
+        self.ledger.blocked.add(-1, self.domain.now)
+        if batch.outputs and batch.recipe.rework:
+            batch.quantity = sum(quantity for _, quantity in batch.outputs)
+            self._run(batch, Course(self.domain.now, self._calendar))
+            return
         self._free += 1
         heappush(self._returned, batch.machine)
+        for stock, quantity in batch.outputs:
+            batch.recipe.ledger.scrapped += quantity
+            self._plan.reorder(stock, quantity)
         self._wake()
 
     def open_orders(self) -> Iterator[OpenOrder]:
@@ -122,12 +144,8 @@ class ManufacturingAgent(ElementAgent):
             if job.wanted and job.bill is bill:
                 lacking = [] if recipe.possible() else bill.lacking(recipe.least) or bill.lacking(job.wanted)
                 waits_for = " and ".join(f"{stock.item} in {path_of(stock.spec.storage)}" for stock in lacking)
-                hopeless = len(job.makers) == 1 and any(not (each.spec.sources or each.spec.made) for each in lacking)
+                hopeless = len(job.makers) == 1 and not all(stock.spec.supplied for stock in lacking)
                 waits_for = f"{waits_for}, which nobody supplies" if hopeless else waits_for or "a machine"
                 for order in job.orders:
                     owed_to = path_of(order.stock.spec.storage)
                     yield OpenOrder(self.number, job.item, order.quantity, order.since, owed_to, waits_for, hopeless)
-
-
-def _turn(recipe: Recipe) -> int:
-    return recipe.job.orders[0].turn

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-DELIVER, ASK, REVIEW, START = 1, 2, 3, 4
-"""Goods arrive and batches end; customers and orders arrive; policies are reviewed; machines and vehicles start."""
+DISRUPT, DELIVER, ASK, REVIEW, START = range(5)
+"""Disruptions strike; goods arrive; customers and orders arrive; policies are reviewed; machines and vehicles start."""
 
 
 @dataclass(slots=True)
@@ -23,6 +23,8 @@ class Shipment:
 
     lane: int
     quantity: int
+    lost: int = 0
+    """More that set out, and was lost on the way."""
     phase: ClassVar[int] = DELIVER
     handler: ClassVar[str] = "receive"
 
@@ -46,3 +48,14 @@ class Pickup:
     quantity: int
     phase: ClassVar[int] = START
     handler: ClassVar[str] = "hand_over"
+
+
+@dataclass(slots=True)
+class Signal:
+    """From a buyer's demand element to its supplier's: news of final demand, and of goods gone downstream."""
+
+    lane: int
+    quantity: int
+    gone: int
+    phase: ClassVar[int] = ASK
+    handler: ClassVar[str] = "take_signal"

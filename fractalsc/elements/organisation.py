@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 import mesa
@@ -13,6 +13,7 @@ from fractalsc.units import UNIT
 
 if TYPE_CHECKING:
     from fractalsc.elements.base import ElementAgent
+    from fractalsc.elements.stages import Stage
     from fractalsc.elements.stock import Stock
 
 
@@ -22,11 +23,6 @@ class Connection(NamedTuple):
     link: LinkSpec
     supplier: StockSpec
     buyer: StockSpec
-
-    @property
-    def route(self) -> Hashable:
-        """Equal for lanes whose goods can share a vehicle."""
-        return self.link.fleet, self.link.lead_time, self.supplier.storage, self.buyer.storage
 
 
 class OrganisationAgent(BasicAgent):
@@ -41,6 +37,7 @@ class OrganisationAgent(BasicAgent):
         self.elements: list[ElementAgent] = []
         self.stocks: dict[int, Stock] = {}
         """Those of its own storages, by number."""
+        self.stages: dict[str, Stage] = {}
         if parent:
             parent.parts.append(self)
 

@@ -83,7 +83,7 @@ class ProductionPlan:
         self._jobs: dict[str, Job] = {}
         self._materials: dict[Stock, Material] = {}
         self._turns = 0
-        self.ordered: dict[Stock, int] = {}
+        self._ordered: dict[Stock, int] = {}
 
     def enrol(self, item: str, takes: list[tuple[Stock, Fraction]], wake: Callable[[], None]) -> tuple[Job, Bill]:
         """A manufacturing element offers to make an item."""
@@ -99,17 +99,33 @@ class ProductionPlan:
         """All that production has asked of an input so far."""
         return self._materials[stock].owed.fine // FINE if stock in self._materials else 0
 
+    def owed(self, stock: Stock) -> int:
+        return self.claimed(stock) - self._materials[stock].settled.fine // FINE if stock in self._materials else 0
+
+    def in_progress(self, stock: Stock) -> int:
+        return max(0, self._ordered.get(stock, 0) - stock.ledger.produced)
+
     def order(self, stock: Stock, quantity: int) -> None:
-        job, domain = self._jobs[stock.item], stock.domain
+        domain = stock.domain
         stock.ledger.bins[domain.period] = stock.ledger.bins.get(domain.period, 0) + quantity
-        self.ordered[stock] = self.ordered.get(stock, 0) + quantity
+        self._ordered[stock] = self._ordered.get(stock, 0) + quantity
+        for material, amount in self._queue(stock, quantity):
+            material.move(-amount)
+
+    def reorder(self, stock: Stock, quantity: int) -> None:
+        """Make scrapped units again. They stay on order, but take inputs anew."""
+        for material, amount in self._queue(stock, quantity):
+            material.lose_on_order(amount)
+
+    def _queue(self, stock: Stock, quantity: int) -> list[tuple[Stock, int]]:
+        """Returns the inputs that are now owed."""
+        job = self._jobs[stock.item]
         self._turns += 1
         job.wanted += quantity
-        job.orders.append(ProductionOrder(stock, quantity, domain.now, self._turns))
-        for material, rate in job.bill.rates:
-            material.stock.move(-material.owed.add(quantity * rate))
+        job.orders.append(ProductionOrder(stock, quantity, stock.domain.now, self._turns))
         for wake in job.makers:
             wake()
+        return [(material.stock, material.owed.add(quantity * rate)) for material, rate in job.bill.rates]
 
     def begin(self, job: Job, bill: Bill, quantity: int) -> list[tuple[Stock, int]]:
         """Take a batch's inputs from storage, and return where its output goes."""

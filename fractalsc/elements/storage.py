@@ -1,13 +1,17 @@
 """The storage element (SE): it holds stocks, receives goods and sends them on."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
+from functools import partial
 
 from fractalsc.blueprint.chain import StorageSpec
 from fractalsc.elements.base import ElementAgent, Setting
-from fractalsc.elements.carriage import ByFleet, Direct, Dock
+from fractalsc.elements.carriage import ByFleet, Direct, Disrupted, Dock, Shipping
+from fractalsc.elements.managed_stock import ManagedStock
 from fractalsc.elements.messages import Notice, Order, Pickup, Shipment
-from fractalsc.elements.stock import Account, Stock
-from fractalsc.ledgers.accounts import PurchaseLedger, SalesLedger
+from fractalsc.elements.room import Room
+from fractalsc.elements.stages import Stage, stage
+from fractalsc.elements.stock import Account, Carriage, Stock
+from fractalsc.ledgers.accounts import OpenOrder, PurchaseLedger, SalesLedger
 from fractalsc.units import UNIT
 
 
@@ -20,13 +24,20 @@ class StorageAgent(ElementAgent):
         self.purchases: dict[int, tuple[Stock, PurchaseLedger]] = {}
         """By incoming lane."""
         self._docks: dict[Hashable, Dock] = {}
+        self._calendar = self.conditions.of(spec.scope)
+        self._room = None if spec.capacity is None else Room(self, spec.capacity, self.stocks)
+        self._receiving: Stage | None = None
         for number in spec.stocks:
             self._add_stock(number)
 
     def _add_stock(self, number: int) -> None:
         spec = self.organisation.blueprint.stocks[number]
         opening = self.stream(spec.opening, self.path, spec.item, "stock")() if spec.opening else None
-        stock = self.organisation.stocks[number] = Stock(self.domain, number, spec, opening)
+        if spec.managed or self._room or self.conditions.of_stock(number):
+            stock: Stock = ManagedStock(self, number, spec, opening, self._room if spec.opening else None)
+        else:
+            stock = Stock(self.domain, number, spec, opening)
+        self.organisation.stocks[number] = stock
         self.stocks.append(stock)
         self.ledgers.append(stock.ledger)
         for source in spec.sources:
@@ -34,47 +45,89 @@ class StorageAgent(ElementAgent):
                 self.purchases[lane] = stock, PurchaseLedger(lane)
                 self.ledgers.append(self.purchases[lane][1])
         for lane in spec.lanes_out:
-            account = Account(SalesLedger(lane), lane)
-            stock.accounts.append(account)
-            self.buyers[lane] = stock, account
-            self.ledgers.append(account.ledger)
+            self.buyers[lane] = stock, Account(SalesLedger(lane), lane)
+            stock.accounts.append(self.buyers[lane][1])
+            self.ledgers.append(stock.accounts[-1].ledger)
 
     def start(self) -> None:
+        shipping = self._shipping_stage()
+        self._receiving = stage(self, "receiving", self._calendar) or (Stage(self, "receiving") if self._room else None)
         for lane, (stock, account) in self.buyers.items():
-            account.carriage = self._carriage(stock, account, lane)
-
-    def _carriage(self, stock: Stock, account: Account, lane: int) -> Direct | ByFleet:
-        connection = self.organisation.connection(lane)
-        link = connection.link
-        if link.planner is None or link.planner_delay is None:
-            buyer = self.channel(connection.buyer.storage, Shipment)
-            return Direct(
-                stock, account.ledger.shipped, lane, buyer, self.lane_stream(link.lead_time, lane, "lead_time")
+            carriage, terms = self._carriage(stock, account, lane), self.organisation.connection(lane).link.terms
+            account.carriage = (
+                Shipping(stock, account.ledger, carriage, shipping, self._calendar) if shipping else carriage
             )
-        if connection.route not in self._docks:
-            delay = self.lane_stream(link.planner_delay, lane, "delay")
-            self._docks[connection.route] = Dock(self.channel(link.planner, Notice), delay)
-        return ByFleet(stock, lane, self._docks[connection.route])
+            account.due, account.priority = (
+                self.lane_stream(terms.due, lane, "due") if terms.due else None,
+                terms.priority,
+            )
+
+    def _shipping_stage(self) -> Stage | None:
+        return self.organisation.stages.get("shipping")
+
+    def _carriage(self, stock: Stock, account: Account, lane: int) -> Carriage:
+        link, _, buyer = self.organisation.connection(lane)
+        if link.planner is None or link.planner_delay is None:
+            channel, lead_time = (
+                self.channel(buyer.storage, Shipment),
+                self.lane_stream(link.lead_time, lane, "lead_time"),
+            )
+            direct = Direct(stock, account.ledger.shipped, lane, channel, lead_time)
+            return Disrupted(direct, calendar) if (calendar := self.conditions.of(link.scope)) else direct
+        if (key := self.route_key(lane)) not in self._docks:
+            self._docks[key] = Dock(
+                self.channel(link.planner, Notice), self.lane_stream(link.planner_delay, lane, "delay")
+            )
+        return ByFleet(stock, account.ledger.aside, lane, self._docks[key])
 
     def receive(self, shipment: Shipment) -> None:
         stock, ledger = self.purchases[shipment.lane]
+        now = stock.domain.now
+        if shipment.lost:
+            ledger.lost += shipment.lost
+            ledger.settle(shipment.lost, now)
+            stock.lose_on_order(shipment.lost)
+            if not shipment.quantity:
+                return
+        if self._receiving is None:
+            self._put_away(stock, ledger, now, shipment.quantity)
+        else:
+            put_away = partial(self._put_away, stock, ledger, now)
+            self._receiving.enter(self._calendar, partial(stock.deposit, shipment.quantity, put_away))
+
+    @staticmethod
+    def _put_away(stock: Stock, ledger: PurchaseLedger, arrival: int, quantity: int) -> None:
         ledger.last_delivery = now = stock.domain.now
-        ledger.received += shipment.quantity
-        ledger.arrived.add(shipment.quantity, now)
-        stock.put(shipment.quantity)
+        if now != arrival:
+            ledger.receiving += quantity * (now - arrival)
+        ledger.received += quantity
+        ledger.settle(quantity, now)
+        stock.put(quantity)
 
     def hand_over(self, pickup: Pickup) -> None:
         stock, account = self.buyers[pickup.lane]
+        account.ledger.aside.add(-pickup.quantity, self.domain.now)
         stock.held.transfer(pickup.quantity, self.domain.now, account.ledger.shipped)
+        stock.made_room()
 
     def on_hand(self, item: str | None = None) -> float:
         """The units here now."""
         return sum(stock.on_hand for stock in self.stocks if stock.holds(item)) / UNIT
 
+    def close(self, end: int) -> None:
+        for stock in self.stocks:
+            stock.close(end)
+
+    def open_orders(self) -> Iterable[OpenOrder]:
+        return self._room.open_orders() if self._room else ()
+
 
 class OutsideAgent(StorageAgent):
-    """The unlimited supplier, which takes its own orders."""
+    """The unlimited supplier. It takes its own orders, and has none of its buyer's stages."""
 
     def take_order(self, order: Order) -> None:
         stock, account = self.buyers[order.lane]
         stock.serve(account, order.quantity)
+
+    def _shipping_stage(self) -> None:
+        return None

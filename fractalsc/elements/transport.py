@@ -1,23 +1,39 @@
 """The transport element (TE): one vehicle."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from fractalsc.elements.base import ElementAgent, Failures, Setting
+from fractalsc.elements.base import ElementAgent, Setting
 from fractalsc.elements.messages import DELIVER, START, Shipment
+from fractalsc.elements.work import Course, Failures
+from fractalsc.kernel.calendar import Calendar
 from fractalsc.kernel.streams import Draw
 from fractalsc.ledgers.accounts import Gauge, WorkLedger
 
 
-class Trip(NamedTuple):
-    """A planner's task for a vehicle."""
+class Way(NamedTuple):
+    """How trips between two storages go."""
 
-    shipments: list[Shipment]
-    quantity: int
     origin: int
     destination: int
     lead_time: Draw
+    return_time: Draw
+    handling: tuple[Draw, Draw] | None
+    """The times to load and to unload."""
     failures: Failures
+    disruptions: tuple[int, ...]
+
+
+@dataclass(slots=True)
+class Trip:
+    """A planner's task for a vehicle."""
+
+    way: Way
+    cargo: dict[int, int]
+    quantity: int
+    size: int
+    calendar: Calendar | None = None
 
 
 class TransportAgent(ElementAgent):
@@ -25,6 +41,7 @@ class TransportAgent(ElementAgent):
         super().__init__(setting, scope, speaks_as=fleet)
         self.ledger = WorkLedger(scope)
         self.ledgers.append(self.ledger)
+        self.calendar = self.conditions.of(scope)
         self._report_free = report_free
         self._state: Gauge | None = None
 
@@ -35,45 +52,49 @@ class TransportAgent(ElementAgent):
             state.add(1, self.domain.now)
         self._state = state
 
+    def _follow(self, course: Course, what: str, then: Callable[[Trip], None], trip: Trip) -> None:
+        self._become(None)
+        self._state = course.book(self, self.ledger, 1, what)
+        self.after(course.end - self.domain.now, DELIVER, then, trip)
+
     def stand_by(self, for_goods: bool) -> None:
         """While free, it is idle or waits for a load to fill."""
         self._become(self.ledger.waiting if for_goods else None)
 
     def assign(self, trip: Trip, delay: int) -> None:
+        if self.calendar or trip.way.disruptions:
+            trip.calendar = self.conditions.calendar([*self.conditions.hitting(self.number), *trip.way.disruptions])
         self._become(self.ledger.waiting)
         self.after(delay, START, self.depart, trip)
 
     def depart(self, trip: Trip) -> None:
-        now, ledger, lead_time = self.domain.now, self.ledger, trip.lead_time()
-        repair = trip.failures.repair(lead_time)
-        self._become(ledger.working)
+        now, ledger, way = self.domain.now, self.ledger, trip.way
+        course, lead_time = Course(now, trip.calendar), way.lead_time()
+        course.work(lead_time + way.handling[0]() if way.handling else lead_time)
+        course.spend(way.failures.repair(lead_time))
+        if way.handling:
+            course.work(way.handling[1]())
         ledger.trips += 1
+        ledger.carried += trip.size
         ledger.load.add(trip.quantity, now)
-        ledger.note(1, now, lead_time, "working", self.organisation.path_of(trip.destination))
-        if repair:
-            ledger.note(1, now + lead_time, repair, "failed", "")
-            self.after(lead_time, DELIVER, self.break_down, trip)
-        for shipment in trip.shipments:
-            self.channel(trip.destination, Shipment).send(lead_time + repair, shipment)
-        self.after(lead_time + repair, DELIVER, self.unload, trip)
-
-    def break_down(self, trip: Trip) -> None:
-        self._become(self.ledger.failed)
+        for lane, quantity in trip.cargo.items():
+            lost = trip.calendar.loss(quantity, now, course.end) if trip.calendar else 0
+            self.channel(way.destination, Shipment).send(course.end - now, Shipment(lane, quantity - lost, lost))
+        self._follow(course, self.organisation.path_of(way.destination), self.unload, trip)
 
     def unload(self, trip: Trip) -> None:
-        now, ledger, way_back = self.domain.now, self.ledger, trip.lead_time()
-        self._become(ledger.working)
-        ledger.load.add(-trip.quantity, now)
-        ledger.last_delivery = now
-        ledger.note(1, now, way_back, "returning", "")
-        self.after(way_back, DELIVER, self.come_back, None)
+        self.ledger.last_delivery = now = self.domain.now
+        self.ledger.load.add(-trip.quantity, now)
+        course = Course(now, trip.calendar)
+        course.work(trip.way.return_time(), "returning")
+        self._follow(course, "", self.come_back, trip)
 
-    def come_back(self, _: None) -> None:
+    def come_back(self, trip: Trip) -> None:
         self._become(None)
         self._report_free(self.number)
 
     def describe(self, payload: Any) -> dict[str, Any]:
-        if payload is None:
+        if not isinstance(payload, Trip):
             return {}
-        path_of = self.organisation.path_of
-        return {"from": path_of(payload.origin), "to": path_of(payload.destination), **super().describe(payload)}
+        path_of, way = self.organisation.path_of, payload.way
+        return {"from": path_of(way.origin), "to": path_of(way.destination), **super().describe(payload)}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fractalsc.experiment.crews import Crew
+from fractalsc.experiment.crews import Crew, ThisProcess
 from fractalsc.experiment.layout import Measure
 from fractalsc.experiment.plan import Plan, Scenario, Target
 from fractalsc.experiment.records import Records
@@ -16,10 +16,14 @@ from fractalsc.experiment.schema import SEEDS
 from fractalsc.experiment.statistics import Running, replications_needed
 from fractalsc.experiment.tasks import Task
 from fractalsc.ledgers.sampler import Floats
+from fractalsc.policies import plugins
 from fractalsc.runtime.cluster import versions
 
 WITH_TOTALS = 30
 """The first replications of each scenario also keep stock and backlog over time."""
+
+GIVE_UP = 20
+"""A KPI that this many runs leave undefined is not pursued."""
 
 BLOCK = 10
 """Scenarios take turns by this many replications: all get a running mean early, and workers seldom rebuild."""
@@ -53,12 +57,13 @@ class Conductor:
     def conduct(self, crew: Crew) -> None:
         """The stages depend on results alone, so a resumed experiment ends where an unbroken one does."""
         target, scenarios = self._plan.design.target, self._plan.scenarios
+        packed = {} if isinstance(crew, ThisProcess) else plugins.pack(self._plan.policies)
         while scenarios:
             for scenario in scenarios:
-                for replication, _, values in self._records.kpis(scenario.name):
+                for replication, _, values in self._records.kpis(scenario, self._wanted[scenario.name]):
                     self._count(scenario.name, replication, values)
             self._tell()
-            for task, outcome in crew.perform(self._tasks(scenarios)):
+            for task, outcome in crew.perform(self._tasks(scenarios, packed)):
                 self._records.add(task, outcome)
                 self._count(
                     task.scenario,
@@ -72,7 +77,7 @@ class Conductor:
             scenarios = [scenario for scenario in scenarios if target and self._extend(scenario, target)]
         self._tell()
 
-    def _tasks(self, scenarios: list[Scenario]) -> Iterator[Task]:
+    def _tasks(self, scenarios: list[Scenario], packed: dict[str, bytes]) -> Iterator[Task]:
         plan, ours = self._plan, versions()
         for first in range(1, max(self._wanted.values()) + 1, BLOCK):
             for name, given, *_, layout in scenarios:
@@ -80,7 +85,15 @@ class Conductor:
                     if replication not in self._tried[name]:
                         seed, params = plan.design.seed * SEEDS + replication, pickle.dumps(given)
                         yield Task(
-                            name, replication, seed, plan.pattern, params, layout.rows, replication <= WITH_TOTALS, ours
+                            name,
+                            replication,
+                            seed,
+                            plan.pattern,
+                            params,
+                            layout.rows,
+                            replication <= WITH_TOTALS,
+                            ours,
+                            packed,
                         )
 
     def _count(self, name: str, replication: int, values: Floats | None) -> None:
@@ -94,10 +107,12 @@ class Conductor:
 
     def _extend(self, scenario: Scenario, target: Target) -> bool:
         running, place = Running(1), scenario.layout.measures.index(target.measure)
-        for _, _, values in self._records.kpis(scenario.name):
+        for _, _, values in self._records.kpis(scenario, self._wanted[scenario.name]):
             running.add(values[place : place + 1])
-        _, mean, _, high = (float(column[0]) for column in running.estimates(self._plan.design.confidence))
+        count, mean, _, high = (float(column[0]) for column in running.estimates(self._plan.design.confidence))
         done = self._wanted[scenario.name]
+        if not count and done >= GIVE_UP:
+            return False
         self._wanted[scenario.name] = replications_needed(done, high - mean, target.allowed(mean), target.most)
         self._records.extend(scenario.name, self._wanted[scenario.name])
         return self._wanted[scenario.name] > done

@@ -82,8 +82,7 @@ def _listed(values: list[Any] | Steps, where: Where) -> list[Any]:
             else f"it passes the limit of {MOST_SCENARIOS:,}; raise `step`"
         )
         raise InputError.at(where, f"this range has {max(0, count):,} values, as {fault}")
-    number = int if start % 1 == step % 1 == 0 else float
-    return [number(start + step * turn) for turn in range(count)]
+    return [float(value) if value % 1 else int(value) for value in (start + step * turn for turn in range(count))]
 
 
 def _latin_hypercube(sample: Sample, seed: int) -> list[Choice]:
@@ -95,7 +94,7 @@ def _latin_hypercube(sample: Sample, seed: int) -> list[Choice]:
     columns: dict[str, list[Any]] = {}
     for (name, bounds), shares in zip(sample.params.items(), points.T.tolist(), strict=True):
         low, high = (math.ceil(bounds.min), math.floor(bounds.max)) if bounds.whole else (bounds.min, bounds.max)
-        if low > high or (low == high and not bounds.whole):
+        if high - low < (0 if bounds.whole else 1e-6):
             raise InputError.at(bounds.where(), f"{name} has no room between min and max; raise max")
         if bounds.whole:
             columns[name] = [int(low) + int(share * (high - low + 1)) for share in shares]

@@ -11,6 +11,7 @@ from fractalsc.experiment.schema import Keep
 from fractalsc.ledgers.variation import Moments
 from fractalsc.results.kpis import kpi_table
 from fractalsc.results.rollup import Figures, Rollup
+from fractalsc.results.sheet import Sheet
 
 
 class Measure(NamedTuple):
@@ -42,14 +43,20 @@ class Layouts:
 
     def of(self, blueprint: Blueprint) -> Layout:
         stocks = tuple((stock.item, stock.storage) for stock in blueprint.stocks)
-        structure = blueprint.scopes, blueprint.lanes, stocks, tuple(recipe[:2] for recipe in blueprint.recipes)
+        structure = (
+            blueprint.stock_sd,
+            blueprint.scopes,
+            blueprint.lanes,
+            stocks,
+            tuple(recipe[:2] for recipe in blueprint.recipes),
+        )
         if structure not in self._known:
             self._known[structure] = self._make(blueprint)
         return self._known[structure]
 
     def _make(self, blueprint: Blueprint) -> Layout:
         rollup, keep = Rollup(blueprint), self._keep
-        table = kpi_table(rollup, Figures(rollup, []), Moments(), 0)
+        table = kpi_table(Sheet(rollup, Figures(rollup, []), Moments(), [], 0))
         measures = list(map(Measure, table["scope"], table["item"], table["kpi"]))
         kinds = {scope.path: scope.kind.value for scope in blueprint.scopes}
         if keep is None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.bundled import find
 from fractalsc.errors import InputError, Problems, Where, listed, suggest
-from fractalsc.experiment.design import Choice, design
+from fractalsc.experiment.design import Choice, cell_value, design
 from fractalsc.experiment.layout import Layout, Layouts, Measure, explain_missing
 from fractalsc.experiment.schema import FORMAT, MOST_RUNS, ExperimentFile, MeasureForm
 from fractalsc.pattern.build import build
@@ -64,6 +64,7 @@ class Plan(NamedTuple):
     pattern: str
     """Resolved into one text."""
     scenarios: list[Scenario]
+    policies: set[str]
 
 
 def read_plan(file: str | Path) -> Plan:
@@ -91,6 +92,7 @@ def make_plan(form: ExperimentFile, document: Document, name: str) -> Plan:
         text = f"this makes {len(choices) * form.replications:,} runs, past the limit of {MOST_RUNS:,}; lower it"
         raise InputError.at(form.where("replications"), text)
     scenarios, warnings, time_unit = [], dict[str, None](), ""
+    policies: set[str] = set()
     for choice in choices:
         given = {**form.params, **choice.params}
         if blueprint := _checked(document, given, choice, form, problems):
@@ -98,6 +100,7 @@ def make_plan(form: ExperimentFile, document: Document, name: str) -> Plan:
             scenarios.append(Scenario(choice.name, given, blueprint.params, horizon, blueprint.warmup / UNIT, layout))
             warnings.update(dict.fromkeys(blueprint.warnings))
             time_unit = blueprint.time_unit
+            policies.update(stock.policy.name for stock in blueprint.stocks)
     problems.check()
     if len({scenario.name for scenario in scenarios}) < len(scenarios):
         problems.add(form.where("scenarios"), "two scenarios come to have the same name; rename one")
@@ -125,6 +128,7 @@ def make_plan(form: ExperimentFile, document: Document, name: str) -> Plan:
         Design(*facts, varied, baseline, form.confidence, compare, target, list(warnings)),
         resolved(document),
         scenarios,
+        policies,
     )
 
 
@@ -137,8 +141,9 @@ def _checked(
         source = form.where("vary" if form.vary else "scenarios" if form.scenarios else "sample")
         scenario = f"in the scenario '{choice.name}' of {source}" if choice.params else ""
         for problem in error.problems:
-            problems.add(problem.where, problem.text, ", ".join(filter(None, (problem.trail, scenario))))
-        if document.problems:  # these would come again for every scenario
+            remedy = "; sample it with `whole: true`" if form.sample and problem.text.endswith("whole number") else ""
+            problems.add(problem.where, problem.text + remedy, ", ".join(filter(None, (problem.trail, scenario))))
+        if document.problems or form.sample:  # these would come again for every scenario
             problems.check()
         return None
 
@@ -164,10 +169,13 @@ def _baseline(form: ExperimentFile, scenarios: list[Scenario], problems: Problem
         found = [
             each.name
             for each in scenarios
-            if all(name in each.params and each.params[name] == value for name, value in picks)
+            if all(
+                name in each.params and value in (each.params[name], each.given.get(name, each.params[name]))
+                for name, value in picks
+            )
         ]
     else:
-        found = [name for name in names if name == str(wanted)]
+        found = [name for name in names if name in (str(wanted), cell_value(wanted))]
     if len(found) > 1:
         problems.add(form.where("baseline"), f"the baseline fits {listed(map(repr, found), 3)}; give more params")
     elif not found:

@@ -17,6 +17,7 @@ from fractalsc.experiment.plan import Design, Plan, Scenario, Target
 from fractalsc.experiment.tasks import Outcome, Task
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.pattern.tree import plain
+from fractalsc.policies import plugins
 from fractalsc.runtime.cluster import versions
 
 FILE = "records.sqlite"
@@ -40,7 +41,7 @@ _TABLES = f"""
     COMMIT;
 """
 _CURRENT = "FROM runs JOIN scenarios ON scenario = name WHERE position NOT NULL AND replication <= replications"
-_OF_SCENARIO = f"{_CURRENT} AND name = ? AND error IS NULL"
+_OF_SCENARIO = "FROM runs WHERE scenario = ? AND replication <= ? AND error IS NULL"
 
 
 class Failure(NamedTuple):
@@ -50,13 +51,49 @@ class Failure(NamedTuple):
     error: str
 
 
+class _Damaged(Exception):
+    pass
+
+
+@contextmanager
+def _sound() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (ValueError, TypeError, KeyError, IndexError) as error:
+        raise _Damaged(error) from None
+
+
+@contextmanager
+def sole_use(folder: Path) -> Iterator[None]:
+    """One experiment at a time writes to a folder. SQLite's lock works on every system, and ends with its process."""
+    lock = folder / ".lock"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        holder = sqlite3.connect(lock, timeout=0)
+    except (OSError, sqlite3.Error) as error:
+        reason = getattr(error, "strerror", error)
+        raise InputError.at(str(folder), f"this folder cannot be written ({reason}); choose another") from None
+    with closing(holder):
+        try:
+            holder.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
+        except sqlite3.Error:
+            raise InputError.at(
+                str(folder), "another experiment is running in this folder; wait, or choose another"
+            ) from None
+        try:
+            yield
+        finally:
+            with suppress(OSError):
+                lock.unlink()
+
+
 @contextmanager
 def open_records(path: Path, write: bool = False) -> Iterator["Records"]:
     try:
-        if write:
-            path.parent.mkdir(parents=True, exist_ok=True)
         with closing(
-            sqlite3.connect(f"{path.resolve().as_uri()}?mode={'rwc' if write else 'rw'}", 30, uri=True)
+            sqlite3.connect(f"{path.resolve().as_uri()}?mode={'rwc' if write else 'rw'}", timeout=30, uri=True)
         ) as database:
             records = Records(database, path, write)
             try:
@@ -73,10 +110,8 @@ def open_records(path: Path, write: bool = False) -> Iterator["Records"]:
             )
             raise RunError(f"{path} cannot be written ({error}); {remedy}") from None
         raise InputError.at(str(path), f"these records cannot be used ({error}); choose another folder") from None
-    except (FileExistsError, NotADirectoryError, PermissionError) as error:
-        raise InputError.at(
-            str(path.parent), f"this folder cannot be written ({error.strerror}); choose another"
-        ) from None
+    except _Damaged as error:
+        raise InputError.at(str(path), f"these records are damaged ({error}); choose another folder") from None
 
 
 class Records:
@@ -103,12 +138,14 @@ class Records:
         """Make this the current design. Runs of earlier ones stay, and are used where they fit."""
         database = self._database
         facts = {"pattern": plan.pattern, "seed": str(plan.design.seed), "version": versions()["fractalsc"]}
+        facts["numpy"] = versions()["numpy"]
+        facts["policies"] = _json(plugins.sources(plan.policies))
         texts = {id(layout): (_json(layout.measures), _json(layout.kinds)) for *_, layout in plan.scenarios}
         ids = {key: hashlib.sha256("".join(text).encode()).hexdigest()[:16] for key, text in texts.items()}
         with database:
             database.execute("BEGIN IMMEDIATE")
             self._refuse_mixing(plan, facts, ids)
-            facts |= {"numpy": versions()["numpy"], "design": _json(plan.design._asdict())}
+            facts["design"] = _json(plan.design._asdict())
             database.executemany("REPLACE INTO facts VALUES (?, ?)", facts.items())
             database.executemany("REPLACE INTO layouts VALUES (?, ?, ?)", ((ids[key], *texts[key]) for key in texts))
             database.execute("UPDATE scenarios SET position = NULL")
@@ -127,6 +164,7 @@ class Records:
         database.execute("PRAGMA journal_mode = WAL")  # a commit then survives a kill without waiting for the disk
         database.execute("PRAGMA synchronous = NORMAL")
 
+    @_sound()
     def _refuse_mixing(self, plan: Plan, facts: dict[str, str], layouts: dict[int, str]) -> None:
         query = "SELECT name, params, layout FROM scenarios WHERE name IN (SELECT scenario FROM runs)"
         stored = {name: (json.loads(params), layout) for name, params, layout in self._database.execute(query)}
@@ -134,13 +172,15 @@ class Records:
             return
         changes = {
             "pattern": "the pattern has changed since these runs were made",
+            "policies": "the code of a policy has changed since these runs were made",
+            "numpy": f"these runs were made with the random numbers of NumPy {self.fact('numpy')}",
             "seed": f"these runs were made with seed {self.fact('seed')}",
             "version": f"these runs were made by fractalsc {self.fact('version')}",
         }
         found = [changes[name] for name, value in facts.items() if self.fact(name) != value]
         for scenario in (scenario for scenario in plan.scenarios if scenario.name in stored):
             params, layout = stored[scenario.name]
-            if changed := [name for name, value in scenario.params.items() if _json(params.get(name)) != _json(value)]:
+            if changed := [name for name, value in scenario.params.items() if params.get(name) != value]:
                 found.append(f"the runs of '{scenario.name}' were made with {changed[0]} = {params.get(changed[0])}")
             elif layout != layouts[id(scenario.layout)]:
                 found.append("these runs were made with another `keep`")
@@ -161,11 +201,21 @@ class Records:
         with closing(sqlite3.connect(target)) as copy:
             self._database.backup(copy)
 
+    def digest(self) -> str:
+        """Equal for records with the same content."""
+        digest = hashlib.sha256()
+        for table, order in (("facts", "name"), ("scenarios", "name"), ("runs", "scenario, replication")):
+            for row in self._database.execute(f"SELECT * FROM {table} ORDER BY {order}"):
+                digest.update(repr(row).encode())
+        return digest.hexdigest()
+
+    @_sound()
     def design(self) -> Design:
         design = Design(**json.loads(self.fact("design")))
         target = design.target and Target(Measure(*design.target[0]), *design.target[1:])
         return design._replace(compare=[Measure(*measure) for measure in design.compare], target=target)
 
+    @_sound()
     def scenarios(self) -> list[Scenario]:
         @cache
         def layout(key: str) -> Layout:
@@ -174,28 +224,34 @@ class Records:
             ).fetchone()
             return Layout([Measure(*measure) for measure in json.loads(measures)], json.loads(kinds))
 
-        query = "SELECT * FROM scenarios WHERE position NOT NULL ORDER BY position"
+        rows = self._database.execute("SELECT * FROM scenarios WHERE position NOT NULL ORDER BY position").fetchall()
+        if not rows:
+            raise _Damaged("they hold no scenario")
         return [
             Scenario(name, json.loads(given), json.loads(params), horizon, warmup, layout(key))
-            for name, given, params, horizon, warmup, key, *_ in self._database.execute(query).fetchall()
+            for name, given, params, horizon, warmup, key, *_ in rows
         ]
 
-    def kpis(self, scenario: str) -> Iterator[tuple[int, int, Floats]]:
-        """(replication, seed, values) of each good run, in order."""
+    def kpis(self, scenario: Scenario, replications: int) -> Iterator[tuple[int, int, Floats]]:
+        """(replication, seed, values) of each good run among the first, in order."""
         query = f"SELECT replication, seed, kpis {_OF_SCENARIO} ORDER BY replication"
-        for replication, seed, kpis in self._database.execute(query, (scenario,)):
+        for replication, seed, kpis in self._database.execute(query, (scenario.name, replications)):
+            if not isinstance(kpis, bytes) or len(kpis) != 8 * len(scenario.layout.measures):
+                raise _Damaged(f"run {replication} of '{scenario.name}' is cut short")
             yield replication, seed, np.frombuffer(kpis, "<f8")
 
-    def totals(self, scenario: str) -> list[Floats]:
+    @_sound()
+    def totals(self, scenario: str, replications: int) -> list[Floats]:
         """For each run that kept them: rows of time, stock and backlog."""
         query = f"SELECT totals {_OF_SCENARIO} AND totals NOT NULL ORDER BY replication"
-        return [np.frombuffer(totals, "<f8").reshape(-1, 3) for (totals,) in self._database.execute(query, (scenario,))]
+        rows = self._database.execute(query, (scenario, replications))
+        return [np.frombuffer(totals, "<f8").reshape(-1, 3) for (totals,) in rows]
 
     def counts(self) -> dict[str, tuple[int, int, int]]:
         """For each scenario, the runs that are wanted, that are good, and that stalled."""
         wanted = self._database.execute("SELECT name, replications FROM scenarios WHERE position NOT NULL").fetchall()
         query = f"SELECT count(*), total(stalled) {_OF_SCENARIO}"
-        found = {name: (count, *self._database.execute(query, (name,)).fetchone()) for name, count in wanted}
+        found = {name: (count, *self._database.execute(query, (name, count)).fetchone()) for name, count in wanted}
         return {name: (count, good, int(stalled)) for name, (count, good, stalled) in found.items()}
 
     def failures(self) -> list[Failure]:

@@ -16,6 +16,8 @@ from fractalsc.experiment.records import Failure, Records, open_records
 from fractalsc.experiment.statistics import Estimates, Running, mser5
 from fractalsc.ledgers.sampler import Floats
 
+Runs = Iterator[tuple[int, int, Floats]]
+
 BAND = (10, 90)
 """The percentiles between which stock is shaded."""
 
@@ -52,7 +54,7 @@ class ExperimentResults:
         with open_records(self._path) as records:
             frames = []
             for scenario in self._scenarios:
-                found, size = list(records.kpis(scenario.name)), len(scenario.layout.measures)
+                found, size = list(self._runs_of(records, scenario)), len(scenario.layout.measures)
                 frame = self._frame(
                     scenario, scenario.layout.measures * len(found), value=np.ravel([run[2] for run in found])
                 )
@@ -96,7 +98,7 @@ class ExperimentResults:
         found = {}
         with open_records(self._path) as records:
             for scenario in self._scenarios:
-                if runs := records.totals(scenario.name):
+                if runs := records.totals(scenario.name, self._counts[scenario.name][0]):
                     times = max((run[:, 0] for run in runs), key=lambda times: times[-1])
                     aligned = np.array([run[np.searchsorted(run[:, 0], times).clip(max=len(run) - 1)] for run in runs])
                     found[scenario.name] = times, aligned[:, :, 1], aligned[:, :, 2]
@@ -106,7 +108,7 @@ class ExperimentResults:
     def _estimates(self) -> list[tuple[Scenario, list[Measure], Estimates]]:
         with open_records(self._path) as records:
             return [
-                self._estimate(scenario, scenario.layout.measures, (run[2] for run in records.kpis(scenario.name)))
+                self._estimate(scenario, scenario.layout.measures, (run[2] for run in self._runs_of(records, scenario)))
                 for scenario in self._scenarios
             ]
 
@@ -122,7 +124,7 @@ class ExperimentResults:
                     rows = [(place, places[measure]) for place, measure in enumerate(own) if measure in places]
                     shared[id(own)] = [own[place] for place, _ in rows], np.array(rows, int).reshape(-1, 2).T
                 measures, (ours, theirs) = shared[id(own)]
-                pairs = _pairs(records, scenario.name, baseline.name)
+                pairs = _pairs(self._runs_of(records, scenario), self._runs_of(records, baseline))
                 found.append(self._estimate(scenario, measures, (one[ours] - other[theirs] for one, other in pairs)))
         return found
 
@@ -133,6 +135,10 @@ class ExperimentResults:
         for values in runs:
             running.add(values)
         return scenario, measures, running.estimates(self._design.confidence)
+
+    def _runs_of(self, records: Records, scenario: Scenario) -> Runs:
+        """Those of this design, even if a later one has asked the same records for more."""
+        return records.kpis(scenario, self._counts[scenario.name][0])
 
     def _labels(self, scenario: Scenario) -> dict[str, Any]:
         return {
@@ -155,11 +161,10 @@ class ExperimentResults:
         return f"<ExperimentResults of {self.name}: {len(self._scenarios):,} scenarios, {runs:,} runs>"
 
 
-def _pairs(records: Records, scenario: str, baseline: str) -> Iterator[tuple[Floats, Floats]]:
+def _pairs(runs: Runs, others: Runs) -> Iterator[tuple[Floats, Floats]]:
     """The replications that both have."""
-    others = records.kpis(baseline)
     other = next(others, None)
-    for replication, _, values in records.kpis(scenario):
+    for replication, _, values in runs:
         while other and other[0] < replication:
             other = next(others, None)
         if other and other[0] == replication:

@@ -7,8 +7,8 @@ from pydantic import BeforeValidator, PlainValidator, StrictBool, ValidationInfo
 
 from fractalsc.errors import Where
 from fractalsc.pattern.fields import Names
-from fractalsc.pattern.forms import Form, Name, Text
-from fractalsc.pattern.schema import Params, key
+from fractalsc.pattern.forms import Form, Name, Text, key
+from fractalsc.pattern.schema import Params
 from fractalsc.pattern.tree import located
 from fractalsc.units import Number, Positive, PositiveCount, Range
 
@@ -22,7 +22,7 @@ Replications = Annotated[int, Range(1, SEEDS - 1)]
 
 
 class Steps(Form):
-    """Values at equal steps, both ends included."""
+    """Values at equal steps, up to and including `to`."""
 
     start: Number = key(..., "The first value.", "from")
     to: Number

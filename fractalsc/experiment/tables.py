@@ -42,7 +42,7 @@ def _runs(results: ExperimentResults) -> Iterator[str]:
             name, *params = results._labels(scenario).values()
             keys = list(map(key, scenario.layout.measures))
             lines, before = [f"{text},\n" for text in keys], np.full(len(keys), np.nan)
-            for replication, seed, values in records.kpis(scenario.name):
+            for replication, seed, values in results._runs_of(records, scenario):
                 changed = np.flatnonzero(values.view(np.int64) != before.view(np.int64))  # most KPIs repeat
                 for row, value in zip(changed.tolist(), values[changed].tolist(), strict=True):
                     lines[row] = f"{keys[row]},{value if value == value else ''}\n"

@@ -9,6 +9,7 @@ from fractalsc.blueprint.cut import Cut, cut
 from fractalsc.errors import RunError
 from fractalsc.pattern.build import build
 from fractalsc.pattern.document import read_string
+from fractalsc.policies import plugins
 from fractalsc.results.rollup import Rollup
 from fractalsc.runtime.cluster import versions
 from fractalsc.runtime.collector import collector_paused
@@ -25,6 +26,7 @@ class Task(NamedTuple):
     totals: bool
     """Whether to keep stock and backlog over time."""
     versions: dict[str, str]
+    plugins: dict[str, bytes]
 
 
 class Outcome(NamedTuple):
@@ -54,6 +56,7 @@ def perform(task: Task) -> Outcome:
     if task.versions != versions():  # a worker that joined after the cluster was checked
         raise RunError(f"version mismatch: a worker has {versions()}, not {task.versions}; install the same everywhere")
     try:
+        plugins.unpack(task.plugins)
         with collector_paused():
             blueprint, one_domain, rollup = _prepared(task.pattern, task.params)
             detail: Detail = "totals" if task.totals else "kpis"

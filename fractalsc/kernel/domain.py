@@ -38,7 +38,7 @@ class DomainAgent(BasicAgent):
         self.observer: Callable[[int], int] = lambda time: NEVER
         """Called before the first instant at or after the time that it last returned."""
         self.tracer: Callable[[DomainAgent, Event], None] | None = None
-        self._origin = origin
+        self.origin = origin
         self._alarm = 0
         self._keenest: TimedAgent | None = None
         self._calendar: dict[int, list[Event]] = {}
@@ -91,7 +91,7 @@ class DomainAgent(BasicAgent):
             if now >= self._alarm:
                 self._alarm = self.observer(now)
             self.now = now
-            self.period = (now - self._origin) // UNIT
+            self.period = (now - self.origin) // UNIT
             self.idle_events = 0
             events = self._calendar.pop(now)
             events.sort()

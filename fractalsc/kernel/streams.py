@@ -29,13 +29,16 @@ class Variate(Protocol):
 def stream(variate: Variate, seed: int, *name: object) -> Draw:
     if variate.fixed:
         return repeat(variate.least).__next__
-    return chain.from_iterable(_blocks(variate, (seed, *name))).__next__
+    return chain.from_iterable(_blocks(variate, seed, name)).__next__
 
 
-def _blocks(variate: Variate, name: tuple[object, ...]) -> Iterator[Iterable[int]]:
-    digest = hashlib.blake2b("\0".join(map(str, name)).encode(), digest_size=16).digest()
-    rng = np.random.Generator(np.random.PCG64(int.from_bytes(digest, "little")))
-    least = variate.least
+def generator(seed: int, *name: object) -> np.random.Generator:
+    digest = hashlib.blake2b("\0".join(map(str, (seed, *name))).encode(), digest_size=16).digest()
+    return np.random.Generator(np.random.PCG64(int.from_bytes(digest, "little")))
+
+
+def _blocks(variate: Variate, seed: int, name: tuple[object, ...]) -> Iterator[Iterable[int]]:
+    rng, least = generator(seed, *name), variate.least
     while True:
         millionths = np.rint(np.minimum(variate.sample(rng, BLOCK), LARGEST) * float(UNIT))
         # Lookaheads rest on the lower bound, so rounding must never undercut it.

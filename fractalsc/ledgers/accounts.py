@@ -40,7 +40,7 @@ class Ledger:
     GAUGES: ClassVar[tuple[str, ...]] = ()
     """Read as an area, and as `<name>_level`."""
     LATEST: ClassVar[tuple[str, ...]] = ()
-    """Times, which are read as they stand."""
+    """Times, which are read as they stand, and of which the largest counts."""
     CHARTED: ClassVar[tuple[str, ...]] = ()
     """The counters and gauges that are kept as time series."""
 
@@ -53,9 +53,15 @@ class StockLedger(Ledger):
     produced: int = 0
     consumed: int = 0
     orders: int = 0
+    waste: int = 0
+    cycles: int = 0
+    short_cycles: int = 0
+    empty: Gauge = field(default_factory=Gauge)
+    longest_shortage: int = 0
 
-    COUNTERS = ("produced", "consumed", "orders")
-    GAUGES = ("held",)
+    COUNTERS = ("produced", "consumed", "orders", "waste", "cycles", "short_cycles")
+    GAUGES = ("held", "empty")
+    LATEST = ("longest_shortage",)
     CHARTED = ("held",)
 
 
@@ -72,11 +78,18 @@ class SalesLedger(Ledger):
     lost: int = 0
     completed: int = 0
     waited: int = 0
+    tardy: int = 0
+    dropped: int = 0
+    overdue: int = 0
+    """Orders that were completed after their due date; that were lost in part; that are open and past it at the end."""
+    processing: int = 0
+    aside: Gauge = field(default_factory=Gauge)
+    """Served, but still at the supplier's."""
     backlog: Gauge = field(default_factory=Gauge)
     shipped: Gauge = field(default_factory=Gauge)
 
-    COUNTERS = ("filled", "short", "late", "lost", "completed", "waited")
-    GAUGES = ("backlog", "shipped")
+    COUNTERS = ("filled", "short", "late", "lost", "completed", "waited", "tardy", "dropped", "overdue", "processing")
+    GAUGES = ("backlog", "shipped", "aside")
     CHARTED = ("filled", "short", "late", "backlog")
 
 
@@ -88,18 +101,58 @@ class PurchaseLedger(Ledger):
     received: int = 0
     arrived: Gauge = field(default_factory=Gauge)
     last_delivery: int = -1
+    lost: int = 0
+    placement: int = 0
+    information: int = 0
+    receiving: int = 0
+    """Units times the time that they spent in these stages."""
+    open: list[tuple[int, int]] = field(default_factory=list)
+    """For each open order: all units ordered up to it, and its time."""
+    recent: dict[int, int] = field(default_factory=dict)
+    times: dict[int, int] = field(default_factory=dict)
+    """Orders by the time that they took: exactly, and once `compact` has seen them, to three digits."""
+    deliveries: int = 0
+    delivery_time: int = 0
 
-    COUNTERS = ("ordered", "received")
+    COUNTERS = ("ordered", "received", "lost", "placement", "information", "receiving", "deliveries", "delivery_time")
     GAUGES = ("arrived",)
     LATEST = ("last_delivery",)
     CHARTED = ("ordered", "received")
+
+    def settle(self, quantity: int, now: int) -> None:
+        """Units are no longer on order. They count towards the oldest orders."""
+        arrived, orders = self.arrived, self.open
+        arrived.level += quantity
+        arrived.moment += quantity * now
+        while orders and orders[0][0] <= arrived.level:
+            time = now - orders.pop(0)[1]
+            self.recent[time] = self.recent.get(time, 0) + 1
+
+    def compact(self) -> None:
+        for time, orders in self.recent.items():
+            self.deliveries += orders
+            self.delivery_time += time * orders
+            rough = round(time, 3 - len(str(time)))
+            self.times[rough] = self.times.get(rough, 0) + orders
+        self.recent.clear()
 
 
 @dataclass(slots=True, eq=False)
 class RecipeLedger(Ledger):
     produced: int = 0
+    started: int = 0
+    scrapped: int = 0
+    setups: int = 0
 
-    COUNTERS = CHARTED = ("produced",)
+    COUNTERS = ("produced", "started", "scrapped", "setups")
+    CHARTED = ("produced",)
+
+
+@dataclass(slots=True, eq=False)
+class LevelLedger(Ledger):
+    """Of a stock, if its variation is asked for. Its bins hold the level at the end of each time unit."""
+
+    held: Gauge = field(default_factory=Gauge)
 
 
 class Span(NamedTuple):
@@ -115,21 +168,23 @@ class Span(NamedTuple):
 
 @dataclass(slots=True, eq=False)
 class WorkLedger(Ledger):
-    """Of a manufacturing element or a vehicle, by its scope. The first three gauges count machines."""
+    """Of a manufacturing element or a vehicle, by its scope. The first four gauges count machines."""
 
     working: Gauge = field(default_factory=Gauge)
     failed: Gauge = field(default_factory=Gauge)
     waiting: Gauge = field(default_factory=Gauge)
+    blocked: Gauge = field(default_factory=Gauge)
     load: Gauge = field(default_factory=Gauge)
     batches: int = 0
     trips: int = 0
+    carried: int = 0
     last_delivery: int = -1
     spans: list[Span] = field(default_factory=list)
     room: int = 0
     """How many more spans are kept."""
 
-    COUNTERS = ("batches", "trips")
-    GAUGES = ("working", "failed", "waiting")
+    COUNTERS = ("batches", "trips", "carried")
+    GAUGES = ("working", "failed", "waiting", "blocked")
     LATEST = ("last_delivery",)
     CHARTED = ("working", "load")
 
@@ -139,7 +194,7 @@ class WorkLedger(Ledger):
             self.spans.append(Span(self.index, machine, start, start + duration, state, what))
 
 
-LEDGERS: tuple[type[Ledger], ...] = (StockLedger, SalesLedger, PurchaseLedger, RecipeLedger, WorkLedger)
+LEDGERS: tuple[type[Ledger], ...] = (StockLedger, SalesLedger, PurchaseLedger, RecipeLedger, WorkLedger, LevelLedger)
 
 
 class OpenOrder(NamedTuple):

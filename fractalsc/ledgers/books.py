@@ -1,15 +1,15 @@
 """Reading a domain's ledgers: at the warm-up, along the way, and at the end."""
 
 from collections.abc import Sequence
-from operator import sub
+from operator import attrgetter, sub
 from typing import NamedTuple
 
 import numpy as np
 
-from fractalsc.ledgers.accounts import LEDGERS, Ledger, OpenOrder, Span
+from fractalsc.ledgers.accounts import LEDGERS, Ledger, LevelLedger, OpenOrder, PurchaseLedger, Span
 from fractalsc.ledgers.sampler import Floats, Grid, Sampler
 from fractalsc.ledgers.variation import Moments
-from fractalsc.units import NEVER
+from fractalsc.units import NEVER, UNIT
 
 Column = tuple[type[Ledger], str, list[int], Floats]
 """One figure of some ledgers of one kind: (kind, name, their indices, a value or a row for each)."""
@@ -21,14 +21,18 @@ class Closing(NamedTuple):
     totals: list[Column]
     series: list[Column]
     moments: Moments
+    delivery_times: list[tuple[int, int, int]]
+    """(lane, time, orders)"""
     spans: list[Span]
     open_orders: list[OpenOrder]
 
 
 class Books:
-    def __init__(self, ledgers: Sequence[Ledger], warmup: int, grid: Grid | None) -> None:
+    def __init__(self, ledgers: Sequence[Ledger], warmup: int, horizon: int, grid: Grid | None) -> None:
         self._by_kind = {kind: [each for each in ledgers if type(each) is kind] for kind in LEDGERS}
-        self._warmup = warmup
+        self._purchases = [each for each in ledgers if isinstance(each, PurchaseLedger)]
+        self._levels = [each for each in ledgers if isinstance(each, LevelLedger)]
+        self._warmup, self._horizon, self._periods = warmup, horizon, 0
         self._at_warmup: dict[tuple[type[Ledger], str], list[int]] | None = None
         self._sampler = Sampler(ledgers, grid) if grid else None
 
@@ -36,14 +40,36 @@ class Books:
         """Call before the events of `now`. Returns the time from which to call again."""
         if self._at_warmup is None and now >= self._warmup:
             self._at_warmup = self._read(self._warmup)
-        alarm = self._sampler.catch_up(now) if self._sampler else NEVER
+            for ledger in self._purchases:
+                ledger.times.clear()
+        alarm = min(self._sampler.catch_up(now) if self._sampler else NEVER, self.note_levels(now))
         return alarm if self._at_warmup is not None else min(alarm, self._warmup)
 
+    def note_levels(self, now: int) -> int:
+        """For each time unit that is over at `now`. Returns when the next is."""
+        while self._levels and (start := self._warmup + self._periods * UNIT) < self._horizon:
+            if min(start + UNIT, self._horizon) > now:
+                return start + UNIT
+            for ledger in self._levels:
+                ledger.bins[self._periods] = ledger.held.level
+            self._periods += 1
+        return NEVER
+
+    def compact(self) -> None:
+        for ledger in self._purchases:
+            if ledger.recent:
+                ledger.compact()
+
+    def delivery_times(self) -> list[tuple[int, int, int]]:
+        measured = self._purchases if self._at_warmup is not None else []
+        return [(ledger.index, time, orders) for ledger in measured for time, orders in ledger.times.items()]
+
     def _read(self, time: int) -> dict[tuple[type[Ledger], str], list[int]]:
+        self.compact()
         reading = {}
         for kind, ledgers in self._by_kind.items():
             for name in kind.COUNTERS if ledgers else ():
-                reading[kind, name] = [getattr(ledger, name) for ledger in ledgers]
+                reading[kind, name] = list(map(attrgetter(name), ledgers))
             for name in kind.GAUGES if ledgers else ():
                 reading[kind, name] = [getattr(ledger, name).area(time) for ledger in ledgers]
         return reading
@@ -56,7 +82,7 @@ class Books:
             for name in kind.GAUGES if ledgers else ():
                 figures[kind, f"{name}_level"] = [getattr(ledger, name).level for ledger in ledgers]
             for name in kind.LATEST if ledgers else ():
-                figures[kind, name] = [getattr(ledger, name) for ledger in ledgers]
+                figures[kind, name] = list(map(attrgetter(name), ledgers))
         indices = {kind: [ledger.index for ledger in ledgers] for kind, ledgers in self._by_kind.items()}
         return [(kind, name, indices[kind], np.array(values, float)) for (kind, name), values in figures.items()]
 

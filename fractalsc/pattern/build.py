@@ -5,6 +5,8 @@ from typing import Any
 
 from fractalsc.blueprint.chain import Blueprint, Node, StorageSpec
 from fractalsc.errors import InputError, Problems
+from fractalsc.pattern.consistency import check_options, give_sizes
+from fractalsc.pattern.disruptions import place_disruptions
 from fractalsc.pattern.document import Document
 from fractalsc.pattern.expand import Expander
 from fractalsc.pattern.forms import check
@@ -12,6 +14,7 @@ from fractalsc.pattern.layout import Layout, Site
 from fractalsc.pattern.links import Linker
 from fractalsc.pattern.parts import Parts
 from fractalsc.pattern.schema import Header
+from fractalsc.pattern.sharing import share_demand
 from fractalsc.pattern.size import check_size
 from fractalsc.pattern.supply import Supply
 from fractalsc.pattern.tree import Map, located, plain
@@ -43,12 +46,16 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
         raise InputError
     layout = Layout(root, problems)
     linker = Linker(layout, problems)
+    disruptions = place_disruptions(layout, header, problems)
     if not problems.count and not layout.stocks:
         problems.add(tree.where("chain"), "the chain holds no stock; give it, or a part, a `storage` with an item")
     if header is None or problems.count:
         raise InputError
     linker.choose_sources()
     supply = Supply(layout, linker, header.horizon, problems)
+    give_sizes(layout, header, problems)
+    check_options(layout, linker, header, problems)
+    share_demand(layout, linker, supply)
     problems.check()
     return Blueprint(
         name=header.name or document.name,
@@ -67,6 +74,9 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
         lanes=tuple(linker.lanes),
         load=tuple(supply.load),
         traffic=tuple(supply.traffic),
+        disruptions=disruptions,
+        keys=document.keys,
+        stock_sd="stock_sd" in header.measure,
         warnings=tuple(map(str, supply.warnings.all())),
     )
 

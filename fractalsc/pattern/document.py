@@ -1,6 +1,7 @@
 """A pattern file with all that it includes, before anything is computed."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from fractalsc.pattern.reader import read_yaml
 from fractalsc.pattern.schema import FORMAT, File
 from fractalsc.pattern.text import read_text, tidy
 from fractalsc.pattern.tree import Map, Seq, is_expression
+from fractalsc.policies.plugins import load_entry_points
 
 
 @dataclass
@@ -25,6 +27,18 @@ class Document:
     """The file's own, over those of the files that it includes."""
     problems: list[Problem] = field(default_factory=list)
     """Faults in the writing. They are raised together with those that expansion finds."""
+
+    @cached_property
+    def keys(self) -> frozenset[str]:
+        found: set[str] = set()
+        pending: list[Any] = [self.tree, self.patterns, self.params]
+        while pending:
+            if isinstance(tree := pending.pop(), dict):
+                found.update(tree)
+                pending += tree.values()
+            elif isinstance(tree, list):
+                pending += tree
+        return frozenset(found)
 
 
 def read_file(name: str | Path) -> Document:
@@ -51,6 +65,7 @@ class _Reader:
         self._read: set[Path] = set()
 
     def document(self, text: str, path: Path) -> Document:
+        load_entry_points()
         tree = self._file(text, path, (path.resolve(),))
         if tree.get("chain") is None:
             self._problems.add(tree.at, "the file has no `chain`; add the root pattern under that key")

@@ -81,6 +81,7 @@ def _lot(data: Any, info: ValidationInfo) -> Lot:
 
 LotSize = Annotated[Lot, PlainValidator(_lot, json_schema_input_type=Positive | LotForm)]
 ANY_LOT = Lot(0, NEVER)
+AT_ONCE = Fixed(0)
 
 Names = Annotated[
     tuple[Name, ...],
@@ -107,3 +108,14 @@ def choice(registry: Mapping[str, object]) -> PlainValidator:
         return name
 
     return PlainValidator(validate, json_schema_input_type=Literal[tuple(registry)])
+
+
+def _per_item(data: Any, info: ValidationInfo) -> float | dict[str, float]:
+    return _BY_ITEM.validate_python(data) if isinstance(data, dict) else _AMOUNT.validate_python(data)
+
+
+_BY_ITEM: TypeAdapter[dict[str, float]] = TypeAdapter(dict[str, Amount])
+PerItem = Annotated[
+    float | dict[str, float], PlainValidator(_per_item, json_schema_input_type=Amount | dict[str, Amount])
+]
+"""One number for all items, or one for each."""

@@ -29,6 +29,10 @@ class _Context:
     trail: str
 
 
+def key(default: Any, description: str, alias: str | None = None) -> Any:
+    return Field(default, description=description, alias=alias)
+
+
 class Form(BaseModel):
     """A mapping with known keys. A key with no value counts as left out."""
 
@@ -79,6 +83,7 @@ def check(form: type[Checked], tree: Map, problems: Problems, trail: str = "", e
         return None
 
 
+_OWN = {"policy": " (a policy of your own needs --plugin)"}
 _WANTED = {
     "float_type": "a number",
     "finite_number": "a finite number",
@@ -140,14 +145,19 @@ Text = Annotated[str, BeforeValidator(_text, json_schema_input_type=str | float)
 Name = Annotated[str, BeforeValidator(_name, json_schema_input_type=str | float)]
 
 
+def _fields(kind: type) -> list[dataclasses.Field[Any]]:
+    """A user's class stands behind an adapter, as its `kind`."""
+    return [field for field in dataclasses.fields(getattr(kind, "kind", kind)) if field.init]
+
+
 @cache
 def settings_form(kind: type, tag: str, name: str, base: type[Form] = Form) -> type[Form]:
     """The form of a registered dataclass: its fields, and `tag: name`."""
-    hints = get_type_hints(kind, include_extras=True)
-    fields: dict[str, Any] = {
-        field.name: (hints[field.name], ... if field.default is dataclasses.MISSING else field.default)
-        for field in dataclasses.fields(kind)
-    }
+    hints = get_type_hints(getattr(kind, "kind", kind), include_extras=True)
+    fields: dict[str, Any] = {}
+    for field in _fields(kind):
+        default = field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
+        fields[field.name] = hints[field.name], ... if default is dataclasses.MISSING else default
     fields[tag] = (Literal[name], name)
     return create_model(kind.__name__, __base__=base, __doc__=kind.__doc__, **fields)
 
@@ -164,13 +174,11 @@ def read_settings(
     if not name:
         raise ValueError(f"it needs `{tag}`; choose from {', '.join(registry)}")
     if not isinstance(name, str) or name not in registry:
-        raise ValueError(f"there is no {tag} '{name}'; {suggest(str(name), registry)}")
+        raise ValueError(f"there is no {tag} '{name}'; {suggest(str(name), registry)}{_OWN.get(tag, '')}")
     kind = registry[name]
     if default and not data.get(tag):
-        keys = {
-            other: {field.name for field in dataclasses.fields(each)} & data.keys() for other, each in registry.items()
-        }
+        keys = {other: {field.name for field in _fields(each)} & data.keys() for other, each in registry.items()}
         if len(keys[meant := max(keys, key=lambda other: len(keys[other]))]) > len(keys[name]):
             raise ValueError(f"without `{tag}` it is {name}, which has other keys; add `{tag}: {meant}`")
     form = settings_form(kind, tag, name, base).model_validate(data, context=info.context)
-    return form, {field.name: getattr(form, field.name) for field in dataclasses.fields(kind)}
+    return form, {field.name: getattr(form, field.name) for field in _fields(kind)}

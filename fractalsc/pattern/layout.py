@@ -1,14 +1,18 @@
 """Laying expanded patterns out as one chain, in which everything has a path and a number."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import TypeVar
 
 from fractalsc.blueprint import chain as specs
 from fractalsc.blueprint.chain import Kind, Scope
 from fractalsc.errors import Problems, Where
+from fractalsc.pattern import options
+from fractalsc.pattern.element_keys import Fallible, TransportPlanning
 from fractalsc.pattern.expand import Expanded, join
 from fractalsc.pattern.member import Member, Stock
-from fractalsc.pattern.schema import AT_ONCE, Body, Fallible
+from fractalsc.pattern.schema import Body
+from fractalsc.units import Period, exact
 
 Entry = TypeVar("Entry")
 
@@ -122,23 +126,28 @@ class Layout:
         desk = self._element(site, free_name(site, "demand"), Kind.DEMAND)
         for name, storage in body.storage.items():
             held = tuple(range(len(self.stocks), len(self.stocks) + len(storage.stock)))
-            site.storages[name] = specs.StorageSpec(scope := self._element(site, name, Kind.STORAGE), held)
+            scope = self._element(site, name, Kind.STORAGE)
+            site.storages[name] = specs.StorageSpec(scope, held, exact(storage.capacity) if storage.capacity else None)
             self.stocks += [member.stocks[stock - base].spec._replace(storage=scope, desk=desk) for stock in held]
         self.written += member.stocks
         customers = [(spec._replace(stock=base + spec.stock), where) for spec, where in member.customers]
         orders = [(spec._replace(stock=base + spec.stock), where) for spec, where in member.orders]
         policies = tuple(dict.fromkeys([*(base + stock for stock in member.policies), *site.stocks]))
         once = tuple(spec for spec, _ in orders)
-        site.demand = specs.DemandSpec(desk, _extend(self.customers, customers), once, policies)
+        site.demand = specs.DemandSpec(
+            desk, _extend(self.customers, customers), once, policies, options.stages(body.demand)
+        )
         self.orders += orders
         for name, workshop in body.manufacturing.items():
             scope = self._element(site, name, Kind.MANUFACTURING)
             recipes = [
-                (spec._replace(workshop=scope, takes=tuple((base + stock, rate) for stock, rate in spec.takes)), where)
+                (spec._replace(workshop=scope, takes=_moved(spec.takes, base), gives=_moved(spec.gives, base)), where)
                 for spec, where in member.recipes[name]
             ]
             numbers = _extend(self.recipes, recipes)
-            site.workshops.append(specs.WorkshopSpec(scope, workshop.machines, numbers, _failure(workshop)))
+            site.workshops.append(
+                specs.WorkshopSpec(scope, workshop.machines, numbers, _failure(workshop), options.running(workshop))
+            )
 
     def _place_fleets(self, site: Site, body: Body) -> None:
         if not body.transport:
@@ -148,10 +157,12 @@ class Layout:
             scope = self._element(site, name, Kind.FLEET)
             for index in range(1, fleet.count + 1):
                 self.add_scope(join(site.path, name, index), Kind.VEHICLE, scope, site.number)
-            site.fleets[name] = specs.FleetSpec(scope, range(scope + 1, len(self.scopes)), fleet.load, _failure(fleet))
-        planning = body.transport_planning
-        strategy, delay = (planning.strategy, planning.delay) if planning else ("fcfs", AT_ONCE)
-        site.planner = specs.PlannerSpec(planner, strategy, delay, tuple(site.fleets.values()))
+            site.fleets[name] = specs.FleetSpec(
+                scope, range(scope + 1, len(self.scopes)), fleet.load, _failure(fleet), options.handling(fleet)
+            )
+        planning = body.transport_planning or TransportPlanning.model_construct()
+        every = Period.of(planning.every) if planning.every else None
+        site.planner = specs.PlannerSpec(planner, planning.strategy, planning.delay, tuple(site.fleets.values()), every)
 
 
 def names_in(site: Site) -> list[str]:
@@ -170,6 +181,10 @@ def free_name(site: Site, name: str) -> str:
 def _extend(entries: list[Entry], more: list[Entry]) -> tuple[int, ...]:
     entries += more
     return tuple(range(len(entries) - len(more), len(entries)))
+
+
+def _moved(rates: tuple[tuple[int, Fraction], ...], base: int) -> tuple[tuple[int, Fraction], ...]:
+    return tuple((base + stock, rate) for stock, rate in rates)
 
 
 def _failure(element: Fallible) -> specs.Failure:

@@ -21,3 +21,5 @@ CONNECTIONS = 2_000_000
 ARRIVALS = 10_000_000_000
 """Expected of one stream of customers, or one policy's reviews, in a run."""
 BATCHES_AT_ONCE = 10_000_000
+DISRUPTIONS = 1_000_000
+"""Expected of one entry in a run."""

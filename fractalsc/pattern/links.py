@@ -6,6 +6,7 @@ from math import lcm
 from typing import NamedTuple
 
 from fractalsc.blueprint.chain import Kind, Lane, LinkSpec, Source, StockSpec
+from fractalsc.blueprint.options import Terms, for_item
 from fractalsc.errors import InputError, Problems, Where, listed, suggest
 from fractalsc.pattern import limits
 from fractalsc.pattern.expand import join
@@ -13,7 +14,7 @@ from fractalsc.pattern.layout import End, Layout, Site, free_name, names_in
 from fractalsc.pattern.member import PULL
 from fractalsc.pattern.paths import find_ends, find_fleet
 from fractalsc.pattern.schema import Link
-from fractalsc.policies.sourcing import SOURCING
+from fractalsc.policies.sourcing import SOURCING, Choice
 from fractalsc.units import UNIT
 
 ByItem = dict[str, list[int]]
@@ -136,6 +137,9 @@ class Linker:
                 if item not in common:
                     remedy = suggest(item, common, "stock it at both ends")
                     self._problems.add(link.where("items"), f"this link cannot carry '{item}'; {remedy}")
+            for item in link.price if isinstance(link.price, dict) else ():
+                if item not in common:
+                    self._problems.add(link.where("price"), f"this link carries no '{item}'; {suggest(item, common)}")
             if not common and not link.items:
                 held = (
                     ""
@@ -151,8 +155,17 @@ class Linker:
 
     def _spec(self, site: Site, path: str, link: Link) -> LinkSpec:
         scope = self._layout.add_scope(path, Kind.LINK, site.scope, site.number)
-        label = f"{link.supplier} -> {link.buyer}"
-        spec = LinkSpec(scope, label, link.order_delay, link.lead_time, link.holding_cost, None, None, None)
+        label, terms = f"{link.supplier} -> {link.buyer}", Terms(link.due, None, link.priority, link.price)
+        spec = LinkSpec(
+            scope,
+            label,
+            link.order_delay,
+            link.lead_time,
+            link.holding_cost,
+            link.return_time,
+            link.transport_cost,
+            terms,
+        )
         try:
             found = None if link.via is None else find_fleet(site, link.via, link.where("via"))
         except InputError as error:
@@ -173,12 +186,17 @@ class Linker:
             if layout.stocks[buyer].opening is None:
                 continue
             entry = layout.written[buyer].replenish
-            weights = SOURCING[entry.sourcing if entry else "first"](_whole([offer.share for offer in offers]))
+            sourcing = layout.stocks[buyer].ordering.sourcing
+            weights = (
+                SOURCING[sourcing](self._choices(offers, layout.stocks[buyer].item))
+                if entry
+                else [1] + [0] * (len(offers) - 1)
+            )
             if entry and not any(weights):
                 self._problems.add(entry.where(), f"every link for {entry.item} has share 0; raise one")
             sources = []
             for offer, weight in zip(offers, weights, strict=True):
-                if weight:
+                if weight or sourcing == "fallback":
                     first = len(self.lanes)
                     for supplier in offer.suppliers or [self._outside(buyer)]:
                         sold[supplier].append(len(self.lanes))
@@ -187,6 +205,17 @@ class Linker:
             layout.stocks[buyer] = layout.stocks[buyer]._replace(sources=tuple(sources))
         for supplier, lanes in sold.items():
             layout.stocks[supplier] = layout.stocks[supplier]._replace(lanes_out=tuple(lanes))
+
+    def _choices(self, offers: list[Offer], item: str) -> list[Choice]:
+        shares, links = _whole([offer.share for offer in offers]), (self.links[offer.link] for offer in offers)
+        return [
+            Choice(
+                share,
+                for_item(link.terms.price, item) + link.transport_cost,
+                link.order_delay.expected + link.lead_time.expected,
+            )
+            for share, link in zip(shares, links, strict=True)
+        ]
 
     def _outside(self, buyer: int) -> int:
         layout = self._layout

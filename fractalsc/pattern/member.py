@@ -5,8 +5,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from fractalsc.blueprint.chain import CustomerSpec, OrderSpec, RecipeSpec, Rule, StockSpec
+from fractalsc.blueprint.options import Keeping
 from fractalsc.errors import Problems, Where, listed, suggest
-from fractalsc.pattern.schema import Body, Demand, ItemEntry, Manufacturing, ReplenishForm
+from fractalsc.pattern import options
+from fractalsc.pattern.element_keys import Demand, ItemEntry, Manufacturing, Recipe, ReplenishForm
+from fractalsc.pattern.schema import Body
 from fractalsc.units import UNIT, Period, exact
 
 PULL = Rule("base_stock", {"level": 0})
@@ -48,9 +51,32 @@ class _Reader:
         if body.transport_planning and not body.transport:
             self._fault(body.where("transport_planning"), "there is no fleet to plan for; add `transport` beside it")
         made = {recipe.makes for workshop in body.manufacturing.values() for recipe in workshop.recipes}
+        given = {
+            item for workshop in body.manufacturing.values() for recipe in workshop.recipes for item in recipe.gives
+        }
+        processed = any(name == "processing" for name, _ in options.stages(body.demand))
         for name, storage in body.storage.items():
+            for item in storage.shelf_life if isinstance(storage.shelf_life, dict) else ():
+                if item not in storage.stock:
+                    self._fault(
+                        storage.where("shelf_life"), f"this storage holds no '{item}'; {suggest(item, storage.stock)}"
+                    )
             for item, opening in storage.stock.items():
-                spec = StockSpec(item, -1, -1, opening, storage.holding_cost, PULL, None, 0, item in made)
+                keeping = options.keeping(storage, item, item in given)
+                managed = processed or keeping[:3] != Keeping()[:3]
+                spec = StockSpec(
+                    item,
+                    -1,
+                    -1,
+                    opening,
+                    storage.holding_cost,
+                    PULL,
+                    None,
+                    0,
+                    item in made,
+                    keeping=keeping,
+                    managed=managed,
+                )
                 self._holding[item].append(len(self.member.stocks))
                 self.member.stocks.append(Stock(spec, name, storage.source["stock"].where(item)))
         for name, workshop in body.manufacturing.items():
@@ -87,22 +113,36 @@ class _Reader:
                 lines = f"line {seen[recipe.makes].line} and line {where.line}"
                 self._fault(where, f"this element has two recipes for {recipe.makes}, on {lines}; keep one")
             seen[recipe.makes] = where
-            takes = tuple(
-                (stocks[0], Fraction(rate).limit_denominator(1000 * UNIT))
-                for item, rate in recipe.takes.items()
-                if (stocks := self._stocks(item, recipe.source["takes"].where(item))) and rate * UNIT * 1000 >= 1
-            )
+            if recipe.makes in recipe.gives:
+                self._fault(
+                    recipe.where("gives"), f"{recipe.makes} is what this recipe makes; name only the co-products"
+                )
             time, batch = recipe.time or workshop.time, recipe.batch or workshop.batch
-            recipes.append((RecipeSpec(-1, recipe.makes, takes, time, batch), where))
+            takes, gives = self._rates(recipe, "takes"), self._rates(recipe, "gives")
+            recipes.append(
+                (RecipeSpec(-1, recipe.makes, takes, time, batch, gives, options.process(workshop, recipe)), where)
+            )
         return recipes
+
+    def _rates(self, recipe: Recipe, key: str) -> tuple[tuple[int, Fraction], ...]:
+        return tuple(
+            (stocks[0], Fraction(rate).limit_denominator(1000 * UNIT))
+            for item, rate in getattr(recipe, key).items()
+            if (stocks := self._stocks(item, recipe.source[key].where(item))) and rate * UNIT * 1000 >= 1
+        )
 
     def _demand(self, demand: Demand) -> None:
         for entry in demand.customers:
             if not isinstance(entry.quantity, tuple) and not exact(entry.every.expected):
                 self._fault(entry.where("every"), "no time would pass between customers; make `every` above 0")
             elif (stock := self._stock(entry)) is not None:
-                spec = CustomerSpec(stock, entry.every, entry.quantity, entry.shortage == "lost", entry.backorder_cost)
-                self.member.customers.append((spec, entry.where()))
+                held = self.member.stocks[stock]
+                held.spec = held.spec._replace(managed=held.spec.managed or entry.patience is not None)
+                if entry.priority and held.spec.keeping.rationing != "priority":
+                    self._fault(
+                        entry.where("priority"), f"it would change nothing; give {held.storage} `rationing: priority`"
+                    )
+                self.member.customers.append((options.customers(entry, stock), entry.where()))
         for order in demand.orders:
             if (stock := self._stock(order)) is not None:
                 self.member.orders.append((OrderSpec(stock, order.time, order.quantity), order.where()))
@@ -114,10 +154,11 @@ class _Reader:
                     self._fault(form.where(), f"{form.item} has two policies, on {lines}; keep one")
                 held.replenish = form
                 self.member.policies.append(stock)
+                review, ordering = Period.of(form.review) if form.review else None, options.ordering(form)
                 held.spec = held.spec._replace(
-                    policy=rule, review=Period.of(form.review) if form.review else None, order_cost=form.order_cost
+                    policy=rule, review=review, order_cost=form.order_cost, ordering=ordering
                 )
 
 
 def _has_entries(demand: Demand | None) -> bool:
-    return demand is not None and bool(demand.customers or demand.orders or demand.replenish)
+    return demand is not None and bool(demand.customers or demand.orders or demand.replenish or demand.stages)

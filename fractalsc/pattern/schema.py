@@ -1,41 +1,20 @@
-"""The keys of the pattern language."""
+"""The keys of a file, of a pattern, and of what joins and disturbs its elements."""
 
 import keyword
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Literal, NamedTuple
+from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationInfo
+from pydantic import AfterValidator, BeforeValidator
 
-from fractalsc.blueprint.chain import Rule
-from fractalsc.blueprint.distributions import Fixed
 from fractalsc.errors import Where
-from fractalsc.pattern.fields import (
-    ANY_LOT,
-    Label,
-    LotSize,
-    Machines,
-    Names,
-    Opening,
-    Quantities,
-    Random,
-    any_of,
-    choice,
-)
-from fractalsc.pattern.forms import Form, Name, Text, read_settings
+from fractalsc.pattern.element_keys import Demand, Entry, Fleet, Manufacturing, Storage, TransportPlanning
+from fractalsc.pattern.fields import AT_ONCE, Label, Names, PerItem, Random
+from fractalsc.pattern.forms import Form, Name, Text, key
 from fractalsc.pattern.tree import Map
-from fractalsc.policies.dispatch import STRATEGIES
-from fractalsc.policies.replenish import POLICIES
-from fractalsc.policies.sourcing import SOURCING
-from fractalsc.units import Amount, Chance, Count, Positive, PositiveCount
+from fractalsc.units import Amount, Chance, Count, Positive, PositiveCount, Range, Whole
 
 FORMAT = 1
 """The version of the language."""
-
-AT_ONCE = Fixed(0)
-
-
-def key(default: Any, description: str, alias: str | None = None) -> Any:
-    return Field(default, description=description, alias=alias)
 
 
 def _param_name(name: str) -> str:
@@ -46,103 +25,6 @@ def _param_name(name: str) -> str:
 
 Params = dict[Annotated[str, AfterValidator(_param_name)], Any]
 _MayBeEmpty = BeforeValidator(lambda data: Map(Where("")) if data is None else data)
-
-
-class Entry(Form):
-    condition: Annotated[Any, Field(json_schema_extra={"type": "boolean"})] = key(True, "Drops it when false.", "if")
-
-
-class Storage(Form):
-    """A storage element."""
-
-    stock: dict[Name, Opening] = key({}, "Each item held here, with its opening quantity or `unlimited`.")
-    holding_cost: Amount = key(0, "Per unit and time.")
-
-
-class Recipe(Entry):
-    makes: Name
-    takes: dict[Name, Amount] = key({}, "The quantity of each input for one unit.")
-    time: Random | None = key(None, "Per batch, in place of the element's.")
-    batch: LotSize | None = key(None, "In place of the element's.")
-
-
-class Fallible(Form):
-    failure_rate: Chance = key(0, "The chance that a batch or a loaded trip fails.")
-    repair_time: Random | None = key(None, "What a failure adds; by default the work's own duration again.")
-
-
-class Manufacturing(Fallible):
-    """A manufacturing element."""
-
-    recipes: list[Recipe]
-    time: Random = key(AT_ONCE, "Per batch.")
-    batch: LotSize = key(ANY_LOT, "The least and the largest batch, or one number for both.")
-    machines: Machines = key(1, "How many batches can run at once.")
-
-
-class ItemEntry(Entry):
-    item: Name
-    at: Name | None = key(None, "The storage, where the member holds the item in several.")
-
-
-class Customers(ItemEntry):
-    """A stream of final customers."""
-
-    HINTS: ClassVar[Mapping[str, str]] = {"table": "this version reads no tables; give `every` and `quantity`"}
-
-    every: Random = key(..., "The gap between customers.")
-    quantity: Quantities = key(..., "What each asks for, or a list that is used once, in order.")
-    shortage: Literal["backorder", "lost"] = key("backorder", "What becomes of demand that is not on hand.")
-    backorder_cost: Amount = key(0, "Per unit and time.")
-
-
-class Order(ItemEntry):
-    """A one-off purchase."""
-
-    quantity: Random
-    time: Random = key(AT_ONCE, "When it is placed.")
-
-
-class ReplenishForm(ItemEntry):
-    review: Positive | None = key(None, "The time between reviews; left out, at each change of the position.")
-    order_cost: Amount = key(0, "Per order.")
-    sourcing: Annotated[str, choice(SOURCING)] = key("first", "How orders are given to the links.")
-
-
-class Replenish(NamedTuple):
-    form: ReplenishForm
-    rule: Rule
-
-
-def _replenish(data: Any, info: ValidationInfo) -> Replenish:
-    form, settings = read_settings(data, info, "policy", POLICIES, ReplenishForm, "base_stock")
-    POLICIES[form.policy](**settings)  # a policy checks its own settings
-    return Replenish(form, Rule(form.policy, settings))
-
-
-_ReadReplenish = PlainValidator(_replenish, json_schema_input_type=any_of(POLICIES, "policy", ReplenishForm))
-
-
-class Demand(Form):
-    """The member's one demand element."""
-
-    customers: list[Customers] = []
-    orders: list[Order] = []
-    replenish: list[Annotated[Replenish, _ReadReplenish]] = []
-
-
-class Fleet(Fallible):
-    """Vehicles of one kind."""
-
-    count: Count = key(1, "The number of vehicles.")
-    load: LotSize = key(ANY_LOT, "The least and the largest load, or one number for both.")
-
-
-class TransportPlanning(Form):
-    """The one planner of this pattern's fleets."""
-
-    strategy: Annotated[str, choice(STRATEGIES)] = key("fcfs", "Which waiting load goes first.")
-    delay: Random = key(AT_ONCE, "The time until it hears of goods, and again until they are picked up.")
 
 
 class Link(Entry):
@@ -157,6 +39,24 @@ class Link(Entry):
     via: Name | None = key(None, "The path of a fleet; without it, carriage is unlimited.")
     holding_cost: Amount = key(0, "Per unit and time in transit.")
     share: Amount = key(1, "Its weight under `split` sourcing.")
+    price: PerItem = key(0, "Per unit: the buyer's cost and the supplier's revenue.")
+    transport_cost: Amount = key(0, "Per unit.")
+    return_time: Random | None = key(None, "Of a vehicle; by default another draw of `lead_time`.")
+    due: Random | None = key(None, "The time in which the supplier should serve an order; by default at once.")
+    priority: Whole = key(0, "Higher goes first, where a storage or a planner goes by priority.")
+
+
+class Disruption(Entry):
+    """A stop, a slowing or a loss of stock."""
+
+    at: Names | None = key(None, "Paths of parts, elements or links, or `outside`; by default this whole pattern.")
+    start: Random | None = key(None, "The time of the first; by default after one draw of `every`.")
+    every: Random | None = key(None, "The time from the end of one to the start of the next.")
+    duration: Random | None = key(None, "How long work is stopped, or slowed.")
+    slow: Annotated[float, Range(1, 10**6)] | None = key(
+        None, "Work takes this many times as long, and is not stopped."
+    )
+    stock_lost: Chance = key(0, "The share of stock that is lost at the start.")
 
 
 class Body(Form):
@@ -169,6 +69,7 @@ class Body(Form):
     transport: dict[Label, Annotated[Fleet, _MayBeEmpty]] = {}
     transport_planning: TransportPlanning | None = None
     links: list[Link] = []
+    disruptions: list[Disruption] = []
     inlet: Names | None = key(None, "What links into this pattern feed; by default what nothing inside feeds.")
     outlet: Names | None = key(None, "What links out of it draw on; by default what feeds nothing inside.")
 
@@ -195,12 +96,18 @@ class Part(Root, Repeat, Entry):
     """A pattern written in place, or the `use` of a named one."""
 
 
+class Item(Form):
+    size: Positive = key(1, "Of one unit, against a vehicle's load and a storage's capacity.")
+
+
 class Header(Form):
     name: Text = ""
     description: Text = ""
     time_unit: Name = key("", "A label, such as day.")
     horizon: Positive | None = key(None, "The run covers [0, horizon); left out, it ends with the last work.")
     warmup: Amount = key(0, "KPIs cover [warmup, horizon).")
+    items: dict[Name, Item] = {}
+    measure: list[Literal["stock_sd"]] = key([], "KPIs that cost time, and are left out unless named here.")
 
 
 class File(Header):

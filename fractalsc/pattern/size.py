@@ -104,7 +104,7 @@ class _Measure:
         storages, fleets = body.section("storage"), body.section("transport")
         size = bool(storages) + bool(fleets) + len(body.section("manufacturing"))
         size += sum(max(1, len(storages.section(name).section("stock"))) for name in storages)
-        lists = [body.get("links"), *body.section("demand").values()]
+        lists = [body.get("links"), body.get("disruptions"), *body.section("demand").values()]
         self._add(size + sum(len(entries) - 1 for entries in lists if isinstance(entries, list) and entries), body.at)
         for name in fleets:
             fleet = fleets.section(name)

@@ -9,7 +9,7 @@ from fractalsc.pattern import limits
 from fractalsc.pattern.layout import Layout
 from fractalsc.pattern.links import Linker
 from fractalsc.pattern.member import PULL
-from fractalsc.policies.replenish import POLICIES
+from fractalsc.policies.replenish import make_policy
 from fractalsc.units import NEVER, UNIT, exact
 
 EVENTS_PER_ORDER = 2.5
@@ -27,12 +27,13 @@ class Supply:
             for workshop in site.workshops:
                 for recipe in workshop.recipes if workshop.machines != 0 else ():
                     self._recipes[site.number, layout.recipes[recipe][0].item].append(recipe)
-        self._follow(self._rank())
+        self.downstream_first = self._rank()
+        self._follow(self.downstream_first)
 
     def _site(self, stock: int) -> int:
         return self._layout.node_of[self._layout.stocks[stock].storage]
 
-    def _ways_to_make(self, stock: int) -> list[int]:
+    def ways_to_make(self, stock: int) -> list[int]:
         spec = self._layout.stocks[stock]
         return self._recipes.get((self._site(stock), spec.item), []) if spec.made and spec.opening else []
 
@@ -40,7 +41,7 @@ class Supply:
         """The stocks that an order of this one asks, and the lines that say so."""
         lanes = [self._linker.lanes[lane] for source in self._layout.stocks[stock].sources for lane in source.lanes]
         found = {lane.supplier: self._linker.written[lane.link].where() for lane in lanes}
-        for recipe, where in (self._layout.recipes[number] for number in self._ways_to_make(stock)):
+        for recipe, where in (self._layout.recipes[number] for number in self.ways_to_make(stock)):
             found.update((taken, where) for taken, _ in recipe.takes)
         return found
 
@@ -107,7 +108,7 @@ class Supply:
                         bought_once[stock], f"{spec.item} is unlimited here; give it an opening quantity"
                     )
                 continue
-            policy, entry = (POLICIES[spec.policy.name](**spec.policy.settings), layout.written[stock].replenish)
+            policy, entry = (make_policy(*spec.policy), layout.written[stock].replenish)
             orders = min(asks[stock], units[stock] / policy.lot) if policy.lot else asks[stock]
             if spec.review and self._horizon:
                 reviews = self._horizon * UNIT / spec.review.multiple(1)
@@ -121,7 +122,7 @@ class Supply:
             told_to_buy = bought_once.get(stock) or (entry.where() if entry and spec.policy != PULL else None)
             needed = told_to_buy is not None or (stock in waited_for and not spec.opening.expected)
             shares = self._shares(stock, orders)
-            if not shares and not self._ways_to_make(stock):
+            if not shares and not self.ways_to_make(stock) and not spec.keeping.side_product:
                 self._unsupplied(stock, told_to_buy, needed, units[stock] > spec.opening.expected)
             for supplier, share in shares:
                 asks[supplier] += orders
@@ -132,7 +133,7 @@ class Supply:
     def _check_batches(self, stock: int, units: float) -> None:
         """Batches that take no time, or find a machine each, all happen in one instant."""
         layout = self._layout
-        for recipe, where in (layout.recipes[number] for number in self._ways_to_make(stock)):
+        for recipe, where in (layout.recipes[number] for number in self.ways_to_make(stock)):
             batches = units * UNIT / recipe.batch.max
             if batches > limits.BATCHES_AT_ONCE:
                 (workshop,) = (
@@ -147,7 +148,7 @@ class Supply:
 
     def _shares(self, stock: int, orders: float) -> list[tuple[int, float]]:
         """What one unit ordered asks of each stock upstream. Also books the orders on their lanes and fleets."""
-        if recipes := self._ways_to_make(stock):
+        if recipes := self.ways_to_make(stock):
             return [(taken, float(rate)) for taken, rate in self._layout.recipes[recipes[0]][0].takes]
         sources, shares = self._layout.stocks[stock].sources, []
         total = sum(source.share for source in sources)

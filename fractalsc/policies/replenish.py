@@ -1,12 +1,13 @@
 """How much to order. A new policy is one dataclass with `@policy("name")`; its fields are its keys."""
 
+import math
 from abc import ABC, abstractmethod
-from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Protocol, TypeVar
+from typing import Annotated, Any, Protocol, TypeVar
 
-from fractalsc.units import NEVER, UNIT, Amount, Number, Positive, Range, exact
+from fractalsc.policies.forecasting import MovingAverage, Smoothing
+from fractalsc.units import NEVER, UNIT, Amount, Chance, Number, Positive, Range, exact
 
 
 class Situation(Protocol):
@@ -16,13 +17,31 @@ class Situation(Protocol):
     def demanded(self) -> int:
         """All that was asked for so far, by customers, members and production."""
 
+    @property
+    def now(self) -> int: ...
+
+    @property
+    def on_hand(self) -> int: ...
+
+    @property
+    def on_order(self) -> int: ...
+
+    @property
+    def owed(self) -> int: ...
+
 
 class Policy(ABC):
     trigger: int = NEVER
     """Above this position a review would neither order nor learn anything, so it is skipped."""
 
+    peak: float = 0
+    """The position in units to which it orders, where that is known: a storage must have room for it."""
+
     lot: float = 0
     """The least usual order in units, from which the work of a run is estimated."""
+
+    endless = False
+    """Whether its periodic reviews never rest, so that a run needs a horizon."""
 
     @abstractmethod
     def order(self, position: int, situation: Situation) -> int:
@@ -30,7 +49,7 @@ class Policy(ABC):
 
     def at_rest(self) -> bool:
         """Whether periodic reviews may pause until the next demand."""
-        return True
+        return not self.endless
 
 
 POLICIES: dict[str, type[Policy]] = {}
@@ -45,6 +64,10 @@ def policy(name: str) -> Callable[[Kind], Kind]:
     return register
 
 
+def make_policy(name: str, settings: Mapping[str, Any]) -> Policy:
+    return POLICIES[name](**settings)
+
+
 @policy("base_stock")
 @dataclass
 class BaseStock(Policy):
@@ -54,7 +77,7 @@ class BaseStock(Policy):
 
     def __post_init__(self) -> None:
         self._level = exact(self.level)
-        self.trigger = self._level - 1
+        self.trigger, self.peak = self._level - 1, self.level
 
     def order(self, position: int, situation: Situation) -> int:
         return max(0, self._level - position)
@@ -70,7 +93,7 @@ class MinMax(Policy):
 
     def __post_init__(self) -> None:
         self.trigger, self._max = exact(self.min), exact(self.max)
-        self.lot = self.max - self.min
+        self.lot, self.peak = self.max - self.min, self.max
         if self.trigger > self._max:
             raise ValueError(f"min ({self.min:g}) is above max ({self.max:g}); swap them")
 
@@ -88,7 +111,7 @@ class ReorderPoint(Policy):
 
     def __post_init__(self) -> None:
         self.trigger, self._quantity = exact(self.point), exact(self.quantity)
-        self.lot = self.quantity
+        self.lot, self.peak = self.quantity, self.point + self.quantity
 
     def order(self, position: int, situation: Situation) -> int:
         return max(0, (self.trigger - position) // self._quantity + 1) * self._quantity
@@ -97,21 +120,49 @@ class ReorderPoint(Policy):
 @policy("forecast")
 @dataclass
 class Forecast(Policy):
-    """Orders up to `cover` times the mean demand of the last `window` reviews."""
+    """Orders up to `cover` times the forecast demand of one review, plus safety stock."""
 
     cover: Amount
-    window: Annotated[int, Range(1, 1_000_000)]
+    window: Annotated[int, Range(1, 1_000_000)] | None = None
+    smoothing: Annotated[float, Range(0.001, 1)] | None = None
+    safety_factor: Amount = 0
+    safety_stock: Amount = 0
 
     def __post_init__(self) -> None:
-        self._cover = exact(self.cover)
-        self._totals = deque([0], maxlen=self.window + 1)  # demand so far, as of each review
+        if (self.window is None) == (self.smoothing is None):
+            raise ValueError("give either `window`, for a moving average, or `smoothing`, for exponential smoothing")
+        self._forecast = MovingAverage(self.window) if self.window else Smoothing(self.smoothing or 1)
+        self._cover, self._safety, self._demanded = exact(self.cover), exact(self.safety_stock), 0
+        self.peak = self.safety_stock
 
     def order(self, position: int, situation: Situation) -> int:
-        totals = self._totals
-        totals.append(situation.demanded)
-        divisor = (len(totals) - 1) * UNIT
-        level = ((totals[-1] - totals[0]) * self._cover + divisor // 2) // divisor
+        before, self._demanded = self._demanded, situation.demanded
+        self._forecast.add(self._demanded - before)
+        level = self._forecast.times(self._cover, UNIT) + self._safety
+        if self.safety_factor:
+            level += round(self.safety_factor * self._forecast.deviation() * math.sqrt(self.cover))
         return max(0, level - position)
 
     def at_rest(self) -> bool:
-        return len(self._totals) > self.window and self._totals[0] == self._totals[-1]
+        return self._forecast.at_rest()
+
+
+@policy("anchor")
+@dataclass
+class Anchor(Policy):
+    """Sterman's anchoring and adjustment: the expected demand, plus a part of the gap to the `level` wanted."""
+
+    level: Amount
+    smoothing: Chance
+    adjustment: Chance
+    supply_line: Chance
+    endless = True
+
+    def __post_init__(self) -> None:
+        self._forecast, self._demanded = Smoothing(self.smoothing), 0
+
+    def order(self, position: int, situation: Situation) -> int:
+        before, self._demanded = self._demanded, situation.demanded
+        self._forecast.add(self._demanded - before)
+        gap = exact(self.level) - position + (1 - self.supply_line) * situation.on_order
+        return max(0, self._forecast.times(1, 1) + round(self.adjustment * gap))

@@ -44,7 +44,7 @@ def _panels(study: Study, subject: str, names: list[str], paired: bool) -> Chart
     chart, panels = new_chart(study.title(subject), max(2.8, 1.9 + 0.28 * len(shown)), len(measures), len(measures))
     for axes, measure in zip(panels, measures, strict=True):
         _dots(axes, study.of(measure, paired).loc[shown], COLOURS[0])
-        _name_rows(axes, shown, axes is panels[0])
+        _name_rows(axes, list(map(study.short, shown)), axes is panels[0])
         axes.set_xlabel("\n".join(label(part, 24) for part in str(measure).partition(" of ")[::2] if part))
         scale(axes.xaxis, measure, 2 if len(measures) > 2 else 4)
         if paired:
@@ -97,7 +97,7 @@ def utilisation(study: Study) -> Chart:
         (_dots(axes, tables[measure].loc[names], colour, shift, marker), measure.scope)
         for measure, colour, shift, marker in zip(busiest, COLOURS, shifts, "osD^v<", strict=False)
     ]
-    _name_rows(axes, names)
+    _name_rows(axes, list(map(study.short, names)))
     axes.set_xlim(-0.01, 1.02)
     scale(axes.xaxis, busiest[0], 6)
     legend(axes, entries)

@@ -45,7 +45,9 @@ def save_experiment(results: ExperimentResults, folder: Path, svg: bool) -> Path
         with replacing(records) as draft, open_records(results._path) as source:
             source.copy(draft)
     elif not records.samefile(results._path):
-        raise InputError.at(str(folder), "this folder holds other records, which would be lost; choose another")
+        with open_records(records) as theirs, open_records(results._path) as ours:
+            if theirs.digest() != ours.digest():
+                raise InputError.at(str(folder), "this folder holds other records, which would be lost; choose another")
     write_experiment_tables(results, folder)
     study, failures = Study(results), results.failures.to_dict("records")
     charts = _all_charts(study, folder, svg, earlier)

@@ -127,7 +127,7 @@ def trade_off(study: Study) -> Chart:
             )[0]
             for place, name in enumerate(study.names)
         ]
-        legend(axes, list(zip(dots, study.names, strict=True)))
+        legend(axes, list(zip(dots, map(study.short, study.names), strict=True)))
     else:
         name, values = next((pair for pair in _varying(study).items() if all(map(is_number, pair[1]))), ("", None))
         shading = axes.scatter(x["mean"], y["mean"], c=values, zorder=3)
@@ -155,7 +155,10 @@ def stock_bands(study: Study) -> Chart:
         rows = curves[name]
         axes.fill_between(rows["time"], rows["low"], rows["high"], color=colour, alpha=0.16, lw=0)
         entries.append(
-            (axes.plot(rows["time"].to_numpy(), rows["mean"].to_numpy(), color=colour, lw=1.3)[0], str(name))
+            (
+                axes.plot(rows["time"].to_numpy(), rows["mean"].to_numpy(), color=colour, lw=1.3)[0],
+                study.short(str(name)),
+            )
         )
     legend(axes, entries)
     unit = study.design.time_unit

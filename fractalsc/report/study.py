@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fractalsc.errors import InputError, counted
+from fractalsc.experiment.design import cell_value
 from fractalsc.experiment.layout import Measure, explain_missing
 from fractalsc.experiment.results import ExperimentResults
 from fractalsc.experiment.statistics import Estimates
@@ -90,6 +91,18 @@ class Study:
         runs = sum(good for _, good, _ in self.results._counts.values())
         return f"{counted(len(self.names), 'scenario')}, {counted(runs, 'run')}, seed {self.design.seed}"
 
+    def fixed(self) -> dict[str, Any]:
+        """The params that the experiment sets for every scenario."""
+        return {
+            name: cell_value(value)
+            for name, value in self.results._scenarios[0].given.items()
+            if name not in self.params
+        }
+
+    def short(self, name: str, most: int = 40) -> str:
+        """A scenario's name for a chart. One that must be cut gets its number, as cut names can look alike."""
+        return name if len(name) <= most else f"#{self.names.index(name) + 1} {name[: most - 7]}…"
+
     def table(self, paired: bool = False) -> list[tuple[str, list[str]]]:
         """Each scenario with each measure as mean ± half-width."""
         columns = [
@@ -114,6 +127,11 @@ class Study:
             )
         if target := self.design.target:
             table = self.of(target.measure)
+            if undefined := int((table["n"] == 0).sum()):
+                notes.append(
+                    f"{target.measure} is undefined in {counted(undefined, 'scenario')}, so it has no precision there"
+                )
+            table = table[table["n"] > 0]
             if rough := [
                 name
                 for name, row in table.iterrows()

@@ -1,5 +1,6 @@
 """Writing files so that a failure loses nothing, and users' text stays text in CSV."""
 
+import errno
 import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -7,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from fractalsc.errors import InputError
+from fractalsc.errors import InputError, RunError
 
 _RISKY = re.compile(r"[=+\-@\t\r']")
 """A spreadsheet would compute a cell that starts so. An apostrophe in front keeps it text."""
@@ -25,9 +26,9 @@ def replacing(path: Path) -> Iterator[Path]:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError.at(
-            str(path), f"cannot be written ({error.strerror}); free space, or choose another place"
-        ) from None
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise RunError(f"{path} cannot be written ({error.strerror}); free space on its disk") from None
+        raise InputError.at(str(path), f"cannot be written ({error.strerror}); choose another place") from None
 
 
 def cell(value: object) -> str:

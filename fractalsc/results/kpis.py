@@ -1,34 +1,21 @@
-"""Every KPI's formula, and the scopes that have it."""
+"""The table of KPIs, and the formulas of those about flows, service, stock and work."""
 
 from collections.abc import Iterator
-from functools import cache
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from fractalsc.blueprint.chain import Kind
-from fractalsc.ledgers.accounts import PurchaseLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
-from fractalsc.ledgers.sampler import Floats
-from fractalsc.ledgers.variation import Moments
-from fractalsc.results.rollup import Figures, Rollup
-from fractalsc.units import UNIT
-
-Mask = NDArray[np.bool_]
-Kpi = tuple[str, Floats, Mask]
-"""A name, a value for every row of the roll-up, and the rows that report it."""
+from fractalsc.ledgers.accounts import PurchaseLedger, RecipeLedger, StockLedger, WorkLedger
+from fractalsc.results.money import money
+from fractalsc.results.sheet import Kpi, Sheet, ratio
+from fractalsc.results.timing import lead_times
+from fractalsc.units import NEVER, UNIT
 
 
-def ratio(top: Floats, bottom: Floats | float) -> Floats:
-    """Undefined, not 0, where there is nothing to divide by."""
-    quotients = np.full(top.shape, np.nan)
-    np.divide(top, bottom, out=quotients, where=np.asarray(bottom) > 0)
-    return quotients
-
-
-def kpi_table(rollup: Rollup, figures: Figures, moments: Moments, end: int) -> pd.DataFrame:
-    names, values, shown = zip(*_Kpis(rollup, figures, moments, end).all(), strict=True)
-    row, kpi = np.nonzero(np.column_stack(shown))
+def kpi_table(sheet: Sheet) -> pd.DataFrame:
+    families = flows, service, variation, stock, lead_times, work, money
+    names, values, shown = zip(*(kpi for family in families for kpi in family(sheet)), strict=True)
+    rollup, (row, kpi) = sheet.rollup, np.nonzero(np.column_stack(shown))
     paths = np.array([scope.path for scope in rollup.blueprint.scopes], object)
     items = np.array([item for _, item in rollup.rows], object)
     columns = {"scope": paths[rollup.scope_of[row]], "item": items[row], "kpi": np.array(names, object)[kpi]}
@@ -37,103 +24,113 @@ def kpi_table(rollup: Rollup, figures: Figures, moments: Moments, end: int) -> p
     return table
 
 
-class _Kpis:
-    def __init__(self, rollup: Rollup, figures: Figures, moments: Moments, end: int) -> None:
-        self.rollup, self.sum, self.figure, self.moments = rollup, rollup.sum, cache(figures), moments
-        blueprint = self.blueprint = rollup.blueprint
-        self.span = float(max(0, end - blueprint.warmup))
-        self.whole = rollup.of_kind(Kind.SUB_CHAIN, Kind.MEMBER)
-        self.storage, self.demand, self.link = map(rollup.of_kind, (Kind.STORAGE, Kind.DEMAND, Kind.LINK))
-        self.all_items = np.array([item is None for _, item in rollup.rows])
-        self.limited = np.array([stock.opening is not None for stock in blueprint.stocks])
-        lanes = len(blueprint.lanes)
-        self.transit = self.figure(SalesLedger, "shipped")[:lanes] - self.figure(PurchaseLedger, "arrived")
-
-    def all(self) -> Iterator[Kpi]:
-        yield from self.flows()
-        yield from self.service()
-        yield from self.stock()
-        yield from self.work()
-        yield from self.costs()
-
-    def mean(self, areas: Floats) -> Floats:
-        return ratio(areas, self.span * UNIT)
-
-    def sales(self, name: str) -> Floats:
-        return self.sum("sales", self.figure(SalesLedger, name))
-
-    def flows(self) -> Iterator[Kpi]:
-        holds = self.whole | self.storage
-        trades = holds | self.demand | self.link
-        workshop = self.rollup.of_kind(Kind.MANUFACTURING)
-        yield "demanded", (self.sales("filled") + self.sales("short")) / UNIT, trades
-        yield "served", (self.sales("filled") + self.sales("late")) / UNIT, trades
-        yield "lost", self.sales("lost") / UNIT, holds | self.demand
-        for name in ("ordered", "received"):
-            yield name, self.sum("purchases", self.figure(PurchaseLedger, name)) / UNIT, trades
-        made = self.sum("recipes", self.figure(RecipeLedger, "produced"))
-        stored = self.sum("stocks", self.figure(StockLedger, "produced"))
-        yield "produced", np.where(workshop, made, stored) / UNIT, holds | workshop
-        yield "consumed", self.sum("stocks", self.figure(StockLedger, "consumed")) / UNIT, holds
-
-    def service(self) -> Iterator[Kpi]:
-        trades = self.whole | self.storage | self.demand | self.link
-        filled = self.sales("filled")
-        yield "fill_rate", ratio(filled, filled + self.sales("short")), trades
-        yield "order_cycle_time", ratio(self.sales("waited"), self.sales("completed") * UNIT), trades
-        yield "mean_backlog", self.mean(self.sales("backlog")), trades
-        yield "end_backlog", self.sales("backlog_level") / UNIT, trades
-        yield "bullwhip", self.bullwhip(), trades & ~self.link
-
-    def bullwhip(self) -> Floats:
-        bins = max(-(-int(self.span) // UNIT), self.moments.last_bin + 1)
-        spreads = np.array([*(self.moments.spread(group, bins) for group in range(len(self.rollup.groups))), 0], float)
-        return ratio(spreads[self.rollup.ordered_group], spreads[self.rollup.demanded_group])
-
-    def stock(self) -> Iterator[Kpi]:
-        holds = self.whole | self.storage
-        counted = np.where(self.sum("stocks", self.limited.astype(float)) > 0, 1.0, np.nan)
-        held, level = (
-            self.sum("stocks", self.figure(StockLedger, name) * self.limited) for name in ("held", "held_level")
+def flows(sheet: Sheet) -> Iterator[Kpi]:
+    yield "demanded", (sheet.sales("filled") + sheet.sales("short")) / UNIT, sheet.trades
+    yield "served", sheet.sum("sales", sheet.served) / UNIT, sheet.trades
+    yield "lost_sales", sheet.sales("lost") / UNIT, sheet.holds | sheet.demand
+    for name in ("ordered", "received"):
+        yield name, sheet.purchases(name) / UNIT, sheet.trades
+    made = sheet.sum("recipes", sheet.figure(RecipeLedger, "produced"))
+    yield "produced", np.where(sheet.workshop, made, sheet.stocks("produced")) / UNIT, sheet.holds | sheet.workshop
+    yield "consumed", sheet.stocks("consumed") / UNIT, sheet.holds
+    if sheet.uses("shelf_life", "stock_lost"):
+        yield "waste", sheet.stocks("waste") / UNIT, sheet.holds
+    if sheet.uses("stock_lost"):
+        yield (
+            "lost_in_transit",
+            sheet.sum("inbound", sheet.figure(PurchaseLedger, "lost")) / UNIT,
+            sheet.whole | sheet.link,
         )
-        yield "mean_stock", self.mean(held) * counted, holds
-        yield "end_stock", level / UNIT * counted, holds
-        shipped = self.figure(SalesLedger, "shipped_level")[: len(self.transit)]
-        under_way = self.sum("inbound", shipped - self.figure(PurchaseLedger, "arrived_level"))
-        yield "mean_in_transit", self.mean(self.sum("inbound", self.transit)), self.whole | self.link
-        yield "end_in_transit", under_way / UNIT, self.whole | self.link
+    if sheet.uses("yield"):
+        yield (
+            "scrapped",
+            sheet.sum("recipes", sheet.figure(RecipeLedger, "scrapped")) / UNIT,
+            sheet.whole | sheet.workshop,
+        )
 
-    def work(self) -> Iterator[Kpi]:
-        rollup = self.rollup
-        carries = rollup.of_kind(Kind.CARRIER, Kind.PLANNER, Kind.FLEET, Kind.VEHICLE)
-        workshop = rollup.of_kind(Kind.MANUFACTURING)
-        works = (self.whole | carries | workshop) & self.all_items
-        bounded = np.isfinite(rollup.capacity)
-        observed = self.sum("work", np.where(bounded, rollup.capacity, 0)) * self.span
-        times = [self.sum("work", self.figure(WorkLedger, name) * bounded) for name in ("working", "failed", "waiting")]
-        names = ("utilisation", "failed_share", "waiting_share", "idle_share")
-        for name, time in zip(names, [*times, observed - sum(times)], strict=True):
+
+def service(sheet: Sheet) -> Iterator[Kpi]:
+    filled, completed = sheet.sales("filled"), sheet.sales("completed")
+    yield "fill_rate", ratio(filled, filled + sheet.sales("short")), sheet.trades
+    yield "order_cycle_time", ratio(sheet.sales("waited"), completed * UNIT), sheet.trades
+    yield "mean_backlog", sheet.mean(sheet.sales("backlog")), sheet.trades
+    yield "end_backlog", sheet.sales("backlog_level") / UNIT, sheet.trades
+    decided = completed + sheet.sales("dropped") + sheet.sales("overdue")
+    yield "on_time_in_full", ratio(completed - sheet.sales("tardy"), decided), sheet.whole | sheet.link
+    cycles, short_cycles, empty = (
+        sheet.sum("selling", sheet.figure(StockLedger, name)) for name in ("cycles", "short_cycles", "empty")
+    )
+    observed = sheet.sum("selling", np.ones(len(sheet.limited))) * sheet.span
+    yield "cycle_service_level", ratio(cycles - short_cycles, cycles), sheet.whole
+    yield "ready_rate", ratio(observed - empty, observed), sheet.whole
+    longest = sheet.rollup.latest("selling", sheet.figure(StockLedger, "longest_shortage"))
+    yield "time_to_recover", np.where(observed > 0, longest / UNIT, np.nan), sheet.whole
+
+
+def variation(sheet: Sheet) -> Iterator[Kpi]:
+    rollup, moments = sheet.rollup, sheet.moments
+    bins = max(-(-int(sheet.span) // UNIT), moments.last_bin + 1)
+    spreads = np.array([*(moments.spread(group, bins) for group in range(len(rollup.groups))), np.nan], float)
+    deviations = np.sqrt(ratio(spreads, bins * (bins - 1))) / UNIT
+    yield "bullwhip", ratio(spreads[rollup.ordered_group], spreads[rollup.demanded_group]), sheet.holds | sheet.demand
+    yield "demand_sd", deviations[rollup.demanded_group], sheet.whole
+    yield "order_sd", deviations[rollup.ordered_group], sheet.whole
+    if sheet.blueprint.stock_sd:
+        yield "stock_sd", deviations[rollup.level_group], sheet.holds
+
+
+def stock(sheet: Sheet) -> Iterator[Kpi]:
+    counted = np.where(sheet.sum("stocks", sheet.limited.astype(float)) > 0, 1.0, np.nan)
+    held, level, consumed = (
+        sheet.sum("stocks", sheet.figure(StockLedger, name) * sheet.limited)
+        for name in ("held", "held_level", "consumed")
+    )
+    yield "mean_stock", sheet.mean(held) * counted, sheet.holds
+    yield "end_stock", level / UNIT * counted, sheet.holds
+    under_way = sheet.sum("inbound", sheet.of_lanes("shipped_level") - sheet.figure(PurchaseLedger, "arrived_level"))
+    yield "mean_in_transit", sheet.mean(sheet.sum("inbound", sheet.transit)), sheet.whole | sheet.link
+    yield "end_in_transit", under_way / UNIT, sheet.whole | sheet.link
+    used = (sheet.sum("sales", sheet.served) + consumed) * UNIT
+    yield "turns", ratio(used, held), sheet.whole
+    yield "days_of_supply", ratio(held, used) * counted, sheet.whole
+
+
+def work(sheet: Sheet) -> Iterator[Kpi]:
+    rollup = sheet.rollup
+    works = (sheet.whole | sheet.carries | sheet.workshop) & sheet.all_items
+    bounded = np.isfinite(rollup.capacity)
+    idle = observed = sheet.sum("work", np.where(bounded, rollup.capacity, 0)) * sheet.span
+    states = {
+        "working": "utilisation",
+        "failed": "failed_share",
+        "waiting": "waiting_share",
+        "blocked": "blocked_share",
+    }
+    for state, name in states.items():
+        if state != "blocked" or sheet.uses("capacity"):
+            time = sheet.sum("work", sheet.figure(WorkLedger, state) * bounded)
+            idle = idle - time
             yield name, ratio(time, observed), works
-        yield "batches", self.sum("work", self.figure(WorkLedger, "batches")), works & ~carries
-        yield "trips", self.sum("work", self.figure(WorkLedger, "trips")), works & ~workshop
-        last = np.maximum(
-            rollup.latest("inbound", self.figure(PurchaseLedger, "last_delivery")),
-            rollup.latest("work", self.figure(WorkLedger, "last_delivery")),
-        )
-        makespan = np.where(last >= self.blueprint.warmup, last / UNIT, np.nan)
-        yield "makespan", makespan, self.whole | self.storage | self.link | carries
-
-    def costs(self) -> Iterator[Kpi]:
-        """Among elements, a cost stands where it is written. Members and sub-chains have them all."""
-        blueprint = self.blueprint
-        holding = np.array([stock.holding_cost for stock in blueprint.stocks]) * self.limited
-        ordering = np.array([stock.order_cost for stock in blueprint.stocks]) * float(UNIT) ** 2
-        waiting = np.array([0.0] * len(blueprint.lanes) + [entry.backorder_cost for entry in blueprint.customers])
-        moving = np.array([blueprint.links[lane.link].holding_cost for lane in blueprint.lanes])
-        of_storage = self.sum("stocks", holding * self.figure(StockLedger, "held"))
-        of_demand = self.sum("stocks", ordering * self.figure(StockLedger, "orders"))
-        of_demand += self.sum("sales", waiting * self.figure(SalesLedger, "backlog"))
-        of_links = self.sum("inbound", moving * self.transit)
-        whole = self.whole
-        total = of_storage * (whole | self.storage) + of_demand * (whole | self.demand) + of_links * (whole | self.link)
-        yield "cost_rate", self.mean(total), whole | self.storage | self.demand | self.link
+    yield "idle_share", ratio(idle, observed), works
+    yield "batches", sheet.work("batches"), works & ~sheet.carries
+    if sheet.uses("setup_time", "setup_cost"):
+        yield "setups", sheet.sum("recipes", sheet.figure(RecipeLedger, "setups")), sheet.whole | sheet.workshop
+    yield "trips", sheet.work("trips"), works & ~sheet.workshop
+    room = np.zeros(len(bounded))
+    for fleet in (fleet for node in sheet.blueprint.nodes if node.planner for fleet in node.planner.fleets):
+        room[fleet.vehicles.start : fleet.vehicles.stop] = fleet.load.max % NEVER * float(UNIT)
+    carried = sheet.sum("work", sheet.figure(WorkLedger, "carried") * (room > 0))
+    yield (
+        "load_factor",
+        ratio(carried, sheet.sum("work", sheet.figure(WorkLedger, "trips") * room)),
+        works & ~sheet.workshop,
+    )
+    last = np.maximum(
+        rollup.latest("inbound", sheet.figure(PurchaseLedger, "last_delivery")),
+        rollup.latest("work", sheet.figure(WorkLedger, "last_delivery")),
+    )
+    yield (
+        "makespan",
+        np.where(last >= sheet.blueprint.warmup, last / UNIT, np.nan),
+        sheet.holds | sheet.link | sheet.carries,
+    )

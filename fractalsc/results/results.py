@@ -67,6 +67,11 @@ class Results:
         return self._table("open_orders")
 
     @cached_property
+    def disruptions(self) -> pd.DataFrame:
+        """When each disruption struck, where, and to what effect."""
+        return self._table("disruptions")
+
+    @cached_property
     def scopes(self) -> pd.DataFrame:
         """The fractal tree: each path with its kind, its parent and its number of machines."""
         return self._table("scopes")

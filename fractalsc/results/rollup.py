@@ -16,6 +16,7 @@ from fractalsc.blueprint.chain import Blueprint, Kind
 from fractalsc.ledgers.accounts import (
     LEDGERS,
     Ledger,
+    LevelLedger,
     PurchaseLedger,
     RecipeLedger,
     SalesLedger,
@@ -26,10 +27,11 @@ from fractalsc.ledgers.books import Column
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.ledgers.variation import Group, flow
 
-Relation = Literal["stocks", "sales", "purchases", "inbound", "recipes", "work"]
-"""`inbound` is every lane that ends inside the scope, wherever it starts."""
+Relation = Literal["stocks", "sales", "purchases", "inbound", "recipes", "work", "selling"]
+"""`inbound` is every lane that ends inside the scope, wherever it starts. `selling` is the stocks of its `sales`."""
 
 Key = tuple[int, str | None]
+_KINDS = {kind: number for number, kind in enumerate(Kind)}
 
 
 class Rollup:
@@ -59,8 +61,9 @@ class Rollup:
                 self.rows += [(number, None), *((number, item) for item in items[number])]
                 self._gather(number, list(items[number]))
         self.scope_of = np.array([scope for scope, _ in self.rows])
+        self._kinds = np.array([_KINDS[scope.kind] for scope in blueprint.scopes])[self.scope_of]
         self._matrices: dict[Relation, sparse.csr_array] = {}
-        self.groups, self.ordered_group, self.demanded_group = self._groups()
+        self.groups, self.ordered_group, self.demanded_group, self.level_group = self._groups()
 
     def _above(self, scope: int) -> list[int]:
         found, scopes = [], self.blueprint.scopes
@@ -115,8 +118,8 @@ class Rollup:
             if found := [ledger for item in items for ledger in members.get((scope, item), ())]:
                 members[scope, None] = found
 
-    def _groups(self) -> tuple[list[Group], list[int], list[int]]:
-        """The flows whose variances make each row's bullwhip, as numbers of groups; -1 where it has none."""
+    def _groups(self) -> tuple[list[Group], list[int], list[int], list[int]]:
+        """The groups of flows, and each row's group for orders, for demand and for stock; -1 where it has none."""
         numbers: dict[Group, int] = {}
         ordered, demanded = [], []
         stocks, members, kinds = self.blueprint.stocks, self._members, len(LEDGERS)
@@ -131,9 +134,21 @@ class Rollup:
             else:
                 ordered.append(-1)
                 demanded.append(-1)
-        return list(numbers), ordered, demanded
+        levels = [-1] * len(self.rows)
+        for row, key in enumerate(self.rows if self.blueprint.stock_sd else ()):
+            if held := [flow(LevelLedger, stock) for stock in members["stocks"].get(key, ()) if stocks[stock].opening]:
+                levels[row] = numbers.setdefault(tuple(held), len(numbers))
+        return list(numbers), ordered, demanded, levels
 
-    def _matrix(self, relation: Relation, width: int) -> sparse.csr_array:
+    def matrix(self, relation: Relation, width: int) -> sparse.csr_array:
+        """Rows by ledgers, with a 1 where one counts."""
+        if relation == "selling" and relation not in self._matrices:
+            blueprint = self.blueprint
+            sellers = [lane.supplier for lane in blueprint.lanes] + [each.stock for each in blueprint.customers]
+            of_stock = sparse.csr_array(
+                (np.ones(len(sellers)), sellers, range(len(sellers) + 1)), (len(sellers), width)
+            )
+            self._matrices[relation] = (self.matrix("sales", len(sellers)) @ of_stock).sign()
         if relation not in self._matrices:
             members = self._members[relation]
             lists = [members.get(key, ()) for key in self.rows]
@@ -144,18 +159,18 @@ class Rollup:
 
     def sum(self, relation: Relation, values: Floats, rows: NDArray[np.intp] | None = None) -> Floats:
         """For each row, the sum of its ledgers' values. They are added in the blueprint's order, on any cut."""
-        matrix = self._matrix(relation, len(values))
+        matrix = self.matrix(relation, len(values))
         return np.asarray((matrix if rows is None else matrix[rows]) @ values)
 
     def latest(self, relation: Relation, times: Floats) -> Floats:
         """For each row, the latest of its ledgers' times, or -1."""
-        matrix = self._matrix(relation, len(times))
+        matrix = self.matrix(relation, len(times))
         latest = np.full(len(self.rows), -1.0)
         np.maximum.at(latest, np.repeat(np.arange(len(self.rows)), np.diff(matrix.indptr)), times[matrix.indices])
         return latest
 
     def of_kind(self, *kinds: Kind) -> NDArray[np.bool_]:
-        return np.array([scope.kind in kinds for scope in self.blueprint.scopes])[self.scope_of]  # type: ignore[no-any-return]
+        return np.isin(self._kinds, [_KINDS[kind] for kind in kinds])
 
 
 class Figures:

@@ -7,8 +7,8 @@ from fractalsc.blueprint.chain import Kind
 from fractalsc.ledgers.accounts import PurchaseLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
 from fractalsc.ledgers.books import Column
 from fractalsc.ledgers.sampler import Floats
-from fractalsc.results.kpis import ratio
 from fractalsc.results.rollup import Figures, Rollup
+from fractalsc.results.sheet import ratio
 from fractalsc.units import UNIT
 
 MEANS = ("stock", "backlog", "machine_utilisation", "vehicle_utilisation", "load")

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from fractalsc.blueprint.chain import Kind
+from fractalsc.blueprint.options import Disruption
+from fractalsc.kernel.calendar import Window
 from fractalsc.ledgers.accounts import PurchaseLedger, SalesLedger, StockLedger
 from fractalsc.ledgers.books import Closing
 from fractalsc.results.rollup import Figures, Rollup
@@ -19,25 +21,12 @@ COLUMNS = {
     "series": ("scope", "item", "time", *MEANS, *TOTALS),
     "activity": ("scope", "machine", "start", "end", "state", "what"),
     "open_orders": ("scope", "item", "quantity", "since", "owed_to", "waits_for"),
+    "disruptions": ("at", "start", "end", "effect"),
     "scopes": ("scope", "kind", "parent", "machines"),
     "lanes": ("link", "supplier", "buyer", "item", "via", "received"),
 }
 TEXT_COLUMNS = frozenset(
-    (
-        "scope",
-        "item",
-        "kpi",
-        "kind",
-        "parent",
-        "state",
-        "what",
-        "owed_to",
-        "waits_for",
-        "link",
-        "supplier",
-        "buyer",
-        "via",
-    )
+    "scope item kpi kind parent state what owed_to waits_for link supplier buyer via at effect".split()  # noqa: SIM905
 )
 
 
@@ -54,6 +43,7 @@ class Tables:
     figures: Figures
     closings: list[Closing]
     ends: list[int]
+    outages: list[tuple[Disruption, Window]]
 
     def __call__(self, name: str) -> pd.DataFrame:
         table: pd.DataFrame = getattr(self, f"_{name}")()
@@ -92,6 +82,15 @@ class Tables:
             ((self._path(o.scope), o.item, o.quantity / UNIT, o.since / UNIT, o.owed_to, o.waits_for) for o in orders),
             "open_orders",
         )
+
+    def _disruptions(self) -> pd.DataFrame:
+        def effect(spec: Disruption) -> str:
+            effects = {"stopped": spec.stops, "slowed": spec.slow > 1, "stock lost": spec.lost}
+            return ", ".join(name for name, happens in effects.items() if happens)
+
+        end = self.ends[-1]
+        rows = ((spec.label, start / UNIT, min(stop, end) / UNIT, effect(spec)) for spec, (start, stop) in self.outages)
+        return _frame(rows, "disruptions")
 
     def _scopes(self) -> pd.DataFrame:
         rows = (

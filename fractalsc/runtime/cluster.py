@@ -15,6 +15,9 @@ from fractalsc.runtime.worker import attempt
 PATIENCE = 5
 """Seconds to wait for the scheduler, and then for a first worker."""
 
+SILENCE = 30
+"""Seconds after which a scheduler that does not answer counts as lost."""
+
 _VERSIONS = {
     "Python": "sys:hexversion",
     "fractalsc": "fractalsc:__version__",
@@ -52,15 +55,20 @@ class Cluster(ExitStack):
             try:
                 if not self.address.strip():
                     raise ValueError("the address is empty")
-                self.client: Any = stack.enter_context(distributed.Client(self.address, timeout=PATIENCE))  # type: ignore[no-untyped-call]
+                self.client: Any = distributed.Client(self.address, timeout=PATIENCE)  # type: ignore[no-untyped-call]
             except Exception as error:
                 remedy = "check the address, as in tcp://HOST:8786, and that `dask scheduler` runs there"
                 reason = str(error.__cause__ or error).partition("\n")[0][-200:]
                 raise RunError(f"no Dask scheduler answers at '{self.address}' ({reason}); {remedy}") from None
+            stack.callback(self._leave)
             self.await_worker(PATIENCE)
             self._check_versions()
             self.push(stack.pop_all())
         return self
+
+    def _leave(self) -> None:
+        with suppress(Exception):  # the scheduler may be gone
+            self.client.close(timeout=PATIENCE)
 
     @contextmanager
     def in_touch(self) -> Iterator[None]:
@@ -72,12 +80,12 @@ class Cluster(ExitStack):
         except BaseException as error:
             if isinstance(error, KeyboardInterrupt | SystemExit | GeneratorExit):
                 raise
-            raise RunError(f"contact with the Dask scheduler at {self.address} was lost ({error!r:.200})") from None
+            raise RunError(f"contact with the Dask scheduler at {self.address} was lost; start it again") from None
 
     def workers(self) -> dict[str, int]:
         """Each worker's address and threads."""
         with self.in_touch():
-            return dict(sorted(self.client.nthreads().items()))
+            return dict(sorted(self.client.nthreads(callback_timeout=SILENCE).items()))
 
     def await_worker(self, seconds: float) -> None:
         deadline = time.monotonic() + seconds

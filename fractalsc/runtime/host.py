@@ -2,7 +2,7 @@
 
 import gc
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import mesa
@@ -11,14 +11,16 @@ from fractalsc.blueprint.chain import Blueprint
 from fractalsc.blueprint.cut import Cut
 from fractalsc.elements.assemble import assemble
 from fractalsc.elements.base import ElementAgent, Setting
+from fractalsc.elements.conditions import Conditions
 from fractalsc.elements.organisation import OrganisationAgent
 from fractalsc.kernel.domain import DomainAgent
 from fractalsc.kernel.messages import PHASE, RANK, Envelope, Event, Grant, Promise
-from fractalsc.ledgers.accounts import WorkLedger
+from fractalsc.ledgers.accounts import Ledger, LevelLedger, WorkLedger
 from fractalsc.ledgers.books import Books, Closing
 from fractalsc.ledgers.sampler import Grid
 from fractalsc.ledgers.variation import Bins, Folder, Group
-from fractalsc.units import UNIT
+from fractalsc.policies import plugins
+from fractalsc.units import NEVER, UNIT
 
 EVENTS_PER_ROUND = 100_000
 """Shared among the domains. It keeps progress, Ctrl-C and the folding of bins timely."""
@@ -38,6 +40,7 @@ class Job(NamedTuple):
     spans: int
     """How many of its batches or trips each element keeps."""
     trace: bool
+    plugins: Mapping[str, bytes]
 
 
 class Report(NamedTuple):
@@ -52,7 +55,8 @@ class Report(NamedTuple):
 
 class Host:
     def __init__(self, job: Job, number: int, model: mesa.Model | None = None) -> None:
-        self._job = job
+        plugins.unpack(job.plugins)
+        self._job, self._conditions = job, Conditions(job.blueprint, job.seed)
         self._model = model or mesa.Model(rng=job.seed)
         blueprint, cut = job.blueprint, job.cut
         self.domains = {
@@ -66,8 +70,8 @@ class Host:
         self._events = 0
         self._busy = 0.0
         self._elements: list[ElementAgent] = []
+        self._ledgers: list[Ledger] = []
         self._books = [self._populate(domain) for domain in self.domains.values()]
-        self._ledgers = [ledger for element in self._elements for ledger in element.ledgers]
         for ledger in self._ledgers:
             if isinstance(ledger, WorkLedger):
                 ledger.room = job.spans
@@ -85,19 +89,25 @@ class Host:
         elements: list[ElementAgent] = []
         for node in job.cut.sites[domain.number]:
             organisation = self._organisation(node)
-            assemble(Setting(organisation, domain, job.cut, job.seed))
+            assemble(Setting(organisation, domain, job.cut, job.seed, self._conditions))
             elements += organisation.elements
         for element in elements:
             element.start()
         self._elements += elements
-        books = Books([ledger for element in elements for ledger in element.ledgers], job.blueprint.warmup, job.grid)
+        blueprint, ledgers = job.blueprint, [ledger for element in elements for ledger in element.ledgers]
+        for node in job.cut.sites[domain.number] if blueprint.stock_sd else ():
+            stocks = self.organisations[node].stocks.values()
+            ledgers += [LevelLedger(stock.number, held=stock.held) for stock in stocks if stock.spec.opening]
+        self._ledgers += ledgers
+        books = Books(ledgers, blueprint.warmup, blueprint.horizon or NEVER, job.grid)
         domain.observer = books.catch_up
         domain.tracer = self._note if job.trace else None
         return books
 
     def _note(self, domain: DomainAgent, event: Event) -> None:
         place, _, handler, payload = event
-        agent = getattr(handler, "__self__", None) or domain.agents[place % RANK]
+        owner = getattr(handler, "__self__", None)
+        agent = owner if isinstance(owner, ElementAgent) else domain.agents[place % RANK]
         what = {"step": place // PHASE, "agent": agent.path, "event": handler.__name__, **agent.describe(payload)}
         self._trace.append((domain.now, domain.number, what))
 
@@ -147,15 +157,21 @@ class Host:
     def fold(self, before: int) -> dict[int, Bins]:
         """Fold the bins of the time units that are over at `before`."""
         started = time.perf_counter()
+        for books in self._books:
+            books.note_levels(before)
+            books.compact()
         shared = self._folder.fold((before - self._job.blueprint.warmup) // UNIT)
         self._busy += time.perf_counter() - started
         return shared
 
     def close(self, ends: list[int]) -> Closing:
+        for element in self._elements:
+            element.close(ends[-1])
         return Closing(
             [column for books in self._books for column in books.totals(max(ends[-1], self._job.blueprint.warmup))],
             [column for books in self._books for column in books.series(ends)],
             self._folder.moments,
+            [entry for books in self._books for entry in books.delivery_times()],
             [span for ledger in self._ledgers if isinstance(ledger, WorkLedger) for span in ledger.spans],
             [order for element in self._elements for order in element.open_orders()],
         )

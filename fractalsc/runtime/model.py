@@ -2,23 +2,28 @@
 
 import time
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice, takewhile
 from typing import Any, Literal, TextIO
 
 import mesa
 
 from fractalsc.blueprint.chain import Blueprint, Kind
 from fractalsc.blueprint.cut import Cut
+from fractalsc.blueprint.options import Disruption
+from fractalsc.elements.conditions import windows
 from fractalsc.errors import InputError, suggest
 from fractalsc.kernel.agent import BasicAgent
+from fractalsc.kernel.calendar import Window
 from fractalsc.kernel.general import GeneralAgent
 from fractalsc.kernel.messages import Envelope
 from fractalsc.ledgers.books import Closing
 from fractalsc.ledgers.sampler import Grid
 from fractalsc.ledgers.variation import Moments
+from fractalsc.policies import plugins
 from fractalsc.results.kpis import kpi_table
 from fractalsc.results.results import Results, RunInfo, WorkerTime
 from fractalsc.results.rollup import Figures, Rollup
+from fractalsc.results.sheet import Sheet
 from fractalsc.results.tables import Tables
 from fractalsc.runtime.host import Host, Job, Report, forget
 from fractalsc.runtime.hosts import Hosts
@@ -59,7 +64,8 @@ class ChainModel(mesa.Model):  # type: ignore[misc]
     ) -> None:
         self._started = time.perf_counter() if started is None else started
         super().__init__(rng=seed)
-        self._job = Job(blueprint, cut, seed, *_sampling(blueprint, detail), trace is not None)
+        policies = plugins.pack({stock.policy.name for stock in blueprint.stocks}) if hosts else {}
+        self._job = Job(blueprint, cut, seed, *_sampling(blueprint, detail), trace is not None, policies)
         self._interval = max(1, exact(interval))
         self._horizon = NEVER if blueprint.horizon is None else blueprint.horizon
         self._trace = trace
@@ -155,6 +161,18 @@ class ChainModel(mesa.Model):  # type: ignore[misc]
             self._results = self._measure()
         return self._results
 
+    def _outages(self, end: int) -> list[tuple[Disruption, Window]]:
+        """For charts. A chain with very many keeps the first of each."""
+        blueprint = self._job.blueprint
+        most = max(1, 10_000 // max(1, len(blueprint.disruptions))) if self._job.spans else 0
+        return [
+            (spec, window)
+            for number, spec in enumerate(blueprint.disruptions)
+            for window in takewhile(
+                lambda window: window[0] < end, islice(windows(blueprint, number, self._job.seed), most)
+            )
+        ]
+
     def _measure(self) -> Results:
         blueprint, cut, (last_event, end) = self._job.blueprint, self._job.cut, self._latest
         self._fold(NEVER)
@@ -163,7 +181,8 @@ class ChainModel(mesa.Model):  # type: ignore[misc]
         for closing in closings:
             self._moments.update(closing.moments)
         figures = Figures(self._rollup, [column for closing in closings for column in closing.totals])
-        kpis = kpi_table(self._rollup, figures, self._moments, end)
+        delivery_times = [entry for closing in closings for entry in closing.delivery_times]
+        kpis = kpi_table(Sheet(self._rollup, figures, self._moments, delivery_times, end))
         at_rest = self.general.next_event == NEVER
         warnings = blueprint.warnings
         if end < blueprint.warmup:
@@ -193,4 +212,4 @@ class ChainModel(mesa.Model):  # type: ignore[misc]
             warnings=warnings,
             version=__version__,
         )
-        return Results(run, kpis, Tables(self._rollup, figures, closings, ends))
+        return Results(run, kpis, Tables(self._rollup, figures, closings, ends, self._outages(end)))

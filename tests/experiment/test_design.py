@@ -20,7 +20,12 @@ def test_named_scenarios_are_crossed_with_the_grid():
 
 
 def test_a_range_includes_both_ends_with_no_residue():
-    assert experiment(vary={"lead": {"from": 0, "to": 0.3, "step": 0.1}}).scenarios == [f"lead=0.{n}" for n in range(4)]
+    assert experiment(vary={"lead": {"from": 0, "to": 0.3, "step": 0.1}}).scenarios == [
+        "lead=0",
+        "lead=0.1",
+        "lead=0.2",
+        "lead=0.3",
+    ]
     assert experiment(vary={"lead": {"from": 2, "to": 4}}).scenarios == ["lead=2", "lead=3", "lead=4"]
 
 
@@ -71,7 +76,7 @@ def test_keep_chooses_kpis_and_scopes():
         ("precision: {kpi: fill_rate, scope: shp, relative: 0.1}", "study.yaml:2", "did you mean 'shop'?"),
         ("precision: {kpi: fill_rate}", "study.yaml:2", "`half_width` or `relative`"),
         ("keep: {scopes: [depot*]}", "study.yaml:2", "no scope matches"),
-        ("keep: {kpis: [lost]}\ncompare: [served]", "study.yaml:3", "no kpi 'served' is kept"),
+        ("keep: {kpis: [lost_sales]}\ncompare: [served]", "study.yaml:3", "no kpi 'served' is kept"),
         ("sample: {count: 3, params: {lead: {min: 2, max: 1}}}", "study.yaml:2", "raise max"),
     ],
 )

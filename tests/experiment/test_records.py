@@ -98,7 +98,7 @@ def test_stages_of_precision_do_not_depend_on_what_is_stored(tmp_path):
         (SHOP.replace("holding_cost: 1", "holding_cost: 2"), {}, "the pattern has changed"),
         (SHOP, {"seed": 2}, "made with seed 1"),
         (SHOP, {"params": {"lead": 3}}, "made with lead = 2"),
-        (SHOP, {"keep": {"kpis": ["lost"]}}, "another `keep`"),
+        (SHOP, {"keep": {"kpis": ["lost_sales"]}}, "another `keep`"),
     ],
     ids=range(4),
 )
@@ -178,3 +178,39 @@ def test_a_foreign_or_newer_file_is_left_alone(tmp_path, script, told):
 def test_a_run_and_an_experiment_do_not_share_a_folder(tmp_path):
     experiment(replications=1).run(tmp_path, workers=1)
     assert "holds an experiment" in call("run", "starter", "--out", tmp_path).stderr
+
+
+def test_a_second_experiment_in_a_busy_folder_is_refused(tmp_path):
+    refusals = []
+
+    def intrude(status):
+        with pytest.raises(fractalsc.InputError, match="another experiment is running") as caught:
+            experiment(params={"rate": 50}).run(tmp_path, workers=1)
+        refusals.append(caught)
+
+    results = experiment(**GRID).run(tmp_path, workers=1, progress=intrude)
+    assert refusals
+    same_tables(results, experiment(**GRID).run(workers=1))
+
+
+def test_results_stay_as_they_were_when_the_records_move_on(tmp_path):
+    results = experiment(**GRID).run(tmp_path, workers=1)
+    experiment(vary={"level": [12, 20]}, replications=9).run(tmp_path, workers=1)
+    same_tables(results, experiment(**GRID).run(workers=1))
+
+
+@pytest.mark.parametrize(
+    ("damage", "told"),
+    [
+        ("UPDATE runs SET kpis = substr(kpis, 1, 9)", "damaged"),
+        ("UPDATE scenarios SET params = '{'", "damaged"),
+        ("UPDATE facts SET value = '0.1' WHERE name = 'numpy'", "NumPy 0.1"),
+        ("UPDATE facts SET value = '0.0' WHERE name = 'version'", "fractalsc 0.0"),
+    ],
+)
+def test_records_that_are_damaged_or_of_other_versions_are_not_joined(tmp_path, damage, told):
+    experiment(replications=1).run(tmp_path, workers=1)
+    with closing(sqlite3.connect(tmp_path / "records.sqlite")) as database:
+        database.executescript(damage)
+    with pytest.raises(fractalsc.InputError, match=told):
+        experiment(replications=2).run(tmp_path, workers=1)

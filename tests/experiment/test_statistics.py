@@ -114,3 +114,9 @@ def test_a_backlog_that_grows_for_ever_is_told():
           demand: {customers: [{item: x, every: 1, quantity: 1}]}
     """)
     assert "does not settle" in Study(fractalsc.Experiment(queue, replications=2).run(workers=1)).notes()[0]
+
+
+def test_a_kpi_that_is_never_defined_is_not_pursued():
+    results = experiment(precision={"kpi": "utilisation", "relative": 0.1}).run(workers=1)
+    assert list(results.scenarios["runs"]) == [20]
+    assert "utilisation is undefined" in Study(results).notes()[0]

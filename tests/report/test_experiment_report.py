@@ -66,3 +66,14 @@ def test_users_text_stays_text(tmp_path):
     with (tmp_path / "runs.csv").open() as file:
         rows = {row["scenario"]: row["param.lead"] for row in csv.DictReader(file)}
     assert rows == {names[0]: '{"dist": "poisson", "mean": 2}', f"'{names[1]}": "1", f"'{names[2]}": "2"}
+
+
+def test_results_can_be_saved_again_but_not_over_others(tmp_path):
+    results, others = (
+        experiment(params={"rate": rate}, replications=1, keep={"kpis": "utilisation"}).run(workers=1)
+        for rate in (1, 2)
+    )
+    for _ in range(2):
+        assert "rate=1" in fractalsc.save(results, tmp_path).read_text()
+    with pytest.raises(fractalsc.InputError, match="other records"):
+        fractalsc.save(others, tmp_path)

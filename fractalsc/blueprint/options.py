@@ -1,0 +1,118 @@
+"""The options of elements. Each default means that the option is not used."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from fractalsc.blueprint.distributions import Value
+from fractalsc.units import UNIT, Period
+
+
+class Keeping(NamedTuple):
+    """How a stock is kept and handed out."""
+
+    rationing: str = "fcfs"
+    whole_orders: bool = False
+    shelf_life: int | None = None
+    waste_cost: float = 0
+    size: int = UNIT
+    side_product: bool = False
+
+
+class Ordering(NamedTuple):
+    sourcing: str = "first"
+    min_order: int = 0
+    multiple: int = 0
+    echelon: bool = False
+    shared: bool = False
+
+
+class Sharing(NamedTuple):
+    """A stock's part in passing final demand upstream."""
+
+    below: int
+    """The opening stock downstream of it, in its own units."""
+    lanes: tuple[tuple[int, Fraction], ...]
+    inputs: tuple[tuple[int, Fraction], ...]
+    """Where it passes demand on, and how much of it: to suppliers, or to the stocks that it is made from."""
+
+
+class Terms(NamedTuple):
+    """What a stream of customers, or the buyer on a link, expects and pays."""
+
+    due: Value | None = None
+    patience: Value | None = None
+    priority: int = 0
+    price: float | Mapping[str, float] = 0
+    lost_cost: float = 0
+
+
+def for_item(value: float | Mapping[str, float], item: str) -> float:
+    return value.get(item, 0) if isinstance(value, Mapping) else value
+
+
+class Shape(NamedTuple):
+    """A factor on customers' quantities."""
+
+    season: tuple[float, ...]
+    period: int
+    trend: float
+    steps: tuple[tuple[int, float], ...]
+
+    def at(self, time: int) -> float:
+        season = self.season[time % self.period * len(self.season) // self.period]
+        step = next((factor for start, factor in reversed(self.steps) if start <= time), 1)
+        return max(0, 1 + self.trend * time / UNIT) * season * step
+
+
+class StageSpec(NamedTuple):
+    time: Value
+    servers: int | None
+
+
+class Shifts(NamedTuple):
+    period: Period
+    hours: tuple[tuple[int, int], ...]
+
+
+class Process(NamedTuple):
+    """Of a recipe."""
+
+    time_per_unit: Value | None = None
+    setup_time: Value | None = None
+    setup_cost: float = 0
+    unit_cost: float = 0
+    good_share: float = 1
+    rework: bool = False
+
+
+class Running(NamedTuple):
+    """Of a manufacturing element."""
+
+    dispatch: str = "fcfs"
+    shifts: Shifts | None = None
+    breakdowns: tuple[Value, Value] | None = None
+    """The working time between them, and the time to repair."""
+
+
+class Handling(NamedTuple):
+    """Of a fleet."""
+
+    loading_time: Value | None = None
+    unloading_time: Value | None = None
+    max_wait: int | None = None
+    trip_cost: float = 0
+
+
+class Disruption(NamedTuple):
+    name: str
+    label: str
+    targets: tuple[int, ...]
+    of_outside: bool
+    """If so, it hits the outside supplier of the links within its targets."""
+    start: Value | None
+    every: Value | None
+    duration: Value
+    stops: bool
+    slow: float
+    lost: float

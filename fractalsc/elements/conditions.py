@@ -1,0 +1,77 @@
+"""The disruptions and shifts of a run, as calendars for whoever they bear on."""
+
+from collections.abc import Iterable, Iterator
+from itertools import count
+
+from fractalsc.blueprint.chain import Blueprint, Kind
+from fractalsc.blueprint.options import Shifts
+from fractalsc.kernel.calendar import Calendar, Spells, Window
+from fractalsc.kernel.streams import stream
+from fractalsc.units import NEVER
+
+
+def windows(blueprint: Blueprint, number: int, seed: int) -> Iterator[Window]:
+    """The times of one disruption."""
+    spec = blueprint.disruptions[number]
+    duration = stream(spec.duration, seed, spec.name, "duration")
+    every = spec.every and stream(spec.every, seed, spec.name, "every")
+    start = stream(spec.start, seed, spec.name, "start")() if spec.start else every() if every else 0
+    while True:
+        end = start + duration()
+        yield start, end
+        if not every:
+            return
+        start = end + max(1, every())
+
+
+def _breaks(shifts: Shifts) -> Iterator[Window]:
+    end = 0
+    for cycle in map(shifts.period.multiple, count()):
+        for start, stop in shifts.hours:
+            if cycle + start > end:
+                yield end, cycle + start
+            end = cycle + stop
+
+
+class Conditions:
+    """Its calendars are None where nothing bears on the work, so that costs nothing."""
+
+    def __init__(self, blueprint: Blueprint, seed: int) -> None:
+        self._blueprint = blueprint
+        self._horizon = NEVER if blueprint.horizon is None else blueprint.horizon
+        self._spells = [
+            Spells(windows(blueprint, number, seed), "stopped" if spec.stops else None, spec.slow, spec.lost)
+            for number, spec in enumerate(blueprint.disruptions)
+        ]
+        self._at: dict[tuple[int, bool], list[int]] = {}
+        for number, spec in enumerate(blueprint.disruptions):
+            for target in spec.targets:
+                self._at.setdefault((target, spec.of_outside), []).append(number)
+
+    def hitting(self, scope: int, outside: bool = False) -> tuple[int, ...]:
+        """The disruptions of a scope and of all around it."""
+        found: list[int] = []
+        while self._at and scope >= 0:
+            found += self._at.get((scope, outside), ())
+            scope = self._blueprint.scopes[scope].parent
+        return tuple(found)
+
+    def calendar(self, disruptions: Iterable[int], shifts: Shifts | None = None) -> Calendar | None:
+        spells = [self._spells[number] for number in sorted(set(disruptions))]
+        if shifts:
+            spells.append(Spells(_breaks(shifts), "off shift"))
+        return Calendar(spells, self._horizon) if spells else None
+
+    def of(self, scope: int) -> Calendar | None:
+        return self.calendar(self.hitting(scope)) if self._at else None
+
+    def of_stock(self, number: int) -> Calendar | None:
+        if not self._at:
+            return None
+        blueprint = self._blueprint
+        stock = blueprint.stocks[number]
+        if blueprint.scopes[stock.storage].kind is not Kind.OUTSIDE:
+            return self.of(stock.storage)
+        return self.calendar(
+            self.hitting(blueprint.links[blueprint.lanes[stock.lanes_out[0]].link].scope, outside=True)
+        )

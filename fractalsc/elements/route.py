@@ -1,0 +1,58 @@
+"""What a planner knows of the goods that wait between one pair of storages."""
+
+from collections import deque
+from dataclasses import dataclass, field
+
+from fractalsc.blueprint.chain import FleetSpec
+from fractalsc.elements.transport import Trip, Way
+from fractalsc.units import UNIT, fitting
+
+
+@dataclass(slots=True)
+class Goods:
+    lane: int
+    quantity: int
+    size: int
+    since: int
+    turn: int
+
+
+@dataclass(slots=True, eq=False)
+class Route:
+    fleet: FleetSpec
+    way: Way
+    priority: int
+    goods: deque[Goods] = field(default_factory=deque)
+    waiting: int = 0
+    """The size of the goods, in millionths of millionths."""
+    owed: int = 0
+
+    @property
+    def oldest(self) -> int:
+        return self.goods[0].turn
+
+    @property
+    def next_load(self) -> int:
+        return min(self.waiting, self.fleet.load.max * UNIT)
+
+    def add(self, goods: Goods) -> None:
+        self.goods.append(goods)
+        self.waiting += goods.quantity * goods.size
+
+    def ready(self, now: int) -> bool:
+        wait = self.fleet.handling.max_wait
+        overdue = wait is not None and now >= self.goods[0].since + wait
+        return self.waiting >= self.fleet.load.min * UNIT or not self.owed or overdue
+
+    def take(self) -> Trip:
+        """Remove one load of the oldest goods."""
+        cargo: dict[int, int] = {}
+        most = room = self.fleet.load.max * UNIT
+        while self.goods and (quantity := fitting((goods := self.goods[0]).quantity, goods.size, room)):
+            cargo[goods.lane] = cargo.get(goods.lane, 0) + quantity
+            goods.quantity -= quantity
+            room -= quantity * goods.size
+            if not goods.quantity:
+                self.goods.popleft()
+        self.waiting -= most - room
+        return Trip(self.way, cargo, sum(cargo.values()), most - room)

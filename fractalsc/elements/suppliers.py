@@ -1,0 +1,118 @@
+"""Where a stock's orders go: to its one supplier, divided among several, or to the first that is not down."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from fractalsc.elements.base import ElementAgent
+from fractalsc.elements.messages import Order
+from fractalsc.elements.stages import Stage, stage
+from fractalsc.elements.stock import Stock
+from fractalsc.kernel.agent import Channel
+from fractalsc.kernel.calendar import Calendar
+from fractalsc.kernel.domain import DomainAgent
+from fractalsc.kernel.streams import Draw
+from fractalsc.ledgers.accounts import PurchaseLedger
+from fractalsc.policies.sourcing import Divider
+
+Place = Callable[[int], None]
+
+
+@dataclass(slots=True)
+class Supplier:
+    """The buyer's end of a lane."""
+
+    lane: int
+    desk: Channel
+    order_delay: Draw
+    ledger: PurchaseLedger
+    domain: DomainAgent
+    placement: Stage | None
+    calendar: Calendar | None
+
+    def order(self, quantity: int) -> None:
+        ledger, period, now = self.ledger, self.domain.period, self.domain.now
+        ledger.ordered += quantity
+        ledger.bins[period] = ledger.bins.get(period, 0) + quantity
+        ledger.open.append((ledger.ordered, now))
+        if self.placement is None:
+            self._send(quantity)
+        else:
+            self.placement.enter(self.calendar, partial(self._placed, quantity, now))
+
+    def _placed(self, quantity: int, since: int) -> None:
+        self.ledger.placement += quantity * (self.domain.now - since)
+        self._send(quantity)
+
+    def _send(self, quantity: int) -> None:
+        if delay := self.order_delay():
+            self.ledger.information += quantity * delay
+        self.desk.send(delay, Order(self.lane, quantity))
+
+
+def _divided(weights: Sequence[int], places: Sequence[Place]) -> Place:
+    if len(places) == 1:
+        return places[0]
+    divider = Divider(weights)
+
+    def place(quantity: int) -> None:
+        for each, part in zip(places, divider.divide(quantity), strict=True):
+            if part:
+                each(part)
+
+    return place
+
+
+class Suppliers:
+    def __init__(
+        self,
+        agent: ElementAgent,
+        stock: Stock,
+        purchases: Mapping[int, tuple[Stock, PurchaseLedger]],
+        calendar: Calendar | None,
+    ) -> None:
+        self._agent, self._sources = agent, stock.spec.sources
+        placement = stage(agent, "placement", calendar)
+        self._by_lane: dict[int, Supplier] = {}
+        for lane in (lane for source in self._sources for lane in source.lanes):
+            link, supplier, _ = agent.organisation.connection(lane)
+            desk, delay = agent.channel(supplier.desk, Order), agent.lane_stream(link.order_delay, lane, "order_delay")
+            self._by_lane[lane] = Supplier(lane, desk, delay, purchases[lane][1], agent.domain, placement, calendar)
+        if stock.spec.ordering.sourcing == "fallback":
+            self._outlets: dict[tuple[int, ...], Place] = {}
+            self._outages = {lane: self._outage(lane) for lane in self._by_lane}
+            self.order: Place = self._fall_back
+        else:
+            links = [self._evenly(source.lanes) for source in self._sources]
+            self.order = _divided([source.share for source in self._sources], links)
+
+    def _evenly(self, lanes: tuple[int, ...]) -> Place:
+        return _divided([1] * len(lanes), [self._by_lane[lane].order for lane in lanes])
+
+    def _outage(self, lane: int) -> tuple[int, list[Calendar]]:
+        """How old the news is when it reaches the buyer, and the calendars of the supplier, the link and its fleet."""
+        conditions, blueprint = self._agent.conditions, self._agent.organisation.blueprint
+        link = blueprint.links[blueprint.lanes[lane].link]
+        fleet = None if link.fleet is None else conditions.of(link.fleet)
+        calendars = conditions.of_stock(blueprint.lanes[lane].supplier), conditions.of(link.scope), fleet
+        return link.order_delay.least, [calendar for calendar in calendars if calendar]
+
+    def _fall_back(self, quantity: int) -> None:
+        def up(lane: int) -> bool:
+            age, calendars = self._outages[lane]
+            return self._agent.domain.now < age or not any(
+                each.stopped(self._agent.domain.now - age) for each in calendars
+            )
+
+        working = (tuple(filter(up, source.lanes)) for source in self._sources)
+        lanes = next(filter(None, working), self._sources[0].lanes)
+        if lanes not in self._outlets:
+            self._outlets[lanes] = self._evenly(lanes)
+        self._outlets[lanes](quantity)
+
+    def awaited(self) -> list[int]:
+        """The lanes on which goods are on order."""
+        return [lane for lane, supplier in self._by_lane.items() if supplier.ledger.open]
+
+    def on_order(self) -> int:
+        return sum(supplier.ledger.ordered - supplier.ledger.arrived.level for supplier in self._by_lane.values())

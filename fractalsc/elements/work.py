@@ -1,0 +1,99 @@
+"""The course of one batch or trip. It is known at the start, interruptions and all."""
+
+from fractalsc.blueprint.chain import Failure
+from fractalsc.blueprint.distributions import Uniform, Value
+from fractalsc.elements.base import ElementAgent
+from fractalsc.elements.messages import DELIVER
+from fractalsc.kernel.calendar import Calendar, Piece
+from fractalsc.ledgers.accounts import Gauge, WorkLedger
+from fractalsc.units import UNIT, exact
+
+
+class Course:
+    __slots__ = ("_calendar", "end", "pieces")
+
+    def __init__(self, now: int, calendar: Calendar | None) -> None:
+        self.end, self._calendar = now, calendar
+        self.pieces: list[Piece] = []
+
+    def work(self, duration: int, state: str = "working") -> None:
+        if self._calendar:
+            self.pieces += self._calendar.pieces(self.end, duration, state)
+            self.end = self.pieces[-1].end
+        else:
+            self.spend(duration, state)
+
+    def spend(self, duration: int, state: str = "failed") -> None:
+        """A repair goes on through stops and breaks."""
+        if duration:
+            self.pieces.append(Piece(self.end, self.end + duration, state))
+            self.end += duration
+
+    def book(self, agent: ElementAgent, ledger: WorkLedger, machine: int, what: str) -> Gauge | None:
+        """Enter it in the ledger as it goes. Returns the gauge that the caller must lower at the end."""
+        now, current = agent.domain.now, None
+        for start, end, state in self.pieces:
+            if start < end:
+                gauge = (
+                    None
+                    if state == "off shift"
+                    else ledger.failed
+                    if state in ("failed", "stopped")
+                    else ledger.working
+                )
+                if gauge:
+                    ledger.note(machine, start, end - start, state, what)
+                if gauge is not current and start > now:
+                    agent.after(
+                        start - now, DELIVER, break_down if state == "failed" else change_state, (current, gauge, start)
+                    )
+                elif gauge is not current:
+                    change_state((current, gauge, start))
+                current = gauge
+        return current
+
+
+def change_state(change: tuple[Gauge | None, Gauge | None, int]) -> None:
+    before, after, now = change
+    if before:
+        before.add(-1, now)
+    if after:
+        after.add(1, now)
+
+
+def break_down(change: tuple[Gauge | None, Gauge | None, int]) -> None:
+    """A change of state that has its own name in the trace."""
+    change_state(change)
+
+
+class Failures:
+    """Decides which batches or trips fail."""
+
+    def __init__(self, agent: ElementAgent, path: str, failure: Failure) -> None:
+        self._rate = exact(failure.rate)
+        self._luck = agent.stream(Uniform(0, 1 - 1 / UNIT), path, "failure")
+        self._repair_time = failure.repair_time and agent.stream(failure.repair_time, path, "repair_time")
+
+    def repair(self, duration: int) -> int:
+        """The time that failure adds to the next piece of work."""
+        if not self._rate or self._luck() >= self._rate:
+            return 0
+        return self._repair_time() if self._repair_time else duration
+
+
+class Wear:
+    """Each machine breaks down after a drawn amount of working time, and goes on where it stopped."""
+
+    def __init__(self, agent: ElementAgent, between: Value, repair: Value) -> None:
+        self._between = agent.stream(between, agent.path, "between")
+        self._repair = agent.stream(repair, agent.path, "repair")
+        self._left: dict[int, int] = {}
+
+    def work(self, course: Course, machine: int, duration: int) -> None:
+        left = self._left[machine] if machine in self._left else self._between()
+        while left < duration:
+            course.work(left)
+            course.spend(self._repair())
+            duration, left = duration - left, max(1, self._between())
+        course.work(duration)
+        self._left[machine] = left - duration

@@ -1,0 +1,79 @@
+"""When work is stopped or slowed. Windows depend on the seed alone, so any agent in any domain can look them up."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from operator import itemgetter
+from typing import NamedTuple
+
+from fractalsc.errors import RunError
+from fractalsc.units import NEVER
+
+Window = tuple[int, int]
+MOST_PIECES = 1_000_000
+
+
+class Piece(NamedTuple):
+    start: int
+    end: int
+    state: str
+
+
+class Spells:
+    """Windows in order of time, made as they are needed, and what they do."""
+
+    def __init__(self, windows: Iterator[Window], stop: str | None, slow: float = 1, lost: float = 0) -> None:
+        self._coming, self._known = windows, [(-1, -1)]
+        self.stop = stop
+        """The state of work that they stop, if they do."""
+        self.slow, self.lost = slow, lost
+
+    def _first(self, time: int, edge: int) -> Window:
+        while self._known[-1][edge] <= time:
+            self._known.append(next(self._coming, (NEVER, NEVER)))
+        return self._known[bisect_right(self._known, time, key=itemgetter(edge))]
+
+    def ending_after(self, time: int) -> Window:
+        return self._first(time, 1)
+
+    def starting_after(self, time: int) -> Window:
+        return self._first(time, 0)
+
+
+class Calendar:
+    """All the spells that bear on one piece of work. They only ever lengthen it, so lookaheads hold."""
+
+    def __init__(self, spells: Sequence[Spells], horizon: int) -> None:
+        self.spells, self._horizon = spells, horizon
+
+    def pieces(self, time: int, work: int, state: str = "working") -> list[Piece]:
+        """How work that is due to start at `time` goes. Even work that takes no time waits for a stop to end."""
+        pieces: list[Piece] = []
+        while len(pieces) < MOST_PIECES:
+            stop, slow, until = None, 1.0, NEVER
+            for spells in self.spells:
+                start, end = spells.ending_after(time)
+                until = min(until, end if start <= time else start)
+                if start <= time:
+                    stop, slow = stop or spells.stop, slow * spells.slow
+            end = time + (work if slow == 1 else round(work * slow))
+            if time >= self._horizon or (stop is None and end <= until):
+                return [*pieces, Piece(time, end, state)]
+            pieces.append(Piece(time, until, stop or state))
+            work -= 0 if stop else min(work, int((until - time) / slow))
+            time = until
+        raise RunError("work is interrupted a million times, or can never go on; check the shifts and disruptions")
+
+    def delay(self, now: int, work: int = 0) -> int:
+        return self.pieces(now, work)[-1].end - now
+
+    def stopped(self, time: int) -> bool:
+        return any(spells.stop and spells.ending_after(time)[0] <= time for spells in self.spells)
+
+    def loss(self, quantity: int, since: int, until: int) -> int:
+        """What spells that start after `since`, and by `until`, take of a quantity."""
+        left = quantity
+        for spells in (spells for spells in self.spells if spells.lost):
+            time = since
+            while (time := spells.starting_after(time)[0]) <= min(until, self._horizon):
+                left -= round(left * spells.lost)
+        return quantity - left

@@ -1,0 +1,85 @@
+"""Options that cannot work together, named before the run."""
+
+from fractalsc.errors import Problems, suggest
+from fractalsc.pattern.layout import Layout, Site
+from fractalsc.pattern.links import Linker
+from fractalsc.pattern.member import PULL
+from fractalsc.pattern.schema import Header
+from fractalsc.policies.replenish import make_policy
+from fractalsc.units import UNIT, exact, show
+
+_NEEDS_END = "so the run would never end; set a `horizon`"
+
+
+def give_sizes(layout: Layout, header: Header, problems: Problems) -> None:
+    if not header.items:
+        return
+    stocked = dict.fromkeys(stock.item for stock in layout.stocks)
+    for item in header.items.keys() - stocked:
+        problems.add(header.source["items"].where(item), f"no storage holds '{item}'; {suggest(item, stocked)}")
+    for number, stock in enumerate(layout.stocks):
+        if stock.item in header.items:
+            layout.stocks[number] = stock._replace(
+                keeping=stock.keeping._replace(size=exact(header.items[stock.item].size))
+            )
+
+
+def check_options(layout: Layout, linker: Linker, header: Header, problems: Problems) -> None:
+    for site in layout.sites:
+        _check_capacity(layout, site, problems)
+    _check_links(layout, linker, problems)
+    if header.horizon is None:
+        if header.measure:
+            problems.add(header.where("measure"), "`stock_sd` is taken over a fixed time; set a `horizon`")
+        for stock, written in zip(layout.stocks, layout.written, strict=False):
+            if (entry := written.replenish) and stock.review and make_policy(*stock.policy).endless:
+                problems.add(entry.where(), f"this policy may order at every review, {_NEEDS_END}")
+            elif entry and stock.keeping.shelf_life is not None and stock.policy != PULL:
+                problems.add(entry.where(), f"this policy replaces what expires, {_NEEDS_END}")
+    for stock, written in zip(layout.stocks, layout.written, strict=False):
+        if written.replenish and stock.keeping.shelf_life == 0 and not stock.review and stock.policy != PULL:
+            problems.add(
+                written.replenish.where(), "goods would expire and be replaced with no time passing; give it a `review`"
+            )
+
+
+def _check_capacity(layout: Layout, site: Site, problems: Problems) -> None:
+    body = site.expanded.body
+    for name, storage in site.storages.items():
+        if storage.capacity is None or body is None:
+            continue
+        room, opening = storage.capacity / UNIT, 0.0
+        fits = f"but {name} has a capacity of {room:g}; raise that"
+        for number in storage.stocks:
+            stock, entry = layout.stocks[number], layout.written[number].replenish
+            if stock.opening is None:
+                continue
+            size = stock.keeping.size / UNIT
+            opening += size * stock.opening.least / UNIT
+            if size > room:
+                problems.add(layout.written[number].where, f"one {stock.item} has a size of {size:g}, {fits}")
+            if entry and not stock.ordering.echelon:
+                peak = size * max(make_policy(*stock.policy).peak, entry.min_order, entry.multiple)
+                if exact(peak) > storage.capacity:
+                    problems.add(entry.where(), f"this rule orders up to a size of {peak:g}, {fits}, or lower the rule")
+        if exact(opening) > storage.capacity:
+            problems.add(body.storage[name].where("capacity"), f"the opening stock has a size of {opening:g}, {fits}")
+
+
+def _check_links(layout: Layout, linker: Linker, problems: Problems) -> None:
+    planners = [site.planner for site in layout.sites if site.planner]
+    fleets = {fleet.scope: (fleet, planner) for planner in planners for fleet in planner.fleets}
+    heeded, ranked = set(), set()
+    for lane in linker.lanes:
+        link, stock = linker.links[lane.link], layout.stocks[lane.supplier]
+        fleet, planner = fleets[link.fleet] if link.fleet is not None else (None, None)
+        if fleet and stock.keeping.size > fleet.load.max and stock.keeping.size != UNIT:
+            text = f"one {stock.item} has a size of {show(stock.keeping.size)}, which no vehicle holds; raise `load`"
+            problems.add(linker.written[lane.link].where("via"), text)
+        if link.terms.priority:
+            ranked.add(lane.link)
+            if stock.keeping.rationing == "priority" or (planner and planner.strategy == "priority"):
+                heeded.add(lane.link)
+    for number in ranked - heeded:
+        remedy = "give the supplier's storage `rationing: priority`, or the planner `strategy: priority`"
+        problems.add(linker.written[number].where("priority"), f"it would change nothing; {remedy}")

@@ -1,0 +1,177 @@
+"""Users' own policies. They come from Python, an entry point or `--plugin`, and never from a pattern."""
+
+import dataclasses
+import inspect
+import math
+import pickle
+import sys
+import traceback
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
+from numbers import Real
+from pathlib import Path
+from types import ModuleType
+from typing import Any, NamedTuple, TypeVar
+
+from fractalsc.errors import InputError, RunError, Where
+from fractalsc.policies.replenish import POLICIES, Policy, Situation
+from fractalsc.units import LARGEST, UNIT, exact
+
+Kind = TypeVar("Kind", bound=type)
+ENTRY_POINTS = "fractalsc.policies"
+RESERVED = (
+    "item",
+    "at",
+    "policy",
+    "review",
+    "order_cost",
+    "sourcing",
+    "min_order",
+    "multiple",
+    "position",
+    "demand",
+    "source",
+    "condition",
+    "where",
+)
+
+_PLUGINS: dict[str, type] = {}
+_UNPACKED: dict[str, bytes] = {}
+
+
+class Review(NamedTuple):
+    """What a user's policy sees, in the pattern's own units."""
+
+    time: float
+    position: float
+    on_hand: float
+    on_order: float
+    owed: float
+    demand: float
+    """Since the review before."""
+
+
+class Plugged(Policy):
+    """Speaks for a user's policy in millionths. What that remembers is unknown, so it is never skipped."""
+
+    name: str
+    kind: type
+    endless = True
+
+    def __init__(self, **settings: Any) -> None:
+        self._demanded = 0
+        try:
+            self._policy = self.kind(**settings)
+        except Exception as error:
+            raise ValueError(f"the policy '{self.name}' refuses these settings ({error}); change them") from error
+
+    def order(self, position: int, situation: Situation) -> int:
+        demanded = situation.demanded
+        figures = (
+            situation.now,
+            position,
+            situation.on_hand,
+            situation.on_order,
+            situation.owed,
+            demanded - self._demanded,
+        )
+        self._demanded, review = demanded, Review(*(figure / UNIT for figure in figures))
+        try:
+            quantity = self._policy.order(review)
+        except Exception as error:
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            raise RunError(
+                f"{place.filename}:{place.lineno}: the policy '{self.name}' raised {error!r} at time {review.time:g}"
+            ) from error
+        if not isinstance(quantity, Real) or not -math.inf < float(quantity) <= LARGEST:
+            raise RunError(
+                f"the policy '{self.name}' gave {quantity!r} at time {review.time:g}; return the units to order, or 0"
+            )
+        return max(0, exact(float(quantity)))
+
+
+def policy(name: str) -> Callable[[Kind], Kind]:
+    """Register a class with `order(self, review) -> units` as the policy `name`. Its annotated fields are its keys."""
+
+    def register(kind: Kind) -> Kind:
+        if name in POLICIES and name not in _PLUGINS:
+            raise InputError.at(name, "a built-in policy has this name; choose another")
+        if not callable(getattr(kind, "order", None)):
+            raise InputError.at(name, "a policy needs a method `order(self, review)`; add it")
+        if "__dataclass_fields__" not in vars(kind):
+            dataclasses.dataclass(kind)
+        if taken := [field.name for field in dataclasses.fields(kind) if field.name in RESERVED]:
+            raise InputError.at(name, f"`{taken[0]}` is taken, as every replenish entry has it; rename the field")
+        _PLUGINS[name] = kind
+        POLICIES[name] = type(kind.__name__, (Plugged,), {"name": name, "kind": kind})
+        return kind
+
+    if not isinstance(name, str):
+        raise InputError.at("policy", 'give it a name, as in @fractalsc.policy("my_rule")')
+    return register
+
+
+@cache
+def load_entry_points() -> None:
+    """Installed packages' policies are loaded whatever a pattern says, so that no pattern chooses what code runs."""
+    from importlib.metadata import entry_points
+
+    for entry in entry_points(group=ENTRY_POINTS):
+        try:
+            kind = entry.load()
+        except Exception as error:
+            raise InputError.at(
+                entry.value, f"this installed policy cannot be loaded ({error!r}); mend or uninstall it"
+            ) from error
+        policy(entry.name)(kind)
+
+
+def load_plugin(path: Path) -> None:
+    """Run a file of policies. Its classes go to workers whole, so they need no copy of it."""
+    module = ModuleType(f"fractalsc_plugin_{path.stem}")
+    module.__file__, sys.modules[module.__name__] = str(path), module
+    try:
+        exec(compile(path.read_bytes(), path, "exec"), vars(module))
+    except InputError:
+        raise
+    except Exception as error:
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+        line = getattr(error, "lineno", None) or (lines[-1] if lines else 0)
+        raise InputError.at(Where(str(path), line or 0), f"this plugin cannot be loaded ({error}); mend it") from error
+
+
+def pack(names: Iterable[str]) -> dict[str, bytes]:
+    """Those of these policies that are users', for workers."""
+    packed = {}
+    for name in sorted(_PLUGINS.keys() & names):
+        import cloudpickle
+
+        if (module := sys.modules.get(_PLUGINS[name].__module__)) and module.__name__ != "__main__":
+            cloudpickle.register_pickle_by_value(module)
+        try:
+            packed[name] = cloudpickle.dumps(_PLUGINS[name])
+        except Exception as error:
+            raise InputError.at(
+                name, f"this policy cannot be sent to workers ({error}); keep files and locks out of it"
+            ) from error
+    return packed
+
+
+def unpack(packed: Mapping[str, bytes]) -> None:
+    for name, data in packed.items():
+        if _UNPACKED.get(name) != data:
+            _UNPACKED[name] = data
+            policy(name)(pickle.loads(data))
+
+
+def sources(names: Iterable[str]) -> dict[str, str]:
+    """The text of those of these policies that are users', by which records notice a change."""
+    found = {}
+    for name in sorted(_PLUGINS.keys() & names):
+        kind = _PLUGINS[name]
+        try:
+            found[name] = inspect.getsource(kind if kind.__module__ == "__main__" else sys.modules[kind.__module__])
+        except (OSError, TypeError, KeyError):  # typed at a prompt
+            code = kind.order.__code__  # type: ignore[attr-defined]
+            found[name] = f"{code.co_code.hex()} {[each for each in code.co_consts if not inspect.iscode(each)]}"
+    return found

@@ -1,0 +1,88 @@
+"""Costs, revenue and profit. An element has the costs written on it; members and sub-chains have them all."""
+
+from collections.abc import Iterator
+from functools import reduce
+
+import numpy as np
+
+from fractalsc.blueprint.options import for_item
+from fractalsc.ledgers.accounts import RecipeLedger, SalesLedger, StockLedger, WorkLedger
+from fractalsc.ledgers.sampler import Floats
+from fractalsc.results.rollup import Relation
+from fractalsc.results.sheet import Kpi, Mask, Sheet
+from fractalsc.units import UNIT
+
+COSTS = {
+    "purchase": ("price",),
+    "production": ("unit_cost",),
+    "setup": ("setup_cost",),
+    "ordering": ("order_cost",),
+    "holding": ("holding_cost",),
+    "transport": ("transport_cost", "trip_cost"),
+    "shortage": ("backorder_cost", "lost_cost"),
+    "waste": ("waste_cost",),
+}
+"""Each kind, and the keys that cause it."""
+
+
+def money(sheet: Sheet) -> Iterator[Kpi]:
+    zero = np.zeros(len(sheet.whole))
+    costs = {kind: reduce(np.add, _parts(sheet, kind), zero) for kind, keys in COSTS.items() if sheet.uses(*keys)}
+    total = reduce(np.add, costs.values(), zero)
+    yield "cost_rate", sheet.mean(total), sheet.trades | sheet.workshop | sheet.carries
+    for kind, cost in costs.items():
+        yield f"{kind}_cost_rate", sheet.mean(cost), sheet.whole | (sheet.carries & (kind == "transport"))
+    if sheet.uses("price"):
+        prices = _prices(sheet) + [for_item(entry.terms.price, "") for entry in sheet.blueprint.customers]
+        revenue = sheet.sum("sales", np.array(prices) * sheet.served) * UNIT
+        yield "revenue_rate", sheet.mean(revenue), sheet.whole
+        yield "profit_rate", sheet.mean(revenue - total), sheet.whole
+
+
+def _prices(sheet: Sheet) -> list[float]:
+    blueprint = sheet.blueprint
+    return [
+        for_item(blueprint.links[lane.link].terms.price, blueprint.stocks[lane.buyer].item) for lane in blueprint.lanes
+    ]
+
+
+def _parts(sheet: Sheet, kind: str) -> Iterator[Floats]:
+    """In the unit of an area, which is a millionth of a millionth. Sales within a scope cancel out."""
+    blueprint, figure = sheet.blueprint, sheet.figure
+    per_unit, per_event = float(UNIT), float(UNIT) ** 2
+    stocks, recipes, no_lanes = blueprint.stocks, blueprint.recipes, [0.0] * sheet.lanes
+    links, bought = [blueprint.links[lane.link] for lane in blueprint.lanes], sheet.served[: sheet.lanes] * per_unit
+
+    def cost(relation: Relation, rates: list[float], amounts: Floats, element: Mask) -> Floats:
+        return sheet.sum(relation, np.array(rates) * amounts) * (sheet.whole | element)
+
+    match kind:
+        case "purchase":
+            yield cost("purchases", _prices(sheet), bought, sheet.link)
+        case "production":
+            rates = [recipe.process.unit_cost for recipe in recipes]
+            yield cost("recipes", rates, figure(RecipeLedger, "started") * per_unit, sheet.workshop)
+        case "setup":
+            rates = [recipe.process.setup_cost for recipe in recipes]
+            yield cost("recipes", rates, figure(RecipeLedger, "setups") * per_event, sheet.workshop)
+        case "ordering":
+            rates = [stock.order_cost for stock in stocks]
+            yield cost("stocks", rates, figure(StockLedger, "orders") * per_event, sheet.demand)
+        case "holding":
+            rates = [stock.holding_cost for stock in stocks]
+            yield cost("stocks", rates, figure(StockLedger, "held") * sheet.limited, sheet.storage)
+            yield cost("inbound", [link.holding_cost for link in links], sheet.transit, sheet.link)
+        case "transport":
+            yield cost("inbound", [link.transport_cost for link in links], bought, sheet.link)
+            rates = [0.0] * len(blueprint.scopes)
+            for fleet in (fleet for node in blueprint.nodes if node.planner for fleet in node.planner.fleets):
+                rates[fleet.vehicles.start : fleet.vehicles.stop] = [fleet.handling.trip_cost] * len(fleet.vehicles)
+            yield cost("work", rates, figure(WorkLedger, "trips") * per_event, sheet.carries)
+        case "shortage":
+            rates = no_lanes + [entry.backorder_cost for entry in blueprint.customers]
+            yield cost("sales", rates, figure(SalesLedger, "backlog"), sheet.demand)
+            rates = no_lanes + [entry.terms.lost_cost for entry in blueprint.customers]
+            yield cost("sales", rates, figure(SalesLedger, "lost") * per_unit, sheet.demand)
+        case "waste":
+            rates = [stock.keeping.waste_cost for stock in stocks]
+            yield cost("stocks", rates, figure(StockLedger, "waste") * per_unit, sheet.storage)

@@ -1,0 +1,68 @@
+"""What the formulas of the KPIs work on: the run's figures, summed for each row of the roll-up."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fractalsc.blueprint.chain import Kind
+from fractalsc.ledgers.accounts import PurchaseLedger, SalesLedger, StockLedger, WorkLedger
+from fractalsc.ledgers.sampler import Floats
+from fractalsc.ledgers.variation import Moments
+from fractalsc.results.rollup import Figures, Rollup
+from fractalsc.units import UNIT
+
+Mask = NDArray[np.bool_]
+Kpi = tuple[str, Floats, Mask]
+"""A name, a value for every row of the roll-up, and the rows that report it."""
+
+
+def ratio(top: Floats, bottom: Floats | float) -> Floats:
+    """Undefined, not 0, where there is nothing to divide by."""
+    quotients = np.full(top.shape, np.nan)
+    np.divide(top, bottom, out=quotients, where=np.asarray(bottom) > 0)
+    return quotients
+
+
+class Sheet:
+    def __init__(
+        self, rollup: Rollup, figures: Figures, moments: Moments, delivery_times: list[tuple[int, int, int]], end: int
+    ) -> None:
+        self.rollup, self.sum, self.figure, self.moments = rollup, rollup.sum, cache(figures), moments
+        self.delivery_times = delivery_times
+        blueprint = self.blueprint = rollup.blueprint
+        self.span = float(max(0, end - blueprint.warmup))
+        self.whole = rollup.of_kind(Kind.SUB_CHAIN, Kind.MEMBER)
+        self.storage, self.demand, self.link, self.workshop = map(
+            rollup.of_kind, (Kind.STORAGE, Kind.DEMAND, Kind.LINK, Kind.MANUFACTURING)
+        )
+        self.carries = rollup.of_kind(Kind.CARRIER, Kind.PLANNER, Kind.FLEET, Kind.VEHICLE)
+        self.holds = self.whole | self.storage
+        self.trades = self.holds | self.demand | self.link
+        self.all_items = np.array([item is None for _, item in rollup.rows])
+        self.limited = np.array([stock.opening is not None for stock in blueprint.stocks])
+        self.lanes = len(blueprint.lanes)
+        self.transit = self.of_lanes("shipped") - self.figure(PurchaseLedger, "arrived")
+        self.served = self.figure(SalesLedger, "filled") + self.figure(SalesLedger, "late")
+
+    def uses(self, *keys: str) -> bool:
+        return not self.blueprint.keys.isdisjoint(keys)
+
+    def mean(self, areas: Floats) -> Floats:
+        return ratio(areas, self.span * UNIT)
+
+    def of_lanes(self, name: str) -> Floats:
+        """A figure of the suppliers' ends."""
+        return self.figure(SalesLedger, name)[: self.lanes]
+
+    def sales(self, name: str) -> Floats:
+        return self.sum("sales", self.figure(SalesLedger, name))
+
+    def purchases(self, name: str) -> Floats:
+        return self.sum("purchases", self.figure(PurchaseLedger, name))
+
+    def stocks(self, name: str) -> Floats:
+        return self.sum("stocks", self.figure(StockLedger, name))
+
+    def work(self, name: str) -> Floats:
+        return self.sum("work", self.figure(WorkLedger, name))
