@@ -75,10 +75,7 @@ def _link(rng, supplier, buyer, least, fleets):
     return {**link, "holding_cost": 0.05, "share": rng.choice([1, 2, 0.3]), "via": rng.choice([None, *fleets])}
 
 
-def pattern(seed, endless=None):
-    """Plants, hubs that are sub-chains of a depot and shops, and a haulier. It always has several domains."""
-    rng = random.Random(seed)
-    endless = rng.random() < 0.6 if endless is None else endless
+def _plain(rng, endless):
     loads = [None, 6, {"min": 3, "max": 10}]
     fleets = {
         name: {"count": rng.randint(1, 3), "load": rng.choice(loads), "failure_rate": rng.choice([0, 0.3])}
@@ -111,3 +108,104 @@ def pattern(seed, endless=None):
         "horizon": 25 if endless else None,
         "chain": {"parts": {name: parts[name] for name in order}, "links": links},
     }
+
+
+def pattern(seed, endless=None, options=True):
+    """Plants, hubs that are sub-chains of a depot and shops, and a haulier. It always has several domains."""
+    rng = random.Random(seed)
+    endless = rng.random() < 0.6 if endless is None else endless
+    file = _plain(rng, endless)
+    if options:
+        _Options(rng, endless).add(file)
+    return file
+
+
+class _Options:
+    """Each option is added by chance, and more often in some patterns than in others."""
+
+    def __init__(self, rng, endless):
+        self.rng, self.endless, self.often = rng, endless, rng.choice([0.05, 0.25, 0.5])
+
+    def some(self, target, *bundles):
+        for bundle in bundles:
+            if bundle and self.rng.random() < self.often:
+                target.update(bundle)
+
+    def time(self):
+        return _time(self.rng)
+
+    def add(self, file):
+        rng, chain = self.rng, file["chain"]
+        self.some(file, {"items": {"a": {"size": 1.5}}}, self.endless and {"measure": ["stock_sd"]})
+        hub = chain["parts"]["hub"]
+        for part in (*chain["parts"].values(), hub["parts"]["shop"]):
+            self.elements(part)
+        for link in (*chain["links"], *hub["links"]):
+            self.some(link, {"price": 2, "transport_cost": 0.3}, {"return_time": self.time()}, {"due": self.time()})
+        if hub["storage"]["store"].get("rationing") == "priority":
+            hub["links"][0]["priority"] = 2
+        places = ["outside", "plant", "plant.line", "importer", "hub", "hub.shop.store", "hub.demand", "hub.van"]
+        places += ["haulier", "haulier.big[1]", "links[3]", "links[1]", "hub.links"]
+        chain["disruptions"] = []
+        for place in (place for place in places if rng.random() < self.often / 2):
+            entry = {"at": place, "start": rng.choice([0, 1, 4.5]), "duration": _time(rng, 1)}
+            self.some(
+                entry, {"slow": 2.5}, {"stock_lost": rng.choice([0.3, 1])}, self.endless and {"every": _time(rng, 2)}
+            )
+            chain["disruptions"].append(entry)
+
+    def elements(self, part):
+        rng = self.rng
+        for storage in part.get("storage", {}).values():
+            rule = rng.choice([{"rationing": "priority"}, {"rationing": "proportional"}, {"whole_orders": True}])
+            self.some(storage, rule, {"capacity": 52}, self.endless and {"shelf_life": 3, "waste_cost": 1})
+        if demand := part.get("demand"):
+            self.demand(demand, part["storage"]["store"].get("rationing"))
+        for workshop in part.get("manufacturing", {}).values():
+            self.some(
+                workshop,
+                {"time_per_unit": 0.1, "unit_cost": 1},
+                {"repair_time": self.time()},
+                {"setup_time": self.time(), "setup_cost": 2},
+                {"yield": 0.7, "bad_units": rng.choice(["reorder", "rework"])},
+                {"breakdowns": {"between": _time(rng, 1), "repair": self.time()}},
+                {"shifts": {"period": 3, "hours": [[0.5, 1], [1.5, 3]]}},
+                {"dispatch": rng.choice(["due_date", "shortest_job"])},
+            )
+            part["storage"]["raw"]["stock"]["chips"] = 0
+            self.some(workshop["recipes"][0], {"gives": {"chips": "=1/3"}})
+        for fleet in part.get("transport", {}).values():
+            self.some(fleet, {"max_wait": 1}, {"loading_time": self.time(), "unloading_time": 0.5}, {"trip_cost": 3})
+        if planning := part.get("transport_planning"):
+            self.some(
+                planning,
+                rng.choice([{"strategy": "priority"}, {"strategy": "fullest"}, {"strategy": "timetable", "every": 2}]),
+            )
+
+    def demand(self, demand, rationing):
+        rng, stages = self.rng, {}
+        names = ("placement", "processing", "shipping", "receiving")
+        self.some(
+            stages, *({name: {"time": self.time(), "servers": rng.choice([1, 3, "unlimited"])}} for name in names)
+        )
+        demand["stages"] = stages
+        for entry in demand["replenish"]:
+            if entry["policy"] == "forecast":
+                self.some(
+                    entry,
+                    {"window": None, "smoothing": 0.5},
+                    {"safety_factor": 1, "safety_stock": 2},
+                    {"demand": "shared"},
+                )
+            if entry["policy"] == "base_stock" and self.endless:
+                self.some(entry, {"policy": "anchor", "smoothing": 0.4, "adjustment": 0.3, "supply_line": 0.5})
+            sourcing = {"sourcing": rng.choice(["cheapest", "fastest", "fallback"])}
+            self.some(entry, sourcing, {"min_order": 4}, {"multiple": 2.5}, {"position": "echelon"})
+        for entry in demand.get("customers", ()):
+            self.some(
+                entry,
+                {"season": {"period": 4, "factors": [0, 1.5]}, "trend": 0.02, "steps": [{"time": 3, "factor": 2}]},
+                {"due": self.time(), "price": 5, "lost_cost": 1},
+                {"patience": self.time(), "shortage": "backorder"},
+                rationing == "priority" and {"priority": rng.choice([-1, 3])},
+            )

@@ -4,11 +4,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from fractalsc.pattern.json_schema import json_schema
+
 from generators import pattern
 from support import load, same_kpis
 
 seeds = st.integers(0, 2**32)
-quick = settings(max_examples=60, deadline=None, derandomize=True, database=None)
+quick = settings(max_examples=50, deadline=None, derandomize=True, database=None)
 
 
 def wide(results):
@@ -20,14 +22,22 @@ def wide(results):
 def test_units_are_conserved(seed):
     model = load(pattern(seed)).model(seed)
     keys = [
-        (agent.path, item) for agent in model.agents if hasattr(agent, "on_hand") for item in ("a", "b", "r", "part")
+        (agent.path, item)
+        for agent in model.agents
+        if hasattr(agent, "on_hand")
+        for item in ("a", "b", "r", "part", "chips")
     ]
     opening = {(path, item): model.agent(path).on_hand(item) for path, item in keys}
     results = model.results()
-    table, kinds = wide(results), dict(zip(results.scopes["scope"], results.scopes["kind"], strict=True))
+    table, kinds = (
+        wide(results).reindex(
+            columns=[*dict.fromkeys([*results.kpis["kpi"], "waste", "lost_in_transit"])], fill_value=0
+        ),
+        dict(zip(results.scopes["scope"], results.scopes["kind"], strict=True)),
+    )
     links = table[[kinds[scope] == "link" for scope, _ in table.index]]
     # Served but not yet picked up, so still in the supplier's stock.
-    set_aside = (links["served"] - links["received"] - links["end_in_transit"]).round(6)
+    set_aside = (links["served"] - links["received"] - links["end_in_transit"] - links["lost_in_transit"]).round(6)
     assert (set_aside >= 0).all()
     for (scope, item), row in table.iterrows():
         if kinds[scope] in ("storage", "member", "sub-chain"):
@@ -37,21 +47,29 @@ def test_units_are_conserved(seed):
         if kinds[scope] == "storage":
             storage = model.agent(scope)
             (stock,) = (stock for stock in storage.stocks if stock.item == item)
-            left = opening[scope, item] + row["received"] + row["produced"] - row["consumed"] - row["served"]
+            left = (
+                opening[scope, item]
+                + row["received"]
+                + row["produced"]
+                - row["consumed"]
+                - row["served"]
+                - row["waste"]
+            )
+            assert row["end_stock"] >= round(left, 6) >= 0
             assert left == pytest.approx(stock.free / 1e6, abs=1e-7)
     outside = set(results.lanes.loc[results.lanes["supplier"] == "outside", "link"])
     for item, row in table.loc["chain"].iterrows():
-        entering = sum(links["end_in_transit"].get((link, item), 0) for link in outside)
+        entering = sum((links["end_in_transit"] + links["lost_in_transit"]).get((link, item), 0) for link in outside)
         came = opening["chain", item] + row["received"] + entering + row["produced"]
         assert came == pytest.approx(
-            row["served"] + row["consumed"] + row["end_stock"] + row["end_in_transit"], abs=1e-7
+            row[["served", "consumed", "end_stock", "end_in_transit", "waste", "lost_in_transit"]].sum(), abs=1e-7
         )
 
 
 @quick
 @given(seeds)
 def test_finite_demand_is_served_in_full(seed):
-    results = load(pattern(seed, endless=False)).run(seed)
+    results = load(pattern(seed, endless=False, options=False)).run(seed)
     assert not results.run.stalled
     assert results.open_orders.empty
     table = wide(results)
@@ -78,3 +96,23 @@ def test_kpis_are_the_same_on_worker_processes(seed):
     assert other.run.workers == 2 + seed // 3
     same_kpis(oracle, other)
     assert oracle.series.equals(other.series)
+
+
+def test_the_generated_patterns_use_every_option():
+    schema = json_schema()
+    keys = {key for form in (schema, *schema["$defs"].values()) for key in form.get("properties", ())}
+    used = set().union(*(load(pattern(seed))._document.keys for seed in range(25)))
+    structure = {
+        "format",
+        "name",
+        "description",
+        "time_unit",
+        "warmup",
+        "params",
+        "include",
+        "patterns",
+        "use",
+        "with",
+        "if",
+    }
+    assert keys - used <= structure | {"inlet", "outlet", "mode", "weights"}

@@ -166,3 +166,42 @@ def test_nothing_is_silently_retyped():
     assert results.kpi("demanded", "SE", "1.10") == 2
     refused("horizon: 1:30\nchain: {storage: {s: {stock: {x: 1}}}}", 1, "'1:30'", "must be a number")
     refused("chain:\n  storage: {s: {stock: {x: 1}}}\n  parts: {p: {if: no}}", 3, "'no'", "true, false")
+
+
+@pytest.mark.parametrize("target", ["outside", "links[1]", "shop.shelf"])
+def test_the_outside_supplier_and_a_link_follow_the_rule_of_any_disruption(target):
+    pattern = shop(orders={"quantity": 5, "time": 2})
+    pattern["chain"]["disruptions"] = [{"at": target, "start": 1, "duration": 4}]
+    assert run(pattern).kpi("makespan") == 5
+
+
+def test_goods_on_a_disrupted_link_wait_and_are_lost_like_any_others():
+    pattern = shop(replenish={"level": 10}, link={"lead_time": 3})
+    pattern["chain"]["disruptions"] = [{"at": "links[1]", "start": 1, "duration": 4, "stock_lost": 0.4}]
+    assert timed(events(pattern, "receive")) == [(7, 6), (10, 4)]
+    assert run(pattern).kpi("lost_in_transit") == 4
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "level: 11",
+        "policy: min_max, min: 1, max: 11",
+        "policy: reorder_point, point: 3, quantity: 8",
+        "level: 1, min_order: 11",
+    ],
+)
+def test_a_rule_that_can_never_fit_is_named_before_the_run(rule):
+    text = f"""
+        chain:
+          storage: {{s: {{stock: {{x: 0}}, capacity: 10}}}}
+          demand: {{replenish: [{{item: x, {rule}}}]}}
+          links: [{{from: outside, to: self}}]
+    """
+    refused(text, 3, "a size of 11", "capacity of 10")
+
+
+@pytest.mark.parametrize(("horizon", "on_time"), [(5, 1), (10, 3 / 8)])
+def test_orders_that_are_overdue_at_the_end_count_against_service(horizon, on_time):
+    pattern = shop(3, {"every": 1, "quantity": 1, "due": 2}, link={"lead_time": 99}, horizon=horizon)
+    assert run(pattern).kpi("on_time_in_full") == on_time

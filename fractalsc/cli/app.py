@@ -23,7 +23,13 @@ if TYPE_CHECKING:
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
-File = Annotated[str, Argument(metavar="FILE", help=f"A pattern file, or a bundled one: {', '.join(bundled())}.")]
+File = Annotated[
+    str,
+    Argument(
+        metavar="FILE",
+        help=f"A pattern file, or a bundled one: {', '.join(name for name in bundled() if name != 'library')}.",
+    ),
+]
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="NAME=VALUE", help="Change a param. Repeat it for more.")
 ]

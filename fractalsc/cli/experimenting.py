@@ -70,7 +70,7 @@ def progress() -> Iterator[Listener]:
 def print_summary(results: ExperimentResults) -> None:
     study, console = Study(results), Console(highlight=False, markup=False, emoji=False)
     table = Table(box=None, pad_edge=False, header_style="dim")
-    table.add_column("scenario", overflow="fold")
+    table.add_column("scenario", overflow="fold", min_width=min(40, max(map(len, study.names))))
     for measure in study.measures[:3]:
         table.add_column(Text(str(measure)), justify="right")
     rows = study.table()

@@ -57,6 +57,8 @@ class Design(NamedTuple):
     compare: list[Measure]
     target: Target | None
     warnings: list[str]
+    steady: bool
+    """False if the pattern is meant to change over time, so that a warm-up cannot be advised."""
 
 
 class Plan(NamedTuple):
@@ -123,9 +125,10 @@ def make_plan(form: ExperimentFile, document: Document, name: str) -> Plan:
     varied = list(dict.fromkeys(param for choice in choices for param in choice.params))
     baseline = _baseline(form, scenarios, problems)
     problems.check()
+    steady = document.keys.isdisjoint(("disruptions", "trend", "steps"))
     facts = form.name or name, form.description, time_unit, form.seed, form.replications
     return Plan(
-        Design(*facts, varied, baseline, form.confidence, compare, target, list(warnings)),
+        Design(*facts, varied, baseline, form.confidence, compare, target, list(warnings), steady),
         resolved(document),
         scenarios,
         policies,

@@ -153,11 +153,15 @@ def _fields(kind: type) -> list[dataclasses.Field[Any]]:
 @cache
 def settings_form(kind: type, tag: str, name: str, base: type[Form] = Form) -> type[Form]:
     """The form of a registered dataclass: its fields, and `tag: name`."""
-    hints = get_type_hints(getattr(kind, "kind", kind), include_extras=True)
+    try:
+        hints = get_type_hints(getattr(kind, "kind", kind), include_extras=True)
+    except NameError:  # a user's class, sent to a worker without the names in its annotations
+        hints = {}
     fields: dict[str, Any] = {}
     for field in _fields(kind):
-        default = field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
-        fields[field.name] = hints[field.name], ... if default is dataclasses.MISSING else default
+        default = field.default_factory() if callable(field.default_factory) else field.default
+        required = isinstance(default, type(dataclasses.MISSING))  # pickling makes copies of it
+        fields[field.name] = hints.get(field.name, Any), ... if required else default
     fields[tag] = (Literal[name], name)
     return create_model(kind.__name__, __base__=base, __doc__=kind.__doc__, **fields)
 

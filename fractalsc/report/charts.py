@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from fractalsc.errors import InputError, suggest
-from fractalsc.report import comparisons, goods, responses, work
+from fractalsc.report import comparisons, goods, operations, responses, work
 from fractalsc.report.element import element
 from fractalsc.report.network import network
 from fractalsc.report.study import Study
@@ -24,6 +24,7 @@ def _by_name(*charts: Callable[[Any], Figure]) -> Charts:
 CHARTS = _by_name(
     *(network, goods.fulfilment, goods.stock_by_storage, goods.stock_by_item, work.vehicle_utilisation),
     *(work.machine_utilisation, work.machine_states, work.gantt, element),
+    *(operations.disruption, operations.cost_breakdown, operations.bullwhip, operations.lead_times),
 )
 EXPERIMENT_CHARTS = _by_name(
     *(comparisons.comparison, comparisons.differences, responses.response, responses.heat_map),
@@ -39,7 +40,7 @@ def draw(subject: View | Study, chart: str) -> Figure:
     charts = charts_of(subject)
     if chart not in charts:
         raise InputError.at("chart", f"there is no chart '{chart}' here; {suggest(chart, charts)}")
-    timeless = chart in ("network", "vehicle_utilisation", "machine_states")
+    timeless = chart in ("network", "vehicle_utilisation", "machine_states", "cost_breakdown", "bullwhip", "lead_times")
     if isinstance(subject, View) and not subject.results.run.activity_limit and not timeless:
         raise subject.nothing("time series (it was run with series=False)")
     with styled():

@@ -19,6 +19,8 @@ LABELS = {
     "trips": "trips",
     "makespan": "makespan",
     "cost_rate": "cost rate",
+    "profit_rate": "profit rate",
+    "waste": "waste",
     "bullwhip": "bullwhip",
 }
 
@@ -31,7 +33,14 @@ class Table(NamedTuple):
 
 
 def is_share(kpi: str) -> bool:
-    return kpi in ("fill_rate", "utilisation") or kpi.endswith("_share")
+    return kpi in (
+        "fill_rate",
+        "utilisation",
+        "ready_rate",
+        "cycle_service_level",
+        "on_time_in_full",
+        "load_factor",
+    ) or kpi.endswith("_share")
 
 
 def number(value: float, kpi: str = "") -> str:
@@ -45,7 +54,17 @@ def number(value: float, kpi: str = "") -> str:
 def headline(results: Results) -> list[tuple[str, str]]:
     """The chain's KPIs that say something."""
     values = _wide(results, ["chain"]).iloc[0].to_dict()
-    names = ["fill_rate", "mean_stock", "mean_backlog", "cost_rate", "bullwhip", "utilisation", "trips"]
+    names = [
+        "fill_rate",
+        "mean_stock",
+        "mean_backlog",
+        "cost_rate",
+        "profit_rate",
+        "waste",
+        "bullwhip",
+        "utilisation",
+        "trips",
+    ]
     names = names if values["demanded"] else ["makespan", "produced", *names]
     shown = (name for name in names if pd.notna(values[name]) and (values[name] or is_share(name)))
     return [(LABELS[name], number(values[name], name)) for name in shown]
@@ -70,7 +89,7 @@ def members(results: Results, most: int, kpis: list[str]) -> Table:
 def _wide(results: Results, paths: list[str]) -> pd.DataFrame:
     kpis = results.kpis
     kpis = kpis[kpis["scope"].isin(paths) & kpis["item"].isna()]
-    return kpis.pivot(index="scope", columns="kpi", values="value")
+    return kpis.pivot(index="scope", columns="kpi", values="value").reindex(columns=list(LABELS))
 
 
 def stall(results: Results, most: int) -> list[str]:

@@ -1,6 +1,7 @@
 """Charts of stock and of orders: the paper's figures 17 to 20."""
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from fractalsc.report.style import COLOURS, INK, MUTED, Chart, legend, new_chart
@@ -81,7 +82,7 @@ def fulfilment(view: View) -> Chart:
 
 
 def _service(view: View, path: str, asked: Floats) -> Chart:
-    served, filled = defined({name: view.curve(name, [path]) for name in ("served", "filled")}).values()
+    served = defined({path: view.curve("served", [path])})[path]
     backlog = {item: units for item, units in by_item(view, "backlog", path).items() if units.any()}
     chart, (so_far, rate, *owed) = new_chart(
         view.title("Order fulfilment"), 5.4 + 1.6 * bool(backlog), 2 + bool(backlog)
@@ -89,15 +90,25 @@ def _service(view: View, path: str, asked: Floats) -> Chart:
     entries = [(total(so_far, view, served, COLOURS[0]), "served"), (total(so_far, view, asked, INK, True), "demanded")]
     legend(so_far, entries[::-1])
     value_axis(so_far, view, "units so far")
-    points = np.unique(np.linspace(0, len(asked), min(len(asked), RATE_POINTS) + 1).astype(int))
-    at_once, wanted = (np.diff(np.append(0, units)[points]) for units in (filled, asked))
-    middles = (view.edges[points[1:]] + view.edges[points[:-1]]) / 2
-    rate.plot(
-        middles[wanted > 0], at_once[wanted > 0] / wanted[wanted > 0], color=COLOURS[2], marker="o", markersize=2.5
-    )
-    value_axis(rate, view, "fill rate", share=True)
-    rate.set_ylim(-0.04, 1.06)
+    fill_rate(rate, view, path, asked)
     for axes in owed:
         legend(axes, levels(axes, view, backlog))
         value_axis(axes, view, "units owed")
     return chart
+
+
+def fill_rate(axes: Axes, view: View, path: str, asked: Floats) -> None:
+    points = np.unique(np.linspace(0, len(asked), min(len(asked), RATE_POINTS) + 1).astype(int))
+    filled = defined({path: view.curve("filled", [path])})[path]
+    at_once, wanted = (np.diff(np.append(0, units)[points]) for units in (filled, asked))
+    middles = (view.edges[points[1:]] + view.edges[points[:-1]]) / 2
+    axes.plot(
+        middles[wanted > 0], at_once[wanted > 0] / wanted[wanted > 0], color=COLOURS[2], marker="o", markersize=2.5
+    )
+    value_axis(axes, view, "fill rate", share=True)
+    axes.set_ylim(-0.04, 1.14)
+
+
+def stock_by_member(view: View) -> dict[str, Floats]:
+    stock = defined({path: view.curve("stock", [path]) for path in view.within("member") or [view.scope]})
+    return combined(stock, view.roll_up(list(stock), 4, lambda path: stock[path].mean())) if stock else {}

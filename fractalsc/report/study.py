@@ -138,7 +138,7 @@ class Study:
                 if not row["ci_high"] - row["mean"] <= target.allowed(row["mean"])
             ]:
                 notes.append(f"{counted(len(rough), 'scenario')} did not reach the precision; raise `max_replications`")
-        return notes + self._warmup_advice()
+        return notes + self._warmup_advice() if self.design.steady else notes
 
     def _warmup_advice(self) -> list[str]:
         table, advice = self.results.warmup, []

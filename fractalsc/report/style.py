@@ -15,7 +15,17 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e4e7eb"
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7b61a8", "#8c8c3a")
 """The first six are Okabe and Ito's, which stay apart for colour-blind readers."""
-STATES = {"working": "#0072b2", "returning": "#9ccbe8", "failed": "#d55e00", "waiting": "#f0c05a", "idle": FAINT}
+STATES = {
+    "working": "#0072b2",
+    "returning": "#9ccbe8",
+    "failed": "#d55e00",
+    "waiting": "#f0c05a",
+    "blocked": "#cc79a7",
+    "setting up": "#009e73",
+    "stopped": "#7b61a8",
+    "idle": FAINT,
+}
+DISRUPTED = "#fbe3d6"
 WIDTH, DPI = 9.0, 160
 
 _WIDE_FONTS = (

@@ -8,7 +8,7 @@ from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from fractalsc.report.style import COLOURS, MUTED, label, thousands
+from fractalsc.report.style import COLOURS, DISRUPTED, MUTED, label, thousands
 from fractalsc.report.view import Floats, View
 
 Entries = list[tuple[Artist, str]]
@@ -21,6 +21,8 @@ def time_axis(axes: Axes, view: View, end: float | None = None) -> None:
         axes.set_xlabel(f"time ({label(run.time_unit)})" if run.time_unit else "time")
     axes.xaxis.set_major_formatter(thousands())
     axes.xaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10]))
+    for start, stop in view.outages:
+        axes.axvspan(start, stop, color=DISRUPTED, zorder=0, lw=1)
     if run.warmup:
         axes.axvspan(0, run.warmup, color="#f2f4f6", zorder=0)
         if run.warmup > 0.08 * axes.get_xlim()[1]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -129,13 +129,22 @@ class View:
         return values.sum(axis=0) if len(values) else None
 
     @cached_property
-    def _kpis(self) -> pd.DataFrame:
-        kpis = self.results.kpis
-        return kpis[kpis["item"].isna()]
+    def outages(self) -> list[tuple[float, float]]:
+        """The times of disruptions, unless they are too many to shade."""
+        table = self.results.disruptions
+        times = list(dict.fromkeys(zip(table["start"], table["end"], strict=True)))
+        return times if len(times) <= 100 else []
 
-    def kpi(self, name: str) -> Mapping[str, float]:
-        """For all items together, by scope, where it is defined."""
-        rows = self._kpis[(self._kpis["kpi"] == name) & self._kpis["value"].notna()]
+    @cached_property
+    def _kpis(self) -> dict[Hashable, pd.DataFrame]:
+        kpis = self.results.kpis
+        return dict(iter(kpis[kpis["value"].notna()].groupby("kpi")))
+
+    def kpi(self, name: str, item: str | None = None) -> Mapping[str, float]:
+        """By scope, where it is defined."""
+        if (rows := self._kpis.get(name)) is None:
+            return {}
+        rows = rows[rows["item"].isna() if item is None else rows["item"] == item]
         return dict(zip(rows["scope"], rows["value"], strict=True))
 
 

@@ -18,7 +18,13 @@ GANTT_ROWS = 30
 GANTT_BARS = 150
 """In one row. Beyond that they would blur, so the chart ends early."""
 
-_SHARES = {"working": "utilisation", "failed": "failed_share", "waiting": "waiting_share", "idle": "idle_share"}
+_SHARES = {
+    "working": "utilisation",
+    "failed": "failed_share",
+    "waiting": "waiting_share",
+    "blocked": "blocked_share",
+    "idle": "idle_share",
+}
 
 
 def vehicle_utilisation(view: View) -> Chart:
@@ -32,7 +38,7 @@ def machine_states(view: View) -> Chart:
 
 
 def _states(view: View, kind: str, subject: str, waiting: str) -> Chart:
-    shares = {state: view.kpi(name) for state, name in _SHARES.items()}
+    shares = {state: found for state, name in _SHARES.items() if (found := view.kpi(name)) or state == "working"}
     paths = [path for path in view.within(kind) if path in shares["working"]]
     if not paths:
         raise view.nothing("vehicles" if kind == "vehicle" else "machines")

@@ -25,6 +25,7 @@ class RunInfo:
     params: Mapping[str, Any]
     seed: int
     warmup: float
+    horizon: float | None
     end_time: float
     events: int
     domains: int

@@ -165,6 +165,8 @@ class Host:
         return shared
 
     def close(self, ends: list[int]) -> Closing:
+        for books in self._books:  # closing entries belong to the last point of a series alone
+            books.catch_up(ends[-1])
         for element in self._elements:
             element.close(ends[-1])
         return Closing(

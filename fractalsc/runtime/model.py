@@ -196,6 +196,7 @@ class ChainModel(mesa.Model):  # type: ignore[misc]
             params=blueprint.params,
             seed=self._job.seed,
             warmup=blueprint.warmup / UNIT,
+            horizon=blueprint.horizon and blueprint.horizon / UNIT,
             end_time=end / UNIT,
             events=self.events,
             domains=len(cut.sites),

@@ -109,3 +109,86 @@ def test_policies_are_reviewed_as_they_are_written():
     pattern = plant([], m=machine("x", "y"))
     pattern["chain"]["parts"]["p"]["demand"] = {"replenish": [{"item": item, "level": 1} for item in "yx"]}
     assert [row["item"] for row in events(pattern, "finish_batch")] == ["y", "x"]
+
+
+def finished(pattern):
+    return [(row["time"], row["item"]) for row in events(pattern, "finish_batch")]
+
+
+def test_a_batch_takes_its_time_and_a_time_for_each_unit():
+    assert finished(plant([("x", 7)], m=machine("x", batch={"max": 4}, time_per_unit=0.5))) == [(4, "x"), (7.5, "x")]
+
+
+def test_a_set_up_comes_before_the_first_batch_and_each_change_of_item():
+    pattern = plant([("x", 2), ("y", 1), ("x", 1, 1)], m=machine("x", "y", batch=1, setup_time=5, setup_cost=23))
+    assert finished(pattern) == [(7, "x"), (9, "x"), (16, "y"), (23, "x")]
+    assert [run(pattern).kpi(kpi) for kpi in ("setups", "setup_cost_rate", "utilisation")] == [3, 3, 1]
+
+
+def test_a_machine_that_is_set_up_for_the_item_is_preferred():
+    pattern = plant([("x", 1), ("y", 1), ("y", 1, 10)], m=machine("x", "y", machines=2, setup_time=5))
+    assert finished(pattern)[-1] == (12, "y")
+
+
+def test_co_products_come_with_the_batch_and_count_as_on_order():
+    pattern = plant(
+        [("x", 10)],
+        links=[{"from": "outside", "to": "p"}],
+        m={"recipes": [{"makes": "x", "gives": {"y": 0.5}}], "time": 2},
+    )
+    pattern["chain"]["parts"]["p"]["demand"]["customers"] = [{"item": "y", "every": 1, "quantity": [0, 7]}]
+    assert [run(pattern).kpi(kpi, "p", "y") for kpi in ("produced", "ordered", "end_stock")] == [5, 2, 0]
+
+
+@pytest.mark.parametrize(("bad_units", "consumed"), [("reorder", 5000), ("rework", 4000)])
+def test_bad_units_are_made_good_by_a_geometric_number_of_tries(bad_units, consumed):
+    results = run(plant([("x", 4000)], m=machine("x", time=0, time_per_unit=1, bad_units=bad_units, **{"yield": 0.8})))
+    error = 4 * math.sqrt(4000 * 0.2) / 0.8
+    assert results.kpi("produced") == results.kpi("end_stock") == 4000
+    assert results.run.end_time == pytest.approx(5000, abs=error)
+    assert results.kpi("consumed") == 4000 + results.kpi("scrapped") == pytest.approx(consumed, abs=error)
+
+
+def test_availability_is_mtbf_over_mtbf_plus_mttr():
+    breakdowns = {"between": {"dist": "exponential", "mean": 8}, "repair": {"dist": "exponential", "mean": 2}}
+    results = run(plant([("x", 10**6)], horizon=20_000, m=machine("x", batch=1, time=5, breakdowns=breakdowns)))
+    error = 4 * 0.8 * 0.2 * math.sqrt(2 / 2000)  # of an alternating renewal process over 2,000 cycles
+    assert [results.kpi(kpi, "p.m") for kpi in ("utilisation", "failed_share")] == pytest.approx([0.8, 0.2], abs=error)
+
+
+def test_work_goes_on_after_a_repair_where_it_stopped():
+    assert finished(plant([("x", 2)], m=machine("x", batch=1, breakdowns={"between": 3, "repair": 10}))) == [
+        (2, "x"),
+        (14, "x"),
+    ]
+
+
+def test_work_pauses_between_shifts():
+    pattern = plant([("x", 2)], m=machine("x", batch=1, time=5, shifts={"period": 24, "hours": [[8, 16]]}))
+    assert finished(pattern) == [(13, "x"), (34, "x")]
+    assert [run(pattern).kpi(kpi) for kpi in ("utilisation", "failed_share")] == [10 / 34, 0]
+
+
+@pytest.mark.parametrize(("dispatch", "order"), [("fcfs", "xyz"), ("shortest_job", "yzx"), ("due_date", "zxy")])
+def test_dispatch_rules(dispatch, order):
+    recipes = [{"makes": item, "time": time} for item, time in zip("xyz", (3, 1, 2), strict=True)]
+    pattern = plant([], {"z": 0}, m={"recipes": recipes, "dispatch": dispatch})
+    customers = [
+        {"item": item, "every": 1, "quantity": [1], "due": due} for item, due in zip("xyz", (5, 9, 4), strict=True)
+    ]
+    pattern["chain"]["parts"]["p"]["demand"]["customers"] = customers
+    assert "".join(item for _, item in finished(pattern)) == order
+
+
+def test_m_d_1():
+    """At load 0.5 the Pollaczek-Khinchine formula gives a time in system of 1.5, and Little's law a backlog of 0.75."""
+    pattern = plant([], horizon=30_000, m=machine("x", batch=1, time=1))
+    pattern["chain"]["parts"]["p"]["demand"]["customers"] = [
+        {"item": "x", "every": {"dist": "exponential", "mean": 2}, "quantity": 1}
+    ]
+    results = run(pattern, series=False)
+    error = 4 * math.sqrt(36 / 15_000)  # at this load even M/M/1 has an asymptotic variance of only 1.5² / 0.5⁴ = 36
+    assert results.kpi("order_cycle_time") == pytest.approx(1.5, abs=error)
+    assert results.kpi("mean_backlog") == pytest.approx(
+        results.kpi("demanded") / 30_000 * results.kpi("order_cycle_time"), rel=1e-3
+    )

@@ -68,3 +68,36 @@ def test_first_sourcing_ignores_shares():
     pattern = shop(0, replenish={"level": 4}, link={"share": 0, "lead_time": 1})
     pattern["chain"]["links"].append({"from": "outside", "to": "shop", "lead_time": 9})
     assert run(pattern).kpi("makespan") == 1
+
+
+def test_exponential_smoothing():
+    # Forecasts of 10, 15 and 7.5, so levels of 20, 30 and 15.
+    assert orders(0, [10, 20, 0], policy="forecast", cover=2, smoothing=0.5, review=1) == [(0, 30), (1, 30)]
+
+
+def test_safety_stock_is_a_factor_of_the_deviation_over_the_cover():
+    # 10 and 16 have a mean of 13 and a deviation of 18 ** 0.5; over a cover of 2 that is 6.
+    policy = {"policy": "forecast", "cover": 2, "window": 2, "safety_factor": 1.5, "safety_stock": 4, "review": 1}
+    assert orders(0, [10, 16], **policy)[:2] == [(0, 20 + 4 + 10), (1, (26 + 4 + 9) - (24 - 16))]
+
+
+def test_orders_are_raised_to_the_minimum_and_to_a_multiple():
+    assert orders(5, [1, 9, 12], level=5, min_order=7, multiple=4) == [(0, 8), (1, 8), (2, 8)]
+
+
+def test_anchoring_and_adjustment():
+    # 4 + (12 - 6) / 2, then 6 + (12 + 2 - 7 / 4) / 2.
+    policy = {"policy": "anchor", "level": 12, "smoothing": 0.5, "adjustment": 0.5, "supply_line": 0.25, "review": 1}
+    pattern = shop(10, {"every": 1, "quantity": [4, 8]}, policy, {"lead_time": 50}, horizon=2)
+    assert timed(events(pattern, "take_order")) == [(0, 7), (1, 12.125)]
+
+
+@pytest.mark.parametrize(("sourcing", "link"), [("first", 1), ("cheapest", 2), ("fastest", 3)])
+def test_sourcing_by_cost_and_by_time(sourcing, link):
+    pattern = shop(0, replenish={"level": 4, "sourcing": sourcing})
+    terms = [(5, 0, 3), (3, 1, 9), (2, 7, 2)]
+    pattern["chain"]["links"] = [
+        {"from": "outside", "to": "shop", "price": price, "transport_cost": cost, "lead_time": time}
+        for price, cost, time in terms
+    ]
+    assert run(pattern).kpi("received", f"links[{link}]") == 4
