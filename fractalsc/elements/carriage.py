@@ -24,7 +24,8 @@ class Direct:
 
     def take(self, quantity: int, owed: int) -> None:
         if quantity:
-            self.stock.held.transfer(quantity, self.stock.domain.now, self.shipped)
+            stock = self.stock
+            stock.held.transfer(quantity, stock.domain.now, self.shipped)
             self.buyer.send(self.lead_time(), Shipment(self.lane, quantity))
 
 

@@ -44,15 +44,20 @@ class Customers:
             self.arrival = agent.event(ASK, Customers.meet_customer, self)
             self.domain.schedule(first, self.arrival)
 
-    def meet_customer(self) -> None:
+    def meet_customer(self) -> int | None:
+        """Returns the time of the next, unless that is now."""
         if self.quantity:
             self.stock.serve(self.account, self.quantity)
         if self.left is not None:
             self.left -= 1
             if not self.left:
-                return
-        time = self.domain.now + self.every()
+                return None
+        gap = self.every()
+        time = self.domain.now + gap
         self.quantity = (
             self.next_quantity() if self.shape is None else round(self.next_quantity() * self.shape.at(time))
         )
+        if gap:
+            return time
         self.domain.schedule(time, self.arrival)
+        return None

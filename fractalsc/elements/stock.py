@@ -116,7 +116,7 @@ class Stock(Watched):
             self.position -= served + owed
         ledger.filled += served
         if account.carriage is None:
-            held = self.held  # `Gauge.add`, written out because every customer passes here
+            held = self.held  # `Gauge.add`, written out here and in `put` because every unit passes both
             held.level -= served
             held.moment -= served * domain.now
         else:
@@ -150,7 +150,9 @@ class Stock(Watched):
             if self.short_since is not None:
                 self.ledger.short_cycles += 1
         self.free += quantity
-        self.held.add(quantity, now)
+        held = self.held
+        held.level += quantity
+        held.moment += quantity * now
         if not was_free or self.short_since is not None:
             self._fill()
         for wake in self.on_supply:

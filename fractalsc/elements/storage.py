@@ -85,23 +85,20 @@ class StorageAgent(ElementAgent):
         now = stock.domain.now
         if shipment.lost:
             ledger.lost += shipment.lost
-            ledger.settle(shipment.lost, now)
+            ledger.settle(shipment.lost, now, received=False)
             stock.lose_on_order(shipment.lost)
             if not shipment.quantity:
                 return
         if self._receiving is None:
-            self._put_away(stock, ledger, now, shipment.quantity)
+            ledger.settle(shipment.quantity, now)
+            stock.put(shipment.quantity)
         else:
             put_away = partial(self._put_away, stock, ledger, now)
             self._receiving.enter(self._calendar, partial(stock.deposit, shipment.quantity, put_away))
 
-    @staticmethod
-    def _put_away(stock: Stock, ledger: PurchaseLedger, arrival: int, quantity: int) -> None:
-        ledger.last_delivery = now = stock.domain.now
-        if now != arrival:
-            ledger.receiving += quantity * (now - arrival)
-        ledger.received += quantity
-        ledger.settle(quantity, now)
+    def _put_away(self, stock: Stock, ledger: PurchaseLedger, arrival: int, quantity: int) -> None:
+        ledger.receiving += quantity * (self.domain.now - arrival)
+        ledger.settle(quantity, self.domain.now)
         stock.put(quantity)
 
     def hand_over(self, pickup: Pickup) -> None:

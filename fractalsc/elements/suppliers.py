@@ -33,20 +33,19 @@ class Supplier:
     def order(self, quantity: int) -> None:
         ledger, period, now = self.ledger, self.domain.period, self.domain.now
         ledger.ordered += quantity
-        ledger.bins[period] = ledger.bins.get(period, 0) + quantity
+        bins = ledger.bins
+        bins[period] = bins[period] + quantity if period in bins else quantity
         ledger.open.append((ledger.ordered, now))
+        delay = self.order_delay()
+        if delay:
+            ledger.information += quantity * delay
         if self.placement is None:
-            self._send(quantity)
+            self.desk.send(delay, Order(self.lane, quantity))
         else:
-            self.placement.enter(self.calendar, partial(self._placed, quantity, now))
+            self.placement.enter(self.calendar, partial(self._placed, quantity, now, delay))
 
-    def _placed(self, quantity: int, since: int) -> None:
+    def _placed(self, quantity: int, since: int, delay: int) -> None:
         self.ledger.placement += quantity * (self.domain.now - since)
-        self._send(quantity)
-
-    def _send(self, quantity: int) -> None:
-        if delay := self.order_delay():
-            self.ledger.information += quantity * delay
         self.desk.send(delay, Order(self.lane, quantity))
 
 

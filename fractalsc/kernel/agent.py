@@ -54,7 +54,7 @@ class TimedAgent(BasicAgent):
         """Equation 3, LH = LT + lookahead. A neighbour can wake it, so LT is the domain's next event."""
         return self.domain.next_event + self.lookahead
 
-    def event(self, phase: int, handler: Callable[[Payload], None], payload: Payload, rank: int = 0) -> Event:
+    def event(self, phase: int, handler: Callable[[Payload], int | None], payload: Payload, rank: int = 0) -> Event:
         """An event of this agent's own, which may be scheduled again and again."""
         return (phase * PHASE + rank * RANK + self.number, self.next_serial(), handler, payload)
 

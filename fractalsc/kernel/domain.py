@@ -10,6 +10,8 @@ from fractalsc.kernel.agent import BasicAgent, TimedAgent
 from fractalsc.kernel.messages import Envelope, Event, Grant, Promise
 from fractalsc.units import NEVER, UNIT, show
 
+_LAST: Event = (NEVER, 0, lambda _: None, None)
+
 
 class CausalityError(RunError):
     """A message landed in a domain's past: some agent's lookahead was overstated."""
@@ -44,6 +46,7 @@ class DomainAgent(BasicAgent):
         self._calendar: dict[int, list[Event]] = {}
         self._instants: list[int] = []
         self._follow_ups: list[Event] = []
+        self._first_follow_up = NEVER  # its place
 
     def register(self, agent: TimedAgent) -> None:
         self.agents[agent.number] = agent
@@ -62,6 +65,7 @@ class DomainAgent(BasicAgent):
     def schedule(self, time: int, event: Event) -> None:
         if time == self.now:
             heappush(self._follow_ups, event)
+            self._first_follow_up = self._follow_ups[0][0]
         elif events := self._calendar.get(time):
             events.append(event)
         else:
@@ -84,7 +88,7 @@ class DomainAgent(BasicAgent):
     def run(self, grant: Grant, budget: int) -> int:
         """Run the instants before the grant, but pause after `budget` events. Returns how many ran."""
         until = self.granted = grant.time
-        instants, follow_ups, tracer = self._instants, self._follow_ups, self.tracer
+        instants, calendar, follow_ups, tracer = self._instants, self._calendar, self._follow_ups, self.tracer
         done = 0
         while instants and instants[0] < until and done < budget:
             now = heappop(instants)
@@ -93,27 +97,36 @@ class DomainAgent(BasicAgent):
             self.now = now
             self.period = (now - self.origin) // UNIT
             self.idle_events = 0
-            events = self._calendar.pop(now)
+            events = calendar.pop(now)
             events.sort()
             count = len(events)
             for event in events:
-                while follow_ups and follow_ups[0] < event:
-                    count += 1
-                    follow_up = heappop(follow_ups)
-                    if tracer:
-                        tracer(self, follow_up)
-                    follow_up[2](follow_up[3])
+                if event[0] >= self._first_follow_up:
+                    count += self._follow_up(event)
                 if tracer:
                     tracer(self, event)
-                event[2](event[3])
-            while follow_ups:
-                count += 1
-                event = heappop(follow_ups)
-                if tracer:
-                    tracer(self, event)
-                event[2](event[3])
+                if again := event[2](event[3]):
+                    if later := calendar.get(again):
+                        later.append(event)
+                    else:
+                        self.schedule(again, event)
+            if follow_ups:
+                count += self._follow_up(_LAST)
             done += count
             if count > self.idle_events:
                 self.last_work = now
         self.next_event = instants[0] if instants else NEVER
         return done
+
+    def _follow_up(self, before: Event) -> int:
+        """Run what was scheduled for this very instant, as far as it comes before an event."""
+        follow_ups, tracer, count = self._follow_ups, self.tracer, 0
+        while follow_ups and follow_ups[0] < before:
+            count += 1
+            event = heappop(follow_ups)
+            if tracer:
+                tracer(self, event)
+            if again := event[2](event[3]):
+                self.schedule(again, event)
+        self._first_follow_up = follow_ups[0][0] if follow_ups else NEVER
+        return count

@@ -3,8 +3,11 @@
 from collections.abc import Callable
 from typing import Any, ClassVar, NamedTuple, Protocol
 
-Event = tuple[int, int, Callable[[Any], None], Any]
-"""(place, the sender's own count, handler, payload). The first two order the events of one instant."""
+Event = tuple[int, int, Callable[[Any], int | None], Any]
+"""(place, the sender's own count, handler, payload). The first two order the events of one instant.
+
+A handler that returns a later time is run again then.
+"""
 
 RANK = 1 << 28
 PHASE = RANK << 28

@@ -119,9 +119,12 @@ class PurchaseLedger(Ledger):
     LATEST = ("last_delivery",)
     CHARTED = ("ordered", "received")
 
-    def settle(self, quantity: int, now: int) -> None:
+    def settle(self, quantity: int, now: int, received: bool = True) -> None:
         """Units are no longer on order. They count towards the oldest orders."""
         arrived, orders = self.arrived, self.open
+        if received:
+            self.received += quantity
+            self.last_delivery = now
         arrived.level += quantity
         arrived.moment += quantity * now
         while orders and orders[0][0] <= arrived.level:

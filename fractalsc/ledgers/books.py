@@ -7,12 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fractalsc.ledgers.accounts import LEDGERS, Ledger, LevelLedger, OpenOrder, PurchaseLedger, Span
-from fractalsc.ledgers.sampler import Floats, Grid, Sampler
+from fractalsc.ledgers.sampler import Column, Grid, Sampler
 from fractalsc.ledgers.variation import Moments
 from fractalsc.units import NEVER, UNIT
-
-Column = tuple[type[Ledger], str, list[int], Floats]
-"""One figure of some ledgers of one kind: (kind, name, their indices, a value or a row for each)."""
 
 
 class Closing(NamedTuple):
@@ -39,7 +36,7 @@ class Books:
     def catch_up(self, now: int) -> int:
         """Call before the events of `now`. Returns the time from which to call again."""
         if self._at_warmup is None and now >= self._warmup:
-            self._at_warmup = self._read(self._warmup)
+            self._at_warmup = self._read(self._warmup) if self._warmup else {}  # at time 0, all is 0
             for ledger in self._purchases:
                 ledger.times.clear()
         alarm = min(self._sampler.catch_up(now) if self._sampler else NEVER, self.note_levels(now))
@@ -77,13 +74,15 @@ class Books:
     def totals(self, end: int) -> list[Column]:
         """The figures from the warm-up to `end`."""
         before = self._read(self._warmup) if self._at_warmup is None else self._at_warmup
-        figures = {key: list(map(sub, values, before[key])) for key, values in self._read(end).items()}
+        figures = {
+            key: list(map(sub, values, before[key])) if before else values for key, values in self._read(end).items()
+        }
         for kind, ledgers in self._by_kind.items():
             for name in kind.GAUGES if ledgers else ():
                 figures[kind, f"{name}_level"] = [getattr(ledger, name).level for ledger in ledgers]
             for name in kind.LATEST if ledgers else ():
                 figures[kind, name] = list(map(attrgetter(name), ledgers))
-        indices = {kind: [ledger.index for ledger in ledgers] for kind, ledgers in self._by_kind.items()}
+        indices = {kind: np.array([ledger.index for ledger in ledgers], int) for kind, ledgers in self._by_kind.items()}
         return [(kind, name, indices[kind], np.array(values, float)) for (kind, name), values in figures.items()]
 
     def series(self, ends: list[int]) -> list[Column]:

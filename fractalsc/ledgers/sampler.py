@@ -10,6 +10,8 @@ from fractalsc.ledgers.accounts import Gauge, Ledger
 from fractalsc.units import UNIT
 
 Floats = NDArray[np.float64]
+Column = tuple[type[Ledger], str, list[int] | NDArray[np.int_], Floats]
+"""One figure of some ledgers of one kind: (kind, name, their indices, a value or a row for each)."""
 
 
 class Grid(NamedTuple):
@@ -71,13 +73,13 @@ class Sampler:
     def _read(self) -> Floats:
         return np.fromiter(map(getattr, self._owners, self._names), np.float64, len(self._names))
 
-    def series(self, ends: list[int]) -> list[tuple[type[Ledger], str, list[int], Floats]]:
+    def series(self, ends: list[int]) -> list[Column]:
         """Ledgers by intervals: a gauge's mean in each, or a counter's total at its end."""
         taken = np.array([*(sample[2] for sample in self._samples), self._read()])
         times = np.array(ends, np.float64)
         which = np.searchsorted(np.array([sample[1] for sample in self._samples], np.float64), times)
         which[-1] = len(taken) - 1
-        found = []
+        found: list[Column] = []
         for kind, name, indices, start, gauge in self._columns:
             middle = start + len(indices)
             values = taken[which, start:middle].T

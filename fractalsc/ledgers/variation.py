@@ -58,22 +58,31 @@ class Folder:
     def __init__(self, ledgers: Iterable[Ledger], groups: Sequence[Group]) -> None:
         self.moments = Moments()
         self._ledgers = {flow(type(ledger), ledger.index): ledger for ledger in ledgers}
-        self._groups = [
-            (number, here, len(here) == len(group))
-            for number, group in enumerate(groups)
-            if (here := [member for member in group if member in self._ledgers])
-        ]
+        self._groups: list[tuple[int, list[int], bool]] = []
+        """Smallest first, each with its parts: flows, or smaller groups under their complemented numbers."""
+        starting_with: dict[int, tuple[int, Group]] = {}
+        for number, group in sorted(enumerate(groups), key=lambda pair: len(pair[1])):
+            if here := tuple(filter(self._ledgers.__contains__, group)):
+                parts, place = [], 0
+                while place < len(here):  # a sub-chain's flows are those of its parts, one part after another
+                    part, flows = starting_with.get(here[place], (here[place], here[place : place + 1]))
+                    fits = here[place : place + len(flows)] == flows
+                    parts.append(part if fits else here[place])
+                    place += len(flows) if fits else 1
+                starting_with[here[0]] = ~number, here
+                self._groups.append((number, parts, len(here) == len(group)))
 
     def fold(self, period: int) -> dict[int, Bins]:
         """Fold the bins before `period`, and return those of groups that other hosts share."""
         finished = {name: _take(ledger, period) for name, ledger in self._ledgers.items() if ledger.bins}
         shared = {}
-        for number, flows, alone in self._groups:
-            if pieces := [bins for member in flows if (bins := finished.get(member))]:
+        for number, parts, alone in self._groups:
+            if pieces := [bins for part in parts if (bins := finished.get(part))]:
+                finished[~number] = bins = _merged(pieces)
                 if alone:
-                    self.moments.add(number, _merged(pieces))
+                    self.moments.add(number, bins)
                 else:
-                    shared[number] = _merged(pieces)
+                    shared[number] = bins
         return shared
 
 

@@ -23,8 +23,7 @@ from fractalsc.ledgers.accounts import (
     StockLedger,
     WorkLedger,
 )
-from fractalsc.ledgers.books import Column
-from fractalsc.ledgers.sampler import Floats
+from fractalsc.ledgers.sampler import Column, Floats
 from fractalsc.ledgers.variation import Group, flow
 
 Relation = Literal["stocks", "sales", "purchases", "inbound", "recipes", "work", "selling"]
@@ -159,6 +158,8 @@ class Rollup:
 
     def sum(self, relation: Relation, values: Floats, rows: NDArray[np.intp] | None = None) -> Floats:
         """For each row, the sum of its ledgers' values. They are added in the blueprint's order, on any cut."""
+        if rows is None and values.ndim == 1 and not values.any():  # the figures of options that are not used
+            return np.zeros(len(self.rows))
         matrix = self.matrix(relation, len(values))
         return np.asarray((matrix if rows is None else matrix[rows]) @ values)
 

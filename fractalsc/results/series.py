@@ -5,8 +5,7 @@ import pandas as pd
 
 from fractalsc.blueprint.chain import Kind
 from fractalsc.ledgers.accounts import PurchaseLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
-from fractalsc.ledgers.books import Column
-from fractalsc.ledgers.sampler import Floats
+from fractalsc.ledgers.sampler import Column, Floats
 from fractalsc.results.rollup import Figures, Rollup
 from fractalsc.results.sheet import ratio
 from fractalsc.units import UNIT

@@ -29,6 +29,7 @@ class Sheet:
         self, rollup: Rollup, figures: Figures, moments: Moments, delivery_times: list[tuple[int, int, int]], end: int
     ) -> None:
         self.rollup, self.sum, self.figure, self.moments = rollup, rollup.sum, cache(figures), moments
+        self.sales = cache(lambda name: rollup.sum("sales", figures(SalesLedger, name)))
         self.delivery_times = delivery_times
         blueprint = self.blueprint = rollup.blueprint
         self.span = float(max(0, end - blueprint.warmup))
@@ -54,9 +55,6 @@ class Sheet:
     def of_lanes(self, name: str) -> Floats:
         """A figure of the suppliers' ends."""
         return self.figure(SalesLedger, name)[: self.lanes]
-
-    def sales(self, name: str) -> Floats:
-        return self.sum("sales", self.figure(SalesLedger, name))
 
     def purchases(self, name: str) -> Floats:
         return self.sum("purchases", self.figure(PurchaseLedger, name))
