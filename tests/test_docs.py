@@ -11,7 +11,8 @@ from fractalsc.experiment.schema import ExperimentFile
 from fractalsc.pattern.json_schema import json_schema
 from fractalsc.report.charts import CHARTS, EXPERIMENT_CHARTS
 
-from support import call
+from generators import pattern
+from support import call, run
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -45,10 +46,11 @@ def test_the_experiments_page_names_every_key_and_chart():
 def test_the_reference_names_every_key_kpi_and_chart():
     words = {
         name: set(re.findall(r"\w+", (ROOT / "docs" / name).read_text("utf-8")))
-        for name in ("language.md", "results.md")
+        for name in ("language.md", "operations.md", "results.md")
     }
     schema = json_schema()
+    kpis = {kpi for seed in range(10) for kpi in run(pattern(seed), series=False).kpis["kpi"]}
     assert {key for form in (schema, *schema["$defs"].values()) for key in form.get("properties", ())} <= words[
         "language.md"
     ]
-    assert {*fractalsc.load("starter").run(series=False).kpis["kpi"], *CHARTS} <= words["results.md"]
+    assert {*kpis, *CHARTS} <= words["results.md"]

@@ -29,25 +29,27 @@ def _line(values: Iterable[object]) -> str:
     return ",".join(map(cell, values))
 
 
-def _write(path: Path, header: list[str], texts: Iterable[str]) -> None:
-    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
-        file.write(_line(header) + "\n")
+def _write(path: Path, header: list[str], texts: Iterable[bytes]) -> None:
+    with replacing(path) as draft, draft.open("wb") as file:
+        file.write(f"{_line(header)}\n".encode())
         file.writelines(texts)
 
 
-def _runs(results: ExperimentResults) -> Iterator[str]:
-    key = cache(_line)
+def _runs(results: ExperimentResults) -> Iterator[bytes]:
+    """Spelling numbers is the cost here. Most repeat from the run before, or within their run, and are spelled once."""
+    key = cache(lambda measure: f"{_line(measure)},".encode())
     with open_records(results._path) as records:
         for scenario in results._scenarios:
             name, *params = results._labels(scenario).values()
-            keys = list(map(key, scenario.layout.measures))
-            lines, before = [f"{text},\n" for text in keys], np.full(len(keys), np.nan)
+            keys = np.array([b"", *map(key, scenario.layout.measures)], object)
+            lines, before = keys.copy(), None
             for replication, seed, values in results._runs_of(records, scenario):
-                changed = np.flatnonzero(values.view(np.int64) != before.view(np.int64))  # most KPIs repeat
-                for row, value in zip(changed.tolist(), values[changed].tolist(), strict=True):
-                    lines[row] = f"{keys[row]},{value if value == value else ''}\n"
-                before = values
-                yield f"{_line([name, replication, seed, *params])},".join(["", *lines])
+                bits = values.view("<i8")
+                changed = np.arange(len(bits)) if before is None else np.flatnonzero(bits != before)
+                distinct, places = np.unique(values[changed], return_inverse=True)
+                texts = np.array([b"%r\n" % each if each == each else b"\n" for each in distinct.tolist()], object)
+                lines[changed + 1], before = keys[changed + 1] + texts[places], bits
+                yield f"{_line([name, replication, seed, *params])},".encode().join(lines.tolist())
 
 
 def _estimates(
@@ -56,7 +58,7 @@ def _estimates(
     measures: list[Measure],
     estimates: Estimates,
     key: Callable[[Measure], str],
-) -> Iterator[str]:
+) -> Iterator[bytes]:
     head = _line(results._labels(scenario).values())
     for measure, *numbers in zip(measures, *(column.tolist() for column in estimates), strict=True):
-        yield f"{head},{key(measure)},{_line(numbers)}\n"
+        yield f"{head},{key(measure)},{_line(numbers)}\n".encode()

@@ -8,8 +8,9 @@ from fractalsc.blueprint.chain import Blueprint
 from fractalsc.blueprint.cut import Cut, cut
 from fractalsc.errors import RunError
 from fractalsc.pattern.build import build
-from fractalsc.pattern.document import read_string
+from fractalsc.pattern.document import Document, read_string
 from fractalsc.policies import plugins
+from fractalsc.policies.replenish import POLICIES
 from fractalsc.results.rollup import Rollup
 from fractalsc.runtime.cluster import versions
 from fractalsc.runtime.collector import collector_paused
@@ -40,13 +41,16 @@ class Outcome(NamedTuple):
     error: str | None = None
 
 
-_document = lru_cache(maxsize=1)(read_string)
+@lru_cache(maxsize=1)
+def _document(pattern: str, policies: tuple[type, ...]) -> Document:
+    """`policies` only keys the cache: a user's class may be defined anew, with other keys."""
+    return read_string(pattern)
 
 
 @lru_cache(maxsize=2)
-def _prepared(pattern: str, params: bytes) -> tuple[Blueprint, Cut, Rollup]:
+def _prepared(pattern: str, params: bytes, policies: tuple[type, ...]) -> tuple[Blueprint, Cut, Rollup]:
     """Runs go in parallel, so each is one domain, which is quickest and gives the same KPIs."""
-    blueprint = build(_document(pattern), pickle.loads(params))
+    blueprint = build(_document(pattern, policies), pickle.loads(params))
     return blueprint, cut(blueprint, domains=1), Rollup(blueprint)
 
 
@@ -58,7 +62,7 @@ def perform(task: Task) -> Outcome:
     try:
         plugins.unpack(task.plugins)
         with collector_paused():
-            blueprint, one_domain, rollup = _prepared(task.pattern, task.params)
+            blueprint, one_domain, rollup = _prepared(task.pattern, task.params, tuple(POLICIES.values()))
             detail: Detail = "totals" if task.totals else "kpis"
             results = ChainModel(blueprint, one_domain, task.seed, detail=detail, rollup=rollup).results()
             values, run = results.kpis["value"].to_numpy("<f8"), results.run
