@@ -52,5 +52,5 @@ def test_the_reference_names_every_key_kpi_and_chart():
     kpis = {kpi for seed in range(10) for kpi in run(pattern(seed), series=False).kpis["kpi"]}
     assert {key for form in (schema, *schema["$defs"].values()) for key in form.get("properties", ())} <= words[
         "language.md"
-    ]
+    ] | words["operations.md"]
     assert {*kpis, *CHARTS} <= words["results.md"]
