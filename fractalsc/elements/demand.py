@@ -48,7 +48,7 @@ class DemandAgent(ElementAgent):
                 stock.processing = partial(processing.enter, self._calendar)
             relay = self._relay(stock) if stock.spec.sharing else None
             if stock.spec.sources:
-                suppliers = Suppliers(self, stock, self._storages[stock.spec.storage].purchases, self._calendar)
+                suppliers = Suppliers(self, stock, self._storages[stock.spec.storage].purchases, self._calendar, relay)
                 self._replenishers[stock.number] = Replenisher(self, stock, self.plan, suppliers, relay)
             elif stock.spec.opening and self.plan.makes(stock.item):
                 self._replenishers[stock.number] = Replenisher(self, stock, self.plan, None, relay)
@@ -77,10 +77,15 @@ class DemandAgent(ElementAgent):
         for lane, share in sharing.lanes:
             link, supplier, _ = self.organisation.connection(lane)
             channel, delay = self.channel(supplier.desk, Signal), self.lane_stream(link.order_delay, lane, "signal")
-            relay.listeners.append(Listener(partial(_signal, channel, delay, lane), share))
+            relay.listeners.append(Listener(partial(_signal, channel, delay, lane), share, lane))
         for material, rate in sharing.inputs:
             relay.listeners.append(Listener(_relay_of(self.organisation.stocks[material]).hear, rate))
+        if relay.gone:
+            self.domain.schedule(0, self.event(ASK, self.tell_opening, relay))
         return relay
+
+    def tell_opening(self, relay: Relay) -> None:
+        relay.hear(0, 0)
 
     def take_signal(self, signal: Signal) -> None:
         _relay_of(self._buyers[signal.lane][0]).hear(signal.quantity, signal.gone)

@@ -66,14 +66,16 @@ class ManagedStock(Stock):
         if self.processing:
             self._unprocessed[order] = None
             self.processing(partial(self._processed, order))
+            self._count_patience(order)
         else:
             self._enqueue(order)
         self.move(0)
 
     def _processed(self, order: Backorder) -> None:
-        del self._unprocessed[order]
-        order.account.ledger.processing += order.quantity * (self.domain.now - order.since)
-        self._enqueue(order)
+        if order in self._unprocessed:  # or else its customer has given up
+            del self._unprocessed[order]
+            order.account.ledger.processing += order.quantity * (self.domain.now - order.since)
+            self._enqueue(order)
 
     def _enqueue(self, order: Backorder) -> None:
         assert self.backorders is not None
@@ -115,10 +117,21 @@ class ManagedStock(Stock):
         account.ledger.short += order.quantity
         if not account.waits:
             self._drop(order)
-        elif account.patience:
-            self._agent.after(max(0, order.since + account.patience() - self.domain.now), ASK, self.give_up, order)
+        elif not self.processing:
+            self._count_patience(order)
+
+    def _count_patience(self, order: Backorder) -> None:
+        if order.account.patience:
+            self._agent.after(order.account.patience(), ASK, self.give_up, order)
 
     def give_up(self, order: Backorder) -> None:
+        assert self.backorders is not None
+        if order in self._unprocessed:
+            del self._unprocessed[order]
+            order.account.ledger.short += order.quantity
+            self.backorders.append(order)
+        elif order.new and order.quantity:  # processed at this very instant, and not yet rationed
+            self.ration()
         if order.quantity:
             self._drop(order)
             self.ration(supplied=self.free > 0)  # it may have held up smaller whole orders
@@ -173,12 +186,12 @@ class ManagedStock(Stock):
         self.ledger.waste += quantity
         self._note_level()
         self.made_room()
-        self.lose_on_order(quantity)
+        self.adjust(-quantity)
 
-    def lose_on_order(self, quantity: int) -> None:
-        self.move(-quantity)
+    def adjust(self, change: int) -> None:
+        self.move(change)
         if self.relay:
-            self.relay.hear(0, quantity)
+            self.relay.hear(0, -change)
 
     def deposit(self, quantity: int, accept: Callable[[int], None]) -> None:
         if self.room:

@@ -115,7 +115,7 @@ class ProductionPlan:
     def reorder(self, stock: Stock, quantity: int) -> None:
         """Make scrapped units again. They stay on order, but take inputs anew."""
         for material, amount in self._queue(stock, quantity):
-            material.lose_on_order(amount)
+            material.adjust(-amount)
 
     def _queue(self, stock: Stock, quantity: int) -> list[tuple[Stock, int]]:
         """Returns the inputs that are now owed."""
@@ -136,7 +136,7 @@ class ProductionPlan:
             changes[stock] = changes.get(stock, 0) - amount
         for stock, change in changes.items():
             if change:  # another recipe than the first was used
-                stock.move(change)
+                stock.adjust(change)
         job.wanted -= quantity
         outputs = []
         while quantity:

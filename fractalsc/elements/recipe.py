@@ -63,7 +63,7 @@ class Recipe:
         """They are on order from the start of the batch."""
         outputs = [(stock, amount) for stock, rate, meter in self._gives if (amount := meter.add(quantity * rate))]
         for stock, amount in outputs:
-            stock.move(amount)
+            stock.adjust(amount)
         return outputs
 
     def inspect(self, quantity: int, outputs: Outputs) -> tuple[Outputs, Outputs]:

@@ -6,12 +6,14 @@ from fractions import Fraction
 
 from fractalsc.blueprint.options import Sharing
 from fractalsc.elements.stock import Stock, Watched
+from fractalsc.units import exact
 
 
 @dataclass(slots=True)
 class Listener:
     hear: Callable[[int, int], None]
     share: Fraction
+    lane: int | None = None
     demanded: int = 0
     gone: int = 0
 
@@ -27,7 +29,9 @@ class Relay(Watched):
     def __init__(self, stock: Stock, sharing: Sharing) -> None:
         super().__init__(stock.position + sharing.below)
         self.stock = stock
-        self.demanded = self.gone = 0
+        self.demanded = 0
+        self.gone = exact(stock.spec.opening.expected if stock.spec.opening else 0) - stock.position
+        """Those upstream start from the mean opening stock, so what its draw differs by is the first news."""
         self.listeners: list[Listener] = []
 
     def hear(self, demanded: int, gone: int) -> None:
@@ -40,4 +44,11 @@ class Relay(Watched):
         for each in self.listeners:
             before = each.demanded, each.gone
             each.demanded, each.gone = round(self.demanded * each.share), round(self.gone * each.share)
-            each.hear(each.demanded - before[0], each.gone - before[1])
+            if before != (each.demanded, each.gone):
+                each.hear(each.demanded - before[0], each.gone - before[1])
+
+    def divert(self, quantity: int, lanes: tuple[int, ...]) -> None:
+        """An order went to these lanes, and not where its demand was passed on to."""
+        for each in self.listeners:
+            if gone := round(quantity * (Fraction(each.lane in lanes, len(lanes)) - each.share)):
+                each.hear(0, gone)

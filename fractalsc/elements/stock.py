@@ -216,8 +216,9 @@ class Stock(Watched):
     def made_room(self) -> None:
         """Goods have left."""
 
-    def lose_on_order(self, quantity: int) -> None:
-        self.move(-quantity)
+    def adjust(self, change: int) -> None:
+        """The position changes by a loss or a windfall, which no order up or down the chain makes up for."""
+        self.move(change)
 
     def close(self, end: int) -> None:
         """What is still open at the end counts against service."""

@@ -86,7 +86,7 @@ class StorageAgent(ElementAgent):
         if shipment.lost:
             ledger.lost += shipment.lost
             ledger.settle(shipment.lost, now, received=False)
-            stock.lose_on_order(shipment.lost)
+            stock.adjust(-shipment.lost)
             if not shipment.quantity:
                 return
         if self._receiving is None:

@@ -6,6 +6,7 @@ from functools import partial
 
 from fractalsc.elements.base import ElementAgent
 from fractalsc.elements.messages import Order
+from fractalsc.elements.sharing import Relay
 from fractalsc.elements.stages import Stage, stage
 from fractalsc.elements.stock import Stock
 from fractalsc.kernel.agent import Channel
@@ -69,8 +70,9 @@ class Suppliers:
         stock: Stock,
         purchases: Mapping[int, tuple[Stock, PurchaseLedger]],
         calendar: Calendar | None,
+        relay: Relay | None,
     ) -> None:
-        self._agent, self._sources = agent, stock.spec.sources
+        self._agent, self._sources, self._relay = agent, stock.spec.sources, relay
         placement = stage(agent, "placement", calendar)
         self._by_lane: dict[int, Supplier] = {}
         for lane in (lane for source in self._sources for lane in source.lanes):
@@ -108,6 +110,8 @@ class Suppliers:
         if lanes not in self._outlets:
             self._outlets[lanes] = self._evenly(lanes)
         self._outlets[lanes](quantity)
+        if self._relay:
+            self._relay.divert(quantity, lanes)
 
     def awaited(self) -> list[int]:
         """The lanes on which goods are on order."""

@@ -4,9 +4,10 @@ from fractalsc.blueprint.chain import Failure
 from fractalsc.blueprint.distributions import Uniform, Value
 from fractalsc.elements.base import ElementAgent
 from fractalsc.elements.messages import DELIVER
-from fractalsc.kernel.calendar import Calendar, Piece
+from fractalsc.errors import RunError
+from fractalsc.kernel.calendar import MOST_PIECES, Calendar, Piece
 from fractalsc.ledgers.accounts import Gauge, WorkLedger
-from fractalsc.units import UNIT, exact
+from fractalsc.units import NEVER, UNIT, exact
 
 
 class Course:
@@ -88,10 +89,13 @@ class Wear:
         self._between = agent.stream(between, agent.path, "between")
         self._repair = agent.stream(repair, agent.path, "repair")
         self._left: dict[int, int] = {}
+        self._horizon = agent.organisation.blueprint.horizon or NEVER
 
     def work(self, course: Course, machine: int, duration: int) -> None:
         left = self._left[machine] if machine in self._left else self._between()
-        while left < duration:
+        while left < duration and course.end < self._horizon:
+            if len(course.pieces) > MOST_PIECES:
+                raise RunError("one batch breaks down half a million times; raise `between`")
             course.work(left)
             course.spend(self._repair())
             duration, left = duration - left, max(1, self._between())

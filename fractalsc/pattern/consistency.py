@@ -3,12 +3,11 @@
 from fractalsc.errors import Problems, suggest
 from fractalsc.pattern.layout import Layout, Site
 from fractalsc.pattern.links import Linker
-from fractalsc.pattern.member import PULL
 from fractalsc.pattern.schema import Header
 from fractalsc.policies.replenish import make_policy
 from fractalsc.units import UNIT, exact, show
 
-_NEEDS_END = "so the run would never end; set a `horizon`"
+_NEEDS_END = "so the run might never end; set a `horizon`"
 
 
 def give_sizes(layout: Layout, header: Header, problems: Problems) -> None:
@@ -34,13 +33,12 @@ def check_options(layout: Layout, linker: Linker, header: Header, problems: Prob
         for stock, written in zip(layout.stocks, layout.written, strict=False):
             if (entry := written.replenish) and stock.review and make_policy(*stock.policy).endless:
                 problems.add(entry.where(), f"this policy may order at every review, {_NEEDS_END}")
-            elif entry and stock.keeping.shelf_life is not None and stock.policy != PULL:
-                problems.add(entry.where(), f"this policy replaces what expires, {_NEEDS_END}")
+            elif stock.keeping.shelf_life is not None and stock.supplied:
+                problems.add(written.where, f"{stock.item} could expire and be replaced again and again, {_NEEDS_END}")
     for stock, written in zip(layout.stocks, layout.written, strict=False):
-        if written.replenish and stock.keeping.shelf_life == 0 and not stock.review and stock.policy != PULL:
-            problems.add(
-                written.replenish.where(), "goods would expire and be replaced with no time passing; give it a `review`"
-            )
+        if stock.keeping.shelf_life == 0 and stock.supplied and not stock.review:
+            remedy = "raise `shelf_life`, or give it a policy with a `review`"
+            problems.add(written.where, f"{stock.item} could expire and be replaced with no time passing; {remedy}")
 
 
 def _check_capacity(layout: Layout, site: Site, problems: Problems) -> None:

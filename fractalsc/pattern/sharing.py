@@ -22,7 +22,7 @@ def share_demand(layout: Layout, linker: Linker, supply: Supply) -> None:
             (lane, Fraction(source.share, total * len(source.lanes)))
             for source in stock.sources
             for lane in source.lanes
-            if source.share and linker.lanes[lane].supplier in ways
+            if linker.lanes[lane].supplier in ways
         )
         takes = [layout.recipes[recipe][0].takes for recipe in supply.ways_to_make(number)[:1]]
         inputs = tuple((material, rate) for first in takes for material, rate in first if material in ways)

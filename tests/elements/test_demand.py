@@ -118,3 +118,35 @@ def test_an_echelon_counts_all_that_is_downstream_in_its_own_units():
         (2, 6),
         (3, 10),
     ]
+
+
+def test_an_echelon_knows_of_orders_that_fell_back_and_of_co_products():
+    text = """
+        horizon: 40
+        chain:
+          parts:
+            depot: {storage: {s: {stock: {x: 20}}}, demand: {replenish: [{item: x, level: 20, position: POSITION}]}}
+            shop:
+              storage: {s: {stock: {x: 0, y: 0}}}
+              manufacturing: {m: {recipes: [{makes: y, gives: {x: 2}}]}}
+              demand:
+                customers: [{item: x, every: 1, quantity: 5}]
+                orders: [{item: y, quantity: 1, time: 3}]
+                replenish: [{item: x, sourcing: fallback}]
+          links: [{from: outside, to: depot, lead_time: 1}, {from: depot, to: shop}, {from: outside, to: shop}]
+          disruptions: [{at: "links[2]", start: 10, duration: 20}]
+    """
+    for position in ("local", "echelon"):
+        assert run(text.replace("POSITION", position)).kpi("ordered", "depot") == 200 - 100 - 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_echelon_learns_the_opening_stock_that_was_drawn(seed):
+    text = """
+        chain:
+          parts:
+            depot: {storage: {s: {stock: {x: 0}}}, demand: {replenish: [{item: x, level: 100, position: echelon}]}}
+            shop: {storage: {s: {stock: {x: {dist: uniform, min: 0, max: 100}}}}}
+          links: [{from: outside, to: depot}, {from: depot, to: shop}]
+    """
+    assert run(text, seed=seed).kpi("end_stock") == 100

@@ -192,3 +192,8 @@ def test_m_d_1():
     assert results.kpi("mean_backlog") == pytest.approx(
         results.kpi("demanded") / 30_000 * results.kpi("order_cycle_time"), rel=1e-3
     )
+
+
+def test_breakdowns_are_not_worked_out_past_the_horizon():
+    pattern = plant([("x", 1)], horizon=4, m=machine("x", time=10**9, breakdowns={"between": 1, "repair": 1}))
+    assert run(pattern).kpi("failed_share") == 0.5

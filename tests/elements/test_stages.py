@@ -53,3 +53,11 @@ def test_orders_that_are_stuck_in_processing_count_against_service():
     pattern["chain"]["parts"]["shop"]["demand"]["stages"] = {"processing": {"time": 4, "servers": 1}}
     results = run(pattern)
     assert [results.kpi(kpi) for kpi in ("demanded", "fill_rate", "end_backlog")] == [10, 0.2, 8]
+
+
+@pytest.mark.parametrize(("patience", "lost", "area"), [(1, 5, 5), (5, 0, 25)])
+def test_patience_runs_during_processing(patience, lost, area):
+    pattern = shop(10, {"every": 1, "quantity": [5], "patience": patience}, horizon=10)
+    pattern["chain"]["parts"]["shop"]["demand"]["stages"] = {"processing": {"time": 5}}
+    results = run(pattern)
+    assert [results.kpi(kpi) for kpi in ("demanded", "lost_sales", "mean_backlog")] == [5, lost, area / 10]

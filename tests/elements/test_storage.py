@@ -5,7 +5,7 @@ import math
 import pytest
 from scipy import stats
 
-from support import events, run, shop, timed
+from support import events, problems, run, shop, timed
 
 
 def stored(pattern, **storage):
@@ -72,3 +72,9 @@ def test_a_shelf_life_of_one_period_is_the_newsvendor():
     assert results.kpi("cycle_service_level") == pytest.approx(
         stats.poisson.cdf(level, 10), abs=4 * math.sqrt(0.25 / days)
     )
+
+
+@pytest.mark.parametrize(("life", "horizon", "told"), [(1, None, "set a `horizon`"), (0, 9, "no time passing")])
+def test_expiry_that_could_go_on_without_end_is_refused(life, horizon, told):
+    ((_, message),) = problems(stored(shop(horizon=horizon), shelf_life=life))
+    assert told in message
