@@ -5,11 +5,12 @@ import platform
 import sys
 from importlib.metadata import version
 
-from benchmarks.experiments import experiments
+from benchmarks.experiments import experiment_memory, experiments
 from benchmarks.single_runs import domains, horizon, machine, peers, size, start, workers
 
 SECTIONS = {
-    section.__name__: section for section in (peers, size, horizon, workers, machine, domains, start, experiments)
+    section.__name__: section
+    for section in (peers, size, horizon, workers, machine, domains, start, experiments, experiment_memory)
 }
 
 

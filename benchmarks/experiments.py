@@ -23,11 +23,16 @@ def _experiment(replications: int, workers: int) -> Measure:
 
 
 def experiments() -> Iterator[Row]:
-    one, two, bare = in_turns(3, _experiment(1000, 1), _experiment(1000, 2), apart("bare_runs", replications=1000))
+    one, two, bare = in_turns(
+        3, _experiment(1000, 1), _experiment(1000, 2), apart("bare_runs", replications=1000, share=4)
+    )
     require(one[0]["summary"] == two[0]["summary"], "the summaries differ")
     require(min(each["seconds"] for each in one) >= 30, "the experiment took under 30 s; lengthen it")
     yield ratio("experiment of 4,000 runs: speed of 2 workers", one, two, at_least=1.7)
     yield ratio("its time on one worker, against a bare loop of the same runs", one, bare, at_most=1.15)
+
+
+def experiment_memory() -> Iterator[Row]:
     memory = apart("experiment_memory", replications=5000)()
     detail = f"{memory['megabytes']:.0f} MB / {memory['early']:.0f} MB"
     yield Row(

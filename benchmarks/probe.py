@@ -39,15 +39,15 @@ def round_cost(workers: int) -> float:
     return (run.round_seconds - max(worker.busy for worker in run.worker_times)) / run.rounds
 
 
-def bare_runs(replications: int) -> dict:
-    """The runs of `experiments`, in the quickest way that the API allows, with nothing kept."""
+def bare_runs(replications: int, share: int) -> dict:
+    """The runs of `experiments`, in the quickest way that the API allows, with nothing kept. One in `share` is timed."""
     chains = [fractalsc.load("fractal-example", inbound_trucks=trucks) for trucks in (2, 3, 4, 5)]
     chains[0].run()
     started = time.perf_counter()
     for chain in chains:
-        for seed in range(replications):
+        for seed in range(0, replications, share):
             chain.run(seed, domains=1, series=False)
-    return {"seconds": time.perf_counter() - started}
+    return {"seconds": (time.perf_counter() - started) * share}
 
 
 def experiment_memory(replications: int) -> dict:
