@@ -40,7 +40,7 @@ def round_cost(workers: int) -> float:
 
 
 def bare_runs(replications: int, share: int) -> dict:
-    """The runs of `experiments`, in the quickest way that the API allows, with nothing kept. One in `share` is timed."""
+    """The runs of `experiments` in the quickest way that the API allows, with nothing kept. It times a share."""
     chains = [fractalsc.load("fractal-example", inbound_trucks=trucks) for trucks in (2, 3, 4, 5)]
     chains[0].run()
     started = time.perf_counter()
