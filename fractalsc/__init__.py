@@ -7,6 +7,7 @@ from fractalsc.version import __version__
 
 if TYPE_CHECKING:
     from fractalsc.api.chain import Chain, load, loads
+    from fractalsc.api.exchange import export_chain, import_chain
     from fractalsc.api.experiment import Experiment, load_experiment
     from fractalsc.api.results import open_results, plot, save
     from fractalsc.errors import InputError, RunError
@@ -25,6 +26,8 @@ __all__ = [
     "Review",
     "RunError",
     "__version__",
+    "export_chain",
+    "import_chain",
     "load",
     "load_experiment",
     "loads",
@@ -37,6 +40,7 @@ __all__ = [
 # Each name is imported on first use, so that the command line starts without Mesa, pandas or Matplotlib.
 _HOMES = {
     "api.experiment": ("Experiment", "load_experiment"),
+    "api.exchange": ("export_chain", "import_chain"),
     "api.results": ("open_results", "plot", "save"),
     "experiment.results": ("ExperimentResults",),
     "api.chain": ("Chain", "load", "loads"),

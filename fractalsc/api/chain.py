@@ -18,6 +18,8 @@ from fractalsc.runtime.collector import collector_paused
 from fractalsc.runtime.run import Progress, run
 
 if TYPE_CHECKING:
+    import networkx as nx
+
     from fractalsc.results.results import Results
     from fractalsc.runtime.model import ChainModel
 
@@ -84,6 +86,12 @@ class Chain:
         if not 0 < interval < float("inf"):
             raise InputError.at("interval", f"{interval} is no length of time; give a number above 0")
         return ChainModel(self._blueprint, self._cut(domains, 1), whole_number("seed", seed, 0), interval=interval)
+
+    def graph(self) -> nx.MultiDiGraph[str]:
+        """The members as a NetworkX graph, with edges from supplier to buyer."""
+        from fractalsc.exchange.graph import graph
+
+        return graph(self._blueprint)
 
     def _cut(self, domains: int | None, workers: int) -> Cut:
         workers = whole_number("workers", workers, 1, MOST_WORKERS)

@@ -12,6 +12,7 @@ from fractalsc.blueprint.options import (
     Keeping,
     Ordering,
     Process,
+    Replay,
     Running,
     Shape,
     Sharing,
@@ -105,7 +106,8 @@ class StockSpec(NamedTuple):
 class CustomerSpec(NamedTuple):
     stock: int
     every: Value
-    quantity: Value | tuple[Value, ...]
+    quantity: Value | tuple[Value, ...] | Replay
+    """A replay has its own times, in place of `every`."""
     lost: bool
     backorder_cost: float
     terms: Terms

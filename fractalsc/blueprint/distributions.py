@@ -253,9 +253,10 @@ class Discrete(Value):
     def __post_init__(self) -> None:
         if self.weights is not None and len(self.weights) != len(self.values):
             raise ValueError(f"{len(self.values)} values have {len(self.weights)} weights; give one for each")
-        if not self._chances():
+        if not self._chances:
             raise ValueError("nothing can be drawn; give at least one value with a weight above 0")
 
+    @cached_property
     def _chances(self) -> list[tuple[float, float]]:
         weights = self.weights or (1,) * len(self.values)
         total = sum(weights)
@@ -263,13 +264,13 @@ class Discrete(Value):
 
     @property
     def bounds(self) -> tuple[float, float]:
-        chances = self._chances()
+        chances = self._chances
         return min(chances)[0], max(chances)[0]
 
     @property
     def expected(self) -> float:
-        return sum(max(0, exact(value)) * chance for value, chance in self._chances()) / exact(1)
+        return sum(max(0, exact(value)) * chance for value, chance in self._chances) / exact(1)
 
     def sample(self, rng: Any, size: int) -> Any:
-        values, chances = zip(*self._chances(), strict=True)
+        values, chances = zip(*self._chances, strict=True)
         return rng.choice(values, size, p=chances)

@@ -1,6 +1,7 @@
 """The options of elements. Each default means that the option is not used."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -49,6 +50,14 @@ class Terms(NamedTuple):
 
 def for_item(value: float | Mapping[str, float], item: str) -> float:
     return value.get(item, 0) if isinstance(value, Mapping) else value
+
+
+@dataclass(frozen=True)
+class Replay:
+    """Quantities at rising times."""
+
+    times: tuple[int, ...]
+    quantities: tuple[int, ...]
 
 
 class Shape(NamedTuple):

@@ -101,7 +101,7 @@ def _plug_in(files: list[Path] | None) -> None:
 def _load(file: str, settings: list[str] | None, plugins: list[Path] | None) -> "Chain":
     from fractalsc.api.chain import load
     from fractalsc.pattern.reader import read_value
-    from fractalsc.pattern.text import tidy
+    from fractalsc.tables.decoding import tidy
 
     _plug_in(plugins)
     params = {}
@@ -229,6 +229,38 @@ def plot(
     print(*written, sep="\n")
     for note in chosen.notes() if isinstance(chosen, Study) else ():
         tell(f"note: {note}")
+
+
+@app.command("import")
+@failures_told()
+def import_(
+    format: Annotated[str, Argument(metavar="FORMAT", help="willems or scml.")],
+    file: Annotated[Path, Argument(metavar="FILE", help="The file to read.")],
+    out: Annotated[Path, Option(metavar="FILE", help="The pattern to write. An earlier one is kept as FILE.bak.")],
+) -> None:
+    """Make a pattern of one of Willems's real chains, or of an SCML file."""
+    from fractalsc.api.exchange import import_chain
+
+    for note in import_chain(format, file, out):
+        tell(f"note: {note}")
+    print(f"Wrote {out}. Next: fractalsc run {out} --out out")
+
+
+@app.command()
+@failures_told()
+def export(
+    format: Annotated[str, Argument(metavar="FORMAT", help="scml or graphml.")],
+    file: File,
+    out: Annotated[Path, Option(metavar="FILE", help="The file to write.")],
+    settings: Settings = None,
+    plugins: Plugins = None,
+) -> None:
+    """Write a chain as SCML, or its network as GraphML."""
+    from fractalsc.api.exchange import export_chain
+
+    for note in export_chain(format, _load(file, settings, plugins), out):
+        tell(f"note: {note}")
+    print(f"Wrote {out}.")
 
 
 @app.command()

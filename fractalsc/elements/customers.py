@@ -1,7 +1,10 @@
 """Streams of final customers."""
 
+from operator import sub
+
 from fractalsc.blueprint.chain import CustomerSpec
 from fractalsc.blueprint.distributions import Fixed
+from fractalsc.blueprint.options import Replay
 from fractalsc.elements.base import ElementAgent
 from fractalsc.elements.messages import ASK
 from fractalsc.elements.stock import Account, Stock
@@ -25,14 +28,19 @@ class Customers:
         account.patience = agent.stream(patience, *name, "patience") if patience else None
         stock.accounts.append(account)
         self.every: Draw
-        if isinstance(spec.every, Fixed):
+        if isinstance(spec.quantity, Replay):
+            times = spec.quantity.times or (0,)
+            self.every, first = map(sub, times[1:], times).__next__, times[0]
+        elif isinstance(spec.every, Fixed):
             self.every, first = Period.of(spec.every.value).gaps().__next__, 0
         else:
             self.every = agent.stream(spec.every, *name, "every")
             first = self.every()
         self.next_quantity: Draw
         self.left: int | None
-        if isinstance(spec.quantity, tuple):
+        if isinstance(spec.quantity, Replay):
+            self.next_quantity, self.left = iter(spec.quantity.quantities).__next__, len(spec.quantity.times)
+        elif isinstance(spec.quantity, tuple):
             quantities = (agent.stream(value, *name, "quantity", turn)() for turn, value in enumerate(spec.quantity))
             self.next_quantity, self.left = quantities.__next__, len(spec.quantity)
         else:

@@ -89,6 +89,7 @@ class Conductor:
                             replication,
                             seed,
                             plan.pattern,
+                            tuple(plan.tables.items()),
                             params,
                             layout.rows,
                             replication <= WITH_TOTALS,

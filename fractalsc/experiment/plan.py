@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.bundled import find
-from fractalsc.errors import InputError, Problems, Where, listed, suggest
+from fractalsc.errors import InputError, Problem, Problems, Where, listed, suggest
 from fractalsc.experiment.design import Choice, cell_value, design
 from fractalsc.experiment.layout import Layout, Layouts, Measure, explain_missing
 from fractalsc.experiment.schema import FORMAT, MOST_RUNS, ExperimentFile, MeasureForm
@@ -67,16 +67,20 @@ class Plan(NamedTuple):
     """Resolved into one text."""
     scenarios: list[Scenario]
     policies: set[str]
+    tables: dict[str, bytes]
 
 
 def read_plan(file: str | Path) -> Plan:
     path, problems = find(str(file), kind="experiments"), Problems()
-    tree = read_yaml(read_text(path), str(path), problems)
+    warnings: list[Problem] = []
+    tree = read_yaml(read_text(path, warnings), str(path), problems)
     if not isinstance(tree, Map):
         raise InputError.at(Where(str(path), 1), "this is no experiment; give it the keys `pattern` and `vary`")
     form = read_form(tree, problems)
     pattern = find(form.pattern.replace("\\", "/"), path.parent, asked_at=form.where("pattern"))
-    return make_plan(form, read_file(pattern), path.stem)
+    document = read_file(pattern)
+    document.warnings += warnings
+    return make_plan(form, document, path.stem)
 
 
 def read_form(tree: Map, problems: Problems) -> ExperimentFile:
@@ -132,6 +136,7 @@ def make_plan(form: ExperimentFile, document: Document, name: str) -> Plan:
         resolved(document),
         scenarios,
         policies,
+        document.shelf.pack(),
     )
 
 

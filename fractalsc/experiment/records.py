@@ -140,11 +140,14 @@ class Records:
         facts = {"pattern": plan.pattern, "seed": str(plan.design.seed), "version": versions()["fractalsc"]}
         facts["numpy"] = versions()["numpy"]
         facts["policies"] = _json(plugins.sources(plan.policies))
+        now = {name: hashlib.sha256(data).hexdigest() for name, data in plan.tables.items()}
         texts = {id(layout): (_json(layout.measures), _json(layout.kinds)) for *_, layout in plan.scenarios}
         ids = {key: hashlib.sha256("".join(text).encode()).hexdigest()[:16] for key, text in texts.items()}
         with database:
             database.execute("BEGIN IMMEDIATE")
-            self._refuse_mixing(plan, facts, ids)
+            tables = json.loads(self.fact("tables")) if database.execute("SELECT 1 FROM runs").fetchone() else {}
+            self._refuse_mixing(plan, facts, ids, [name for name in now if tables.get(name, now[name]) != now[name]])
+            facts["tables"] = _json({**tables, **now})
             facts["design"] = _json(plan.design._asdict())
             database.executemany("REPLACE INTO facts VALUES (?, ?)", facts.items())
             database.executemany("REPLACE INTO layouts VALUES (?, ?, ?)", ((ids[key], *texts[key]) for key in texts))
@@ -165,7 +168,7 @@ class Records:
         database.execute("PRAGMA synchronous = NORMAL")
 
     @_sound()
-    def _refuse_mixing(self, plan: Plan, facts: dict[str, str], layouts: dict[int, str]) -> None:
+    def _refuse_mixing(self, plan: Plan, facts: dict[str, str], layouts: dict[int, str], tables: list[str]) -> None:
         query = "SELECT name, params, layout FROM scenarios WHERE name IN (SELECT scenario FROM runs)"
         stored = {name: (json.loads(params), layout) for name, params, layout in self._database.execute(query)}
         if not stored:
@@ -178,6 +181,7 @@ class Records:
             "version": f"these runs were made by fractalsc {self.fact('version')}",
         }
         found = [changes[name] for name, value in facts.items() if self.fact(name) != value]
+        found += [f"the table {name} has changed since these runs were made" for name in tables]
         for scenario in (scenario for scenario in plan.scenarios if scenario.name in stored):
             params, layout = stored[scenario.name]
             if changed := [name for name, value in scenario.params.items() if params.get(name) != value]:

@@ -11,7 +11,8 @@ from fractalsc.experiment.plan import Scenario
 from fractalsc.experiment.records import open_records
 from fractalsc.experiment.results import ExperimentResults
 from fractalsc.experiment.statistics import Estimates
-from fractalsc.results.files import cell, replacing, write_csv
+from fractalsc.files import replacing
+from fractalsc.results.csv_files import cell, write_csv
 
 
 def write_tables(results: ExperimentResults, folder: Path) -> None:

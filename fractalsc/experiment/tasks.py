@@ -15,12 +15,15 @@ from fractalsc.results.rollup import Rollup
 from fractalsc.runtime.cluster import versions
 from fractalsc.runtime.collector import collector_paused
 
+Files = tuple[tuple[str, bytes], ...]
+
 
 class Task(NamedTuple):
     scenario: str
     replication: int
     seed: int
     pattern: str
+    tables: Files
     params: bytes
     """Pickled, so that they can key a cache."""
     rows: list[int] | None
@@ -42,15 +45,15 @@ class Outcome(NamedTuple):
 
 
 @lru_cache(maxsize=1)
-def _document(pattern: str, policies: tuple[type, ...]) -> Document:
+def _document(pattern: str, tables: Files, policies: tuple[type, ...]) -> Document:
     """`policies` only keys the cache: a user's class may be defined anew, with other keys."""
-    return read_string(pattern)
+    return read_string(pattern, packed=dict(tables))
 
 
 @lru_cache(maxsize=2)
-def _prepared(pattern: str, params: bytes, policies: tuple[type, ...]) -> tuple[Blueprint, Cut, Rollup]:
+def _prepared(pattern: str, tables: Files, params: bytes, policies: tuple[type, ...]) -> tuple[Blueprint, Cut, Rollup]:
     """Runs go in parallel, so each is one domain, which is quickest and gives the same KPIs."""
-    blueprint = build(_document(pattern, policies), pickle.loads(params))
+    blueprint = build(_document(pattern, tables, policies), pickle.loads(params))
     return blueprint, cut(blueprint, domains=1), Rollup(blueprint)
 
 
@@ -62,7 +65,7 @@ def perform(task: Task) -> Outcome:
     try:
         plugins.unpack(task.plugins)
         with collector_paused():
-            blueprint, one_domain, rollup = _prepared(task.pattern, task.params, tuple(POLICIES.values()))
+            blueprint, one_domain, rollup = _prepared(task.pattern, task.tables, task.params, tuple(POLICIES.values()))
             detail: Detail = "totals" if task.totals else "kpis"
             results = ChainModel(blueprint, one_domain, task.seed, detail=detail, rollup=rollup).results()
             values, run = results.kpis["value"].to_numpy("<f8"), results.run

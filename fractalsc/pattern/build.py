@@ -1,11 +1,12 @@
 """From a document and values for its params to a blueprint."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from fractalsc.blueprint.chain import Blueprint, Node, StorageSpec
 from fractalsc.errors import InputError, Problems
 from fractalsc.pattern.consistency import check_options, give_sizes
+from fractalsc.pattern.data import Data
 from fractalsc.pattern.disruptions import place_disruptions
 from fractalsc.pattern.document import Document
 from fractalsc.pattern.expand import Expander
@@ -21,7 +22,21 @@ from fractalsc.pattern.tree import Map, located, plain
 from fractalsc.units import exact
 
 
+class Expansion(NamedTuple):
+    """A blueprint with what it was made from, which still knows how each thing was written."""
+
+    blueprint: Blueprint
+    header: Header
+    layout: Layout
+    linker: Linker
+    data: Data
+
+
 def build(document: Document, params: Mapping[str, Any]) -> Blueprint:
+    return expansion(document, params).blueprint
+
+
+def expansion(document: Document, params: Mapping[str, Any]) -> Expansion:
     """Raises one `InputError` with every fault that could be found."""
     problems = Problems()
     problems.take(InputError(*document.problems))
@@ -32,15 +47,16 @@ def build(document: Document, params: Mapping[str, Any]) -> Blueprint:
         raise InputError(*problems.all()) from None
 
 
-def _build(document: Document, params: Mapping[str, Any], problems: Problems) -> Blueprint:
-    tree, parts = document.tree, Parts(document.patterns)
+def _build(document: Document, params: Mapping[str, Any], problems: Problems) -> Expansion:
+    tree, parts = document.tree, Parts(document.patterns, Data(document.shelf))
     given = located(dict(params), tree.where("params"))
     declared = document.params.without()
     declared.update((name, value) for name, value in given.items() if name in declared)
     parts.file_params = parts.bind(declared, given.without(*declared), {}, "the file")
     header = _header(parts, tree, problems)
+    parts.data.time_unit = header.time_unit if header else "day"
     chain = tree.section("chain")
-    check_size(parts, chain.without("if", "count"))
+    check_size(parts, chain.without("if", "count", "rows"))
     root = Expander(parts, problems).chain(chain)
     if root is None:
         raise InputError
@@ -57,7 +73,7 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
     check_options(layout, linker, header, problems)
     share_demand(layout, linker, supply)
     problems.check()
-    return Blueprint(
+    blueprint = Blueprint(
         name=header.name or document.name,
         description=header.description,
         time_unit=header.time_unit,
@@ -77,8 +93,9 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
         disruptions=disruptions,
         keys=document.keys,
         stock_sd="stock_sd" in header.measure,
-        warnings=tuple(map(str, supply.warnings.all())),
+        warnings=tuple(map(str, (*document.warnings, *parts.data.warnings.all(), *supply.warnings.all()))),
     )
+    return Expansion(blueprint, header, layout, linker, parts.data)
 
 
 def _header(parts: Parts, tree: Map, problems: Problems) -> Header | None:

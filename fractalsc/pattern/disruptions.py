@@ -1,5 +1,6 @@
 """Finding what each disruption strikes."""
 
+import re
 from collections import defaultdict
 
 from fractalsc.blueprint import options
@@ -9,6 +10,7 @@ from fractalsc.pattern import limits
 from fractalsc.pattern.expand import join
 from fractalsc.pattern.fields import AT_ONCE
 from fractalsc.pattern.layout import Layout, Site
+from fractalsc.pattern.paths import steps_of
 from fractalsc.pattern.schema import Disruption, Header
 from fractalsc.pattern.tree import Map
 from fractalsc.units import exact
@@ -68,12 +70,12 @@ class _Paths:
         for number, scope in enumerate(layout.scopes):
             if number and scope.kind is not Kind.OUTSIDE:
                 parent, _, step = scope.path.rpartition(".")
-                for name in {step, step.partition("[")[0]}:
+                for name in {step, step.partition("[")[0], re.sub(r"^(links\[\d+)-.*", r"\1]", step)}:
                     self._below[parent or "chain"][name].append(number)
 
     def find(self, site: Site, path: str, where: Where) -> list[int]:
         found = [site.scope]
-        for step in path.split("."):
+        for step in steps_of(path):
             holders, found = [self._scopes[scope].path for scope in found], []
             for holder in holders:
                 inner = self._sites.get(holder)

@@ -1,21 +1,26 @@
 """A pattern file with all that it includes, before anything is computed."""
 
-from dataclasses import dataclass, field
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from fractalsc.bundled import find
+from fractalsc.bundled import bundled, find
 from fractalsc.errors import InputError, Problem, Problems, Where
+from fractalsc.files import check_fence
 from fractalsc.pattern import limits
 from fractalsc.pattern.evaluate import explain
 from fractalsc.pattern.expressions import ExpressionError, parse
 from fractalsc.pattern.forms import check
 from fractalsc.pattern.reader import read_yaml
 from fractalsc.pattern.schema import FORMAT, File
-from fractalsc.pattern.text import read_text, tidy
+from fractalsc.pattern.shelf import Shelf
+from fractalsc.pattern.text import read_text
 from fractalsc.pattern.tree import Map, Seq, is_expression
 from fractalsc.policies.plugins import load_entry_points
+from fractalsc.tables.decoding import tidy
 
 
 @dataclass
@@ -25,7 +30,9 @@ class Document:
     patterns: Map
     params: Map
     """The file's own, over those of the files that it includes."""
-    problems: list[Problem] = field(default_factory=list)
+    shelf: Shelf
+    warnings: list[Problem]
+    problems: list[Problem]
     """Faults in the writing. They are raised together with those that expansion finds."""
 
     @cached_property
@@ -42,12 +49,15 @@ class Document:
 
 
 def read_file(name: str | Path) -> Document:
-    path = find(str(name))
-    return _Reader().document(read_text(path), path)
+    path, reader = find(str(name)), _Reader()
+    return reader.document(read_text(path, reader.warnings), path)
 
 
-def read_string(text: str, name: str = "pattern") -> Document:
-    return _Reader().document(tidy(text), Path(name))
+def read_string(
+    text: str | Map, name: str | Path = "pattern", fence: Path | None = None, packed: Mapping[str, bytes] | None = None
+) -> Document:
+    """As if it stood in the file `name`. With a `fence`, it can name only bundled files and those below that folder."""
+    return _Reader(fence, packed).document(tidy(text) if isinstance(text, str) else text, Path(name))
 
 
 def check_format(tree: Map, known: int) -> None:
@@ -58,21 +68,25 @@ def check_format(tree: Map, known: int) -> None:
 
 
 class _Reader:
-    def __init__(self) -> None:
+    def __init__(self, fence: Path | None = None, packed: Mapping[str, bytes] | None = None) -> None:
+        self._fence, self._packed = fence, packed
+        self.warnings: list[Problem] = []
         self._problems = Problems()
         self._patterns = Map(Where(""))
         self._params = Map(Where(""))
         self._read: set[Path] = set()
 
-    def document(self, text: str, path: Path) -> Document:
+    def document(self, text: str | Map, path: Path) -> Document:
         load_entry_points()
+        self._folder = path.parent
         tree = self._file(text, path, (path.resolve(),))
         if tree.get("chain") is None:
             self._problems.add(tree.at, "the file has no `chain`; add the root pattern under that key")
-        return Document(path.stem, tree, self._patterns, self._params, self._problems.all())
+        shelf = Shelf(path.parent, self._fence, self._packed)
+        return Document(path.stem, tree, self._patterns, self._params, shelf, self.warnings, self._problems.all())
 
-    def _file(self, text: str, path: Path, above: tuple[Path, ...]) -> Map:
-        tree = read_yaml(text, str(path), self._problems)
+    def _file(self, text: str | Map, path: Path, above: tuple[Path, ...]) -> Map:
+        tree = read_yaml(text, str(path), self._problems) if isinstance(text, str) else text
         if not isinstance(tree, Map):
             raise InputError.at(
                 Where(str(path), 1),
@@ -101,7 +115,12 @@ class _Reader:
 
     def _include(self, name: str, where: Where, folder: Path, above: tuple[Path, ...]) -> None:
         try:
-            path = find(name.replace("\\", "/"), folder, asked_at=where)
+            name = name.replace("\\", "/")
+            if name not in bundled():
+                check_fence(folder / os.path.expanduser(name), self._fence, where)
+            path = find(name, folder, asked_at=where)
+            if path != bundled().get(name):
+                check_fence(path, self._fence, where)
             real = path.resolve()
             if real in above:
                 loop = " -> ".join(file.name for file in (*above[above.index(real) :], real))
@@ -112,7 +131,8 @@ class _Reader:
                 raise InputError.at(where, f"'{name}' is not a regular file; include a pattern file")
             if real not in self._read:
                 self._read.add(real)
-                self._file(read_text(path), path, (*above, real))
+                tree = self._file(read_text(path, self.warnings), path, (*above, real))
+                _rebase(tree, os.path.relpath(path.parent, self._folder), set())
         except InputError as error:
             self._problems.take(error)
             self._problems.check()  # without this file, every use of its patterns would be reported too
@@ -149,3 +169,15 @@ class _Reader:
                 parse(tree)
             except ExpressionError as error:
                 self._problems.add(where, explain(tree, error))
+
+
+def _rebase(tree: object, folder: str, seen: set[int], key: str = "") -> None:
+    """An included file names its tables from its own folder, and the document from that of its first file."""
+    if folder == "." or not isinstance(tree, Map | Seq) or id(tree) in seen:
+        return
+    seen.add(id(tree))
+    name = tree.get("file") if isinstance(tree, Map) and (key in ("table", "rows") or "column" in tree) else None
+    if isinstance(tree, Map) and isinstance(name, str) and not name.startswith(("=", "~")):
+        tree["file"] = Path(folder, name.replace("\\", "/")).as_posix()
+    for inner_key, inner in tree.items() if isinstance(tree, Map) else (("", inner) for inner in tree):
+        _rebase(inner, folder, seen, inner_key)

@@ -1,8 +1,7 @@
 """The keys of the five elements."""
 
-from collections.abc import Mapping
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, PlainValidator, StrictBool, ValidationInfo, model_validator
 
@@ -16,6 +15,7 @@ from fractalsc.pattern.fields import (
     PerItem,
     Quantities,
     Random,
+    Replayed,
     any_of,
     choice,
 )
@@ -130,10 +130,9 @@ class Step(Entry):
 class Customers(ItemEntry):
     """A stream of final customers."""
 
-    HINTS: ClassVar[Mapping[str, str]] = {"table": "this version reads no tables; give `every` and `quantity`"}
-
-    every: Random = key(..., "The gap between customers.")
-    quantity: Quantities = key(..., "What each asks for, or a list that is used once, in order.")
+    every: Random | None = key(None, "The gap between customers.")
+    quantity: Quantities | None = key(None, "What each asks for, or a list that is used once, in order.")
+    table: Replayed | None = key(None, "A column to replay, in place of `every` and `quantity`.")
     shortage: Literal["backorder", "lost"] = key("backorder", "What becomes of demand that is not on hand.")
     backorder_cost: Amount = key(0, "Per unit and time.")
     lost_cost: Amount = key(0, "Per unit of lost sales.")
@@ -147,6 +146,11 @@ class Customers(ItemEntry):
 
     @model_validator(mode="after")
     def _agree(self) -> Self:
+        written = {"every": self.every, "quantity": self.quantity}
+        if self.table is not None and (self.every or self.quantity is not None):
+            raise ValueError("`table` gives the times and the quantities; drop `every` and `quantity`")
+        if self.table is None and (missing := [name for name, value in written.items() if value is None]):
+            raise ValueError(f"it needs `{missing[0]}`; add it, or a `table`")
         if self.patience and self.shortage == "lost":
             raise ValueError("customers with `shortage: lost` do not wait at all; drop it, or `patience`")
         return self

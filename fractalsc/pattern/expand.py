@@ -11,7 +11,8 @@ from fractalsc.pattern.parts import PART_KEYS, Instance, Parts
 from fractalsc.pattern.schema import Body, Link
 from fractalsc.pattern.tree import Map, Seq
 
-Copies = list[tuple[int | None, "Expanded"]]
+Label = int | str | None
+Copies = list[tuple[Label, "Expanded"]]
 
 
 class Expanded(NamedTuple):
@@ -22,13 +23,13 @@ class Expanded(NamedTuple):
     body: Body | None
     """None if it has faults, which have been reported."""
     member: Member | None
-    links: list[tuple[int, Link]]
+    links: list[tuple[str, Link]]
     """With their places in the written list, which `if` does not shift."""
     parts: dict[str, Copies | None]
     """None for a part with faults."""
 
 
-def join(path: str, name: str, index: int | None = None) -> str:
+def join(path: str, name: str, index: Label = None) -> str:
     return ("" if path == "chain" else f"{path}.") + (name if index is None else f"{name}[{index}]")
 
 
@@ -39,23 +40,26 @@ class Expander:
         self._known: dict[Hashable, Expanded] = {}
 
     def chain(self, root: Map) -> Expanded | None:
-        copies = self._copies(root.without("if", "count"), "", "chain", self._parts.file_params, "")
+        copies = self._copies(root.without("if", "count", "rows"), "", "chain", self._parts.file_params, "")
         return copies[0][1] if copies else None
 
     def _copies(self, part: Map, name: str, path: str, params: Params, trail: str) -> Copies | None:
         parts = self._parts
         copies: Copies = []
-        alike = not any("index" in parts.names(tree) for tree in (part, *parts.bodies(part)))
+        alike = "rows" not in part and not any("index" in parts.names(tree) for tree in (part, *parts.bodies(part)))
+        row = ""
         try:
-            for index in parts.indices(part, params):
+            for copy in parts.copies(part, params)[1]:
+                row = f"for the row at {copy.row}" if copy.row else ""
                 if alike and copies:
-                    copies.append((index, copies[0][1]))
-                elif instance := parts.instance(part, index, params):
-                    inner = join(path, name, index) if name else path
-                    used = f"in {inner}, from the `use` at {part.where('use')}" if instance.pattern else ""
-                    copies.append((index, self._expand(instance, inner, used or (trail and f"in {inner}"))))
+                    copies.append((copy.label, copies[0][1]))
+                elif instance := parts.instance(part, copy, params):
+                    inner = join(path, name, copy.label) if name else path
+                    used = row or (instance.pattern and f"from the `use` at {part.where('use')}")
+                    told = f"in {inner}, {used}" if used else trail and f"in {inner}"
+                    copies.append((copy.label, self._expand(instance, inner, told)))
         except InputError as error:
-            self._problems.take(error, trail)
+            self._problems.take(error, row or trail)
             return None
         return copies
 
@@ -73,21 +77,22 @@ class Expander:
             self._known[identity] = Expanded(instance.pattern, written, body, member, links, parts)
         return self._known[identity]
 
-    def _links(self, written: object, params: Params, trail: str) -> list[tuple[int, Link]]:
+    def _links(self, written: object, params: Params, trail: str) -> list[tuple[str, Link]]:
         links = []
         for number, link in enumerate(written if isinstance(written, Seq) else (), 1):
             try:
-                wanted = isinstance(link, Map) and self._parts.holds(link, params)
+                for copy in self._parts.copies(link.without("count"), params)[1] if isinstance(link, Map) else ():
+                    own, told = {**params, **copy.params}, f"for the row at {copy.row}" if copy.row else trail
+                    if self._parts.holds(link, own) and (checked := self._check(Link, link, own, told)):
+                        links.append((f"{number}-{copy.label}" if copy.row else str(number), checked))
             except InputError as error:
                 self._problems.take(error, trail)
-                continue
-            if wanted and (checked := self._check(Link, link, params, trail)):
-                links.append((number, checked))
         return links
 
     def _check(self, form: type[Checked], written: Map, params: Params, trail: str) -> Checked | None:
         try:
-            return check(form, self._parts.value(written, written.at, params), self._problems, trail)
+            computed = self._parts.value(written, written.at, params)
+            return check(form, computed, self._problems, trail, data=self._parts.data)
         except InputError as error:
             self._problems.take(error, trail)
             return None

@@ -104,6 +104,7 @@ _SYNTAX = (
     *(ast.Constant, ast.Name, ast.Load, ast.UnaryOp, ast.BinOp, ast.BoolOp, ast.And, ast.Or, ast.Compare),
     *(ast.IfExp, ast.Call, ast.JoinedStr, ast.FormattedValue, *_OPERATORS),
 )
+_STRAIGHT = str.maketrans("“”„‘’", '"""' + "''")
 _CONSTANTS = {"true": True, "false": False}
 
 
@@ -114,7 +115,7 @@ def parse(expression: str) -> tuple[ast.expr, frozenset[str]]:
         raise ExpressionError(f"it is over the limit of {limits.EXPRESSION_LENGTH:,} characters; split it into params")
     try:
         with warnings.catch_warnings(action="ignore"):
-            tree = ast.parse(expression[1:].strip(), mode="eval").body
+            tree = ast.parse(expression[1:].strip().translate(_STRAIGHT), mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise ExpressionError("it is not a complete formula; check its brackets and operators") from None
     nodes, called = list(ast.walk(tree)), set()

@@ -9,8 +9,10 @@ from pydantic import AfterValidator, BeforeValidator, PlainValidator, TypeAdapte
 
 from fractalsc.blueprint.chain import Lot
 from fractalsc.blueprint.distributions import DISTRIBUTIONS, Fixed, Value
+from fractalsc.blueprint.options import Replay
 from fractalsc.errors import nearest, suggest
-from fractalsc.pattern.forms import Form, Name, read_settings, settings_form
+from fractalsc.pattern.forms import Form, Name, read_settings, settings_form, tables
+from fractalsc.pattern.table_keys import Empirical, Timed
 from fractalsc.units import NEVER, Amount, Count, Positive, exact
 
 _AMOUNT: TypeAdapter[float] = TypeAdapter(Amount)
@@ -29,11 +31,24 @@ def _random(data: Any, info: ValidationInfo) -> Value:
         if value > 1e-12 and not exact(value):  # anything less is the residue of an expression that means 0
             raise ValueError(f"{value:g} is below a millionth, and would count as 0; use a smaller unit")
         return Fixed(value)
-    form, settings = read_settings(data, info, "dist", DISTRIBUTIONS)
+    if data.get("dist") == "empirical":
+        column = Empirical.model_validate(data, context=info.context)
+        resampled: Value = tables(info).resample(column)
+        return resampled
+    form, settings = read_settings(data, info, "dist", {**DISTRIBUTIONS, "empirical": Empirical})
     return DISTRIBUTIONS[form.dist](**settings)
 
 
-_RANDOM = Amount | any_of(DISTRIBUTIONS, "dist")
+def _replay(data: Any, info: ValidationInfo) -> Replay:
+    form = Timed.model_validate(data, context=info.context)
+    replayed: Replay = tables(info).replay(form)
+    return replayed
+
+
+Replayed = Annotated[Replay, PlainValidator(_replay, json_schema_input_type=Timed)]
+
+
+_RANDOM = Amount | any_of(DISTRIBUTIONS, "dist") | Empirical
 Random = Annotated[Value, PlainValidator(_random, json_schema_input_type=_RANDOM)]
 _RANDOMS: TypeAdapter[tuple[Value, ...]] = TypeAdapter(tuple[Random, ...])
 
@@ -87,6 +102,15 @@ Names = Annotated[
     tuple[Name, ...],
     BeforeValidator(lambda data: data if isinstance(data, list) else [data], json_schema_input_type=Name | list[Name]),
 ]
+
+
+def _some(paths: tuple[str, ...]) -> tuple[str, ...]:
+    if not paths:
+        raise ValueError("the list is empty; name a part")
+    return paths
+
+
+Paths = Annotated[Names, AfterValidator(_some)]
 
 
 def _label(name: str) -> str:

@@ -18,7 +18,7 @@ from pydantic import (
 from pydantic.json_schema import SkipJsonSchema
 from pydantic_core import ErrorDetails, PydanticCustomError
 
-from fractalsc.errors import Problems, Where, nearest, suggest
+from fractalsc.errors import InputError, Problems, Where, nearest, suggest
 from fractalsc.pattern import limits
 from fractalsc.pattern.tree import Map, Seq, is_expression, shown
 
@@ -27,6 +27,14 @@ from fractalsc.pattern.tree import Map, Seq, is_expression, shown
 class _Context:
     problems: Problems
     trail: str
+    tables: Any
+
+
+def tables(info: ValidationInfo) -> Any:
+    """The build's `Data`. In an early check there is none, and what needs it waits."""
+    if info.context is None or info.context.tables is None:
+        raise PydanticCustomError("pending", "not yet read")
+    return info.context.tables
 
 
 def key(default: Any, description: str, alias: str | None = None) -> Any:
@@ -72,13 +80,17 @@ def _keys(form: type[Form]) -> dict[str, bool]:
 Checked = TypeVar("Checked", bound=Form)
 
 
-def check(form: type[Checked], tree: Map, problems: Problems, trail: str = "", early: bool = False) -> Checked | None:
+def check(
+    form: type[Checked], tree: Map, problems: Problems, trail: str = "", early: bool = False, data: object = None
+) -> Checked | None:
     """The checked form, or None. In an `early` check, expressions are not yet computed, and raise no problem."""
     try:
-        return form.model_validate(tree, context=_Context(problems, trail))
+        return form.model_validate(tree, context=_Context(problems, trail, data))
     except ValidationError as failure:
         for error in failure.errors(include_url=False):
-            if not (early and (is_expression(error["input"]) or error["type"] == "pending")):
+            if isinstance(inner := error.get("ctx", {}).get("error"), InputError):  # a fault in a table
+                problems.take(inner, trail)
+            elif not (early and (is_expression(error["input"]) or error["type"] == "pending")):
                 problems.add(*_explain(error, tree), trail)
         return None
 

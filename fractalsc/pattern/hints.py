@@ -7,6 +7,21 @@ _EXPRESSION = re.compile(r"(?:(?<=[{\[,])\s*|(?<=:)\s+)(=)")
 _INDEXED_PATH = re.compile(r"[{\[,].*?(?<![\w\"'.\]])([\w.-]+\[\d+\][\w.\[\]-]*)")
 
 
+_CURLY = re.compile(r"(^ *|[:,-] +|[\[{] *)(?:[“„]([^“”„\\]*)[”“]|‘([^‘’]*)’)(?= *(?:[,:\]}#]|$))")
+
+
+def straighten_quotes(text: str) -> str:
+    """Undo a word processor's curling of the quotes around a value."""
+
+    def straight(found: re.Match[str]) -> str:
+        return f'{found[1]}"{found[2]}"' if found[3] is None else f"{found[1]}'{found[3]}'"
+
+    if text.isascii():
+        return text
+    lines = text.split("\n")
+    return "\n".join(line if '"' in line or "'" in line else _CURLY.sub(straight, line) for line in lines)
+
+
 def whole_expression(line: str, start: int) -> str:
     """The expression that begins at `start`, up to where its author meant it to end."""
     expected: list[str] = []
@@ -32,7 +47,7 @@ def for_syntax_error(line: str) -> str | None:
     """What is wrong with a line that YAML could not read, if it is one of the usual things."""
     line = line[:2000]
     if "\t" in line[: len(line) - len(line.lstrip(" \t-"))]:
-        return "this line is indented with a tab, whose width YAML cannot know; indent with spaces"
+        return "this line is indented with a tab, and what it means depends on the width of tabs; indent with spaces"
     if line.startswith("```"):
         return "this is a Markdown fence, copied with the pattern; remove the lines that start with ```"
     if re.search("[“”‘’„]", line.partition(" #")[0]):

@@ -9,7 +9,7 @@ from fractalsc.blueprint.chain import Kind, Scope
 from fractalsc.errors import Problems, Where
 from fractalsc.pattern import options
 from fractalsc.pattern.element_keys import Fallible, TransportPlanning
-from fractalsc.pattern.expand import Expanded, join
+from fractalsc.pattern.expand import Expanded, Label, join
 from fractalsc.pattern.member import Member, Stock
 from fractalsc.pattern.schema import Body
 from fractalsc.units import Period, exact
@@ -28,7 +28,7 @@ class Site:
     parent: "Site | None"
     own_scope: int = -1
     """The scope of its elements together, without its parts."""
-    parts: dict[str, dict[int | None, "Site"] | None] = field(default_factory=dict)
+    parts: dict[str, dict[Label, "Site"] | None] = field(default_factory=dict)
     stocks: range = range(0)
     storages: dict[str, specs.StorageSpec] = field(default_factory=dict)
     outside: list[int] = field(default_factory=list)

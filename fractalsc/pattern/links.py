@@ -35,7 +35,7 @@ class Linker:
         self.links: list[LinkSpec] = []
         self.written: list[Link] = []
         self.lanes: list[Lane] = []
-        self._offers: dict[int, list[Offer]] = defaultdict(list)
+        self.offers: dict[int, list[Offer]] = defaultdict(list)
         self._fed_within: set[int] = set()  # stocks that another storage of their own member supplies
         self._feeding_within: set[int] = set()
         self._connections = 0
@@ -51,9 +51,10 @@ class Linker:
         feeding: set[End] = set()
         names: set[str] = set()
         for number, link in site.expanded.links:
-            buyers = self._ends(site, link.buyer, link.where("to"))
-            outside = link.supplier == "outside"
-            suppliers = [] if outside else self._ends(site, link.supplier, link.where("from"), ("outside",))
+            buyers = [end for path in link.buyers for end in self._ends(site, path, link.where("to"))]
+            outside = link.suppliers == ("outside",)
+            paths = () if outside else link.suppliers
+            suppliers = [end for path in paths for end in self._ends(site, path, link.where("from"), ("outside",))]
             if buyers and (outside or suppliers):
                 self._join(site, self._name(site, link, number, names), link, None if outside else suppliers, buyers)
                 sources, targets = ({_part_of(site, end) for end in ends} for ends in (suppliers, buyers))
@@ -64,7 +65,7 @@ class Linker:
         site.inlets = self._boundary(site, "inlet", [part for part in parts if part not in fed])
         site.outlets = self._boundary(site, "outlet", [part for part in parts if part not in feeding])
 
-    def _name(self, site: Site, link: Link, number: int, taken: set[str]) -> str:
+    def _name(self, site: Site, link: Link, number: str, taken: set[str]) -> str:
         if link.name is None:
             return join(site.path, free_name(site, "links"), number)
         if link.name in taken or link.name in (*names_in(site), "demand", "transport_planning"):
@@ -75,7 +76,9 @@ class Linker:
     def _ends(self, site: Site, path: str, where: Where, also: tuple[str, ...] = ()) -> list[End]:
         try:
             if path == "outside":
-                raise InputError.at(where, "`outside` only supplies, under `from`; model a market with `customers`")
+                raise InputError.at(
+                    where, "`outside` only supplies, alone under `from`; model a market with `customers`"
+                )
             return find_ends(site, path, where, also)
         except InputError as error:
             self._problems.take(error)
@@ -128,7 +131,7 @@ class Linker:
                 self._feeding_within.update(offered[item])
             offer = Offer(len(self.links) - 1, link.share, offered[item] if offered else None)
             for stock in wanted[item]:
-                self._offers[stock].append(offer)
+                self.offers[stock].append(offer)
 
     def _items(self, link: Link, wanted: ByItem, offered: ByItem | None) -> list[str]:
         common = [item for item in wanted if offered is None or item in offered]
@@ -144,18 +147,22 @@ class Linker:
                 held = (
                     ""
                     if offered is None
-                    else f"the outlets of {link.supplier} hold {listed(offered) or 'nothing'}, and "
+                    else f"the outlets of {listed(link.suppliers)} hold {listed(offered) or 'nothing'}, and "
                 )
                 self._problems.add(
                     link.where(),
-                    f"this link carries nothing: {held}the inlets of {link.buyer} buy {listed(wanted) or 'nothing'}; "
+                    f"this link carries nothing: {held}the inlets of {listed(link.buyers)} buy "
+                    f"{listed(wanted) or 'nothing'}; "
                     "stock an item at both ends that the buyer does not make, or set `inlet` and `outlet`",
                 )
         return [item for item in common if link.items is None or item in link.items]
 
     def _spec(self, site: Site, path: str, link: Link) -> LinkSpec:
         scope = self._layout.add_scope(path, Kind.LINK, site.scope, site.number)
-        label, terms = f"{link.supplier} -> {link.buyer}", Terms(link.due, None, link.priority, link.price)
+        label, terms = (
+            f"{listed(link.suppliers)} -> {listed(link.buyers)}",
+            Terms(link.due, None, link.priority, link.price),
+        )
         spec = LinkSpec(
             scope,
             label,
@@ -182,7 +189,7 @@ class Linker:
         """Make a lane of each connection that the buyer's sourcing can use."""
         layout = self._layout
         sold: dict[int, list[int]] = defaultdict(list)
-        for buyer, offers in sorted(self._offers.items()):
+        for buyer, offers in sorted(self.offers.items()):
             if layout.stocks[buyer].opening is None:
                 continue
             entry = layout.written[buyer].replenish

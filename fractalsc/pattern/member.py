@@ -133,7 +133,7 @@ class _Reader:
 
     def _demand(self, demand: Demand) -> None:
         for entry in demand.customers:
-            if not isinstance(entry.quantity, tuple) and not exact(entry.every.expected):
+            if entry.every and not isinstance(entry.quantity, tuple) and not exact(entry.every.expected):
                 self._fault(entry.where("every"), "no time would pass between customers; make `every` above 0")
             elif (stock := self._stock(entry)) is not None:
                 held = self.member.stocks[stock]

@@ -3,6 +3,7 @@
 from fractalsc.blueprint.chain import CustomerSpec
 from fractalsc.blueprint.options import Handling, Keeping, Ordering, Process, Running, Shape, Shifts, StageSpec, Terms
 from fractalsc.pattern import element_keys as keys
+from fractalsc.pattern.fields import AT_ONCE
 from fractalsc.units import Period, exact
 
 
@@ -23,7 +24,13 @@ def customers(entry: keys.Customers, stock: int) -> CustomerSpec:
     shape = Shape(*season, entry.trend, steps) if entry.season or entry.trend or steps else None
     terms = Terms(entry.due, entry.patience, entry.priority, entry.price, entry.lost_cost)
     return CustomerSpec(
-        stock, entry.every, entry.quantity, entry.shortage == "lost", entry.backorder_cost, terms, shape
+        stock,
+        entry.every or AT_ONCE,
+        entry.table or entry.quantity or (),
+        entry.shortage == "lost",
+        entry.backorder_cost,
+        terms,
+        shape,
     )
 
 

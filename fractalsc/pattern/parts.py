@@ -1,15 +1,18 @@
 """What a part stands for: how many copies, of which pattern, with which params."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator
 from typing import NamedTuple
 
 from fractalsc.errors import InputError, Problems, suggest
+from fractalsc.pattern import rows
+from fractalsc.pattern.data import Data
 from fractalsc.pattern.evaluate import Evaluator, Params, fingerprint
 from fractalsc.pattern.forms import check
+from fractalsc.pattern.rows import Copy
 from fractalsc.pattern.schema import Pattern, Repeat
 from fractalsc.pattern.tree import Map
 
-PART_KEYS = ("if", "count", "use", "with")
+PART_KEYS = ("if", "count", "rows", "use", "with")
 
 
 class Instance(NamedTuple):
@@ -24,33 +27,54 @@ class Instance(NamedTuple):
 
 
 class Parts(Evaluator):
-    def __init__(self, patterns: Map) -> None:
+    def __init__(self, patterns: Map, data: Data) -> None:
         super().__init__()
-        self.patterns = patterns
+        self.patterns, self.data = patterns, data
         self.file_params: Params = {}
 
-    def indices(self, part: Map, params: Params) -> Sequence[int | None]:
-        """The index of each copy; a part without `count` has one copy, and no index."""
-        by_copy = "count" in part and "index" in self.names(part.get("if"))
+    def copies(self, part: Map, params: Params) -> tuple[int, Iterator[Copy]]:
+        """How many there are, and each in turn. A part without `count` or `rows` has one, with no label."""
+        repeats = [key for key in ("count", "rows") if part.get(key) is not None]
+        named = self.names(part.get("if"))
+        by_copy = repeats and ("index" in named or ("rows" in repeats and named - params.keys()))
         if not by_copy and not self.holds(part, params):
-            return []
-        if part.get("count") is None:
-            return [None]
+            return 0, iter(())
+        if not repeats:
+            return 1, iter([Copy(None, {})])
+        if len(repeats) > 1:
+            raise InputError.at(part.where("count"), "`rows` already gives the number of copies; drop `count`")
         problems = Problems()
-        written = part.without(*(key for key in part if key != "count"))
+        written = part.without(*(key for key in part if key not in repeats))
         repeat = check(Repeat, self.value(written, part.at, params), problems)
         problems.check()
-        return range(1, 1 + (repeat.count or 0 if repeat else 0))
+        if repeat and repeat.rows:
+            found = rows.copies(self.data, repeat.rows, self._column_names(part))
+            return len(found), iter(found)
+        count = repeat.count or 0 if repeat else 0
+        return count, (Copy(index, {"index": index}) for index in range(1, count + 1))
 
-    def instance(self, part: Map, index: int | None, params: Params) -> Instance | None:
+    def _column_names(self, part: Map) -> set[str]:
+        bodies = [part.without("rows"), *(body for body in self.bodies(part) if body is not part)]
+        names = {name for body in bodies for name in (*self.names(body), *body.section("params"))}
+        return names - {"index", "true", "false"}
+
+    def instance(self, part: Map, copy: Copy, params: Params) -> Instance | None:
         """One copy of a part, or None if `if` drops it."""
-        own_index = {} if index is None else {"index": index}
-        params = {**params, **own_index}
-        if index is not None and not self.holds(part, params):
+        params = {**params, **copy.params}
+        if copy.params and not self.holds(part, params):
             return None
         given = self.value(part.section("with"), part.at, params)
-        if part.get("use") is None:
-            return Instance(None, part, self.bind(part.section("params"), given, params, "this part"))
+        name, body, outer = None, part, params
+        if part.get("use") is not None:
+            name = self._used(part, params)
+            body, outer = self.patterns.section(name), {**self.file_params, **copy.params}
+        declared = body.section("params")
+        if copy.row:
+            given.update((key, value) for key, value in copy.params.items() if key in declared and key not in given)
+        owner = "this part" if name is None else f"the pattern '{name}'"
+        return Instance(name, body, self.bind(declared, given, outer, owner))
+
+    def _used(self, part: Map, params: Params) -> str:
         name = str(self.value(part["use"], part.where("use"), params))
         if name not in self.patterns:
             remedy = suggest(name, self.patterns, "define it under `patterns`, or `include` its file")
@@ -61,9 +85,7 @@ class Parts(Evaluator):
                     part.where(key),
                     f"a part with `use` cannot have its own `{key}`; pass params under `with`, or write it in place",
                 )
-        body = self.patterns.section(name)
-        outer = {**self.file_params, **own_index}
-        return Instance(name, body, self.bind(body.section("params"), given, outer, f"the pattern '{name}'"))
+        return name
 
     def bodies(self, part: Map) -> list[Map]:
         """The bodies that a part may turn out to have."""

@@ -5,13 +5,19 @@ import re
 from fractalsc.blueprint.chain import FleetSpec
 from fractalsc.errors import InputError, Where, suggest
 from fractalsc.pattern.layout import End, Site
+from fractalsc.pattern.rows import path_step
 
-_STEP = re.compile(r"([^\[\]]+)(?:\[([0-9]{1,9})\])?")
+_STEP = re.compile(r"([^\[\]]+)(?:\[([^\[\]]+)\])?")
+
+
+def steps_of(path: str) -> list[str]:
+    """A copy's name may be given as it stands in its table."""
+    return re.sub(r"(?<=\[)[^\[\]]+(?=\])", lambda label: path_step(label[0]), path).split(".")
 
 
 def find_ends(site: Site, path: str, where: Where, also: tuple[str, ...] = ()) -> list[End]:
     """All that a path names; nothing if `if` or `count` removed it, or if a fault hides it."""
-    *steps, last = path.split(".")
+    *steps, last = steps_of(path)
     ends: list[End] = []
     for holder in _walk(site, steps, path, where):
         if last == "self" and holder.demand:
@@ -28,7 +34,7 @@ def find_ends(site: Site, path: str, where: Where, also: tuple[str, ...] = ()) -
 
 def find_fleet(site: Site, path: str, where: Where) -> tuple[Site, FleetSpec] | None:
     """The fleet at `path`, from this pattern or the nearest around it that knows the first step."""
-    *steps, last = path.split(".")
+    *steps, last = steps_of(path)
     first = (steps[0] if steps else last).partition("[")[0]
     start: Site | None = site
     while start and first not in start.parts and first not in start.fleets and first != "self":
@@ -74,7 +80,11 @@ def _step(site: Site, step: str, path: str, where: Where, kind: str, others: tup
     copies = site.parts[name] or {}
     if index is None:
         return list(copies.values())
-    if None in copies or not int(index):
-        remedy = "it has no `count`, so leave the index out" if None in copies else "copies are counted from 1"
+    if index in copies:
+        return [copies[index]]
+    names = [label for label in copies if isinstance(label, str)]
+    if None in copies or (copies and not index.isdecimal()) or names or index == "0":
+        counted = suggest(index, names, "copies are counted from 1")
+        remedy = "it has no `count`, so leave the index out" if None in copies else counted
         raise InputError.at(where, f"there is no '{step}'; {remedy}")
-    return [copies[int(index)]] if int(index) in copies else []
+    return [copies[int(index)]] if index.isdecimal() and int(index) in copies else []

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import yaml
@@ -22,14 +23,28 @@ _WORDS = {
 
 def read_yaml(text: str, file: str, problems: Problems) -> Any:
     """Raises where reading cannot go on; lesser faults go to `problems`."""
+    text = hints.straighten_quotes(text)
     reader = _Reader(text, file, problems)
     try:
         return reader.document()
     except yaml.YAMLError as error:
+        if (tree := _without_tabs(text, file)) is not None:
+            return tree
         problems.add(*reader.explain(error)[:2])
     except InputError as error:
         problems.take(error)
     raise InputError(*problems.all())
+
+
+def _without_tabs(text: str, file: str) -> Any:
+    """YAML forbids indenting with tabs. Such a file is read if every usual width that fits gives the same."""
+    trees = []
+    for width in (2, 3, 4, 8) if "\t" in text else ():
+        problems = Problems()
+        with suppress(yaml.YAMLError, InputError):
+            tree = _Reader(text.expandtabs(width), file, problems).document()
+            trees += [] if problems.count else [tree]
+    return trees[0] if trees and all(tree == trees[0] for tree in trees) else None
 
 
 def read_value(text: str, source: str) -> Any:

@@ -8,8 +8,9 @@ from pydantic import AfterValidator, BeforeValidator
 
 from fractalsc.errors import Where
 from fractalsc.pattern.element_keys import Demand, Entry, Fleet, Manufacturing, Storage, TransportPlanning
-from fractalsc.pattern.fields import AT_ONCE, Label, Names, PerItem, Random
+from fractalsc.pattern.fields import AT_ONCE, Label, Names, Paths, PerItem, Random
 from fractalsc.pattern.forms import Form, Name, Text, key
+from fractalsc.pattern.table_keys import Rows
 from fractalsc.pattern.tree import Map
 from fractalsc.units import Amount, Chance, Count, Positive, PositiveCount, Range, Whole
 
@@ -30,8 +31,9 @@ _MayBeEmpty = BeforeValidator(lambda data: Map(Where("")) if data is None else d
 class Link(Entry):
     """Who supplies whom."""
 
-    supplier: Name = key(..., "A part, a path below it, `self` or `outside`.", "from")
-    buyer: Name = key(..., "A part, a path below it, or `self`.", "to")
+    suppliers: Paths = key(..., "A part, a path below it or `self`, or a list of those; or `outside`.", "from")
+    buyers: Paths = key(..., "A part, a path below it or `self`, or a list of those.", "to")
+    rows: Rows | None = key(None, "Repeats it for each row of a table.")
     name: Label | None = key(None, "The last step of its path, in place of links[n].")
     items: Names | None = key(None, "Narrows the link to these.")
     order_delay: Random = key(AT_ONCE, "The time for an order to reach the supplier.")
@@ -90,6 +92,7 @@ class Root(Pattern):
 
 class Repeat(Form):
     count: Count | None = key(None, "Repeats it, with `index` from 1 in scope.")
+    rows: Rows | None = key(None, "Repeats it for each row of a table, with the columns as params.")
 
 
 class Part(Root, Repeat, Entry):
@@ -103,7 +106,7 @@ class Item(Form):
 class Header(Form):
     name: Text = ""
     description: Text = ""
-    time_unit: Name = key("", "A label, such as day.")
+    time_unit: Name = key("", "A label, such as day, which also places dated tables on the clock.")
     horizon: Positive | None = key(None, "The run covers [0, horizon); left out, it ends with the last work.")
     warmup: Amount = key(0, "KPIs cover [warmup, horizon).")
     items: dict[Name, Item] = {}

@@ -5,6 +5,7 @@ stock level computed from `index`, are measured once and multiplied.
 """
 
 from collections.abc import Hashable
+from itertools import islice
 
 from fractalsc.errors import InputError, Where
 from fractalsc.pattern import limits
@@ -40,7 +41,11 @@ class _Measure:
         for fleet in body.section("transport").values():
             found |= names(fleet.get("count") if isinstance(fleet, Map) else fleet)
         for _, part in written_parts(body):
-            found |= names(part.get("count")) | self._shapes_copy(part) - ({"index"} if "count" in part else set())
+            found |= (
+                names(part.get("count"))
+                | names(part.get("rows"))
+                | self._shapes_copy(part) - ({"index"} if "count" in part else set())
+            )
         for name in found & body.section("params").keys():
             found |= names(body["params"][name])
         self._shaping[id(body)] = frozenset(found)
@@ -66,15 +71,15 @@ class _Measure:
         """Add a part's size to the total, and return its height."""
         height = 0
         try:
-            indices = self._parts.indices(part, params)
-            self._add(len(indices), part.where("count") if "count" in part else where)
-            alike = len(indices) > 1 and "index" not in self._shapes_copy(part)
-            for index in indices[:1] if alike else indices:
+            count, copies = self._parts.copies(part, params)
+            self._add(count, part.where("count") if "count" in part else where)
+            alike = count > 1 and "rows" not in part and "index" not in self._shapes_copy(part)
+            for copy in islice(copies, 1 if alike else None):
                 before = self._total
-                if instance := self._parts.instance(part, index, params):
+                if instance := self._parts.instance(part, copy, params):
                     height = max(height, self._instance(instance, where, above))
                 if alike:
-                    self._add((self._total - before) * (len(indices) - 1), part.where("count"))
+                    self._add((self._total - before) * (count - 1), part.where("count"))
         except _TooLarge:
             raise
         except InputError:
@@ -109,7 +114,7 @@ class _Measure:
         for name in fleets:
             fleet = fleets.section(name)
             try:
-                vehicles = len(self._parts.indices(fleet, instance.params))
+                vehicles = self._parts.copies(fleet.without("rows"), instance.params)[0]
             except InputError:
                 continue
             self._add(vehicles, fleet.where("count"))

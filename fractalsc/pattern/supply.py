@@ -1,9 +1,11 @@
 """Following demand upstream: who is reviewed before whom, what cannot be supplied, and how busy each site is."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from graphlib import CycleError, TopologicalSorter
 
 from fractalsc.blueprint.chain import CustomerSpec
+from fractalsc.blueprint.options import Replay
 from fractalsc.errors import InputError, Problems, Where
 from fractalsc.pattern import limits
 from fractalsc.pattern.layout import Layout
@@ -70,6 +72,10 @@ class Supply:
 
     def _arrivals(self, customers: CustomerSpec, where: Where) -> tuple[float, float]:
         """The customers and the units expected in a run."""
+        if isinstance(customers.quantity, Replay):
+            replay = customers.quantity
+            count = len(replay.times) if self._horizon is None else bisect_left(replay.times, exact(self._horizon))
+            return count, sum(replay.quantities[:count]) / UNIT
         if isinstance(customers.quantity, tuple):
             return len(customers.quantity), sum(quantity.expected for quantity in customers.quantity)
         if self._horizon is None:

@@ -14,12 +14,12 @@ from fractalsc.errors import InputError
 from fractalsc.experiment.records import FILE, open_records
 from fractalsc.experiment.results import ExperimentResults
 from fractalsc.experiment.tables import write_tables as write_experiment_tables
+from fractalsc.files import replacing, write_bytes
 from fractalsc.report import digest
 from fractalsc.report.charts import charts_of, draw, every_chart
 from fractalsc.report.study import Study
 from fractalsc.report.style import render
 from fractalsc.report.view import View
-from fractalsc.results.files import replacing, write_bytes
 from fractalsc.results.results import Results
 from fractalsc.results.store import write_tables
 

@@ -23,7 +23,7 @@ class NothingToDraw(InputError):
 
 def role(path: str) -> str:
     """The same for all copies of a part."""
-    return re.sub(r"\[\d+\]", "[*]", path)
+    return re.sub(r"\[[^\]]+\]", "[*]", path)
 
 
 class View:

@@ -7,7 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from fractalsc.errors import InputError
-from fractalsc.results.files import read_csv, write_bytes, write_csv
+from fractalsc.files import write_bytes
+from fractalsc.results.csv_files import read_csv, write_csv
 from fractalsc.results.results import Results, RunInfo, WorkerTime
 from fractalsc.results.tables import COLUMNS, TEXT_COLUMNS
 

@@ -1,34 +1,15 @@
-"""Writing files so that a failure loses nothing, and users' text stays text in CSV."""
+"""CSV files in which users' text stays text."""
 
-import errno
 import re
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from pathlib import Path
 
 import pandas as pd
 
-from fractalsc.errors import InputError, RunError
+from fractalsc.files import replacing
 
 _RISKY = re.compile(r"[=+\-@\t\r']")
 """A spreadsheet would compute a cell that starts so. An apostrophe in front keeps it text."""
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yields a path to write to, which takes the place of `path` only once it is whole."""
-    draft = path.with_name(f".{path.name}.part")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            yield draft
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            raise RunError(f"{path} cannot be written ({error.strerror}); free space on its disk") from None
-        raise InputError.at(str(path), f"cannot be written ({error.strerror}); choose another place") from None
 
 
 def cell(value: object) -> str:
@@ -57,8 +38,3 @@ def read_csv(path: Path, text_columns: Collection[str]) -> pd.DataFrame:
         elif name != "machine":
             table[name] = table[name].astype(float)
     return table
-
-
-def write_bytes(path: Path, data: bytes) -> None:
-    with replacing(path) as draft:
-        draft.write_bytes(data)

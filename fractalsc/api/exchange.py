@@ -1,0 +1,59 @@
+"""Chains from and to other tools' formats."""
+
+import os
+from itertools import count
+from pathlib import Path
+
+from fractalsc.api.chain import Chain
+from fractalsc.errors import InputError, Problem, suggest
+from fractalsc.files import replacing, write_bytes
+from fractalsc.pattern.build import expansion
+
+IMPORTS, EXPORTS = ("willems", "scml"), ("scml", "graphml")
+
+
+def import_chain(format: str, file: str | Path, out: str | Path) -> list[str]:
+    """Write the pattern for a file in the format `willems` or `scml`. Returns what was left out or assumed."""
+    from fractalsc.exchange.scml_import import import_scml
+    from fractalsc.exchange.willems import import_willems
+
+    _check(format, IMPORTS)
+    source, target, notes = Path(file), Path(out), list[Problem]()
+    if not os.path.isfile(source):
+        raise InputError.at(str(file), "there is no such file; check its name")
+    if os.path.exists(target) and source.samefile(target):
+        raise InputError.at(str(out), "this is the file to be read; write to another, such as chain.yaml")
+    text = (import_willems if format == "willems" else import_scml)(source, notes).encode()
+    told = list(map(str, notes))
+    with replacing(target) as draft:
+        draft.write_bytes(text)
+        if target.is_file() and target.read_bytes() != text:  # it may hold the user's own work
+            names = (target.with_name(f"{target.name}.bak{number or ''}") for number in count())
+            told.append(
+                f"{target}: the earlier file is kept as {target.rename(next(n for n in names if not n.exists()))}"
+            )
+    return told
+
+
+def export_chain(format: str, chain: Chain, out: str | Path) -> list[str]:
+    """Write a chain as `scml`, with its DTD beside it, or as `graphml`. Returns what was left out."""
+    from fractalsc.exchange.grammar import DTD
+    from fractalsc.exchange.graph import graphml
+    from fractalsc.exchange.scml_export import export_scml
+
+    _check(format, EXPORTS)
+    target, notes = Path(out), list[Problem]()
+    if target.suffix.lower() in (".yaml", ".yml", ".dtd"):
+        raise InputError.at(str(out), f"this is no name for an XML file; end it with .{format}")
+    if format == "graphml":
+        write_bytes(target, graphml(chain._blueprint))
+        return []
+    write_bytes(target, export_scml(expansion(chain._document, chain._given), notes))
+    if not os.path.exists(beside := target.with_name(DTD.name)):
+        write_bytes(beside, DTD.read_bytes())
+    return list(map(str, notes))
+
+
+def _check(format: str, known: tuple[str, ...]) -> None:
+    if format not in known:
+        raise InputError.at(format, f"there is no such format; {suggest(format, known)}")

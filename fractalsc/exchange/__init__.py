@@ -1,0 +1,1 @@
+"""Other tools' formats: Willems's chains, SCML and GraphML."""

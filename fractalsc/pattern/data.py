@@ -1,0 +1,120 @@
+"""Quantities from tables: replayed at their times, or resampled."""
+
+from collections import Counter
+from datetime import datetime
+
+from fractalsc.blueprint.distributions import Discrete
+from fractalsc.blueprint.options import Replay
+from fractalsc.errors import InputError, Problem, Problems
+from fractalsc.pattern.shelf import Shelf
+from fractalsc.pattern.table_keys import Column, TableFile, Timed
+from fractalsc.tables import dates, numbers
+from fractalsc.tables.decoding import fold
+from fractalsc.tables.grids import Row, text_of
+from fractalsc.tables.table import Table, cell, is_total
+from fractalsc.tables.times import Clock, Times, place_times, time_column
+from fractalsc.units import LARGEST, UNIT, exact
+
+
+class Data:
+    """The tables as one build of a chain uses them."""
+
+    def __init__(self, shelf: Shelf) -> None:
+        self._shelf = shelf
+        self.time_unit = ""
+        self.warnings = Problems()
+        self._times: dict[tuple[object, ...], Times] = {}
+        self._first_date: tuple[datetime, str] | None = None
+
+    def table(self, form: TableFile, columns: list[str]) -> Table:
+        book = self._shelf.book(form.file, form.where("file"))
+        table = book.table([*columns, *form.only], form.sheet, form.encoding, form.only.values())
+        if isinstance(form, Column) and not form.only and not table.find(form.column):  # it may name a row
+            whole = book.table([], form.sheet, form.encoding, [form.column])
+            if _runs_across(whole, form.column):
+                whole.check_widths()
+                table = whole.turned
+        table.check_widths()
+        self.warnings.take(InputError(*table.warnings))
+        if not table.rows:
+            raise InputError.at(table.at, "there are no rows below this header; add some")
+        return table
+
+    def resample(self, form: Column) -> Discrete:
+        table = self.table(form, [form.column])
+        counts = Counter(value for _, value in quantities(table, table.select(form.only, form.where("where")), form))
+        if not counts:
+            raise InputError.at(form.where("column"), f"{table.file} has no values here to draw from; check `where`")
+        values = tuple(sorted(counts))
+        return Discrete(values, tuple(counts[value] for value in values))
+
+    def replay(self, form: Timed) -> Replay:
+        table = self.table(form, [form.column, *filter(None, [form.time])])
+        rows, (column, times) = table.select(form.only, form.where("where")), self.times(table, form, [form.column])
+        if column is None:
+            rows = sorted([*rows, *(gap for gap in table.gaps if rows and rows[0].line < gap.line < rows[-1].line)])
+            periods = {id(row): number * UNIT for number, row in enumerate(rows)}
+        found: dict[int, tuple[int, Row]] = {}
+        for row, quantity in quantities(table, rows, form):
+            time = periods[id(row)] if column is None else times.ticks[cell(row, column)]
+            if time in found and column is not None and not form.repeated:
+                raise twice(table, found[time][1], row, column, table.find(form.column))
+            found[time] = exact(quantity) + (found[time][0] if time in found else 0), row
+        kept = sorted(time for time, (quantity, _) in found.items() if quantity and time >= 0)
+        return Replay(tuple(kept), tuple(found[time][0] for time in kept))
+
+    def times(self, table: Table, form: Timed, taken: list[str]) -> tuple[int | None, Times]:
+        """The column of times, if there is one, and where its cells lie on the clock."""
+        if form.time == "row" and table.find("row") is None:
+            column = None
+        elif form.time:
+            column = table.column(form.time, form.where("time"))
+        else:
+            places = [table.column(name, form.where("column")) for name in (*taken, *form.only)]
+            column = time_column(table, places, form.where())
+        if column is None:
+            return None, Times({}, None)
+        clock = Clock(self.time_unit, form.dates, form.decimal, form.start, form.where())
+        if (key := (id(table), column, *clock[:-1])) not in self._times:
+            self._times[key] = place_times(table, column, clock)
+        if first := self._times[key].first_date:
+            other, file = self._first_date = self._first_date or (first, table.file)
+            if other != first:
+                text = f"time 0 is {text_of(first)} in {table.file}, but {text_of(other)} in {file}"
+                self.warnings.add(form.where(), f"{text}; give both the same `start`")
+        return column, self._times[key]
+
+    def warn(self, problem: Problem) -> None:
+        self.warnings.add(*problem)
+
+
+def _runs_across(table: Table, name: str) -> bool:
+    heads = [head for head in table.header[1:] if not is_total(head)]
+    timed = len(heads) > 1 and all(dates.readings(head) or numbers.readings(head[-1:]) for head in heads)
+    return timed and table.find(name) is None and any(fold(text_of(row.cells[0])) == fold(name) for row in table.rows)
+
+
+def quantities(table: Table, rows: list[Row], form: Column) -> list[tuple[Row, float]]:
+    column, found = table.column(form.column, form.where("column")), []
+    for row, value in zip(rows, table.numbers(rows, column, form.decimal, "mend it"), strict=True):
+        if value is None or exact(value) < 0:
+            setting = "blank" if value is None else "negative"
+            if getattr(form, setting) is None:
+                remedy = f"set `{setting}: zero` to count it as 0, or `{setting}: skip` to leave it out"
+                raise table.fault(row, column, f"is {setting}; {remedy}")
+            if getattr(form, setting) == "skip":
+                continue
+        elif value > LARGEST:
+            raise table.fault(row, column, f"is over the limit of {LARGEST:g}; use a larger unit")
+        found.append((row, max(0.0, exact(value or 0) / UNIT)))
+    return found
+
+
+def twice(table: Table, first: Row, second: Row, column: int, quantity: int | None) -> InputError:
+    """Two rows have one time. In a long table, another column tells them apart."""
+    remedy = "set `repeated: sum` to add them up, or remove one"
+    for place, name in enumerate(table.header):
+        if place not in (column, quantity) and cell(first, place) != cell(second, place):
+            remedy = f"choose rows with `where: {{{name}: {text_of(cell(first, place))}}}`, or {remedy}"
+            break
+    return table.fault(second, column, f"is also on line {table.where(first, column).line}; {remedy}")

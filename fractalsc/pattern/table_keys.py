@@ -1,0 +1,40 @@
+"""The keys with which a pattern names a table."""
+
+from typing import Literal
+
+from fractalsc.pattern.forms import Form, Name, key
+
+
+class TableFile(Form):
+    file: Name = key(..., "A CSV, TSV or Excel file, from this pattern's folder.")
+    sheet: Name | None = key(None, "Of a workbook; by default the one that has the columns.")
+    only: dict[Name, Name] = key({}, "Keeps the rows that have these values in these columns.", "where")
+    encoding: Name | None = key(None, "The code page of a text file that is not Unicode.")
+    decimal: Literal["point", "comma"] | None = key(None, "The decimal sign, where the numbers do not show it.")
+    blank: Literal["zero", "skip"] | None = key(None, "What a blank cell means.")
+
+
+class Column(TableFile):
+    column: Name
+    negative: Literal["zero", "skip"] | None = key(None, "What a negative number, such as a return, means.")
+
+
+class Empirical(Column):
+    """One of a column's values, each row as likely as any other."""
+
+    dist: Literal["empirical"]
+
+
+class Timed(Column):
+    """A column of quantities, each at the time of its row."""
+
+    time: Name | None = key(None, "The column of dates or numbers, or `row`; by default it is looked for.")
+    start: Name | None = key(None, "The date or number that is time 0; by default the earliest.")
+    dates: Literal["dmy", "mdy", "ymd"] | None = key(None, "The order in a date, where the dates do not show it.")
+    repeated: Literal["sum"] | None = key(None, "What to do with a time that stands twice.")
+
+
+class Rows(TableFile):
+    """One copy for each row, with its columns as params."""
+
+    label: Name | None = key(None, "The column that names each copy, in place of its number.", "key")

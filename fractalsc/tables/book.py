@@ -1,0 +1,110 @@
+"""Finding the table in a file: its encoding, its separator or sheet, and its header below any titles."""
+
+import re
+from collections.abc import Collection
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from fractalsc.errors import InputError, listed, suggest
+from fractalsc.files import read_bytes
+from fractalsc.tables import grids
+from fractalsc.tables.decoding import Guess, code_page_with, decode, fold, unicode_encoding
+from fractalsc.tables.grids import NO_SEPARATOR, SEPARATORS, Row, text_of, text_rows
+from fractalsc.tables.table import Table
+
+HEAD = 50
+"""The header is among this many first rows that are not blank."""
+
+
+class _Candidate(NamedTuple):
+    """A row that could be the header, in a sheet or under a separator."""
+
+    part: str
+    line: int
+    names: frozenset[str]
+    fit: tuple[int, int]
+    """The rows below that fit into its width and fill half of it, and that width."""
+
+
+class Book:
+    """A file of tables. It keeps what it has read, as a pattern may ask for hundreds of columns."""
+
+    def __init__(self, data: bytes, file: str) -> None:
+        self.data, self.file = data, file
+        self._sheets = grids.sheets(data, file) if grids.is_workbook(data) else None
+        self._unicode = "utf-8" if self._sheets is not None else unicode_encoding(data)
+        self._texts: dict[str | None, tuple[str, Guess | None]] = {}
+        self._candidates: dict[str | None, list[_Candidate]] = {}
+        self._tables: dict[tuple[str | None, str, int], Table] = {}
+
+    @classmethod
+    def at(cls, path: Path) -> "Book":
+        return cls(read_bytes(path, grids.BYTES, grids.TOO_LARGE), str(path))
+
+    def table(
+        self,
+        columns: Collection[str],
+        sheet: str | None = None,
+        encoding: str | None = None,
+        cells: Collection[str] = (),
+    ) -> Table:
+        """The table whose header has most of these `columns`. With `cells`, they also tell a code page."""
+        encoding = self._unicode or encoding or code_page_with(self.data, [*columns, *cells])
+        wanted, candidates = set(map(fold, columns)), self._headers(encoding)
+        if sheet is not None:
+            names = {fold(name): name for name in self._sheets or ()}
+            if fold(sheet) not in names:
+                remedy = suggest(sheet, names.values(), "a text file has none, so leave `sheet` out")
+                raise InputError.at(self.file, f"there is no sheet '{sheet}'; {remedy}")
+            candidates = [each for each in candidates if each.part == names[fold(sheet)]]
+        if not candidates:
+            raise InputError.at(self.file, "this holds no table; give it a header row and rows below")
+        best = max(candidates, key=lambda each: (len(wanted & each.names), each.fit))
+        if self._sheets is not None and (found := wanted & best.names):
+            rivals = dict.fromkeys(each.part for each in candidates if found <= each.names)
+            if len(rivals) > 1:
+                raise InputError.at(self.file, f"the sheets {listed(rivals)} all fit; choose one with `sheet`")
+        if (key := (encoding, best.part, best.line)) not in self._tables:
+            self._tables[key] = self._read(*key)
+        return self._tables[key]
+
+    def _read(self, encoding: str | None, part: str, line: int) -> Table:
+        if self._sheets is not None:
+            return Table(self.file, self._sheets[part][line - 1 :], None, None)
+        text, guess = self._texts[encoding]
+        if text.count(part) + text.count("\n") > grids.CELLS:
+            raise InputError.at(self.file, f"it has over {grids.CELLS:,} cells, which is the limit; {grids.TOO_LARGE}")
+        return Table(self.file, [row for row in text_rows(text, part, self.file) if row.line >= line], part, guess)
+
+    def _headers(self, encoding: str | None) -> list[_Candidate]:
+        if encoding not in self._candidates:
+            heads = self._heads(encoding) if self._sheets is None else self._sheets
+            self._candidates[encoding] = [
+                _candidate(part, head[place], head[place + 1 :])
+                for part, rows in heads.items()
+                for head in [list(islice((row for row in rows if row.cells), HEAD))]
+                for place in range(len(head))
+            ]
+        return self._candidates[encoding]
+
+    def _heads(self, encoding: str | None) -> dict[str, list[Row]]:
+        text, guess = decode(self.data, self.file, encoding)
+        if "\0" in text[:2000]:
+            raise InputError.at(self.file, "this is neither text nor a workbook; save it as CSV or .xlsx")
+        declared = re.match(r'"?sep=([^\w\n"])"?.*', text)  # Excel's own hint
+        self._texts[encoding] = (text := text[declared.end() :] if declared else text), guess
+        heads: dict[str, list[Row]] = {}
+        for separator in [declared[1]] if declared else (NO_SEPARATOR, *SEPARATORS):
+            heads[separator] = []
+            with suppress(InputError):  # under the right separator, the fault is met again
+                for row in islice((row for row in text_rows(text[:2_000_000], separator, "") if row.cells), HEAD):
+                    heads[separator].append(row)
+        return heads
+
+
+def _candidate(part: str, row: Row, below: list[Row]) -> _Candidate:
+    width = len(row.cells)
+    fitting = sum(width / 2 <= len(other.cells) <= width for other in below) if width > 1 else 0
+    return _Candidate(part, row.line, frozenset(fold(text_of(cell)) for cell in row.cells), (fitting, width))

@@ -1,0 +1,169 @@
+"""A table with its header found: its columns by name, and their cells as numbers."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+
+from fractalsc.errors import InputError, Problem, Where, suggest
+from fractalsc.tables import dates, numbers
+from fractalsc.tables.decoding import Guess, fold
+from fractalsc.tables.grids import NO_SEPARATOR, Cell, Row, text_of
+
+_TOTALS = re.compile("(grand|sub)?totals?|sum|average|mean|summe|gesamt(ergebnis)?|totaal|totale|итого|合计|合計")
+
+
+def is_total(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_TOTALS.fullmatch(fold(cell).rstrip(":")))
+
+
+class Table:
+    def __init__(self, file: str, rows: list[Row], separator: str | None, guess: Guess | None) -> None:
+        """`rows` start with the header. A workbook has no `separator`."""
+        self.file, self.separator, self.guess = file, separator, guess
+        self.header = [text_of(cell) for cell in rows[0].cells]
+        self.at = Where(file, rows[0].line)
+        self.warnings: list[Problem] = []
+        self.rows = [row for row in rows[1:] if row.cells and row.cells != rows[0].cells]
+        self.gaps = [row for row in rows[1:] if not row.cells]
+        """The blank rows, which matter only where rows count the periods."""
+        self._heads = rows[0].cells
+        self._lines: list[int] | None = None
+        self._groups: dict[tuple[int, ...], dict[tuple[str, ...], list[Row]]] = {}
+        self._drop_footer()
+
+    def _drop_footer(self) -> None:
+        while self.rows:
+            line, cells = self.rows[-1]
+            first = next(cell for cell in cells if cell != "")
+            apart = len(self.rows) > 1 and any(gap.line > self._last_full_line for gap in self.gaps if gap.line < line)
+            lone = len(cells) == 1 < len(self.header) and not dates.readings(first) and not numbers.readings(first)
+            if not (is_total(first) or (lone and (apart or " " in text_of(first)) and self._last_full_line)):
+                return
+            self.rows.pop()
+            text = f"the row '{text_of(first):.40}' was left out as a footer; if it is data, fill or rename it"
+            self.warnings.append(Problem(Where(self.file, line), text))
+
+    @cached_property
+    def _last_full_line(self) -> int:
+        return next((row.line for row in reversed(self.rows) if len(row.cells) > 1), 0)
+
+    def check_widths(self) -> None:
+        for line, cells in self.rows if self.separator else ():
+            if len(cells) > len(self.header):
+                raise InputError.at(
+                    Where(self.file, line),
+                    f"this row has {len(cells)} cells, and the header on line {self.at.line} has {len(self.header)}; "
+                    f"put quotes around a cell that holds '{self.separator}', or name every column",
+                )
+
+    @cached_property
+    def turned(self) -> Table:
+        """With rows for columns, for a table that has its dates across the top."""
+        rows = [Row(self.at.line, self._heads), *self.rows]
+        columns = [Row(self.at.line, [cell(row, place) for row in rows]) for place in range(len(self.header))]
+        table = Table(self.file, columns, self.separator, self.guess)
+        table._lines, table.warnings = [row.line for row in rows], self.warnings
+        return table
+
+    def where(self, row: Row, column: int) -> Where:
+        return Where(self.file, self._lines[column] if self._lines else row.line)
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[int]]:
+        places = defaultdict(list)
+        for place, name in enumerate(self.header):
+            places[fold(name)].append(place)
+        return dict(places)
+
+    def find(self, name: str) -> int | None:
+        places = self._by_name.get(fold(name), [])
+        places = [place for place in places if self.header[place] == name] or places
+        if len(places) > 1:
+            raise InputError.at(self.at, f"columns {places[0] + 1} and {places[1] + 1} are both '{name}'; rename one")
+        return places[0] if places else None
+
+    def column(self, name: str, asked_at: Where) -> int:
+        if (place := self.find(name)) is None:
+            remedy = suggest(name, filter(None, self.header), "give it a header row")
+            raise InputError.at(asked_at, f"{self.at} has no column '{name}'; {remedy}")
+        return place
+
+    def select(self, wanted: Mapping[str, str], asked_at: Where) -> list[Row]:
+        """The rows with these values in these columns."""
+        if not wanted:
+            return self.rows
+        columns = tuple(self.column(name, asked_at) for name in wanted)
+        if columns not in self._groups:
+            groups = defaultdict(list)
+            for row in self.rows:
+                for column in (column for column in columns if cell(row, column) == ""):
+                    text = f"'{self.header[column]}' is blank, so it is not known whose row this is; fill it in"
+                    raise InputError.at(self.where(row, column), text)
+                groups[tuple(_label(text_of(cell(row, column))) for column in columns)].append(row)
+            self._groups[columns] = dict(groups)
+        if rows := self._groups[columns].get(tuple(map(_label, wanted.values()))):
+            return rows
+        for column, (name, value) in zip(columns, wanted.items(), strict=True):
+            known = dict.fromkeys(text_of(cell(row, column)) for row in self.rows)
+            if _label(value) not in map(_label, known):
+                raise InputError.at(asked_at, f"no row of {self.file} has {name} '{value}'; {suggest(value, known)}")
+        return []
+
+    def numbers(self, rows: Sequence[Row], column: int, decimal: str | None, remedy: str = "") -> list[float | None]:
+        """None for a blank cell. Without a `remedy` for a blank or a text, those are also None."""
+        read = [numbers.readings(cell(row, column)) for row in rows]
+        for row, found in zip(rows, read, strict=True):
+            if not found and remedy and not numbers.is_blank(cell(row, column)):
+                raise self.fault(row, column, f"is not a number; {remedy}")
+        chosen = decimal or self._decimal(rows, column, read)
+        for row, found in zip(rows, read, strict=True):
+            if found and chosen not in found:
+                others = "`decimal` says" if decimal else "other numbers here have"
+                raise self.fault(row, column, f"has no decimal {chosen}, as {others}; spell all numbers alike")
+        return [found.get(chosen) for found in read]
+
+    def _decimal(self, rows: Sequence[Row], column: int, read: list[Mapping[str, float]]) -> str:
+        """What the cells themselves show; else what their column, the table, or its separator does."""
+        if sure := next((next(iter(found)) for found in read if len(found) == 1), None):
+            return sure
+        doubtful = next((place for place, found in enumerate(read) if len(set(found.values())) > 1), None)
+        if doubtful is None:
+            return "point"
+        signs = _signs(cell(row, column) for row in self.rows) or self._all_signs
+        if len(signs) == 1:
+            return next(iter(signs))
+        row, values = rows[doubtful], read[doubtful]
+        if not signs and (self.separator == "," or (self.separator == NO_SEPARATOR and "." in str(row.cells[column]))):
+            return "point"
+        raise self.fault(
+            row,
+            column,
+            f"could be {values['point']:.15g} or {values['comma']:.15g}; "
+            "set `decimal: point` for the first, or `decimal: comma` for the second",
+        )
+
+    @cached_property
+    def _all_signs(self) -> set[str]:
+        return _signs(each for row in self.rows for each in row.cells)
+
+    def fault(self, row: Row, column: int, text: str) -> InputError:
+        value = text_of(cell(row, column))
+        subject = f"'{value:.60}' in" if value else "the cell in"
+        name = f"'{self.header[column]}'" if self.header[column] else column + 1
+        return InputError.at(self.where(row, column), f"{subject} column {name} {text}")
+
+
+def cell(row: Row, column: int) -> Cell:
+    return row.cells[column] if column < len(row.cells) else ""
+
+
+def _label(text: str) -> str:
+    """Codes such as A-1 and A1 may be two products, so only letter case and spacing count for nothing."""
+    return " ".join(text.casefold().split())
+
+
+def _signs(cells: Iterable[Cell]) -> set[str]:
+    return {next(iter(found)) for found in map(numbers.readings, cells) if len(found) == 1}

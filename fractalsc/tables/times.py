@@ -1,0 +1,194 @@
+"""A table's column of dates or numbers, placed on the run's clock."""
+
+import re
+from calendar import monthrange
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime, time, timedelta
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from fractalsc.errors import InputError, Where, listed
+from fractalsc.tables import dates, numbers
+from fractalsc.tables.decoding import fold
+from fractalsc.tables.grids import Cell, Row, text_of
+from fractalsc.tables.table import Table, cell
+from fractalsc.units import LARGEST, UNIT, exact
+
+_SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400, "week": 604_800}
+_MONTHS = {"month": 1, "quarter": 3, "year": 12}
+_SHORT = {"s": "second", "sec": "second", "min": "minute", "h": "hour", "hr": "hour", "d": "day", "wk": "week"}
+_FOREIGN = {"tag": "day", "jour": "day", "día": "day", "woche": "week", "kw": "week", "monat": "month", "jahr": "year"}
+_DATE_WORDS = ("date", "datum", "fecha", "timestamp")
+_COUNTING_WORDS = ("time", "period", "periode", "t", "step")
+_ORDER_WORDS = {"dmy": "the day first", "mdy": "the month first", "ymd": "the year first"}
+
+
+class Clock(NamedTuple):
+    """How a table's times are read and placed."""
+
+    unit: str
+    order: str | None
+    decimal: str | None
+    start: str | None
+    asked_at: Where
+
+
+class Times(NamedTuple):
+    ticks: Mapping[Cell, int]
+    """For each cell of the column; negative before the start."""
+    first_date: datetime | None
+
+
+def unit_named(word: str) -> str | None:
+    word = fold(word)
+    singular = word.removesuffix("s")
+    return singular if singular in (*_SECONDS, *_MONTHS) else _SHORT.get(word) or _FOREIGN.get(word)
+
+
+def time_column(table: Table, taken: Sequence[int], asked_at: Where) -> int | None:
+    """The one column of dates, or else the one that is named like a count of periods. None if rows count them."""
+    others = [place for place in range(len(table.header)) if place not in taken]
+    sample = table.rows[:20]
+
+    def dated(place: int) -> bool:
+        return 2 * sum(bool(dates.readings(cell(row, place))) for row in sample) > len(sample)
+
+    def named(place: int) -> bool:
+        name = re.sub(r"(no|nr|number|#|id|index)\.?$", "", fold(table.header[place]))
+        return bool(unit_named(name)) or name in (*_DATE_WORDS, *_COUNTING_WORDS)
+
+    def numbering(place: int) -> bool:
+        return place == 0 and {text_of(cell(row, 0)) for row in table.rows} in (
+            {str(number + first) for number in range(len(table.rows))} for first in (0, 1)
+        )
+
+    for test in (dated, named, numbering):
+        if len(found := list(filter(test, others))) == 1:
+            return found[0]
+        if found:
+            names = listed(table.header[place] for place in found)
+            raise InputError.at(asked_at, f"in {table.file}, {names} could each be the time; choose one with `time`")
+    if any(cell(row, place) != "" for row in sample for place in others):
+        remedy = "name it with `time`, or set `time: row` if each row is the next period"
+        raise InputError.at(asked_at, f"no column of {table.file} is clearly the time; {remedy}")
+    return None
+
+
+def place_times(table: Table, column: int, clock: Clock) -> Times:
+    """Time 0 is the earliest of the whole column, so that the products of a long table line up."""
+    firsts: dict[Cell, Row] = {}
+    for row in table.rows:
+        firsts.setdefault(cell(row, column), row)
+    rows = list(firsts.values())
+    if "" in firsts:
+        raise table.fault(firsts[""], column, "is blank, so the row has no time; fill it in, or remove the row")
+    if 2 * sum(bool(dates.readings(each)) for each in firsts) > len(firsts):
+        moments = _dates(table, rows, column, clock.order)
+    else:
+        counts = _counts(table, rows, column, clock.decimal)
+        moments = _coded_dates(counts, fold(table.header[column]))
+        if not moments:
+            return Times(dict(zip(firsts, _numbered(counts, table, column, clock), strict=True)), None)
+    ticks = _dated(moments, clock, table.file)
+    return Times(dict(zip(firsts, ticks, strict=True)), None if clock.start else min(moments))
+
+
+def _counts(table: Table, rows: list[Row], column: int, decimal: str | None) -> list[float]:
+    """Plain numbers, or all with one word in front, as in Week 1."""
+    labelled = [re.fullmatch(r"([^\W\d]+)[ .-]*(\d{1,9})", text_of(cell(row, column))) for row in rows]
+    if all(labelled) and len({found[1].casefold() for found in labelled if found}) == 1:
+        return [float(found[2]) for found in labelled if found]
+    remedy = "write dates as in 2026-03-31, or number the periods"
+    counts = table.numbers(rows, column, decimal)
+    for row, count in zip(rows, counts, strict=True):
+        if count is None or abs(count) > LARGEST:
+            raise table.fault(row, column, f"is no date and no period; {remedy}")
+    return [count or 0 for count in counts]
+
+
+def _coded_dates(counts: list[float], name: str) -> list[datetime]:
+    """Numbers that stand for dates: a spreadsheet's serial days, 20260331, and 202603 for a month or a week."""
+    if all(20_000 < count < 80_000 for count in counts) and any(word in name for word in _DATE_WORDS):
+        return [datetime(1899, 12, 30) + timedelta(seconds=round(count * 86_400)) for count in counts]
+    with suppress(KeyError):
+        if all(190_000 < count < 210_000 and count % 1 == 0 for count in counts):
+            weeks = "week" in name or unit_named(name) == "week" or any(count % 100 > 12 for count in counts)
+            spelled = (f"{count // 100:.0f}-{'W' * weeks}{count % 100:.0f}" for count in counts)
+            return [dates.readings(text)["ymd"] for text in spelled]
+        return [dates.readings(text_of(count))["ymd"] for count in counts]
+    return []
+
+
+def _dates(table: Table, rows: list[Row], column: int, order: str | None) -> list[datetime]:
+    orders, read = [order] if order else list(dates.ORDERS), [dates.readings(cell(row, column)) for row in rows]
+    for row, found in zip(rows, read, strict=True):
+        if not (fitting := [each for each in orders if each in found]):
+            why = f" with {_ORDER_WORDS[orders[0]]}, like the others" if found else ""
+            raise table.fault(row, column, f"is not a date{why}; write it as in 2026-03-31")
+        orders = fitting
+    versions = {each: [found[each] for found in read] for each in orders}
+    if len(versions) > 1:
+        # With two digits for the year, 05/01/26 could be in 2005. A reading in which years change fastest is none.
+        years = {each: len({moment.year for moment in moments}) for each, moments in versions.items()}
+        if "ymd" in versions and years["ymd"] > min(years.values()):
+            del versions["ymd"]
+        elif "ymd" in versions and years["ymd"] < min(years[each] for each in orders if each != "ymd"):
+            versions = {"ymd": versions["ymd"]}
+        if "dmy" in versions and all(re.match(r"\d\d?\. ?\d\d?\.", text_of(cell(row, column))) for row in rows):
+            versions = {"dmy": versions["dmy"]}  # nobody writes the month first with dots
+    (first, moments), *rivals = versions.items()
+    for other, theirs in rivals:
+        for row, one, two in zip(rows, moments, theirs, strict=True):
+            if one != two:
+                remedy = f"set `dates: {first}` for the first, or `dates: {other}` for the second"
+                raise table.fault(row, column, f"could be {one.date()} or {two.date()}; {remedy}")
+    yearly = len({(each.month, each.day) for each in moments}) < len({each.year for each in moments})
+    if yearly and re.fullmatch(r"\d\d\W[^\W\d]+|[^\W\d]+\W\d\d", text_of(cell(rows[0], column))):  # as in Jan-26
+        raise table.fault(rows[0], column, "could be a day or a year; write dates as in 2026-03-31")
+    midnight = all(moment.time() == time() for moment in moments)  # days stay whole when the clocks change
+    return [(each if midnight or not each.tzinfo else _universal(each)).replace(tzinfo=None) for each in moments]
+
+
+def _universal(moment: datetime) -> datetime:
+    with suppress(OverflowError):
+        return moment.astimezone(UTC)
+    return moment
+
+
+def _numbered(counts: list[float], table: Table, column: int, clock: Clock) -> list[int]:
+    own, unit, scale = unit_named(table.header[column]), unit_named(clock.unit), Fraction(1)
+    if own and unit and own != unit:
+        lengths = _SECONDS if own in _SECONDS else _MONTHS
+        if unit not in lengths:
+            text = f"{table.file} counts in {own}s, which are no fixed number of {unit}s"
+            raise InputError.at(clock.asked_at, f"{text}; give it dates, or set `time_unit: {own}`")
+        scale = Fraction(lengths[own], lengths[unit])
+    start = min(counts) if clock.start is None else numbers.readings(clock.start).get("point")
+    if start is None:
+        raise InputError.at(clock.asked_at, f"{table.file} numbers its periods; give `start` a number")
+    return [round((exact(count) - exact(start)) * scale) for count in counts]
+
+
+def _dated(moments: list[datetime], clock: Clock, file: str) -> list[int]:
+    starts = set(dates.readings(clock.start).values()) if clock.start else {min(moments)}
+    if len(starts) != 1:
+        raise InputError.at(clock.asked_at, f"`start` is no clear date; write it as in {min(moments).date()}")
+    start, unit = starts.pop().replace(tzinfo=None), unit_named(clock.unit)
+    gaps = [later - earlier for earlier, later in pairwise(sorted(set(moments)))]
+    if not clock.unit and min(gaps, default=timedelta(1)) == timedelta(1):
+        unit = "day"
+    if unit is None:
+        remedy = f"set the file's `time_unit` to {listed([*_SECONDS, *_MONTHS], 9)}"
+        raise InputError.at(clock.asked_at, f"the dates of {file} need a length for one time unit; {remedy}")
+    if unit in _SECONDS:
+        return [exact((moment - start).total_seconds() / _SECONDS[unit]) for moment in moments]
+    if all(gap >= timedelta(28) for gap in gaps):  # monthly figures, whichever day of the month they bear
+        start, *moments = (datetime(each.year, each.month, 1) for each in (start, *moments))
+    return [round((_months(moment) - _months(start)) * UNIT / _MONTHS[unit]) for moment in moments]
+
+
+def _months(moment: datetime) -> float:
+    days = monthrange(moment.year, moment.month)[1]
+    return 12 * moment.year + moment.month + (moment - datetime(moment.year, moment.month, 1)) / timedelta(days)
