@@ -1,4 +1,4 @@
-"""`python -m benchmarks [SECTION...]` prints a Markdown table, and exits 1 if a target is missed."""
+"""`python -m benchmarks [SECTION...] [WILLEMS.csv]` prints a Markdown table, and exits 1 if a target is missed."""
 
 import os
 import platform
@@ -6,7 +6,7 @@ import sys
 from importlib.metadata import version
 
 from benchmarks.experiments import experiment_memory, experiments
-from benchmarks.single_runs import domains, horizon, machine, peers, size, start, workers
+from benchmarks.single_runs import domains, horizon, machine, peers, real_chain, size, start, workers
 
 SECTIONS = {
     section.__name__: section
@@ -15,14 +15,17 @@ SECTIONS = {
 
 
 def main(names: list[str]) -> bool:
+    files = [name for name in names if name.endswith(".csv")]
+    names = [name for name in names if name not in files]
     if unknown := set(names) - set(SECTIONS):
         sys.exit(f"there is no section {unknown.pop()}; choose from {', '.join(SECTIONS)}")
     packages = ", ".join(f"{name} {version(name)}" for name in ("mesa", "simpy", "supplynetpy", "stockpyl"))
     print(f"Python {platform.python_version()}, {os.cpu_count()} cores, {platform.machine()}; {packages}\n")
     print("| measure | result | target | from |\n| --- | --- | --- | --- |")
     missed = False
-    for name in names or SECTIONS:
-        for row in SECTIONS[name]():
+    sections = [SECTIONS[name]() for name in (names if names or files else SECTIONS)]
+    for section in (*sections, *map(real_chain, files)):
+        for row in section:
             print(row, flush=True)
             missed |= not row.met
     return missed

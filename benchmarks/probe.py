@@ -4,6 +4,7 @@ import gc
 import json
 import resource
 import sys
+import tempfile
 import time
 from importlib import import_module
 from pathlib import Path
@@ -30,7 +31,42 @@ def tree(series: bool = False, domains: int | None = None, **params: int) -> dic
     started = time.perf_counter()
     results = chain.run(series=series, domains=domains)
     seconds = time.perf_counter() - started
-    return {"seconds": seconds, "demanded": results.kpi("demanded"), "fill_rate": results.kpi("fill_rate")}
+    return {
+        "seconds": seconds,
+        "events": results.run.events,
+        "demanded": results.kpi("demanded"),
+        "fill_rate": results.kpi("fill_rate"),
+    }
+
+
+def willems(path: str) -> dict:
+    """A year with time series. The tree runs in between, so that a slow spell of the machine hits both alike."""
+    trees, paused = [], 0.0
+
+    def told(now: float, events: int) -> None:
+        nonlocal paused
+        if now > 15 * len(trees):
+            started = time.perf_counter()
+            run = chain_of_stores.run().run
+            trees.append(run.seconds / run.events)
+            gc.collect(0)
+            paused += time.perf_counter() - started
+
+    chain_of_stores = fractalsc.load(TREE)
+    with tempfile.TemporaryDirectory() as folder:
+        fractalsc.import_chain("willems", path, Path(folder, "chain.yaml"))
+        chain = fractalsc.load(Path(folder, "chain.yaml"), horizon=365, warmup=0)
+    results = chain.run(progress=told)
+    run, stages = results.run, len(chain.graph())
+    each = (run.seconds - paused) / run.events
+    told(1e9, 0)
+    return {
+        "each": each,
+        "tree": sum(trees) / len(trees),
+        "events": run.events,
+        "stages": stages,
+        "rows": len(results.series),
+    }
 
 
 def round_cost(workers: int) -> float:

@@ -77,3 +77,11 @@ def start() -> Iterator[Row]:
     mesa, *ours = in_turns(5, command(sys.executable, "-c", "import mesa"), *commands)
     for name, each in zip(("--help", "validate"), ours, strict=True):
         yield ratio(f"time for `{name}` against `import mesa`", each, mesa, at_most=1)
+
+
+def real_chain(path: str) -> Iterator[Row]:
+    found = apart("willems", path=path)()
+    name = f"a year of {found['stages']:,} real stages"
+    detail = f"{found['each'] * 1e6:.2f} µs / {found['tree'] * 1e6:.2f} µs; {found['events']:,} events"
+    yield Row(f"{name}: time per event against the tree's", found["each"] / found["tree"], detail, at_most=2)
+    yield Row(f"{name}: peak MB, with time series", found["megabytes"], at_most=2000)

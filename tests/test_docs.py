@@ -23,9 +23,12 @@ def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text, names = page.read_text("utf-8"), {}
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.S):
-        if language == "yaml":
+        if language == "text" and block.startswith("# "):
+            name, _, table = block.partition("\n")
+            Path(name[2:]).write_text(table, "utf-8")
+        elif language == "yaml":
             file = Path(block.partition("\n")[0].removeprefix("# "))
-            file.write_text(block)
+            file.write_text(block, "utf-8")
             if "\nchain:" in block:
                 assert not fractalsc.load(file).run(series=False).run.stalled
         elif language == "python":
@@ -46,11 +49,11 @@ def test_the_experiments_page_names_every_key_and_chart():
 def test_the_reference_names_every_key_kpi_and_chart():
     words = {
         name: set(re.findall(r"\w+", (ROOT / "docs" / name).read_text("utf-8")))
-        for name in ("language.md", "operations.md", "results.md")
+        for name in ("language.md", "operations.md", "data.md", "results.md")
     }
     schema = json_schema()
     kpis = {kpi for seed in range(10) for kpi in run(pattern(seed), series=False).kpis["kpi"]}
     assert {key for form in (schema, *schema["$defs"].values()) for key in form.get("properties", ())} <= words[
         "language.md"
-    ] | words["operations.md"]
+    ] | words["operations.md"] | words["data.md"]
     assert {*kpis, *CHARTS} <= words["results.md"]

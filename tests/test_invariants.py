@@ -115,4 +115,5 @@ def test_the_generated_patterns_use_every_option():
         "with",
         "if",
     }
-    assert keys - used <= structure | {"inlet", "outlet", "mode", "weights"}
+    from_tables = {key for form in ("Timed", "Rows") for key in schema["$defs"][form]["properties"]} | {"table", "rows"}
+    assert keys - used <= structure | from_tables | {"inlet", "outlet", "mode", "weights"}

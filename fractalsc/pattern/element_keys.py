@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import Field, PlainValidator, StrictBool, ValidationInfo, model_validator
 
 from fractalsc.blueprint.chain import Rule
+from fractalsc.errors import nearest
 from fractalsc.pattern.fields import (
     ANY_LOT,
     AT_ONCE,
@@ -149,7 +150,9 @@ class Customers(ItemEntry):
         written = {"every": self.every, "quantity": self.quantity}
         if self.table is not None and (self.every or self.quantity is not None):
             raise ValueError("`table` gives the times and the quantities; drop `every` and `quantity`")
-        if self.table is None and (missing := [name for name, value in written.items() if value is None]):
+        misspelt = {nearest(name, written) for name in self.source or () if name not in written}  # told already
+        missing = [name for name, value in written.items() if value is None and name not in misspelt]
+        if self.table is None and missing:
             raise ValueError(f"it needs `{missing[0]}`; add it, or a `table`")
         if self.patience and self.shortage == "lost":
             raise ValueError("customers with `shortage: lost` do not wait at all; drop it, or `patience`")

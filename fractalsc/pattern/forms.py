@@ -148,7 +148,10 @@ def _text(value: object) -> object:
 
 def _name(value: object) -> object:
     value = _text(value)
-    if isinstance(value, str) and not (value.strip() and value.isprintable() and len(value) <= limits.TEXT_LENGTH):
+    joiners = {0x200C: None, 0x200D: None}  # Persian and emoji need them
+    if isinstance(value, str) and not (
+        value.strip() and value.translate(joiners).isprintable() and len(value) <= limits.TEXT_LENGTH
+    ):
         raise ValueError(f"a name needs 1 to {limits.TEXT_LENGTH:,} printable characters on one line")
     return value
 

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from fractalsc.errors import InputError, suggest
 from fractalsc.report import comparisons, goods, operations, responses, work
 from fractalsc.report.element import element
+from fractalsc.report.fonts import cover
 from fractalsc.report.network import network
 from fractalsc.report.study import Study
 from fractalsc.report.style import styled
@@ -43,6 +44,7 @@ def draw(subject: View | Study, chart: str) -> Figure:
     timeless = chart in ("network", "vehicle_utilisation", "machine_states", "cost_breakdown", "bullwhip", "lead_times")
     if isinstance(subject, View) and not subject.results.run.activity_limit and not timeless:
         raise subject.nothing("time series (it was run with series=False)")
+    cover(subject.letters)
     with styled():
         return charts[chart](subject)
 

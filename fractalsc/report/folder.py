@@ -81,7 +81,7 @@ def write_charts(figures: Iterator[tuple[str, Figure]], folder: Path, svg: bool)
                 written[path] = render(figure, extension)
                 write_bytes(path, written[path])
     texts = (str(warning.message) for warning in caught)
-    fonts = "no installed font has all the letters of these names, so charts show boxes; install Noto Sans CJK"
+    fonts = "no installed font has all the letters of these names, so charts show boxes; install one, such as Noto Sans"
     for text in dict.fromkeys(fonts if re.match("Glyph|Matplotlib currently", text) else text for text in texts):
         warnings.warn(text, stacklevel=3)
     return written

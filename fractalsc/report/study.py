@@ -1,6 +1,7 @@
 """The KPIs of an experiment that its charts and its summary are about."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -114,6 +115,12 @@ class Study:
         ]
         rows = ((name, [column[place] for column in columns]) for place, name in enumerate(self.names))
         return [(name, cells) for name, cells in rows if not paired or name != self.design.baseline]
+
+    @cached_property
+    def letters(self) -> str:
+        """All text of the user's that a chart may show."""
+
+        return "".join(map(str, (self.design, *self.names, *self.kinds, *{each.item for each in self.kept})))
 
     def notes(self) -> list[str]:
         """What a reader must know before trusting the figures."""

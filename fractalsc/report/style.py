@@ -6,11 +6,13 @@ from functools import cache
 from typing import Any
 
 import matplotlib
-from matplotlib import font_manager, ticker
+from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+from fractalsc.report.fonts import FAMILIES
 
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e4e7eb"
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7b61a8", "#8c8c3a")
@@ -28,11 +30,6 @@ STATES = {
 DISRUPTED = "#fbe3d6"
 WIDTH, DPI = 9.0, 160
 
-_WIDE_FONTS = (
-    *("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "PingFang SC"),
-    *("Hiragino Sans", "Arial Unicode MS", "WenQuanYi Zen Hei", "Noto Sans Devanagari", "Noto Sans Thai"),
-)
-
 
 class Chart(Figure):
     """A figure that shows itself in a notebook without pyplot."""
@@ -43,9 +40,7 @@ class Chart(Figure):
 
 @cache
 def _settings() -> dict[Any, Any]:
-    installed = {font.name for font in font_manager.fontManager.ttflist}
     return {
-        "font.family": ["DejaVu Sans", *(name for name in _WIDE_FONTS if name in installed)],
         "font.size": 10,
         "text.usetex": False,
         "text.parse_math": True,  # so that the \$ of `label` is read as $
@@ -64,7 +59,7 @@ def _settings() -> dict[Any, Any]:
 
 
 def styled() -> AbstractContextManager[None]:
-    return matplotlib.rc_context(_settings())
+    return matplotlib.rc_context({**_settings(), "font.family": list(FAMILIES)})
 
 
 def render(figure: Figure, extension: str, dpi: int = DPI) -> bytes:

@@ -45,6 +45,11 @@ class View:
             raise InputError.at(results.run.name, f"{scope} has no item '{item}'; {remedy}")
         self.items = self.items if item is None else [item]
 
+    @cached_property
+    def letters(self) -> str:
+        """All text of the user's that a chart may show."""
+        return "".join((self.results.run.name, self.results.run.time_unit, *self.kind, *self.items))
+
     def nothing(self, missing: str) -> NothingToDraw:
         text = f"{self.scope} has no {missing} to draw; choose another chart or scope"
         return NothingToDraw.at(self.results.run.name, text)

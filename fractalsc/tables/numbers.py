@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from functools import lru_cache
+from unicodedata import normalize
 
 from fractalsc.tables.grids import Cell
 
@@ -29,7 +30,9 @@ def readings(cell: Cell) -> Mapping[str, float]:
     """The cell's value under each decimal sign with which it is a number."""
     if not isinstance(cell, str):
         return dict.fromkeys(BOTH, cell) if isinstance(cell, float) and math.isfinite(cell) else {}
-    frame = len(cell) < 60 and _FRAME.fullmatch(cell.lstrip("'").replace("\u2212", "-").replace("’", "'"))
+    frame = len(cell) < 60 and _FRAME.fullmatch(
+        normalize("NFKC", cell).lstrip("'").replace("\u2212", "-").replace("’", "'")
+    )
     if not frame or not re.search(r"\d", frame[3]) or (frame[1] == "(") != (frame[6] == ")"):
         return {}
     sign = "-" if frame[1] == "-" or frame[2] or frame[6] else ""

@@ -1,5 +1,7 @@
 """Bad input gets its file, its line and a remedy."""
 
+import re
+
 import pytest
 
 import fractalsc
@@ -92,7 +94,7 @@ chain:
         ("horizon: 10", "format: 2", 1, "format 2"),
         ("horizon: 10", "horizon: !!python/name:os.getcwd 10", 1, "remove the tag"),
         ("level: 5", "level: =other, other: =level", 2, "in a loop"),
-        ("    storage:", "\tstorage:", 5, "indent with spaces"),
+        ("    storage:", "\t storage:", 5, "indent with spaces"),
         ("  parts:\n", "  parts:\n    self: {}\n", 12, "reserved"),
     ],
 )
@@ -159,7 +161,7 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(tmp_path, data):
     same_kpis(fractalsc.load(tmp_path / "chain.yaml").run(), load(GOOD).run())
 
 
-def test_an_unnamed_code_page_is_not_guessed(tmp_path):
-    (tmp_path / "chain.yaml").write_bytes(GOOD.encode("cp1252"))
+def test_a_code_page_that_cannot_be_western_is_not_guessed(tmp_path):
+    (tmp_path / "chain.yaml").write_bytes(re.sub("[^\0-~]", "склад", GOOD).encode("cp1251"))
     with pytest.raises(fractalsc.InputError, match=r"chain.yaml:6: .*save it as UTF-8"):
         fractalsc.load(tmp_path / "chain.yaml")
