@@ -94,7 +94,6 @@ chain:
         ("horizon: 10", "format: 2", 1, "format 2"),
         ("horizon: 10", "horizon: !!python/name:os.getcwd 10", 1, "remove the tag"),
         ("level: 5", "level: =other, other: =level", 2, "in a loop"),
-        ("    storage:", "\t storage:", 5, "indent with spaces"),
         ("  parts:\n", "  parts:\n    self: {}\n", 12, "reserved"),
     ],
 )
@@ -165,3 +164,7 @@ def test_a_code_page_that_cannot_be_western_is_not_guessed(tmp_path):
     (tmp_path / "chain.yaml").write_bytes(re.sub("[^\0-~]", "склад", GOOD).encode("cp1251"))
     with pytest.raises(fractalsc.InputError, match=r"chain.yaml:6: .*save it as UTF-8"):
         fractalsc.load(tmp_path / "chain.yaml")
+
+
+def test_a_tab_whose_width_decides_the_meaning_is_refused():
+    refused("chain:\n  parts:\n    a:\n\tb:\n", 4, "indent with spaces")
