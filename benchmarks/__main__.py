@@ -6,11 +6,11 @@ import sys
 from importlib.metadata import version
 
 from benchmarks.experiments import experiment_memory, experiments
-from benchmarks.single_runs import domains, horizon, machine, peers, real_chain, size, start, workers
+from benchmarks.single_runs import domains, horizon, machine, peers, planning, real_chain, size, start, workers
 
 SECTIONS = {
     section.__name__: section
-    for section in (peers, size, horizon, workers, machine, domains, start, experiments, experiment_memory)
+    for section in (peers, size, horizon, workers, machine, domains, start, planning, experiments, experiment_memory)
 }
 
 

@@ -69,6 +69,11 @@ def willems(path: str) -> dict:
     }
 
 
+def planned(hubs: int) -> dict:
+    fractalsc.load("semiconductor", weeks=21).run()
+    return {"seconds": fractalsc.load("semiconductor", hubs=hubs).run(series=False).run.seconds}
+
+
 def round_cost(workers: int) -> float:
     """Seconds, from rounds in which each domain has next to nothing to do."""
     run = fractalsc.load(TREE, regions=workers, stores=1, days=5000).run(workers=workers, series=False).run

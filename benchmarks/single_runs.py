@@ -9,7 +9,7 @@ from functools import partial
 from statistics import median
 
 from benchmarks.harness import FRACTALSC, Row, apart, command, in_turns, ratio, require
-from benchmarks.probe import TREE, peer, round_cost, tree
+from benchmarks.probe import TREE, peer, planned, round_cost, tree
 
 
 def peers() -> Iterator[Row]:
@@ -85,3 +85,9 @@ def real_chain(path: str) -> Iterator[Row]:
     detail = f"{found['each'] * 1e6:.2f} µs / {found['tree'] * 1e6:.2f} µs; {found['events']:,} events"
     yield Row(f"{name}: time per event against the tree's", found["each"] / found["tree"], detail, at_most=2)
     yield Row(f"{name}: peak MB, with time series", found["megabytes"], at_most=2000)
+
+
+def planning() -> Iterator[Row]:
+    """Each hub has five products."""
+    few, many = in_turns(5, *(partial(planned, hubs) for hubs in (2, 20)))
+    yield ratio("planned weekly: time for 100 hub-product pairs against 10", many, few, at_most=12)

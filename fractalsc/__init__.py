@@ -12,16 +12,19 @@ if TYPE_CHECKING:
     from fractalsc.api.results import open_results, plot, save
     from fractalsc.errors import InputError, RunError
     from fractalsc.experiment.results import ExperimentResults
-    from fractalsc.policies.plugins import Review, policy
+    from fractalsc.planning.interface import Decision, Observation
+    from fractalsc.policies.plugins import Review, planner, policy
     from fractalsc.results.results import Results
     from fractalsc.runtime.model import ChainModel
 
 __all__ = [
     "Chain",
     "ChainModel",
+    "Decision",
     "Experiment",
     "ExperimentResults",
     "InputError",
+    "Observation",
     "Results",
     "Review",
     "RunError",
@@ -32,6 +35,7 @@ __all__ = [
     "load_experiment",
     "loads",
     "open_results",
+    "planner",
     "plot",
     "policy",
     "save",
@@ -45,7 +49,8 @@ _HOMES = {
     "experiment.results": ("ExperimentResults",),
     "api.chain": ("Chain", "load", "loads"),
     "errors": ("InputError", "RunError"),
-    "policies.plugins": ("Review", "policy"),
+    "policies.plugins": ("Review", "planner", "policy"),
+    "planning.interface": ("Decision", "Observation"),
     "results.results": ("Results",),
     "runtime.model": ("ChainModel",),
 }

@@ -144,6 +144,8 @@ class _Options:
             self.some(link, {"price": 2, "transport_cost": 0.3}, {"return_time": self.time()}, {"due": self.time()})
         if hub["storage"]["store"].get("rationing") == "priority":
             hub["links"][0]["priority"] = 2
+        if self.endless and rng.random() < 0.4:
+            self.planning(chain, hub)
         places = ["outside", "plant", "plant.line", "importer", "hub", "hub.shop.store", "hub.demand", "hub.van"]
         places += ["haulier", "haulier.big[1]", "links[3]", "links[1]", "hub.links"]
         chain["disruptions"] = []
@@ -153,6 +155,18 @@ class _Options:
                 entry, {"slow": 2.5}, {"stock_lost": rng.choice([0.3, 1])}, self.endless and {"every": _time(rng, 2)}
             )
             chain["disruptions"].append(entry)
+
+    def planning(self, chain, hub):
+        rng, shop = self.rng, hub["parts"]["shop"]
+        shop["demand"]["replenish"] = [{"item": "a", "policy": "planned", "min_order": rng.choice([0, 4])}]
+        for entry in shop["demand"]["customers"]:
+            entry["forecast"] = rng.choice([None, {"bias": 0.2, "error": 0.3}])
+        strategy = {"planner": "safety_stock", "service_level": 0.9, "window": 5, "echelons": rng.choice([1, None])}
+        strategy |= rng.choice([{"smoothing": "exponential", "weight": 0.5}, {"smoothing": "kernel", "bandwidth": 2}])
+        planning = {"every": 3, "steps": [strategy, {"planner": "lp", "time_limit": 60}], "step": rng.choice([1, 1.5])}
+        observe = {"stock": "mean", "backlog": "max", "on_order": "oldest", "demand": "median"}
+        self.some(planning, {"observe": observe}, {"spread": "last"}, {"multiple": 0}, {"periods": 30})
+        rng.choice([chain, chain, hub, shop])["planning"] = planning
 
     def elements(self, part):
         rng = self.rng

@@ -47,13 +47,13 @@ def test_the_experiments_page_names_every_key_and_chart():
 
 
 def test_the_reference_names_every_key_kpi_and_chart():
-    words = {
-        name: set(re.findall(r"\w+", (ROOT / "docs" / name).read_text("utf-8")))
-        for name in ("language.md", "operations.md", "data.md", "results.md")
-    }
+    def words(*pages):
+        return {
+            word for page in pages for word in re.findall(r"\w+", (ROOT / "docs" / f"{page}.md").read_text("utf-8"))
+        }
+
     schema = json_schema()
+    keys = {key for form in (schema, *schema["$defs"].values()) for key in form.get("properties", ())}
     kpis = {kpi for seed in range(10) for kpi in run(pattern(seed), series=False).kpis["kpi"]}
-    assert {key for form in (schema, *schema["$defs"].values()) for key in form.get("properties", ())} <= words[
-        "language.md"
-    ] | words["operations.md"] | words["data.md"]
-    assert {*kpis, *CHARTS} <= words["results.md"]
+    assert keys <= words("language", "operations", "data", "planning")
+    assert {*kpis, *CHARTS} <= words("results")

@@ -1,7 +1,7 @@
 """The two promises that every feature keeps, on generated patterns."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from fractalsc.pattern.json_schema import json_schema
@@ -10,7 +10,9 @@ from generators import pattern
 from support import load, same_kpis
 
 seeds = st.integers(0, 2**32)
-quick = settings(max_examples=50, deadline=None, derandomize=True, database=None)
+quick = settings(
+    max_examples=50, deadline=None, derandomize=True, database=None, phases=[Phase.generate]
+)  # a seed cannot be shrunk
 
 
 def wide(results):
@@ -101,7 +103,7 @@ def test_kpis_are_the_same_on_worker_processes(seed):
 def test_the_generated_patterns_use_every_option():
     schema = json_schema()
     keys = {key for form in (schema, *schema["$defs"].values()) for key in form.get("properties", ())}
-    used = set().union(*(load(pattern(seed))._document.keys for seed in range(25)))
+    used = set().union(*(load(pattern(seed))._document.keys for seed in range(40)))
     structure = {
         "format",
         "name",
@@ -115,5 +117,8 @@ def test_the_generated_patterns_use_every_option():
         "with",
         "if",
     }
-    from_tables = {key for form in ("Timed", "Rows") for key in schema["$defs"][form]["properties"]} | {"table", "rows"}
+    from_tables = {key for form in ("Forecasts", "Rows") for key in schema["$defs"][form]["properties"]} | {
+        "table",
+        "rows",
+    }
     assert keys - used <= structure | from_tables | {"inlet", "outlet", "mode", "weights"}

@@ -19,6 +19,7 @@ from fractalsc.blueprint.options import (
     StageSpec,
     Terms,
 )
+from fractalsc.blueprint.plans import Issue, Noise, PlanSpec, Rule
 from fractalsc.units import Period
 
 
@@ -45,13 +46,6 @@ class Scope(NamedTuple):
     kind: Kind
     parent: int
     """-1 for the whole chain."""
-
-
-class Rule(NamedTuple):
-    """A policy by its registered name."""
-
-    name: str
-    settings: Mapping[str, Any]
 
 
 class Lot(NamedTuple):
@@ -112,6 +106,7 @@ class CustomerSpec(NamedTuple):
     backorder_cost: float
     terms: Terms
     shape: Shape | None
+    forecast: Noise | list[Issue] | None
 
 
 class OrderSpec(NamedTuple):
@@ -232,6 +227,7 @@ class Blueprint(NamedTuple):
     """For each lane, the orders expected in a run."""
     warnings: tuple[str, ...]
     disruptions: tuple[Disruption, ...]
+    plans: tuple[PlanSpec, ...]
     keys: frozenset[str]
     """All keys that the pattern is written with. A KPI that belongs to an option is reported if its key is here."""
     stock_sd: bool

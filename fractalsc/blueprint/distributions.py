@@ -1,13 +1,13 @@
-"""Fixed and random values. A new distribution is one class with `@distribution("name")`."""
+"""Fixed and random values. A new distribution is one class with `@DISTRIBUTIONS.add("name")`."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import NormalDist
-from typing import Any, TypeVar
+from typing import Any
 
+from fractalsc.registry import Registry
 from fractalsc.units import Amount, Number, Whole, exact
 
 
@@ -39,16 +39,7 @@ class Value(ABC):
         return low == high
 
 
-DISTRIBUTIONS: dict[str, type[Value]] = {}
-Kind = TypeVar("Kind", bound=type[Value])
-
-
-def distribution(name: str) -> Callable[[Kind], Kind]:
-    def register(kind: Kind) -> Kind:
-        DISTRIBUTIONS[name] = kind
-        return kind
-
-    return register
+DISTRIBUTIONS: Registry[Value] = Registry()
 
 
 @dataclass(frozen=True)
@@ -67,7 +58,7 @@ class Fixed(Value):
         return [self.value] * size
 
 
-@distribution("normal")
+@DISTRIBUTIONS.add("normal")
 @dataclass(frozen=True)
 class Normal(Value):
     """Draws below `min` count as `min`."""
@@ -127,7 +118,7 @@ class _Spread(_Shifted):
             )
 
 
-@distribution("gamma")
+@DISTRIBUTIONS.add("gamma")
 class Gamma(_Spread):
     """`mean` and `sd` are those of the value itself."""
 
@@ -136,7 +127,7 @@ class Gamma(_Spread):
         return self.min + rng.gamma((above / self.sd) ** 2, self.sd**2 / above, size)
 
 
-@distribution("lognormal")
+@DISTRIBUTIONS.add("lognormal")
 class Lognormal(_Spread):
     """`mean` and `sd` are those of the value itself, not of its logarithm."""
 
@@ -146,7 +137,7 @@ class Lognormal(_Spread):
         return self.min + rng.lognormal(math.log(above) - variance / 2, math.sqrt(variance), size)
 
 
-@distribution("exponential")
+@DISTRIBUTIONS.add("exponential")
 @dataclass(frozen=True)
 class Exponential(_Shifted):
     """As a gap between customers, it makes a Poisson process."""
@@ -158,7 +149,7 @@ class Exponential(_Shifted):
         return self.min + rng.exponential(self.mean - self.min, size)
 
 
-@distribution("poisson")
+@DISTRIBUTIONS.add("poisson")
 @dataclass(frozen=True)
 class Poisson(Value):
     """Whole numbers from 0."""
@@ -196,7 +187,7 @@ class _Between(Value):
         return self.max**2 / (self.max - self.min) / 2 if self.max > 0 else 0
 
 
-@distribution("uniform")
+@DISTRIBUTIONS.add("uniform")
 @dataclass(frozen=True)
 class Uniform(_Between):
     """Any number from `min` to `max`."""
@@ -208,7 +199,7 @@ class Uniform(_Between):
         return rng.uniform(self.min, self.max, size)
 
 
-@distribution("uniform_int")
+@DISTRIBUTIONS.add("uniform_int")
 @dataclass(frozen=True)
 class UniformInt(_Between):
     """Whole numbers from `min` to `max`, both included."""
@@ -220,7 +211,7 @@ class UniformInt(_Between):
         return rng.integers(self.min, self.max + 1, size)
 
 
-@distribution("triangular")
+@DISTRIBUTIONS.add("triangular")
 @dataclass(frozen=True)
 class Triangular(_Between):
     """From `min` to `max`, most often near `mode`."""
@@ -242,7 +233,7 @@ class Triangular(_Between):
         return rng.triangular(self.min, self.mode, self.max, size)
 
 
-@distribution("discrete")
+@DISTRIBUTIONS.add("discrete")
 @dataclass(frozen=True)
 class Discrete(Value):
     """One of `values`, by their `weights` (equal if left out)."""

@@ -58,6 +58,8 @@ class Replay:
 
     times: tuple[int, ...]
     quantities: tuple[int, ...]
+    start: str | None = None
+    """The date or number of its table that is time 0."""
 
 
 class Shape(NamedTuple):

@@ -30,7 +30,7 @@ class ElementAgent(TimedAgent):
     """The paper's basic fractal element agent (BFEA). It registers with its DMA and OMA, and keeps ledgers."""
 
     def __init__(self, setting: Setting, scope: int, speaks_as: int | None = None) -> None:
-        organisation, domain, cut, self._seed, self.conditions = setting
+        organisation, domain, cut, self.seed, self.conditions = setting
         lookahead = cut.lookaheads.get(scope if speaks_as is None else speaks_as, NEVER)
         super().__init__(domain, organisation.path_of(scope), scope, lookahead, scope in cut.constrained)
         self.organisation = organisation
@@ -47,13 +47,13 @@ class ElementAgent(TimedAgent):
         return ()
 
     def stream(self, value: Value, *name: object) -> Draw:
-        return stream(value, self._seed, *name)
+        return stream(value, self.seed, *name)
 
     def lane_stream(self, value: Value, lane: int, purpose: str) -> Draw:
         return self.stream(value, *(() if value.fixed else self.organisation.lane_name(lane)), purpose)
 
     def generator(self, *name: object) -> np.random.Generator:
-        return generator(self._seed, *name)
+        return generator(self.seed, *name)
 
     def route_key(self, lane: int) -> Hashable:
         """Equal for lanes whose goods can share a vehicle."""

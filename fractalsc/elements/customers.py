@@ -1,16 +1,56 @@
 """Streams of final customers."""
 
+from collections import Counter
+from collections.abc import Iterator
+from itertools import count
 from operator import sub
 
-from fractalsc.blueprint.chain import CustomerSpec
+from fractalsc.blueprint.chain import Blueprint, CustomerSpec
 from fractalsc.blueprint.distributions import Fixed
 from fractalsc.blueprint.options import Replay
 from fractalsc.elements.base import ElementAgent
 from fractalsc.elements.messages import ASK
 from fractalsc.elements.stock import Account, Stock
-from fractalsc.kernel.streams import Draw
+from fractalsc.kernel.streams import Draw, stream
 from fractalsc.ledgers.accounts import SalesLedger
 from fractalsc.units import Period
+
+Name = tuple[object, ...]
+
+
+def stream_name(blueprint: Blueprint, key: str, stock: int, seen: Counter[tuple[str, int]]) -> Name:
+    """Of the next entry under `key` for this stock."""
+    seen[key, stock] += 1
+    return blueprint.storage_path(stock), blueprint.stocks[stock].item, key, seen[key, stock]
+
+
+def stream_names(blueprint: Blueprint) -> list[Name]:
+    seen: Counter[tuple[str, int]] = Counter()
+    return [stream_name(blueprint, "customers", spec.stock, seen) for spec in blueprint.customers]
+
+
+def _draws(spec: CustomerSpec, seed: int, name: Name) -> tuple[int, Draw, Draw, int | None]:
+    """The first time, the gaps after it, the quantities, and how many there are."""
+    if isinstance(spec.quantity, Replay):
+        times, quantities = spec.quantity.times or (0,), spec.quantity.quantities
+        return times[0], map(sub, times[1:], times).__next__, iter(quantities).__next__, len(quantities)
+    if isinstance(spec.every, Fixed):
+        every, first = Period.of(spec.every.value).gaps().__next__, 0
+    else:
+        every = stream(spec.every, seed, *name, "every")
+        first = every()
+    if isinstance(spec.quantity, tuple):
+        listed = (stream(value, seed, *name, "quantity", turn)() for turn, value in enumerate(spec.quantity))
+        return first, every, listed.__next__, len(spec.quantity)
+    return first, every, stream(spec.quantity, seed, *name, "quantity"), None
+
+
+def arrivals(spec: CustomerSpec, seed: int, name: Name) -> Iterator[tuple[int, int]]:
+    """(time, quantity) of the very customers that the run will meet."""
+    time, every, quantity, left = _draws(spec, seed, name)
+    for turn in count() if left is None else range(left):
+        time += every() if turn else 0
+        yield time, round(quantity() * spec.shape.at(time)) if spec.shape else quantity()
 
 
 class Customers:
@@ -18,33 +58,14 @@ class Customers:
 
     __slots__ = ("account", "arrival", "domain", "every", "item", "left", "next_quantity", "quantity", "shape", "stock")
 
-    def __init__(
-        self, agent: ElementAgent, spec: CustomerSpec, ledger: SalesLedger, stock: Stock, name: tuple[object, ...]
-    ) -> None:
+    def __init__(self, agent: ElementAgent, spec: CustomerSpec, ledger: SalesLedger, stock: Stock, name: Name) -> None:
         self.domain, self.item, self.stock, self.shape = stock.domain, stock.item, stock, spec.shape
         account = self.account = Account(ledger, waits=not spec.lost)
         due, patience, account.priority = spec.terms[:3]
         account.due = agent.stream(due, *name, "due") if due else None
         account.patience = agent.stream(patience, *name, "patience") if patience else None
         stock.accounts.append(account)
-        self.every: Draw
-        if isinstance(spec.quantity, Replay):
-            times = spec.quantity.times or (0,)
-            self.every, first = map(sub, times[1:], times).__next__, times[0]
-        elif isinstance(spec.every, Fixed):
-            self.every, first = Period.of(spec.every.value).gaps().__next__, 0
-        else:
-            self.every = agent.stream(spec.every, *name, "every")
-            first = self.every()
-        self.next_quantity: Draw
-        self.left: int | None
-        if isinstance(spec.quantity, Replay):
-            self.next_quantity, self.left = iter(spec.quantity.quantities).__next__, len(spec.quantity.times)
-        elif isinstance(spec.quantity, tuple):
-            quantities = (agent.stream(value, *name, "quantity", turn)() for turn, value in enumerate(spec.quantity))
-            self.next_quantity, self.left = quantities.__next__, len(spec.quantity)
-        else:
-            self.next_quantity, self.left = agent.stream(spec.quantity, *name, "quantity"), None
+        first, self.every, self.next_quantity, self.left = _draws(spec, agent.seed, name)
         if self.left != 0:
             self.quantity = self.next_quantity()
             if spec.shape:

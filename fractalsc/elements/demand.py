@@ -1,19 +1,21 @@
 """The demand element (DE): it meets customers, takes orders, and orders in turn."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from fractalsc.blueprint.chain import DemandSpec
+from fractalsc.blueprint.plans import PlanSpec
 from fractalsc.elements.base import ElementAgent, Setting
-from fractalsc.elements.customers import Customers
+from fractalsc.elements.customers import Customers, stream_name
 from fractalsc.elements.managed_stock import ManagedStock
 from fractalsc.elements.messages import ASK, Order, Signal
 from fractalsc.elements.production import ProductionPlan
 from fractalsc.elements.replenisher import Replenisher
 from fractalsc.elements.sharing import Listener, Relay
 from fractalsc.elements.stages import Stage
+from fractalsc.elements.steering import Steering
 from fractalsc.elements.stock import Stock
 from fractalsc.elements.storage import StorageAgent
 from fractalsc.elements.suppliers import Suppliers
@@ -56,19 +58,17 @@ class DemandAgent(ElementAgent):
         for number in self._spec.customers:
             spec, ledger = blueprint.customers[number], SalesLedger(len(blueprint.lanes) + number)
             stock = stocks[spec.stock]
-            Customers(self, spec, ledger, stock, self._stream_name("customers", spec.stock, seen))
+            Customers(self, spec, ledger, stock, stream_name(blueprint, "customers", spec.stock, seen))
             self.ledgers.append(ledger)
         for order in self._spec.orders:
-            name = self._stream_name("orders", order.stock, seen)
+            name = stream_name(blueprint, "orders", order.stock, seen)
             if quantity := self.stream(order.quantity, *name, "quantity")():
                 replenisher = self._replenishers[order.stock]
                 event = self.event(ASK, self.purchase, Purchase(replenisher.item, quantity, replenisher))
                 self.domain.schedule(self.stream(order.time, *name, "time")(), event)
 
-    def _stream_name(self, key: str, stock: int, seen: Counter[tuple[str, int]]) -> tuple[object, ...]:
-        spec = self.organisation.stocks[stock].spec
-        seen[key, stock] += 1
-        return self.organisation.path_of(spec.storage), spec.item, key, seen[key, stock]
+    def steering(self, stock: int, plan: PlanSpec, planned: Collection[int]) -> Steering:
+        return Steering(self, self.organisation.stocks[stock], plan, planned, self.plan, self._replenishers.get(stock))
 
     def _relay(self, stock: Stock) -> Relay:
         """A stock's relay, joined to those upstream that listen."""

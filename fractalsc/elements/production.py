@@ -102,6 +102,10 @@ class ProductionPlan:
     def owed(self, stock: Stock) -> int:
         return self.claimed(stock) - self._materials[stock].settled.fine // FINE if stock in self._materials else 0
 
+    def waiting(self, stock: Stock) -> int:
+        job = self._jobs.get(stock.item)
+        return sum(order.quantity for order in job.orders if order.stock is stock) if job else 0
+
     def in_progress(self, stock: Stock) -> int:
         return max(0, self._ordered.get(stock, 0) - stock.ledger.produced)
 

@@ -1,5 +1,6 @@
 """Where a stock's orders go: to its one supplier, divided among several, or to the first that is not down."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -116,6 +117,13 @@ class Suppliers:
     def awaited(self) -> list[int]:
         """The lanes on which goods are on order."""
         return [lane for lane, supplier in self._by_lane.items() if supplier.ledger.open]
+
+    def ordered(self) -> dict[int, int]:
+        """All so far, by the supplier's stock."""
+        totals: dict[int, int] = defaultdict(int)
+        for lane, supplier in self._by_lane.items():
+            totals[self._agent.organisation.blueprint.lanes[lane].supplier] += supplier.ledger.ordered
+        return totals
 
     def on_order(self) -> int:
         return sum(supplier.ledger.ordered - supplier.ledger.arrived.level for supplier in self._by_lane.values())

@@ -13,6 +13,7 @@ from fractalsc.pattern.build import build
 from fractalsc.pattern.document import check_format, read_string
 from fractalsc.pattern.dump import readable
 from fractalsc.pattern.reader import scalar
+from fractalsc.pattern.rows import path_step
 from fractalsc.pattern.tree import Map, Seq, located
 
 _LISTS = ("values", "weights", "factors", "hours", "measure")
@@ -46,6 +47,8 @@ class _Reader:
         bodies = {
             name: self._map(node, "name", "label", "type") for name, node in nodes.items() if name not in self._outside
         }
+        for inside in (child for name in self._outside for child in nodes[name].children):
+            self._leave_out(inside.where, f"<{inside.name}> in the outside supplier", "that has all goods")
         self.tree = located({"format": 1}, root.where)
         for tag in (*lists["actions"], *lists["policies"]):
             self._attach(tag, bodies)
@@ -81,6 +84,7 @@ class _Reader:
 
     @staticmethod
     def _need(tag: Tag, attribute: str) -> str:
+        _typed(tag, attribute, tag.attributes.get(attribute, ""))
         if attribute not in tag.attributes:
             raise InputError.at(tag.where, f"<{tag.name}> needs the attribute {attribute}; add it")
         return tag.attributes[attribute]
@@ -89,7 +93,9 @@ class _Reader:
         labels, seen = {}, dict[tuple[str, str], Where]()
         for tag in tags:
             name = self._need(tag, "name")
-            labels[name] = tag.attributes.get("label", name)
+            label = labels[name] = self._need(tag, "label") if "label" in tag.attributes else name
+            if tag.name == "node" and re.search(r"\.( |$)|^\.", label):  # these dots are no steps of a path
+                labels[name] = path_step(label)
             for key in (("name", name), ("label", labels[name])):
                 if key in seen:
                     raise InputError.at(
@@ -132,7 +138,7 @@ class _Reader:
 
     def _value(self, tag: Tag, *without: str) -> Any:
         tree = self._map(tag, *without)
-        if "list" in tree:
+        if tree.pop("list", False):
             return tree.get("entry", Seq(tag.where))
         return tree["value"] if list(tree) == ["value"] else tree
 
@@ -141,6 +147,8 @@ class _Reader:
         for key, value in self._map(tag, "node").items():
             if key == "run":
                 check_format(value, FORMAT)
+                if twice := (self.tree.keys() & value.keys()) - {"format"}:
+                    raise InputError.at(value.at, f"the run's {min(twice)} is given twice; keep one")
                 self.tree.update(value.without("format"))
                 self.tree.places.update(value.places)
                 continue
@@ -218,7 +226,7 @@ class _Reader:
 
 
 def _typed(tag: Tag, name: str, text: str) -> Any:
-    if text.startswith("="):
+    if text.lstrip().startswith("="):
         raise InputError.at(tag.where, f"{name} starts with =, which no name or value may; change it")
     if name in _LISTS:
         words = list(map(scalar, text.split()))

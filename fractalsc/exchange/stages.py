@@ -35,17 +35,24 @@ def read_stages(path: Path, notes: list[Problem]) -> dict[str, Stage]:
     """Suppliers come before their buyers."""
     table = Book.at(path).table(_HEADS)
     table.check_widths()
-    columns = {fold(re.split("[/@]", name)[-1]): place for place, name in enumerate(table.header)}
-    for needed in ("stageName", "stageTime"):
+    columns: dict[str, int] = {}
+    for place, header in enumerate(table.header):
+        name = fold(re.split("[/@]", header)[-1])
+        if "/arcs/" not in header.lower() or name in ("from", "to"):
+            if name and name in columns and name != "#agg":
+                raise InputError.at(table.at, f"{header} is like {table.header[columns[name]]}; remove one")
+            columns[name] = place
+    for needed in ("stageName", "stageTime", *(("from", "to") if columns.keys() & {"from", "to"} else ())):
         if fold(needed) not in columns:
-            text = f"there is no column /stages/stage/@{needed}; give one of Willems's chains, saved as a table"
+            text = f"there is no column that ends in @{needed}; give one of Willems's chains, saved as a table"
             raise InputError.at(table.at, text)
     stages = _stages(table, columns)
     _connect(table, columns, stages, notes)
     known = set(map(fold, (*_FIGURES, *_WITHOUT_MEANING, *_HEADS, "stageClassification", "")))
-    for name, place in columns.items():
-        if name not in known and not re.fullmatch(r"stagetime\d+[pv]", name):
-            notes.append(Problem(table.at, f"the column {table.header[place]} is not known, and was left out"))
+    used = {place for name, place in columns.items() if name in known or re.fullmatch(r"stagetime\d+[pv]", name)}
+    for place, header in enumerate(table.header):
+        if place not in used and header and not header.endswith("#agg"):
+            notes.append(Problem(table.at, f"the column {header} is not known, and was left out"))
     notes += table.warnings
     if table.guess and not "".join(stages).isascii():
         notes.append(table.guess.warning("save the file as UTF-8"))
@@ -81,7 +88,7 @@ def _stages(table: Table, columns: dict[str, int]) -> dict[str, Stage]:
         times = [(values[f"{pair}v"][place], values[f"{pair}p"][place]) for pair in pairs]
         if any((value is None and chance) or (value and chance is None) for value, chance in times):
             raise InputError.at(where, f"a discrete time of {name} lacks its value or its chance; fill in both")
-        figures = {figure: value for figure in _FIGURES if (value := values[figure][place]) is not None}
+        figures = {figure: round(value, 6) for figure in _FIGURES if (value := values[figure][place]) is not None}
         stages[name] = Stage(name, where, figures, [(value or 0, chance) for value, chance in times if chance])
         if "stageTime" not in figures and not stages[name].times:
             raise table.fault(row, columns["stagetime"], f"is blank; give {name} a time, even if it is 0")

@@ -93,6 +93,8 @@ def _time(stage: Stage, notes: list[Problem]) -> Any:
     if abs(stage.figures.get("stageTime", mean) - mean) > 0.05 * mean + 0.01:
         text = f"the discrete times of {stage.name} have a mean of {mean:g}, and were used in place of its stageTime"
         notes.append(Problem(stage.where, text))
+    if abs((total := sum(chance for _, chance in stage.times)) - 1) > 0.02:
+        notes.append(Problem(stage.where, f"the chances of {stage.name}'s times add up to {total:g}, and were scaled"))
     values, weights = map(list, zip(*stage.times, strict=True))
     return {"dist": "discrete", "values": values, "weights": weights}
 
@@ -109,7 +111,7 @@ def _moments(stage: Stage) -> tuple[float, float]:
 
 def _service(stage: Stage, notes: list[Problem]) -> float:
     given = stage.figures.get("serviceLevel")
-    level = DEFAULT_SERVICE if given is None else min(given / 100 if given > 1 else given, BEST_SERVICE)
+    level = DEFAULT_SERVICE if not given else min(given / 100 if given > 1 else given, BEST_SERVICE)
     if level != given:
         notes.append(Problem(stage.where, f"the serviceLevel of {stage.name} was taken to be {level:g}"))
     return level

@@ -1,6 +1,7 @@
 """One run of an experiment, wherever it happens. A task holds all that it needs, so workers share no disk."""
 
 import pickle
+from collections.abc import Hashable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from fractalsc.errors import RunError
 from fractalsc.pattern.build import build
 from fractalsc.pattern.document import Document, read_string
 from fractalsc.policies import plugins
+from fractalsc.policies.planners import PLANNERS
 from fractalsc.policies.replenish import POLICIES
 from fractalsc.results.rollup import Rollup
 from fractalsc.runtime.cluster import versions
@@ -45,15 +47,15 @@ class Outcome(NamedTuple):
 
 
 @lru_cache(maxsize=1)
-def _document(pattern: str, tables: Files, policies: tuple[type, ...]) -> Document:
-    """`policies` only keys the cache: a user's class may be defined anew, with other keys."""
+def _document(pattern: str, tables: Files, plugged: Hashable) -> Document:
+    """`plugged` only keys the cache: a user's class may be defined anew, with other keys."""
     return read_string(pattern, packed=dict(tables))
 
 
 @lru_cache(maxsize=2)
-def _prepared(pattern: str, tables: Files, params: bytes, policies: tuple[type, ...]) -> tuple[Blueprint, Cut, Rollup]:
+def _prepared(pattern: str, tables: Files, params: bytes, plugged: Hashable) -> tuple[Blueprint, Cut, Rollup]:
     """Runs go in parallel, so each is one domain, which is quickest and gives the same KPIs."""
-    blueprint = build(_document(pattern, tables, policies), pickle.loads(params))
+    blueprint = build(_document(pattern, tables, plugged), pickle.loads(params))
     return blueprint, cut(blueprint, domains=1), Rollup(blueprint)
 
 
@@ -65,7 +67,8 @@ def perform(task: Task) -> Outcome:
     try:
         plugins.unpack(task.plugins)
         with collector_paused():
-            blueprint, one_domain, rollup = _prepared(task.pattern, task.tables, task.params, tuple(POLICIES.values()))
+            plugged = frozenset((*POLICIES.values(), *PLANNERS.values()))
+            blueprint, one_domain, rollup = _prepared(task.pattern, task.tables, task.params, plugged)
             detail: Detail = "totals" if task.totals else "kpis"
             results = ChainModel(blueprint, one_domain, task.seed, detail=detail, rollup=rollup).results()
             values, run = results.kpis["value"].to_numpy("<f8"), results.run

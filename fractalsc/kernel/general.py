@@ -22,11 +22,13 @@ class GeneralAgent(BasicAgent):
         self.lbts = 0
         self.granted = 0
         self.rounds = 0
+        self.stop = NEVER
+        """All domains are held here, for a consistent snapshot."""
 
     @property
     def next_event(self) -> int:
         """Everything before this time has happened, everywhere."""
-        return min(self.next_events)
+        return min(self.stop, *self.next_events)
 
     def hear(self, promises: Iterable[Promise]) -> None:
         """A domain that is not heard from stands by its last promise."""
@@ -45,6 +47,6 @@ class GeneralAgent(BasicAgent):
     def grant(self, cap: int = NEVER) -> Grant:
         """Equation 1: the LBTS is the least promise. `cap` holds all domains at a fixed time."""
         self.lbts = min(NEVER, *self.promises)
-        self.granted = min(self.lbts, cap)
+        self.granted = min(self.lbts, cap, self.stop)
         self.rounds += 1
         return Grant(self.granted)

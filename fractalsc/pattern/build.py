@@ -14,6 +14,7 @@ from fractalsc.pattern.forms import check
 from fractalsc.pattern.layout import Layout, Site
 from fractalsc.pattern.links import Linker
 from fractalsc.pattern.parts import Parts
+from fractalsc.pattern.plans import make_plans
 from fractalsc.pattern.schema import Header
 from fractalsc.pattern.sharing import share_demand
 from fractalsc.pattern.size import check_size
@@ -72,6 +73,7 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
     give_sizes(layout, header, problems)
     check_options(layout, linker, header, problems)
     share_demand(layout, linker, supply)
+    plans = make_plans(layout, linker, supply, header.horizon, problems)
     problems.check()
     blueprint = Blueprint(
         name=header.name or document.name,
@@ -91,6 +93,7 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
         load=tuple(supply.load),
         traffic=tuple(supply.traffic),
         disruptions=disruptions,
+        plans=plans,
         keys=document.keys,
         stock_sd="stock_sd" in header.measure,
         warnings=tuple(map(str, (*document.warnings, *parts.data.warnings.all(), *supply.warnings.all()))),

@@ -1,18 +1,17 @@
-"""Quantities from tables: replayed at their times, or resampled."""
+"""Quantities from tables: replayed at their times, resampled, or as forecasts."""
 
 from collections import Counter
-from datetime import datetime
+from itertools import pairwise
 
 from fractalsc.blueprint.distributions import Discrete
 from fractalsc.blueprint.options import Replay
+from fractalsc.blueprint.plans import Issue
 from fractalsc.errors import InputError, Problem, Problems
 from fractalsc.pattern.shelf import Shelf
-from fractalsc.pattern.table_keys import Column, TableFile, Timed
-from fractalsc.tables import dates, numbers
-from fractalsc.tables.decoding import fold
+from fractalsc.pattern.table_keys import Column, Forecasts, TableFile, Timed
 from fractalsc.tables.grids import Row, text_of
-from fractalsc.tables.table import Table, cell, is_total
-from fractalsc.tables.times import Clock, Times, place_times, time_column
+from fractalsc.tables.table import Table, cell
+from fractalsc.tables.times import Clock, Times, check_whole, place_times, time_column, unit_of
 from fractalsc.units import LARGEST, UNIT, exact
 
 
@@ -24,16 +23,14 @@ class Data:
         self.time_unit = ""
         self.warnings = Problems()
         self._times: dict[tuple[object, ...], Times] = {}
-        self._first_date: tuple[datetime, str] | None = None
+        self._first_date: tuple[str, str] | None = None
 
     def table(self, form: TableFile, columns: list[str]) -> Table:
         book = self._shelf.book(form.file, form.where("file"))
         table = book.table([*columns, *form.only], form.sheet, form.encoding, form.only.values())
-        if isinstance(form, Column) and not form.only and not table.find(form.column):  # it may name a row
-            whole = book.table([], form.sheet, form.encoding, [form.column])
-            if _runs_across(whole, form.column):
-                whole.check_widths()
-                table = whole.turned
+        if isinstance(form, Column) and not isinstance(form, Forecasts):
+            across = book.table([], form.sheet, form.encoding, [form.column, *form.only.values()], across=True)
+            table = across.turned(form.column, form.only, form.where()) or table
         table.check_widths()
         self.warnings.take(InputError(*table.warnings))
         if not table.rows:
@@ -42,6 +39,10 @@ class Data:
 
     def resample(self, form: Column) -> Discrete:
         table = self.table(form, [form.column])
+        if [row for row in table.rows if row.cells[0] == ""] == table.rows[-1:]:
+            raise table.fault(
+                table.rows[-1], 0, "is blank in the last row alone, as in a total; fill it, or remove the row"
+            )
         counts = Counter(value for _, value in quantities(table, table.select(form.only, form.where("where")), form))
         if not counts:
             raise InputError.at(form.where("column"), f"{table.file} has no values here to draw from; check `where`")
@@ -50,7 +51,7 @@ class Data:
 
     def replay(self, form: Timed) -> Replay:
         table = self.table(form, [form.column, *filter(None, [form.time])])
-        rows, (column, times) = table.select(form.only, form.where("where")), self.times(table, form, [form.column])
+        rows, (column, times) = table.select(form.only, form.where("where")), self.times(table, form)
         if column is None:
             rows = sorted([*rows, *(gap for gap in table.gaps if rows and rows[0].line < gap.line < rows[-1].line)])
             periods = {id(row): number * UNIT for number, row in enumerate(rows)}
@@ -61,37 +62,56 @@ class Data:
                 raise twice(table, found[time][1], row, column, table.find(form.column))
             found[time] = exact(quantity) + (found[time][0] if time in found else 0), row
         kept = sorted(time for time, (quantity, _) in found.items() if quantity and time >= 0)
-        return Replay(tuple(kept), tuple(found[time][0] for time in kept))
+        if found and max(found) < 0:
+            raise InputError.at(form.where("start"), f"all rows of {table.file} lie before `start`; set it earlier")
+        return Replay(tuple(kept), tuple(found[time][0] for time in kept), times.start)
 
-    def times(self, table: Table, form: Timed, taken: list[str]) -> tuple[int | None, Times]:
+    def times(self, table: Table, form: Timed) -> tuple[int | None, Times]:
         """The column of times, if there is one, and where its cells lie on the clock."""
         if form.time == "row" and table.find("row") is None:
             column = None
         elif form.time:
             column = table.column(form.time, form.where("time"))
         else:
-            places = [table.column(name, form.where("column")) for name in (*taken, *form.only)]
+            places = [table.column(form.column, form.where("column")), *map(table.find, form.only)]
             column = time_column(table, places, form.where())
         if column is None:
             return None, Times({}, None)
-        clock = Clock(self.time_unit, form.dates, form.decimal, form.start, form.where())
+        check_whole(table, column, self.time_unit, bool(form.time), form.where())
+        times = self._place(table, column, form, form.start, column)
+        if times.dated and times.start and not form.start:
+            other, file = self._first_date = self._first_date or (times.start, table.file)
+            if other != times.start:
+                text = f"time 0 is {times.start} in {table.file}, but {other} in {file}; give both the same `start`"
+                self.warnings.add(form.where(), text)
+        return column, times
+
+    def _place(self, table: Table, column: int, form: Timed, start: str | None, named_by: int) -> Times:
+        clock = Clock(self.time_unit, form.dates, form.decimal, start, unit_of(table.header[named_by]), form.where())
         if (key := (id(table), column, *clock[:-1])) not in self._times:
             self._times[key] = place_times(table, column, clock)
-        if first := self._times[key].first_date:
-            other, file = self._first_date = self._first_date or (first, table.file)
-            if other != first:
-                text = f"time 0 is {text_of(first)} in {table.file}, but {text_of(other)} in {file}"
-                self.warnings.add(form.where(), f"{text}; give both the same `start`")
-        return column, self._times[key]
+        return self._times[key]
+
+    def issues(self, form: Forecasts, start: str | None) -> list[Issue]:
+        """Time 0 is that of the demand's own table, if there is one. A row lasts until the next time in the table."""
+        table = self.table(form, [form.column, form.time, form.issued])
+        column, issued = (table.column(getattr(form, name), form.where(name)) for name in ("time", "issued"))
+        targets = self._place(table, column, form, form.start or start, column)
+        known = self._place(table, issued, form, targets.start, column)
+        starts = sorted(set(targets.ticks.values()))
+        gaps = [later - earlier for earlier, later in pairwise(starts)]
+        least = min(gaps, default=0)
+        lengths = {time: gap if gap < 1.2 * least else least for time, gap in zip(starts, gaps, strict=False)}
+        found: dict[tuple[int, int], tuple[float, Row]] = {}
+        for row, quantity in quantities(table, table.select(form.only, form.where("where")), form):
+            key = known.ticks[cell(row, issued)], targets.ticks[cell(row, column)]
+            if key in found and not form.repeated:
+                raise twice(table, found[key][1], row, column, table.find(form.column))
+            found[key] = quantity + (found[key][0] if key in found else 0), row
+        return sorted(Issue(at, time, time + lengths.get(time, least), each[0]) for (at, time), each in found.items())
 
     def warn(self, problem: Problem) -> None:
         self.warnings.add(*problem)
-
-
-def _runs_across(table: Table, name: str) -> bool:
-    heads = [head for head in table.header[1:] if not is_total(head)]
-    timed = len(heads) > 1 and all(dates.readings(head) or numbers.readings(head[-1:]) for head in heads)
-    return timed and table.find(name) is None and any(fold(text_of(row.cells[0])) == fold(name) for row in table.rows)
 
 
 def quantities(table: Table, rows: list[Row], form: Column) -> list[tuple[Row, float]]:
@@ -117,4 +137,4 @@ def twice(table: Table, first: Row, second: Row, column: int, quantity: int | No
         if place not in (column, quantity) and cell(first, place) != cell(second, place):
             remedy = f"choose rows with `where: {{{name}: {text_of(cell(first, place))}}}`, or {remedy}"
             break
-    return table.fault(second, column, f"is also on line {table.where(first, column).line}; {remedy}")
+    return table.fault(second, column, f"is also on line {first.line}; {remedy}")

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, PlainValidator, StrictBool, ValidationInfo, model_validator
 
-from fractalsc.blueprint.chain import Rule
+from fractalsc.blueprint.plans import Rule
 from fractalsc.errors import nearest
 from fractalsc.pattern.fields import (
     ANY_LOT,
@@ -21,6 +21,7 @@ from fractalsc.pattern.fields import (
     choice,
 )
 from fractalsc.pattern.forms import Form, Name, key, read_settings
+from fractalsc.pattern.planning_keys import Forecasted
 from fractalsc.policies.dispatch import DISPATCH, STRATEGIES
 from fractalsc.policies.rationing import RATIONING
 from fractalsc.policies.replenish import POLICIES, make_policy
@@ -134,6 +135,7 @@ class Customers(ItemEntry):
     every: Random | None = key(None, "The gap between customers.")
     quantity: Quantities | None = key(None, "What each asks for, or a list that is used once, in order.")
     table: Replayed | None = key(None, "A column to replay, in place of `every` and `quantity`.")
+    forecast: Forecasted | None = key(None, "What a planner is told of this demand.")
     shortage: Literal["backorder", "lost"] = key("backorder", "What becomes of demand that is not on hand.")
     backorder_cost: Amount = key(0, "Per unit and time.")
     lost_cost: Amount = key(0, "Per unit of lost sales.")

@@ -95,7 +95,7 @@ def check(
         return None
 
 
-_OWN = {"policy": " (a policy of your own needs --plugin)"}
+_OWN = {tag: f" (a {tag} of your own needs --plugin)" for tag in ("policy", "planner")}
 _WANTED = {
     "float_type": "a number",
     "finite_number": "a finite number",

@@ -23,3 +23,7 @@ ARRIVALS = 10_000_000_000
 BATCHES_AT_ONCE = 10_000_000
 DISRUPTIONS = 1_000_000
 """Expected of one entry in a run."""
+PLANS = 100_000
+"""Of one `planning` in a run, and the steps of one period."""
+PLAN_CELLS = 2_000_000
+"""The stocks of one plan times the periods that it looks ahead."""

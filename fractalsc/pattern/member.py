@@ -4,8 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from fractalsc.blueprint.chain import CustomerSpec, OrderSpec, RecipeSpec, Rule, StockSpec
+from fractalsc.blueprint.chain import CustomerSpec, OrderSpec, RecipeSpec, StockSpec
 from fractalsc.blueprint.options import Keeping
+from fractalsc.blueprint.plans import Rule
 from fractalsc.errors import Problems, Where, listed, suggest
 from fractalsc.pattern import options
 from fractalsc.pattern.element_keys import Demand, ItemEntry, Manufacturing, Recipe, ReplenishForm

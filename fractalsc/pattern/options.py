@@ -31,6 +31,7 @@ def customers(entry: keys.Customers, stock: int) -> CustomerSpec:
         entry.backorder_cost,
         terms,
         shape,
+        entry.forecast,
     )
 
 

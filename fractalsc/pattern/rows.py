@@ -54,6 +54,8 @@ def _check_names(data: Data, table: Table, form: Rows, unmatched: set[str], used
     if not used and not form.label:
         text = f"no column of {table.at} is named like a param here ({listed(sorted(unmatched)) or 'there is none'})"
         raise InputError.at(form.where(), f"{text}; rename its columns {listed(table.header)}, or use them")
+    if table.find("index") not in (None, table.find(form.label or "\0")):
+        data.warn(Problem(table.at, "`index` counts the copies, so the column of that name is not read; rename it"))
     for place, header in enumerate(table.header):
         if place not in used and header != form.label and (meant := nearest(header, sorted(unmatched))):
             data.warn(Problem(table.at, f"the column '{header}' is not used; to set the param '{meant}', name it so"))

@@ -10,6 +10,7 @@ from fractalsc.errors import Where
 from fractalsc.pattern.element_keys import Demand, Entry, Fleet, Manufacturing, Storage, TransportPlanning
 from fractalsc.pattern.fields import AT_ONCE, Label, Names, Paths, PerItem, Random
 from fractalsc.pattern.forms import Form, Name, Text, key
+from fractalsc.pattern.planning_keys import Planning
 from fractalsc.pattern.table_keys import Rows
 from fractalsc.pattern.tree import Map
 from fractalsc.units import Amount, Chance, Count, Positive, PositiveCount, Range, Whole
@@ -70,6 +71,7 @@ class Body(Form):
     demand: Demand | None = None
     transport: dict[Label, Annotated[Fleet, _MayBeEmpty]] = {}
     transport_planning: TransportPlanning | None = None
+    planning: Planning | None = None
     links: list[Link] = []
     disruptions: list[Disruption] = []
     inlet: Names | None = key(None, "What links into this pattern feed; by default what nothing inside feeds.")
@@ -118,7 +120,8 @@ class File(Header):
 
     HINTS: ClassVar[Mapping[str, str]] = {
         **dict.fromkeys(
-            ("parts", "links", "storage", "manufacturing", "demand", "transport"), "indent it under `chain:`"
+            ("parts", "links", "storage", "manufacturing", "demand", "transport", "planning"),
+            "indent it under `chain:`",
         ),
         **dict.fromkeys(("replications", "vary", "scenarios"), "run an experiment with `fractalsc experiment`"),
     }

@@ -34,6 +34,13 @@ class Timed(Column):
     repeated: Literal["sum"] | None = key(None, "What to do with a time that stands twice.")
 
 
+class Forecasts(Timed):
+    """Rows of forecasts: when each was issued, the time that it is for, and its quantity."""
+
+    time: Name = key(..., "The column of the times that the forecasts are for.")
+    issued: Name = key(..., "The column of the times at which they became known.")
+
+
 class Rows(TableFile):
     """One copy for each row, with its columns as params."""
 

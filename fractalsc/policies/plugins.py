@@ -1,4 +1,4 @@
-"""Users' own policies. They come from Python, an entry point or `--plugin`, and never from a pattern."""
+"""Users' own policies and planners. They come from Python, an entry point or `--plugin`, and never from a pattern."""
 
 import dataclasses
 import inspect
@@ -14,11 +14,13 @@ from types import ModuleType
 from typing import Any, NamedTuple, TypeVar
 
 from fractalsc.errors import InputError, RunError, Where
+from fractalsc.policies.planners import PLANNERS
 from fractalsc.policies.replenish import POLICIES, Policy, Situation
+from fractalsc.registry import Registry
 from fractalsc.units import LARGEST, UNIT, exact
 
 Kind = TypeVar("Kind", bound=type)
-ENTRY_POINTS = "fractalsc.policies"
+ENTRY_POINTS = {"policy": "fractalsc.policies", "planner": "fractalsc.planners"}
 RESERVED = (
     "item",
     "at",
@@ -51,38 +53,31 @@ class Review(NamedTuple):
     """Since the review before."""
 
 
-class Plugged(Policy):
-    """Speaks for a user's policy in millionths. What that remembers is unknown, so it is never skipped."""
+class Adapter:
+    """Stands for a user's class in a registry."""
 
     name: str
     kind: type
-    endless = True
 
     def __init__(self, **settings: Any) -> None:
-        self._demanded = 0
         try:
-            self._policy = self.kind(**settings)
+            self.inner = self.kind(**settings)
         except Exception as error:
-            raise ValueError(f"the policy '{self.name}' refuses these settings ({error}); change them") from error
+            raise ValueError(f"'{self.name}' refuses these settings ({error}); change them") from error
+
+
+class Plugged(Adapter, Policy):
+    """Speaks for a user's policy in millionths. What that remembers is unknown, so it is never skipped."""
+
+    endless = True
 
     def order(self, position: int, situation: Situation) -> int:
-        demanded = situation.demanded
-        figures = (
-            situation.now,
-            position,
-            situation.on_hand,
-            situation.on_order,
-            situation.owed,
-            demanded - self._demanded,
-        )
-        self._demanded, review = demanded, Review(*(figure / UNIT for figure in figures))
+        figures = situation.now, position, situation.on_hand, situation.on_order, situation.owed
+        review = Review(*(figure / UNIT for figure in (*figures, self.new_demand(situation))))
         try:
-            quantity = self._policy.order(review)
+            quantity = self.inner.order(review)
         except Exception as error:
-            place = traceback.extract_tb(error.__traceback__)[-1]
-            raise RunError(
-                f"{place.filename}:{place.lineno}: the policy '{self.name}' raised {error!r} at time {review.time:g}"
-            ) from error
+            raise RunError(f"at time {review.time:g}, the policy '{self.name}' stopped: {blame(error)}") from error
         if not isinstance(quantity, Real) or not -math.inf < float(quantity) <= LARGEST:
             raise RunError(
                 f"the policy '{self.name}' gave {quantity!r} at time {review.time:g}; return the units to order, or 0"
@@ -90,40 +85,63 @@ class Plugged(Policy):
         return max(0, exact(float(quantity)))
 
 
+def blame(error: Exception) -> str:
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{place.filename}:{place.lineno} raised {error!r}"
+
+
 def policy(name: str) -> Callable[[Kind], Kind]:
     """Register a class with `order(self, review) -> units` as the policy `name`. Its annotated fields are its keys."""
+    return _registrar("policy", name)
+
+
+def planner(name: str) -> Callable[[Kind], Kind]:
+    """Register a class with `observe(self, observation)` and `decide(self) -> Decision` as the planner `name`."""
+    return _registrar("planner", name)
+
+
+_ROLES: dict[str, tuple[Registry[Any], type, tuple[str, ...], tuple[str, ...]]] = {
+    "policy": (POLICIES, Plugged, ("order(self, review)",), RESERVED),
+    "planner": (PLANNERS, Adapter, ("observe(self, observation)", "decide(self)"), ("planner", "source", "where")),
+}
+
+
+def _registrar(role: str, name: str) -> Callable[[Kind], Kind]:
+    registry, adapter, methods, reserved = _ROLES[role]
 
     def register(kind: Kind) -> Kind:
-        if name in POLICIES and name not in _PLUGINS:
-            raise InputError.at(name, "a built-in policy has this name; choose another")
-        if not callable(getattr(kind, "order", None)):
-            raise InputError.at(name, "a policy needs a method `order(self, review)`; add it")
+        if name in (*POLICIES, *PLANNERS) and not (name in _PLUGINS and name in registry):
+            raise InputError.at(name, "a built-in policy or a planner has this name; choose another")
+        for method in methods:
+            if not callable(getattr(kind, method.partition("(")[0], None)):
+                raise InputError.at(name, f"a {role} needs a method `{method}`; add it")
         if "__dataclass_fields__" not in vars(kind):
             dataclasses.dataclass(kind)
-        if taken := [field.name for field in dataclasses.fields(kind) if field.name in RESERVED]:
-            raise InputError.at(name, f"`{taken[0]}` is taken, as every replenish entry has it; rename the field")
+        if taken := [field.name for field in dataclasses.fields(kind) if field.name in reserved]:
+            raise InputError.at(name, f"`{taken[0]}` is taken, as every entry for a {role} has it; rename the field")
         _PLUGINS[name] = kind
-        POLICIES[name] = type(kind.__name__, (Plugged,), {"name": name, "kind": kind})
+        registry[name] = type(kind.__name__, (adapter,), {"name": name, "kind": kind})
         return kind
 
     if not isinstance(name, str):
-        raise InputError.at("policy", 'give it a name, as in @fractalsc.policy("my_rule")')
+        raise InputError.at(role, f'give it a name, as in @fractalsc.{role}("my_rule")')
     return register
 
 
 @cache
 def load_entry_points() -> None:
-    """Installed packages' policies are loaded whatever a pattern says, so that no pattern chooses what code runs."""
+    """Installed packages' classes are loaded whatever a pattern says, so that no pattern chooses what code runs."""
     from importlib.metadata import entry_points
 
-    for entry in entry_points(group=ENTRY_POINTS):
-        try:
-            kind = entry.load()
-        except Exception as error:
-            raise InputError.at(
-                entry.value, f"this installed policy cannot be loaded ({error!r}); mend or uninstall it"
-            ) from error
-        policy(entry.name)(kind)
+    installed = entry_points()
+    for role, group in ENTRY_POINTS.items():
+        for entry in installed.select(group=group):
+            try:
+                kind = entry.load()
+            except Exception as error:
+                text = f"this installed {role} cannot be loaded ({error!r}); mend or uninstall it"
+                raise InputError.at(entry.value, text) from error
+            _registrar(role, entry.name)(kind)
 
 
 def load_plugin(path: Path) -> None:
@@ -149,7 +167,7 @@ def pack(names: Iterable[str]) -> dict[str, bytes]:
         if (module := sys.modules.get(_PLUGINS[name].__module__)) and module.__name__ != "__main__":
             cloudpickle.register_pickle_by_value(module)
         try:
-            packed[name] = cloudpickle.dumps(_PLUGINS[name])
+            packed[name] = cloudpickle.dumps(("policy" if name in POLICIES else "planner", _PLUGINS[name]))
         except Exception as error:
             raise InputError.at(
                 name, f"this policy cannot be sent to workers ({error}); keep files and locks out of it"
@@ -161,7 +179,8 @@ def unpack(packed: Mapping[str, bytes]) -> None:
     for name, data in packed.items():
         if _UNPACKED.get(name) != data:
             _UNPACKED[name] = data
-            policy(name)(pickle.loads(data))
+            role, kind = pickle.loads(data)
+            _registrar(role, name)(kind)
 
 
 def sources(names: Iterable[str]) -> dict[str, str]:
@@ -172,6 +191,6 @@ def sources(names: Iterable[str]) -> dict[str, str]:
         try:
             found[name] = inspect.getsource(kind if kind.__module__ == "__main__" else sys.modules[kind.__module__])
         except (OSError, TypeError, KeyError):  # typed at a prompt
-            code = kind.order.__code__  # type: ignore[attr-defined]
+            code = getattr(kind, "order" if name in POLICIES else "decide").__code__
             found[name] = f"{code.co_code.hex()} {[each for each in code.co_consts if not inspect.iscode(each)]}"
     return found

@@ -1,12 +1,13 @@
-"""How much to order. A new policy is one dataclass with `@policy("name")`; its fields are its keys."""
+"""How much to order. A new policy is one dataclass with `@POLICIES.add("name")`; its fields are its keys."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Protocol, TypeVar
+from typing import Annotated, Any, Protocol
 
 from fractalsc.policies.forecasting import MovingAverage, Smoothing
+from fractalsc.registry import Registry
 from fractalsc.units import NEVER, UNIT, Amount, Chance, Number, Positive, Range, exact
 
 
@@ -43,6 +44,13 @@ class Policy(ABC):
     endless = False
     """Whether its periodic reviews never rest, so that a run needs a horizon."""
 
+    _demanded = 0
+
+    def new_demand(self, situation: Situation) -> int:
+        """What was asked for since this was last called."""
+        before, self._demanded = self._demanded, situation.demanded
+        return self._demanded - before
+
     @abstractmethod
     def order(self, position: int, situation: Situation) -> int:
         """The millionths to order now."""
@@ -52,23 +60,14 @@ class Policy(ABC):
         return not self.endless
 
 
-POLICIES: dict[str, type[Policy]] = {}
-Kind = TypeVar("Kind", bound=type[Policy])
-
-
-def policy(name: str) -> Callable[[Kind], Kind]:
-    def register(kind: Kind) -> Kind:
-        POLICIES[name] = kind
-        return kind
-
-    return register
+POLICIES: Registry[Policy] = Registry()
 
 
 def make_policy(name: str, settings: Mapping[str, Any]) -> Policy:
     return POLICIES[name](**settings)
 
 
-@policy("base_stock")
+@POLICIES.add("base_stock")
 @dataclass
 class BaseStock(Policy):
     """Orders up to `level`. With level 0 this is pure pull."""
@@ -83,7 +82,7 @@ class BaseStock(Policy):
         return max(0, self._level - position)
 
 
-@policy("min_max")
+@POLICIES.add("min_max")
 @dataclass
 class MinMax(Policy):
     """Orders up to `max` once the position is at or below `min`."""
@@ -101,7 +100,7 @@ class MinMax(Policy):
         return self._max - position if position <= self.trigger else 0
 
 
-@policy("reorder_point")
+@POLICIES.add("reorder_point")
 @dataclass
 class ReorderPoint(Policy):
     """Orders the fewest multiples of `quantity` that lift the position above `point`."""
@@ -117,7 +116,7 @@ class ReorderPoint(Policy):
         return max(0, (self.trigger - position) // self._quantity + 1) * self._quantity
 
 
-@policy("forecast")
+@POLICIES.add("forecast")
 @dataclass
 class Forecast(Policy):
     """Orders up to `cover` times the forecast demand of one review, plus safety stock."""
@@ -132,12 +131,11 @@ class Forecast(Policy):
         if (self.window is None) == (self.smoothing is None):
             raise ValueError("give either `window`, for a moving average, or `smoothing`, for exponential smoothing")
         self._forecast = MovingAverage(self.window) if self.window else Smoothing(self.smoothing or 1)
-        self._cover, self._safety, self._demanded = exact(self.cover), exact(self.safety_stock), 0
+        self._cover, self._safety = exact(self.cover), exact(self.safety_stock)
         self.peak = self.safety_stock
 
     def order(self, position: int, situation: Situation) -> int:
-        before, self._demanded = self._demanded, situation.demanded
-        self._forecast.add(self._demanded - before)
+        self._forecast.add(self.new_demand(situation))
         level = self._forecast.times(self._cover, UNIT) + self._safety
         if self.safety_factor:
             level += round(self.safety_factor * self._forecast.deviation() * math.sqrt(self.cover))
@@ -147,7 +145,7 @@ class Forecast(Policy):
         return self._forecast.at_rest()
 
 
-@policy("anchor")
+@POLICIES.add("anchor")
 @dataclass
 class Anchor(Policy):
     """Sterman's anchoring and adjustment: the expected demand, plus a part of the gap to the `level` wanted."""
@@ -159,10 +157,20 @@ class Anchor(Policy):
     endless = True
 
     def __post_init__(self) -> None:
-        self._forecast, self._demanded = Smoothing(self.smoothing), 0
+        self._forecast = Smoothing(self.smoothing)
 
     def order(self, position: int, situation: Situation) -> int:
-        before, self._demanded = self._demanded, situation.demanded
-        self._forecast.add(self._demanded - before)
+        self._forecast.add(self.new_demand(situation))
         gap = exact(self.level) - position + (1 - self.supply_line) * situation.on_order
         return max(0, self._forecast.times(1, 1) + round(self.adjustment * gap))
+
+
+@POLICIES.add("planned")
+@dataclass
+class Planned(Policy):
+    """Orders only what the `planning` around it releases."""
+
+    trigger = -NEVER
+
+    def order(self, position: int, situation: Situation) -> int:
+        return 0

@@ -11,8 +11,10 @@ from fractalsc.report import comparisons, goods, operations, responses, work
 from fractalsc.report.element import element
 from fractalsc.report.fonts import cover
 from fractalsc.report.network import network
+from fractalsc.report.plans import plan
 from fractalsc.report.study import Study
 from fractalsc.report.style import styled
+from fractalsc.report.trade_offs import trade_off
 from fractalsc.report.view import NothingToDraw, View
 
 Charts = Mapping[str, Callable[[Any], Figure]]
@@ -25,11 +27,11 @@ def _by_name(*charts: Callable[[Any], Figure]) -> Charts:
 CHARTS = _by_name(
     *(network, goods.fulfilment, goods.stock_by_storage, goods.stock_by_item, work.vehicle_utilisation),
     *(work.machine_utilisation, work.machine_states, work.gantt, element),
-    *(operations.disruption, operations.cost_breakdown, operations.bullwhip, operations.lead_times),
+    *(operations.disruption, operations.cost_breakdown, operations.bullwhip, operations.lead_times, plan),
 )
 EXPERIMENT_CHARTS = _by_name(
     *(comparisons.comparison, comparisons.differences, responses.response, responses.heat_map),
-    *(responses.trade_off, comparisons.utilisation, responses.stock_bands),
+    *(trade_off, comparisons.utilisation, responses.stock_bands),
 )
 
 

@@ -69,9 +69,13 @@ def lead_times(view: View) -> Chart:
     times = {stage: view.kpi(f"{stage}_time", view.item) for stage in STAGES}
     slowest, median = (view.kpi(f"delivery_time_p{percent}", view.item) for percent in (95, 50))
     named: dict[str, list[str]] = defaultdict(list)
-    for link, supplier, buyer in lanes.drop_duplicates("link")[["link", "supplier", "buyer"]].itertuples(index=False):
-        if link in slowest:
-            named[" → ".join(role(view.parent.get(end) or end) for end in (supplier, buyer))].append(link)
+    ends: dict[str, tuple[dict[str, None], ...]] = defaultdict(lambda: ({}, {}))
+    for link, *storages in lanes[["link", "supplier", "buyer"]].itertuples(index=False):
+        for names, storage in zip(ends[link], storages, strict=True):
+            names[role(view.parent.get(storage) or storage)] = None
+    for link in (link for link in ends if link in slowest):
+        sides = (next(iter(names)) + (f" +{len(names) - 1}" if len(names) > 1 else "") for names in ends[link])
+        named[" → ".join(sides)].append(link)
     if not any(slowest[link] for links in named.values() for link in links):
         raise view.nothing("deliveries that took time")
     groups = largest(named, BARS, received.__getitem__)
@@ -97,7 +101,7 @@ def lead_times(view: View) -> Chart:
 
 def bullwhip(view: View) -> Chart:
     """How much each tier amplifies the variance of its demand. Above 1, its orders swing more than its sales."""
-    ratios, tier = view.kpi("bullwhip", view.item), _tiers(view)
+    ratios, tier = _amplification(view), _tiers(view)
     tiers: dict[int, list[str]] = defaultdict(list)
     for path in sorted(
         (path for path in view.within("member") if ratios.get(path)), key=lambda path: tier.get(path, 0)
@@ -124,6 +128,14 @@ def bullwhip(view: View) -> Chart:
     axes.axvline(1, color=MUTED, lw=1)
     axes.set_title("from the market upstream; a tier's median and range", fontsize=9, color=MUTED)
     return chart
+
+
+def _amplification(view: View) -> dict[str, float]:
+    """A member that sells one item is judged by that, and not by the sum of all its inputs."""
+    kpis = view.results.kpis
+    rows = kpis[(kpis["kpi"] == "bullwhip") & kpis["item"].notna() & kpis["value"].notna()]
+    alone = rows[:0] if view.item else rows.drop_duplicates("scope", keep=False)
+    return {**view.kpi("bullwhip", view.item), **dict(zip(alone["scope"], alone["value"], strict=True))}
 
 
 def _tiers(view: View) -> dict[str, int]:

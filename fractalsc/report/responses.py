@@ -1,4 +1,4 @@
-"""How KPIs answer to params, to each other, and to time."""
+"""How KPIs answer to params and to time."""
 
 from collections import defaultdict
 from typing import Any
@@ -9,7 +9,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.colorbar import Colorbar
 
-from fractalsc.experiment.design import cell_value, is_number
+from fractalsc.experiment.design import is_number
 from fractalsc.experiment.layout import Measure
 from fractalsc.report.comparisons import scale, spread
 from fractalsc.report.digest import number
@@ -20,15 +20,9 @@ from fractalsc.report.timeline import Entries
 MOST_CURVES = 6
 
 
-def _varying(study: Study) -> dict[str, list[Any]]:
-    """The params that take several values, as a table would hold them."""
-    columns = {name: list(map(cell_value, values)) for name, values in study.params.items()}
-    return {name: values for name, values in columns.items() if len(set(values)) > 1}
-
-
 def response(study: Study) -> Chart:
     """Each KPI against a param, with its interval."""
-    params, measures = _varying(study), study.drawable()[:MOST_MEASURES]
+    params, measures = study.varying(), study.drawable()[:MOST_MEASURES]
     numeric = [name for name, values in params.items() if all(map(is_number, values))]
     if not numeric:
         raise study.nothing("varied number")
@@ -83,7 +77,7 @@ def _label_axes(axes: Axes, param: str, values: list[Any], measure: Measure) -> 
 
 def heat_map(study: Study) -> Chart:
     """The first KPI's mean over two params."""
-    params, measure = _varying(study), study.drawable()[0]
+    params, measure = study.varying(), study.drawable()[0]
     if len(params) < 2:
         raise study.nothing("two varied params")
     across, up = sorted(params, key=lambda name: -len(set(params[name])))[:2]
@@ -110,34 +104,6 @@ def heat_map(study: Study) -> Chart:
     axes.set(xlabel=label(across), ylabel=label(up))
     bar: Colorbar = chart.colorbar(shading, ax=axes)
     scale(bar.ax.yaxis, measure)
-    return chart
-
-
-def trade_off(study: Study) -> Chart:
-    """The first two KPIs against each other."""
-    if len(measures := study.drawable()[:2]) < 2 or len(study.names) < 2:
-        raise study.nothing("two KPIs in two scenarios")
-    y, x = (study.of(measure) for measure in measures)
-    chart, (axes,) = new_chart(study.title("Trade-off"), 5.2)
-    axes.errorbar(x["mean"], y["mean"], spread(y), spread(x), fmt="none", color="#9aa5b1", lw=1)
-    if len(study.names) <= 2 * len(COLOURS):
-        dots = [
-            axes.plot(
-                x["mean"][name], y["mean"][name], "os"[place // len(COLOURS)], color=COLOURS[place % len(COLOURS)]
-            )[0]
-            for place, name in enumerate(study.names)
-        ]
-        legend(axes, list(zip(dots, map(study.short, study.names), strict=True)))
-    else:
-        name, values = next((pair for pair in _varying(study).items() if all(map(is_number, pair[1]))), ("", None))
-        shading = axes.scatter(x["mean"], y["mean"], c=values, zorder=3)
-        if name:
-            chart.colorbar(shading, ax=axes, label=label(name))
-    axes.set(xlabel=label(str(measures[1])), ylabel=label(str(measures[0])))
-    axes.set_title(f"each scenario's means and their {study.interval}s", fontsize=9, color=MUTED)
-    scale(axes.xaxis, measures[1], 7)
-    scale(axes.yaxis, measures[0])
-    axes.grid()
     return chart
 
 

@@ -100,6 +100,11 @@ class Study:
             if name not in self.params
         }
 
+    def varying(self) -> dict[str, list[Any]]:
+        """The params that take several values, as a table would hold them."""
+        columns = {name: list(map(cell_value, values)) for name, values in self.params.items()}
+        return {name: values for name, values in columns.items() if len(set(values)) > 1}
+
     def short(self, name: str, most: int = 40) -> str:
         """A scenario's name for a chart. One that must be cut gets its number, as cut names can look alike."""
         return name if len(name) <= most else f"#{self.names.index(name) + 1} {name[: most - 7]}…"

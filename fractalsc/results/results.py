@@ -73,6 +73,11 @@ class Results:
         return self._table("disruptions")
 
     @cached_property
+    def plans(self) -> pd.DataFrame:
+        """What the planners saw and decided, for each planning time and planned stock."""
+        return self._table("plans")
+
+    @cached_property
     def scopes(self) -> pd.DataFrame:
         """The fractal tree: each path with its kind, its parent and its number of machines."""
         return self._table("scopes")

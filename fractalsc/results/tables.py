@@ -12,6 +12,7 @@ from fractalsc.blueprint.options import Disruption
 from fractalsc.kernel.calendar import Window
 from fractalsc.ledgers.accounts import PurchaseLedger, SalesLedger, StockLedger
 from fractalsc.ledgers.books import Closing
+from fractalsc.ledgers.sampler import Floats
 from fractalsc.results.rollup import Figures, Rollup
 from fractalsc.results.series import MEANS, TOTALS, series_table
 from fractalsc.units import UNIT
@@ -22,6 +23,19 @@ COLUMNS = {
     "activity": ("scope", "machine", "start", "end", "state", "what"),
     "open_orders": ("scope", "item", "quantity", "since", "owed_to", "waits_for"),
     "disruptions": ("at", "start", "end", "effect"),
+    "plans": (
+        "time",
+        "scope",
+        "item",
+        "stock",
+        "backlog",
+        "on_order",
+        "demand",
+        "forecast",
+        "requirement",
+        "safety_stock",
+        "release",
+    ),
     "scopes": ("scope", "kind", "parent", "machines"),
     "lanes": ("link", "supplier", "buyer", "item", "via", "received"),
 }
@@ -44,6 +58,7 @@ class Tables:
     closings: list[Closing]
     ends: list[int]
     outages: list[tuple[Disruption, Window]]
+    plans: list[tuple[int, tuple[tuple[str, str], ...], Floats]]
 
     def __call__(self, name: str) -> pd.DataFrame:
         table: pd.DataFrame = getattr(self, f"_{name}")()
@@ -91,6 +106,14 @@ class Tables:
         end = self.ends[-1]
         rows = ((spec.label, start / UNIT, min(stop, end) / UNIT, effect(spec)) for spec, (start, stop) in self.outages)
         return _frame(rows, "disruptions")
+
+    def _plans(self) -> pd.DataFrame:
+        rows = (
+            (time / UNIT, *name, *figures)
+            for time, names, table in self.plans
+            for name, figures in zip(names, table.round(6).tolist(), strict=True)
+        )
+        return _frame(rows, "plans")
 
     def _scopes(self) -> pd.DataFrame:
         rows = (

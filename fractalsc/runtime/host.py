@@ -12,7 +12,9 @@ from fractalsc.blueprint.cut import Cut
 from fractalsc.elements.assemble import assemble
 from fractalsc.elements.base import ElementAgent, Setting
 from fractalsc.elements.conditions import Conditions
+from fractalsc.elements.demand import DemandAgent
 from fractalsc.elements.organisation import OrganisationAgent
+from fractalsc.elements.steering import State, Steering
 from fractalsc.kernel.domain import DomainAgent
 from fractalsc.kernel.messages import PHASE, RANK, Envelope, Event, Grant, Promise
 from fractalsc.ledgers.accounts import Ledger, LevelLedger, WorkLedger
@@ -75,6 +77,14 @@ class Host:
         for ledger in self._ledgers:
             if isinstance(ledger, WorkLedger):
                 ledger.room = job.spans
+        self._steered: dict[int, Steering] = {}
+        for plan in blueprint.plans:
+            planned = dict.fromkeys(stock.number for stock in plan.stocks)
+            for stock, desk in ((stock, blueprint.stocks[stock].desk) for stock in planned):
+                if (domain := self.domains.get(cut.domain_of[desk])) and isinstance(
+                    agent := domain.agents[desk], DemandAgent
+                ):
+                    self._steered[stock] = agent.steering(stock, plan, planned)
         forget(self._model)
 
     def _organisation(self, node: int) -> OrganisationAgent:
@@ -148,6 +158,16 @@ class Host:
         trace, self._trace = self._trace, []
         promises = [domain.promise() for domain in domains]
         return Report(promises, mail, self._events, self._busy, trace)
+
+    def states(self, stocks: Iterable[int]) -> dict[int, State]:
+        """Of those of these planned stocks that are here."""
+        return {stock: self._steered[stock].state() for stock in stocks if stock in self._steered}
+
+    def release(self, releases: Mapping[int, Sequence[tuple[int, int]]]) -> list[Promise]:
+        for stock, parts in releases.items():
+            if stock in self._steered:
+                self._steered[stock].schedule(parts)
+        return [domain.promise() for domain in self.domains.values()]
 
     def latest(self) -> tuple[int, int]:
         """The times of the last event and of the last work."""

@@ -3,7 +3,7 @@
 import time
 from functools import cached_property
 from itertools import chain, islice, takewhile
-from typing import Any, Literal, TextIO
+from typing import TYPE_CHECKING, Any, Literal, TextIO
 
 import mesa
 
@@ -30,6 +30,9 @@ from fractalsc.runtime.hosts import Hosts
 from fractalsc.runtime.trace import write_events, write_round
 from fractalsc.units import NEVER, UNIT, exact
 from fractalsc.version import __version__
+
+if TYPE_CHECKING:
+    from fractalsc.runtime.broker import Broker
 
 Detail = Literal["kpis", "totals", "all"]
 """What a run keeps: KPIs alone, also the whole chain's stock and backlog over time, or all series and activity."""
@@ -82,6 +85,12 @@ class ChainModel(mesa.Model):  # type: ignore[misc]
         self._folded_at = self.events = 0
         self._round_seconds = 0.0
         self._results: Results | None = None
+        self._brokers: list[Broker] = []
+        if blueprint.plans:
+            from fractalsc.runtime import broker  # SciPy's solvers are slow to load
+
+            self._brokers = [broker.Broker(blueprint, plan, seed, detail == "all") for plan in blueprint.plans]
+            self.general.stop = 0
         self._hear(self._call("begin", self._rollup.groups))
 
     @property
@@ -108,6 +117,8 @@ class ChainModel(mesa.Model):  # type: ignore[misc]
         if not self.running:
             return
         started = time.perf_counter()
+        if self._brokers and self.general.next_event == self.general.stop < cap:
+            self._plan()
         grant = self.general.grant(min(max(cap, self.general.granted), self._horizon))
         if self._trace:
             write_round(self._trace, self.general)
@@ -118,6 +129,18 @@ class ChainModel(mesa.Model):  # type: ignore[misc]
         if self.events - self._folded_at > self._fold_every:
             self._fold(self.general.next_event)
         self._round_seconds += time.perf_counter() - started
+
+    def _plan(self) -> None:
+        """Every domain stands just before this time, so what the planners see is the same on any cut."""
+        general = self.general
+        due = [broker for broker in self._brokers if broker.next_time == general.stop]
+        answers = self._call("states", [stock for broker in due for stock in broker.stocks])
+        states = {stock: state for answer in answers for stock, state in answer.items()}
+        releases = {stock: parts for broker in due for stock, parts in broker.plan(states).items()}
+        general.hear(chain.from_iterable(self._call("release", releases)))
+        for envelope in chain.from_iterable(self._mail):
+            general.route(envelope)
+        general.stop = min(broker.next_time for broker in self._brokers)
 
     def _call(self, method: str, *arguments: Any) -> list[Any]:
         if self._hosts:
@@ -213,4 +236,5 @@ class ChainModel(mesa.Model):  # type: ignore[misc]
             warnings=warnings,
             version=__version__,
         )
-        return Results(run, kpis, Tables(self._rollup, figures, closings, ends, self._outages(end)))
+        logs = [entry for broker in self._brokers for entry in broker.log or ()]
+        return Results(run, kpis, Tables(self._rollup, figures, closings, ends, self._outages(end), logs))

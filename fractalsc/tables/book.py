@@ -7,12 +7,12 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from fractalsc.errors import InputError, listed, suggest
+from fractalsc.errors import InputError, Problem, Where, listed, suggest
 from fractalsc.files import read_bytes
-from fractalsc.tables import grids
+from fractalsc.tables import dates, grids, numbers
 from fractalsc.tables.decoding import Guess, code_page_with, decode, fold, unicode_encoding
 from fractalsc.tables.grids import NO_SEPARATOR, SEPARATORS, Row, text_of, text_rows
-from fractalsc.tables.table import Table
+from fractalsc.tables.table import Table, is_period, names_of
 
 HEAD = 50
 """The header is among this many first rows that are not blank."""
@@ -26,6 +26,8 @@ class _Candidate(NamedTuple):
     names: frozenset[str]
     fit: tuple[int, int]
     """The rows below that fit into its width and fill half of it, and that width."""
+    timed: bool
+    """Whether several of its cells could be dates or periods."""
 
 
 class Book:
@@ -49,8 +51,12 @@ class Book:
         sheet: str | None = None,
         encoding: str | None = None,
         cells: Collection[str] = (),
+        across: bool = False,
     ) -> Table:
-        """The table whose header has most of these `columns`. With `cells`, they also tell a code page."""
+        """The table whose header has most of these `columns`. With `cells`, they also tell a code page.
+
+        With `across`, it is the table whose header holds times.
+        """
         encoding = self._unicode or encoding or code_page_with(self.data, [*columns, *cells])
         wanted, candidates = set(map(fold, columns)), self._headers(encoding)
         if sheet is not None:
@@ -61,7 +67,7 @@ class Book:
             candidates = [each for each in candidates if each.part == names[fold(sheet)]]
         if not candidates:
             raise InputError.at(self.file, "this holds no table; give it a header row and rows below")
-        best = max(candidates, key=lambda each: (len(wanted & each.names), each.fit))
+        best = max(candidates, key=lambda each: (each.timed if across else len(wanted & each.names), each.fit))
         if self._sheets is not None and (found := wanted & best.names):
             rivals = dict.fromkeys(each.part for each in candidates if found <= each.names)
             if len(rivals) > 1:
@@ -72,7 +78,11 @@ class Book:
 
     def _read(self, encoding: str | None, part: str, line: int) -> Table:
         if self._sheets is not None:
-            return Table(self.file, self._sheets[part][line - 1 :], None, None)
+            table = Table(self.file, self._sheets[part][line - 1 :], None, None)
+            if grids.has_failed_formulas(self.data):
+                text = "some formulas have an error or no result, and count as blank; open, mend and save the workbook"
+                table.warnings.append(Problem(Where(self.file), text))
+            return table
         text, guess = self._texts[encoding]
         if text.count(part) + text.count("\n") > grids.CELLS:
             raise InputError.at(self.file, f"it has over {grids.CELLS:,} cells, which is the limit; {grids.TOO_LARGE}")
@@ -85,7 +95,7 @@ class Book:
                 _candidate(part, head[place], head[place + 1 :])
                 for part, rows in heads.items()
                 for head in [list(islice((row for row in rows if row.cells), HEAD))]
-                for place in range(len(head))
+                for place in range(_first_data(head))
             ]
         return self._candidates[encoding]
 
@@ -107,4 +117,23 @@ class Book:
 def _candidate(part: str, row: Row, below: list[Row]) -> _Candidate:
     width = len(row.cells)
     fitting = sum(width / 2 <= len(other.cells) <= width for other in below) if width > 1 else 0
-    return _Candidate(part, row.line, frozenset(fold(text_of(cell)) for cell in row.cells), (fitting, width))
+    timed = sum(map(is_period, row.cells)) > 1
+    return _Candidate(
+        part,
+        row.line,
+        frozenset(fold(name) for cell in row.cells for name in names_of(text_of(cell))),
+        (fitting, width),
+        timed,
+    )
+
+
+def _first_data(head: list[Row]) -> int:
+    """No header stands below a row of figures, or is one, as the rows above it would be lost."""
+    for place, (_, cells) in enumerate(head):
+        filled = [cell for cell in cells if cell != ""]
+        figures = sum(bool(dates.readings(cell) or numbers.readings(cell)) for cell in filled)
+        if figures > 1 and dates.readings(filled[0]) and numbers.readings(filled[-1]):
+            return max(1, place)
+        if place and figures == len(filled) > 1 and len(cells) <= len(head[place - 1].cells):
+            return place
+    return len(head)

@@ -26,6 +26,7 @@ _MONTH_NAMES = (
 )
 _FILLERS = re.compile(
     r"\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|de|of|mo|di|mi|do|fr|sa|so|\w+tag|mittwoch)\b"
+    r"|\b(?:(?:lun|mar|mercre|jeu|vendre|same)di|dimanche|lunes|martes|miercoles|jueves|viernes|sabado|domingo)\b"
     r"|(?<=\d)(?:st|nd|rd|th|er)\b|[年月日년월일]"
 )
 _CLOCK = re.compile(

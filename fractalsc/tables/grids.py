@@ -31,7 +31,9 @@ class Row(NamedTuple):
 def text_of(cell: Cell) -> str:
     if isinstance(cell, datetime):
         return str(cell.date() if cell.time() == time() else cell)
-    return cell if isinstance(cell, str) else f"{cell:.15g}"
+    return (
+        cell if isinstance(cell, str) else f"{cell:.0f}" if cell.is_integer() and abs(cell) < 1e20 else f"{cell:.15g}"
+    )
 
 
 def _row(line: int, cells: list[Cell]) -> Row:
@@ -46,7 +48,7 @@ def text_rows(text: str, separator: str, file: str) -> Iterator[Row]:
     try:
         for cells in reader:
             # A quote that is never closed would swallow the rows below it.
-            if reader.line_num > line and any(cell.count("\n") > 20 or _swallows(cell, text) for cell in cells):
+            if reader.line_num > line and any(_swallows(cell, separator, len(cells), text) for cell in cells):
                 raise csv.Error
             yield _row(line, [cell[2:-1] if cell[:2] == '="' else cell.strip() for cell in cells])
             line = reader.line_num + 1
@@ -54,8 +56,10 @@ def text_rows(text: str, separator: str, file: str) -> Iterator[Row]:
         raise InputError.at(Where(file, line), "a cell here does not end; close its quotes, or shorten it") from None
 
 
-def _swallows(cell: str, text: str) -> bool:
-    return "\n" in cell and text.endswith(cell)
+def _swallows(cell: str, separator: str, width: int, text: str) -> bool:
+    lines = cell.split("\n")[1:]
+    like_rows = any(line[:1].isdigit() and separator in line for line in lines) and cell.count(separator) >= width - 1
+    return bool(lines) and (like_rows or len(lines) > 20 or text.endswith(cell))
 
 
 def is_workbook(data: bytes) -> bool:
@@ -82,6 +86,14 @@ def sheets(data: bytes, file: str) -> dict[str, list[Row]]:
         name: [_row(line, list(map(_cell, cells))) for line, cells in enumerate(grid, 1)]
         for name, grid in grids.items()
     }
+
+
+def has_failed_formulas(data: bytes) -> bool:
+    """The library gives an error, or a formula that was never computed, as a blank cell."""
+    if not data.startswith(b"PK"):
+        return False
+    archive, failed = zipfile.ZipFile(io.BytesIO(data)), re.compile(rb' t="e"|</f>(<v ?/>|<v></v>)?</c>')
+    return any(failed.search(archive.read(name)) for name in archive.namelist() if "worksheets/" in name)
 
 
 def _check_size(archive: zipfile.ZipFile, file: str) -> None:

@@ -4,12 +4,12 @@ import math
 import re
 from collections.abc import Mapping
 from functools import lru_cache
-from unicodedata import normalize
 
 from fractalsc.tables.grids import Cell
 
 BOTH = ("point", "comma")
 _BLANKS = frozenset(("", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null", "none", "?"))
+_PLAIN = {0x2212: "-", ord("’"): "'", **{wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}}
 _FRAME = re.compile(r"([-+(]?) ?[$€£¥₹]? ?(-?)([\d.,' ]*?)([eE][-+]?\d{1,3})? ?(%?)[$€£¥₹]?([-)]?)")
 
 
@@ -30,21 +30,15 @@ def readings(cell: Cell) -> Mapping[str, float]:
     """The cell's value under each decimal sign with which it is a number."""
     if not isinstance(cell, str):
         return dict.fromkeys(BOTH, cell) if isinstance(cell, float) and math.isfinite(cell) else {}
-    frame = len(cell) < 60 and _FRAME.fullmatch(
-        normalize("NFKC", cell).lstrip("'").replace("\u2212", "-").replace("’", "'")
-    )
+    frame = len(cell) < 60 and _FRAME.fullmatch(cell.translate(_PLAIN).lstrip("'"))
     if not frame or not re.search(r"\d", frame[3]) or (frame[1] == "(") != (frame[6] == ")"):
         return {}
     sign = "-" if frame[1] == "-" or frame[2] or frame[6] else ""
     power = int((frame[4] or "e0")[1:]) - 2 * bool(frame[5])
     forms = {decimal: form.fullmatch(frame[3]) for decimal, form in _FORMS.items()}
     values = {
-        decimal: float(f"{sign}{re.sub('[^0-9]', '', _ascii(found[1])) or 0}.{found[2] or 0}e{power}")
+        decimal: float(f"{sign}{''.join(filter(str.isdecimal, found[1])) or 0}.{found[2] or 0}e{power}")
         for decimal, found in forms.items()
         if found
     }
     return {decimal: value for decimal, value in values.items() if math.isfinite(value)}
-
-
-def _ascii(digits: str) -> str:
-    return digits if digits.isascii() else "".join(str(int(sign)) for sign in digits if sign.isdecimal())

@@ -12,11 +12,22 @@ from fractalsc.tables import dates, numbers
 from fractalsc.tables.decoding import Guess, fold
 from fractalsc.tables.grids import NO_SEPARATOR, Cell, Row, text_of
 
-_TOTALS = re.compile("(grand|sub)?totals?|sum|average|mean|summe|gesamt(ergebnis)?|totaal|totale|итого|合计|合計")
+_TOTALS = re.compile(
+    r"((grand|sub)?totals?|sum|average|mean|summe|gesamt(ergebnis)?|totaal|totale|итого|合计|合計)([:(\d].*)?"
+)
 
 
 def is_total(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_TOTALS.fullmatch(fold(cell).rstrip(":")))
+    return isinstance(cell, str) and bool(_TOTALS.fullmatch(fold(cell)))
+
+
+def is_period(cell: Cell) -> bool:
+    return bool(dates.readings(cell) or re.fullmatch(r"[^\W\d]*[ .-]*\d+", text_of(cell)))
+
+
+def names_of(header: str) -> tuple[str, str]:
+    """A column also answers to its header without the unit, as in Sales (kg)."""
+    return header, re.sub(r"[(\[][^()\[\]]*[)\]]$", "", header)
 
 
 class Table:
@@ -29,21 +40,29 @@ class Table:
         self.rows = [row for row in rows[1:] if row.cells and row.cells != rows[0].cells]
         self.gaps = [row for row in rows[1:] if not row.cells]
         """The blank rows, which matter only where rows count the periods."""
-        self._heads = rows[0].cells
-        self._lines: list[int] | None = None
+        self._chosen = False
         self._groups: dict[tuple[int, ...], dict[tuple[str, ...], list[Row]]] = {}
         self._drop_footer()
 
     def _drop_footer(self) -> None:
+        totals = {
+            row.line: text_of(first)
+            for row in self.rows
+            if is_total(first := next(cell for cell in row.cells if cell != ""))
+        }
+        self.rows = [row for row in self.rows if row.line not in totals] if totals else self.rows
+        for line, name in totals.items():
+            text = f"the row '{name:.40}' was left out as a total; if it is data, rename it"
+            self.warnings.append(Problem(Where(self.file, line), text))
         while self.rows:
             line, cells = self.rows[-1]
             first = next(cell for cell in cells if cell != "")
             apart = len(self.rows) > 1 and any(gap.line > self._last_full_line for gap in self.gaps if gap.line < line)
             lone = len(cells) == 1 < len(self.header) and not dates.readings(first) and not numbers.readings(first)
-            if not (is_total(first) or (lone and (apart or " " in text_of(first)) and self._last_full_line)):
+            if not (lone and (apart or " " in text_of(first)) and self._last_full_line):
                 return
             self.rows.pop()
-            text = f"the row '{text_of(first):.40}' was left out as a footer; if it is data, fill or rename it"
+            text = f"the row '{text_of(first):.40}' was left out as a note; if it is data, fill its other cells"
             self.warnings.append(Problem(Where(self.file, line), text))
 
     @cached_property
@@ -59,23 +78,30 @@ class Table:
                     f"put quotes around a cell that holds '{self.separator}', or name every column",
                 )
 
-    @cached_property
-    def turned(self) -> Table:
-        """With rows for columns, for a table that has its dates across the top."""
-        rows = [Row(self.at.line, self._heads), *self.rows]
-        columns = [Row(self.at.line, [cell(row, place) for row in rows]) for place in range(len(self.header))]
-        table = Table(self.file, columns, self.separator, self.guess)
-        table._lines, table.warnings = [row.line for row in rows], self.warnings
+    def turned(self, name: str, wanted: Mapping[str, str], asked_at: Where) -> Table | None:
+        """If the times run across the top: the row of this name, as a table of two columns."""
+        times = [place for place, head in enumerate(self.header) if is_period(head)]
+        others = [place for place, head in enumerate(self.header) if place not in times and not is_total(head)]
+        if len(times) < 2 or not others or max(others) > min(times):
+            return None
+        rows = [row for row in self.rows if any(_label(text_of(cell(row, place))) == _label(name) for place in others)]
+        if not rows:
+            return None
+        self.check_widths()
+        chosen = {row.line for row in self.select(wanted, asked_at)}
+        if len(rows := [row for row in rows if row.line in chosen]) != 1:
+            raise InputError.at(asked_at, f"{len(rows)} rows of {self.file} are '{name}'; choose one with `where`")
+        pairs = (Row(rows[0].line, [self.header[place], cell(rows[0], place)]) for place in times)
+        table = Table(self.file, [Row(self.at.line, ["period", name]), *pairs], self.separator, self.guess)
+        table._chosen, table.warnings = True, self.warnings
         return table
-
-    def where(self, row: Row, column: int) -> Where:
-        return Where(self.file, self._lines[column] if self._lines else row.line)
 
     @cached_property
     def _by_name(self) -> dict[str, list[int]]:
         places = defaultdict(list)
         for place, name in enumerate(self.header):
-            places[fold(name)].append(place)
+            for spelling in set(map(fold, names_of(name))):
+                places[spelling].append(place)
         return dict(places)
 
     def find(self, name: str) -> int | None:
@@ -93,7 +119,7 @@ class Table:
 
     def select(self, wanted: Mapping[str, str], asked_at: Where) -> list[Row]:
         """The rows with these values in these columns."""
-        if not wanted:
+        if not wanted or self._chosen:
             return self.rows
         columns = tuple(self.column(name, asked_at) for name in wanted)
         if columns not in self._groups:
@@ -101,7 +127,7 @@ class Table:
             for row in self.rows:
                 for column in (column for column in columns if cell(row, column) == ""):
                     text = f"'{self.header[column]}' is blank, so it is not known whose row this is; fill it in"
-                    raise InputError.at(self.where(row, column), text)
+                    raise InputError.at(Where(self.file, row.line), text)
                 groups[tuple(_label(text_of(cell(row, column))) for column in columns)].append(row)
             self._groups[columns] = dict(groups)
         if rows := self._groups[columns].get(tuple(map(_label, wanted.values()))):
@@ -110,7 +136,7 @@ class Table:
             known = dict.fromkeys(text_of(cell(row, column)) for row in self.rows)
             if _label(value) not in map(_label, known):
                 raise InputError.at(asked_at, f"no row of {self.file} has {name} '{value}'; {suggest(value, known)}")
-        return []
+        raise InputError.at(asked_at, f"no row of {self.file} has all these values together; check them")
 
     def numbers(self, rows: Sequence[Row], column: int, decimal: str | None, remedy: str = "") -> list[float | None]:
         """None for a blank cell. Without a `remedy` for a blank or a text, those are also None."""
@@ -153,7 +179,7 @@ class Table:
         value = text_of(cell(row, column))
         subject = f"'{value:.60}' in" if value else "the cell in"
         name = f"'{self.header[column]}'" if self.header[column] else column + 1
-        return InputError.at(self.where(row, column), f"{subject} column {name} {text}")
+        return InputError.at(Where(self.file, row.line), f"{subject} column {name} {text}")
 
 
 def cell(row: Row, column: int) -> Cell:

@@ -13,8 +13,8 @@ from fractalsc.errors import InputError, Where, listed
 from fractalsc.tables import dates, numbers
 from fractalsc.tables.decoding import fold
 from fractalsc.tables.grids import Cell, Row, text_of
-from fractalsc.tables.table import Table, cell
-from fractalsc.units import LARGEST, UNIT, exact
+from fractalsc.tables.table import Table, cell, is_period
+from fractalsc.units import LARGEST, NEVER, UNIT, exact
 
 _SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400, "week": 604_800}
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
@@ -32,13 +32,17 @@ class Clock(NamedTuple):
     order: str | None
     decimal: str | None
     start: str | None
+    counts: str | None
+    """The unit of its numbers, if the column is named after one."""
     asked_at: Where
 
 
 class Times(NamedTuple):
     ticks: Mapping[Cell, int]
     """For each cell of the column; negative before the start."""
-    first_date: datetime | None
+    start: str | None
+    """The date or number that is time 0."""
+    dated: bool = False
 
 
 def unit_named(word: str) -> str | None:
@@ -47,7 +51,11 @@ def unit_named(word: str) -> str | None:
     return singular if singular in (*_SECONDS, *_MONTHS) else _SHORT.get(word) or _FOREIGN.get(word)
 
 
-def time_column(table: Table, taken: Sequence[int], asked_at: Where) -> int | None:
+def unit_of(header: str) -> str | None:
+    return next(filter(None, map(unit_named, re.findall(r"[^\W\d_]{2,}", header))), None)
+
+
+def time_column(table: Table, taken: Sequence[int | None], asked_at: Where) -> int | None:
     """The one column of dates, or else the one that is named like a count of periods. None if rows count them."""
     others = [place for place in range(len(table.header)) if place not in taken]
     sample = table.rows[:20]
@@ -69,11 +77,32 @@ def time_column(table: Table, taken: Sequence[int], asked_at: Where) -> int | No
             return found[0]
         if found:
             names = listed(table.header[place] for place in found)
-            raise InputError.at(asked_at, f"in {table.file}, {names} could each be the time; choose one with `time`")
+            raise InputError.at(
+                asked_at, f"in {table.file}, {names} could each be the time; choose one with `time`, or join them"
+            )
     if any(cell(row, place) != "" for row in sample for place in others):
         remedy = "name it with `time`, or set `time: row` if each row is the next period"
+        remedy += ", and check `encoding`" if table.guess else ""
         raise InputError.at(asked_at, f"no column of {table.file} is clearly the time; {remedy}")
     return None
+
+
+def check_whole(table: Table, column: int, unit: str, chosen: bool, asked_at: Where) -> None:
+    """A time that is split over two columns would be half read."""
+    within_days = _SECONDS.get(unit_named(unit) or "", NEVER) < _SECONDS["day"]
+    own = unit_of(table.header[column])
+    for place, header in enumerate(table.header):
+        other = unit_named(header) or fold(header)
+        years = (
+            other == "year"
+            and own in ("month", "week", "quarter", "day")
+            and is_period(first := cell(table.rows[0], column))
+            and not dates.readings(first)
+        )
+        hours = other in ("hour", "time") and within_days and not chosen
+        if place != column and (years or hours) and len({cell(row, place) for row in table.rows}) > 1:
+            text = f"in {table.file}, the time is split over {table.header[column]} and {header}"
+            raise InputError.at(asked_at, f"{text}; join them in one column, as in 2026-03 or 2026-03-31 08:00")
 
 
 def place_times(table: Table, column: int, clock: Clock) -> Times:
@@ -84,15 +113,27 @@ def place_times(table: Table, column: int, clock: Clock) -> Times:
     rows = list(firsts.values())
     if "" in firsts:
         raise table.fault(firsts[""], column, "is blank, so the row has no time; fill it in, or remove the row")
-    if 2 * sum(bool(dates.readings(each)) for each in firsts) > len(firsts):
-        moments = _dates(table, rows, column, clock.order)
+    if 2 * sum(bool(dates.readings(_with_unit(each, clock))) for each in firsts) > len(firsts):
+        moments = _dates(table, rows, column, clock)
     else:
-        counts = _counts(table, rows, column, clock.decimal)
-        moments = _coded_dates(counts, fold(table.header[column]))
+        counts, name = _counts(table, rows, column, clock.decimal), fold(table.header[column])
+        clock = clock._replace(counts=unit_of(text_of(next(iter(firsts)))) or clock.counts)
+        moments = _coded_dates(counts, name, clock.counts)
         if not moments:
-            return Times(dict(zip(firsts, _numbered(counts, table, column, clock), strict=True)), None)
+            calendar = any(word in name for word in _DATE_WORDS) or clock.counts in ("week", *_MONTHS)
+            if (calendar and any(count % 1 or count > 10_000 for count in counts)) or 190_000 < min(counts) < 210_000:
+                raise table.fault(rows[0], column, "is no clear date or period; write dates as in 2026-03-31")
+            return Times(
+                dict(zip(firsts, _numbered(counts, table, clock), strict=True)), clock.start or text_of(min(counts))
+            )
     ticks = _dated(moments, clock, table.file)
-    return Times(dict(zip(firsts, ticks, strict=True)), None if clock.start else min(moments))
+    return Times(dict(zip(firsts, ticks, strict=True)), clock.start or text_of(min(moments)), dated=True)
+
+
+def _with_unit(value: Cell, clock: Clock) -> Cell:
+    """In a column of weeks or quarters, 2026-03 is not March."""
+    pair = isinstance(value, str) and re.fullmatch(r"\d+\W\d+", value)
+    return f"{clock.counts[0]} {value}" if pair and clock.counts in ("week", "quarter") else value
 
 
 def _counts(table: Table, rows: list[Row], column: int, decimal: str | None) -> list[float]:
@@ -108,21 +149,26 @@ def _counts(table: Table, rows: list[Row], column: int, decimal: str | None) -> 
     return [count or 0 for count in counts]
 
 
-def _coded_dates(counts: list[float], name: str) -> list[datetime]:
-    """Numbers that stand for dates: a spreadsheet's serial days, 20260331, and 202603 for a month or a week."""
-    if all(20_000 < count < 80_000 for count in counts) and any(word in name for word in _DATE_WORDS):
+def _coded_dates(counts: list[float], name: str, unit: str | None) -> list[datetime]:
+    """Numbers that stand for dates: serial days, Unix seconds, 20260331, and 202603 for a month or a week."""
+    if all(20_000 < count < 80_000 for count in counts) and (
+        unit in ("day", "week", *_MONTHS) or any(word in name for word in _DATE_WORDS)
+    ):
         return [datetime(1899, 12, 30) + timedelta(seconds=round(count * 86_400)) for count in counts]
+    if all(5e8 < count < 5e9 for count in counts):
+        return [datetime(1970, 1, 1) + timedelta(seconds=count) for count in counts]
     with suppress(KeyError):
         if all(190_000 < count < 210_000 and count % 1 == 0 for count in counts):
-            weeks = "week" in name or unit_named(name) == "week" or any(count % 100 > 12 for count in counts)
+            weeks = unit == "week" or any(count % 100 > 12 for count in counts)
             spelled = (f"{count // 100:.0f}-{'W' * weeks}{count % 100:.0f}" for count in counts)
             return [dates.readings(text)["ymd"] for text in spelled]
         return [dates.readings(text_of(count))["ymd"] for count in counts]
     return []
 
 
-def _dates(table: Table, rows: list[Row], column: int, order: str | None) -> list[datetime]:
-    orders, read = [order] if order else list(dates.ORDERS), [dates.readings(cell(row, column)) for row in rows]
+def _dates(table: Table, rows: list[Row], column: int, clock: Clock) -> list[datetime]:
+    orders, cells = [clock.order] if clock.order else list(dates.ORDERS), [cell(row, column) for row in rows]
+    read = [dates.readings(_with_unit(each, clock)) for each in cells]
     for row, found in zip(rows, read, strict=True):
         if not (fitting := [each for each in orders if each in found]):
             why = f" with {_ORDER_WORDS[orders[0]]}, like the others" if found else ""
@@ -134,8 +180,6 @@ def _dates(table: Table, rows: list[Row], column: int, order: str | None) -> lis
         years = {each: len({moment.year for moment in moments}) for each, moments in versions.items()}
         if "ymd" in versions and years["ymd"] > min(years.values()):
             del versions["ymd"]
-        elif "ymd" in versions and years["ymd"] < min(years[each] for each in orders if each != "ymd"):
-            versions = {"ymd": versions["ymd"]}
         if "dmy" in versions and all(re.match(r"\d\d?\. ?\d\d?\.", text_of(cell(row, column))) for row in rows):
             versions = {"dmy": versions["dmy"]}  # nobody writes the month first with dots
     (first, moments), *rivals = versions.items()
@@ -144,7 +188,7 @@ def _dates(table: Table, rows: list[Row], column: int, order: str | None) -> lis
             if one != two:
                 remedy = f"set `dates: {first}` for the first, or `dates: {other}` for the second"
                 raise table.fault(row, column, f"could be {one.date()} or {two.date()}; {remedy}")
-    yearly = len({(each.month, each.day) for each in moments}) < len({each.year for each in moments})
+    yearly = min((b - a for a, b in pairwise(sorted(set(moments)))), default=timedelta()) > timedelta(100)
     if yearly and re.fullmatch(r"\d\d\W[^\W\d]+|[^\W\d]+\W\d\d", text_of(cell(rows[0], column))):  # as in Jan-26
         raise table.fault(rows[0], column, "could be a day or a year; write dates as in 2026-03-31")
     midnight = all(moment.time() == time() for moment in moments)  # days stay whole when the clocks change
@@ -157,8 +201,8 @@ def _universal(moment: datetime) -> datetime:
     return moment
 
 
-def _numbered(counts: list[float], table: Table, column: int, clock: Clock) -> list[int]:
-    own, unit, scale = unit_named(table.header[column]), unit_named(clock.unit), Fraction(1)
+def _numbered(counts: list[float], table: Table, clock: Clock) -> list[int]:
+    own, unit, scale = clock.counts, unit_named(clock.unit), Fraction(1)
     if own and unit and own != unit:
         lengths = _SECONDS if own in _SECONDS else _MONTHS
         if unit not in lengths:
@@ -175,7 +219,9 @@ def _dated(moments: list[datetime], clock: Clock, file: str) -> list[int]:
     starts = set(dates.readings(clock.start).values()) if clock.start else {min(moments)}
     if len(starts) != 1:
         raise InputError.at(clock.asked_at, f"`start` is no clear date; write it as in {min(moments).date()}")
-    start, unit = starts.pop().replace(tzinfo=None), unit_named(clock.unit)
+    start, unit = starts.pop(), unit_named(clock.unit)
+    midnight = all(moment.time() == time() for moment in (start, *moments))
+    start = (start if midnight or not start.tzinfo else _universal(start)).replace(tzinfo=None)
     gaps = [later - earlier for earlier, later in pairwise(sorted(set(moments)))]
     if not clock.unit and min(gaps, default=timedelta(1)) == timedelta(1):
         unit = "day"

@@ -111,10 +111,10 @@ def test_records_notice_a_changed_policy(tmp_path):
 @pytest.mark.parametrize(
     ("good", "bad", "status", "told"),
     [
-        ("units * factor", "units / 0", 1, "rules.py:4: the policy 'echo' raised ZeroDivisionError"),
+        ("units * factor", "units / 0", 1, "the policy 'echo' stopped: rules.py:4 raised ZeroDivisionError"),
         ("units * factor", "None", 1, "gave None at time 0"),
         ("units * factor", "units *", 2, "rules.py:4: this plugin cannot be loaded"),
-        ('"echo"', '"min_max"', 2, "a built-in policy has this name"),
+        ('"echo"', '"min_max"', 2, "a built-in policy or a planner has this name"),
         ("factor: float", "review: float", 2, "`review` is taken"),
     ],
 )

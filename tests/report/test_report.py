@@ -31,8 +31,13 @@ def texts(figure):
 
 def test_a_saved_run_holds_everything_and_opens_again(example, tmp_path):
     page = fractalsc.save(example, tmp_path).read_text()
-    assert {path.stem for path in tmp_path.glob("*.png")} == set(CHARTS) - {"cost_breakdown", "bullwhip", "disruption"}
-    assert page.count("data:image/png;base64,") == len(CHARTS) - 3
+    assert {path.stem for path in tmp_path.glob("*.png")} == set(CHARTS) - {
+        "cost_breakdown",
+        "bullwhip",
+        "disruption",
+        "plan",
+    }
+    assert page.count("data:image/png;base64,") == len(CHARTS) - 4
     assert not re.search(r"https?:|<script|<link", page)
     opened = fractalsc.open_results(tmp_path)
     assert opened.run == example.run

@@ -1,0 +1,113 @@
+"""A planned stock's end of the broker: it takes readings, and places the releases that it is given."""
+
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from fractalsc.blueprint.plans import PlanSpec
+from fractalsc.elements.base import ElementAgent
+from fractalsc.elements.messages import DISRUPT, REVIEW
+from fractalsc.elements.production import ProductionPlan
+from fractalsc.elements.replenisher import Replenisher
+from fractalsc.elements.stock import Account, Stock
+
+
+class Reading(NamedTuple):
+    stock: int
+    backlog: int
+    on_order: int
+    demand: int
+    """So far. This and the backlog leave out the plan's own stocks."""
+
+
+class State(NamedTuple):
+    """A stock between two planning periods."""
+
+    readings: list[Reading]
+    """At the end of each step of the period, or only of the last."""
+    unforecast: int
+    """The demand so far of those who have no forecast."""
+    reserved: int
+    """What its production owes, less all that it has served to the plan's own stocks."""
+    ordered: dict[int, int]
+    """So far, from each supplier. Those orders may still be on their way."""
+    queued: int
+
+
+class Release(NamedTuple):
+    item: str
+    quantity: int
+
+
+class Steering:
+    def __init__(
+        self,
+        agent: ElementAgent,
+        stock: Stock,
+        plan: PlanSpec,
+        planned: Collection[int],
+        production: ProductionPlan,
+        replenisher: Replenisher | None,
+    ) -> None:
+        self._agent, self._stock, self._production, self._replenisher = agent, stock, production, replenisher
+        self.item, self._step, self._every, self._readings = stock.item, plan.step, plan.every, list[Reading]()
+        blueprint, organisation = agent.organisation.blueprint, agent.organisation
+        self._inside = [
+            each for each in stock.accounts if each.lane is not None and blueprint.lanes[each.lane].buyer in planned
+        ]
+        self._others = [each for each in stock.accounts if each not in self._inside]
+        forecast = (each.ledger.index - len(blueprint.lanes) for each in self._others)
+        self._unforecast = [
+            each
+            for each, entry in zip(self._others, forecast, strict=True)
+            if entry < 0 or blueprint.customers[entry].forecast is None
+        ]
+        made = {each.item for number, each in organisation.stocks.items() if number in planned and each.spec.made}
+        recipes = (blueprint.recipes[number] for each in organisation.node.workshops for number in each.recipes)
+        self._is_input = any(each.item in made and stock.number in dict(each.takes) for each in recipes)
+        usual = {"stock": "newest", "backlog": "newest", "on_order": "newest", "demand": "sum"}
+        if plan.observe != usual and plan.step < plan.every:
+            agent.domain.schedule(plan.step, agent.event(DISRUPT, Steering.take_reading, self))
+
+    def _asked(self, accounts: Iterable[Account]) -> int:
+        claimed = 0 if self._is_input else self._production.claimed(self._stock)
+        ledgers = (account.ledger for account in accounts)
+        return claimed + sum(each.filled + each.late + each.lost + each.backlog.level for each in ledgers)
+
+    def _read(self) -> Reading:
+        stock = self._stock
+        for_production = self._production.owed(stock)
+        owed = sum(account.ledger.backlog.level for account in self._others)
+        on_order = stock.position - stock.free + owed + for_production
+        on_order += sum(account.ledger.backlog.level for account in self._inside)
+        return Reading(stock.free, owed + for_production * (not self._is_input), on_order, self._asked(self._others))
+
+    def take_reading(self) -> int:
+        """The end of a period is read by `state`, before any event of its instant."""
+        now = self._stock.domain.now
+        if now % self._every:
+            self._readings.append(self._read())
+        return now + self._step
+
+    def state(self) -> State:
+        readings, self._readings = [*self._readings, self._read()], []
+        served = sum(account.ledger.filled + account.ledger.late for account in self._inside)
+        suppliers = self._replenisher and self._replenisher.suppliers
+        return State(
+            readings,
+            self._asked(self._unforecast),
+            self._production.owed(self._stock) * self._is_input - served,
+            suppliers.ordered() if suppliers else {},
+            self._production.waiting(self._stock),
+        )
+
+    def schedule(self, releases: Iterable[tuple[int, int]]) -> None:
+        """Each goes in the place of a review, so a supplier's comes after its buyers'."""
+        for time, quantity in releases:
+            event = self._agent.event(REVIEW, self.release, Release(self.item, quantity), 2 * self._stock.spec.rank + 1)
+            self._stock.domain.schedule(time, event)
+
+    def release(self, release: Release) -> None:
+        assert self._replenisher
+        self._stock.position += release.quantity
+        self._stock.ledger.orders += 1
+        self._replenisher.order(release.quantity)

@@ -1,0 +1,1 @@
+"""Planners and what they work on, with no clock and no messages."""

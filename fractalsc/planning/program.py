@@ -1,0 +1,123 @@
+"""The rolling linear program. Its matrices are built once; each period changes only bounds and right-hand sides.
+
+For each stock and period:   net stock - the net stock before - releases that arrive + releases that draw on it + lost
+                             = what is due - the forecast,   where net stock = safe + spare - owed.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from fractalsc.blueprint.chain import Blueprint
+from fractalsc.blueprint.plans import PlanSpec
+from fractalsc.errors import RunError
+from fractalsc.planning.interface import Decision, Floats, Observation
+from fractalsc.planning.prices import prices
+from fractalsc.policies.planners import Lp
+from fractalsc.units import UNIT
+
+
+class Program:
+    """Releasing nothing is always feasible: at a price, what is missing is owed or lost, and storages overflow."""
+
+    def __init__(self, settings: Lp, plan: PlanSpec, blueprint: Blueprint) -> None:
+        self._settings, self._plan = settings, plan
+        count, periods, ways = len(plan.stocks), plan.periods, plan.ways
+        self._lost = np.array([stock.lost for stock in plan.stocks])[:, None]
+        self._release_of = _matrix([(way.stock, number, 1) for number, way in enumerate(ways)], count, len(ways))
+        workshops = {scope: row for row, scope in enumerate(plan.machine_time)}
+        loads = [(workshops[way.workshop], number, way.load) for number, way in enumerate(ways) if way.load]
+        self._loads = _matrix(loads, len(workshops), len(ways))
+        sizes, self._room = self._storages(blueprint)
+
+        now = sparse.eye_array(periods)
+        change = sparse.kron(sparse.eye_array(count), now - sparse.eye_array(periods, k=-1))
+        held, overflow = sparse.kron(sizes, now), -sparse.eye_array(len(self._room) * periods)
+        self._matrix = sparse.block_array(
+            [  # releases, safe, spare, owed, lost, overflow
+                [self._flows(), change, change, -change, -sparse.eye_array(count * periods), None],
+                [sparse.kron(self._loads, now), None, None, None, None, None],
+                [None, held, held, None, None, overflow],
+            ],
+            format="csc",
+        )
+        lags = np.array([plan.stocks[way.stock].lag for way in ways])
+        self._in_time = np.where(np.arange(periods) + lags[:, None] < periods, np.inf, 0)
+        self._costs = self._price(sizes)
+
+    def _flows(self) -> sparse.csr_array:
+        plan, periods, entries = self._plan, self._plan.periods, []
+        for number, way in enumerate(plan.ways):
+            lag = plan.stocks[way.stock].lag
+            flows = [(stock, -rate, lag) for stock, rate in ((way.stock, 1), *way.gives)]
+            for stock, rate, later in (*flows, *((stock, rate, 0) for stock, rate in way.takes)):
+                entries += [(stock * periods + t + later, number * periods + t, rate) for t in range(periods - later)]
+        return _matrix(entries, len(plan.stocks) * periods, len(plan.ways) * periods)
+
+    def _storages(self, blueprint: Blueprint) -> tuple[sparse.csr_array, Floats]:
+        specs = [blueprint.stocks[stock.number] for stock in self._plan.stocks]
+        used = {spec.storage for spec in specs}
+        storages = (each for node in blueprint.nodes for each in node.storages if each.scope in used)
+        room = {each.scope: each.capacity / UNIT for each in storages if each.capacity is not None}
+        row = {scope: place for place, scope in enumerate(room)}
+        sizes = [
+            (row[spec.storage], place, spec.keeping.size / UNIT)
+            for place, spec in enumerate(specs)
+            if spec.storage in row
+        ]
+        return _matrix(sizes, len(room), len(specs)), np.array(list(room.values()))
+
+    def _price(self, sizes: sparse.csr_array) -> Floats:
+        """A unit short of the safety stock costs half of what one owed does, so customers come first."""
+        plan, price = self._plan, prices(self._plan)
+        flat, shortage = np.ones(plan.periods), np.outer(price.shortage, [*[1] * (plan.periods - 1), price.last])
+        releases = np.outer([way.cost / price.scale for way in plan.ways], flat)
+        lost = np.outer(price.shortage, flat)
+        overflow = np.full(len(self._room) * plan.periods, 2 * shortage.max() / sizes.data.min(initial=1))
+        safe = np.where(self._lost, lost / plan.periods, shortage) / 2
+        parts = releases, -safe, np.outer(price.holding, flat), shortage, lost, overflow
+        return np.concatenate([part.ravel() for part in parts])
+
+    def observe(self, observation: Observation) -> None:
+        self._seen = observation
+
+    def decide(self) -> Decision:
+        seen, plan = self._seen, self._plan
+        due, wanted = seen.arrivals.copy(), seen.forecast
+        due[:, 0] += seen.stock - seen.reserved
+        balance = due - wanted
+        balance[:, 0] -= seen.backlog
+        # Only what others ask for can be owed, so no release draws on goods that are not there.
+        most_owed = np.maximum(0, -due.cumsum(axis=1)) + seen.backlog[:, None] + (wanted * ~self._lost).cumsum(axis=1)
+        safe, free = np.outer(seen.safety_stock, np.ones(plan.periods)), np.full(due.shape, np.inf)
+        overflow = np.full(len(self._room) * plan.periods, np.inf)
+        upper = self._in_time, safe, free, most_owed * (1 + 1e-12), wanted * self._lost, overflow
+        limits = np.concatenate([self._machine_time().ravel(), np.repeat(self._room, plan.periods)])
+        low, high = (np.concatenate([balance.ravel(), side]) for side in (np.full(len(limits), -np.inf), limits))
+        solution = milp(
+            self._costs,
+            constraints=LinearConstraint(self._matrix, low, high),
+            bounds=Bounds(0, np.concatenate([part.ravel() for part in upper])),
+            # Presolving gains nothing here, and can take a bound that is just met for one that is missed.
+            options={"time_limit": self._settings.time_limit, "presolve": False},
+        )
+        if not solution.success:
+            remedy = (
+                "raise `time_limit`, or lower `periods`"
+                if solution.status == 1
+                else "check for extreme costs or quantities"
+            )
+            raise RunError(f"the solver failed: {solution.message}; {remedy}")
+        return Decision(np.maximum(0, self._release_of @ solution.x[: len(plan.ways) * plan.periods : plan.periods]))
+
+    def _machine_time(self) -> Floats:
+        """What the orders that already wait leave of each period."""
+        ways_of = self._release_of.sum(axis=1)
+        waiting = self._loads @ (self._release_of.T @ (self._seen.queued / np.maximum(ways_of, 1)))
+        total = np.outer(list(self._plan.machine_time.values()), np.arange(self._plan.periods + 1))
+        return np.asarray(np.diff(np.maximum(0, total - waiting[:, None]), axis=1))
+
+
+def _matrix(entries: list[tuple[int, int, float]], height: int, width: int) -> sparse.csr_array:
+    rows, columns, values = zip(*entries, strict=True) if entries else ((), (), ())
+    return sparse.csr_array((np.array(values, float), (np.array(rows, int), np.array(columns, int))), (height, width))

@@ -1,0 +1,165 @@
+"""The broker between the simulation and its planners: readings in, each step in its order, releases out."""
+
+from collections import deque
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from fractalsc.blueprint.chain import Blueprint
+from fractalsc.blueprint.plans import Noise, PlanSpec, Rule
+from fractalsc.elements.customers import arrivals, stream_names
+from fractalsc.elements.steering import Reading, State
+from fractalsc.errors import RunError
+from fractalsc.kernel.streams import generator
+from fractalsc.planning import forecasts
+from fractalsc.planning.interface import Decision, Floats, Observation, Planner, copied
+from fractalsc.planning.periods import AGGREGATES, spread
+from fractalsc.planning.program import Program
+from fractalsc.planning.requirements import Requirements
+from fractalsc.planning.strategy import Strategy
+from fractalsc.policies.planners import PLANNERS, Lp, SafetyStock
+from fractalsc.policies.plugins import blame
+from fractalsc.units import LARGEST, UNIT, show
+
+Releases = dict[int, list[tuple[int, int]]]
+"""For each stock, (time, quantity)."""
+NAIVE_PERIODS = 4
+"""Demand that has no forecast is expected to go on as in this many last periods."""
+
+
+class Broker:
+    def __init__(self, blueprint: Blueprint, plan: PlanSpec, seed: int, keeps_log: bool) -> None:
+        self._blueprint, self._plan, self.next_time = blueprint, plan, 0
+        self.log: list[tuple[int, tuple[tuple[str, str], ...], Floats]] | None = [] if keeps_log else None
+        self._numbers = [stock.number for stock in plan.stocks]
+        self._names = tuple((blueprint.storage_path(number), blueprint.stocks[number].item) for number in self._numbers)
+        self._place = {number: place for place, number in enumerate(self._numbers)}
+        self._requirements = Requirements(plan)
+        self._planners = [(step.name, self._planner(step)) for step in plan.steps]
+        self._sources = self._forecast_sources(seed)
+        self._supplied = {way.stock for way in plan.ways}
+        self._safety_stock = self._demanded = np.zeros(len(plan.stocks))
+        self._unforecast: deque[Floats] = deque(maxlen=NAIVE_PERIODS + 1)
+        self._released: deque[Floats] = deque(maxlen=plan.periods)  # newest first
+
+    def _planner(self, step: Rule) -> Planner:
+        made: Any = PLANNERS[step.name](**step.settings)
+        if isinstance(made, SafetyStock):
+            return Strategy(made, self._plan)
+        return Program(made, self._plan, self._blueprint) if isinstance(made, Lp) else made.inner
+
+    def _forecast_sources(self, seed: int) -> list[tuple[int, forecasts.Source]]:
+        plan, sources = self._plan, []
+        for spec, name in zip(self._blueprint.customers, stream_names(self._blueprint), strict=True):
+            if spec.forecast is None or spec.stock not in self._place:
+                continue
+            if isinstance(spec.forecast, Noise):
+                rng = partial(generator, seed, *name, "forecast")
+                source = forecasts.generated(spec.forecast, arrivals(spec, seed, name), plan.every, plan.periods, rng)
+            else:
+                source = forecasts.tabled(spec.forecast, plan.every, plan.periods)
+            sources.append((self._place[spec.stock], source))
+        return sources
+
+    @property
+    def stocks(self) -> list[int]:
+        return self._numbers
+
+    def plan(self, states: Mapping[int, State]) -> Releases:
+        """At `next_time`, from the state of all its stocks just before that."""
+        seen = first = self._observe([states[number] for number in self._numbers])
+        for name, planner in self._planners:
+            try:
+                planner.observe(copied(seen))
+                seen = self._apply(seen, planner.decide())
+            except Exception as error:
+                place = f"the planner '{name}' of {self._blueprint.scopes[self._plan.scope].path}"
+                cause = error if isinstance(error, RunError) else blame(error)
+                raise RunError(f"at time {show(self.next_time)}, {place} stopped: {cause}") from error
+        releases = self._spread(seen.releases)
+        released = np.array([sum(part for _, part in releases[number]) for number in self._numbers]) / UNIT
+        self._safety_stock = seen.safety_stock
+        self._released.appendleft(released)
+        if self.log is not None:
+            columns = first.stock, first.backlog, first.on_order, first.demand, first.forecast[:, 0]
+            columns += seen.requirements[:, 0], seen.safety_stock, released  # type: ignore[assignment]
+            self.log.append((self.next_time, self._names, np.column_stack(columns)))
+        self.next_time += self._plan.every
+        return releases
+
+    def _observe(self, states: list[State]) -> Observation:
+        def column(values: Iterable[float]) -> Floats:
+            return np.asarray(np.fromiter(values, float) / UNIT)
+
+        figures = {}
+        for index, name in enumerate(Reading._fields):
+            series = [[reading[index] for reading in state.readings] for state in states]
+            if name == "demand":
+                series = [list(np.diff([before, *each])) for before, each in zip(self._demanded, series, strict=True)]
+            figures[name] = column(map(AGGREGATES[self._plan.observe[name]], series))
+        self._demanded = np.array([state.readings[-1].demand for state in states], float)
+        reserved = [state.reserved for state in states]
+        for supplier, quantity in (pair for state in states for pair in state.ordered.items()):
+            if supplier in self._place:
+                reserved[self._place[supplier]] += quantity
+        forecast = self._forecast(column(state.unforecast for state in states))
+        return Observation(
+            time=self.next_time / UNIT,
+            stocks=self._names,
+            lead_time=self._requirements.lags,
+            demanded=self._demanded / UNIT,
+            reserved=column(reserved),
+            queued=column(state.queued for state in states),
+            arrivals=self._arrivals(figures["on_order"]),
+            forecast=forecast,
+            requirements=self._requirements.of(forecast),
+            safety_stock=self._safety_stock,
+            releases=np.zeros(len(states)),
+            **figures,
+        )
+
+    def _forecast(self, unforecast: Floats) -> Floats:
+        self._unforecast.append(unforecast)
+        usual = (unforecast - self._unforecast[0]) / max(1, len(self._unforecast) - 1)
+        forecast = np.outer(usual, np.ones(self._plan.periods))
+        for place, source in self._sources:
+            forecast[place] += next(source)
+        return np.asarray(np.minimum(forecast, LARGEST).round(6))
+
+    def _arrivals(self, on_order: Floats) -> Floats:
+        """What is on order is of the newest releases. The rest is overdue, and expected at once."""
+        due, left, rows = np.zeros((len(on_order), self._plan.periods)), on_order, np.arange(len(on_order))
+        for age, released in enumerate(self._released, 1):
+            part = np.minimum(left, released)
+            due[rows, np.maximum(0, self._requirements.lags - age)] += part
+            left = left - part
+        due[:, 0] += left
+        return due
+
+    def _apply(self, seen: Observation, decision: Decision) -> Observation:
+        if not isinstance(decision, Decision):
+            raise RunError(f"`decide` gave a {type(decision).__name__}; return a fractalsc.Decision")
+        changes = {}
+        for name, given in decision._asdict().items():
+            if given is not None:
+                shape = getattr(seen, name).shape
+                values = np.asarray(given, float)
+                if values.shape not in (shape, ()) or not (np.abs(values) <= LARGEST).all():
+                    raise RunError(f"its {name} will not do; give finite numbers in an array of the shape {shape}")
+                changes[name] = np.maximum(0, np.broadcast_to(values, shape))
+        if "forecast" in changes:
+            changes["requirements"] = self._requirements.of(changes["forecast"])
+        return seen._replace(**changes)
+
+    def _spread(self, totals: Floats) -> Releases:
+        plan, releases = self._plan, {}
+        for place, (number, total) in enumerate(zip(self._numbers, totals, strict=True)):
+            ordering = self._blueprint.stocks[number].ordering
+            grain = ordering.multiple or plan.grain or 1
+            quantity = round(float(total) * UNIT) * (place in self._supplied)
+            quantity -= quantity % grain if quantity % grain <= grain // 10_000 else 0  # a solver's residue
+            parts = spread(quantity, plan.every // plan.step, plan.spread, grain, ordering.min_order)
+            releases[number] = [(self.next_time + step * plan.step, part) for step, part in parts]
+        return releases

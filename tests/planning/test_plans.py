@@ -1,0 +1,253 @@
+"""Planned chains, against the paper's verification and plans worked out by hand."""
+
+import numpy as np
+import pytest
+
+import fractalsc
+from fractalsc.planning import program
+
+from support import events, load, refused, run, same_kpis, timed
+
+
+def plant(demand, storage=None, line=None, customers=None, **planning):
+    """Makes x in one period, from material that takes no time to come. Forecasts are perfect."""
+    return {
+        "horizon": len(demand),
+        "chain": {
+            "planning": {"every": 1, "steps": [{"planner": "lp"}], "periods": len(demand), **planning},
+            "storage": {
+                "bin": {"stock": {"m": 0}, "holding_cost": 1},
+                "shelf": {"stock": {"x": 0}, "holding_cost": 1, **(storage or {})},
+            },
+            "manufacturing": {
+                "line": {
+                    "recipes": [{"makes": "x", "takes": {"m": 2}}],
+                    "time": 1,
+                    "batch": {"max": 10},
+                    **(line or {}),
+                }
+            },
+            "demand": {
+                "customers": [{"item": "x", "every": 1, "quantity": demand, "forecast": {}, **(customers or {})}]
+            },
+            "links": [{"from": "outside", "to": "self", "items": "m"}],
+        },
+    }
+
+
+def releases(pattern, item="x"):
+    return list(run(pattern).plans.query("item == @item")["release"])
+
+
+def test_a_small_plan_is_as_worked_out():
+    # 25 are wanted at time 4 and 10 can be made in a period, so they start as late as can be: 5, 10, 10.
+    pattern = plant([0, 4, 0, 0, 25, 0])
+    assert releases(pattern) == [4, 5, 10, 10, 0, 0]
+    assert releases(pattern, "m") == [8, 10, 20, 20, 0, 0]
+    results = run(pattern)
+    assert results.kpi("fill_rate") == 1
+    assert results.kpi("mean_stock") == pytest.approx((5 + 15) / 6)
+
+
+def test_a_storage_limits_what_is_made_ahead():
+    assert releases(plant([0, 0, 0, 0, 25, 0], {"capacity": 12})) == [0, 2, 10, 10, 3, 0]
+
+
+def test_waiting_is_chosen_where_it_costs_less_than_holding():
+    # The 5 over capacity: held for a period at 1, or owed for one at 0.5 or 2.
+    for cost, expected in ((0.5, [0, 10, 5, 0, 0]), (2, [5, 10, 0, 0, 0])):
+        assert releases(plant([0, 0, 15, 0, 0], customers={"backorder_cost": cost})) == expected
+
+
+def test_demand_that_cannot_be_met_is_owed_or_lost_and_the_plan_goes_on():
+    assert releases(plant([30, 0, 0, 0, 0])) == [10, 10, 10, 0, 0]
+    assert releases(plant([30, 0, 7, 0, 0], customers={"shortage": "lost"})) == [0, 7, 0, 0, 0]
+
+
+def test_perfect_forecasts_give_full_service_and_an_empty_hub():
+    results = fractalsc.load("semiconductor", forecast_error=0, weeks=40).run(series=False)
+    assert (results.kpi("fill_rate"), results.kpi("mean_stock", "hub")) == (1, 0)
+
+
+def weekly(level=0.95, forecast=None, horizon=400, lead=2, **strategy):
+    customers = {"item": "x", "every": 1, "quantity": {"dist": "poisson", "mean": 1000}, "forecast": forecast or {}}
+    steps = [{"planner": "safety_stock", "service_level": level, **strategy}, {"planner": "lp"}]
+    shop = {"storage": {"s": {"stock": {"x": 0}}}, "demand": {"customers": [customers]}}
+    parts = {"depot": {"storage": {"s": {"stock": {"x": 0}}}}, "shop": shop}
+    links = [{"from": "outside", "to": "depot", "lead_time": 1}, {"from": "depot", "to": "shop", "lead_time": lead}]
+    return {
+        "horizon": horizon,
+        "warmup": 10,
+        "chain": {"planning": {"every": 1, "steps": steps}, "parts": parts, "links": links},
+    }
+
+
+def test_perfect_forecasts_of_random_demand_need_no_stock_anywhere():
+    results = run(weekly(horizon=30))
+    assert (results.kpi("fill_rate"), results.kpi("mean_stock")) == (1, 0)
+
+
+@pytest.mark.parametrize("smoothing", ["none", "exponential", "kernel"])
+def test_a_steady_bias_is_corrected_in_full(smoothing):
+    results = run(weekly(forecast={"bias": -0.25}, horizon=30, smoothing=smoothing) | {"warmup": 15})
+    assert (results.kpi("fill_rate"), results.kpi("mean_stock")) == (1, 0)
+
+
+def test_safety_stock_is_as_theory_says_and_a_higher_target_buys_service_with_stock():
+    patterns = [weekly(level, {"error": 0.05}, 300, window=200) for level in (0.7, 0.95)]
+    for pattern in patterns:  # the theory is that of a supplier who always delivers
+        pattern["chain"]["parts"]["depot"]["storage"]["s"]["stock"]["x"] = "unlimited"
+    low, high = map(run, patterns)
+    # Errors of the next three periods have 1, 2 and 3 times the variance of the first.
+    late = high.plans.query("scope == 'shop.s' and time > 200")
+    assert late["safety_stock"].mean() == pytest.approx(1.645 * 50 * 6**0.5, rel=0.15)
+    assert low.kpi("on_time_in_full") == pytest.approx(0.7, abs=0.1)
+    assert high.kpi("on_time_in_full") == pytest.approx(0.95, abs=0.05)
+    assert high.kpi("fill_rate") > low.kpi("fill_rate")
+    assert high.kpi("mean_stock") > low.kpi("mean_stock")
+
+
+def test_requirements_pass_up_one_lead_time_earlier_and_echelons_limits_safety_stock():
+    plans = run(weekly(horizon=20)).plans.set_index(["scope", "time"])
+    assert list(plans.loc["depot.s", "requirement"])[:-2] == list(plans.loc["shop.s", "forecast"])[2:]
+    for echelons in (1, 2):
+        plans = run(weekly(0.9, {"error": 0.1}, 20, echelons=echelons)).plans
+        assert list(plans.groupby("scope")["safety_stock"].max() > 0) == [echelons == 2, True]
+
+
+def test_future_demand_changes_no_earlier_plan(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = (f"{issued},{issued + ahead},{90 + 3 * ahead + issued % 4}" for issued in range(1, 31) for ahead in range(6))
+    (tmp_path / "f.csv").write_text("issued,week,x\n" + "\n".join(rows))
+    plans = []
+    for later in (100, 500):
+        pattern = weekly(
+            forecast={"table": {"file": "f.csv", "column": "x", "issued": "issued", "time": "week"}}, horizon=30
+        )
+        pattern["chain"]["parts"]["shop"]["demand"]["customers"][0]["quantity"] = [80, 120, 95] * 5 + [later] * 15
+        plans.append(run(pattern).plans)
+    assert plans[0].query("time <= 15").equals(plans[1].query("time <= 15"))
+    assert plans[0].query("time == 15")["safety_stock"].min() > 0
+    assert not plans[0].query("time == 16")["release"].equals(plans[1].query("time == 16")["release"])
+    assert list(plans[0].query("scope == 'shop.s'")["forecast"])[:4] == [91, 92, 93, 90]
+
+
+def test_a_sub_chain_plans_for_itself_from_the_demand_that_it_has_seen():
+    pattern = weekly(horizon=30) | {"warmup": 15}
+    chain = pattern["chain"]
+    chain["parts"]["shop"]["demand"]["customers"] = [{"item": "x", "every": 1, "quantity": 7}]
+    chain["parts"]["depot"]["planning"] = chain.pop("planning")
+    results = run(pattern)
+    assert set(results.plans["scope"]) == {"depot.s"}
+    assert results.plans["release"].iloc[-1] == 7
+
+
+def test_plans_are_the_same_on_any_cut_and_when_stepped():
+    chain = fractalsc.load("semiconductor", weeks=22, shipping="lognormal")
+    oracle, model = chain.run(domains=1), chain.model(domains=4)
+    model.advance_to(14)
+    while model.running:
+        model.step()
+    for other in (model.results(), chain.run(workers=2)):
+        assert other.run.domains > 2
+        same_kpis(oracle, other)
+        assert oracle.plans.equals(other.plans)
+
+
+def test_a_solver_failure_is_told_with_its_time_and_cause(monkeypatch):
+    solve, calls = program.milp, iter(range(99))
+    monkeypatch.setattr(
+        program,
+        "milp",
+        lambda *a, options, **k: solve(*a, **k, options={"time_limit": 9 * (next(calls) < 2), "presolve": False}),
+    )
+    with pytest.raises(fractalsc.RunError, match=r"at time 2, the planner 'lp' of chain .*Time limit.*`time_limit`"):
+        run(plant([5] * 6))
+
+
+OWN = """\
+horizon: 8
+chain:
+  planning: {every: 4, steps: [{planner: steady, units: 10}], observe: {stock: AGGREGATE, demand: AGGREGATE}}
+  storage: {s: {stock: {x: 20}}}
+  demand: {customers: [{item: x, every: 1, quantity: [1, 9, 0, 2]}]}
+  links: [{from: outside, to: self, lead_time: 50}]
+"""
+
+
+@pytest.fixture
+def seen():
+    observations = []
+
+    @fractalsc.planner("steady")
+    class Steady:
+        units: float
+
+        def observe(self, observation):
+            observations.append(observation)
+
+        def decide(self):
+            return fractalsc.Decision(releases=np.full(1 + (self.units == 2), self.units if self.units != 1 else 1 / 0))
+
+    return observations
+
+
+@pytest.mark.parametrize(
+    ("aggregate", "stock", "demand"),
+    [
+        ("sum", 47, 12),
+        ("mean", 11.75, 3),
+        ("median", 10, 1.5),
+        ("min", 8, 0),
+        ("max", 19, 9),
+        ("newest", 8, 2),
+        ("oldest", 19, 1),
+    ],
+)
+def test_a_users_planner_sees_the_periods_readings_aggregated(seen, aggregate, stock, demand):
+    run(OWN.replace("AGGREGATE", aggregate))  # the stock after each day is 19, 10, 10 and 8
+    assert [(each.time, each.stock[0], each.demand[0]) for each in seen] == [(0, 20, 0), (4, stock, demand)]
+    assert seen[1].stocks == (("s", "x"),)
+    assert (seen[1].on_order[0], seen[1].arrivals[0, 12]) == (10, 10)
+
+
+@pytest.mark.usefixtures("seen")
+def test_a_release_is_spread_without_losing_a_unit():
+    own = OWN.replace("AGGREGATE", "newest").replace("horizon: 8", "horizon: 4")
+    assert timed(events(own, "release")) == [(0, 3), (1, 2), (2, 3), (3, 2)]
+    assert timed(events(own.replace("every: 4", "every: 4, multiple: 0"), "release")) == [
+        (day, 2.5) for day in range(4)
+    ]
+    assert timed(events(own.replace("every: 4", "every: 4, spread: last"), "release")) == [(3, 10)]
+    lots = own.replace(
+        "demand: {cus", "demand: {replenish: [{item: x, policy: planned, multiple: 3, min_order: 5}], cus"
+    )
+    assert timed(events(lots, "release")) == [(0, 6), (2, 6)]
+
+
+@pytest.mark.usefixtures("seen")
+def test_a_users_planner_fails_with_its_time_and_line():
+    own = OWN.replace("AGGREGATE", "newest")
+    with pytest.raises(fractalsc.RunError, match=r"at time 0, the planner 'steady'.*test_plans.py:\d+ raised ZeroDiv"):
+        run(own.replace("units: 10", "units: 1"))
+    with pytest.raises(fractalsc.RunError, match=r"of the shape \(1,\)"):
+        run(own.replace("units: 10", "units: 2"))
+
+
+@pytest.mark.usefixtures("seen")
+def test_a_users_planner_goes_to_an_experiments_workers():
+    study = fractalsc.Experiment(
+        load(OWN.replace("AGGREGATE", "sum")), replications=2, keep={"kpis": "ordered", "scopes": "chain"}
+    )
+    assert set(study.run(workers=2).runs["value"]) == {20}
+
+
+def test_planning_that_cannot_work_is_refused():
+    good = OWN.replace("AGGREGATE", "sum").replace("steady, units: 10", "lp")
+    refused(good.replace("horizon: 8", "name: a"), 3, "`horizon`")
+    refused(good.replace("every: 4", "every: 4, periods: 13"), 3, "raise `periods` to 14")
+    refused(good.replace("every: 4", "every: 4, step: 3"), 3, "whole number of steps")
+    refused(good.replace("lp", "safety_stock"), 3, "no step decides")
+    refused(good.replace("every: 4", "every: 0.001"), 3, "limit")
+    refused(good.replace("demand: {cus", "demand: {replenish: [{item: x, level: 1}], cus"), 3, "nothing to plan")
+    refused(good.replace("  planning", "  # planning").replace("2]}", "2], forecast: {}}"), 5, "no planner would read")
