@@ -1,34 +1,46 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test bench
+# uv takes a tenth of pip's time. It does not read pip's settings, so pip takes over where it fails.
+install = $(BIN)/uv pip install --quiet --python $(BIN)/python $(1) || $(BIN)/pip install --quiet $(1)
+
+.PHONY: demo test lint types pytest bench
 
 demo: .venv/installed
 	$(BIN)/fractalsc run fractal-example --out out/demo
+	@echo "Next: $(BIN)/fractalsc studio"
 
 test: .venv/installed-dev
+	@$(MAKE) --no-print-directory -j2 lint types pytest
+
+lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+types: .venv/installed-dev
+	$(BIN)/mypy
+
+pytest: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --dist loadfile
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
-$(BIN)/pip:
+$(BIN)/uv:
 	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet uv
 
-.venv/installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet -e .
+.venv/installed: pyproject.toml | $(BIN)/uv
+	$(call install,-e '.[studio]')
 	touch $@
 
-.venv/installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet -e '.[dev]'
+.venv/installed-dev: pyproject.toml | $(BIN)/uv
+	$(call install,-e '.[dev]')
 	touch $@ .venv/installed
 
 # stockpyl pins an old Sphinx that it does not need to run, so it comes without its dependencies.
-.venv/installed-bench: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet -e '.[bench]'
-	$(BIN)/pip install --quiet --no-deps stockpyl
-	touch $@ .venv/installed
+.venv/installed-bench: pyproject.toml | $(BIN)/uv
+	$(call install,-e '.[bench]')
+	$(call install,--no-deps stockpyl)
+	touch $@

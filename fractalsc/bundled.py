@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from fractalsc.errors import InputError, Where, suggest
+from fractalsc.files import check_fence
 
 
 def bundled(kind: str = "patterns") -> dict[str, Path]:
@@ -13,14 +14,21 @@ def bundled(kind: str = "patterns") -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
 
 
-def find(name: str, folder: Path = Path(), kind: str = "patterns", asked_at: Where | None = None) -> Path:
+def find(
+    name: str, folder: Path = Path(), kind: str = "patterns", asked_at: Where | None = None, fence: Path | None = None
+) -> Path:
     """The file `name` below `folder`, or else the bundled file of that name."""
     where, subject = (asked_at, f"there is no file '{name}'") if asked_at else (name, "there is no such file")
     try:
         path = folder / Path(name).expanduser()
-        if path.exists() and not path.is_dir():
+        found = path.exists() and not path.is_dir()
+        if found or name not in bundled(kind):
+            check_fence(path, fence, asked_at or Where(name))
+        if found:
             return path
         neighbours = [str(Path(name).parent / other.name) for other in sorted(path.parent.glob("*.y*ml"))]
+    except InputError:
+        raise
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError.at(where, f"cannot look for this file ({error}); check its name") from None
     known = bundled(kind)

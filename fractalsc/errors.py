@@ -39,6 +39,10 @@ class InputError(ValueError):
     def at(cls, where: Where | str, text: str) -> Self:
         return cls(Problem(Where(where) if isinstance(where, str) else where, text))
 
+    @classmethod
+    def extra(cls, where: str, need: str, extra: str) -> Self:
+        return cls.at(where, f'{need}; install it with: pip install "fractalsc[{extra}]" (in a clone: ".[{extra}]")')
+
     def __str__(self) -> str:
         lines = [str(problem) for problem in self.problems[: self.SHOWN]]
         if len(self.problems) > self.SHOWN:

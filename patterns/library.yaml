@@ -1,19 +1,22 @@
 # Patterns to build with: put `include: [library]` in your file, then `use` them.
 format: 1
 patterns:
-  supplier:                      # has as much of its item as anyone wants
+  supplier:
+    description: Has as much of its item as anyone wants.
     params: {item: goods}
     storage:
       store: {stock: {=item: unlimited}}
 
-  warehouse:                     # at or below `low`, orders up to `high`
+  warehouse:
+    description: At or below `low`, orders up to `high`.
     params: {item: goods, low: 100, high: 200, holding_cost: 0}
     storage:
       store: {stock: {=item: =high}, holding_cost: =holding_cost}
     demand:
       replenish: [{item: =item, policy: min_max, min: =low, max: =high}]
 
-  retailer:                      # a warehouse with one customer in each time unit
+  retailer:
+    description: A warehouse with one customer in each time unit.
     params: {item: goods, sales: 10, low: =4 * sales, high: =8 * sales, shortage: backorder, holding_cost: 0}
     storage:
       store: {stock: {=item: =high}, holding_cost: =holding_cost}
@@ -21,7 +24,8 @@ patterns:
       customers: [{item: =item, every: 1, quantity: {dist: poisson, mean: =sales}, shortage: =shortage}]
       replenish: [{item: =item, policy: min_max, min: =low, max: =high}]
 
-  plant:                         # makes its item from one input, and keeps `level` of it
+  plant:
+    description: Makes its item from one input, and keeps `level` of it.
     params: {item: goods, input: material, rate: 1, level: 100, time: 1, batch: 100, machines: 1, holding_cost: 0}
     storage:
       inputs: {stock: {=input: =level * rate}, holding_cost: =holding_cost}
@@ -35,7 +39,8 @@ patterns:
     demand:
       replenish: [{item: =item, level: =level}, {item: =input, level: =level * rate}]
 
-  serial_line:                   # `stages` warehouses in a row
+  serial_line:
+    description: As many warehouses in a row as `stages`.
     params: {item: goods, stages: 3, low: 100, high: 200, lead_time: 1, order_delay: 0}
     parts:
       stage: {use: warehouse, with: {item: =item, low: =low, high: =high}}
@@ -45,7 +50,8 @@ patterns:
         with: {item: =item, stages: =stages - 1, low: =low, high: =high, lead_time: =lead_time, order_delay: =order_delay}
     links: [{from: stage, to: next, lead_time: =lead_time, order_delay: =order_delay}]
 
-  distribution_tree:             # `depth` tiers of warehouses, each feeding `fan` below it, and then retailers
+  distribution_tree:
+    description: Has `depth` tiers of warehouses, each feeding `fan` below it, and then retailers.
     params: {item: goods, depth: 2, fan: 3, sales: 10, lead_time: 1, order_delay: 0}
     parts:
       depot:
@@ -61,7 +67,8 @@ patterns:
       - {from: depot, to: branch, lead_time: =lead_time, order_delay: =order_delay}
       - {from: depot, to: shop, lead_time: =lead_time, order_delay: =order_delay}
 
-  assembly_tree:                 # `depth` tiers of assemblers, each joining two parts, and then suppliers
+  assembly_tree:
+    description: Has `depth` tiers of assemblers, each joining two parts, and then suppliers.
     params: {item: goods, depth: 2, level: 100, time: 1, lead_time: 1, order_delay: 0, a: =item + "_1", b: =item + "_2"}
     parts:
       assembler:

@@ -23,9 +23,7 @@ from fractalsc.pattern.tree import located
 
 def load_experiment(file: str | Path) -> Experiment:
     """Read an experiment file, or a bundled experiment by its name, and check all its scenarios."""
-    experiment = Experiment.__new__(Experiment)
-    experiment._plan = read_plan(file)
-    return experiment
+    return Experiment._of(read_plan(file))
 
 
 class Experiment:
@@ -39,6 +37,12 @@ class Experiment:
         if isinstance(pattern, Chain):
             form = form.model_copy(update={"params": {**pattern._given, **form.params}})
         self._plan = make_plan(form, document, pattern.name if isinstance(pattern, Chain) else document.name)
+
+    @classmethod
+    def _of(cls, plan: Plan) -> Experiment:
+        experiment = cls.__new__(cls)
+        experiment._plan = plan
+        return experiment
 
     @property
     def name(self) -> str:

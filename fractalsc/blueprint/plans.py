@@ -31,6 +31,8 @@ class PlannedStock(NamedTuple):
     number: int
     lag: int
     """From a release until its goods can be used, in whole planning periods."""
+    early: float
+    """The share of a release that comes in the period before that, as the lag is rounded up."""
     holding: float
     shortage: float
     """What a unit costs for each period, or once if it is `lost`; 0 if the pattern does not say."""

@@ -231,6 +231,24 @@ def plot(
         tell(f"note: {note}")
 
 
+@app.command()
+@failures_told()
+def studio(
+    file: Annotated[
+        str | None, Argument(metavar="[FILE]", help="A pattern below this folder, or a bundled one.")
+    ] = None,
+    port: Annotated[int | None, Option(metavar="N", help="Listen on this port, not on 8765 or a free one.")] = None,
+    no_browser: Annotated[bool, Option("--no-browser", help="Do not open the page.")] = False,
+    plugins: Plugins = None,
+) -> None:
+    """Edit a pattern, watch it run and compare scenarios in the browser."""
+    from fractalsc.studio.server import serve
+
+    logging.disable(logging.NOTSET)
+    _plug_in(plugins)
+    serve(file, port, not no_browser)
+
+
 @app.command("import")
 @failures_told()
 def import_(

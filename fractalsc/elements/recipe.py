@@ -21,7 +21,7 @@ class Recipe:
                 material.on_supply += (wake,)
         self.job, self.bill = plan.enrol(spec.item, takes, wake)
         self.batch, self.rework, self.ledger = spec.batch, process.rework, RecipeLedger(number)
-        self.setup_time = process.setup_time and agent.stream(process.setup_time, *name, "setup_time")
+        self.setup_time = agent.stream(process.setup_time, *name, "setup_time") if process.setup_time else None
         self.needs_setup = bool(process.setup_time or process.setup_cost)
         self._time = agent.stream(spec.time, *name, "time")
         self._time_per_unit = process.time_per_unit and agent.stream(process.time_per_unit, *name, "time_per_unit")

@@ -70,15 +70,15 @@ class Plan(NamedTuple):
     tables: dict[str, bytes]
 
 
-def read_plan(file: str | Path) -> Plan:
+def read_plan(file: str | Path, fence: Path | None = None) -> Plan:
     path, problems = find(str(file), kind="experiments"), Problems()
     warnings: list[Problem] = []
     tree = read_yaml(read_text(path, warnings), str(path), problems)
     if not isinstance(tree, Map):
         raise InputError.at(Where(str(path), 1), "this is no experiment; give it the keys `pattern` and `vary`")
     form = read_form(tree, problems)
-    pattern = find(form.pattern.replace("\\", "/"), path.parent, asked_at=form.where("pattern"))
-    document = read_file(pattern)
+    pattern = find(form.pattern.replace("\\", "/"), path.parent, asked_at=form.where("pattern"), fence=fence)
+    document = read_file(pattern, fence)
     document.warnings += warnings
     return make_plan(form, document, path.stem)
 

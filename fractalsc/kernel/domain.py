@@ -1,6 +1,6 @@
 """The DMA: one domain's agents, their events and their time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
 
 import mesa
@@ -84,6 +84,10 @@ class DomainAgent(BasicAgent):
         if not agent.constrained:
             raise CausalityError(f"{agent.path} is not time-constrained, but another domain wrote to it")
         self.schedule(time, (place, serial, getattr(agent, message.handler), message))
+
+    def pending(self) -> Iterator[tuple[int, object]]:
+        """The time and the payload of each event that waits."""
+        return ((time, event[3]) for time, events in self._calendar.items() for event in events)
 
     def run(self, grant: Grant, budget: int) -> int:
         """Run the instants before the grant, but pause after `budget` events. Returns how many ran."""

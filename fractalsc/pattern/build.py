@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from fractalsc.blueprint.chain import Blueprint, Node, StorageSpec
-from fractalsc.errors import InputError, Problems
+from fractalsc.errors import InputError, Problem, Problems
 from fractalsc.pattern.consistency import check_options, give_sizes
 from fractalsc.pattern.data import Data
 from fractalsc.pattern.disruptions import place_disruptions
@@ -31,14 +31,19 @@ class Expansion(NamedTuple):
     layout: Layout
     linker: Linker
     data: Data
+    faults: tuple[Problem, ...]
+    """Of supply and of options. With any, the blueprint can be drawn, and not run."""
 
 
 def build(document: Document, params: Mapping[str, Any]) -> Blueprint:
-    return expansion(document, params).blueprint
+    """Raises one `InputError` with every fault that could be found."""
+    found = expansion(document, params)
+    if found.faults:
+        raise InputError(*found.faults)
+    return found.blueprint
 
 
 def expansion(document: Document, params: Mapping[str, Any]) -> Expansion:
-    """Raises one `InputError` with every fault that could be found."""
     problems = Problems()
     problems.take(InputError(*document.problems))
     try:
@@ -74,7 +79,6 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
     check_options(layout, linker, header, problems)
     share_demand(layout, linker, supply)
     plans = make_plans(layout, linker, supply, header.horizon, problems)
-    problems.check()
     blueprint = Blueprint(
         name=header.name or document.name,
         description=header.description,
@@ -98,7 +102,7 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
         stock_sd="stock_sd" in header.measure,
         warnings=tuple(map(str, (*document.warnings, *parts.data.warnings.all(), *supply.warnings.all()))),
     )
-    return Expansion(blueprint, header, layout, linker, parts.data)
+    return Expansion(blueprint, header, layout, linker, parts.data, tuple(problems.all()))
 
 
 def _header(parts: Parts, tree: Map, problems: Problems) -> Header | None:

@@ -1,6 +1,6 @@
 """Quantities from tables: replayed at their times, resampled, or as forecasts."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from itertools import pairwise
 
 from fractalsc.blueprint.distributions import Discrete
@@ -9,6 +9,7 @@ from fractalsc.blueprint.plans import Issue
 from fractalsc.errors import InputError, Problem, Problems
 from fractalsc.pattern.shelf import Shelf
 from fractalsc.pattern.table_keys import Column, Forecasts, TableFile, Timed
+from fractalsc.tables import dates
 from fractalsc.tables.grids import Row, text_of
 from fractalsc.tables.table import Table, cell
 from fractalsc.tables.times import Clock, Times, check_whole, place_times, time_column, unit_of
@@ -93,25 +94,39 @@ class Data:
         return self._times[key]
 
     def issues(self, form: Forecasts, start: str | None) -> list[Issue]:
-        """Time 0 is that of the demand's own table, if there is one. A row lasts until the next time in the table."""
+        """Time 0 is that of the demand's own table, if there is one."""
         table = self.table(form, [form.column, form.time, form.issued])
         column, issued = (table.column(getattr(form, name), form.where(name)) for name in ("time", "issued"))
-        targets = self._place(table, column, form, form.start or start, column)
+        targets = self._place(table, column, form, form.start, column)
+        if start and not form.start and targets.dated == bool(dates.readings(start)):
+            targets = self._place(table, column, form, start, column)
         known = self._place(table, issued, form, targets.start, column)
-        starts = sorted(set(targets.ticks.values()))
-        gaps = [later - earlier for earlier, later in pairwise(starts)]
-        least = min(gaps, default=0)
-        lengths = {time: gap if gap < 1.2 * least else least for time, gap in zip(starts, gaps, strict=False)}
         found: dict[tuple[int, int], tuple[float, Row]] = {}
         for row, quantity in quantities(table, table.select(form.only, form.where("where")), form):
             key = known.ticks[cell(row, issued)], targets.ticks[cell(row, column)]
             if key in found and not form.repeated:
                 raise twice(table, found[key][1], row, column, table.find(form.column))
             found[key] = quantity + (found[key][0] if key in found else 0), row
-        return sorted(Issue(at, time, time + lengths.get(time, least), each[0]) for (at, time), each in found.items())
+        times: dict[int, list[int]] = defaultdict(list)
+        for at, time in sorted(found):
+            times[at].append(time)
+        usual = min((later - earlier for earlier, later in pairwise(sorted(set(targets.ticks.values())))), default=0)
+        return [
+            Issue(at, time, time + length, found[at, time][0])
+            for at, starts in times.items()
+            for time, length in zip(starts, _lengths(starts, usual), strict=True)
+        ]
 
     def warn(self, problem: Problem) -> None:
         self.warnings.add(*problem)
+
+
+def _lengths(starts: list[int], alone: int) -> list[int]:
+    """Each row of an issue lasts until the next, unless rows are missing between. Months differ by a tenth."""
+    gaps = [later - earlier for earlier, later in pairwise(starts)]
+    whole = [gap for gap in gaps if gap < 1.2 * min(gaps)]
+    usual = sum(whole) // len(whole) if whole else alone
+    return [*(gap if gap in whole else usual for gap in gaps), usual]
 
 
 def quantities(table: Table, rows: list[Row], form: Column) -> list[tuple[Row, float]]:

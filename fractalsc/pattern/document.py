@@ -7,9 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from fractalsc.bundled import bundled, find
+from fractalsc.bundled import find
 from fractalsc.errors import InputError, Problem, Problems, Where
-from fractalsc.files import check_fence
 from fractalsc.pattern import limits
 from fractalsc.pattern.evaluate import explain
 from fractalsc.pattern.expressions import ExpressionError, parse
@@ -48,8 +47,8 @@ class Document:
         return frozenset(found)
 
 
-def read_file(name: str | Path) -> Document:
-    path, reader = find(str(name)), _Reader()
+def read_file(name: str | Path, fence: Path | None = None) -> Document:
+    path, reader = find(str(name)), _Reader(fence)
     return reader.document(read_text(path, reader.warnings), path)
 
 
@@ -115,12 +114,7 @@ class _Reader:
 
     def _include(self, name: str, where: Where, folder: Path, above: tuple[Path, ...]) -> None:
         try:
-            name = name.replace("\\", "/")
-            if name not in bundled():
-                check_fence(folder / os.path.expanduser(name), self._fence, where)
-            path = find(name, folder, asked_at=where)
-            if path != bundled().get(name):
-                check_fence(path, self._fence, where)
+            path = find(name.replace("\\", "/"), folder, asked_at=where, fence=self._fence)
             real = path.resolve()
             if real in above:
                 loop = " -> ".join(file.name for file in (*above[above.index(real) :], real))

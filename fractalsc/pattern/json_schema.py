@@ -21,7 +21,7 @@ class _Generator(GenerateJsonSchema):
 
 def json_schema(file: type[Form] = File) -> dict[str, Any]:
     schema = file.model_json_schema(schema_generator=_Generator)
-    for form in (schema, *schema["$defs"].values()):
+    for form in (schema, *schema.setdefault("$defs", {}).values()):
         form["properties"] = {
             name: _loosened(value, name in form.get("required", ())) for name, value in form["properties"].items()
         }

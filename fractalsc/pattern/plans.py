@@ -1,22 +1,11 @@
-"""Which stocks each `planning` steers, and what its planners know of them."""
+"""Which stocks each `planning` steers."""
 
-from collections import defaultdict
-
-from fractalsc.blueprint.chain import CustomerSpec, WorkshopSpec
-from fractalsc.blueprint.options import for_item
-from fractalsc.blueprint.plans import PlannedStock, PlanSpec, Rule, Way
+from fractalsc.blueprint.plans import PlanSpec
 from fractalsc.errors import Problems
-from fractalsc.pattern import limits
 from fractalsc.pattern.layout import Layout, Site
 from fractalsc.pattern.links import Linker
-from fractalsc.pattern.member import PULL
-from fractalsc.pattern.planning_keys import MOST_PERIODS, Observe, Planning
+from fractalsc.pattern.plan_model import PLANNED, PlanModel
 from fractalsc.pattern.supply import Supply
-from fractalsc.units import NEVER, UNIT, exact
-
-PLANNED = Rule("planned", {})
-SPARE_PERIODS = 4
-"""By default a plan looks this far past the longest way from a source to the market."""
 
 
 def make_plans(
@@ -30,143 +19,15 @@ def make_plans(
     for number in supply.downstream_first:
         stock = layout.stocks[number]
         owner, entry = owners[layout.node_of[stock.storage]], stock.opening and layout.written[number].replenish
-        if owner and stock.opening and (not entry or stock.policy == PLANNED):
-            layout.stocks[number] = stock._replace(policy=PLANNED)
+        if owner and stock.opening and (not entry or stock.policy.name == PLANNED.name):
+            layout.stocks[number] = stock if entry else stock._replace(policy=PLANNED)
             steered[owner].append(number)
-        if entry and stock.policy == PLANNED and (not owner or stock.review):
+        if entry and stock.policy.name == PLANNED.name and (not owner or stock.review):
             remedy = "drop `review`" if owner else "add `planning` to this pattern or one around it"
             problems.add(entry.where(), f"a planned stock is ordered only by its plan; {remedy}")
     for customers, where in layout.customers:
-        if customers.forecast is not None and layout.stocks[customers.stock].policy != PLANNED:
+        if customers.forecast is not None and layout.stocks[customers.stock].policy.name != PLANNED.name:
             remedy = "add `planning` to this pattern or one around it, and give the stock no other policy"
             problems.add(where, f"no planner would read this `forecast`; {remedy}")
-    model = _Model(layout, linker, supply, problems) if steered else None
+    model = PlanModel(layout, linker, supply, horizon or 1, problems) if steered else None
     return tuple(model.plan(site, stocks, horizon) for site, stocks in steered.items() if model)
-
-
-class _Model:
-    def __init__(self, layout: Layout, linker: Linker, supply: Supply, problems: Problems) -> None:
-        self._layout, self._linker, self._supply, self._problems = layout, linker, supply, problems
-        self._workshops = {each.scope: each for site in layout.sites for each in site.workshops}
-        self._customers: dict[int, list[CustomerSpec]] = defaultdict(list)
-        for customers, _ in layout.customers:
-            self._customers[customers.stock].append(customers)
-        self._lead_times: dict[int, float] = {}
-        for number in reversed(supply.downstream_first):
-            self._lead_times[number] = self._lead_time(number)
-
-    def _lanes(self, number: int) -> list[tuple[int, float]]:
-        """With the share of a stock's orders that each gets."""
-        sources = self._layout.stocks[number].sources
-        total = sum(source.share for source in sources)
-        return [(lane, each.share / total / len(each.lanes)) for each in sources for lane in each.lanes if each.share]
-
-    def _lead_time(self, number: int) -> float:
-        """The mean time of its slowest way. A supplier that keeps no stock adds its own."""
-        layout, times = self._layout, [0.0]
-
-        def wait(supplier: int) -> float:
-            spec = layout.stocks[supplier]
-            return self._lead_times[supplier] if spec.policy == PULL and spec.opening else 0
-
-        def stages(stock: int, *names: str) -> float:
-            spec = layout.stocks[stock]
-            demand = spec.desk != spec.storage and layout.sites[layout.node_of[spec.storage]].demand
-            return sum(stage.time.expected for name, stage in (demand.stages if demand else ()) if name in names)
-
-        for recipe, _ in map(layout.recipes.__getitem__, self._supply.ways_to_make(number)):
-            setup = recipe.process.setup_time.expected if recipe.process.setup_time else 0
-            times.append(recipe.time.expected + setup + max((wait(taken) for taken, _ in recipe.takes), default=0))
-        for lane in (self._linker.lanes[lane] for lane, _ in self._lanes(number)):
-            link = self._linker.links[lane.link]
-            time = link.order_delay.expected + link.lead_time.expected + wait(lane.supplier)
-            time += stages(number, "placement", "receiving") + stages(lane.supplier, "processing", "shipping")
-            times.append(time + (2 * link.planner_delay.expected if link.planner_delay else 0))
-        return max(times)
-
-    def plan(self, site: Site, numbers: list[int], horizon: float | None) -> PlanSpec:
-        assert site.expanded.body
-        form = site.expanded.body.planning
-        assert form
-        every, place = exact(form.every), {number: place for place, number in enumerate(numbers)}
-        stocks = tuple(self._stock(number, form.every) for number in numbers)
-        ways = tuple(way for number in numbers for way in self._ways(number, place))
-        reach = [stock.lag for stock in stocks]
-        for way in ways:
-            for taken, _ in way.takes:
-                reach[taken] = max(reach[taken], reach[way.stock] + stocks[taken].lag)
-        longest = max(reach, default=0)
-        periods = form.periods or longest + 1 + SPARE_PERIODS
-        step = exact(form.step) if form.step else every if every % UNIT else UNIT
-        observe = form.observe or Observe.model_construct()
-        spec = PlanSpec(
-            *(site.scope, every, step, periods, tuple(form.steps)),
-            {name: getattr(observe, name) for name in ("stock", "backlog", "on_order", "demand")},
-            *(form.spread, exact(form.multiple), stocks, ways),
-            {way.workshop: self._machine_time(self._workshops[way.workshop], form.every) for way in ways if way.load},
-        )
-        self._check(form, spec, longest, horizon)
-        return spec
-
-    def _check(self, form: Planning, plan: PlanSpec, longest: int, horizon: float | None) -> None:
-        cells, times = len(plan.stocks) * plan.periods, exact(horizon or 0) // plan.every
-        faults = {
-            "planning goes on for ever; set a `horizon`": horizon is None,
-            "there is nothing to plan, as no stock here has a supplier and no policy of its own; "
-            "remove their `replenish` entries, or give those `policy: planned`": not plan.ways,
-            f"goods take {longest} periods to reach the market, so a plan would never order them; "
-            f"raise `periods` to {longest + 1} or more": plan.periods <= longest,
-            f"a plan would look past the limit of {MOST_PERIODS:,} periods, or hold over {limits.PLAN_CELLS:,} "
-            "stocks times periods; raise `every`": plan.periods > MOST_PERIODS or cells > limits.PLAN_CELLS,
-            f"this passes the limit of {limits.PLANS:,} plans in a run, or of steps in a period; raise `every` "
-            "or `step`": max(times, plan.every // plan.step) > limits.PLANS,
-            "no step decides on releases; add {planner: lp}": all(step.name == "safety_stock" for step in plan.steps),
-        }
-        for text in (text for text, found in faults.items() if found):
-            self._problems.add(form.where(), text)
-
-    def _stock(self, number: int, period: float) -> PlannedStock:
-        spec, customers = self._layout.stocks[number], self._customers[number]
-        lost = bool(customers) and all(each.lost for each in customers) and not spec.lanes_out
-        costs = [
-            each.terms.lost_cost + for_item(each.terms.price, "") if lost else each.backorder_cost * period
-            for each in customers
-        ]
-        lag = -(-exact(self._lead_times[number]) // exact(period))
-        return PlannedStock(number, lag, spec.holding_cost * period, max(costs, default=0), lost)
-
-    def _ways(self, number: int, place: dict[int, int]) -> list[Way]:
-        """Goods under way cost at least what they would at their source, or a plan would use the road as a store."""
-        layout, ways = self._layout, []
-        for recipe, _ in map(layout.recipes.__getitem__, self._supply.ways_to_make(number)):
-            process, runs = recipe.process, 1 / recipe.process.good_share
-            uses = 1 if process.rework else runs
-            takes = tuple((place[taken], float(rate) * uses) for taken, rate in recipe.takes if taken in place)
-            gives = tuple((place[given], float(rate) * uses) for given, rate in recipe.gives if given in place)
-            held = sum(layout.stocks[taken].holding_cost * float(rate) for taken, rate in recipe.takes)
-            load = process.time_per_unit.expected if process.time_per_unit else 0
-            load += recipe.time.expected * UNIT / recipe.batch.max if recipe.batch.max < NEVER else 0
-            load *= runs * (self._workshops[recipe.workshop].machines is not None)
-            cost = process.unit_cost * runs + held * recipe.time.expected
-            ways.append(Way(place[number], cost, takes, gives, recipe.workshop, load))
-        if lanes := self._lanes(number):
-            cost, draws = 0.0, defaultdict[int, float](float)
-            for lane, share in ((self._linker.lanes[lane], share) for lane, share in lanes):
-                link, supplier = self._linker.links[lane.link], layout.stocks[lane.supplier]
-                held = max(link.holding_cost, supplier.holding_cost) * link.lead_time.expected
-                price = 0 if lane.supplier in place else for_item(link.terms.price, supplier.item)
-                cost += share * (price + link.transport_cost + held)
-                if lane.supplier in place:
-                    draws[place[lane.supplier]] += share
-            ways.append(Way(place[number], cost, tuple(draws.items())))
-        return ways
-
-    @staticmethod
-    def _machine_time(workshop: WorkshopSpec, period: float) -> float:
-        time, running = (workshop.machines or 0) * period / (1 + workshop.failure.rate), workshop.running
-        if running.shifts:
-            time *= sum(end - start for start, end in running.shifts.hours) / running.shifts.period.multiple(1)
-        if running.breakdowns:
-            between, repair = (value.expected for value in running.breakdowns)
-            time *= between / (between + repair)
-        return time

@@ -95,6 +95,8 @@ class Supply:
     def _follow(self, downstream_first: list[int]) -> None:
         layout = self._layout
         asks, units, one_off = ([0.0] * len(layout.stocks) for _ in range(3))
+        self.units = units
+        """Asked of each stock in a run."""
         waited_for: set[int] = set()  # stocks for which someone will wait if they are empty
         bought_once = {order.stock: where for order, where in layout.orders if order.quantity.expected}
         for customers, where in layout.customers:

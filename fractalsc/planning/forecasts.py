@@ -1,6 +1,7 @@
 """Forecasts that are revised over time. Each source is asked once in every period, for that one and those ahead."""
 
 import math
+from bisect import bisect_left
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count
@@ -43,17 +44,19 @@ def _totals(customers: Iterator[tuple[int, int]], every: int) -> Iterator[float]
 
 
 def tabled(issues: Sequence[Issue], every: int, periods: int) -> Source:
-    """The newest issue for each time. After the last time that has one, its rate goes on."""
-    coming, known = deque(sorted(issues)), dict[int, Issue]()
+    """Each issue replaces older ones for the times that it covers. After the last of those, its rate goes on."""
+    coming, rates = deque(sorted(issues)), list[tuple[int, int, float]]()
     for now in count(0, every):
         while coming and coming[0].issued <= now:
-            known[coming[0].start] = coming[0]
-            coming.popleft()
-        last = max(known, default=None)
-        known = {start: issue for start, issue in known.items() if issue.end > now or start == last}
+            _, start, end, quantity = coming.popleft()
+            end = end if end > start else start + every
+            place = bisect_left(rates, start, key=lambda piece: piece[1])
+            around = rates[place : bisect_left(rates, end, key=lambda piece: piece[0])]
+            before = [(first, start, rate) for first, _, rate in around if first < start]
+            after = [(end, last, rate) for _, last, rate in around if last > end]
+            rates[place : place + len(around)] = [*before, (start, end, quantity / (end - start)), *after]
+        rates = [piece for piece in rates[:-1] if piece[1] > now] + rates[-1:]
         edges, so_far = np.arange(periods + 1.0) * every + now, np.zeros(periods + 1)
-        for _, start, end, quantity in known.values():
-            if start < edges[-1]:
-                length = end - start or every
-                so_far += quantity * np.clip((edges - start) / length, 0, None if start == last else 1)
+        for start, end, rate in rates[: bisect_left(rates, edges[-1], key=lambda piece: piece[0])]:
+            so_far += rate * np.clip(edges - start, 0, None if end == rates[-1][1] else end - start)
         yield np.diff(so_far)

@@ -14,7 +14,7 @@ from fractalsc.errors import RunError
 from fractalsc.planning.interface import Decision, Floats, Observation
 from fractalsc.planning.prices import prices
 from fractalsc.policies.planners import Lp
-from fractalsc.units import UNIT
+from fractalsc.units import LARGEST, UNIT
 
 
 class Program:
@@ -37,7 +37,7 @@ class Program:
             [  # releases, safe, spare, owed, lost, overflow
                 [self._flows(), change, change, -change, -sparse.eye_array(count * periods), None],
                 [sparse.kron(self._loads, now), None, None, None, None, None],
-                [None, held, held, None, None, overflow],
+                [held @ self._early(), held, held, None, None, overflow],
             ],
             format="csc",
         )
@@ -54,6 +54,17 @@ class Program:
                 entries += [(stock * periods + t + later, number * periods + t, rate) for t in range(periods - later)]
         return _matrix(entries, len(plan.stocks) * periods, len(plan.ways) * periods)
 
+    def _early(self) -> sparse.csr_array:
+        """What is in a storage at the end of a period, though it counts only from the next."""
+        plan, periods = self._plan, self._plan.periods
+        entries = [
+            (way.stock * periods + t + stock.lag - 1, number * periods + t, stock.early)
+            for number, way in enumerate(plan.ways)
+            if (stock := plan.stocks[way.stock]).early
+            for t in range(periods - stock.lag + 1)
+        ]
+        return _matrix(entries, len(plan.stocks) * periods, len(plan.ways) * periods)
+
     def _storages(self, blueprint: Blueprint) -> tuple[sparse.csr_array, Floats]:
         specs = [blueprint.stocks[stock.number] for stock in self._plan.stocks]
         used = {spec.storage for spec in specs}
@@ -68,14 +79,10 @@ class Program:
         return _matrix(sizes, len(room), len(specs)), np.array(list(room.values()))
 
     def _price(self, sizes: sparse.csr_array) -> Floats:
-        """A unit short of the safety stock costs half of what one owed does, so customers come first."""
         plan, price = self._plan, prices(self._plan)
-        flat, shortage = np.ones(plan.periods), np.outer(price.shortage, [*[1] * (plan.periods - 1), price.last])
-        releases = np.outer([way.cost / price.scale for way in plan.ways], flat)
-        lost = np.outer(price.shortage, flat)
-        overflow = np.full(len(self._room) * plan.periods, 2 * shortage.max() / sizes.data.min(initial=1))
-        safe = np.where(self._lost, lost / plan.periods, shortage) / 2
-        parts = releases, -safe, np.outer(price.holding, flat), shortage, lost, overflow
+        releases = np.repeat([way.cost / price.scale for way in plan.ways], plan.periods)
+        overflow = np.full(len(self._room) * plan.periods, 2 * price.lost.max() / sizes.data.min(initial=1))
+        parts = releases, -price.unsafe, price.holding, price.owed, price.lost, overflow
         return np.concatenate([part.ravel() for part in parts])
 
     def observe(self, observation: Observation) -> None:
@@ -108,7 +115,8 @@ class Program:
                 else "check for extreme costs or quantities"
             )
             raise RunError(f"the solver failed: {solution.message}; {remedy}")
-        return Decision(np.maximum(0, self._release_of @ solution.x[: len(plan.ways) * plan.periods : plan.periods]))
+        first = solution.x[: len(plan.ways) * plan.periods : plan.periods]
+        return Decision(np.clip(self._release_of @ first, 0, LARGEST))
 
     def _machine_time(self) -> Floats:
         """What the orders that already wait leave of each period."""

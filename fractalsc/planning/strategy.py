@@ -31,7 +31,7 @@ class Strategy:
         return np.asarray((self._requirements.of(demand) * self._covered).sum(axis=-1))
 
     def observe(self, observation: Observation) -> None:
-        if self._last:
+        if self._last and self._last.time:  # the first forecast may be a mere placeholder
             self._recent.append(observation.demanded - self._last.demanded)
             self._forecasts.appendleft(self._over_cover(self._last.forecast))
             self._actuals.appendleft(np.zeros(0))

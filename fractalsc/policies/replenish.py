@@ -170,6 +170,7 @@ class Anchor(Policy):
 class Planned(Policy):
     """Orders only what the `planning` around it releases."""
 
+    lead_time: Amount | None = None
     trigger = -NEVER
 
     def order(self, position: int, situation: Situation) -> int:

@@ -53,7 +53,7 @@ def number(value: float, kpi: str = "") -> str:
 
 def headline(results: Results) -> list[tuple[str, str]]:
     """The chain's KPIs that say something."""
-    values = _wide(results, ["chain"]).iloc[0].to_dict()
+    values = wide(results, ["chain"]).iloc[0].to_dict()
     names = [
         "fill_rate",
         "mean_stock",
@@ -80,13 +80,13 @@ def members(results: Results, most: int, kpis: list[str]) -> Table:
     paths = sorted(depths, key=depths.__getitem__)
     deepest = max(1, depths[paths[most]] - 1) if len(paths) > most else len(paths)
     paths = [path for path in depths if depths[path] <= deepest][:most]
-    wide = _wide(results, paths)
-    columns = [name for name in kpis if wide[name].notna().any() and (wide[name].any() or is_share(name))]
-    rows = [(path, depths[path], [number(wide[name][path], name) for name in columns]) for path in paths]
+    values = wide(results, paths)
+    columns = [name for name in kpis if values[name].notna().any() and (values[name].any() or is_share(name))]
+    rows = [(path, depths[path], [number(values[name][path], name) for name in columns]) for path in paths]
     return Table([LABELS[name] for name in columns], rows, len(depths) - len(paths))
 
 
-def _wide(results: Results, paths: list[str]) -> pd.DataFrame:
+def wide(results: Results, paths: list[str]) -> pd.DataFrame:
     kpis = results.kpis
     kpis = kpis[kpis["scope"].isin(paths) & kpis["item"].isna()]
     return kpis.pivot(index="scope", columns="kpi", values="value").reindex(columns=list(LABELS))

@@ -1,13 +1,10 @@
-"""Writing the folder of a run or an experiment: its tables, its charts, and one self-contained report."""
+"""Writing the folder of a run or an experiment: its tables, its charts and its report."""
 
-import base64
 import re
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
-import jinja2
 from matplotlib.figure import Figure
 
 from fractalsc.errors import InputError
@@ -15,8 +12,8 @@ from fractalsc.experiment.records import FILE, open_records
 from fractalsc.experiment.results import ExperimentResults
 from fractalsc.experiment.tables import write_tables as write_experiment_tables
 from fractalsc.files import replacing, write_bytes
-from fractalsc.report import digest
 from fractalsc.report.charts import charts_of, draw, every_chart
+from fractalsc.report.pages import Picture, experiment_report, pictures, run_report
 from fractalsc.report.study import Study
 from fractalsc.report.style import render
 from fractalsc.report.view import View
@@ -27,16 +24,8 @@ from fractalsc.results.store import write_tables
 def save_run(results: Results, folder: Path, svg: bool) -> Path:
     earlier = (folder / "run.json").is_file()
     write_tables(results, folder)
-    return write_page(
-        folder / "report.html",
-        "run.html",
-        run=results.run,
-        facts=digest.facts(results),
-        headline=digest.headline(results),
-        stall=digest.stall(results, 200),
-        members=digest.members(results, 150, list(digest.LABELS)),
-        charts=_all_charts(View(results), folder, svg, earlier),
-    )
+    write_bytes(folder / "report.html", run_report(results, _all_charts(View(results), folder, svg, earlier)))
+    return folder / "report.html"
 
 
 def save_experiment(results: ExperimentResults, folder: Path, svg: bool) -> Path:
@@ -49,18 +38,28 @@ def save_experiment(results: ExperimentResults, folder: Path, svg: bool) -> Path
             if theirs.digest() != ours.digest():
                 raise InputError.at(str(folder), "this folder holds other records, which would be lost; choose another")
     write_experiment_tables(results, folder)
-    study, failures = Study(results), results.failures.to_dict("records")
-    charts = _all_charts(study, folder, svg, earlier)
-    return write_page(folder / "report.html", "experiment.html", study=study, failures=failures, charts=charts)
+    study = Study(results)
+    write_bytes(folder / "report.html", experiment_report(study, _all_charts(study, folder, svg, earlier)))
+    return folder / "report.html"
 
 
-def _all_charts(subject: View | Study, folder: Path, svg: bool, earlier: bool) -> list[tuple[str, str | None, bytes]]:
-    """Each chart's name, caption and picture. Charts of `earlier` results go, as they would pass for these."""
+def _all_charts(subject: View | Study, folder: Path, svg: bool, earlier: bool) -> list[Picture]:
+    """Charts of `earlier` results go, as they would pass for these."""
     charts, written = charts_of(subject), write_charts(every_chart(subject), folder, svg)
     for path in (folder / f"{name}.{extension}" for name in charts for extension in ("png", "svg")):
         if earlier and path not in written:
             path.unlink(missing_ok=True)
     return [(path.stem, charts[path.stem].__doc__, data) for path, data in written.items() if path.suffix == ".png"]
+
+
+def saved_pictures(study: Study) -> list[Picture]:
+    """From the experiment's folder, unless runs were added after they were drawn."""
+    records, charts = study.results._path, charts_of(study)
+    report = records.with_name("report.html")
+    if not report.is_file() or report.stat().st_mtime < records.stat().st_mtime:
+        return pictures(study)
+    files = ((name, records.with_name(f"{name}.png")) for name in charts)
+    return [(name, charts[name].__doc__, file.read_bytes()) for name, file in files if file.is_file()]
 
 
 def redraw(subject: View | Study, folder: Path, charts: Sequence[str], kpis: Sequence[str], svg: bool) -> list[Path]:
@@ -85,10 +84,3 @@ def write_charts(figures: Iterator[tuple[str, Figure]], folder: Path, svg: bool)
     for text in dict.fromkeys(fonts if re.match("Glyph|Matplotlib currently", text) else text for text in texts):
         warnings.warn(text, stacklevel=3)
     return written
-
-
-def write_page(path: Path, template: str, **values: Any) -> Path:
-    pages = jinja2.Environment(loader=jinja2.PackageLoader("fractalsc.report"), autoescape=True, trim_blocks=True)
-    pages.filters["base64"] = lambda data: base64.b64encode(data).decode()
-    write_bytes(path, pages.get_template(template).render(values).encode())
-    return path

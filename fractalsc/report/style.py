@@ -1,7 +1,9 @@
 """The look of all charts, and users' names made safe for them."""
 
 import io
-from contextlib import AbstractContextManager
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -29,6 +31,7 @@ STATES = {
 }
 DISRUPTED = "#fbe3d6"
 WIDTH, DPI = 9.0, 160
+_DRAWING = threading.RLock()  # Matplotlib's settings are global
 
 
 class Chart(Figure):
@@ -58,8 +61,10 @@ def _settings() -> dict[Any, Any]:
     }
 
 
-def styled() -> AbstractContextManager[None]:
-    return matplotlib.rc_context({**_settings(), "font.family": list(FAMILIES)})
+@contextmanager
+def styled() -> Iterator[None]:
+    with _DRAWING, matplotlib.rc_context({**_settings(), "font.family": list(FAMILIES)}):
+        yield
 
 
 def render(figure: Figure, extension: str, dpi: int = DPI) -> bytes:

@@ -20,13 +20,21 @@ def cell(value: object) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",\r\n]', text) else text
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
+def _safe(table: pd.DataFrame) -> pd.DataFrame:
     safe = {}
     for name in table.select_dtypes(exclude="number"):
         if risky := {text: f"'{text}" for text in table[name].unique() if isinstance(text, str) and _RISKY.match(text)}:
             safe[str(name)] = table[name].replace(risky)
+    return table.assign(**safe)
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    return _safe(table).to_csv(index=False, lineterminator="\n")
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
     with replacing(path) as draft:
-        table.assign(**safe).to_csv(draft, index=False, lineterminator="\n")
+        _safe(table).to_csv(draft, index=False, lineterminator="\n")
 
 
 def read_csv(path: Path, text_columns: Collection[str]) -> pd.DataFrame:

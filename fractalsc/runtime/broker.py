@@ -145,7 +145,10 @@ class Broker:
         for name, given in decision._asdict().items():
             if given is not None:
                 shape = getattr(seen, name).shape
-                values = np.asarray(given, float)
+                try:
+                    values = np.asarray(given, float)
+                except (TypeError, ValueError):
+                    values = np.array(np.nan)
                 if values.shape not in (shape, ()) or not (np.abs(values) <= LARGEST).all():
                     raise RunError(f"its {name} will not do; give finite numbers in an array of the shape {shape}")
                 changes[name] = np.maximum(0, np.broadcast_to(values, shape))

@@ -47,9 +47,7 @@ class Cluster(ExitStack):
         try:
             import distributed
         except ImportError:
-            raise InputError.at(
-                "cluster", 'this needs Dask; install it with: pip install "fractalsc[cluster]"'
-            ) from None
+            raise InputError.extra("cluster", "this needs Dask", "cluster") from None
         with ExitStack() as stack, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Mismatched versions")  # those that matter are checked below
             try:

@@ -72,9 +72,9 @@ class Host:
         self._events = 0
         self._busy = 0.0
         self._elements: list[ElementAgent] = []
-        self._ledgers: list[Ledger] = []
+        self.ledgers: list[Ledger] = []
         self._books = [self._populate(domain) for domain in self.domains.values()]
-        for ledger in self._ledgers:
+        for ledger in self.ledgers:
             if isinstance(ledger, WorkLedger):
                 ledger.room = job.spans
         self._steered: dict[int, Steering] = {}
@@ -108,7 +108,7 @@ class Host:
         for node in job.cut.sites[domain.number] if blueprint.stock_sd else ():
             stocks = self.organisations[node].stocks.values()
             ledgers += [LevelLedger(stock.number, held=stock.held) for stock in stocks if stock.spec.opening]
-        self._ledgers += ledgers
+        self.ledgers += ledgers
         books = Books(ledgers, blueprint.warmup, blueprint.horizon or NEVER, job.grid)
         domain.observer = books.catch_up
         domain.tracer = self._note if job.trace else None
@@ -122,7 +122,7 @@ class Host:
         self._trace.append((domain.now, domain.number, what))
 
     def begin(self, groups: Sequence[Group]) -> Report:
-        self._folder = Folder(self._ledgers, groups)
+        self._folder = Folder(self.ledgers, groups)
         return self._report(self.domains.values(), [])
 
     def advance(self, grant: Grant, mail: list[Envelope]) -> Report:
@@ -194,7 +194,7 @@ class Host:
             [column for books in self._books for column in books.series(ends)],
             self._folder.moments,
             [entry for books in self._books for entry in books.delivery_times()],
-            [span for ledger in self._ledgers if isinstance(ledger, WorkLedger) for span in ledger.spans],
+            [span for ledger in self.ledgers if isinstance(ledger, WorkLedger) for span in ledger.spans],
             [order for element in self._elements for order in element.open_orders()],
         )
 

@@ -70,8 +70,7 @@ def sheets(data: bytes, file: str) -> dict[str, list[Row]]:
     try:
         from python_calamine import CalamineWorkbook
     except ImportError:
-        remedy = 'install it with: pip install "fractalsc[excel]", or save the sheet as CSV'
-        raise InputError.at(file, f"reading a workbook needs python-calamine; {remedy}") from None
+        raise InputError.extra(file, "reading a workbook needs python-calamine", "excel") from None
     try:
         if data.startswith(b"PK"):
             _check_size(zipfile.ZipFile(io.BytesIO(data)), file)

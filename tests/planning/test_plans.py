@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import fractalsc
+from fractalsc.blueprint.plans import Issue
 from fractalsc.planning import program
+from fractalsc.planning.forecasts import tabled
 
 from support import events, load, refused, run, same_kpis, timed
 
@@ -140,6 +142,48 @@ def test_a_sub_chain_plans_for_itself_from_the_demand_that_it_has_seen():
     results = run(pattern)
     assert set(results.plans["scope"]) == {"depot.s"}
     assert results.plans["release"].iloc[-1] == 7
+
+
+def daily(storage=None, line=None, lead_time=3):
+    """Ten a day, planned by the week."""
+    pattern = plant([0] * 140, storage, {"batch": None, **(line or {})}, {"quantity": 10}, every=7, periods=None)
+    pattern["chain"]["links"][0]["lead_time"] = lead_time
+    return pattern | {"warmup": 91}
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        {"time": 0},
+        {"time": 7},
+        {"time": 0, "time_per_unit": 1, "machines": 20},
+        {"time": 3, "machines": "unlimited", "shifts": {"period": 1, "hours": [[0, 0.3]]}},
+        {"time": 7, "machines": "unlimited", "yield": 0.95},
+    ],
+)
+def test_the_planned_lead_time_allows_for_all_that_lengthens_production(line):
+    assert run(daily(line=line)).kpi("fill_rate") > 0.99
+
+
+def test_goods_that_come_early_do_not_choke_a_shared_storage():
+    pattern = daily()
+    pattern["chain"]["storage"] = {"s": {"stock": {"m": 0, "x": 0}, "capacity": 200}}
+    assert run(pattern).kpi("served") >= 490
+
+
+def test_lost_sales_count_for_more_than_a_suppliers_safety_stock():
+    pattern = weekly(0.99, {"error": 0.3}, 80)
+    pattern["chain"]["parts"]["shop"]["demand"]["customers"][0] |= {"shortage": "lost", "price": 15}
+    pattern["chain"]["links"][0]["price"] = 10
+    depot = run(pattern).plans.query("scope == 'depot.s' and time > 30")
+    assert (depot["stock"] < 0.7 * depot["safety_stock"]).any()
+
+
+def test_a_newer_issue_replaces_only_the_times_that_it_covers():
+    monthly, weekly_row = [Issue(0, 0, 28, 280), Issue(0, 28, 56, 560)], Issue(7, 14, 21, 7)
+    source = tabled([*monthly, weekly_row], 7, 9)
+    assert list(next(source)) == pytest.approx([70] * 4 + [140] * 5)
+    assert list(next(source)) == pytest.approx([70, 7, 70] + [140] * 6)
 
 
 def test_plans_are_the_same_on_any_cut_and_when_stepped():

@@ -1,0 +1,124 @@
+"""Looking at a model between its rounds. It only reads, so it changes no KPI."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fractalsc.blueprint.chain import Kind
+from fractalsc.elements.messages import Order, Shipment
+from fractalsc.ledgers.accounts import Gauge, Ledger, PurchaseLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
+from fractalsc.ledgers.sampler import Floats
+from fractalsc.results.rollup import Relation
+from fractalsc.runtime.model import ChainModel
+from fractalsc.units import NEVER, UNIT
+
+_FIGURES: dict[str, tuple[type[Ledger], str, Relation, int]] = {
+    "stock": (StockLedger, "held", "stocks", UNIT),
+    "backlog": (SalesLedger, "backlog", "sales", UNIT),
+    "produced": (RecipeLedger, "produced", "recipes", UNIT),
+    "load": (WorkLedger, "load", "work", UNIT),
+    "filled": (SalesLedger, "filled", "sales", UNIT),
+    "short": (SalesLedger, "short", "sales", UNIT),
+    "ordered": (PurchaseLedger, "ordered", "purchases", UNIT),
+    "received": (PurchaseLedger, "received", "purchases", UNIT),
+    **{state: (WorkLedger, state, "work", 1) for state in ("working", "failed", "waiting", "blocked")},
+}
+_KEPT = ("stock", "backlog", "produced", "load")
+MOST_LINES = 8
+
+
+class Moving(NamedTuple):
+    """An order or a shipment on its way."""
+
+    lane: int
+    is_order: bool
+    due: float
+
+
+class Clock(NamedTuple):
+    """Of a domain. None is never, or not yet."""
+
+    now: float | None
+    next_event: float | None
+    promise: float | None
+
+
+class Watch:
+    def __init__(self, model: ChainModel) -> None:
+        self._model, self._rollup = model, model._rollup
+        self._ledgers = {
+            kind: [each for each in model._host.ledgers if type(each) is kind] for kind in self._rollup.sizes
+        }
+        self._places = {kind: [each.index for each in ledgers] for kind, ledgers in self._ledgers.items()}
+        self._rows: dict[int, dict[str | None, int]] = {}
+        for row, (scope, item) in enumerate(self._rollup.rows):
+            self._rows.setdefault(scope, {})[item] = row
+        self._limited = np.array([stock.opening is not None for stock in self._rollup.blueprint.stocks])
+        self._most = max(100, min(800, 10_000_000 // sum(self._rollup.sizes.values())))
+        self._spacing = 0.0
+        self._samples: list[tuple[float, dict[str, Any]]] = []
+
+    def read(self, name: str) -> Floats:
+        """A figure of every ledger of its kind."""
+        kind, attribute, _, unit = _FIGURES[name]
+        found, values = np.zeros(self._rollup.sizes[kind]), [getattr(each, attribute) for each in self._ledgers[kind]]
+        found[self._places[kind]] = (
+            [each.level for each in values] if values and isinstance(values[0], Gauge) else values
+        )
+        return found * self._limited / unit if name == "stock" else found / unit
+
+    def sample(self) -> None:
+        """Keep today's figures for charts. Once there are many, every other one goes."""
+        now = self._model.now
+        if self._samples and self._model.running and now <= self._samples[-1][0] + self._spacing:
+            return
+        self._samples.append((now, {name: self.read(name).astype(np.float32) for name in _KEPT}))
+        if len(self._samples) > self._most:
+            self._samples, self._spacing = self._samples[::-2][::-1], 1.5 * now / self._most
+
+    def totals(self, name: str, groups: Sequence[Sequence[int]]) -> list[float]:
+        """Now, for each group of scopes. `machines` counts machines and vehicles, and `limited` stocks that are."""
+        if name in ("machines", "limited"):
+            values = self._rollup.capacity if name == "machines" else self._limited * 1.0
+            by_row = self._rollup.sum("work" if name == "machines" else "stocks", values)
+        else:
+            by_row = self._rollup.sum(_FIGURES[name][2], self.read(name))
+        return [float(sum(by_row[self._rows[scope][None]] for scope in group)) for group in groups]
+
+    def curves(self, name: str, scopes: Sequence[int]) -> tuple[list[float], dict[str | None, list[float]]]:
+        """Over time: for each item if they are few, or else for all together."""
+        kind, _, relation, _ = _FIGURES[name]
+        items: list[str | None] = list(dict.fromkeys(item for scope in scopes for item in self._rows[scope] if item))
+        matrix, curves = self._rollup.matrix(relation, self._rollup.sizes[kind]), {}
+        for item in items if 0 < len(items) <= MOST_LINES and name != "load" else [None]:
+            ledgers = matrix[[self._rows[scope][item] for scope in scopes if item in self._rows[scope]]].indices
+            if len(ledgers := ledgers[self._limited[ledgers]] if name == "stock" else ledgers):
+                curves[item] = [round(float(sample[name][ledgers].sum()), 3) for _, sample in self._samples]
+        return [time for time, _ in self._samples], curves
+
+    def moving(self) -> Iterator[Moving]:
+        for domain in self._model._host.domains.values():
+            for time, payload in domain.pending():
+                if isinstance(payload, Order | Shipment):
+                    yield Moving(payload.lane, isinstance(payload, Order), time / UNIT)
+
+    def clocks(self) -> tuple[float | None, list[Clock]]:
+        """The LBTS, and each domain's clock."""
+
+        def time(ticks: int) -> float | None:
+            return ticks / UNIT if 0 <= ticks < NEVER else None
+
+        general, domains = self._model.general, self._model._host.domains.values()
+        times = zip((domain.now for domain in domains), general.next_events, general.promises, strict=True)
+        return time(min(general.promises)), [Clock(*map(time, each)) for each in times]
+
+
+CHARTED = {
+    Kind.MANUFACTURING: "produced",
+    Kind.DEMAND: "backlog",
+    **dict.fromkeys((Kind.VEHICLE, Kind.FLEET, Kind.PLANNER, Kind.CARRIER), "load"),
+    **dict.fromkeys((Kind.STORAGE, Kind.MEMBER, Kind.SUB_CHAIN), "stock"),
+    Kind.LINK: "backlog",
+}
+"""What the chart of each kind of scope shows, as in the paper's figure 14."""

@@ -1,0 +1,1 @@
+"""The studio: a browser page for editing a pattern, watching it run and comparing results."""

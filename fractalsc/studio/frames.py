@@ -1,0 +1,116 @@
+"""What a scene shows at one moment of a run, as plain values for the page."""
+
+from collections import Counter
+from typing import Any
+
+from fractalsc.blueprint.chain import Blueprint
+from fractalsc.report.digest import number
+from fractalsc.results.results import Results
+from fractalsc.runtime.watch import Watch
+from fractalsc.studio.scene import Node, Scene
+
+MOST_DOTS = 240
+STATES = ("working", "failed", "blocked", "waiting")
+Table = list[list[str]]
+
+
+class Frames:
+    """It remembers the frame before, to scale the bars and to show what passed with no delay."""
+
+    def __init__(self, blueprint: Blueprint, scene: Scene, whole: Node) -> None:
+        self._blueprint, self._scene = blueprint, scene
+        self._rows = [whole, *(node for node in scene.nodes if node.scopes)]
+        self._edge_of = {lane: place for place, edge in enumerate(scene.edges) for lane in edge.lanes}
+        self._peaks = [1e-9] * len(scene.nodes)
+        self._passed: dict[tuple[int, bool], float] = {}
+
+    def drawing(self, watch: Watch, now: float) -> dict[str, Any]:
+        groups = [node.scopes for node in self._scene.nodes]
+        figures = {
+            name: watch.totals(name, groups) for name in ("stock", "limited", "backlog", "load", "machines", *STATES)
+        }
+        self._peaks = list(map(max, self._peaks, figures["stock"]))
+        nodes = [
+            _state(node.kind, {name: values[place] for name, values in figures.items()}, self._peaks[place])
+            for place, node in enumerate(self._scene.nodes)
+        ]
+        return {"nodes": nodes, "dots": self._dots(watch, now), "pulses": self._pulses(watch)}
+
+    def _dots(self, watch: Watch, now: float) -> list[list[Any]]:
+        """[key, edge, whether it is an order, how far it has come]"""
+        dots, on_edge, blueprint = {}, Counter[tuple[int, bool]](), self._blueprint
+        most = max(2, MOST_DOTS // 2 // max(1, len(self._scene.edges)))
+        for lane, is_order, due in sorted(each for each in watch.moving() if each.lane in self._edge_of):
+            link, edge = blueprint.links[blueprint.lanes[lane].link], self._edge_of[lane]
+            length = (link.order_delay if is_order else link.lead_time).expected
+            key = f"{edge} {is_order} {due}"
+            if key not in dots and on_edge[edge, is_order] < min(most, 12):
+                on_edge[edge, is_order] += 1
+                dots[key] = [key, edge, is_order, round(max(0, min(1, 1 - (due - now) / length)), 3) if length else 0]
+        return list(dots.values())
+
+    def _pulses(self, watch: Watch) -> list[list[Any]]:
+        """[edge, whether it is an order] of what has passed since the last frame on a link that takes no time."""
+        pulses, blueprint = [], self._blueprint
+        for is_order, totals in ((True, watch.read("ordered")), (False, watch.read("received"))):
+            for place, edge in ((place, edge) for place, edge in enumerate(self._scene.edges) if edge.lanes):
+                link, total = blueprint.links[blueprint.lanes[edge.lanes[0]].link], totals[edge.lanes].sum()
+                instant = not (link.order_delay if is_order else link.lead_time).expected
+                pulses += [[place, is_order]] * bool(instant and total > self._passed.get((place, is_order), total))
+                self._passed[place, is_order] = total
+        return pulses
+
+    def so_far(self, watch: Watch) -> Table:
+        groups = [node.scopes for node in self._rows]
+        columns = (watch.totals(name, groups) for name in ("filled", "short", "stock", "limited", "backlog"))
+        return [["so far", "demanded", "fill rate", "stock", "backlog"]] + [
+            [
+                node.title,
+                number(filled + short),
+                number(filled / (filled + short), "fill_rate") if filled + short else "-",
+                number(stock) if limited else "-",
+                number(backlog),
+            ]
+            for node, filled, short, stock, limited, backlog in zip(self._rows, *columns, strict=True)
+        ]
+
+    def kpis(self, results: Results) -> Table:
+        """A node of several scopes has their sum, their mean utilisation, and their fill rate by demand."""
+        paths = [[self._blueprint.scopes[scope].path for scope in node.scopes] for node in self._rows]
+        names, kpis = ["demanded", "fill_rate", "mean_stock", "utilisation", "cost_rate"], results.kpis
+        kpis = kpis[
+            kpis["kpi"].isin(names)
+            & kpis["item"].isna()
+            & kpis["scope"].isin({path for each in paths for path in each})
+        ]
+        wide, table = kpis.pivot(index="scope", columns="kpi", values="value").reindex(columns=names), []
+        for node, group in zip(self._rows, paths, strict=True):
+            rows = wide.reindex(group)
+            values = rows.sum(min_count=1)
+            values["utilisation"] = rows["utilisation"].mean()
+            if len(group) > 1 and values["demanded"] > 0:
+                values["fill_rate"] = (rows["fill_rate"] * rows["demanded"]).sum() / values["demanded"]
+            table.append([node.title, *(number(values[name], name) for name in names)])
+        return [["KPIs", "demanded", "fill rate", "mean stock", "utilisation", "cost rate"], *table]
+
+
+def _state(kind: str, figures: dict[str, float], peak: float) -> dict[str, Any]:
+    """A node's line of text, how full it is, and the shares of its machines in each state."""
+    busy, machines = sum(figures[state] for state in STATES), figures["machines"]
+    whole = busy if machines == float("inf") else machines
+    states = [[state, figures[state] / whole] for state in STATES if figures[state]]
+    words = []
+    if kind in ("storage", "member", "sub-chain"):
+        words.append(f"stock {number(figures['stock'])}" if figures["limited"] else "unlimited")
+    if figures["backlog"] or kind == "demand":
+        words.append(f"owes {number(figures['backlog'])}")
+    if kind in ("manufacturing", "fleet", "vehicle", "carrier", "planner"):
+        counts = (state if machines == 1 else f"{figures[state]:,.0f} {state}" for state in STATES if figures[state])
+        words.append(", ".join(counts) or "idle")
+    fill = figures["stock"] / peak if figures["limited"] and kind != "demand" else None
+    return {
+        "text": " · ".join(words),
+        "fill": fill,
+        "states": states if machines else None,
+        "short": figures["backlog"] > 0,
+    }

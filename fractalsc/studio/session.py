@@ -1,0 +1,120 @@
+"""What one page is working on, and what all pages share."""
+
+import asyncio
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple, TypeVar
+
+from fractalsc.results.results import Results
+from fractalsc.studio.checking import Checked, check_text
+from fractalsc.studio.editing import Change, edit
+from fractalsc.studio.scene import Fractal, Group
+from fractalsc.studio.workspace import Draft, Workspace
+
+Result = TypeVar("Result")
+Topic = Literal["text", "checked", "level", "selection", "kept"]
+TYPING_PAUSE = 0.25
+
+
+async def in_thread(work: Callable[..., Result], *arguments: Any) -> Result:
+    """The thread is a daemon, so that long work never holds up Ctrl-C."""
+    done: Future[Result] = Future()
+
+    def run() -> None:
+        if done.set_running_or_notify_cancel():
+            try:
+                done.set_result(work(*arguments))
+            except Exception as error:
+                done.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return await asyncio.wrap_future(done)
+
+
+class Kept(NamedTuple):
+    label: str
+    results: Results
+
+
+@dataclass
+class Studio:
+    workspace: Workspace
+    draft: Draft
+    """The one last worked on, so that reloading the page loses nothing."""
+    kept: list[Kept] = field(default_factory=list)
+    runs: int = 0
+
+
+class Session:
+    def __init__(self, studio: Studio) -> None:
+        self.studio, self.workspace, self.draft = studio, studio.workspace, replace(studio.draft)
+        self.checked = Checked("\0", None, None, ())
+        self.drawn = self.checked
+        """The last check that gave a chain."""
+        self.fractal: Fractal | None = None
+        self.trail: list[Group] = [(0,)]
+        self.selected: Group = (0,)
+        self._listeners: dict[Topic, list[Callable[[], Any]]] = defaultdict(list)
+        self._checking = asyncio.Lock()
+
+    def on(self, topic: Topic, listener: Callable[[], Any]) -> None:
+        self._listeners[topic].append(listener)
+
+    def tell(self, *topics: Topic) -> None:
+        for listener in (listener for topic in topics for listener in self._listeners[topic]):
+            listener()
+
+    async def open(self, draft: Draft) -> None:
+        self.draft, self.fractal = draft, None
+        self.checked = self.drawn = Checked("\0", None, None, ())
+        await self.write(draft.text)
+
+    async def change(self, changes: Sequence[Change]) -> None:
+        async with self._checking:  # one change after another, each on the text that the last one left
+            self.draft.text = await in_thread(edit, self.draft.text, changes)
+        await self.write(self.draft.text)
+
+    async def write(self, text: str, typing: bool = False) -> None:
+        self.draft.text, self.studio.draft = text, self.draft
+        self.tell("text")
+        if typing:
+            await asyncio.sleep(TYPING_PAUSE)
+        if self.draft.text == text:
+            await self.check()
+
+    async def check(self, again: bool = False) -> None:
+        """`again` also reads the files that the text names anew."""
+        async with self._checking:
+            draft = self.draft
+            if self.checked.text == draft.text and not again:
+                return
+            checked = await in_thread(check_text, draft.text, draft.name, self.workspace.folder)
+            fractal = await in_thread(Fractal, checked.chain.blueprint) if checked.chain else None
+            if draft is not self.draft:
+                return
+            self.checked = checked
+            if fractal:
+                self.drawn = checked
+                self.trail = [found for group in self.trail if (found := self._moved(group, fractal))] or [(0,)]
+                self.trail = [group for group in self.trail if fractal.node(group).opens]
+                self.selected, self.fractal = self._moved(self.selected, fractal) or self.trail[-1], fractal
+            self.tell("checked", "level", "selection")
+
+    def _moved(self, group: Group, fractal: Fractal) -> Group:
+        """The same paths in a new version of the chain."""
+        paths = [self.fractal.scopes[scope].path for scope in group] if self.fractal else []
+        return tuple(fractal.number[path] for path in paths if path in fractal.number)
+
+    def go(self, trail: list[Group], selected: Group | None = None) -> None:
+        moved, self.trail, self.selected = trail != self.trail, trail, selected or trail[-1]
+        if moved:
+            self.tell("level")
+        self.tell("selection")
+
+    def keep(self, label: str, results: Results) -> None:
+        self.studio.runs += 1
+        self.studio.kept.append(Kept(f"{self.studio.runs}. {label}", results))
+        self.tell("kept")

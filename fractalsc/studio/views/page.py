@@ -1,0 +1,54 @@
+"""The page: its header, and where each panel stands."""
+
+from pathlib import Path
+
+from nicegui import ui
+
+from fractalsc.studio.session import Session, Studio
+from fractalsc.studio.views.compare import Compare
+from fractalsc.studio.views.editor import Editor
+from fractalsc.studio.views.experiments import Experiments
+from fractalsc.studio.views.files import Files
+from fractalsc.studio.views.forms import Forms
+from fractalsc.studio.views.monitor import Monitor
+from fractalsc.studio.views.network import Network, Tree
+from fractalsc.studio.views.runner import Runner
+from fractalsc.studio.views.widgets import box, tab_bar
+
+
+def show(studio: Studio) -> None:
+    session = Session(studio)
+    ui.colors(primary="#0072b2", negative="#c8420b", positive="#009e73")
+    ui.add_css(Path(__file__).with_name("studio.css"))
+    with box("top across"):
+        ui.label("fractalsc").classes("brand")
+        files = Files(session)
+        views = tab_bar("Model", "Compare", "Experiments").classes("fill").props("indicator-color=light-blue-4")
+        runner = Runner(session, lambda: views.set_value("Model"))
+    with ui.tab_panels(views, value="Model", animated=False).classes("fill").style("padding: 8px"):
+        with ui.tab_panel("Model"), box("across stretch fill"):
+            _model(session, runner, files)
+        with ui.tab_panel("Compare"):
+            Compare(session)
+        with ui.tab_panel("Experiments"):
+            experiments = Experiments(session, lambda: views.set_value("Compare"))
+    views.on_value_change(lambda: experiments.refresh() if views.value == "Experiments" else session.tell("kept"))
+    ui.timer(0, session.check, once=True)
+
+
+def _model(session: Session, runner: Runner, files: Files) -> None:
+    with box("panel down").style("flex: 0 0 34%"):
+        sides = tab_bar("YAML", "Settings", "Params").classes("head").props("align=left active-color=primary")
+        editor = Editor(session, files.save, lambda: sides.set_value("YAML"))
+        editor.text.bind_visibility_from(sides, "value", value="YAML")
+        for name in ("Settings", "Params"):
+            Forms(session, whole_file=name == "Params", tabs=sides, tab=name)
+        editor.list_problems()
+    with box("down fill").style("gap: 8px"):
+        with box("across stretch fill"):
+            with box("panel down").style("flex: 0 0 180px"):
+                Tree(session)
+            with box("panel down fill"):
+                network = Network(session)
+        with box("across stretch").style("flex: 0 0 36%"):
+            Monitor(session, runner, network)

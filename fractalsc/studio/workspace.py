@@ -1,0 +1,118 @@
+"""The folder in which the studio was started. It reads and writes nothing outside, but for bundled files."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import count, islice
+from pathlib import Path
+
+from fractalsc.bundled import bundled, find
+from fractalsc.errors import InputError, Where
+from fractalsc.files import check_fence, read_bytes, replacing
+from fractalsc.pattern import limits
+from fractalsc.pattern.text import read_text
+
+MOST_FOLDERS, MOST_FILES = 2000, 300
+EMPTY = """\
+# Add parts and links with the buttons above the drawing, or write them here.
+format: 1
+time_unit: day
+horizon: 365
+chain:
+"""
+
+
+@dataclass
+class Draft:
+    """The text in the editor."""
+
+    name: str
+    """Its path from the folder, or the name to propose for it."""
+    text: str
+    saved_text: str
+    on_disk: bytes | None = None
+    """The file as it was when last read or written; None if this has no file yet."""
+
+    @property
+    def changed(self) -> bool:
+        return self.text != self.saved_text
+
+
+class Conflict(Exception):
+    """Saving would replace something that the user has not seen."""
+
+
+class Workspace:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder.resolve()
+
+    def inside(self, name: str) -> Path:
+        check_fence(self.folder / name, self.folder, Where(name))
+        return (self.folder / name).resolve()
+
+    def _walk(self) -> Iterator[tuple[Path, list[str]]]:
+        for folder, inner, files in islice(os.walk(self.folder), MOST_FOLDERS):
+            hidden = (".", "__", "node_modules", "site-packages")
+            inner[:] = sorted(name for name in inner if not name.startswith(hidden))
+            yield Path(folder), sorted(files)
+
+    def yaml_files(self, experiments: bool) -> list[str]:
+        """Patterns, or experiment files."""
+        found = []
+        for path in (folder / name for folder, names in self._walk() for name in names):
+            if path.suffix.lower() in (".yaml", ".yml") and path.is_file():
+                with suppress(InputError, OSError), self.inside(str(path)).open("rb") as file:
+                    start = b"\n" + file.read(20_000).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+                    found += [path.relative_to(self.folder).as_posix()] * ((b"\npattern:" in start) == experiments)
+            if len(found) == MOST_FILES:
+                break
+        return found
+
+    def stored_results(self) -> list[str]:
+        found = (folder for folder, names in self._walk() if {"run.json", "records.sqlite"} & set(names))
+        return [folder.relative_to(self.folder).as_posix() for folder in islice(found, MOST_FILES)]
+
+    def results_folder(self, name: str) -> Path:
+        folder = self.inside(name)
+        for path in folder.iterdir() if folder.is_dir() else ():
+            check_fence(path, self.folder, Where(f"{name}/{path.name}"))
+        return folder
+
+    def free_folder(self, stem: str) -> str:
+        names = (f"results/{stem}" + (f"-{number}" if number > 1 else "") for number in count(1))
+        return next(name for name in names if not os.path.lexists(self.folder / name))
+
+    def open(self, name: str, built_in: bool = False) -> Draft:
+        """A file below the folder, or else a bundled pattern."""
+        if built_in or (name in bundled() and not os.path.isfile(self.folder / name)):
+            text = read_text(bundled()[name], [])
+            return Draft(f"{name}.yaml", text, text)
+        path = find(str(self.inside(name).relative_to(self.folder)), self.folder)
+        if not path.is_file():
+            raise InputError.at(name, "this is not a regular file; choose a pattern")
+        data, text = self._read(path), read_text(path, [])
+        return Draft(path.relative_to(self.folder).as_posix(), text, text, data)
+
+    @staticmethod
+    def _read(path: Path) -> bytes:
+        return read_bytes(path, limits.FILE_BYTES, "choose another")
+
+    def save(self, draft: Draft, name: str, overwrite: bool = False) -> None:
+        name = name.strip().replace("\\", "/")
+        path = self.inside(name if Path(name).suffix else f"{name}.yaml")
+        if path.suffix.lower() not in (".yaml", ".yml") or not name or (path.exists() and not path.is_file()):
+            raise InputError.at(name or "the name", "a pattern is a file that ends in .yaml; choose such a name")
+        name, found = path.relative_to(self.folder).as_posix(), self._read(path) if path.exists() else None
+        ours = draft.on_disk if name == draft.name else None
+        if found is not None and found != ours and not overwrite:
+            raise Conflict(
+                f"{name} exists already." if ours is None else f"{name} has changed on disk since you opened it."
+            )
+        data = draft.text.replace("\n", "\r\n" if b"\r" in (ours or b"") else "\n").encode(errors="replace")
+        with replacing(path) as part:
+            part.write_bytes(data)
+            if found is not None:
+                shutil.copymode(path, part)
+        draft.name, draft.saved_text, draft.on_disk = name, draft.text, data

@@ -1,0 +1,122 @@
+"""The studio's files, edits, drawings and runs, without a browser."""
+
+import random
+import re
+import socket
+import sys
+
+import pytest
+
+import fractalsc
+from fractalsc.bundled import bundled
+from fractalsc.errors import Problems
+from fractalsc.experiment.plan import read_plan
+from fractalsc.pattern.reader import read_yaml
+from fractalsc.studio import settings
+from fractalsc.studio.checking import check_text
+from fractalsc.studio.editing import edit
+from fractalsc.studio.frames import Frames
+from fractalsc.studio.live import LiveRun
+from fractalsc.studio.scene import MOST, Fractal
+from fractalsc.studio.workspace import Conflict, Draft, Workspace
+
+from generators import pattern
+from support import SHOP, call, load, same_kpis, wait_until
+
+NAMES = sorted(bundled().keys() - {"library"})
+
+
+@pytest.fixture
+def workspace(tmp_path, monkeypatch):
+    (tmp_path / "work").mkdir()
+    (tmp_path / "secret.yaml").write_text(SHOP)
+    (tmp_path / "secret.csv").write_text("x\n1\n")
+    (tmp_path / "work" / "up").symlink_to(tmp_path)
+    monkeypatch.chdir(tmp_path / "work")
+    return Workspace(tmp_path / "work")
+
+
+@pytest.mark.parametrize("way", ["../", "up/", "absolute"])
+def test_nothing_outside_the_folder_is_read_or_written(workspace, way):
+    way = f"{workspace.folder.parent}/" if way == "absolute" else way
+    (workspace.folder / "e.yaml").write_text(f"pattern: {way}secret.yaml")
+    for attempt in (
+        lambda: workspace.open(f"{way}secret.yaml"),
+        lambda: workspace.save(Draft("a.yaml", "", ""), f"{way}new.yaml"),
+        lambda: workspace.results_folder(f"{way}out"),
+        lambda: read_plan("e.yaml", workspace.folder),
+    ):
+        with pytest.raises(fractalsc.InputError, match="outside the folder"):
+            attempt()
+    table = f"{{dist: empirical, file: {way}secret.csv, column: x}}"
+    for text in (
+        f"include: {way}secret.yaml\n{SHOP}",
+        f"include: {way}none.yaml\n{SHOP}",
+        SHOP.replace("=lead", table),
+    ):
+        (problem,) = check_text(text, "a.yaml", workspace.folder).problems
+        assert "outside the folder" in problem.text
+    assert not check_text(f"include: library\n{SHOP}", "a.yaml", workspace.folder).problems
+    assert workspace.yaml_files(experiments=False) == []
+
+
+def test_saving_asks_before_it_replaces_anything_unseen(workspace):
+    file = workspace.folder / "a.yaml"
+    file.write_bytes(b"name: a\r\n")
+    draft = workspace.open("a.yaml")
+    draft.text += "horizon: 1\n"
+    workspace.save(draft, "a.yaml")
+    assert file.read_bytes() == b"name: a\r\nhorizon: 1\r\n"
+    file.write_text("other")
+    for unaware in (draft, workspace.open("starter")):
+        with pytest.raises(Conflict):
+            workspace.save(unaware, "a")
+    assert file.read_text() == "other"
+    with pytest.raises(fractalsc.InputError, match=r"ends in \.yaml"):
+        workspace.save(draft, "script.py")
+
+
+def test_an_edit_changes_one_line_and_keeps_spellings():
+    text = "a:   {NO: 010, 007: 1e3}    # one\nb: [x,\n    y]\nc:\n    # two\n    d: 1  # three\n    e: 2\n"
+    assert edit(text, [(("c", "e"), "=max(1, n)")]) == text.replace("e: 2", "e: '=max(1, n)'")
+    assert "NO: 010, 007: 5}" in edit(text, [(("a", "007"), 5)])
+    assert re.findall("# .*", edit(text, [(("c", "d"), None)])) == ["# one", "# two", "# three"]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_level_is_drawn_and_every_form_edits_its_own_value(name, tmp_path):
+    text = bundled()[name].read_text()
+    checked = check_text(text, "a.yaml", tmp_path)
+    fractal, levels, fields = Fractal(checked.chain.blueprint), [(0,)], {}
+    for level in levels:
+        scene = fractal.scene(level)
+        assert len(set(scene.places)) == len(scene.nodes) <= MOST + 4
+        levels += [node.scopes for node in scene.nodes if node.opens]
+    for scope in fractal.number.values():
+        sections = settings.sections(checked.document, checked.chain, scope)
+        fields |= {field.keys: field for section in sections for field in section.fields}
+    for way in random.Random(1).sample(sorted(fields, key=str), 3):
+        edited = edit(text, [(way, 77)])
+        assert settings.written_at(read_yaml(edited, "", Problems()), way) == 77
+        assert re.findall("# .*", edited) == re.findall("# .*", text)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_run_that_is_stepped_and_watched_has_the_same_kpis(seed):
+    chain = load(pattern(seed))
+    fractal, live = Fractal(chain._blueprint), LiveRun(chain, seed, 0.2, paused=True)
+    wait_until(lambda: live.now > 0)
+    with live.held() as watch:
+        frames = Frames(chain._blueprint, fractal.scene((0,)), fractal.node((0,)))
+        assert frames.drawing(watch, live.now)["nodes"]
+        assert watch.totals("stock", [(0,)]) == [pytest.approx(watch._model.agent("chain").on_hand())]
+    live.paused = False
+    same_kpis(wait_until(lambda: live.results), chain.run(seed))
+
+
+def test_a_taken_port_and_a_missing_extra_are_told(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert "choose another" in call("studio", "--port", taken.getsockname()[1]).stderr
+    monkeypatch.setitem(sys.modules, "nicegui", None)
+    assert 'pip install "fractalsc[studio]"' in call("studio").stderr

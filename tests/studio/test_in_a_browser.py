@@ -1,0 +1,257 @@
+"""The studio, used in headless Chromium as a user would."""
+
+import csv
+import http.client
+import io
+import json
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import psutil
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from support import CASES, COMMAND, call, wait_until
+
+CHAIN = """\
+# My own note.
+horizon: 60
+params: {level: 30}   # a knob
+chain:
+  parts:
+    depot:
+      storage: {rack: {stock: {"<b>tea</b>": =level}}}   # keep   this
+  links:
+    - {from: outside, to: depot, lead_time: 2}
+"""
+SHOTS = os.environ.get("FRACTALSC_SCREENSHOTS")
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("studio") / "work"
+    folder.mkdir()
+    shutil.copy(CASES / "tree.yaml", folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def server(folder):
+    with subprocess.Popen(
+        [*COMMAND, "studio", "--no-browser", "--port", "0"],
+        cwd=folder,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        env={name: value for name, value in os.environ.items() if not name.startswith("PYTEST")},
+    ) as process:
+        try:
+            yield process, int(re.search(r":(\d+)/", process.stdout.readline())[1])
+        finally:
+            process.terminate()
+        assert process.stderr.read() == ""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = os.environ.get("CHROMIUM") or next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if path is None and not os.environ.get("CI"):
+        pytest.skip("no Chromium is on the PATH or in $CHROMIUM")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture(scope="module")
+def context(browser):
+    expect.set_options(timeout=40_000)
+    return browser.new_context(viewport={"width": 1366, "height": 768})
+
+
+@pytest.fixture
+def page(context, server, request):
+    page, faults, home = context.new_page(), [], f"http://127.0.0.1:{server[1]}/"
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("request", lambda asked: asked.url.startswith((home, "data:", "blob:")) or faults.append(asked.url))
+    page.goto(home)
+    expect(page.locator(".problems > *").first).to_be_visible()
+    yield page
+    if SHOTS:
+        page.screenshot(path=Path(SHOTS, f"{request.node.name}.png"))
+    page.close()
+    assert faults == []
+
+
+def press(page, name):
+    within = page.get_by_role("dialog").last if page.get_by_role("dialog").count() else page
+    within.get_by_role("button", name=name, exact=True).last.click()
+
+
+def tab(page, name):
+    page.get_by_role("tab", name=name).click()
+
+
+def choose(page, label, option):
+    page.get_by_label(label, exact=True).click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def closed(page):
+    expect(page.get_by_role("dialog")).to_have_count(0)
+
+
+def open_file(page, name):
+    changed = "●" in page.locator(".file-name").inner_text()
+    press(page, "Open")
+    page.get_by_role("dialog").get_by_text(name, exact=True).click()
+    if changed:
+        page.get_by_role("button", name="Discard them").click()
+    closed(page)
+
+
+def node(page, name):
+    return page.locator(f'.node[data-name="{name}"]')
+
+
+def chart(page):
+    return page.evaluate(
+        "getElement(document.querySelector('.live-chart')).chart.getOption().series.map(each => each.data)"
+    )
+
+
+def download(page, name):
+    with page.expect_download() as saved:
+        press(page, name)
+    return Path(saved.value.path()).read_text("utf-8")
+
+
+def test_open_break_mend_build_save_run_and_compare(page, folder):
+    file = folder / "mine.yaml"
+    file.write_text(CHAIN)
+    open_file(page, "mine.yaml")
+    expect(node(page, "depot")).to_be_visible()
+
+    page.locator(".cm-line", has_text="horizon").click()
+    page.keyboard.press("End")
+    page.keyboard.type("x")
+    expect(page.locator(".cm-line.faulty")).to_have_text("horizon: 60x")
+    expect(page.locator(".problem")).to_contain_text("Line 2: `horizon` is '60x'")
+    page.keyboard.press("Backspace")
+    expect(page.locator(".sound")).to_be_visible()
+
+    press(page, "Add part")
+    choose(page, "pattern", "retailer")
+    expect(page.get_by_label("name", exact=True)).to_have_value("retailer")
+    page.get_by_label("sales", exact=True).fill("7")
+    press(page, "Add")
+    closed(page)
+    expect(node(page, "retailer")).to_be_visible()
+    expect(page.locator(".problem")).to_contain_text("nobody can supply <b>tea</b>")
+    press(page, "Add link")
+    page.get_by_label("order_delay").fill("1")
+    press(page, "Add")
+    closed(page)
+    expect(page.locator(".sound")).to_be_visible()
+
+    node(page, "depot").click()
+    tab(page, "Settings")
+    page.get_by_label("holding_cost").fill("0.5")
+    page.keyboard.press("Enter")
+    tab(page, "YAML")
+    expect(page.locator(".cm-content")).to_contain_text("holding_cost: 0.5")
+
+    file.write_text(CHAIN + "# changed elsewhere\n")
+    press(page, "Save")
+    expect(page.get_by_role("dialog")).to_contain_text("has changed on disk")
+    assert "elsewhere" in file.read_text()
+    press(page, "Overwrite")
+    closed(page)
+    assert all(comment in file.read_text() for comment in ("# My own note.", "30}   # a knob", "# keep   this"))
+
+    page.get_by_label("seed").fill("5")
+    node(page, "retailer").click()
+    press(page, "Step")
+    expect(page.locator(".clock")).to_have_text("Paused at time 1.0")
+    expect(page.locator(".chart-title")).to_have_text("retailer: units on hand")
+    tab(page, "Domains")
+    expect(page.locator(".clocks tbody tr")).to_have_count(2)
+    expect(page.locator(".lbts")).to_contain_text("LBTS")
+    first = wait_until(lambda: chart(page))
+    press(page, "Run")
+    expect(page.locator(".dot").first).to_be_attached()
+    wait_until(lambda: len({value for _, value in chart(page)[0]}) > len({value for _, value in first[0]}))
+    page.get_by_role("slider").press("End")
+    expect(page.locator(".clock")).to_have_text("Done at time 60.0")
+    assert page.locator("b").count() == 0
+
+    tab(page, "Params")
+    page.get_by_label("level").fill("300")
+    page.keyboard.press("Enter")
+    expect(page.locator(".clock")).to_have_text("")
+    press(page, "Run")
+    expect(page.locator(".clock")).to_have_text("Done at time 60.0")
+    tab(page, "Compare")
+    expect(page.locator(".comparison tr", has_text="param level")).to_have_text(re.compile("30300$"))
+    kpis = csv.DictReader(io.StringIO(download(page, "KPIs")))
+    rows = json.loads(call("run", file, "--seed", 5, "--set", "level=300", "--json").stdout)["kpis"]
+    assert [float(row["value"]) if row["value"] else None for row in kpis] == [row["value"] for row in rows]
+    assert "data:image/png" in download(page, "Report")
+
+
+def test_a_thousand_stores_zoom_down_to_the_elements_while_they_run(page, folder):
+    text = (CASES / "tree.yaml").read_text()
+    (folder / "large.yaml").write_text(re.sub(r"days: \d+", "days: 36500", re.sub(r"stores: \d+", "stores: 100", text)))
+    open_file(page, "large.yaml")
+    expect(node(page, "region[1 … 10]")).to_be_visible()
+    press(page, "Run")
+    expect(page.locator(".kpis")).to_contain_text("so far")
+    for name in ("region[1 … 10]", "region[3]", "shop[1 … 100]", "shop[11 … 20]", "shop[12]"):
+        node(page, name).dblclick()
+    expect(page.locator(".node.storage")).to_contain_text("stock")
+    expect(page.locator(".node.demand")).to_be_visible()
+    press(page, "Stop")
+    expect(page.locator(".clock")).to_contain_text("Stopped")
+
+
+def test_an_experiment_runs_and_opens_again(page, folder):
+    (folder / "small.yaml").write_text(CHAIN)
+    open_file(page, "small.yaml")
+    tab(page, "Experiments")
+    expect(page.get_by_label("Folder for the results")).to_have_value("results/small")
+    page.get_by_label("Its values").fill("10, 20")
+    page.get_by_label("Replications").fill("2")
+    press(page, "Start")
+    expect(page.locator(".progress")).not_to_be_empty()
+    expect(page.locator(".scenarios tbody tr")).to_have_text([re.compile("^level=1010"), re.compile("^level=2020")])
+    assert (folder / "results" / "small" / "summary.csv").is_file()
+    page.reload()
+    tab(page, "Experiments")
+    page.get_by_text("results/small", exact=True).click()
+    expect(page.locator(".scenarios tbody tr")).to_have_count(2)
+
+
+@pytest.mark.parametrize("upgrade", [False, True])
+def test_only_its_own_page_on_loopback_is_answered(server, upgrade):
+    process, port = server
+
+    def status(**headers):
+        path = "/_nicegui_ws/socket.io/?EIO=4&transport=websocket" if upgrade else "/"
+        socket = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13"}
+        socket["Sec-WebSocket-Key"] = "AAAAAAAAAAAAAAAAAAAAAA=="
+        connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
+        try:
+            connection.request("GET", path, headers={**(socket if upgrade else {}), **headers})
+            return connection.getresponse().status
+        finally:
+            connection.close()
+
+    assert status(Origin=f"http://127.0.0.1:{port}") == (101 if upgrade else 200)
+    assert status(Host=f"elsewhere.test:{port}") == 403
+    for origin in ("http://elsewhere.test", "null", f"http://127.0.0.1:{port + 1}"):
+        assert status(Origin=origin) == 403
+    listening = [each.laddr.ip for each in psutil.Process(process.pid).net_connections() if each.status == "LISTEN"]
+    assert listening == ["127.0.0.1"]
