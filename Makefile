@@ -4,6 +4,9 @@ BIN := .venv/bin
 # uv takes a tenth of pip's time. It does not read pip's settings, so pip takes over where it fails.
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python $(1) || $(BIN)/pip install --quiet $(1)
 
+# The tests start many interpreters, which would each compile all that they import.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint types pytest bench
 
 demo: .venv/installed
