@@ -27,19 +27,21 @@ class Period(NamedTuple):
 
     ticks: int
     parts: int
+    start: int = 0
 
     @classmethod
-    def of(cls, time: float) -> "Period":
+    def of(cls, time: float, start: float = 0) -> "Period":
         if abs(time * UNIT - exact(time)) < 1e-3:
-            return cls(exact(time), 1)
-        return cls(*(Fraction(time).limit_denominator(1000 * UNIT) * UNIT).as_integer_ratio())
+            return cls(exact(time), 1, exact(start))
+        return cls(*(Fraction(time).limit_denominator(1000 * UNIT) * UNIT).as_integer_ratio(), exact(start))
 
     def multiple(self, number: int) -> int:
         return (2 * number * self.ticks + self.parts) // (2 * self.parts)
 
     def next_from(self, time: int) -> int:
-        """The first multiple at or after `time`."""
-        return self.multiple(-((1 - 2 * time) * self.parts // (2 * self.ticks)))
+        """The first time at or after `time` that is a multiple after `start`."""
+        since = max(0, time - self.start)
+        return self.start + self.multiple(-((1 - 2 * since) * self.parts // (2 * self.ticks)))
 
     def gaps(self) -> Iterator[int]:
         if self.parts == 1:

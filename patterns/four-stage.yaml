@@ -7,7 +7,7 @@ time_unit: day
 horizon: 400
 warmup: 40
 measure: [stock_sd]
-params: {share_demand: false, retailers: 3, window: 8, sees: '="shared" if share_demand else "orders"'}
+params: {share_demand: false, retailers: 3, window: 8, sees: '="customers" if share_demand else "orders"'}
 
 patterns:
   supplier:
@@ -18,8 +18,8 @@ patterns:
       line: {recipes: [{makes: =part, takes: {=material: 1}}], time: 1, machines: unlimited}
     demand:
       replenish:
-        - {item: =part, policy: forecast, cover: 3, window: =window, review: 1, demand: =sees}
-        - {item: =material, policy: forecast, cover: 4, window: =window, review: 1, demand: =sees}
+        - {item: =part, policy: forecast, cover: 3, window: =window, review: 1, sees: =sees}
+        - {item: =material, policy: forecast, cover: 4, window: =window, review: 1, sees: =sees}
 
 chain:
   parts:
@@ -32,9 +32,9 @@ chain:
         line: {recipes: [{makes: product, takes: {part_1: 1, part_2: 1}}], time: 1, machines: unlimited}
       demand:
         replenish:
-          - {item: product, policy: forecast, cover: 3, window: =window, review: 1, demand: =sees}
-          - {item: part_1, policy: forecast, cover: 4, window: =window, review: 1, demand: =sees}
-          - {item: part_2, policy: forecast, cover: 4, window: =window, review: 1, demand: =sees}
+          - {item: product, policy: forecast, cover: 3, window: =window, review: 1, sees: =sees}
+          - {item: part_1, policy: forecast, cover: 4, window: =window, review: 1, sees: =sees}
+          - {item: part_2, policy: forecast, cover: 4, window: =window, review: 1, sees: =sees}
     retailer:
       count: =retailers
       storage:

@@ -40,14 +40,14 @@ patterns:
       replenish: [{item: =item, level: =level}, {item: =input, level: =level * rate}]
 
   serial_line:
-    description: As many warehouses in a row as `stages`.
-    params: {item: goods, stages: 3, low: 100, high: 200, lead_time: 1, order_delay: 0}
+    description: As many warehouses in a row as `depth`.
+    params: {item: goods, depth: 3, low: 100, high: 200, lead_time: 1, order_delay: 0}
     parts:
       stage: {use: warehouse, with: {item: =item, low: =low, high: =high}}
       next:
-        if: =stages > 1
+        if: =depth > 1
         use: serial_line
-        with: {item: =item, stages: =stages - 1, low: =low, high: =high, lead_time: =lead_time, order_delay: =order_delay}
+        with: {item: =item, depth: =depth - 1, low: =low, high: =high, lead_time: =lead_time, order_delay: =order_delay}
     links: [{from: stage, to: next, lead_time: =lead_time, order_delay: =order_delay}]
 
   distribution_tree:

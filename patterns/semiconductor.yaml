@@ -33,7 +33,7 @@ patterns:
 chain:
   planning:
     every: 7
-    steps:
+    planners:
       - {planner: safety_stock, service_level: =service_level, smoothing: =smoothing, echelons: =echelons}
       - {planner: lp}
   parts:

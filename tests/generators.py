@@ -163,7 +163,11 @@ class _Options:
             entry["forecast"] = rng.choice([None, {"bias": 0.2, "error": 0.3}])
         strategy = {"planner": "safety_stock", "service_level": 0.9, "window": 5, "echelons": rng.choice([1, None])}
         strategy |= rng.choice([{"smoothing": "exponential", "weight": 0.5}, {"smoothing": "kernel", "bandwidth": 2}])
-        planning = {"every": 3, "steps": [strategy, {"planner": "lp", "time_limit": 60}], "step": rng.choice([1, 1.5])}
+        planning = {
+            "every": 3,
+            "planners": [strategy, {"planner": "lp", "time_limit": 60}],
+            "step": rng.choice([1, 1.5]),
+        }
         observe = {"stock": "mean", "backlog": "max", "on_order": "oldest", "demand": "median"}
         self.some(planning, {"observe": observe}, {"spread": "last"}, {"multiple": 0}, {"periods": 30})
         rng.choice([chain, chain, hub, shop])["planning"] = planning
@@ -182,7 +186,7 @@ class _Options:
                 {"repair_time": self.time()},
                 {"setup_time": self.time(), "setup_cost": 2},
                 {"yield": 0.7, "bad_units": rng.choice(["reorder", "rework"])},
-                {"breakdowns": {"between": _time(rng, 1), "repair": self.time()}},
+                {"breakdowns": {"between": _time(rng, 1), "repair_time": self.time()}},
                 {"shifts": {"period": 3, "hours": [[0.5, 1], [1.5, 3]]}},
                 {"dispatch": rng.choice(["due_date", "shortest_job"])},
             )
@@ -193,7 +197,13 @@ class _Options:
         if planning := part.get("transport_planning"):
             self.some(
                 planning,
-                rng.choice([{"strategy": "priority"}, {"strategy": "fullest"}, {"strategy": "timetable", "every": 2}]),
+                rng.choice(
+                    [
+                        {"strategy": "priority"},
+                        {"strategy": "fullest"},
+                        {"strategy": "timetable", "every": 2, "start": rng.choice([0, 0.5])},
+                    ]
+                ),
             )
 
     def demand(self, demand, rationing):
@@ -209,12 +219,19 @@ class _Options:
                     entry,
                     {"window": None, "smoothing": 0.5},
                     {"safety_factor": 1, "safety_stock": 2},
-                    {"demand": "shared"},
+                    {"sees": "customers"},
                 )
             if entry["policy"] == "base_stock" and self.endless:
                 self.some(entry, {"policy": "anchor", "smoothing": 0.4, "adjustment": 0.3, "supply_line": 0.5})
             sourcing = {"sourcing": rng.choice(["cheapest", "fastest", "fallback"])}
-            self.some(entry, sourcing, {"min_order": 4}, {"multiple": 2.5}, {"position": "echelon"})
+            self.some(
+                entry,
+                sourcing,
+                {"min_order": 4},
+                {"multiple": 2.5},
+                {"position": "echelon"},
+                entry["review"] and {"start": 0.5},
+            )
         for entry in demand.get("customers", ()):
             self.some(
                 entry,

@@ -33,7 +33,7 @@ def test_bundled_patterns_run_cleanly(name):
 @pytest.mark.parametrize(
     ("use", "supplier", "buyer", "members"),
     [
-        ("{use: serial_line, with: {stages: 4}}", "{use: supplier}", "{use: retailer}", 6),
+        ("{use: serial_line, with: {depth: 4}}", "{use: supplier}", "{use: retailer}", 6),
         ("{use: plant}", "{use: supplier, with: {item: material}}", "{use: retailer}", 3),
         ("{use: warehouse}", "{use: assembly_tree, with: {depth: 3}}", "{use: retailer}", 7 + 8 + 2),
         (

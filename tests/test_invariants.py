@@ -26,10 +26,10 @@ def test_units_are_conserved(seed):
     keys = [
         (agent.path, item)
         for agent in model.agents
-        if hasattr(agent, "on_hand")
+        if hasattr(agent, "stock")
         for item in ("a", "b", "r", "part", "chips")
     ]
-    opening = {(path, item): model.agent(path).on_hand(item) for path, item in keys}
+    opening = {(path, item): model.agent(path).stock(item) for path, item in keys}
     results = model.results()
     table, kinds = (
         wide(results).reindex(

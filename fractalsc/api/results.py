@@ -40,12 +40,12 @@ def subject(results: Results | ExperimentResults, scope: str, item: str | None, 
     return View(results, scope, item)
 
 
-def save(results: Results | ExperimentResults, folder: str | Path, svg: bool = False) -> Path:
+def save(results: Results | ExperimentResults, out: str | Path, svg: bool = False) -> Path:
     """Write the tables, the charts and report.html into a folder, and return the report's path."""
-    check_folder(Path(folder), isinstance(results, ExperimentResults))
+    check_folder(Path(out), isinstance(results, ExperimentResults))
     if isinstance(results, ExperimentResults):
-        return folders.save_experiment(results, Path(folder), svg)
-    return folders.save_run(results, Path(folder), svg)
+        return folders.save_experiment(results, Path(out), svg)
+    return folders.save_run(results, Path(out), svg)
 
 
 def open_results(folder: str | Path) -> Results | ExperimentResults:

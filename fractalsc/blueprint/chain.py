@@ -33,7 +33,7 @@ class Kind(StrEnum):
     MANUFACTURING = "manufacturing"
     FLEET = "fleet"
     VEHICLE = "vehicle"
-    PLANNER = "planner"
+    PLANNER = "transport_planning"
     LINK = "link"
     OUTSIDE = "outside"
     """The unlimited supplier. Each of its buyers has its own, so it ties none of them together."""

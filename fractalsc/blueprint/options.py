@@ -58,7 +58,9 @@ class Replay:
 
     times: tuple[int, ...]
     quantities: tuple[int, ...]
-    start: str | None = None
+    end: int
+    """Where a next row of its table would stand."""
+    start: str | None
     """The date or number of its table that is time 0."""
 
 

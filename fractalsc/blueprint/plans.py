@@ -56,7 +56,7 @@ class PlanSpec(NamedTuple):
     every: int
     step: int
     periods: int
-    steps: tuple[Rule, ...]
+    planners: tuple[Rule, ...]
     observe: Mapping[str, str]
     spread: str
     grain: int

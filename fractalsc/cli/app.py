@@ -1,45 +1,34 @@
-"""The commands, and how a failure ends them."""
+"""The commands."""
 
 import json
 import logging
-import os
 import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
 from fractalsc.api.folders import check_folder
 from fractalsc.bundled import bundled
-from fractalsc.errors import InputError, RunError
+from fractalsc.cli.common import (
+    Address,
+    Domains,
+    File,
+    Plugins,
+    Settings,
+    Svg,
+    Workers,
+    failures_told,
+    load_chain,
+    plug_in,
+    tell,
+)
+from fractalsc.errors import InputError
 from fractalsc.version import __version__
 
-if TYPE_CHECKING:
-    from fractalsc.api.chain import Chain
-
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-
-File = Annotated[
-    str,
-    Argument(
-        metavar="FILE",
-        help=f"A pattern file, or a bundled one: {', '.join(name for name in bundled() if name != 'library')}.",
-    ),
-]
-Settings = Annotated[
-    list[str] | None, Option("--set", metavar="NAME=VALUE", help="Change a param. Repeat it for more.")
-]
-Workers = Annotated[int | None, Option(metavar="N", help="Host the domains in this many processes.")]
-Domains = Annotated[int | None, Option(metavar="N", help="Cut the chain into this many domains, as far as ties allow.")]
-Plugins = Annotated[
-    list[Path] | None, Option("--plugin", metavar="FILE", help="Run this Python file of policies first.")
-]
-Address = Annotated[str | None, Option(metavar="ADDRESS", help="Use the Dask cluster whose scheduler is here.")]
-Svg = Annotated[bool, Option("--svg", help="Also write each chart as SVG.")]
 
 
 def main() -> None:
@@ -48,31 +37,6 @@ def main() -> None:
     warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
     logging.disable(logging.ERROR)  # Dask logs tracebacks for faults that end in a message of ours
     app(prog_name="fractalsc")
-
-
-def tell(text: str) -> None:
-    print(text, file=sys.stderr)
-
-
-@contextmanager
-def failures_told(comfort: str = "") -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        tell(str(error))
-        raise typer.Exit(2) from None
-    except RunError as error:
-        tell(f"The run failed: {error}" + (f"\n{comfort.strip()}" if comfort else ""))
-        raise typer.Exit(1) from None
-    except MemoryError:
-        tell("The run failed: memory ran out; make the chain smaller")
-        raise typer.Exit(1) from None
-    except KeyboardInterrupt:
-        tell(f"Interrupted.{comfort}")
-        raise typer.Exit(130) from None
-    except BrokenPipeError:  # whoever read the output, such as `head`, has had enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        raise typer.Exit(141) from None
 
 
 def _show_version(wanted: bool) -> None:
@@ -89,32 +53,6 @@ def fractalsc(
 
     Try: fractalsc run fractal-example --out out
     """
-
-
-def _plug_in(files: list[Path] | None) -> None:
-    from fractalsc.policies.plugins import load_plugin
-
-    for file in files or ():
-        load_plugin(file)
-
-
-def _load(file: str, settings: list[str] | None, plugins: list[Path] | None) -> "Chain":
-    from fractalsc.api.chain import load
-    from fractalsc.pattern.reader import read_value
-    from fractalsc.tables.decoding import tidy
-
-    _plug_in(plugins)
-    params = {}
-    for setting in settings or ():
-        name, sign, value = (part.strip() for part in tidy(setting).partition("="))
-        if not (name and sign and value) or name in params:
-            fault = "is set twice; keep one" if name in params else "needs a name and a value; write NAME=VALUE"
-            raise InputError.at(f"--set {setting}", f"the param {fault}")
-        params[name] = read_value(value, f"--set {name}")
-    chain = load(file, **params)
-    for warning in chain._blueprint.warnings:
-        tell(f"warning: {warning}")
-    return chain
 
 
 @app.command()
@@ -143,7 +81,7 @@ def run(
         raise InputError.at("--svg", "charts are written only with --out; add --out DIR")
     if out:
         check_folder(out, for_experiment=False)
-    chain = _load(file, settings, plugins)
+    chain = load_chain(file, settings, plugins)
     with running.trace_file(trace, out) as traced, running.progress(chain._blueprint, bool(trace and not out)) as told:
         results = chain.run(
             seed, workers=workers, domains=domains, cluster=cluster, series=bool(out), trace=traced, progress=told
@@ -179,7 +117,7 @@ def experiment(
     from fractalsc.api.results import save
     from fractalsc.cli import experimenting
 
-    _plug_in(plugins)
+    plug_in(plugins)
     planned = load_experiment(file)
     experimenting.print_size(planned)
     with experimenting.progress() as told:
@@ -198,7 +136,7 @@ def validate(
     """Check a pattern, and show its fractal tree and its domains."""
     from fractalsc.cli.outline import outline
 
-    chain = _load(file, settings, plugins)
+    chain = load_chain(file, settings, plugins)
     print(*outline(chain._blueprint, chain._cut(domains, 1 if workers is None else workers)), sep="\n")
 
 
@@ -245,7 +183,7 @@ def studio(
     from fractalsc.studio.server import serve
 
     logging.disable(logging.NOTSET)
-    _plug_in(plugins)
+    plug_in(plugins)
     serve(file, port, not no_browser)
 
 
@@ -276,7 +214,7 @@ def export(
     """Write a chain as SCML, or its network as GraphML."""
     from fractalsc.api.exchange import export_chain
 
-    for note in export_chain(format, _load(file, settings, plugins), out):
+    for note in export_chain(format, load_chain(file, settings, plugins), out):
         tell(f"note: {note}")
     print(f"Wrote {out}.")
 

@@ -67,17 +67,32 @@ def progress() -> Iterator[Listener]:
         yield told
 
 
+def _fitting(study: Study, rows: list[tuple[str, list[str]]], width: int) -> list[list[int]]:
+    """The KPIs in as many tables as the terminal's width needs."""
+    tables: list[list[int]] = []
+    room = 0
+    for column, measure in enumerate(study.measures):
+        needed = 2 + max(len(str(measure)), *(len(cells[column]) for _, cells in rows))
+        if needed > room:
+            tables.append([])
+            room = width - min(width // 2, max(8, *(len(name) for name, _ in rows)))
+        tables[-1].append(column)
+        room -= needed
+    return tables
+
+
 def print_summary(results: ExperimentResults) -> None:
     study, console = Study(results), Console(highlight=False, markup=False, emoji=False)
-    table = Table(box=None, pad_edge=False, header_style="dim")
-    table.add_column("scenario", overflow="fold", min_width=min(40, max(map(len, study.names))))
-    for measure in study.measures[:3]:
-        table.add_column(Text(str(measure)), justify="right")
     rows = study.table()
-    for name, cells in rows[:MOST_ROWS]:
-        table.add_row(Text(name), *cells[:3])
+    for columns in _fitting(study, rows[:MOST_ROWS], console.width):
+        table = Table(box=None, pad_edge=False, header_style="dim")
+        table.add_column("scenario", overflow="fold")
+        for column in columns:
+            table.add_column(Text(str(study.measures[column])), justify="right", no_wrap=True)
+        for name, cells in rows[:MOST_ROWS]:
+            table.add_row(Text(name), *(cells[column] for column in columns))
+        console.print("", table, sep="\n")
     more = f"{len(rows) - MOST_ROWS:,} more scenarios are in summary.csv. " if len(rows) > MOST_ROWS else ""
-    console.print("", table, sep="\n")
     print(f"{more}Mean ± half the {study.interval}; {study.facts()}.\n", flush=True)
     for note in study.notes():
         print(f"note: {note}", file=sys.stderr)

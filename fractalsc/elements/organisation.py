@@ -79,7 +79,7 @@ class OrganisationAgent(BasicAgent):
         for part in self.parts:
             yield from part.walk()
 
-    def on_hand(self, item: str | None = None) -> float:
+    def stock(self, item: str | None = None) -> float:
         """The units in all its storages now, at every depth."""
         return (
             sum(stock.on_hand for inner in self.walk() for stock in inner.stocks.values() if stock.holds(item)) / UNIT

@@ -42,7 +42,7 @@ class Replenisher:
         self._last_review = -1
         self._watched.on_low = self.ask_review
         if self._watched.position <= self.policy.trigger:
-            stock.domain.schedule(0, self._review)
+            stock.domain.schedule(self._period.start if self._period else 0, self._review)
         else:
             self._watched.trigger = self.policy.trigger
 

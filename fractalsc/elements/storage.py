@@ -107,7 +107,7 @@ class StorageAgent(ElementAgent):
         stock.held.transfer(pickup.quantity, self.domain.now, account.ledger.shipped)
         stock.made_room()
 
-    def on_hand(self, item: str | None = None) -> float:
+    def stock(self, item: str | None = None) -> float:
         """The units here now."""
         return sum(stock.on_hand for stock in self.stocks if stock.holds(item)) / UNIT
 

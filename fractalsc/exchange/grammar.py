@@ -13,7 +13,7 @@ FORMAT = 1
 BY_LABEL = ("storage", "transport", "manufacturing", "where")
 BY_COMPONENT = ("stock", "takes", "gives", "price", "shelfLife")
 """These elements repeat as the entries of a mapping. Others that repeat are a list."""
-TEXTS = ("name", "description", "time_unit", "at", "file", "column", "sheet", "start")
+TEXTS = ("name", "description", "time_unit", "at", "file", "column", "sheet")
 """These keys hold text, even where it looks like a number."""
 
 

@@ -107,7 +107,7 @@ def make_plan(form: ExperimentFile, document: Document, name: str) -> Plan:
             warnings.update(dict.fromkeys(blueprint.warnings))
             time_unit = blueprint.time_unit
             policies.update(stock.policy.name for stock in blueprint.stocks)
-            policies.update(step.name for plan in blueprint.plans for step in plan.steps)
+            policies.update(rule.name for plan in blueprint.plans for rule in plan.planners)
     problems.check()
     if len({scenario.name for scenario in scenarios}) < len(scenarios):
         problems.add(form.where("scenarios"), "two scenarios come to have the same name; rename one")

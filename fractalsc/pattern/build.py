@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from fractalsc.blueprint.chain import Blueprint, Node, StorageSpec
 from fractalsc.errors import InputError, Problem, Problems
-from fractalsc.pattern.consistency import check_options, give_sizes
+from fractalsc.pattern.consistency import check_options, give_sizes, warn_of_surprises
 from fractalsc.pattern.data import Data
 from fractalsc.pattern.disruptions import place_disruptions
 from fractalsc.pattern.document import Document
@@ -77,6 +77,7 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
     supply = Supply(layout, linker, header.horizon, problems)
     give_sizes(layout, header, problems)
     check_options(layout, linker, header, problems)
+    warn_of_surprises(layout, linker, header, document.keys, supply.warnings)
     share_demand(layout, linker, supply)
     plans = make_plans(layout, linker, supply, header.horizon, problems)
     blueprint = Blueprint(

@@ -1,5 +1,6 @@
 """Options that cannot work together, named before the run."""
 
+from fractalsc.blueprint.options import Replay, for_item
 from fractalsc.errors import Problems, suggest
 from fractalsc.pattern.layout import Layout, Site
 from fractalsc.pattern.links import Linker
@@ -39,6 +40,23 @@ def check_options(layout: Layout, linker: Linker, header: Header, problems: Prob
         if stock.keeping.shelf_life == 0 and stock.supplied and not stock.review:
             remedy = "raise `shelf_life`, or give it a policy with a `review`"
             problems.add(written.where, f"{stock.item} could expire and be replaced with no time passing; {remedy}")
+
+
+def warn_of_surprises(layout: Layout, linker: Linker, header: Header, keys: frozenset[str], warnings: Problems) -> None:
+    """What is allowed, and seldom meant."""
+    for stock, written in zip(layout.stocks, layout.written, strict=False):
+        if written.replenish and stock.ordering.sourcing == "fallback" and "disruptions" not in keys:
+            text = "`fallback` waits for a disruption, not for a supplier to run out, and this chain has none"
+            warnings.add(written.replenish.where("sourcing"), f"{text}; add `disruptions`, or use `split`")
+    for lane in linker.lanes:
+        supplier, link = layout.stocks[lane.supplier], linker.written[lane.link]
+        if supplier.opening is None and supplier.desk != supplier.storage and for_item(link.price, supplier.item):
+            text = "this supplier is part of the chain and pays nothing for its unlimited stock, so the chain's costs"
+            warnings.add(link.where("price"), f"{text} leave this price out; to count it, buy `from: outside`")
+    for customers, where in layout.customers:
+        if isinstance(customers.quantity, Replay) and customers.quantity.end < 0.9 * exact(header.horizon or 0):
+            text = f"the table ends at time {show(customers.quantity.end)}, and there is no demand from then on"
+            warnings.add(where, f"{text}; lower `horizon`, or lengthen the table")
 
 
 def _check_capacity(layout: Layout, site: Site, problems: Problems) -> None:

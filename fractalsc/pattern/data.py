@@ -65,7 +65,9 @@ class Data:
         kept = sorted(time for time, (quantity, _) in found.items() if quantity and time >= 0)
         if found and max(found) < 0:
             raise InputError.at(form.where("start"), f"all rows of {table.file} lie before `start`; set it earlier")
-        return Replay(tuple(kept), tuple(found[time][0] for time in kept), times.start)
+        every = sorted(set(periods.values() if column is None else times.ticks.values()))
+        end = every[-1] + _lengths(every, UNIT)[-1]
+        return Replay(tuple(kept), tuple(found[time][0] for time in kept), end, times.start)
 
     def times(self, table: Table, form: Timed) -> tuple[int | None, Times]:
         """The column of times, if there is one, and where its cells lie on the clock."""
@@ -124,9 +126,10 @@ class Data:
 def _lengths(starts: list[int], alone: int) -> list[int]:
     """Each row of an issue lasts until the next, unless rows are missing between. Months differ by a tenth."""
     gaps = [later - earlier for earlier, later in pairwise(starts)]
-    whole = [gap for gap in gaps if gap < 1.2 * min(gaps)]
+    longest = 1.2 * min(gaps, default=0)
+    whole = [gap for gap in gaps if gap < longest]
     usual = sum(whole) // len(whole) if whole else alone
-    return [*(gap if gap in whole else usual for gap in gaps), usual]
+    return [*(gap if gap < longest else usual for gap in gaps), usual]
 
 
 def quantities(table: Table, rows: list[Row], form: Column) -> list[tuple[Row, float]]:

@@ -77,7 +77,7 @@ class Fallible(Form):
 
 class Breakdowns(Form):
     between: Random = key(..., "A machine's working time between failures.")
-    repair: Random = key(..., "The time to repair.")
+    repair_time: Random
 
     @model_validator(mode="after")
     def _time_passes(self) -> Self:
@@ -170,12 +170,13 @@ class Order(ItemEntry):
 
 class ReplenishForm(ItemEntry):
     review: Positive | None = key(None, "The time between reviews; left out, at each change of the position.")
+    start: Amount = key(0, "The time of the first review.")
     order_cost: Amount = key(0, "Per order.")
     sourcing: Annotated[str, choice(SOURCING)] = key("first", "How orders are given to the links.")
     min_order: Amount = key(0, "A smaller order is raised to this.")
     multiple: Amount = key(0, "An order is raised to a multiple of this.")
     position: Literal["local", "echelon"] = key("local", "Its own, or with all that is downstream.")
-    demand: Literal["orders", "shared"] = key("orders", "What a forecast sees: its own orders, or final demand.")
+    sees: Literal["orders", "customers"] = key("orders", "The demand that it learns from: its own, or the final.")
 
 
 class Replenish(NamedTuple):
@@ -185,6 +186,8 @@ class Replenish(NamedTuple):
 
 def _replenish(data: Any, info: ValidationInfo) -> Replenish:
     form, settings = read_settings(data, info, "policy", POLICIES, ReplenishForm, "base_stock")
+    if form.start and not form.review:
+        raise ValueError("`start` is the time of the first periodic review; add `review`")
     make_policy(form.policy, settings)  # a policy checks its own settings
     return Replenish(form, Rule(form.policy, settings))
 
@@ -236,9 +239,12 @@ class TransportPlanning(Form):
     strategy: Annotated[str, choice(STRATEGIES)] = key("fcfs", "Which waiting load goes first.")
     delay: Random = key(AT_ONCE, "The time until it hears of goods, and again until they are picked up.")
     every: Positive | None = key(None, "The time between departures, under a timetable.")
+    start: Amount = key(0, "The time of the timetable's first departure.")
 
     @model_validator(mode="after")
     def _agree(self) -> Self:
         if (self.strategy == "timetable") != (self.every is not None):
             raise ValueError("`strategy: timetable` and `every` go together; give both or neither")
+        if self.start and not self.every:
+            raise ValueError("`start` is the first departure of a timetable; add `strategy: timetable` and `every`")
         return self

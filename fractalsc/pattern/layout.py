@@ -161,7 +161,7 @@ class Layout:
                 scope, range(scope + 1, len(self.scopes)), fleet.load, _failure(fleet), options.handling(fleet)
             )
         planning = body.transport_planning or TransportPlanning.model_construct()
-        every = Period.of(planning.every) if planning.every else None
+        every = Period.of(planning.every, planning.start) if planning.every else None
         site.planner = specs.PlannerSpec(planner, planning.strategy, planning.delay, tuple(site.fleets.values()), every)
 
 

@@ -155,7 +155,7 @@ class _Reader:
                     self._fault(form.where(), f"{form.item} has two policies, on {lines}; keep one")
                 held.replenish = form
                 self.member.policies.append(stock)
-                review, ordering = Period.of(form.review) if form.review else None, options.ordering(form)
+                review, ordering = Period.of(form.review, form.start) if form.review else None, options.ordering(form)
                 held.spec = held.spec._replace(
                     policy=rule, review=review, order_cost=form.order_cost, ordering=ordering
                 )

@@ -15,7 +15,7 @@ def keeping(storage: keys.Storage, item: str, side_product: bool) -> Keeping:
 
 def ordering(form: keys.ReplenishForm) -> Ordering:
     lots = exact(form.min_order), exact(form.multiple)
-    return Ordering(form.sourcing, *lots, echelon=form.position == "echelon", shared=form.demand == "shared")
+    return Ordering(form.sourcing, *lots, echelon=form.position == "echelon", shared=form.sees == "customers")
 
 
 def customers(entry: keys.Customers, stock: int) -> CustomerSpec:
@@ -54,7 +54,7 @@ def running(workshop: keys.Manufacturing) -> Running:
         hours = tuple((exact(start), exact(end)) for start, end in written.hours)
         if sum(end - start for start, end in hours) < exact(written.period):
             shifts = Shifts(Period.of(written.period), hours)
-    breakdowns = (workshop.breakdowns.between, workshop.breakdowns.repair) if workshop.breakdowns else None
+    breakdowns = (workshop.breakdowns.between, workshop.breakdowns.repair_time) if workshop.breakdowns else None
     return Running(workshop.dispatch, shifts, breakdowns)
 
 

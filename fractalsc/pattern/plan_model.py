@@ -86,7 +86,7 @@ class PlanModel:
         periods = form.periods or longest + 1 + SPARE_PERIODS
         observe = form.observe or Observe.model_construct()
         spec = PlanSpec(
-            *(site.scope, every, step, periods, tuple(form.steps)),
+            *(site.scope, every, step, periods, tuple(form.planners)),
             {name: getattr(observe, name) for name in ("stock", "backlog", "on_order", "demand")},
             *(form.spread, exact(form.multiple), stocks, ways),
             {way.workshop: self._machine_time(self._workshops[way.workshop], form.every) for way in ways if way.load},
@@ -106,7 +106,9 @@ class PlanModel:
             "stocks times periods; raise `every`": plan.periods > MOST_PERIODS or cells > limits.PLAN_CELLS,
             f"this passes the limit of {limits.PLANS:,} plans in a run, or of steps in a period; raise `every` "
             "or `step`": max(times, plan.every // plan.step) > limits.PLANS,
-            "no step decides on releases; add {planner: lp}": all(step.name == "safety_stock" for step in plan.steps),
+            "no planner decides on releases; add {planner: lp}": all(
+                each.name == "safety_stock" for each in plan.planners
+            ),
         }
         for text in (text for text, found in faults.items() if found):
             self._problems.add(form.where(), text)

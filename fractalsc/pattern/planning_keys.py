@@ -46,13 +46,13 @@ class Observe(Form):
     demand: Aggregate = "sum"
 
 
-def _step(data: Any, info: ValidationInfo) -> Rule:
+def _planner(data: Any, info: ValidationInfo) -> Rule:
     form, settings = read_settings(data, info, "planner", PLANNERS)
     PLANNERS[form.planner](**settings)  # a planner checks its own settings
     return Rule(form.planner, settings)
 
 
-_Step = Annotated[Rule, PlainValidator(_step, json_schema_input_type=any_of(PLANNERS, "planner"))]
+_Planner = Annotated[Rule, PlainValidator(_planner, json_schema_input_type=any_of(PLANNERS, "planner"))]
 
 
 class Planning(Form):
@@ -61,8 +61,8 @@ class Planning(Form):
     every: Positive = key(..., "The planning period.")
     step: Positive | None = key(None, "The finer period of readings and releases; by default one time unit.")
     periods: Annotated[int, Range(1, MOST_PERIODS)] | None = key(None, "How many periods a plan looks ahead.")
-    steps: Annotated[list[_Step], Field(min_length=1)] = key(
-        [Rule("safety_stock", {}), Rule("lp", {})], "The planners, in the order in which they run."
+    planners: Annotated[list[_Planner], Field(min_length=1)] = key(
+        [Rule("safety_stock", {}), Rule("lp", {})], "In the order in which they run."
     )
     observe: Observe | None = None
     spread: Literal["even", "first", "last"] = key("even", "Over which steps of its period a release goes.")

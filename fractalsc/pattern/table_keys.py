@@ -1,6 +1,7 @@
 """The keys with which a pattern names a table."""
 
-from typing import Literal
+from collections.abc import Mapping
+from typing import ClassVar, Literal
 
 from fractalsc.pattern.forms import Form, Name, key
 
@@ -27,6 +28,10 @@ class Empirical(Column):
 
 class Timed(Column):
     """A column of quantities, each at the time of its row."""
+
+    HINTS: ClassVar[Mapping[str, str]] = dict.fromkeys(
+        ("repeat", "cycle", "loop"), "a table is replayed once; for a shape that recurs, give the customers a `season`"
+    )
 
     time: Name | None = key(None, "The column of dates or numbers, or `row`; by default it is looked for.")
     start: Name | None = key(None, "The date or number that is time 0; by default the earliest.")

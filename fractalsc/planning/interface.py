@@ -9,7 +9,7 @@ Floats = NDArray[np.float64]
 
 
 class Observation(NamedTuple):
-    """The planned stocks just before the events of `time`, with what earlier steps have decided."""
+    """The planned stocks just before the events of `time`, with what earlier planners have decided."""
 
     time: float
     stocks: tuple[tuple[str, str], ...]

@@ -31,7 +31,8 @@ RESERVED = (
     "min_order",
     "multiple",
     "position",
-    "demand",
+    "sees",
+    "start",
     "source",
     "condition",
     "where",
@@ -46,7 +47,7 @@ class Review(NamedTuple):
 
     time: float
     position: float
-    on_hand: float
+    stock: float
     on_order: float
     owed: float
     demand: float

@@ -11,6 +11,7 @@ LABELS = {
     "fill_rate": "fill rate",
     "order_cycle_time": "order cycle time",
     "demanded": "demanded",
+    "lost_sales": "lost sales",
     "received": "received",
     "produced": "produced",
     "mean_stock": "mean stock",
@@ -48,7 +49,7 @@ def number(value: float, kpi: str = "") -> str:
         return "-"
     if is_share(kpi):
         return f"{value:.1%}" if value == 1 or value < 0.9995 else ">99.9%"
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}" if abs(value) >= 1 else f"{value:.3g}"
+    return f"{value:,.0f}" if abs(value) >= 999.95 else f"{value:.4g}" if abs(value) >= 1 else f"{value:.3g}"
 
 
 def headline(results: Results) -> list[tuple[str, str]]:
@@ -56,6 +57,7 @@ def headline(results: Results) -> list[tuple[str, str]]:
     values = wide(results, ["chain"]).iloc[0].to_dict()
     names = [
         "fill_rate",
+        "lost_sales",
         "mean_stock",
         "mean_backlog",
         "cost_rate",

@@ -16,7 +16,7 @@ _SHOWN = {
     "vehicle": ("load", "units on board"),
     "demand": ("backlog", "units owed"),
     "fleet": ("load", "units on board"),
-    "planner": ("load", "units on board"),
+    "transport_planning": ("load", "units on board"),
 }
 
 

@@ -31,7 +31,7 @@ def stock_by_item(view: View) -> Chart:
 
 def holder(view: View, path: str) -> str:
     """The scope that has the series of a demand element or a planner."""
-    return view.parent[path] or path if view.kind[path] in ("demand", "planner") else path
+    return view.parent[path] or path if view.kind[path] in ("demand", "transport_planning") else path
 
 
 def by_item(view: View, name: str, path: str, most: int = LINES) -> dict[str, Floats]:

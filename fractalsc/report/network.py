@@ -97,6 +97,9 @@ def _forward(source: Box, target: Box, leaves: list[Box]) -> list[tuple[float, f
     between = [box for box in leaves if x0 <= box.x <= x1 - box.width and low - box.height < box.y < high]
     if between:
         below = max(box.y + box.height for box in between) + 0.1
+        for box in sorted(leaves, key=lambda box: box.y):  # the way below may lead through further ones
+            if x0 <= box.x <= x1 - box.width and box.y - 0.05 < below < box.y + box.height + 0.05:
+                between, below = [*between, box], box.y + box.height + 0.1
         start, stop = min(box.x for box in between), max(box.x + box.width for box in between)
         points += [(x, below) for x in (start - bend, start, start, stop, stop, stop + bend)]
     return [*points, (x1 - bend, y1), (x1 - 0.08, y1), (x1, y1)]

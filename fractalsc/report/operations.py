@@ -58,6 +58,8 @@ def cost_breakdown(view: View) -> Chart:
     for row, total in enumerate(np.sum(list(parts.values()), axis=0)):
         axes.annotate(number(total), (total, row), (4, 0), textcoords="offset points", va="center", fontsize=9)
     axes.margins(x=0.12)
+    if "purchase" in parts:
+        axes.set_title("what members pay each other is not in the total", fontsize=9, color=MUTED)
     legend(axes, entries)
     return chart
 

@@ -61,7 +61,7 @@ class View:
     def within(self, *kinds: str, scope: str | None = None) -> list[str]:
         """The scopes of these kinds at or below a scope, as they are written."""
         top = scope or self.scope
-        if self.kind[top] in ("demand", "planner"):  # these stand for their member's storages and fleets
+        if self.kind[top] in ("demand", "transport_planning"):  # these stand for their member's storages and fleets
             top = self.parent[top] or top
         found, pending = [], [top]
         while pending:

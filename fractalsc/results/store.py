@@ -19,7 +19,8 @@ _REMEDY = "write it again with `fractalsc run FILE --out DIR`"
 def write_tables(results: Results, folder: Path) -> None:
     for name in COLUMNS:
         write_csv(getattr(results, name), folder / f"{name}.csv")
-    facts = {"format": FORMAT, **dataclasses.asdict(results.run)}
+    rows = {name: len(getattr(results, name)) for name in COLUMNS}
+    facts = {"format": FORMAT, **dataclasses.asdict(results.run), "rows": rows}
     write_bytes(folder / "run.json", (json.dumps(facts, indent=2, ensure_ascii=False) + "\n").encode())
 
 
@@ -32,6 +33,7 @@ def open_run(folder: Path) -> Results:
         version = facts.pop("format")
         if version > FORMAT:
             raise InputError.at(str(index), f"it is in format {version}, and this fractalsc reads {FORMAT}; upgrade it")
+        rows = dict(facts.pop("rows"))
         times = tuple(WorkerTime(*worker) for worker in facts["worker_times"])
         run = RunInfo(**{**facts, "worker_times": times, "warnings": tuple(facts["warnings"])})
     except InputError:
@@ -47,6 +49,10 @@ def open_run(folder: Path) -> Results:
             raise InputError.at(str(path), f"cannot be read ({str(error).strip()}); {_REMEDY}") from None
         if missing := [column for column in COLUMNS[name] if column not in found]:
             raise InputError.at(str(path), f"the column '{missing[0]}' is missing; {_REMEDY}")
+        if len(found) != rows.get(name):
+            raise InputError.at(
+                str(path), f"it has {len(found):,} rows, and was written with {rows.get(name)}; {_REMEDY}"
+            )
         return found
 
     return Results(run, table("kpis"), table)

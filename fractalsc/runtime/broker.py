@@ -1,4 +1,4 @@
-"""The broker between the simulation and its planners: readings in, each step in its order, releases out."""
+"""The broker between the simulation and its planners: readings in, each planner in its turn, releases out."""
 
 from collections import deque
 from collections.abc import Iterable, Mapping
@@ -33,19 +33,19 @@ class Broker:
     def __init__(self, blueprint: Blueprint, plan: PlanSpec, seed: int, keeps_log: bool) -> None:
         self._blueprint, self._plan, self.next_time = blueprint, plan, 0
         self.log: list[tuple[int, tuple[tuple[str, str], ...], Floats]] | None = [] if keeps_log else None
-        self._numbers = [stock.number for stock in plan.stocks]
-        self._names = tuple((blueprint.storage_path(number), blueprint.stocks[number].item) for number in self._numbers)
-        self._place = {number: place for place, number in enumerate(self._numbers)}
+        self.stocks = [stock.number for stock in plan.stocks]
+        self._names = tuple((blueprint.storage_path(number), blueprint.stocks[number].item) for number in self.stocks)
+        self._place = {number: place for place, number in enumerate(self.stocks)}
         self._requirements = Requirements(plan)
-        self._planners = [(step.name, self._planner(step)) for step in plan.steps]
+        self._planners = [(rule.name, self._planner(rule)) for rule in plan.planners]
         self._sources = self._forecast_sources(seed)
         self._supplied = {way.stock for way in plan.ways}
         self._safety_stock = self._demanded = np.zeros(len(plan.stocks))
         self._unforecast: deque[Floats] = deque(maxlen=NAIVE_PERIODS + 1)
         self._released: deque[Floats] = deque(maxlen=plan.periods)  # newest first
 
-    def _planner(self, step: Rule) -> Planner:
-        made: Any = PLANNERS[step.name](**step.settings)
+    def _planner(self, rule: Rule) -> Planner:
+        made: Any = PLANNERS[rule.name](**rule.settings)
         if isinstance(made, SafetyStock):
             return Strategy(made, self._plan)
         return Program(made, self._plan, self._blueprint) if isinstance(made, Lp) else made.inner
@@ -63,13 +63,9 @@ class Broker:
             sources.append((self._place[spec.stock], source))
         return sources
 
-    @property
-    def stocks(self) -> list[int]:
-        return self._numbers
-
     def plan(self, states: Mapping[int, State]) -> Releases:
         """At `next_time`, from the state of all its stocks just before that."""
-        seen = first = self._observe([states[number] for number in self._numbers])
+        seen = first = self._observe([states[number] for number in self.stocks])
         for name, planner in self._planners:
             try:
                 planner.observe(copied(seen))
@@ -79,12 +75,12 @@ class Broker:
                 cause = error if isinstance(error, RunError) else blame(error)
                 raise RunError(f"at time {show(self.next_time)}, {place} stopped: {cause}") from error
         releases = self._spread(seen.releases)
-        released = np.array([sum(part for _, part in releases[number]) for number in self._numbers]) / UNIT
+        released = np.array([sum(part for _, part in releases[number]) for number in self.stocks]) / UNIT
         self._safety_stock = seen.safety_stock
         self._released.appendleft(released)
         if self.log is not None:
-            columns = first.stock, first.backlog, first.on_order, first.demand, first.forecast[:, 0]
-            columns += seen.requirements[:, 0], seen.safety_stock, released  # type: ignore[assignment]
+            columns = [first.stock, first.backlog, first.on_order, first.demand, first.forecast[:, 0]]
+            columns += [seen.requirements[:, 0], seen.safety_stock, released]
             self.log.append((self.next_time, self._names, np.column_stack(columns)))
         self.next_time += self._plan.every
         return releases
@@ -158,7 +154,7 @@ class Broker:
 
     def _spread(self, totals: Floats) -> Releases:
         plan, releases = self._plan, {}
-        for place, (number, total) in enumerate(zip(self._numbers, totals, strict=True)):
+        for place, (number, total) in enumerate(zip(self.stocks, totals, strict=True)):
             ordering = self._blueprint.stocks[number].ordering
             grain = ordering.multiple or plan.grain or 1
             quantity = round(float(total) * UNIT) * (place in self._supplied)

@@ -104,7 +104,7 @@ def _state(kind: str, figures: dict[str, float], peak: float) -> dict[str, Any]:
         words.append(f"stock {number(figures['stock'])}" if figures["limited"] else "unlimited")
     if figures["backlog"] or kind == "demand":
         words.append(f"owes {number(figures['backlog'])}")
-    if kind in ("manufacturing", "fleet", "vehicle", "carrier", "planner"):
+    if kind in ("manufacturing", "fleet", "vehicle", "carrier", "transport_planning"):
         counts = (state if machines == 1 else f"{figures[state]:,.0f} {state}" for state in STATES if figures[state])
         words.append(", ".join(counts) or "idle")
     fill = figures["stock"] / peak if figures["limited"] and kind != "demand" else None

@@ -34,6 +34,8 @@ class Scene(NamedTuple):
     nodes: list[Node]
     places: list[tuple[float, float]]
     """The column and row of each node."""
+    tiers: list[tuple[int, int]]
+    """The first and the last column of each node's tier."""
     edges: list[Edge]
 
 
@@ -55,8 +57,9 @@ class Fractal:
             inside = self._children[group[0]]
             pattern = self.blueprint.nodes[self.blueprint.node_of[group[0]]].pattern if inside else None
             note = counted(len(inside), "vehicle") if kind is Kind.FLEET else pattern or kind.value
-            title = self.scopes[group[0]].path.split(".")[-2] if first == "self" else first
-            return Node(self.blueprint.name if title == "chain" else title, kind.value, note, group, bool(inside))
+            holder = self._step(self.scopes[group[0]].parent)
+            note = f"{holder} itself" if first == "self" else note
+            return Node(first, kind.value, note, group, bool(inside))
         stem, last = first.partition("[")[0], self._step(group[-1])
         copies = all(self._step(scope).partition("[")[0] == stem for scope in group)
         title = f"{first[:-1]} … {last.partition('[')[2]}" if copies else f"{first} …"
@@ -123,19 +126,30 @@ class Fractal:
         tiers = [found for tier in _tiers(len(nodes), flows) if (found := [place for place in tier if place in linked])]
         columns = [column for tier in tiers for column in _split(tier, ROWS)]
         height = max(map(len, columns), default=0)
+        first = {place: across for across, column in enumerate(columns) for place in column}
+        spans = {place: (first[tier[0]], first[tier[-1]]) for tier in tiers for place in tier}
         places: dict[int, tuple[float, float]] = {}
         for across, column in enumerate(columns):
             column.sort(key=lambda place: _mean([places[a][1] for a, b in flows if b == place and a in places]))
-            places |= {place: (across, down + (height - len(column)) / 2) for down, place in enumerate(column)}
+            start, end = spans[column[0]]  # the columns of one tier are staggered, so that arrows pass between
+            top = (
+                (height - len(column)) / 2 if start == end else (height - len(columns[end]) + (across - start) % 2) / 2
+            )
+            places |= {place: (across, top + down) for down, place in enumerate(column)}
         for down, row in enumerate(
             _split([place for place in range(len(groups)) if place not in linked], max(4, len(columns)))
         ):
             places |= {
-                place: (across + (len(columns) - len(row)) / 2, height + down) for across, place in enumerate(row)
+                place: (across + (len(columns) - len(row)) / 2, height + 0.3 + down) for across, place in enumerate(row)
             }
         new = {place: number for number, place in enumerate(sorted(places))}
         edges = [Edge(new[source], new[target], lanes) for (source, target), lanes in flows.items()]
-        return Scene([nodes[place] for place in new], [places[place] for place in new], edges)
+        return Scene(
+            [nodes[place] for place in new],
+            [places[place] for place in new],
+            [spans.get(place, (0, 0)) for place in new],
+            edges,
+        )
 
 
 def _tiers(count: int, flows: dict[tuple[int, int], list[int]]) -> list[list[int]]:

@@ -8,15 +8,18 @@ from concurrent.futures import Future
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, TypeVar
 
+from fractalsc.errors import InputError
 from fractalsc.results.results import Results
-from fractalsc.studio.checking import Checked, check_text
+from fractalsc.studio.checking import Checked, check_text, told
 from fractalsc.studio.editing import Change, edit
+from fractalsc.studio.job import Job
 from fractalsc.studio.scene import Fractal, Group
 from fractalsc.studio.workspace import Draft, Workspace
 
 Result = TypeVar("Result")
-Topic = Literal["text", "checked", "level", "selection", "kept"]
+Topic = Literal["opened", "text", "checked", "level", "selection", "kept"]
 TYPING_PAUSE = 0.25
+_UNCHECKED = Checked("\0", None, None, ())
 
 
 async def in_thread(work: Callable[..., Result], *arguments: Any) -> Result:
@@ -46,12 +49,13 @@ class Studio:
     """The one last worked on, so that reloading the page loses nothing."""
     kept: list[Kept] = field(default_factory=list)
     runs: int = 0
+    job: Job | None = None
 
 
 class Session:
     def __init__(self, studio: Studio) -> None:
         self.studio, self.workspace, self.draft = studio, studio.workspace, replace(studio.draft)
-        self.checked = Checked("\0", None, None, ())
+        studio.draft, self.checked = self.draft, _UNCHECKED
         self.drawn = self.checked
         """The last check that gave a chain."""
         self.fractal: Fractal | None = None
@@ -69,13 +73,28 @@ class Session:
 
     async def open(self, draft: Draft) -> None:
         self.draft, self.fractal = draft, None
-        self.checked = self.drawn = Checked("\0", None, None, ())
+        self.checked = self.drawn = _UNCHECKED
+        self.tell("opened")
         await self.write(draft.text)
 
-    async def change(self, changes: Sequence[Change]) -> None:
+    async def change(self, changes: Sequence[Change], must_draw: bool = False) -> None:
+        """With `must_draw`, a change is refused if it would leave nothing to click on for mending it."""
         async with self._checking:  # one change after another, each on the text that the last one left
-            self.draft.text = await in_thread(edit, self.draft.text, changes)
-        await self.write(self.draft.text)
+            draft = self.draft
+            text = await in_thread(edit, draft.text, changes)
+            if text == draft.text:
+                raise InputError.at(draft.name, "this changes nothing; a value that comes by `<<` is set in the YAML")
+            if must_draw and (self.checked.chain or self.checked.empty):
+                tried = await in_thread(check_text, text, draft.name, self.workspace.folder)
+                if not tried.chain:
+                    raise InputError.at("This will not do", " ".join(told(each, "") for each in tried.problems[:3]))
+            draft.text = text
+        await self.write(text)
+
+    async def settle(self) -> None:
+        """Take in what was typed last, and read the files that the text names anew."""
+        await asyncio.sleep(0.1)  # a field tells its value only as it is left
+        await self.check(again=True)
 
     async def write(self, text: str, typing: bool = False) -> None:
         self.draft.text, self.studio.draft = text, self.draft
@@ -96,6 +115,8 @@ class Session:
             if draft is not self.draft:
                 return
             self.checked = checked
+            if checked.empty:
+                self.drawn, self.fractal = checked, None
             if fractal:
                 self.drawn = checked
                 self.trail = [found for group in self.trail if (found := self._moved(group, fractal))] or [(0,)]

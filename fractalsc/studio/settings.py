@@ -104,6 +104,8 @@ def sections(document: Document, chain: Expansion, scope: int) -> list[Section]:
         return [*_part(document, site), *inner]
     if kind is Kind.LINK:
         place = next(number for number, link in enumerate(chain.blueprint.links) if link.scope == scope)
+        if len(written_at(tree, (*body, "links")) or ()) != len(site.expanded.written["links"]):
+            return []  # the text has moved on, and the drawing cannot follow it yet
         line, written = chain.linker.written[place].where(), site.expanded.written["links"]
         named = name.partition("[")[2].rstrip("]").partition("-")[0]
         way = (*body, "links", int(named) - 1 if named else [link.at for link in written].index(line))

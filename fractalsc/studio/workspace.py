@@ -16,7 +16,6 @@ from fractalsc.pattern.text import read_text
 
 MOST_FOLDERS, MOST_FILES = 2000, 300
 EMPTY = """\
-# Add parts and links with the buttons above the drawing, or write them here.
 format: 1
 time_unit: day
 horizon: 365

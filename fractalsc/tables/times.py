@@ -146,7 +146,7 @@ def _counts(table: Table, rows: list[Row], column: int, decimal: str | None) -> 
     for row, count in zip(rows, counts, strict=True):
         if count is None or abs(count) > LARGEST:
             raise table.fault(row, column, f"is no date and no period; {remedy}")
-    return [count or 0 for count in counts]
+    return [count or 0.0 for count in counts]
 
 
 def _coded_dates(counts: list[float], name: str, unit: str | None) -> list[datetime]:
@@ -188,9 +188,14 @@ def _dates(table: Table, rows: list[Row], column: int, clock: Clock) -> list[dat
             if one != two:
                 remedy = f"set `dates: {first}` for the first, or `dates: {other}` for the second"
                 raise table.fault(row, column, f"could be {one.date()} or {two.date()}; {remedy}")
+    moments = _without_zones(moments)
     yearly = min((b - a for a, b in pairwise(sorted(set(moments)))), default=timedelta()) > timedelta(100)
     if yearly and re.fullmatch(r"\d\d\W[^\W\d]+|[^\W\d]+\W\d\d", text_of(cell(rows[0], column))):  # as in Jan-26
         raise table.fault(rows[0], column, "could be a day or a year; write dates as in 2026-03-31")
+    return moments
+
+
+def _without_zones(moments: list[datetime]) -> list[datetime]:
     midnight = all(moment.time() == time() for moment in moments)  # days stay whole when the clocks change
     return [(each if midnight or not each.tzinfo else _universal(each)).replace(tzinfo=None) for each in moments]
 
@@ -219,9 +224,7 @@ def _dated(moments: list[datetime], clock: Clock, file: str) -> list[int]:
     starts = set(dates.readings(clock.start).values()) if clock.start else {min(moments)}
     if len(starts) != 1:
         raise InputError.at(clock.asked_at, f"`start` is no clear date; write it as in {min(moments).date()}")
-    start, unit = starts.pop(), unit_named(clock.unit)
-    midnight = all(moment.time() == time() for moment in (start, *moments))
-    start = (start if midnight or not start.tzinfo else _universal(start)).replace(tzinfo=None)
+    start, unit = _without_zones([*starts, *moments])[0], unit_named(clock.unit)
     gaps = [later - earlier for earlier, later in pairwise(sorted(set(moments)))]
     if not clock.unit and min(gaps, default=timedelta(1)) == timedelta(1):
         unit = "day"

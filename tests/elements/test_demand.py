@@ -107,7 +107,7 @@ SHARING = """
 
 
 def test_final_demand_reaches_inputs_upstream_after_the_links_delay():
-    pattern = SHARING.replace("RULE", "policy: forecast, cover: 1, window: 1, review: 1, demand: shared")
+    pattern = SHARING.replace("RULE", "policy: forecast, cover: 1, window: 1, review: 1, sees: customers")
     assert timed(events(pattern, "take_order")) == [(2, 6), (3, 4)]
     assert load(pattern).run().run.domains == 2
 

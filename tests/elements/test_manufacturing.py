@@ -150,14 +150,14 @@ def test_bad_units_are_made_good_by_a_geometric_number_of_tries(bad_units, consu
 
 
 def test_availability_is_mtbf_over_mtbf_plus_mttr():
-    breakdowns = {"between": {"dist": "exponential", "mean": 8}, "repair": {"dist": "exponential", "mean": 2}}
+    breakdowns = {"between": {"dist": "exponential", "mean": 8}, "repair_time": {"dist": "exponential", "mean": 2}}
     results = run(plant([("x", 10**6)], horizon=20_000, m=machine("x", batch=1, time=5, breakdowns=breakdowns)))
     error = 4 * 0.8 * 0.2 * math.sqrt(2 / 2000)  # of an alternating renewal process over 2,000 cycles
     assert [results.kpi(kpi, "p.m") for kpi in ("utilisation", "failed_share")] == pytest.approx([0.8, 0.2], abs=error)
 
 
 def test_work_goes_on_after_a_repair_where_it_stopped():
-    assert finished(plant([("x", 2)], m=machine("x", batch=1, breakdowns={"between": 3, "repair": 10}))) == [
+    assert finished(plant([("x", 2)], m=machine("x", batch=1, breakdowns={"between": 3, "repair_time": 10}))) == [
         (2, "x"),
         (14, "x"),
     ]
@@ -195,5 +195,5 @@ def test_m_d_1():
 
 
 def test_breakdowns_are_not_worked_out_past_the_horizon():
-    pattern = plant([("x", 1)], horizon=4, m=machine("x", time=10**9, breakdowns={"between": 1, "repair": 1}))
+    pattern = plant([("x", 1)], horizon=4, m=machine("x", time=10**9, breakdowns={"between": 1, "repair_time": 1}))
     assert run(pattern).kpi("failed_share") == 0.5

@@ -1,6 +1,6 @@
 import pytest
 
-from support import events, run, timed
+from support import events, run, shop, timed
 
 
 def haul(orders, stock="unlimited", delay=0, supplier="pit", lead_time=10, horizon=None, **fleet):
@@ -114,3 +114,12 @@ def test_loads_go_by_size_and_whole_units_are_not_cut():
     pattern = haul([("x", 10), ("y", 1)], load=20, trip_cost=6) | {"items": {"x": {"size": 3}}}
     assert planned(pattern) == [(0, 6), (20, 5)]
     assert [run(pattern).kpi(kpi, "haulier") for kpi in ("load_factor", "transport_cost_rate")] == [31 / 40, 12 / 40]
+
+
+def test_a_timetable_counts_from_its_start():
+    pattern = shop(0, orders={"quantity": 5, "time": 7}, link={"via": "van", "lead_time": 1})
+    pattern["chain"] |= {
+        "transport": {"van": {}},
+        "transport_planning": {"strategy": "timetable", "every": 24, "start": 6},
+    }
+    assert run(pattern).kpi("makespan") == 31

@@ -43,7 +43,7 @@ def test_levels_costs_and_flows_are_as_worked_out(tmp_path):
     arcs = [("Part", "Left"), ("Part", "Right"), ("Left", "Shop"), ("Right", "Shop")]
     chain = imported(write(tmp_path / "c.csv", stages, arcs), horizon=50, warmup=10, holding_rate=0)
     model = chain.model()
-    assert [model.agent(name).on_hand() for name in stages] == [4 * 20, 0, 3 * 10, 10]
+    assert [model.agent(name).stock() for name in stages] == [4 * 20, 0, 3 * 10, 10]
     results = model.results()
     assert results.kpi("fill_rate") == 1
     assert results.kpi("cost_rate") == pytest.approx(10 * (2 * 2 + 1 + 3))
@@ -52,7 +52,7 @@ def test_levels_costs_and_flows_are_as_worked_out(tmp_path):
 def test_demand_keeps_a_deviation_above_its_mean_and_meets_its_service_level(tmp_path):
     stages = {"Shop": {"stageTime": 3, "avgDemand": 700, "stDevDemand": 1400, "serviceLevel": 0.9}}
     model = imported(write(tmp_path / "c.csv", stages, []), horizon=20_000, warmup=0).model()
-    assert model.agent("Shop").on_hand() == pytest.approx(stats.gamma.ppf(0.9, 3 / 4, scale=2800), abs=1)
+    assert model.agent("Shop").stock() == pytest.approx(stats.gamma.ppf(0.9, 3 / 4, scale=2800), abs=1)
     results = model.results()
     assert results.kpi("demanded") / 20_000 == pytest.approx(700, rel=0.05)
     assert results.kpi("demand_sd") == pytest.approx(1400, rel=0.07)
@@ -77,7 +77,7 @@ def test_any_columns_in_any_order_give_one_chain_that_conserves_units(tmp_path, 
     arcs = [(one, other) for one in names for other in names if one < other and rng.random() < 0.4]
     chain = imported(write(tmp_path / "a.csv", stages, arcs), horizon=30, warmup=0)
     model = chain.model()
-    opening, results = {name: model.agent(name).on_hand(name) for name in names}, model.results()
+    opening, results = {name: model.agent(name).stock(name) for name in names}, model.results()
     same_kpis(
         results, imported(write(tmp_path / "b.csv", stages, arcs, rng, delimiter=";"), horizon=30, warmup=0).run()
     )

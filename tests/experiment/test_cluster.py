@@ -89,7 +89,7 @@ def test_a_lost_domain_host_ends_the_run(dask):
 def test_a_version_mismatch_is_named(dask, monkeypatch):
     address = dask.with_two_workers()
     monkeypatch.setattr(fractalsc, "__version__", "99.0")
-    with pytest.raises(fractalsc.RunError, match=r"has fractalsc 0\..*, and this machine has fractalsc 99.0"):
+    with pytest.raises(fractalsc.RunError, match=r"has fractalsc \d.*, and this machine has fractalsc 99.0"):
         experiment().run(cluster=address)
 
 

@@ -16,7 +16,7 @@ def plant(demand, storage=None, line=None, customers=None, **planning):
     return {
         "horizon": len(demand),
         "chain": {
-            "planning": {"every": 1, "steps": [{"planner": "lp"}], "periods": len(demand), **planning},
+            "planning": {"every": 1, "planners": [{"planner": "lp"}], "periods": len(demand), **planning},
             "storage": {
                 "bin": {"stock": {"m": 0}, "holding_cost": 1},
                 "shelf": {"stock": {"x": 0}, "holding_cost": 1, **(storage or {})},
@@ -80,7 +80,7 @@ def weekly(level=0.95, forecast=None, horizon=400, lead=2, **strategy):
     return {
         "horizon": horizon,
         "warmup": 10,
-        "chain": {"planning": {"every": 1, "steps": steps}, "parts": parts, "links": links},
+        "chain": {"planning": {"every": 1, "planners": steps}, "parts": parts, "links": links},
     }
 
 
@@ -212,7 +212,7 @@ def test_a_solver_failure_is_told_with_its_time_and_cause(monkeypatch):
 OWN = """\
 horizon: 8
 chain:
-  planning: {every: 4, steps: [{planner: steady, units: 10}], observe: {stock: AGGREGATE, demand: AGGREGATE}}
+  planning: {every: 4, planners: [{planner: steady, units: 10}], observe: {stock: AGGREGATE, demand: AGGREGATE}}
   storage: {s: {stock: {x: 20}}}
   demand: {customers: [{item: x, every: 1, quantity: [1, 9, 0, 2]}]}
   links: [{from: outside, to: self, lead_time: 50}]
@@ -291,7 +291,7 @@ def test_planning_that_cannot_work_is_refused():
     refused(good.replace("horizon: 8", "name: a"), 3, "`horizon`")
     refused(good.replace("every: 4", "every: 4, periods: 13"), 3, "raise `periods` to 14")
     refused(good.replace("every: 4", "every: 4, step: 3"), 3, "whole number of steps")
-    refused(good.replace("lp", "safety_stock"), 3, "no step decides")
+    refused(good.replace("lp", "safety_stock"), 3, "no planner decides")
     refused(good.replace("every: 4", "every: 0.001"), 3, "limit")
     refused(good.replace("demand: {cus", "demand: {replenish: [{item: x, level: 1}], cus"), 3, "nothing to plan")
     refused(good.replace("  planning", "  # planning").replace("2]}", "2], forecast: {}}"), 5, "no planner would read")

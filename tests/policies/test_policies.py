@@ -101,3 +101,17 @@ def test_sourcing_by_cost_and_by_time(sourcing, link):
         for price, cost, time in terms
     ]
     assert run(pattern).kpi("received", f"links[{link}]") == 4
+
+
+def test_periodic_reviews_count_from_their_start():
+    pattern = shop(0, {"every": 24, "quantity": 5}, {"level": 5, "review": 24, "start": 20}, horizon=50)
+    assert timed(events(pattern, "take_order")) == [(20, 10), (44, 5)]
+
+
+def test_what_is_seldom_meant_gets_a_warning():
+    pattern = shop(0, {"every": 1, "quantity": 1}, {"sourcing": "fallback"}, horizon=2)
+    pattern["chain"]["parts"]["mill"] = {"storage": {"s": {"stock": {"x": "unlimited"}}}}
+    pattern["chain"]["links"].append({"from": "mill", "to": "shop", "price": 3})
+    told = " ".join(run(pattern).run.warnings)
+    assert "`fallback` waits for a disruption" in told
+    assert "leave this price out" in told

@@ -14,7 +14,7 @@ from support import load, same_kpis, shop
 def test_stepping_with_a_data_collector():
     model = load(shop(10, {"every": 1, "quantity": 3}, link={"lead_time": 50}, horizon=5)).model()
     collector = mesa.DataCollector(
-        model_reporters={"time": "now", "stock": lambda model: model.agent("shop").on_hand("x")},
+        model_reporters={"time": "now", "stock": lambda model: model.agent("shop").stock("x")},
         agenttype_reporters={type(model.agent("shop")): {"path": "path", "owed": lambda agent: agent.backlog()}},
     )
     while model.running:
@@ -54,7 +54,7 @@ def test_an_oma_knows_its_parts_and_its_boundary():
     branches = [f"hub.branch[{index}]" for index in (1, 2, 3)]
     assert [part.path for part in hub.parts] == hub.outlets == branches
     assert hub.inlets == ["hub.self"]
-    assert hub.on_hand() == 3 * 540
+    assert hub.stock() == 3 * 540
 
 
 def test_a_model_is_released():

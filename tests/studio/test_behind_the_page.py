@@ -109,7 +109,7 @@ def test_a_run_that_is_stepped_and_watched_has_the_same_kpis(seed):
     with live.held() as watch:
         frames = Frames(chain._blueprint, fractal.scene((0,)), fractal.node((0,)))
         assert frames.drawing(watch, live.now)["nodes"]
-        assert watch.totals("stock", [(0,)]) == [pytest.approx(watch._model.agent("chain").on_hand())]
+        assert watch.totals("stock", [(0,)]) == [pytest.approx(watch._model.agent("chain").stock())]
     live.paused = False
     same_kpis(wait_until(lambda: live.results), chain.run(seed))
 

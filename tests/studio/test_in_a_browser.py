@@ -146,6 +146,9 @@ def test_open_break_mend_build_save_run_and_compare(page, folder):
     press(page, "Add part")
     choose(page, "pattern", "retailer")
     expect(page.get_by_label("name", exact=True)).to_have_value("retailer")
+    page.get_by_label("sales", exact=True).fill("ten")
+    press(page, "Add")
+    expect(page.get_by_text("must be a number").or_(page.get_by_text("is not a number")).first).to_be_visible()
     page.get_by_label("sales", exact=True).fill("7")
     press(page, "Add")
     closed(page)
@@ -172,7 +175,7 @@ def test_open_break_mend_build_save_run_and_compare(page, folder):
     closed(page)
     assert all(comment in file.read_text() for comment in ("# My own note.", "30}   # a knob", "# keep   this"))
 
-    page.get_by_label("seed").fill("5")
+    page.get_by_label("seed", exact=True).fill("5")
     node(page, "retailer").click()
     press(page, "Step")
     expect(page.locator(".clock")).to_have_text("Paused at time 1.0")
@@ -190,14 +193,15 @@ def test_open_break_mend_build_save_run_and_compare(page, folder):
 
     tab(page, "Params")
     page.get_by_label("level").fill("300")
-    page.keyboard.press("Enter")
+    press(page, "Save")
+    wait_until(lambda: "level: 300" in file.read_text())
     expect(page.locator(".clock")).to_have_text("")
     press(page, "Run")
     expect(page.locator(".clock")).to_have_text("Done at time 60.0")
     tab(page, "Compare")
     expect(page.locator(".comparison tr", has_text="param level")).to_have_text(re.compile("30300$"))
     kpis = csv.DictReader(io.StringIO(download(page, "KPIs")))
-    rows = json.loads(call("run", file, "--seed", 5, "--set", "level=300", "--json").stdout)["kpis"]
+    rows = json.loads(call("run", file, "--seed", 5, "--json").stdout)["kpis"]
     assert [float(row["value"]) if row["value"] else None for row in kpis] == [row["value"] for row in rows]
     assert "data:image/png" in download(page, "Report")
 
@@ -207,6 +211,16 @@ def test_a_thousand_stores_zoom_down_to_the_elements_while_they_run(page, folder
     (folder / "large.yaml").write_text(re.sub(r"days: \d+", "days: 36500", re.sub(r"stores: \d+", "stores: 100", text)))
     open_file(page, "large.yaml")
     expect(node(page, "region[1 … 10]")).to_be_visible()
+    before = (folder / "large.yaml").read_text()
+    page.locator(".cm-line").first.click()
+    page.keyboard.press("Control+z")  # the file before is not in this one's history
+    page.keyboard.press("Control+Home")
+    for word in ("# typed ", "while ", "it ", "checks\n"):
+        page.keyboard.type(word, delay=40)
+        page.wait_for_timeout(280)
+    page.keyboard.press("Control+s")
+    wait_until(lambda: (folder / "large.yaml").read_text() != before)
+    assert (folder / "large.yaml").read_text() == "# typed while it checks\n" + before
     press(page, "Run")
     expect(page.locator(".kpis")).to_contain_text("so far")
     for name in ("region[1 … 10]", "region[3]", "shop[1 … 100]", "shop[11 … 20]", "shop[12]"):

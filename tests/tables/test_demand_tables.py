@@ -112,6 +112,8 @@ def test_any_way_of_saving_gives_the_same_demand(tmp_path_factory, cents, form, 
         ("t,tea\n2026-03-30T11:00+02:00,4\n", {"start": "2026-03-30T10:00+02:00", "unit": "hour"}, [(1, 4)]),
         ("date,tea\n2026-03-29T00:00+01:00,4\n2026-03-30T00:00+02:00,6\n", {}, [(0, 4), (1, 6)]),
         ("item,2026-01-01,2026-01-03,Total\ncoffee,1,1,2\ntea,4,6,10\n", {}, [(0, 4), (2, 6)]),
+        ("t,tea\n2026-03-04 01:00,4\n2026-03-04T03:00+01:00,6\n", {"unit": "hour"}, [(0, 4), (1, 6)]),
+        ("day,tea\n0,4\n1,6\n", {}, [(0, 4), (1, 6)]),
         ("sep=;\ndate;tea\n2026-01-01;4\n", {}, [(0, 4)]),
         ('date,tea\n2026-01-01,"1,234"\n2026-01-02,1.125\n', {}, [(0, 1234), (1, 1.125)]),
         ("date;tea\n2026-01-01;1.234\n", {"decimal": "comma"}, [(0, 1234)]),
@@ -229,3 +231,11 @@ def test_an_experiment_carries_its_tables_and_notices_a_change(tmp_path):
         fractalsc.Experiment(tmp_path / "chain.yaml", replications=1, keep={"kpis": "demanded"}).run(
             tmp_path / "out", workers=1
         )
+
+
+def test_a_table_that_ends_long_before_the_horizon_is_pointed_out(tmp_path):
+    demand(tmp_path, CLEAN)
+    for horizon, warned in ((4, False), (30, True)):
+        (tmp_path / "chain.yaml").write_text(f"{pattern({})}horizon: {horizon}")
+        warnings = fractalsc.load(tmp_path / "chain.yaml").run().run.warnings
+        assert ["the table ends at time 4" in warning for warning in warnings] == [True] * warned

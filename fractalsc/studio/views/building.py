@@ -68,7 +68,7 @@ def add_part(session: Session) -> None:
         if kind.value not in document.patterns:
             included = document.tree.get("include") or []
             changes.append((("include",), [*(included if isinstance(included, list) else [included]), "library"]))
-        await session.change(changes)
+        await session.change(changes, must_draw=True)
 
     if not patterns:
         warn("There are no patterns to add.")
@@ -83,17 +83,28 @@ def add_part(session: Session) -> None:
     show_params()
 
 
+def _place(part: object) -> int:
+    """From upstream to downstream, as far as the library's patterns tell."""
+    order = {"supplier": 0, "assembly_tree": 0, "plant": 1, "retailer": 3, "distribution_tree": 3}
+    return order.get(str(written_at(part, ("use",))), 2)
+
+
 def add_link(session: Session) -> None:
     if (found := _holder(session)) is None:
         return
     _, way, holder = found
-    ends = [*(["self"] if holder.get("storage") else []), *holder.section("parts")]
+    parts = holder.section("parts")
+    ends = [*(["self"] if holder.get("storage") else []), *sorted(parts, key=lambda name: _place(parts[name]))]
+    fed = {str(written_at(link, ("to",))).partition(".")[0] for link in holder.get("links") or ()}
+    likely = max((place for place, name in enumerate(ends) if name not in fed), default=len(ends) - 1)
 
     async def add() -> None:
         if supplier.value == buyer.value:
             raise InputError.at("to", "a link joins two different parts; choose another")
         given = {key: value for key, shown in terms.items() if (value := typed(shown.value, key)) is not None}
-        await session.change([((*way, "links", -1), {"from": supplier.value, "to": buyer.value, **given})])
+        await session.change(
+            [((*way, "links", -1), {"from": supplier.value, "to": buyer.value, **given})], must_draw=True
+        )
 
     if not ends:
         warn("Add a part first.")
@@ -104,8 +115,8 @@ def add_link(session: Session) -> None:
         ).classes("muted")
         with box("fields"):
             supplier, buyer = (
-                choice("from", [*ends, "outside"], ends[0] if ends[1:] else "outside"),
-                choice("to", ends, ends[-1]),
+                choice("from", [*ends, "outside"], ["outside", *ends][likely]),
+                choice("to", ends, ends[likely]),
             )
             terms = {key: entry(key, value, "0") for key, value in (("lead_time", "1"), ("order_delay", ""))}
         answers(shown, "Add", add)

@@ -9,12 +9,23 @@ from fractalsc.studio.session import Session, in_thread
 from fractalsc.studio.views.widgets import answers, ask, box, button, dialog, entry, failures_shown
 from fractalsc.studio.workspace import EMPTY, Conflict, Draft
 
+_SAVE_KEY = """<script>
+addEventListener("keydown", (event) => {
+  if ((event.ctrlKey || event.metaKey) && event.key === "s") {
+    event.preventDefault();
+    if (document.activeElement.tagName === "INPUT") document.activeElement.blur();
+    document.querySelector(".save").click();
+  }
+});
+</script>"""
+
 
 class Files:
     def __init__(self, session: Session) -> None:
         self._session = session
-        for text, icon, act in (("Open", "folder_open", self._choose), ("Save", "save", self.save)):
-            button(text, icon, act).props("color=white")
+        button("Open", "folder_open", self._choose).props("color=white")
+        button("Save", "save", self.save).props("color=white").classes("save")
+        ui.add_body_html(_SAVE_KEY)
         self._name = ui.label().classes("file-name cut cursor-pointer").on("click", self._save_as).tooltip("Save as")
         session.on("text", self._show_name)
         self._show_name()
@@ -50,6 +61,7 @@ class Files:
                 button("Cancel", None, shown.close)
 
     async def save(self) -> None:
+        await self._session.settle()
         if self._session.draft.on_disk is None:
             self._save_as()
         else:
@@ -68,11 +80,8 @@ class Files:
         try:
             session.workspace.save(session.draft, name)
         except Conflict as conflict:
-            if not await ask(
-                "Overwrite the file?",
-                f"{conflict} To keep both, click the file's name and save under another.",
-                "Overwrite",
-            ):
+            if not await ask("Overwrite the file?", str(conflict), "Overwrite", "Keep both"):
+                self._save_as()
                 return
             session.workspace.save(session.draft, name, overwrite=True)
         self._show_name()

@@ -1,15 +1,16 @@
 // One level of the fractal. Names are bound as text, never as markup.
 const WIDTH = 148, HEIGHT = 58, ACROSS = 222, DOWN = 76;
+const LEAST = 0.66;  // below this scale the names could not be read, so the drawing scrolls
 const ICONS = {
   "sub-chain": "account_tree", member: "domain", carrier: "local_shipping", storage: "inventory_2", demand: "shopping_cart",
-  manufacturing: "precision_manufacturing", fleet: "local_shipping", vehicle: "local_shipping", planner: "alt_route",
+  manufacturing: "precision_manufacturing", fleet: "local_shipping", vehicle: "local_shipping", transport_planning: "alt_route",
 };
 
 export default {
   props: { nodes: Array, edges: Array, selected: Array },
-  data: () => ({ live: [], dots: [], pulses: [], serial: 0, WIDTH, HEIGHT, ICONS }),
+  data: () => ({ live: [], dots: [], pulses: [], serial: 0, WIDTH, HEIGHT, ICONS, LEAST }),
   template: `
-    <svg class="network" :viewBox="frame" :style="{ maxWidth: bounds.width * 1.25 + 'px' }">
+    <svg class="network" :viewBox="frame" :style="{ maxWidth: bounds.width * 1.25 + 'px', minWidth: bounds.width * LEAST + 'px', minHeight: bounds.height * LEAST + 'px' }">
       <defs><marker id="tip" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="9" markerHeight="9" markerUnits="userSpaceOnUse"
         orient="auto"><path d="M0 0L8 4L0 8z" /></marker></defs>
       <g v-for="(edge, place) in edges" :class="['edge', { link: edge.title, chosen: selected[1] === place }]"
@@ -56,9 +57,11 @@ export default {
           const x = y1 > y0 ? x0 : left0, out = y1 > y0 ? x + 34 : x - 34;
           return `M${x} ${y0 + 8}C${out} ${y0 + 8} ${out} ${y1 - 8} ${x} ${y1 - 8}`;
         }
-        const middle = (x0 + left1) / 2, lift = left1 - x0 > ACROSS && Math.abs(y1 - y0) < HEIGHT ? HEIGHT - 6 : 0;
-        const [near, far] = lift ? [x0 + 50, left1 - 50] : [middle, middle];
-        return `M${x0} ${y0}C${near} ${y0 - lift} ${far} ${y1 - lift} ${left1} ${y1}`;
+        const [from, to] = [this.nodes[source], this.nodes[target]], apart = from.tier[1] < to.tier[0];
+        const start = x0 + apart * (from.tier[1] - from.column) * ACROSS, end = left1 - apart * (to.column - to.tier[0]) * ACROSS;
+        const middle = (start + end) / 2, lift = end - start > ACROSS + 80 && Math.abs(y1 - y0) < HEIGHT ? HEIGHT - 6 : 0;
+        const [near, far] = lift ? [start + 50, end - 50] : [middle, middle];
+        return `M${x0} ${y0}H${start}C${near} ${y0 - lift} ${far} ${y1 - lift} ${end - 0.1} ${y1}H${left1}`;
       });
     },
   },

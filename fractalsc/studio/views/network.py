@@ -22,7 +22,7 @@ class Drawing(ui.element, component="network.js"):
 
 class Network:
     def __init__(self, session: Session) -> None:
-        self._session, self.scene = session, Scene([], [], [])
+        self._session, self.scene = session, Scene([], [], [], [])
         with box("head across"):
             self._trail = box("across fill trail").style("gap: 0; overflow: hidden")
             button("Add part", "add_box", partial(add_part, session))
@@ -52,7 +52,7 @@ class Network:
 
     def _draw(self) -> None:
         session, fractal = self._session, self._session.fractal
-        scene = self.scene = fractal.scene(session.trail[-1]) if fractal else Scene([], [], [])
+        scene = self.scene = fractal.scene(session.trail[-1]) if fractal else Scene([], [], [], [])
         self._empty.visible = not fractal
         self._stage.classes(**{"remove" if session.checked.chain else "add": "stale"})
         self.drawing.props["nodes"] = [
@@ -63,8 +63,8 @@ class Network:
                 "opens": node.opens,
                 "many": len(node.scopes) > 1,
             }
-            | {"column": column, "row": row}
-            for node, (column, row) in zip(scene.nodes, scene.places, strict=True)
+            | {"column": column, "row": row, "tier": tier}
+            for node, (column, row), tier in zip(scene.nodes, scene.places, scene.tiers, strict=True)
         ]
         self.drawing.props["edges"] = [
             {

@@ -22,12 +22,12 @@ def show(studio: Studio) -> None:
     ui.add_css(Path(__file__).with_name("studio.css"))
     with box("top across"):
         ui.label("fractalsc").classes("brand")
-        files = Files(session)
+        Files(session)
         views = tab_bar("Model", "Compare", "Experiments").classes("fill").props("indicator-color=light-blue-4")
         runner = Runner(session, lambda: views.set_value("Model"))
     with ui.tab_panels(views, value="Model", animated=False).classes("fill").style("padding: 8px"):
         with ui.tab_panel("Model"), box("across stretch fill"):
-            _model(session, runner, files)
+            _model(session, runner)
         with ui.tab_panel("Compare"):
             Compare(session)
         with ui.tab_panel("Experiments"):
@@ -36,11 +36,11 @@ def show(studio: Studio) -> None:
     ui.timer(0, session.check, once=True)
 
 
-def _model(session: Session, runner: Runner, files: Files) -> None:
+def _model(session: Session, runner: Runner) -> None:
     with box("panel down").style("flex: 0 0 34%"):
         sides = tab_bar("YAML", "Settings", "Params").classes("head").props("align=left active-color=primary")
-        editor = Editor(session, files.save, lambda: sides.set_value("YAML"))
-        editor.text.bind_visibility_from(sides, "value", value="YAML")
+        editor = Editor(session, lambda: sides.set_value("YAML"))
+        editor.box.bind_visibility_from(sides, "value", value="YAML")
         for name in ("Settings", "Params"):
             Forms(session, whole_file=name == "Params", tabs=sides, tab=name)
         editor.list_problems()

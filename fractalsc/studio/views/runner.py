@@ -47,7 +47,7 @@ class Runner:
         try:
             with failures_shown():
                 seed = whole_number("seed", read_value(self._seed.value or "", "seed"), 0)
-                await session.check(again=True)
+                await session.settle()
                 checked = session.checked
                 self._come_forward()
                 if checked.problems or checked.document is None:

@@ -10,6 +10,7 @@ from fractalsc.errors import InputError, RunError
 from fractalsc.report.style import COLOURS, FAINT, MUTED
 
 Curves = Mapping[str, tuple[Sequence[float], Sequence[float]]]
+_IN_A_TEXT_FIELD = "(event) => event.target.matches('.q-input input') && emit()"
 
 
 class Sheet(ui.element, component="sheet.js"):
@@ -77,20 +78,24 @@ def answers(shown: ui.dialog, text: str, act: Callable[[], Awaitable[object]]) -
     """The dialog stays open if what it was asked is refused."""
 
     async def confirm() -> None:
-        with failures_shown():
-            await act()
-            shown.close()
+        if shown.value and sure.enabled:  # a double click is one answer
+            sure.disable()
+            with failures_shown():
+                await act()
+                shown.close()
+            sure.enable()
 
     with box("across justify-end"):
         button("Cancel", None, shown.close)
-        button(text, None, confirm, main=True)
+        sure = button(text, None, confirm, main=True)
+    shown.default_slot.children[0].on("keydown.enter", confirm, js_handler=_IN_A_TEXT_FIELD)
 
 
-async def ask(title: str, text: str, yes: str) -> bool:
+async def ask(title: str, text: str, yes: str, no: str = "Cancel") -> bool:
     with dialog(title) as shown:
         ui.label(text)
         with box("across justify-end"):
-            button("Cancel", None, shown.close)
+            button(no, None, shown.close)
             button(yes, None, lambda: shown.submit(True), main=True).props("color=negative")
     return bool(await shown)
 
