@@ -29,7 +29,7 @@ class Problem(NamedTuple):
 class InputError(ValueError):
     """A file, a param or an argument cannot be used. `problems` holds each fault."""
 
-    SHOWN = 50
+    _SHOWN = 50
 
     def __init__(self, *problems: Problem) -> None:
         super().__init__(*problems)
@@ -44,9 +44,9 @@ class InputError(ValueError):
         return cls.at(where, f'{need}; install it with: pip install "fractalsc[{extra}]" (in a clone: ".[{extra}]")')
 
     def __str__(self) -> str:
-        lines = [str(problem) for problem in self.problems[: self.SHOWN]]
-        if len(self.problems) > self.SHOWN:
-            lines.append(f"and {len(self.problems) - self.SHOWN} more")
+        lines = [str(problem) for problem in self.problems[: self._SHOWN]]
+        if len(self.problems) > self._SHOWN:
+            lines.append(f"and {len(self.problems) - self._SHOWN} more")
         return "\n".join(lines)
 
 

@@ -106,14 +106,14 @@ class ChainModel(mesa.Model):  # type: ignore[misc]
 
     def step(self) -> None:
         """One round. It skips idle time, and then covers at most the model's `interval`."""
-        self.run_round(self.general.next_event + self._interval)
+        self._run_round(self.general.next_event + self._interval)
 
     def advance_to(self, time: float) -> None:
         """Run rounds until all domains stand at `time`, just before its events."""
         while self.running and min(self.general.granted, self.general.next_event) < exact(time):
-            self.run_round(exact(time))
+            self._run_round(exact(time))
 
-    def run_round(self, cap: int = NEVER) -> None:
+    def _run_round(self, cap: int = NEVER) -> None:
         if not self.running:
             return
         started = time.perf_counter()
@@ -179,7 +179,7 @@ class ChainModel(mesa.Model):  # type: ignore[misc]
     def results(self) -> Results:
         """Run to the end, if that is still ahead, and measure."""
         while self.running:
-            self.run_round()
+            self._run_round()
         if self._results is None:
             self._results = self._measure()
         return self._results

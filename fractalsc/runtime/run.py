@@ -43,7 +43,7 @@ def run(
         )
         told = time.perf_counter()
         while model.running:
-            model.run_round()
+            model._run_round()
             if progress and time.perf_counter() > told + 0.1:
                 progress(model.now, model.events)
                 told = time.perf_counter()

@@ -86,7 +86,7 @@ class LiveRun:
                     model.step()
                 else:
                     ahead = model.general.next_event + max(1, exact(self.length / SLICES))
-                    model.run_round(min(exact(target), ahead) if self.seconds else ahead)
+                    model._run_round(min(exact(target), ahead) if self.seconds else ahead)
                 watch.sample()
                 self.now = model.now
             if self.seconds and self.now >= target - 1e-6:

@@ -1,6 +1,6 @@
 // One level of the fractal. Names are bound as text, never as markup.
 const WIDTH = 148, HEIGHT = 58, ACROSS = 222, DOWN = 76;
-const LEAST = 0.66;  // below this scale the names could not be read, so the drawing scrolls
+const LEAST = 0.58;  // below this scale the names could not be read, so the drawing scrolls
 const ICONS = {
   "sub-chain": "account_tree", member: "domain", carrier: "local_shipping", storage: "inventory_2", demand: "shopping_cart",
   manufacturing: "precision_manufacturing", fleet: "local_shipping", vehicle: "local_shipping", transport_planning: "alt_route",
