@@ -54,6 +54,12 @@ class RunError(RuntimeError):
     """A run that was set up correctly could not be finished."""
 
 
+def explained(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "memory ran out; make the chain smaller"
+    return str(error) if isinstance(error, InputError | RunError) else f"fractalsc met a fault of its own: {error!r}"
+
+
 class Problems:
     """Collects faults so that the user sees them all at once, and each only once."""
 

@@ -170,7 +170,7 @@ class _Options:
         }
         observe = {"stock": "mean", "backlog": "max", "on_order": "oldest", "demand": "median"}
         self.some(planning, {"observe": observe}, {"spread": "last"}, {"multiple": 0}, {"periods": 30})
-        rng.choice([chain, chain, hub, shop])["planning"] = planning
+        rng.choice([chain, chain, chain, hub, hub, shop])["planning"] = planning
 
     def elements(self, part):
         rng = self.rng

@@ -17,13 +17,15 @@ import fractalsc
 from fractalsc.cli.app import app
 
 CASES = Path(__file__).parent / "cases"
+DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 COMMAND = [sys.executable, "-m", "fractalsc"]
 
 
 def load(pattern, **params):
     """A chain from YAML text or from a dict."""
-    text = dedent(pattern).lstrip("\n") if isinstance(pattern, str) else yaml.safe_dump(pattern, sort_keys=False)
-    return fractalsc.loads(text, **params)
+    if isinstance(pattern, str):
+        return fractalsc.loads(dedent(pattern).lstrip("\n"), **params)
+    return fractalsc.loads(yaml.dump(pattern, Dumper=DUMPER, sort_keys=False), **params)
 
 
 def run(pattern, **options):

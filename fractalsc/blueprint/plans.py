@@ -58,6 +58,8 @@ class PlanSpec(NamedTuple):
     periods: int
     planners: tuple[Rule, ...]
     observe: Mapping[str, str]
+    reads_each_step: bool
+    """Whether `observe` needs more than the state at the end of a period."""
     spread: str
     grain: int
     stocks: tuple[PlannedStock, ...]

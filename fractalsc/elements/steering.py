@@ -64,8 +64,7 @@ class Steering:
         made = {each.item for number, each in organisation.stocks.items() if number in planned and each.spec.made}
         recipes = (blueprint.recipes[number] for each in organisation.node.workshops for number in each.recipes)
         self._is_input = any(each.item in made and stock.number in dict(each.takes) for each in recipes)
-        usual = {"stock": "newest", "backlog": "newest", "on_order": "newest", "demand": "sum"}
-        if plan.observe != usual and plan.step < plan.every:
+        if plan.reads_each_step:
             agent.domain.schedule(plan.step, agent.event(DISRUPT, Steering.take_reading, self))
 
     def _asked(self, accounts: Iterable[Account]) -> int:
@@ -79,7 +78,9 @@ class Steering:
         owed = sum(account.ledger.backlog.level for account in self._others)
         on_order = stock.position - stock.free + owed + for_production
         on_order += sum(account.ledger.backlog.level for account in self._inside)
-        return Reading(stock.free, owed + for_production * (not self._is_input), on_order, self._asked(self._others))
+        return Reading(
+            stock.free, owed if self._is_input else owed + for_production, on_order, self._asked(self._others)
+        )
 
     def take_reading(self) -> int:
         """The end of a period is read by `state`, before any event of its instant."""
@@ -95,7 +96,7 @@ class Steering:
         return State(
             readings,
             self._asked(self._unforecast),
-            self._production.owed(self._stock) * self._is_input - served,
+            (self._production.owed(self._stock) if self._is_input else 0) - served,
             suppliers.ordered() if suppliers else {},
             self._production.waiting(self._stock),
         )

@@ -167,35 +167,38 @@ class _Reader:
                 holder[key].update(value)
 
     def _links(self, arcs: list[Tag], where: Where) -> Seq:
-        links, by_name, by_ends = Seq(where), dict[object, Map](), defaultdict[tuple[str, str], list[Map]](list)
+        """Arcs of goods with one `link` name are one link. An information arc gives it its order delay."""
+        by_name: dict[object, list[Map]] = defaultdict(list)
+        by_ends: dict[tuple[str, ...], list[Map]] = defaultdict(list)
         for arc in sorted(arcs, key=lambda arc: arc.attributes.get("mode") == "telecomm"):
             parts = defaultdict(lambda: Tag("", {}, where), {part.name: part for part in arc.children})
             ends = self._need(arc, "sourceNode"), self._need(arc, "destinationNode")
             name, time = parts["arcPolicies"].attributes.get("link"), self._value(parts["arcTravelTime"]) or None
             self._name_losses(arc, "fleet" in parts["arcContainer"].attributes)
-            if arc.attributes.get("mode") == "telecomm":
-                served = [by_name[name]] if name in by_name else by_ends[ends[::-1]]
+            if arc.attributes.get("mode") != "telecomm":
+                (same := by_name[name or id(arc)]).append(self._link(arc, parts, time))
+                by_ends[ends].append(same[0])
+            elif served := by_name.get(name, [])[:1] or by_ends[ends[::-1]]:
                 for link in served if time else ():
                     link.put("order_delay", time, arc.where)
-                if not served:
-                    self.notes.add(arc.where, "this information arc is left out, as no arc carries goods the other way")
-                continue
-            link = self._link(arc, parts, time)
-            first = by_name.setdefault(name or id(arc), link)
-            by_ends[ends].append(first)
-            if first is link:
-                links.put(link, arc.where)
-            elif first.without("from", "to", "items") != link.without("from", "to", "items"):
-                self.notes.add(
-                    arc.where, f"this arc's terms are left out, as its link has those of line {first.at.line}"
-                )
-            for key in ("from", "to", "items") if first is not link else ():
-                first[key] = located(list(dict.fromkeys([*first[key], *link[key]])), first.at)
-        for link in links:
-            link.update({key: link[key][0] for key in ("from", "to") if len(link[key]) == 1})
-            if not link["items"]:
-                del link["items"]
+            else:
+                self.notes.add(arc.where, "this information arc is left out, as no arc carries goods the other way")
+        links = Seq(where)
+        for same in by_name.values():
+            links.put(self._merged(same), same[0].at)
         return links
+
+    def _merged(self, same: list[Map]) -> Map:
+        first, lists = same[0], ("from", "to", "items")
+        for other in same[1:]:
+            if other.without(*lists) != first.without(*lists, "order_delay"):
+                self.notes.add(
+                    other.at, f"this arc's terms are left out, as its link has those of line {first.at.line}"
+                )
+        for key in lists:
+            names = list(dict.fromkeys(name for link in same for name in link[key]))
+            first[key] = names[0] if len(names) == 1 else located(names, first.at)
+        return first if first["items"] else first.without("items")
 
     def _link(self, arc: Tag, parts: dict[str, Tag], time: Any) -> Map:
         policies, container = parts["arcPolicies"], parts["arcContainer"]

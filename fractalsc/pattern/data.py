@@ -1,18 +1,17 @@
-"""Quantities from tables: replayed at their times, resampled, or as forecasts."""
+"""Quantities from tables: replayed at their times, or resampled."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from itertools import pairwise
 
 from fractalsc.blueprint.distributions import Discrete
 from fractalsc.blueprint.options import Replay
-from fractalsc.blueprint.plans import Issue
 from fractalsc.errors import InputError, Problem, Problems
 from fractalsc.pattern.shelf import Shelf
 from fractalsc.pattern.table_keys import Column, Forecasts, TableFile, Timed
-from fractalsc.tables import dates
 from fractalsc.tables.grids import Row, text_of
 from fractalsc.tables.table import Table, cell
-from fractalsc.tables.times import Clock, Times, check_whole, place_times, time_column, unit_of
+from fractalsc.tables.time_column import check_whole, time_column, unit_of
+from fractalsc.tables.times import Clock, Times, place_times
 from fractalsc.units import LARGEST, UNIT, exact
 
 
@@ -40,7 +39,7 @@ class Data:
 
     def resample(self, form: Column) -> Discrete:
         table = self.table(form, [form.column])
-        if [row for row in table.rows if row.cells[0] == ""] == table.rows[-1:]:
+        if table.ends_unlabelled:
             raise table.fault(
                 table.rows[-1], 0, "is blank in the last row alone, as in a total; fill it, or remove the row"
             )
@@ -66,7 +65,7 @@ class Data:
         if found and max(found) < 0:
             raise InputError.at(form.where("start"), f"all rows of {table.file} lie before `start`; set it earlier")
         every = sorted(set(periods.values() if column is None else times.ticks.values()))
-        end = every[-1] + _lengths(every, UNIT)[-1]
+        end = every[-1] + min((later - earlier for earlier, later in pairwise(every)), default=UNIT)
         return Replay(tuple(kept), tuple(found[time][0] for time in kept), end, times.start)
 
     def times(self, table: Table, form: Timed) -> tuple[int | None, Times]:
@@ -81,7 +80,7 @@ class Data:
         if column is None:
             return None, Times({}, None)
         check_whole(table, column, self.time_unit, bool(form.time), form.where())
-        times = self._place(table, column, form, form.start, column)
+        times = self.place(table, column, form, form.start, column)
         if times.dated and times.start and not form.start:
             other, file = self._first_date = self._first_date or (times.start, table.file)
             if other != times.start:
@@ -89,47 +88,14 @@ class Data:
                 self.warnings.add(form.where(), text)
         return column, times
 
-    def _place(self, table: Table, column: int, form: Timed, start: str | None, named_by: int) -> Times:
+    def place(self, table: Table, column: int, form: Timed, start: str | None, named_by: int) -> Times:
         clock = Clock(self.time_unit, form.dates, form.decimal, start, unit_of(table.header[named_by]), form.where())
-        if (key := (id(table), column, *clock[:-1])) not in self._times:
+        if (key := (table, column, *clock[:-1])) not in self._times:
             self._times[key] = place_times(table, column, clock)
         return self._times[key]
 
-    def issues(self, form: Forecasts, start: str | None) -> list[Issue]:
-        """Time 0 is that of the demand's own table, if there is one."""
-        table = self.table(form, [form.column, form.time, form.issued])
-        column, issued = (table.column(getattr(form, name), form.where(name)) for name in ("time", "issued"))
-        targets = self._place(table, column, form, form.start, column)
-        if start and not form.start and targets.dated == bool(dates.readings(start)):
-            targets = self._place(table, column, form, start, column)
-        known = self._place(table, issued, form, targets.start, column)
-        found: dict[tuple[int, int], tuple[float, Row]] = {}
-        for row, quantity in quantities(table, table.select(form.only, form.where("where")), form):
-            key = known.ticks[cell(row, issued)], targets.ticks[cell(row, column)]
-            if key in found and not form.repeated:
-                raise twice(table, found[key][1], row, column, table.find(form.column))
-            found[key] = quantity + (found[key][0] if key in found else 0), row
-        times: dict[int, list[int]] = defaultdict(list)
-        for at, time in sorted(found):
-            times[at].append(time)
-        usual = min((later - earlier for earlier, later in pairwise(sorted(set(targets.ticks.values())))), default=0)
-        return [
-            Issue(at, time, time + length, found[at, time][0])
-            for at, starts in times.items()
-            for time, length in zip(starts, _lengths(starts, usual), strict=True)
-        ]
-
     def warn(self, problem: Problem) -> None:
         self.warnings.add(*problem)
-
-
-def _lengths(starts: list[int], alone: int) -> list[int]:
-    """Each row of an issue lasts until the next, unless rows are missing between. Months differ by a tenth."""
-    gaps = [later - earlier for earlier, later in pairwise(starts)]
-    longest = 1.2 * min(gaps, default=0)
-    whole = [gap for gap in gaps if gap < longest]
-    usual = sum(whole) // len(whole) if whole else alone
-    return [*(gap if gap < longest else usual for gap in gaps), usual]
 
 
 def quantities(table: Table, rows: list[Row], form: Column) -> list[tuple[Row, float]]:

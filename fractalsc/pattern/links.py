@@ -34,6 +34,8 @@ class Linker:
         self._layout, self._problems = layout, problems
         self.links: list[LinkSpec] = []
         self.written: list[Link] = []
+        self.places: list[int] = []
+        """Of each link in its pattern's list, from 0."""
         self.lanes: list[Lane] = []
         self.offers: dict[int, list[Offer]] = defaultdict(list)
         self._fed_within: set[int] = set()  # stocks that another storage of their own member supplies
@@ -57,6 +59,7 @@ class Linker:
             suppliers = [end for path in paths for end in self._ends(site, path, link.where("from"), ("outside",))]
             if buyers and (outside or suppliers):
                 self._join(site, self._name(site, link, number, names), link, None if outside else suppliers, buyers)
+                self.places.append(int(number.partition("-")[0]) - 1)
                 sources, targets = ({_part_of(site, end) for end in ends} for ends in (suppliers, buyers))
                 feeding |= {source for source in sources if targets != {source}}
                 fed |= {target for target in targets if sources and sources != {target}}

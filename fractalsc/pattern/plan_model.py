@@ -68,7 +68,9 @@ class PlanModel:
         time = recipe.time.expected + (process.time_per_unit.expected * lot if process.time_per_unit else 0)
         time += process.setup_time.expected if process.setup_time else 0
         runs = math.ceil(math.log(0.01) / math.log1p(-process.good_share)) if process.good_share < 1 else 1
-        return time * (min(runs, 10) + (time > (workshop.machines or NEVER))) / _manned(workshop)
+        # A batch starts in each time unit, so it finds all machines busy if it takes longer than they are many.
+        waits = 1 if workshop.machines is not None and time > workshop.machines else 0
+        return time * (min(runs, 10) + waits) / _manned(workshop)
 
     def plan(self, site: Site, numbers: list[int], horizon: float | None) -> PlanSpec:
         assert site.expanded.body
@@ -86,32 +88,44 @@ class PlanModel:
         periods = form.periods or longest + 1 + SPARE_PERIODS
         observe = form.observe or Observe.model_construct()
         spec = PlanSpec(
-            *(site.scope, every, step, periods, tuple(form.planners)),
-            {name: getattr(observe, name) for name in ("stock", "backlog", "on_order", "demand")},
-            *(form.spread, exact(form.multiple), stocks, ways),
-            {way.workshop: self._machine_time(self._workshops[way.workshop], form.every) for way in ways if way.load},
+            scope=site.scope,
+            every=every,
+            step=step,
+            periods=periods,
+            planners=tuple(form.planners),
+            observe=observe.model_dump(exclude={"source"}),
+            reads_each_step=observe.model_dump(exclude={"source"}, exclude_defaults=True) != {} and step < every,
+            spread=form.spread,
+            grain=exact(form.multiple),
+            stocks=stocks,
+            ways=ways,
+            machine_time={
+                way.workshop: self._machine_time(self._workshops[way.workshop], form.every) for way in ways if way.load
+            },
         )
         self._check(form, spec, longest, horizon)
         return spec
 
     def _check(self, form: Planning, plan: PlanSpec, longest: int, horizon: float | None) -> None:
-        cells, times = len(plan.stocks) * plan.periods, exact(horizon or 0) // plan.every
-        faults = {
-            "planning goes on for ever; set a `horizon`": horizon is None,
-            "there is nothing to plan, as no stock here has a supplier and no policy of its own; "
-            "remove their `replenish` entries, or give those `policy: planned`": not plan.ways,
-            f"goods take {longest} periods to reach the market, so a plan would never order them; "
-            f"raise `periods` to {longest + 1} or more": plan.periods <= longest,
-            f"a plan would look past the limit of {MOST_PERIODS:,} periods, or hold over {limits.PLAN_CELLS:,} "
-            "stocks times periods; raise `every`": plan.periods > MOST_PERIODS or cells > limits.PLAN_CELLS,
-            f"this passes the limit of {limits.PLANS:,} plans in a run, or of steps in a period; raise `every` "
-            "or `step`": max(times, plan.every // plan.step) > limits.PLANS,
-            "no planner decides on releases; add {planner: lp}": all(
-                each.name == "safety_stock" for each in plan.planners
-            ),
-        }
-        for text in (text for text, found in faults.items() if found):
+        def refuse(text: str) -> None:
             self._problems.add(form.where(), text)
+
+        if horizon is None:
+            refuse("planning goes on for ever; set a `horizon`")
+        if not plan.ways:
+            remedy = "remove their `replenish` entries, or give those `policy: planned`"
+            refuse(f"there is nothing to plan, as no stock here has a supplier and no policy of its own; {remedy}")
+        if plan.periods <= longest:
+            remedy = f"raise `periods` to {longest + 1} or more"
+            refuse(f"goods take {longest} periods to reach the market, so a plan would never order them; {remedy}")
+        if plan.periods > MOST_PERIODS or len(plan.stocks) * plan.periods > limits.PLAN_CELLS:
+            limit = f"{MOST_PERIODS:,} periods, or of {limits.PLAN_CELLS:,} stocks times periods"
+            refuse(f"a plan would pass the limit of {limit}; raise `every`")
+        if max(exact(horizon or 0) // plan.every, plan.every // plan.step) > limits.PLANS:
+            limit = f"{limits.PLANS:,} plans in a run, or of steps in a period"
+            refuse(f"this passes the limit of {limit}; raise `every` or `step`")
+        if all(rule.name == "safety_stock" for rule in plan.planners):
+            refuse("no planner decides on releases; add {planner: lp}")
 
     def _stock(self, number: int, form: Planning, step: int) -> PlannedStock:
         period = form.every

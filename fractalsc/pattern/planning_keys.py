@@ -6,6 +6,7 @@ from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
 from fractalsc.blueprint.plans import Issue, Noise, Rule
 from fractalsc.pattern.fields import any_of
+from fractalsc.pattern.forecast_tables import read_issues
 from fractalsc.pattern.forms import Form, key, read_settings, tables
 from fractalsc.pattern.table_keys import Forecasts
 from fractalsc.policies.planners import PLANNERS
@@ -30,8 +31,7 @@ def _forecast(data: Any, info: ValidationInfo) -> Noise | list[Issue]:
     if form.bias or form.error:
         raise ValueError("a `table` has its own bias and error; drop those, or the table")
     demand = info.data.get("table")
-    issues: list[Issue] = tables(info).issues(form.table, demand and demand.start)
-    return issues
+    return read_issues(tables(info), form.table, demand and demand.start)
 
 
 Forecasted = Annotated[Noise | list[Issue], PlainValidator(_forecast, json_schema_input_type=Forecast)]
@@ -59,7 +59,7 @@ class Planning(Form):
     """Planners steer each stock in this pattern that has no policy of its own."""
 
     every: Positive = key(..., "The planning period.")
-    step: Positive | None = key(None, "The finer period of readings and releases; by default one time unit.")
+    step: Positive | None = key(None, "The finer period of readings and releases; by default 1, if that divides it.")
     periods: Annotated[int, Range(1, MOST_PERIODS)] | None = key(None, "How many periods a plan looks ahead.")
     planners: Annotated[list[_Planner], Field(min_length=1)] = key(
         [Rule("safety_stock", {}), Rule("lp", {})], "In the order in which they run."

@@ -1,9 +1,12 @@
 """The keys with which a pattern names a table."""
 
 from collections.abc import Mapping
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import PlainValidator, TypeAdapter
 
 from fractalsc.pattern.forms import Form, Name, key
+from fractalsc.units import Positive
 
 
 class TableFile(Form):
@@ -39,11 +42,18 @@ class Timed(Column):
     repeated: Literal["sum"] | None = key(None, "What to do with a time that stands twice.")
 
 
+def _covers(data: object) -> float | str:
+    return "next" if data == "next" else float(TypeAdapter(Positive).validate_python(data))
+
+
 class Forecasts(Timed):
     """Rows of forecasts: when each was issued, the time that it is for, and its quantity."""
 
     time: Name = key(..., "The column of the times that the forecasts are for.")
     issued: Name = key(..., "The column of the times at which they became known.")
+    covers: (
+        Annotated[float | str, PlainValidator(_covers, json_schema_input_type=Positive | Literal["next"])] | None
+    ) = key(None, "The time that a row is for, where the times are unevenly apart.")
 
 
 class Rows(TableFile):

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from itertools import count
+from itertools import count, repeat
 
 import numpy as np
 
@@ -40,7 +40,7 @@ def _totals(customers: Iterator[tuple[int, int]], every: int) -> Iterator[float]
             end, total = end + every, 0
         total += quantity
     yield total / UNIT
-    yield from iter(float, None)
+    yield from repeat(0.0)
 
 
 def tabled(issues: Sequence[Issue], every: int, periods: int) -> Source:

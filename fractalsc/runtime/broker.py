@@ -157,7 +157,7 @@ class Broker:
         for place, (number, total) in enumerate(zip(self.stocks, totals, strict=True)):
             ordering = self._blueprint.stocks[number].ordering
             grain = ordering.multiple or plan.grain or 1
-            quantity = round(float(total) * UNIT) * (place in self._supplied)
+            quantity = round(float(total) * UNIT) if place in self._supplied else 0
             quantity -= quantity % grain if quantity % grain <= grain // 10_000 else 0  # a solver's residue
             parts = spread(quantity, plan.every // plan.step, plan.spread, grain, ordering.min_order)
             releases[number] = [(self.next_time + step * plan.step, part) for step, part in parts]

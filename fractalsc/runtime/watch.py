@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fractalsc.blueprint.chain import Kind
 from fractalsc.elements.messages import Order, Shipment
 from fractalsc.ledgers.accounts import Gauge, Ledger, PurchaseLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
 from fractalsc.ledgers.sampler import Floats
@@ -112,13 +111,3 @@ class Watch:
         general, domains = self._model.general, self._model._host.domains.values()
         times = zip((domain.now for domain in domains), general.next_events, general.promises, strict=True)
         return time(min(general.promises)), [Clock(*map(time, each)) for each in times]
-
-
-CHARTED = {
-    Kind.MANUFACTURING: "produced",
-    Kind.DEMAND: "backlog",
-    **dict.fromkeys((Kind.VEHICLE, Kind.FLEET, Kind.PLANNER, Kind.CARRIER), "load"),
-    **dict.fromkeys((Kind.STORAGE, Kind.MEMBER, Kind.SUB_CHAIN), "stock"),
-    Kind.LINK: "backlog",
-}
-"""What the chart of each kind of scope shows, as in the paper's figure 14."""

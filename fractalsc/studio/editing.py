@@ -21,7 +21,8 @@ Keys = tuple[str | int, ...]
 """The way to a value. The index -1 is a new entry at the end of a list."""
 Change = tuple[Keys, Any]
 """None removes the value."""
-_COMMENT = re.compile(r"(?m)(?:^|(?<=\s))#.*")
+_COMMENT = re.compile(r"""(?m)(?<![^\s\[{,])(?:"(?:[^"\\\n]|\\.)*"|'[^'\n]*')|(?<!\S)(#.*)""")
+"""It passes over quoted text."""
 
 
 def edit(text: str, changes: Sequence[Change]) -> str:
@@ -96,8 +97,7 @@ def _with_layout(text: str, before: str, after: str) -> str:
 def _with_comments(text: str, new: str) -> str:
     """Comments that went with a removed value are put back where the texts first differ."""
     old_lines, lines = text.split("\n"), new.split("\n")
-    found = (Counter(comment.rstrip() for comment in _COMMENT.findall(each)) for each in (text, new))
+    found = (Counter(comment.rstrip() for comment in _COMMENT.findall(each) if comment) for each in (text, new))
     lost = next(found) - next(found)
     place = next((line for line, pair in enumerate(zip(old_lines, lines, strict=False)) if pair[0] != pair[1]), 0)
-    kept = [comment for comment in lost.elements() if not re.search("[\"'][]},]*$", comment)]  # not part of a text
-    return "\n".join([*lines[:place], *kept, *lines[place:]])
+    return "\n".join([*lines[:place], *lost.elements(), *lines[place:]])

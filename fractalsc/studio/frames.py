@@ -7,7 +7,8 @@ from fractalsc.blueprint.chain import Blueprint
 from fractalsc.report.digest import number
 from fractalsc.results.results import Results
 from fractalsc.runtime.watch import Watch
-from fractalsc.studio.scene import Node, Scene
+from fractalsc.studio.fractal import Node
+from fractalsc.studio.scene import Scene
 
 MOST_DOTS = 240
 STATES = ("working", "failed", "blocked", "waiting")

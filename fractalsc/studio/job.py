@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fractalsc.api.experiment import Experiment
 from fractalsc.api.results import save
-from fractalsc.errors import InputError, RunError
+from fractalsc.errors import explained
 from fractalsc.experiment.conduct import Status
 
 
@@ -26,8 +26,8 @@ class Job:
             save(design().run(folder, progress=self._told), folder)
         except _Stopped:
             self.failure = "Stopped. Finished runs are kept, and Start goes on from them."
-        except (InputError, RunError) as error:
-            self.failure = str(error)
+        except Exception as error:
+            self.failure = explained(error)
         finally:
             self.running = False
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from fractalsc.api.chain import Chain
 from fractalsc.blueprint.chain import Blueprint
-from fractalsc.errors import InputError, RunError
+from fractalsc.errors import explained
 from fractalsc.results.results import Results
 from fractalsc.runtime.watch import Watch
 from fractalsc.units import UNIT, exact
@@ -58,8 +58,8 @@ class LiveRun:
     def _run(self, chain: Chain, seed: int) -> None:
         try:
             self._simulate(chain, seed)
-        except (InputError, RunError, MemoryError) as error:
-            self.failure = str(error) or "memory ran out; make the chain smaller"
+        except Exception as error:
+            self.failure = explained(error)
 
     def _simulate(self, chain: Chain, seed: int) -> None:
         model = chain.model(seed, interval=1 if self.length >= 20 else self.length / 100)

@@ -1,27 +1,11 @@
-"""One level of the fractal as a drawing: a few nodes, from suppliers on the left to buyers on the right."""
+"""One level of the fractal as a drawing, from suppliers on the left to buyers on the right."""
 
-from collections import defaultdict
-from collections.abc import Iterator
 from typing import NamedTuple
 
-import networkx as nx
+from fractalsc.studio.fractal import ENDS, Fractal, Group, Node, tiers_of
 
-from fractalsc.blueprint.chain import Blueprint, Kind
-from fractalsc.errors import counted
-
-ALONE, MOST, ROWS = 8, 30, 6
-"""More copies than `ALONE` are one node. A level has at most `MOST` nodes, in columns of at most `ROWS`."""
-Group = tuple[int, ...]
-"""Scopes that are drawn as one node."""
-_ENDS = ("outside", "suppliers", "buyers", "customers")
-
-
-class Node(NamedTuple):
-    title: str
-    kind: str
-    note: str
-    scopes: Group
-    opens: bool
+ROWS = 6
+Places = dict[int, tuple[float, float]]
 
 
 class Edge(NamedTuple):
@@ -39,125 +23,47 @@ class Scene(NamedTuple):
     edges: list[Edge]
 
 
-class Fractal:
-    def __init__(self, blueprint: Blueprint) -> None:
-        self.blueprint, self.scopes = blueprint, blueprint.scopes
-        self.number = {scope.path: number for number, scope in enumerate(self.scopes) if scope.kind is not Kind.OUTSIDE}
-        self._children: dict[int, list[int]] = defaultdict(list)
-        for number, scope in enumerate(self.scopes):
-            if scope.kind not in (Kind.LINK, Kind.OUTSIDE):
-                self._children[scope.parent].append(number)
+def draw_level(fractal: Fractal, level: Group) -> Scene:
+    groups = fractal.groups(level)
+    flows = fractal.flows(groups, ends=True)
+    nodes = [*map(fractal.node, groups), *(Node(name, "end", "", (), False) for name in ENDS)]
+    linked = {node for pair in flows for node in pair}
+    tiers = [found for tier in tiers_of(len(nodes), flows) if (found := [node for node in tier if node in linked])]
+    places, spans = _in_columns(tiers, list(flows))
+    places |= _below(places, [node for node in range(len(groups)) if node not in linked])
+    number = {node: place for place, node in enumerate(sorted(places))}
+    return Scene(
+        [nodes[node] for node in number],
+        [places[node] for node in number],
+        [spans.get(node, (0, 0)) for node in number],
+        [Edge(number[source], number[target], lanes) for (source, target), lanes in flows.items()],
+    )
 
-    def _step(self, scope: int) -> str:
-        return self.scopes[scope].path.rpartition(".")[2] if scope else self.blueprint.name
 
-    def node(self, group: Group) -> Node:
-        kind, first = self.scopes[group[0]].kind, self._step(group[0])
-        if len(group) == 1:
-            inside = self._children[group[0]]
-            pattern = self.blueprint.nodes[self.blueprint.node_of[group[0]]].pattern if inside else None
-            note = counted(len(inside), "vehicle") if kind is Kind.FLEET else pattern or kind.value
-            holder = self._step(self.scopes[group[0]].parent)
-            note = f"{holder} itself" if first == "self" else note
-            return Node(first, kind.value, note, group, bool(inside))
-        stem, last = first.partition("[")[0], self._step(group[-1])
-        copies = all(self._step(scope).partition("[")[0] == stem for scope in group)
-        title = f"{first[:-1]} … {last.partition('[')[2]}" if copies else f"{first} …"
-        return Node(title, kind.value, counted(len(group), kind.value if copies else "part"), group, True)
-
-    def groups(self, level: Group) -> list[Group]:
-        """What a node opens into."""
-        scopes = list(level) if len(level) > 1 else self._children[level[0]]
-        named: dict[str, list[int]] = defaultdict(list)
-        for scope in scopes:
-            named[self._step(scope).partition("[")[0]].append(scope)
-        groups = [
-            group
-            for copies in named.values()
-            for group in ([tuple(copies)] if len(copies) > ALONE and len(named) > 1 else zip(copies))
-        ]
-        if len(groups) > MOST:
-            tiers = _tiers(len(groups), self._flows(groups, ends=False))
-            groups = [tuple(scope for place in tier for scope in groups[place]) for tier in tiers]
-        if not 1 < len(groups) <= MOST and len(scopes) > MOST:
-            size = next(
-                step * 10**power for power in range(9) for step in (2, 5, 10) if step * 10**power * 12 >= len(scopes)
-            )
-            groups = [tuple(scopes[start : start + size]) for start in range(0, len(scopes), size)]
-        return groups
-
-    def _flows(self, groups: list[Group], ends: bool) -> dict[tuple[int, int], list[int]]:
-        """The lanes between groups. With `ends`, what lies beyond counts as one of `_ENDS`, numbered after them."""
-        owner = {scope: place for place, group in enumerate(groups) for scope in group}
-        for number, scope in enumerate(self.scopes):
-            if scope.parent in owner and number not in owner:
-                owner[number] = owner[scope.parent]
-        flows: dict[tuple[int, int], list[int]] = defaultdict(list)
-        for source, target, lane in self._ways():
-            if source in owner or target in owner:
-                before = "outside" if self.scopes[source].kind is Kind.OUTSIDE else "suppliers"
-                beyond = (before, "buyers" if target >= 0 else "customers")
-                pair = [
-                    owner.get(end, len(groups) + _ENDS.index(name))
-                    for end, name in zip((source, target), beyond, strict=True)
-                ]
-                if pair[0] != pair[1] and (ends or max(pair) < len(groups)):
-                    flows[pair[0], pair[1]] += [lane] * (lane >= 0)
-        return flows
-
-    def _ways(self) -> Iterator[tuple[int, int, int]]:
-        """(from, to, lane) of all that goods pass through; -1 is the market, and no lane."""
-        blueprint, stocks = self.blueprint, self.blueprint.stocks
-        for number, lane in enumerate(blueprint.lanes):
-            yield stocks[lane.supplier].storage, stocks[lane.buyer].storage, number
-        for stock in (stocks[each.stock] for each in blueprint.customers):
-            yield from ((stock.storage, stock.desk, -1), (stock.desk, -1, -1))
-        holding = {(stock.desk, stock.item): stock.storage for stock in stocks if stock.made}
-        for recipe in blueprint.recipes:
-            demand = blueprint.nodes[blueprint.node_of[recipe.workshop]].demand
-            yield from ((stocks[taken].storage, recipe.workshop, -1) for taken, _ in recipe.takes)
-            yield recipe.workshop, holding[demand.scope if demand else -1, recipe.item], -1
-
-    def scene(self, level: Group) -> Scene:
-        groups = self.groups(level)
-        flows = self._flows(groups, ends=True)
-        nodes = [*map(self.node, groups), *(Node(name, "end", "", (), False) for name in _ENDS)]
-        linked = {place for pair in flows for place in pair}
-        tiers = [found for tier in _tiers(len(nodes), flows) if (found := [place for place in tier if place in linked])]
-        columns = [column for tier in tiers for column in _split(tier, ROWS)]
-        height = max(map(len, columns), default=0)
-        first = {place: across for across, column in enumerate(columns) for place in column}
-        spans = {place: (first[tier[0]], first[tier[-1]]) for tier in tiers for place in tier}
-        places: dict[int, tuple[float, float]] = {}
+def _in_columns(tiers: list[list[int]], flows: list[tuple[int, int]]) -> tuple[Places, dict[int, tuple[int, int]]]:
+    """Each node near its suppliers. The columns of one tier are staggered, so that arrows pass between."""
+    places: Places = {}
+    spans, first = dict[int, tuple[int, int]](), 0
+    for tier in tiers:
+        columns = _split(tier, ROWS)
         for across, column in enumerate(columns):
-            column.sort(key=lambda place: _mean([places[a][1] for a, b in flows if b == place and a in places]))
-            start, end = spans[column[0]]  # the columns of one tier are staggered, so that arrows pass between
-            top = (
-                (height - len(column)) / 2 if start == end else (height - len(columns[end]) + (across - start) % 2) / 2
-            )
-            places |= {place: (across, top + down) for down, place in enumerate(column)}
-        for down, row in enumerate(
-            _split([place for place in range(len(groups)) if place not in linked], max(4, len(columns)))
-        ):
-            places |= {
-                place: (across + (len(columns) - len(row)) / 2, height + 0.3 + down) for across, place in enumerate(row)
-            }
-        new = {place: number for number, place in enumerate(sorted(places))}
-        edges = [Edge(new[source], new[target], lanes) for (source, target), lanes in flows.items()]
-        return Scene(
-            [nodes[place] for place in new],
-            [places[place] for place in new],
-            [spans.get(place, (0, 0)) for place in new],
-            edges,
-        )
+            column.sort(key=lambda node: _mean([places[a][1] for a, b in flows if b == node and a in places]))
+            top = (across % 2 - len(columns[-1])) / 2
+            places |= {node: (first + across, top + down) for down, node in enumerate(column)}
+        spans |= dict.fromkeys(tier, (first, first + len(columns) - 1))
+        first += len(columns)
+    return places, spans
 
 
-def _tiers(count: int, flows: dict[tuple[int, int], list[int]]) -> list[list[int]]:
-    graph: nx.DiGraph[int] = nx.DiGraph(list(flows))
-    graph.add_nodes_from(range(count))
-    loops = nx.condensation(graph)  # a storage may hold both what a machine takes and what it makes
-    generations = nx.topological_generations(loops)
-    return [sorted(place for loop in found for place in loops.nodes[loop]["members"]) for found in generations]
+def _below(places: Places, loose: list[int]) -> Places:
+    """Rows for the nodes that stand outside the flow."""
+    width = 1 + max((int(column) for column, _ in places.values()), default=0)
+    top = 1.3 + max((row for _, row in places.values()), default=0)
+    return {
+        node: (across + (width - len(row)) / 2, top + down)
+        for down, row in enumerate(_split(loose, max(4, width)))
+        for across, node in enumerate(row)
+    }
 
 
 def _split(things: list[int], most: int) -> list[list[int]]:

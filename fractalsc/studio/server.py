@@ -31,11 +31,8 @@ def serve(file: str | None, port: int | None, browser: bool) -> None:
     except ImportError as error:
         raise InputError.extra("studio", f"the studio needs {error.name}", "studio") from None
     workspace = Workspace(Path.cwd())
-    studio, listener, app = (
-        Studio(workspace, workspace.open(file or "starter")),
-        _listen(port),
-        FastAPI(openapi_url=None),
-    )
+    studio = Studio(workspace, workspace.open(file or "starter"))
+    listener, app = _listen(port), FastAPI(openapi_url=None)
     ui.page("/", response_timeout=60)(lambda: show(studio))
     ui.run_with(
         app, title="fractalsc studio", favicon=ICON, tailwind=False, reconnect_timeout=60, show_welcome_message=False

@@ -12,8 +12,8 @@ from fractalsc.errors import InputError
 from fractalsc.results.results import Results
 from fractalsc.studio.checking import Checked, check_text, told
 from fractalsc.studio.editing import Change, edit
+from fractalsc.studio.fractal import Fractal, Group
 from fractalsc.studio.job import Job
-from fractalsc.studio.scene import Fractal, Group
 from fractalsc.studio.workspace import Draft, Workspace
 
 Result = TypeVar("Result")
@@ -80,21 +80,23 @@ class Session:
     async def change(self, changes: Sequence[Change], must_draw: bool = False) -> None:
         """With `must_draw`, a change is refused if it would leave nothing to click on for mending it."""
         async with self._checking:  # one change after another, each on the text that the last one left
-            draft = self.draft
-            text = await in_thread(edit, draft.text, changes)
-            if text == draft.text:
+            draft, before = self.draft, self.draft.text
+            text = await in_thread(edit, before, changes)
+            if text == before:
                 raise InputError.at(draft.name, "this changes nothing; a value that comes by `<<` is set in the YAML")
             if must_draw and (self.checked.chain or self.checked.empty):
                 tried = await in_thread(check_text, text, draft.name, self.workspace.folder)
                 if not tried.chain:
                     raise InputError.at("This will not do", " ".join(told(each, "") for each in tried.problems[:3]))
+            if draft is not self.draft or draft.text != before:
+                raise InputError.at(draft.name, "the text changed meanwhile; make this change again")
             draft.text = text
         await self.write(text)
 
-    async def settle(self) -> None:
-        """Take in what was typed last, and read the files that the text names anew."""
+    async def settle(self, again: bool = True) -> None:
+        """Take in what was typed last."""
         await asyncio.sleep(0.1)  # a field tells its value only as it is left
-        await self.check(again=True)
+        await self.check(again)
 
     async def write(self, text: str, typing: bool = False) -> None:
         self.draft.text, self.studio.draft = text, self.draft

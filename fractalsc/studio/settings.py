@@ -1,6 +1,7 @@
 """What the forms show: where each scope is written, and which keys it takes."""
 
 import dataclasses
+import re
 from collections.abc import Iterator
 from functools import cache
 from typing import Any, NamedTuple
@@ -106,9 +107,7 @@ def sections(document: Document, chain: Expansion, scope: int) -> list[Section]:
         place = next(number for number, link in enumerate(chain.blueprint.links) if link.scope == scope)
         if len(written_at(tree, (*body, "links")) or ()) != len(site.expanded.written["links"]):
             return []  # the text has moved on, and the drawing cannot follow it yet
-        line, written = chain.linker.written[place].where(), site.expanded.written["links"]
-        named = name.partition("[")[2].rstrip("]").partition("-")[0]
-        way = (*body, "links", int(named) - 1 if named else [link.at for link in written].index(line))
+        way = (*body, "links", chain.linker.places[place])
         return [Section(f"Link {chain.blueprint.links[place].label}", _fields(tree, way, Link), ((way, None),))]
     if kind is Kind.PLANNER:
         return [Section("Transport planning", _fields(tree, (*body, "transport_planning"), keys.TransportPlanning))]
@@ -140,14 +139,37 @@ def _part(document: Document, site: Site) -> list[Section]:
     fields = [_field(tree, (*declared, "with", name), name, _text(default)) for name, default in params.items()]
     if not site.parent:
         return [Section("The chain", fields)] if fields else []
-    name, links = str(declared[-1]), written_at(tree, (*declared[:-2], "links")) or ()
-    ends = (
-        (number, {str(written_at(link, (end,))).partition(".")[0].partition("[")[0] for end in ("from", "to")})
-        for number, link in enumerate(links)
-    )
-    unlinked = [((*declared[:-2], "links", number), None) for number, names in ends if name in names]
+    name = str(declared[-1])
     title = f"Part {name}" + (f", a {pattern}" if pattern else "")
-    return [Section(title, [*_fields(tree, declared, Repeat), *fields], (*unlinked[::-1], (declared, None)))]
+    return [
+        Section(
+            title,
+            [*_fields(tree, declared, Repeat), *fields],
+            (*_unlinked(tree, (*declared[:-2], "links"), name), (declared, None)),
+        )
+    ]
+
+
+def _unlinked(tree: Map, way: Keys, part: str) -> Iterator[Change]:
+    """The changes that take a part out of these links, last first."""
+
+    def is_part(path: Any) -> bool:
+        return bool(re.match(rf"(=f?[\"'])?{re.escape(part)}($|[.\[])", str(path)))
+
+    for number, link in reversed(list(enumerate(written_at(tree, way) or ()))):
+        ends = {key: written_at(link, (key,)) for key in ("from", "to", "via")}
+        left = {
+            key: [path for path in (end if isinstance(end, list) else [end]) if not is_part(path)]
+            for key, end in ends.items()
+        }
+        if not (left["from"] and left["to"]):
+            yield (*way, number), None
+        else:
+            yield from (
+                ((*way, number, key), paths or None)
+                for key, paths in left.items()
+                if paths not in (ends[key], [ends[key]])
+            )
 
 
 def _demand(tree: Map, way: Keys, items: list[str]) -> Iterator[Section]:

@@ -64,7 +64,8 @@ class Workspace:
             if path.suffix.lower() in (".yaml", ".yml") and path.is_file():
                 with suppress(InputError, OSError), self.inside(str(path)).open("rb") as file:
                     start = b"\n" + file.read(20_000).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
-                    found += [path.relative_to(self.folder).as_posix()] * ((b"\npattern:" in start) == experiments)
+                    if (b"\npattern:" in start) == experiments:
+                        found.append(path.relative_to(self.folder).as_posix())
             if len(found) == MOST_FILES:
                 break
         return found
@@ -88,7 +89,7 @@ class Workspace:
         if built_in or (name in bundled() and not os.path.isfile(self.folder / name)):
             text = read_text(bundled()[name], [])
             return Draft(f"{name}.yaml", text, text)
-        path = find(str(self.inside(name).relative_to(self.folder)), self.folder)
+        path = find(str(self.inside(name).relative_to(self.folder)), self.folder, fence=self.folder).resolve()
         if not path.is_file():
             raise InputError.at(name, "this is not a regular file; choose a pattern")
         data, text = self._read(path), read_text(path, [])

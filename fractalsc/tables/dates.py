@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from datetime import datetime, timedelta, timezone
 from functools import lru_cache
@@ -100,3 +100,8 @@ def _from_numbers(numbers: list[str], order: str) -> datetime:
         raise ValueError
     century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
     return datetime(century + int(year), int(month), int(day))
+
+
+def are_dates(cells: Collection[Cell]) -> bool:
+    """Most of them, so that a few faulty ones are told as such."""
+    return 2 * sum(bool(readings(cell)) for cell in cells) > len(cells)

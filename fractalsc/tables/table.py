@@ -13,12 +13,13 @@ from fractalsc.tables.decoding import Guess, fold
 from fractalsc.tables.grids import NO_SEPARATOR, Cell, Row, text_of
 
 _TOTALS = re.compile(
-    r"((grand|sub)?totals?|sum|average|mean|summe|gesamt(ergebnis)?|totaal|totale|итого|合计|合計)([:(\d].*)?"
+    r"(grand ?|sub-?)?totals?([ :(].*)?|.* (total|ergebnis)|(sum|average|mean|summe|gesamt(ergebnis)?|totaal|totale):?"
+    r"|итого|合计|合計"
 )
 
 
 def is_total(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_TOTALS.fullmatch(fold(cell)))
+    return isinstance(cell, str) and len(cell) < 200 and bool(_TOTALS.fullmatch(cell.casefold()))
 
 
 def is_period(cell: Cell) -> bool:
@@ -69,20 +70,40 @@ class Table:
     def _last_full_line(self) -> int:
         return next((row.line for row in reversed(self.rows) if len(row.cells) > 1), 0)
 
+    @cached_property
+    def _too_wide(self) -> Row | None:
+        return next((row for row in self.rows if len(row.cells) > len(self.header) and self.separator), None)
+
     def check_widths(self) -> None:
-        for line, cells in self.rows if self.separator else ():
-            if len(cells) > len(self.header):
-                raise InputError.at(
-                    Where(self.file, line),
-                    f"this row has {len(cells)} cells, and the header on line {self.at.line} has {len(self.header)}; "
-                    f"put quotes around a cell that holds '{self.separator}', or name every column",
-                )
+        if row := self._too_wide:
+            raise InputError.at(
+                Where(self.file, row.line),
+                f"this row has {len(row.cells)} cells, and the header on line {self.at.line} has {len(self.header)}; "
+                f"put quotes around a cell that holds '{self.separator}', or name every column",
+            )
+
+    @cached_property
+    def ends_unlabelled(self) -> bool:
+        """Whether the last row alone has no first cell, as a row of sums has."""
+        return [row for row in self.rows if row.cells[0] == ""] == self.rows[-1:]
+
+    @cached_property
+    def dated(self) -> list[int]:
+        """The columns that start with dates."""
+        first = self.rows[:20]
+        return [place for place in range(len(self.header)) if dates.are_dates([cell(row, place) for row in first])]
+
+    @cached_property
+    def _across(self) -> tuple[list[int], list[int]]:
+        """The columns whose header could be a time, and the others."""
+        timed = [is_period(head) for head in self.header]
+        others = [place for place, head in enumerate(self.header) if not timed[place] and not is_total(head)]
+        return [place for place, is_time in enumerate(timed) if is_time], others
 
     def turned(self, name: str, wanted: Mapping[str, str], asked_at: Where) -> Table | None:
         """If the times run across the top: the row of this name, as a table of two columns."""
-        times = [place for place, head in enumerate(self.header) if is_period(head)]
-        others = [place for place, head in enumerate(self.header) if place not in times and not is_total(head)]
-        if len(times) < 2 or not others or max(others) > min(times):
+        times, others = self._across
+        if len(times) < 2 or not others or self.dated or max(others) > min(times):
             return None
         rows = [row for row in self.rows if any(_label(text_of(cell(row, place))) == _label(name) for place in others)]
         if not rows:

@@ -2,7 +2,7 @@
 
 import re
 from calendar import monthrange
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, datetime, time, timedelta
 from fractions import Fraction
@@ -13,15 +13,10 @@ from fractalsc.errors import InputError, Where, listed
 from fractalsc.tables import dates, numbers
 from fractalsc.tables.decoding import fold
 from fractalsc.tables.grids import Cell, Row, text_of
-from fractalsc.tables.table import Table, cell, is_period
-from fractalsc.units import LARGEST, NEVER, UNIT, exact
+from fractalsc.tables.table import Table, cell
+from fractalsc.tables.time_column import DATE_WORDS, MONTHS, SECONDS, unit_named, unit_of
+from fractalsc.units import LARGEST, UNIT, exact
 
-_SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400, "week": 604_800}
-_MONTHS = {"month": 1, "quarter": 3, "year": 12}
-_SHORT = {"s": "second", "sec": "second", "min": "minute", "h": "hour", "hr": "hour", "d": "day", "wk": "week"}
-_FOREIGN = {"tag": "day", "jour": "day", "día": "day", "woche": "week", "kw": "week", "monat": "month", "jahr": "year"}
-_DATE_WORDS = ("date", "datum", "fecha", "timestamp")
-_COUNTING_WORDS = ("time", "period", "periode", "t", "step")
 _ORDER_WORDS = {"dmy": "the day first", "mdy": "the month first", "ymd": "the year first"}
 
 
@@ -45,66 +40,6 @@ class Times(NamedTuple):
     dated: bool = False
 
 
-def unit_named(word: str) -> str | None:
-    word = fold(word)
-    singular = word.removesuffix("s")
-    return singular if singular in (*_SECONDS, *_MONTHS) else _SHORT.get(word) or _FOREIGN.get(word)
-
-
-def unit_of(header: str) -> str | None:
-    return next(filter(None, map(unit_named, re.findall(r"[^\W\d_]{2,}", header))), None)
-
-
-def time_column(table: Table, taken: Sequence[int | None], asked_at: Where) -> int | None:
-    """The one column of dates, or else the one that is named like a count of periods. None if rows count them."""
-    others = [place for place in range(len(table.header)) if place not in taken]
-    sample = table.rows[:20]
-
-    def dated(place: int) -> bool:
-        return 2 * sum(bool(dates.readings(cell(row, place))) for row in sample) > len(sample)
-
-    def named(place: int) -> bool:
-        name = re.sub(r"(no|nr|number|#|id|index)\.?$", "", fold(table.header[place]))
-        return bool(unit_named(name)) or name in (*_DATE_WORDS, *_COUNTING_WORDS)
-
-    def numbering(place: int) -> bool:
-        return place == 0 and {text_of(cell(row, 0)) for row in table.rows} in (
-            {str(number + first) for number in range(len(table.rows))} for first in (0, 1)
-        )
-
-    for test in (dated, named, numbering):
-        if len(found := list(filter(test, others))) == 1:
-            return found[0]
-        if found:
-            names = listed(table.header[place] for place in found)
-            raise InputError.at(
-                asked_at, f"in {table.file}, {names} could each be the time; choose one with `time`, or join them"
-            )
-    if any(cell(row, place) != "" for row in sample for place in others):
-        remedy = "name it with `time`, or set `time: row` if each row is the next period"
-        remedy += ", and check `encoding`" if table.guess else ""
-        raise InputError.at(asked_at, f"no column of {table.file} is clearly the time; {remedy}")
-    return None
-
-
-def check_whole(table: Table, column: int, unit: str, chosen: bool, asked_at: Where) -> None:
-    """A time that is split over two columns would be half read."""
-    within_days = _SECONDS.get(unit_named(unit) or "", NEVER) < _SECONDS["day"]
-    own = unit_of(table.header[column])
-    for place, header in enumerate(table.header):
-        other = unit_named(header) or fold(header)
-        years = (
-            other == "year"
-            and own in ("month", "week", "quarter", "day")
-            and is_period(first := cell(table.rows[0], column))
-            and not dates.readings(first)
-        )
-        hours = other in ("hour", "time") and within_days and not chosen
-        if place != column and (years or hours) and len({cell(row, place) for row in table.rows}) > 1:
-            text = f"in {table.file}, the time is split over {table.header[column]} and {header}"
-            raise InputError.at(asked_at, f"{text}; join them in one column, as in 2026-03 or 2026-03-31 08:00")
-
-
 def place_times(table: Table, column: int, clock: Clock) -> Times:
     """Time 0 is the earliest of the whole column, so that the products of a long table line up."""
     firsts: dict[Cell, Row] = {}
@@ -113,16 +48,19 @@ def place_times(table: Table, column: int, clock: Clock) -> Times:
     rows = list(firsts.values())
     if "" in firsts:
         raise table.fault(firsts[""], column, "is blank, so the row has no time; fill it in, or remove the row")
-    if 2 * sum(bool(dates.readings(_with_unit(each, clock))) for each in firsts) > len(firsts):
+    if dates.are_dates([_with_unit(each, clock) for each in firsts]):
         moments = _dates(table, rows, column, clock)
     else:
         counts, name = _counts(table, rows, column, clock.decimal), fold(table.header[column])
         clock = clock._replace(counts=unit_of(text_of(next(iter(firsts)))) or clock.counts)
         moments = _coded_dates(counts, name, clock.counts)
         if not moments:
-            calendar = any(word in name for word in _DATE_WORDS) or clock.counts in ("week", *_MONTHS)
+            calendar = any(word in name for word in DATE_WORDS) or clock.counts in ("week", *MONTHS)
             if (calendar and any(count % 1 or count > 10_000 for count in counts)) or 190_000 < min(counts) < 210_000:
                 raise table.fault(rows[0], column, "is no clear date or period; write dates as in 2026-03-31")
+            falls = [(place, *pair) for place, pair in enumerate(pairwise(counts), 1) if pair[0] > pair[1]]
+            if clock.counts in ("week", "month") and len(falls) == 1 and falls[0][1:] in ((52, 1), (53, 1), (12, 1)):
+                raise table.fault(rows[falls[0][0]], column, "seems to start a new year; add the year, as in 2026-01")
             return Times(
                 dict(zip(firsts, _numbered(counts, table, clock), strict=True)), clock.start or text_of(min(counts))
             )
@@ -152,7 +90,7 @@ def _counts(table: Table, rows: list[Row], column: int, decimal: str | None) -> 
 def _coded_dates(counts: list[float], name: str, unit: str | None) -> list[datetime]:
     """Numbers that stand for dates: serial days, Unix seconds, 20260331, and 202603 for a month or a week."""
     if all(20_000 < count < 80_000 for count in counts) and (
-        unit in ("day", "week", *_MONTHS) or any(word in name for word in _DATE_WORDS)
+        unit in ("day", "week", *MONTHS) or any(word in name for word in DATE_WORDS)
     ):
         return [datetime(1899, 12, 30) + timedelta(seconds=round(count * 86_400)) for count in counts]
     if all(5e8 < count < 5e9 for count in counts):
@@ -189,8 +127,8 @@ def _dates(table: Table, rows: list[Row], column: int, clock: Clock) -> list[dat
                 remedy = f"set `dates: {first}` for the first, or `dates: {other}` for the second"
                 raise table.fault(row, column, f"could be {one.date()} or {two.date()}; {remedy}")
     moments = _without_zones(moments)
-    yearly = min((b - a for a, b in pairwise(sorted(set(moments)))), default=timedelta()) > timedelta(100)
-    if yearly and re.fullmatch(r"\d\d\W[^\W\d]+|[^\W\d]+\W\d\d", text_of(cell(rows[0], column))):  # as in Jan-26
+    sparse = max((b - a for a, b in pairwise(sorted(set(moments)))), default=timedelta()) > timedelta(100)
+    if sparse and re.fullmatch(r"\d\d\W[^\W\d]+|[^\W\d]+\W\d\d", text_of(cell(rows[0], column))):  # as in Jan-26
         raise table.fault(rows[0], column, "could be a day or a year; write dates as in 2026-03-31")
     return moments
 
@@ -209,7 +147,7 @@ def _universal(moment: datetime) -> datetime:
 def _numbered(counts: list[float], table: Table, clock: Clock) -> list[int]:
     own, unit, scale = clock.counts, unit_named(clock.unit), Fraction(1)
     if own and unit and own != unit:
-        lengths = _SECONDS if own in _SECONDS else _MONTHS
+        lengths = SECONDS if own in SECONDS else MONTHS
         if unit not in lengths:
             text = f"{table.file} counts in {own}s, which are no fixed number of {unit}s"
             raise InputError.at(clock.asked_at, f"{text}; give it dates, or set `time_unit: {own}`")
@@ -229,13 +167,13 @@ def _dated(moments: list[datetime], clock: Clock, file: str) -> list[int]:
     if not clock.unit and min(gaps, default=timedelta(1)) == timedelta(1):
         unit = "day"
     if unit is None:
-        remedy = f"set the file's `time_unit` to {listed([*_SECONDS, *_MONTHS], 9)}"
+        remedy = f"set the file's `time_unit` to {listed([*SECONDS, *MONTHS], 9)}"
         raise InputError.at(clock.asked_at, f"the dates of {file} need a length for one time unit; {remedy}")
-    if unit in _SECONDS:
-        return [exact((moment - start).total_seconds() / _SECONDS[unit]) for moment in moments]
+    if unit in SECONDS:
+        return [exact((moment - start).total_seconds() / SECONDS[unit]) for moment in moments]
     if all(gap >= timedelta(28) for gap in gaps):  # monthly figures, whichever day of the month they bear
         start, *moments = (datetime(each.year, each.month, 1) for each in (start, *moments))
-    return [round((_months(moment) - _months(start)) * UNIT / _MONTHS[unit]) for moment in moments]
+    return [round((_months(moment) - _months(start)) * UNIT / MONTHS[unit]) for moment in moments]
 
 
 def _months(moment: datetime) -> float:

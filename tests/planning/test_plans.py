@@ -8,7 +8,7 @@ from fractalsc.blueprint.plans import Issue
 from fractalsc.planning import program
 from fractalsc.planning.forecasts import tabled
 
-from support import events, load, refused, run, same_kpis, timed
+from support import events, load, problems, refused, run, same_kpis, timed
 
 
 def plant(demand, storage=None, line=None, customers=None, **planning):
@@ -184,6 +184,20 @@ def test_a_newer_issue_replaces_only_the_times_that_it_covers():
     source = tabled([*monthly, weekly_row], 7, 9)
     assert list(next(source)) == pytest.approx([70] * 4 + [140] * 5)
     assert list(next(source)) == pytest.approx([70, 7, 70] + [140] * 6)
+
+
+def test_forecasts_that_are_unevenly_apart_say_what_a_row_covers(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "f.csv").write_text("issued,t,x\n0,0,7\n0,1,7\n0,3,8\n0,5,8\n")
+
+    def pattern(**keys):
+        return weekly(
+            forecast={"table": {"file": "f.csv", "column": "x", "issued": "issued", "time": "t", **keys}}, horizon=11
+        )
+
+    assert "`covers: 1` if rows are left out" in problems(pattern())[0][1]
+    for covers, expected in ((1, [7, 7, 0, 8, 0, 8, 8]), ("next", [7, 3.5, 3.5, 4, 4, 4, 4])):
+        assert list(run(pattern(covers=covers)).plans.query("scope == 'shop.s'")["forecast"])[:7] == expected
 
 
 def test_plans_are_the_same_on_any_cut_and_when_stepped():

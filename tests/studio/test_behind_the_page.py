@@ -15,9 +15,10 @@ from fractalsc.pattern.reader import read_yaml
 from fractalsc.studio import settings
 from fractalsc.studio.checking import check_text
 from fractalsc.studio.editing import edit
+from fractalsc.studio.fractal import MOST, Fractal
 from fractalsc.studio.frames import Frames
 from fractalsc.studio.live import LiveRun
-from fractalsc.studio.scene import MOST, Fractal
+from fractalsc.studio.scene import draw_level
 from fractalsc.studio.workspace import Conflict, Draft, Workspace
 
 from generators import pattern
@@ -37,11 +38,13 @@ def workspace(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("way", ["../", "up/", "absolute"])
-def test_nothing_outside_the_folder_is_read_or_written(workspace, way):
+def test_nothing_outside_the_folder_is_read_or_written(workspace, way, monkeypatch):
+    monkeypatch.setenv("HOME", str(workspace.folder.parent))
     way = f"{workspace.folder.parent}/" if way == "absolute" else way
     (workspace.folder / "e.yaml").write_text(f"pattern: {way}secret.yaml")
     for attempt in (
         lambda: workspace.open(f"{way}secret.yaml"),
+        lambda: workspace.open("~/secret.yaml"),
         lambda: workspace.save(Draft("a.yaml", "", ""), f"{way}new.yaml"),
         lambda: workspace.results_folder(f"{way}out"),
         lambda: read_plan("e.yaml", workspace.folder),
@@ -80,6 +83,7 @@ def test_an_edit_changes_one_line_and_keeps_spellings():
     text = "a:   {NO: 010, 007: 1e3}    # one\nb: [x,\n    y]\nc:\n    # two\n    d: 1  # three\n    e: 2\n"
     assert edit(text, [(("c", "e"), "=max(1, n)")]) == text.replace("e: 2", "e: '=max(1, n)'")
     assert "NO: 010, 007: 5}" in edit(text, [(("a", "007"), 5)])
+    assert edit('a: {name: "Shop #1", n: 2}\n', [(("a", "n"), 3)]) == 'a: {name: "Shop #1", n: 3}\n'
     assert re.findall("# .*", edit(text, [(("c", "d"), None)])) == ["# one", "# two", "# three"]
 
 
@@ -89,7 +93,7 @@ def test_every_level_is_drawn_and_every_form_edits_its_own_value(name, tmp_path)
     checked = check_text(text, "a.yaml", tmp_path)
     fractal, levels, fields = Fractal(checked.chain.blueprint), [(0,)], {}
     for level in levels:
-        scene = fractal.scene(level)
+        scene = draw_level(fractal, level)
         assert len(set(scene.places)) == len(scene.nodes) <= MOST + 4
         levels += [node.scopes for node in scene.nodes if node.opens]
     for scope in fractal.number.values():
@@ -101,13 +105,28 @@ def test_every_level_is_drawn_and_every_form_edits_its_own_value(name, tmp_path)
         assert re.findall("# .*", edited) == re.findall("# .*", text)
 
 
+def test_a_removed_part_leaves_its_links_and_each_link_has_its_own_form(tmp_path):
+    part = "{storage: {s: {stock: {x: 1}}}}"
+    text = f"chain:\n  parts: {{a: {part}, ab: {part}, c: {part}}}\n"
+    text += "  links: [{name: x, from: a, to: ab}, {name: y, from: [a, ab], to: c}]\n"
+    checked = check_text(text, "a.yaml", tmp_path)
+
+    def after_removing(path):
+        scope = Fractal(checked.chain.blueprint).number[path]
+        changes = settings.sections(checked.document, checked.chain, scope)[0].remove
+        return read_yaml(edit(text, changes), "", Problems())["chain"]["links"]
+
+    assert after_removing("a") == [{"name": "y", "from": ["ab"], "to": "c"}]
+    assert after_removing("y") == [{"name": "x", "from": "a", "to": "ab"}]
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_a_run_that_is_stepped_and_watched_has_the_same_kpis(seed):
     chain = load(pattern(seed))
     fractal, live = Fractal(chain._blueprint), LiveRun(chain, seed, 0.2, paused=True)
     wait_until(lambda: live.now > 0)
     with live.held() as watch:
-        frames = Frames(chain._blueprint, fractal.scene((0,)), fractal.node((0,)))
+        frames = Frames(chain._blueprint, draw_level(fractal, (0,)), fractal.node((0,)))
         assert frames.drawing(watch, live.now)["nodes"]
         assert watch.totals("stock", [(0,)]) == [pytest.approx(watch._model.agent("chain").stock())]
     live.paused = False

@@ -61,7 +61,7 @@ class Files:
                 button("Cancel", None, shown.close)
 
     async def save(self) -> None:
-        await self._session.settle()
+        await self._session.settle(again=False)
         if self._session.draft.on_disk is None:
             self._save_as()
         else:

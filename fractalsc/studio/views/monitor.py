@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 from nicegui import ui
 
+from fractalsc.blueprint.chain import Kind
 from fractalsc.errors import listed
-from fractalsc.runtime.watch import CHARTED
+from fractalsc.studio.fractal import Fractal, Group
 from fractalsc.studio.frames import Frames, Table
 from fractalsc.studio.live import LiveRun
-from fractalsc.studio.scene import Fractal, Group
 from fractalsc.studio.session import Session, in_thread
 from fractalsc.studio.views.network import Network
 from fractalsc.studio.views.runner import Runner
@@ -17,6 +17,14 @@ from fractalsc.studio.views.widgets import Sheet, box, line_chart, tab_bar
 
 FRAME, SLOW_FRAME = 0.15, 0.45
 """Seconds between two frames of the drawing, and between two of the chart and the tables."""
+_CHARTED = {
+    Kind.MANUFACTURING: "produced",
+    Kind.DEMAND: "backlog",
+    **dict.fromkeys((Kind.VEHICLE, Kind.FLEET, Kind.PLANNER, Kind.CARRIER), "load"),
+    **dict.fromkeys((Kind.STORAGE, Kind.MEMBER, Kind.SUB_CHAIN), "stock"),
+    Kind.LINK: "backlog",
+}
+"""What the chart of each kind of scope shows, as in the paper's figure 14."""
 _UNITS = {"stock": "units on hand", "backlog": "units owed", "produced": "units made so far", "load": "units on board"}
 
 
@@ -54,7 +62,7 @@ class Monitor:
         if fractal:
             path, kind, _ = fractal.scopes[selected[0]]
             name = path if len(selected) == 1 and selected[0] else fractal.node(selected).title
-            self._title.text = f"{name}: {_UNITS[CHARTED[kind]]}"
+            self._title.text = f"{name}: {_UNITS[_CHARTED[kind]]}"
 
     async def _tick(self) -> None:
         self._runner.refresh()
@@ -97,7 +105,7 @@ def _look(
         drawing = frames.drawing(watch, live.now)
         if not in_full:
             return drawing, None
-        times, curves = watch.curves(CHARTED[fractal.scopes[selected[0]].kind], selected)
+        times, curves = watch.curves(_CHARTED[fractal.scopes[selected[0]].kind], selected)
         (lbts, clocks), so_far = watch.clocks(), frames.so_far(watch)
     horizon = live.length if fractal.blueprint.horizon and live.length < max(1000, 2 * live.now) else None
     chart = line_chart({item or "all items": (times, values) for item, values in curves.items()}, horizon)

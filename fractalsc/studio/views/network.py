@@ -7,7 +7,8 @@ from typing import Any
 from nicegui import events, ui
 
 from fractalsc.errors import listed
-from fractalsc.studio.scene import Group, Scene
+from fractalsc.studio.fractal import Group
+from fractalsc.studio.scene import Scene, draw_level
 from fractalsc.studio.session import Session
 from fractalsc.studio.views.building import add_link, add_part
 from fractalsc.studio.views.widgets import box, button
@@ -52,7 +53,7 @@ class Network:
 
     def _draw(self) -> None:
         session, fractal = self._session, self._session.fractal
-        scene = self.scene = fractal.scene(session.trail[-1]) if fractal else Scene([], [], [], [])
+        scene = self.scene = draw_level(fractal, session.trail[-1]) if fractal else Scene([], [], [], [])
         self._empty.visible = not fractal
         self._stage.classes(**{"remove" if session.checked.chain else "add": "stale"})
         self.drawing.props["nodes"] = [

@@ -7,7 +7,6 @@ from nicegui import ui
 
 from fractalsc.api.chain import Chain, whole_number
 from fractalsc.pattern.reader import read_value
-from fractalsc.studio.checking import Checked
 from fractalsc.studio.live import LiveRun
 from fractalsc.studio.session import Session, in_thread
 from fractalsc.studio.views.widgets import button, entry, failures_shown, warn
@@ -20,7 +19,7 @@ class Runner:
     def __init__(self, session: Session, come_forward: Callable[[], Any]) -> None:
         self._session, self._come_forward = session, come_forward
         self.live: LiveRun | None = None
-        self._of: Checked | None = None
+        self._of: object = None
         self._starting = self._told = False
         self._clock = ui.label().classes("clock")
         self._play = button("Run", "play_arrow", self._toggle, main=True).style("width: 96px").props("no-wrap")
@@ -36,9 +35,14 @@ class Runner:
 
     def _drop_if_outdated(self) -> None:
         """A run belongs to the text that it started from."""
-        if self.live and self._of is not self._session.checked:
+        if self.live and self._of != (self._session.checked.text, id(self._session.draft), self._shape()):
             self._end()
             self.live = None
+
+    def _shape(self) -> object:
+        """A table that the text names may have changed, too."""
+        fractal = self._session.fractal
+        return fractal and (fractal.scopes, fractal.blueprint.lanes)
 
     async def _start(self, paused: bool) -> None:
         if self._starting:
@@ -55,7 +59,8 @@ class Runner:
                     return
                 chain = await in_thread(Chain, checked.document, {})
                 if checked is session.checked:
-                    self.live, self._of, self._told = LiveRun(chain, seed, self._seconds(), paused), checked, False
+                    self.live, self._told = LiveRun(chain, seed, self._seconds(), paused), False
+                    self._of = checked.text, id(session.draft), self._shape()
         finally:
             self._starting = False
 
