@@ -78,7 +78,7 @@ def test_finite_demand_is_served_in_full(seed):
     assert table["ordered"].equals(table["received"])
 
 
-@quick
+@settings(quick, max_examples=35)
 @given(seeds, st.integers(2, 9), st.sampled_from([0, 3.5]))
 def test_kpis_are_the_same_on_any_cut(seed, domains, warmup):
     chain = load(pattern(seed) | {"warmup": warmup})

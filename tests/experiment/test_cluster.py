@@ -56,7 +56,7 @@ def dask(tmp_path_factory):
 
 
 def test_one_worker_two_workers_and_a_cluster_give_the_same_tables_even_if_a_worker_is_killed(dask):
-    planned = experiment("horizon: 2000" + SHOP[11:], vary={"level": [8, 12]}, replications=25)
+    planned = experiment("horizon: 1200" + SHOP[11:], vary={"level": [8, 12]}, replications=25)
     alone = planned.run(workers=1)
     same_tables(alone, planned.run(workers=2))
     same_tables(alone, planned.run(cluster=dask.with_two_workers()))

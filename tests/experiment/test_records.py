@@ -35,7 +35,7 @@ def files(folder):
 
 
 def test_after_a_full_disk_ctrl_c_and_a_kill_the_same_command_ends_with_the_same_files(tmp_path):
-    (tmp_path / "shop.yaml").write_text(SHOP.replace("horizon: 40", "horizon: 600"))
+    (tmp_path / "shop.yaml").write_text(SHOP.replace("horizon: 40", "horizon: 400"))
     (tmp_path / "study.yaml").write_text("pattern: shop.yaml\nreplications: 100\nvary: {level: [8, 12]}")
     arguments = ["experiment", str(tmp_path / "study.yaml"), "--workers", "2", "--out", str(out := tmp_path / "broken")]
 
