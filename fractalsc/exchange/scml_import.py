@@ -214,6 +214,8 @@ class _Reader:
         if time:
             link["lead_time"] = time
         if "fleet" in container.attributes:
+            if container.attributes.get("node") in self._outside:
+                raise InputError.at(container.where, "the outside supplier has no fleet; name another node")
             link["via"] = self._nest.path(self._label("node", container, "node"), container.attributes["fleet"])
         own = ("node", "fleet", "link", "sourceStorage", "destinationStorage", "components")
         for part in (container, parts["arcCosts"], policies):

@@ -84,6 +84,12 @@ def test_another_tools_file_is_read_and_what_is_left_out_is_named(tmp_path, enco
         ('<!DOCTYPE a [<!ENTITY % x SYSTEM "secret.txt">%x;]><supplyChain/>', "entities are refused"),
         ('<!DOCTYPE a SYSTEM "secret.txt">\n<supplyChain a="&x;"/>', "a.xml:2: this is the entity 'x'"),
         ("<a>" * 1000, "limit"),
+        (
+            WRITTEN.replace("<nodes>", '<nodes><node name="o" type="outside"/>').replace(
+                "<arcContainer/>", '<arcContainer node="o" fleet="f"/>'
+            ),
+            "has no fleet",
+        ),
         ("<html/>", "the root is <html>"),
         (WRITTEN[:-5], "not well-formed"),
         (WRITTEN.replace('destinationNode="shop"', 'destinationNode="shap"'), "a.xml:4: there is no node 'shap'"),
