@@ -105,7 +105,7 @@ class Program:
             self._costs,
             constraints=LinearConstraint(self._matrix, low, high),
             bounds=Bounds(0, np.concatenate([part.ravel() for part in upper])),
-            # Presolving gains nothing here, and can take a bound that is just met for one that is missed.
+            # Presolving gains little here, and can take a bound that is just met for one that is missed.
             options={"time_limit": self._settings.time_limit, "presolve": False},
         )
         if not solution.success:
