@@ -8,10 +8,16 @@ import sys
 import threading
 import time
 import traceback
-from typing import Any
+from io import BufferedReader
+from typing import Any, cast
 
 from fractalsc.errors import InputError, RunError
 from fractalsc.runtime.lean import load_mesa_core
+
+LONG_TASK = 0.004
+"""Seconds. Shorter tasks would lose by polling: on a busy machine, only a sleeping process is woken at once."""
+AWAKE = 0.02
+"""Seconds for which a worker polls after a long task, before it sleeps."""
 
 
 def serve(service: str) -> None:
@@ -23,9 +29,21 @@ def serve(service: str) -> None:
     with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             method, arguments = pickle.load(sys.stdin.buffer)
+            started = time.perf_counter()
             replies.write(pickle.dumps(attempt(getattr(server, method), *arguments), pickle.HIGHEST_PROTOCOL))
             replies.flush()
+            if time.perf_counter() - started > LONG_TASK and hasattr(os, "sched_yield"):
+                _stay_awake()
     os._exit(0)
+
+
+def _stay_awake() -> None:
+    """A core that falls idle between two tasks is slower in the second, at least in a virtual machine."""
+    requests, until = cast("BufferedReader", sys.stdin.buffer), time.perf_counter() + AWAKE
+    os.set_blocking(0, False)
+    while not requests.peek(1) and time.perf_counter() < until:
+        os.sched_yield()
+    os.set_blocking(0, True)
 
 
 def attempt(function: Any, *arguments: Any) -> tuple[Exception | None, Any]:

@@ -9,6 +9,8 @@ import sys
 import psutil
 import pytest
 
+from fractalsc.runtime.processes import Worker
+
 from support import CASES, COMMAND, alive, command, wait_until
 
 
@@ -49,6 +51,22 @@ def test_ctrl_c_ends_the_run_and_its_workers(long_run):
 def test_workers_do_not_outlive_a_killed_parent(long_run):
     long_run[0].kill()
     assert ending(*long_run)[0] == -signal.SIGKILL
+
+
+def test_a_worker_takes_a_request_in_pieces_while_it_polls_and_sleeps_if_none_comes():
+    worker = Worker(0, "builtins:list")
+    try:
+        for _ in range(2):
+            worker.ask("extend", range(2_000_000))  # a long task
+            worker.answer()
+            worker.ask("count", bytes(1_000_000))  # more than a pipe holds
+            assert worker.answer() == 0
+        process = psutil.Process(worker._process.pid)
+        wait_until(lambda: process.status() == psutil.STATUS_SLEEPING)
+        worker.ask("__len__")
+        assert worker.answer() == 4_000_000
+    finally:
+        worker.stop()
 
 
 def test_workers_start_from_a_script_with_no_main_guard(tmp_path):
