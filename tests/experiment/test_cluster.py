@@ -1,6 +1,7 @@
 """A real Dask scheduler and two worker processes, on loopback."""
 
 import json
+import signal
 import socket
 import subprocess
 import sys
@@ -91,6 +92,23 @@ def test_a_version_mismatch_is_named(dask, monkeypatch):
     monkeypatch.setattr(fractalsc, "__version__", "99.0")
     with pytest.raises(fractalsc.RunError, match=r"has fractalsc \d.*, and this machine has fractalsc 99.0"):
         experiment().run(cluster=address)
+
+
+@pytest.mark.parametrize("work", [experiment(replications=5000), fractalsc.load(CASES / "tree.yaml", days=1e6)])
+def test_a_scheduler_that_falls_silent_counts_as_lost(dask, monkeypatch, work):
+    monkeypatch.setattr(cluster, "SILENCE", 1)
+
+    def silence(*progress):
+        if getattr(progress[0], "done", True):
+            dask.scheduler.send_signal(signal.SIGSTOP)
+            dask.workers[0].send_signal(signal.SIGSTOP)
+
+    try:
+        with pytest.raises(fractalsc.RunError, match="contact with the Dask scheduler"):
+            work.run(cluster=dask.with_two_workers(), progress=silence)
+    finally:
+        dask.scheduler.send_signal(signal.SIGCONT)
+        dask.workers[0].send_signal(signal.SIGCONT)
 
 
 def test_a_lost_scheduler_ends_an_experiment_and_keeps_its_runs(dask, tmp_path):
