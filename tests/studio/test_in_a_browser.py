@@ -231,6 +231,18 @@ def test_a_thousand_stores_zoom_down_to_the_elements_while_they_run(page, folder
     expect(page.locator(".clock")).to_contain_text("Stopped")
 
 
+def test_a_long_chain_scrolls_or_fits(page, folder):
+    parts = "".join(f"    s{each}: {{use: warehouse}}\n" for each in range(12))
+    links = "".join(f"    - {{from: {f's{each - 1}' if each else 'outside'}, to: s{each}}}\n" for each in range(12))
+    (folder / "long.yaml").write_text(f"include: [library]\nhorizon: 9\nchain:\n  parts:\n{parts}  links:\n{links}")
+    open_file(page, "long.yaml")
+    expect(node(page, "s0")).to_be_in_viewport()
+    expect(node(page, "s11")).not_to_be_in_viewport()
+    page.get_by_role("switch", name="Fit").click()
+    for name in ("s0", "s11"):
+        expect(node(page, name)).to_be_in_viewport(ratio=0.99)
+
+
 def test_an_experiment_runs_and_opens_again(page, folder):
     (folder / "small.yaml").write_text(CHAIN)
     open_file(page, "small.yaml")

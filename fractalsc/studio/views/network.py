@@ -35,6 +35,8 @@ class Network:
             for name, text in _KEY.items():
                 ui.label(text).classes(f"mark {name}")
             ui.label("Double-click a node to open it").classes("fill cut text-right")
+            fit = ui.switch("Fit", on_change=lambda: self._stage.classes(toggle="fitted")).props("dense size=xs")
+            fit.tooltip("Shrink a large drawing so that all of it shows")
         self.drawing.props.update(nodes=[], edges=[], selected=[-1, -1])
         self.drawing.on("pick", partial(self._pick, False)).on("enter", partial(self._pick, True)).on(
             "edge", self._pick_edge
