@@ -10,8 +10,9 @@ from fractalsc.pattern.shelf import Shelf
 from fractalsc.pattern.table_keys import Column, Forecasts, TableFile, Timed
 from fractalsc.tables.grids import Row, text_of
 from fractalsc.tables.table import Table, cell
-from fractalsc.tables.time_column import check_whole, time_column, unit_of
+from fractalsc.tables.time_column import check_whole, time_column
 from fractalsc.tables.times import Clock, Times, place_times
+from fractalsc.tables.words import unit_of
 from fractalsc.units import LARGEST, UNIT, exact
 
 
@@ -37,13 +38,13 @@ class Data:
             raise InputError.at(table.at, "there are no rows below this header; add some")
         return table
 
+    def rows(self, table: Table, form: TableFile) -> list[Row]:
+        return table.without_totals(table.select(form.only, form.where("where")), self.warn)
+
     def resample(self, form: Column) -> Discrete:
         table = self.table(form, [form.column])
-        if table.ends_unlabelled:
-            raise table.fault(
-                table.rows[-1], 0, "is blank in the last row alone, as in a total; fill it, or remove the row"
-            )
-        counts = Counter(value for _, value in quantities(table, table.select(form.only, form.where("where")), form))
+        table.check_end()
+        counts = Counter(value for _, value in quantities(table, self.rows(table, form), form))
         if not counts:
             raise InputError.at(form.where("column"), f"{table.file} has no values here to draw from; check `where`")
         values = tuple(sorted(counts))
@@ -51,7 +52,7 @@ class Data:
 
     def replay(self, form: Timed) -> Replay:
         table = self.table(form, [form.column, *filter(None, [form.time])])
-        rows, (column, times) = table.select(form.only, form.where("where")), self.times(table, form)
+        rows, (column, times) = self.rows(table, form), self.times(table, form)
         if column is None:
             rows = sorted([*rows, *(gap for gap in table.gaps if rows and rows[0].line < gap.line < rows[-1].line)])
             periods = {id(row): number * UNIT for number, row in enumerate(rows)}
@@ -76,7 +77,7 @@ class Data:
             column = table.column(form.time, form.where("time"))
         else:
             places = [table.column(form.column, form.where("column")), *map(table.find, form.only)]
-            column = time_column(table, places, form.where())
+            column = time_column(table, places, form.where(), self.warn)
         if column is None:
             return None, Times({}, None)
         check_whole(table, column, self.time_unit, bool(form.time), form.where())

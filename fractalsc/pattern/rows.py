@@ -26,14 +26,15 @@ class Copy(NamedTuple):
 def copies(data: Data, form: Rows, names: Collection[str]) -> list[Copy]:
     """Only the columns with these `names` are read, so that others may hold anything."""
     table = data.table(form, [*names, *filter(None, [form.label])])
-    rows = table.select(form.only, form.where("where"))
+    rows = data.rows(table, form)
     labels: list[int | str] = list(range(1, len(rows) + 1))
     used = {name: column for name in sorted(names) if (column := table.find(name)) is not None}
     _check_names(data, table, form, set(names) - used.keys(), set(used.values()))
     if form.label:
-        used_for_names = table.column(form.label, form.where("key"))
-        by_label = _by_label(table, rows, used_for_names)
+        by_label = _by_label(table, rows, table.column(form.label, form.where("key")))
         labels, rows = list(by_label), list(by_label.values())
+    elif not form.blank:
+        table.check_end()
     columns = {name: _values(table, rows, column, form) for name, column in used.items()}
     if table.guess and not f"{labels}{columns}".isascii():
         data.warn(table.guess.warning("set `encoding`, or save the file as UTF-8"))
@@ -56,9 +57,19 @@ def _check_names(data: Data, table: Table, form: Rows, unmatched: set[str], used
         raise InputError.at(form.where(), f"{text}; rename its columns {listed(table.header)}, or use them")
     if table.find("index") not in (None, table.find(form.label or "\0")):
         data.warn(Problem(table.at, "`index` counts the copies, so the column of that name is not read; rename it"))
-    for place, header in enumerate(table.header):
-        if place not in used and header != form.label and (meant := nearest(header, sorted(unmatched))):
-            data.warn(Problem(table.at, f"the column '{header}' is not used; to set the param '{meant}', name it so"))
+    taken = {*used, *map(table.find, (*form.only, form.label or "\0"))}
+    unused = [header for place, header in enumerate(table.header) if header and place not in taken]
+    near = {header: meant for header in unused if (meant := _meant(header, sorted(unmatched)))}
+    for header, meant in near.items():
+        data.warn(Problem(table.at, f"the column '{header}' is not used; to set the param '{meant}', name it so"))
+    if unused and unmatched and not near and used <= {table.find(form.label or "\0")} and form.label:
+        text = f"only the names were read, and not {listed(unused)}"
+        data.warn(Problem(table.at, f"{text}; a column sets the param of its name: {listed(sorted(unmatched))}"))
+
+
+def _meant(header: str, params: list[str]) -> str | None:
+    words = re.findall(r"[^\W_]+", header.casefold())
+    return nearest(header, params) or next((param for param in params if param.casefold() in words), None)
 
 
 def _by_label(table: Table, rows: list[Row], column: int) -> dict[str, Row]:

@@ -11,7 +11,7 @@ from fractalsc.errors import InputError, Problem, Where, listed, suggest
 from fractalsc.files import read_bytes
 from fractalsc.tables import dates, grids, numbers
 from fractalsc.tables.decoding import Guess, code_page_with, decode, fold, unicode_encoding
-from fractalsc.tables.grids import NO_SEPARATOR, SEPARATORS, Row, text_of, text_rows
+from fractalsc.tables.grids import NO_SEPARATOR, SEPARATORS, Cell, Row, text_of, text_rows
 from fractalsc.tables.table import Table, is_period, names_of
 
 HEAD = 50
@@ -130,10 +130,14 @@ def _candidate(part: str, row: Row, below: list[Row]) -> _Candidate:
 def _first_data(head: list[Row]) -> int:
     """No header stands below a row of figures, or is one, as the rows above it would be lost."""
     for place, (_, cells) in enumerate(head):
-        filled = [cell for cell in cells if cell != ""]
-        figures = sum(bool(dates.readings(cell) or numbers.readings(cell)) for cell in filled)
-        if figures > 1 and dates.readings(filled[0]) and numbers.readings(filled[-1]):
+        filled, figures = [cell for cell in cells if cell != ""], _figures(cells)
+        title = place == 0 and len(head) > 2 and not _figures(head[1].cells)
+        if figures > 1 and dates.readings(filled[0]) and numbers.readings(filled[-1]) and not title:
             return max(1, place)
         if place and figures == len(filled) > 1 and len(cells) <= len(head[place - 1].cells):
             return place
     return len(head)
+
+
+def _figures(cells: list[Cell]) -> int:
+    return sum(bool(dates.readings(cell) or numbers.readings(cell)) for cell in cells)

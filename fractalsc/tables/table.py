@@ -4,22 +4,14 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 
 from fractalsc.errors import InputError, Problem, Where, suggest
 from fractalsc.tables import dates, numbers
 from fractalsc.tables.decoding import Guess, fold
-from fractalsc.tables.grids import NO_SEPARATOR, Cell, Row, text_of
-
-_TOTALS = re.compile(
-    r"(grand ?|sub-?)?totals?([ :(].*)?|.* (total|ergebnis)|(sum|average|mean|summe|gesamt(ergebnis)?|totaal|totale):?"
-    r"|итого|合计|合計"
-)
-
-
-def is_total(cell: Cell) -> bool:
-    return isinstance(cell, str) and len(cell) < 200 and bool(_TOTALS.fullmatch(cell.casefold()))
+from fractalsc.tables.grids import Cell, Row, text_of
+from fractalsc.tables.words import bare, is_total, unit_named
 
 
 def is_period(cell: Cell) -> bool:
@@ -46,18 +38,9 @@ class Table:
         self._drop_footer()
 
     def _drop_footer(self) -> None:
-        totals = {
-            row.line: text_of(first)
-            for row in self.rows
-            if is_total(first := next(cell for cell in row.cells if cell != ""))
-        }
-        self.rows = [row for row in self.rows if row.line not in totals] if totals else self.rows
-        for line, name in totals.items():
-            text = f"the row '{name:.40}' was left out as a total; if it is data, rename it"
-            self.warnings.append(Problem(Where(self.file, line), text))
+        self.rows = self._leave_out(self.rows, lambda row: is_total(_first(row)), self.warnings.append)
         while self.rows:
-            line, cells = self.rows[-1]
-            first = next(cell for cell in cells if cell != "")
+            (line, cells), first = self.rows[-1], _first(self.rows[-1])
             apart = len(self.rows) > 1 and any(gap.line > self._last_full_line for gap in self.gaps if gap.line < line)
             lone = len(cells) == 1 < len(self.header) and not dates.readings(first) and not numbers.readings(first)
             if not (lone and (apart or " " in text_of(first)) and self._last_full_line):
@@ -65,6 +48,26 @@ class Table:
             self.rows.pop()
             text = f"the row '{text_of(first):.40}' was left out as a note; if it is data, fill its other cells"
             self.warnings.append(Problem(Where(self.file, line), text))
+
+    def without_totals(self, rows: list[Row], warn: Callable[[Problem], None]) -> list[Row]:
+        """A row of totals may also say so after its date. A column that says so throughout only names the figures."""
+        columns = [place for place, words in self._total_words if not all(cell(row, place) in words for row in rows)]
+        return self._leave_out(rows, lambda row: any(is_total(cell(row, place), True) for place in columns), warn)
+
+    @cached_property
+    def _total_words(self) -> list[tuple[int, set[Cell]]]:
+        columns = ({cell(row, place) for row in self.rows} for place in range(len(self.header)))
+        words = ({each for each in cells if is_total(each, plainly=True)} for cells in columns)
+        return [(place, found) for place, found in enumerate(words) if found]
+
+    def _leave_out(self, rows: list[Row], total: Callable[[Row], bool], warn: Callable[[Problem], None]) -> list[Row]:
+        if not (lines := {row.line: row for row in rows if total(row)}):
+            return rows
+        line, cells = next(iter(lines.values()))
+        more = f", like {len(lines) - 1:,} more" if len(lines) > 1 else ""
+        text = f"the row '{next(filter(is_total, cells)):.40}' was left out as a total{more}; if it is data, rename it"
+        warn(Problem(Where(self.file, line), text))
+        return [row for row in rows if row.line not in lines]
 
     @cached_property
     def _last_full_line(self) -> int:
@@ -82,10 +85,10 @@ class Table:
                 f"put quotes around a cell that holds '{self.separator}', or name every column",
             )
 
-    @cached_property
-    def ends_unlabelled(self) -> bool:
-        """Whether the last row alone has no first cell, as a row of sums has."""
-        return [row for row in self.rows if row.cells[0] == ""] == self.rows[-1:]
+    def check_end(self) -> None:
+        if [row for row in self.rows if row.cells[0] == ""] == self.rows[-1:]:
+            text = "is blank in the last row alone, as in a total; fill it, or remove the row"
+            raise self.fault(self.rows[-1], 0, text)
 
     @cached_property
     def dated(self) -> list[int]:
@@ -96,16 +99,17 @@ class Table:
     @cached_property
     def _across(self) -> tuple[list[int], list[int]]:
         """The columns whose header could be a time, and the others."""
-        timed = [is_period(head) for head in self.header]
+        timed = [is_period(head) and not is_total(head) for head in self.header]
         others = [place for place, head in enumerate(self.header) if not timed[place] and not is_total(head)]
         return [place for place, is_time in enumerate(timed) if is_time], others
 
     def turned(self, name: str, wanted: Mapping[str, str], asked_at: Where) -> Table | None:
         """If the times run across the top: the row of this name, as a table of two columns."""
         times, others = self._across
-        if len(times) < 2 or not others or self.dated or max(others) > min(times):
+        if len(times) < 2 or self.dated or any(times[0] < place < times[-1] for place in others):
             return None
-        rows = [row for row in self.rows if any(_label(text_of(cell(row, place))) == _label(name) for place in others)]
+        labels = [place for place in others if place < times[0]]
+        rows = [row for row in self.rows if any(_label(text_of(cell(row, place))) == _label(name) for place in labels)]
         if not rows:
             return None
         self.check_widths()
@@ -113,8 +117,10 @@ class Table:
         if len(rows := [row for row in rows if row.line in chosen]) != 1:
             raise InputError.at(asked_at, f"{len(rows)} rows of {self.file} are '{name}'; choose one with `where`")
         pairs = (Row(rows[0].line, [self.header[place], cell(rows[0], place)]) for place in times)
-        table = Table(self.file, [Row(self.at.line, ["period", name]), *pairs], self.separator, self.guess)
-        table._chosen, table.warnings = True, self.warnings
+        unit = unit_named(bare(re.split(r"[/\\]", self.header[labels[-1]])[-1])) or "period"
+        table = Table(self.file, [Row(self.at.line, [unit, name]), *pairs], self.separator, self.guess)
+        after = (f"the column '{self.header[place]}' is no time, and was left out" for place in others[len(labels) :])
+        table._chosen, table.warnings = True, [*self.warnings, *(Problem(self.at, text) for text in after)]
         return table
 
     @cached_property
@@ -179,12 +185,13 @@ class Table:
         doubtful = next((place for place, found in enumerate(read) if len(set(found.values())) > 1), None)
         if doubtful is None:
             return "point"
-        signs = _signs(cell(row, column) for row in self.rows) or self._all_signs
-        if len(signs) == 1:
-            return next(iter(signs))
-        row, values = rows[doubtful], read[doubtful]
-        if not signs and (self.separator == "," or (self.separator == NO_SEPARATOR and "." in str(row.cells[column]))):
-            return "point"
+        if len(own := _signs(cell(row, column) for row in self.rows)) == 1:
+            return own.pop()
+        row, values, usual = rows[doubtful], read[doubtful], {",": "point", ";": "comma"}.get(self.separator or "")
+        signs = own or self._all_signs or {"point"} & {usual}
+        # Codes and coordinates have points in any country, so other columns alone do not make 1.200 a fraction.
+        if len(signs) == 1 and (sign := min(signs)) in (usual, max(values, key=lambda sign: abs(values[sign]))):
+            return sign
         raise self.fault(
             row,
             column,
@@ -205,6 +212,10 @@ class Table:
 
 def cell(row: Row, column: int) -> Cell:
     return row.cells[column] if column < len(row.cells) else ""
+
+
+def _first(row: Row) -> Cell:
+    return next(cell for cell in row.cells if cell != "")
 
 
 def _label(text: str) -> str:

@@ -12,9 +12,10 @@ from typing import NamedTuple
 from fractalsc.errors import InputError, Where, listed
 from fractalsc.tables import dates, numbers
 from fractalsc.tables.decoding import fold
+from fractalsc.tables.doubts import check_counts, check_spelling
 from fractalsc.tables.grids import Cell, Row, text_of
 from fractalsc.tables.table import Table, cell
-from fractalsc.tables.time_column import DATE_WORDS, MONTHS, SECONDS, unit_named, unit_of
+from fractalsc.tables.words import DATE_WORDS, MONTHS, SECONDS, unit_before, unit_named
 from fractalsc.units import LARGEST, UNIT, exact
 
 _ORDER_WORDS = {"dmy": "the day first", "mdy": "the month first", "ymd": "the year first"}
@@ -48,19 +49,15 @@ def place_times(table: Table, column: int, clock: Clock) -> Times:
     rows = list(firsts.values())
     if "" in firsts:
         raise table.fault(firsts[""], column, "is blank, so the row has no time; fill it in, or remove the row")
+    check_spelling(table, rows, column, clock.counts, unit_named(clock.unit))
     if dates.are_dates([_with_unit(each, clock) for each in firsts]):
         moments = _dates(table, rows, column, clock)
     else:
         counts, name = _counts(table, rows, column, clock.decimal), fold(table.header[column])
-        clock = clock._replace(counts=unit_of(text_of(next(iter(firsts)))) or clock.counts)
+        clock = clock._replace(counts=unit_before(text_of(next(iter(firsts)))) or clock.counts)
         moments = _coded_dates(counts, name, clock.counts)
         if not moments:
-            calendar = any(word in name for word in DATE_WORDS) or clock.counts in ("week", *MONTHS)
-            if (calendar and any(count % 1 or count > 10_000 for count in counts)) or 190_000 < min(counts) < 210_000:
-                raise table.fault(rows[0], column, "is no clear date or period; write dates as in 2026-03-31")
-            falls = [(place, *pair) for place, pair in enumerate(pairwise(counts), 1) if pair[0] > pair[1]]
-            if clock.counts in ("week", "month") and len(falls) == 1 and falls[0][1:] in ((52, 1), (53, 1), (12, 1)):
-                raise table.fault(rows[falls[0][0]], column, "seems to start a new year; add the year, as in 2026-01")
+            check_counts(table, rows, column, counts, clock.counts, unit_named(clock.unit))
             return Times(
                 dict(zip(firsts, _numbered(counts, table, clock), strict=True)), clock.start or text_of(min(counts))
             )
@@ -118,8 +115,10 @@ def _dates(table: Table, rows: list[Row], column: int, clock: Clock) -> list[dat
         years = {each: len({moment.year for moment in moments}) for each, moments in versions.items()}
         if "ymd" in versions and years["ymd"] > min(years.values()):
             del versions["ymd"]
-        if "dmy" in versions and all(re.match(r"\d\d?\. ?\d\d?\.", text_of(cell(row, column))) for row in rows):
-            versions = {"dmy": versions["dmy"]}  # nobody writes the month first with dots
+        if "dmy" in versions and all(re.match(r"\d\d?\. ?\d\d?\.", text_of(each)) for each in cells):
+            versions.pop("mdy", None)  # nobody writes the month first with dots, and few the year
+            if years["dmy"] <= len({(moment.day, moment.month) for moment in versions["dmy"]}):
+                versions.pop("ymd", None)
     (first, moments), *rivals = versions.items()
     for other, theirs in rivals:
         for row, one, two in zip(rows, moments, theirs, strict=True):

@@ -114,6 +114,19 @@ def test_any_way_of_saving_gives_the_same_demand(tmp_path_factory, cents, form, 
         ("item,2026-01-01,2026-01-03,Total\ncoffee,1,1,2\ntea,4,6,10\n", {}, [(0, 4), (2, 6)]),
         ("t,tea\n2026-03-04 01:00,4\n2026-03-04T03:00+01:00,6\n", {"unit": "hour"}, [(0, 4), (1, 6)]),
         ("day,tea\n0,4\n1,6\n", {}, [(0, 4), (1, 6)]),
+        (",tea,coffee\n0,4,1\n1,6,1\n", {}, [(0, 4), (1, 6)]),
+        ("day,shop,tea\n1,A,1\n1,B,2\n1,Total,3\n", {"repeated": "sum"}, [(0, 3)]),
+        ("day,shop,tea\n1,A,1\n1,B,2\n1,Total,3\n", {"where": {"shop": "total"}}, [(0, 3)]),
+        ("day,brand,tea\n1,A,1\n2,Colgate Total,2\n", {}, [(0, 1), (1, 2)]),
+        ("Week,1,2\ntea,4,6\n", {}, [(0, 4), (7, 6)]),
+        ("item,shelf life days,1,2\ntea,9,4,6\n", {"unit": "week"}, [(0, 4), (1, 6)]),
+        ("item,W1,W2,Total 2026,Note\ntea,4,6,10,x\n", {}, [(0, 4), (7, 6)]),
+        ("id,fiscal_week,tea\n1,1,4\n2,3,6\n", {}, [(0, 4), (14, 6)]),
+        ("YearWeek,tea\n202601,4\n202602,6\n", {"time": "yearweek"}, [(0, 4), (7, 6)]),
+        ("Kalenderwoche;tea\n01/2026;4\n02/2026;6\n", {}, [(0, 4), (7, 6)]),
+        ("month,tea\n12,4\n7,5\n1,6\n", {"unit": "month"}, [(0, 6), (6, 5), (11, 4)]),
+        ("2026-03-01,Report,1\nday,tea\n1,4\n", {}, [(0, 4)]),
+        ("day;price;tea\n1;2,5;1.200\n", {}, [(0, 1200)]),
         ("sep=;\ndate;tea\n2026-01-01;4\n", {}, [(0, 4)]),
         ('date,tea\n2026-01-01,"1,234"\n2026-01-02,1.125\n', {}, [(0, 1234), (1, 1.125)]),
         ("date;tea\n2026-01-01;1.234\n", {"decimal": "comma"}, [(0, 1234)]),
@@ -151,7 +164,20 @@ def test_layouts_and_settings(tmp_path, data, table, expected):
         ("month,tea\n2025.12,4\n2026.01,6\n", {}, "sales.csv:2", "no clear date"),
         ("date,tea\n260331,4\n260401,6\n", {}, "sales.csv:2", "no clear date"),
         ("date,tea\n30-Jan,1\n31-Jan,1\n30-Mar,1\n", {}, "sales.csv:2", "a day or a year"),
-        ("week,tea\n51,1\n52,1\n1,1\n", {}, "sales.csv:4", "a new year"),
+        ("week,tea\n51,1\n52,1\n1,1\n", {}, "sales.csv:4", "another year"),
+        ("item,W50,W51,W2,W3\ntea,1,1,1,1\n", {}, "sales.csv:2", "'W2' in column 'period' seems to be in another"),
+        ("week,tea\n2,1\n1,1\n52,1\n51,1\n", {}, "sales.csv:4", "another year"),
+        ("week,tea\n51,1\n1,1\n52,1\n2,1\n", {}, "sales.csv:4", "another year"),
+        ("t,tea\nQ3,1\nQ4,1\nQ1,1\n", {"unit": "quarter"}, "sales.csv:4", "another year"),
+        ("period,tea\n202601,1\n202602,1\n", {"unit": "week"}, "sales.csv:2", "a month or a week"),
+        ("period;tea\n12.2025;1\n01.2026;1\n", {}, "sales.csv:2", "no clear date"),
+        ("Tag;tea\n31.01;1\n01.02;1\n", {}, "sales.csv:2", "no clear date"),
+        ("year,tea\n2010/11,1\n2011/12,1\n", {"unit": "year"}, "sales.csv:2", "business year"),
+        ("date,tea\n26.03.01,1\n26.03.02,1\n", {}, "sales.csv:2", "`dates: ymd`"),
+        (",order_day,tea\n0,1,4\n1,5,6\n", {}, "chain.yaml:5", "name it with `time`"),
+        ("Datum;Uhrzeit;tea\n1.1.2026;08:00;1\n2.1.2026;17:00;1\n", {"unit": "hour"}, "chain.yaml:5", "join them"),
+        ("day;latitude;tea\n1;50.9375;1.200\n", {}, "sales.csv:2", "could be 1.2 or 1200"),
+        ("tea\n1.200\n950\n", {}, "sales.csv:2", "could be 1.2 or 1200"),
         ("date,tea\n05-Jan,4\n12-Feb,6\n", {}, "sales.csv:2", "a day or a year"),
         ("year,month,tea\n2025,12,4\n2026,1,6\n", {"time": "month"}, "chain.yaml:5", "join them"),
         ('day,note,tea\n1,"big,1\n2,x,2\n3,12" pipe,3\n4,x,4\n', {}, "sales.csv:2", "close its quotes"),
@@ -186,6 +212,20 @@ def test_what_is_unclear_names_its_row_and_its_setting(tmp_path, data, table, pl
     (problem,) = caught.value.problems
     assert str(problem.where).endswith(place)
     assert words in problem.text
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        ("store,tea\n1,4\n2,6\n", "was taken as the time"),
+        ("item,W1,W2,Wk 3 (est.)\ntea,4,6,1\n", "'Wk 3 (est.)' is no time"),
+        ("day,shop,tea\n1,A,4\n1,Total,4\n2,A,6\n2,Total,6\n", "sales.csv:3: the row 'Total' was left out"),
+    ],
+)
+def test_what_is_assumed_or_left_out_is_told(tmp_path, data, words):
+    demand(tmp_path, data)
+    (warning,) = fractalsc.load(tmp_path / "chain.yaml").run().run.warnings
+    assert words in warning
 
 
 def test_a_sheet_with_one_far_cell_is_refused_before_it_is_laid_out(tmp_path):

@@ -75,6 +75,16 @@ def test_a_column_that_nearly_names_a_param_is_pointed_out(table):
     assert "'Daily sale' is not used" in warning
 
 
+def test_columns_that_set_nothing_and_a_row_of_sums_are_pointed_out(table):
+    unlinked = STORES.partition("  links:")[0]
+    table.write_text("Name,Turnover\nA,5\nB,7\nGesamtsumme,12\n")
+    results = load(unlinked).run()
+    assert results.kpi("demanded") == 20
+    assert "only the names were read, and not Turnover" in " ".join(results.run.warnings)
+    table.write_text("Name,Daily sales\nA,5\nB,7\n,12\n")
+    refused(unlinked.replace(", key: name", ""), 4, "as in a total")
+
+
 @pytest.mark.parametrize(
     "save",
     [

@@ -1,0 +1,54 @@
+"""Times that could be read, but may well mean something else."""
+
+import re
+from itertools import pairwise
+
+from fractalsc.tables.decoding import fold
+from fractalsc.tables.grids import Row, text_of
+from fractalsc.tables.table import Table, cell
+from fractalsc.tables.words import DATE_WORDS, MONTHS
+
+_IN_A_YEAR = {"week": 53, "month": 12, "quarter": 4}
+_YEAR, _MONTH = r"(?:19|20)\d\d", "(?:0?[1-9]|1[0-2])"
+_DOTTED_DATE = rf"{_MONTH}\.{_YEAR}|{_YEAR}\.(?:0[1-9]|1[0-2]?)|[0-3]?\d\.(?:0[1-9]|1[0-2])"
+_YEAR_AND_PART = rf"{_YEAR}(?:\W{_MONTH}|0[1-9]|1[0-2])|{_MONTH}\W{_YEAR}"
+
+
+def check_spelling(table: Table, rows: list[Row], column: int, own: str | None, unit: str | None) -> None:
+    """`own` is the unit that the column is named after, and `unit` that of the run."""
+
+    def all_like(form: str) -> bool:
+        return all(re.fullmatch(form, text_of(cell(row, column))) for row in rows)
+
+    if own == "year" and all_like(rf"{_YEAR}[/-]\d\d"):
+        raise table.fault(rows[0], column, "could be a month or a business year; write 2026, or Mar 2026")
+    if not own and unit in ("week", "quarter") and not _named_date(table, column) and all_like(_YEAR_AND_PART):
+        remedy = f"write Mar 2026 for the first, or 2026-{unit[0].upper()}3 for the second"
+        raise table.fault(rows[0], column, f"could be a month or a {unit}; {remedy}")
+    if all_like(_DOTTED_DATE):
+        raise table.fault(rows[0], column, "is no clear date or period; write dates as in 2026-03-31")
+
+
+def check_counts(
+    table: Table, rows: list[Row], column: int, counts: list[float], own: str | None, unit: str | None
+) -> None:
+    calendar = _named_date(table, column) or own in ("week", *MONTHS)
+    if (calendar and any(count % 1 or count > 10_000 for count in counts)) or 190_000 < min(counts) < 210_000:
+        raise table.fault(rows[0], column, "is no clear date or period; write dates as in 2026-03-31")
+    if place := _new_year(counts, _IN_A_YEAR.get(own or unit or "", 0)):
+        raise table.fault(rows[place], column, "seems to be in another year; add the year, as in 2026-01")
+
+
+def _named_date(table: Table, column: int) -> bool:
+    return any(word in fold(table.header[column]) for word in DATE_WORDS)
+
+
+def _new_year(counts: list[float], year: int) -> int | None:
+    """Where periods leap by over half a year: against the order of all others, or across most of the year."""
+    steps = [later - earlier for earlier, later in pairwise(counts)]
+    if max(counts) > year or min(steps, default=0) >= 0:
+        return None
+    leap = max(steps, key=abs)
+    lone = sum(step * leap > 0 for step in steps) == 1
+    apart = max(later - earlier for earlier, later in pairwise(sorted(counts))) > 0.75 * year
+    return steps.index(leap) + 1 if abs(leap) > year / 2 and (lone or apart) else None
