@@ -23,7 +23,9 @@ def import_chain(format: str, file: str | Path, out: str | Path) -> list[str]:
         raise InputError.at(str(file), "there is no such file; check its name")
     if os.path.exists(target) and source.samefile(target):
         raise InputError.at(str(out), "this is the file to be read; write to another, such as chain.yaml")
-    text = (import_willems if format == "willems" else import_scml)(source, notes).encode()
+    text = (
+        import_willems(source, notes) if format == "willems" else import_scml(source, notes, target.parent)
+    ).encode()
     told = list(map(str, notes))
     with replacing(target) as draft:
         draft.write_bytes(text)

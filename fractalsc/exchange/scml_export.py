@@ -57,10 +57,11 @@ class _Writer:
     def _member(self, site: Site) -> None:
         assert site.expanded.body is not None
         body: Map = site.expanded.body.source
-        if re.search(r"\[(?!\d+\])", site.path.rpartition(".")[2]):
-            self.notes.add(
-                body.at, "copies that are named by a table come back as single parts, with other random draws"
-            )
+        for part, copies in site.parts.items():
+            labels = [copy.path.rpartition("[")[2] for copy in (copies or {}).values() if copy.path.endswith("]")]
+            if labels != [f"{number}]" for number in range(1, len(labels) + 1)]:
+                text = f"the copies of {part} are not numbered 1, 2, 3, so they come back as single parts"
+                self.notes.add(body.at, f"{text}, with other random draws")
         if site.own_scope < 0:
             self._fill(Element("nodes"), body.without("description", "inlet", "outlet"))
             return

@@ -7,7 +7,7 @@ from typing import Any
 
 from scipy.special import gammaincinv
 
-from fractalsc.errors import InputError, Problem
+from fractalsc.errors import InputError, Problem, listed
 from fractalsc.exchange.stages import Stage, read_stages
 from fractalsc.pattern.dump import flow, readable
 from fractalsc.units import LARGEST
@@ -56,6 +56,8 @@ def import_willems(path: Path, notes: list[Problem]) -> str:
     top = {"format": 1, "name": f"willems-{path.stem}", "time_unit": "day", "horizon": "=horizon", "warmup": "=warmup"}
     params = {"horizon": 365, "warmup": f"=min({ramp}, horizon // 4)", "holding_rate": 0.25}
     lines = [_HEAD + readable({**top, "params": params}) + _STAGE.rstrip("\n")]
+    if free := [stage for stage in stages.values() if "stageCost" not in stage.figures]:
+        notes.append(Problem(free[0].where, f"the stageCost of {listed(each.name for each in free)} was taken to be 0"))
     for name, stage in stages.items():
         values[name] = stage.figures.get("stageCost", 0) + sum(values[supplier] for supplier in stage.inputs)
         if max(values[name], levels[name]) > LARGEST:

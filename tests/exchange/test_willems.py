@@ -38,7 +38,7 @@ def test_levels_costs_and_flows_are_as_worked_out(tmp_path):
         "Part": {"stageTime": 4, "stageCost": 2},
         "Left": {"stageTime": 0, "stageCost": 1},
         "Right": {"stageTime": 2.5, "stageCost": 3},
-        "Shop": {"stageTime": 0, "avgDemand": 10, "serviceLevel": 0.9},
+        "Shop": {"stageTime": 0, "stageCost": 0, "avgDemand": 10, "serviceLevel": 0.9},
     }
     arcs = [("Part", "Left"), ("Part", "Right"), ("Left", "Shop"), ("Right", "Shop")]
     chain = imported(write(tmp_path / "c.csv", stages, arcs), horizon=50, warmup=10, holding_rate=0)
@@ -50,7 +50,7 @@ def test_levels_costs_and_flows_are_as_worked_out(tmp_path):
 
 
 def test_demand_keeps_a_deviation_above_its_mean_and_meets_its_service_level(tmp_path):
-    stages = {"Shop": {"stageTime": 3, "avgDemand": 700, "stDevDemand": 1400, "serviceLevel": 0.9}}
+    stages = {"Shop": {"stageTime": 3, "stageCost": 1, "avgDemand": 700, "stDevDemand": 1400, "serviceLevel": 0.9}}
     model = imported(write(tmp_path / "c.csv", stages, []), horizon=20_000, warmup=0).model()
     assert model.agent("Shop").stock() == pytest.approx(stats.gamma.ppf(0.9, 3 / 4, scale=2800), abs=1)
     results = model.results()
@@ -110,9 +110,11 @@ def test_a_broken_file_is_refused_and_nothing_is_written(tmp_path, stages, arcs,
     assert not (tmp_path / "c.yaml").exists()
 
 
-def test_unknown_columns_are_named_and_an_earlier_pattern_is_kept(tmp_path):
+def test_unknown_columns_and_missing_costs_are_named_and_an_earlier_pattern_is_kept(tmp_path):
     (tmp_path / "c.yaml").write_text("mine")
     source = write(tmp_path / "c.csv", {"A": {**SHOP, "reviewPeriod": 7}}, [])
-    assert "reviewPeriod" in call("import", "willems", source, "--out", tmp_path / "c.yaml").stderr
+    told = call("import", "willems", source, "--out", tmp_path / "c.yaml").stderr
+    assert "reviewPeriod" in told
+    assert "stageCost of A was taken to be 0" in told
     assert (tmp_path / "c.yaml.bak").read_text() == "mine"
     assert call("import", "willems", source, "--out", source).exit_code == 2

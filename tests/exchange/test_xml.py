@@ -76,6 +76,52 @@ def test_another_tools_file_is_read_and_what_is_left_out_is_named(tmp_path, enco
     assert fractalsc.load(tmp_path / "a.yaml").run().kpi("makespan") == 3
 
 
+def imported(folder, text):
+    (folder / "a.xml").write_text(text)
+    notes = fractalsc.import_chain("scml", folder / "a.xml", folder / "a.yaml")
+    return fractalsc.load(folder / "a.yaml"), " ".join(notes)
+
+
+def test_a_file_with_only_what_the_paper_defines_keeps_its_nodes_and_arcs(tmp_path):
+    nodes = '<nodes><node name="mill"/><node name="shop"/></nodes>'
+    chain, notes = imported(tmp_path, f"<supplyChain>{nodes}<arcs>{ARC}</arcs></supplyChain>")
+    assert list(chain.graph().edges(data="lead_time")) == [("mill", "shop", 2)]
+    assert "no <storage> (mill, shop)" in notes
+
+
+def test_arcs_with_one_name_join_only_their_own_nodes(tmp_path):
+    nodes = "".join(f'<node name="{name}"/>' for name in "abcd")
+    arc = '<arc sourceNode="{}" destinationNode="{}"><arcPolicies link="road"/></arc>'.format
+    text = f"<supplyChain><nodes>{nodes}</nodes><arcs>{arc(*'ab')}{arc(*'cd')}</arcs></supplyChain>"
+    assert sorted(imported(tmp_path, text)[0].graph().edges()) == [("a", "b"), ("c", "d")]
+
+
+def test_what_an_arc_says_in_vain_is_named(tmp_path):
+    wire = ARC[ARC.index('<arc name="wire"') :]
+    second = wire.replace('"1"', '"5"').replace("<arcCosts/>", '<arcCosts transportCost="9"/>')
+    text = WRITTEN.replace(wire, wire + second).replace("</storage>", '</storage><transport label="van"/>', 1)
+    chain, notes = imported(tmp_path, text.replace("<arcContainer/>", '<arcContainer node="mill" fleet="van"/>', 1))
+    assert all(words in notes for words in ("capacity of <arc>", "<arcCosts> of an information arc", "an earlier one"))
+    assert [delay for *_, delay in chain.graph().edges(data="order_delay")] == [1]
+
+
+def test_copies_with_a_gap_are_said_to_get_other_draws(tmp_path):
+    chain = load("chain: {parts: {s: {count: 3, if: =index != 2, storage: {a: {stock: {x: 1}}}}}}")
+    (note,) = round_trip(chain, tmp_path)[1]
+    assert "other random draws" in note
+
+
+def test_an_import_into_another_folder_finds_its_tables(tmp_path):
+    (tmp_path / "t.csv").write_text("sold\n4\n6\n")
+    customers = "{item: x, table: {file: t.csv, column: sold}}"
+    (tmp_path / "a.yaml").write_text(
+        f"chain: {{storage: {{s: {{stock: {{x: 99}}}}}}, demand: {{customers: [{customers}]}}}}"
+    )
+    fractalsc.export_chain("scml", fractalsc.load(tmp_path / "a.yaml"), tmp_path / "a.xml")
+    fractalsc.import_chain("scml", tmp_path / "a.xml", tmp_path / "new" / "b.yaml")
+    assert fractalsc.load(tmp_path / "new" / "b.yaml").run().kpi("demanded") == 10
+
+
 @pytest.mark.parametrize(
     ("text", "told"),
     [

@@ -76,7 +76,7 @@ def test_a_column_that_nearly_names_a_param_is_pointed_out(table):
 
 
 def test_columns_that_set_nothing_and_a_row_of_sums_are_pointed_out(table):
-    unlinked = STORES.partition("  links:")[0]
+    unlinked = STORES.partition("  links:")[0].replace("tea: 0", "tea: 99")
     table.write_text("Name,Turnover\nA,5\nB,7\nGesamtsumme,12\n")
     results = load(unlinked).run()
     assert results.kpi("demanded") == 20
