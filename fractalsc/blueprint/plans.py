@@ -33,6 +33,8 @@ class PlannedStock(NamedTuple):
     """From a release until its goods can be used, in whole planning periods."""
     early: float
     """The share of a release that comes in the period before that, as the lag is rounded up."""
+    blocks: bool
+    """Whether its storage holds both bought inputs and products. If inputs fill it, the machines stop for good."""
     holding: float
     shortage: float
     """What a unit costs for each period, or once if it is `lost`; 0 if the pattern does not say."""
@@ -59,7 +61,7 @@ class PlanSpec(NamedTuple):
     planners: tuple[Rule, ...]
     observe: Mapping[str, str]
     reads_each_step: bool
-    """Whether `observe` needs more than the state at the end of a period."""
+    """Whether `observe` needs more than the state at the end of a period. The swing of demand always does."""
     spread: str
     grain: int
     stocks: tuple[PlannedStock, ...]
@@ -67,3 +69,5 @@ class PlanSpec(NamedTuple):
     ways: tuple[Way, ...]
     machine_time: Mapping[int, float]
     """Of each manufacturing element with a limit, in one period."""
+    usual_queue: Mapping[int, float]
+    """The machine time of the orders that must wait there for its batches to be full."""

@@ -115,7 +115,7 @@ def print_summary(results: Results) -> None:
     table = Table(box=None, pad_edge=False, header_style="dim")
     table.add_column("scope", overflow="fold")
     for column in members.columns:
-        table.add_column(column.replace("order ", ""), justify="right", no_wrap=True)
+        table.add_column(column.removesuffix(" time"), justify="right", no_wrap=True)
     for path, depth, cells in members.rows:
         table.add_row(Text("  " * depth + path), *cells)
     console.print("", table, *([f"  and {members.left_out:,} more"] * bool(members.left_out)), sep="\n")

@@ -64,7 +64,7 @@ class Steering:
         made = {each.item for number, each in organisation.stocks.items() if number in planned and each.spec.made}
         recipes = (blueprint.recipes[number] for each in organisation.node.workshops for number in each.recipes)
         self._is_input = any(each.item in made and stock.number in dict(each.takes) for each in recipes)
-        if plan.reads_each_step:
+        if plan.step < plan.every and (plan.reads_each_step or self._others):
             agent.domain.schedule(plan.step, agent.event(DISRUPT, Steering.take_reading, self))
 
     def _asked(self, accounts: Iterable[Account]) -> int:

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 
-from fractalsc.blueprint.chain import CustomerSpec, RecipeSpec, WorkshopSpec
+from fractalsc.blueprint.chain import CustomerSpec, RecipeSpec, StorageSpec, WorkshopSpec
 from fractalsc.blueprint.options import for_item
 from fractalsc.blueprint.plans import PlannedStock, PlanSpec, Rule, Way
 from fractalsc.errors import Problems
@@ -18,6 +18,8 @@ from fractalsc.units import NEVER, UNIT, exact
 PLANNED = Rule("planned", {})
 SPARE_PERIODS = 4
 """By default a plan looks this far past the longest way from a source to the market."""
+ROOMY = 4
+"""A storage is taken never to fill if it holds all that enters it in this many periods."""
 
 
 class PlanModel:
@@ -28,6 +30,11 @@ class PlanModel:
         self._customers: dict[int, list[CustomerSpec]] = defaultdict(list)
         for customers, _ in layout.customers:
             self._customers[customers.stock].append(customers)
+        self._turns: dict[int, float] = defaultdict(float)
+        """For each manufacturing element, the time of one batch of each item that is asked of it."""
+        for number in supply.downstream_first:
+            for recipe, _ in map(layout.recipes.__getitem__, supply.ways_to_make(number)):
+                self._turns[recipe.workshop] += self._batch_time(number, recipe) * (supply.units[number] > 0)
         self._lead_times: dict[int, float] = {}
         for number in reversed(supply.downstream_first):
             self._lead_times[number] = self._lead_time(number)
@@ -61,16 +68,20 @@ class PlanModel:
         given: float | None = layout.stocks[number].policy.settings.get("lead_time")
         return given if given is not None and layout.stocks[number].policy.name == PLANNED.name else max(times)
 
-    def _making_time(self, number: int, recipe: RecipeSpec) -> float:
-        """Of one time unit's demand: with a wait for the batch before it, and until 99% of it is good."""
-        process, workshop = recipe.process, self._workshops[recipe.workshop]
-        lot = min(self._supply.units[number] / self._span, recipe.batch.max / UNIT)
+    def _batch_time(self, number: int, recipe: RecipeSpec) -> float:
+        """Of one time unit's demand."""
+        process, lot = recipe.process, min(self._supply.units[number] / self._span, recipe.batch.max / UNIT)
         time = recipe.time.expected + (process.time_per_unit.expected * lot if process.time_per_unit else 0)
-        time += process.setup_time.expected if process.setup_time else 0
-        runs = math.ceil(math.log(0.01) / math.log1p(-process.good_share)) if process.good_share < 1 else 1
-        # A batch starts in each time unit, so it finds all machines busy if it takes longer than they are many.
-        waits = 1 if workshop.machines is not None and time > workshop.machines else 0
-        return time * (min(runs, 10) + waits) / _manned(workshop)
+        return time + (process.setup_time.expected if process.setup_time else 0)
+
+    def _making_time(self, number: int, recipe: RecipeSpec) -> float:
+        """With a wait for a machine, and until 99% of it is good."""
+        good, workshop = recipe.process.good_share, self._workshops[recipe.workshop]
+        time = self._batch_time(number, recipe)
+        runs = math.ceil(math.log(0.01) / math.log1p(-good)) if good < 1 else 1
+        # Each item wants a batch in each time unit. If the machines cannot keep up with that, the items take turns.
+        turn = max(time, self._turns[recipe.workshop]) / (workshop.machines or math.inf)
+        return (time * min(runs, 10) + (max(time, turn) if turn > 1 else 0)) / _manned(workshop)
 
     def plan(self, site: Site, numbers: list[int], horizon: float | None) -> PlanSpec:
         assert site.expanded.body
@@ -87,6 +98,7 @@ class PlanModel:
         longest = max(reach, default=0)
         periods = form.periods or longest + 1 + SPARE_PERIODS
         observe = form.observe or Observe.model_construct()
+        limited = {way.workshop: self._workshops[way.workshop] for way in ways if way.load}
         spec = PlanSpec(
             scope=site.scope,
             every=every,
@@ -94,16 +106,16 @@ class PlanModel:
             periods=periods,
             planners=tuple(form.planners),
             observe=observe.model_dump(exclude={"source"}),
-            reads_each_step=observe.model_dump(exclude={"source"}, exclude_defaults=True) != {} and step < every,
+            reads_each_step=observe.model_dump(exclude={"source"}, exclude_defaults=True) != {},
             spread=form.spread,
             grain=exact(form.multiple),
             stocks=stocks,
             ways=ways,
-            machine_time={
-                way.workshop: self._machine_time(self._workshops[way.workshop], form.every) for way in ways if way.load
-            },
+            machine_time={scope: self._machine_time(each, form.every) for scope, each in limited.items()},
+            usual_queue={scope: self._usual_queue(each, step / UNIT) for scope, each in limited.items()},
         )
         self._check(form, spec, longest, horizon)
+        self._warn_of_blocking(form, numbers)
         return spec
 
     def _check(self, form: Planning, plan: PlanSpec, longest: int, horizon: float | None) -> None:
@@ -138,11 +150,29 @@ class PlanModel:
         # A release comes after the customers of its instant, so it cannot serve them even with no lead time.
         time = max(exact(self._lead_times[number]), bool(customers)) + (exact(period) - step) * (form.spread == "last")
         lag = -(-time // exact(period))
-        early, site = lag - time / exact(period), self._layout.sites[self._layout.node_of[spec.storage]]
-        beside = next(each.stocks for each in site.storages.values() if each.scope == spec.storage)
-        if lag and not spec.made and any(self._layout.stocks[other].made for other in beside):
-            early = min(1, early + 2 * step / exact(period))  # inputs that fill a storage would block the machines
-        return PlannedStock(number, lag, early, spec.holding_cost * period, max(costs, default=0), lost)
+        early, blocks = lag - time / exact(period), self._can_block(number)
+        if lag and blocks and not spec.made:
+            early = min(1, early + 2 * step / exact(period))  # keeps room for the products
+        return PlannedStock(number, lag, early, blocks, spec.holding_cost * period, max(costs, default=0), lost)
+
+    def _can_block(self, number: int) -> bool:
+        beside = [self._layout.stocks[other] for other in self._storage(number).stocks]
+        return any(each.made for each in beside) and any(each.sources and not each.made for each in beside)
+
+    def _storage(self, number: int) -> StorageSpec:
+        scope = self._layout.stocks[number].storage
+        storages = self._layout.sites[self._layout.node_of[scope]].storages
+        return next(each for each in storages.values() if each.scope == scope)
+
+    def _warn_of_blocking(self, form: Planning, numbers: list[int]) -> None:
+        stocks, units = self._layout.stocks, self._supply.units
+        shared = {each.scope: each for each in map(self._storage, filter(self._can_block, numbers))}
+        for storage in shared.values():
+            flow = sum(units[each] * stocks[each].keeping.size for each in storage.stocks) / self._span * form.every
+            if storage.capacity is not None and storage.capacity < ROOMY * flow:
+                text = f"inputs can fill {self._layout.scopes[storage.scope].path} and block its machines"
+                remedy = "give inputs and products a storage each"
+                self._supply.warnings.add(form.where(), f"{text}, so the plan may make too little; {remedy}")
 
     def _ways(self, number: int, place: dict[int, int]) -> list[Way]:
         """Goods under way cost at least what they would at their source, or a plan would use the road as a store."""
@@ -169,6 +199,10 @@ class PlanModel:
                     draws[place[lane.supplier]] += share
             ways.append(Way(place[number], cost, tuple(draws.items())))
         return ways
+
+    def _usual_queue(self, workshop: WorkshopSpec, step: float) -> float:
+        times = (self._layout.recipes[number][0].time.expected for number in workshop.recipes)
+        return (workshop.machines or 0) * max(step, *times)
 
     @staticmethod
     def _machine_time(workshop: WorkshopSpec, period: float) -> float:

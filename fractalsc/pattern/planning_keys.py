@@ -49,6 +49,10 @@ class Observe(Form):
 def _planner(data: Any, info: ValidationInfo) -> Rule:
     form, settings = read_settings(data, info, "planner", PLANNERS)
     PLANNERS[form.planner](**settings)  # a planner checks its own settings
+    if form.planner == "safety_stock" and "smoothing" not in data:  # with it, a param may choose among them
+        for name, smoothing in (("weight", "exponential"), ("bandwidth", "kernel")):
+            if name in data:
+                raise ValueError(f"`{name}` does nothing alone; add `smoothing: {smoothing}`")
     return Rule(form.planner, settings)
 
 

@@ -1,11 +1,12 @@
 """Which stocks each `planning` steers."""
 
-from fractalsc.blueprint.plans import PlanSpec
+from fractalsc.blueprint.plans import Issue, PlanSpec
 from fractalsc.errors import Problems
 from fractalsc.pattern.layout import Layout, Site
 from fractalsc.pattern.links import Linker
 from fractalsc.pattern.plan_model import PLANNED, PlanModel
 from fractalsc.pattern.supply import Supply
+from fractalsc.units import exact
 
 
 def make_plans(
@@ -29,5 +30,12 @@ def make_plans(
         if customers.forecast is not None and layout.stocks[customers.stock].policy.name != PLANNED.name:
             remedy = "add `planning` to this pattern or one around it, and give the stock no other policy"
             problems.add(where, f"no planner would read this `forecast`; {remedy}")
+        elif isinstance(customers.forecast, list) and horizon and not _apply(customers.forecast, exact(horizon)):
+            text = "no row of this `forecast` is both issued before the horizon and for a time in the run"
+            supply.warnings.add(where, f"{text}; check its dates and `start`")
     model = PlanModel(layout, linker, supply, horizon or 1, problems) if steered else None
     return tuple(model.plan(site, stocks, horizon) for site, stocks in steered.items() if model)
+
+
+def _apply(issues: list[Issue], horizon: int) -> bool:
+    return any(max(issued, start) < horizon and max(start + 1, end) > 0 for issued, start, end, _ in issues)

@@ -22,6 +22,8 @@ class Observation(NamedTuple):
     on_order: Floats
     demand: Floats
     """Of the period that has just ended. These four are aggregated as `observe` says."""
+    swing: Floats
+    """The largest share of that period's demand by which it ran ahead of an even pace. NaN if there was none."""
     demanded: Floats
     """In all so far."""
     reserved: Floats

@@ -1,5 +1,6 @@
 """Between the simulation's steps and a planner's periods."""
 
+import math
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from statistics import fmean, median
@@ -13,6 +14,13 @@ AGGREGATES: dict[str, Callable[[Sequence[int]], float]] = {
     "newest": lambda readings: readings[-1],
     "oldest": lambda readings: readings[0],
 }
+
+
+def swing(before: int, totals: Sequence[int]) -> float:
+    """From the demand so far at the start of a period, and at the end of each of its steps."""
+    whole, steps = totals[-1] - before, len(totals)
+    ahead = max((total - before) * steps - whole * step for step, total in enumerate(totals, 1))
+    return ahead / (whole * steps) if whole > 0 else math.nan
 
 
 def spread(quantity: int, steps: int, how: str, grain: int = 1, least: int = 0) -> list[tuple[int, int]]:

@@ -2,9 +2,13 @@
 
 For each stock and period:   net stock - the net stock before - releases that arrive + releases that draw on it + lost
                              = what is due - the forecast,   where net stock = safe + spare - owed.
+
+Lead times are rounded up, so part of a release comes early and takes room. Where room is short, a plan may borrow
+those goods from the next period. That costs as much as owing them, so it relies on them for nothing else.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
@@ -33,17 +37,21 @@ class Program:
         now = sparse.eye_array(periods)
         change = sparse.kron(sparse.eye_array(count), now - sparse.eye_array(periods, k=-1))
         held, overflow = sparse.kron(sizes, now), -sparse.eye_array(len(self._room) * periods)
+        crowded = np.flatnonzero(sizes.sum(axis=0) * [0 if stock.blocks else stock.early for stock in plan.stocks])
+        lent = sparse.kron(sparse.eye_array(count, format="csc")[:, crowded], now)
+        early, self._loans = self._early(), lent.shape[1]
         self._matrix = sparse.block_array(
-            [  # releases, safe, spare, owed, lost, overflow
-                [self._flows(), change, change, -change, -sparse.eye_array(count * periods), None],
-                [sparse.kron(self._loads, now), None, None, None, None, None],
-                [held @ self._early(), held, held, None, None, overflow],
+            [  # releases, safe, spare, owed, lost, overflow, borrowed
+                [self._flows(), change, change, -change, -sparse.eye_array(count * periods), None, -change @ lent],
+                [sparse.kron(self._loads, now), None, None, None, None, None, None],
+                [held @ early, held, held, None, None, overflow, -held @ lent],
+                [-lent.T @ early, None, None, None, None, None, sparse.eye_array(self._loans)],
             ],
             format="csc",
         )
         lags = np.array([plan.stocks[way.stock].lag for way in ways])
         self._in_time = np.where(np.arange(periods) + lags[:, None] < periods, np.inf, 0)
-        self._costs = self._price(sizes)
+        self._costs = self._price(sizes, crowded)
 
     def _flows(self) -> sparse.csr_array:
         plan, periods, entries = self._plan, self._plan.periods, []
@@ -78,11 +86,11 @@ class Program:
         ]
         return _matrix(sizes, len(room), len(specs)), np.array(list(room.values()))
 
-    def _price(self, sizes: sparse.csr_array) -> Floats:
+    def _price(self, sizes: sparse.csr_array, crowded: NDArray[np.intp]) -> Floats:
         plan, price = self._plan, prices(self._plan)
         releases = np.repeat([way.cost / price.scale for way in plan.ways], plan.periods)
         overflow = np.full(len(self._room) * plan.periods, 2 * price.lost.max() / sizes.data.min(initial=1))
-        parts = releases, -price.unsafe, price.holding, price.owed, price.lost, overflow
+        parts = releases, -price.unsafe, price.holding, price.owed, price.lost, overflow, 1.001 * price.owed[crowded]
         return np.concatenate([part.ravel() for part in parts])
 
     def observe(self, observation: Observation) -> None:
@@ -97,9 +105,11 @@ class Program:
         # Only what others ask for can be owed, so no release draws on goods that are not there.
         most_owed = np.maximum(0, -due.cumsum(axis=1)) + seen.backlog[:, None] + (wanted * ~self._lost).cumsum(axis=1)
         safe, free = np.outer(seen.safety_stock, np.ones(plan.periods)), np.full(due.shape, np.inf)
-        overflow = np.full(len(self._room) * plan.periods, np.inf)
-        upper = self._in_time, safe, free, most_owed * (1 + 1e-12), wanted * self._lost, overflow
-        limits = np.concatenate([self._machine_time().ravel(), np.repeat(self._room, plan.periods)])
+        unbounded = np.full(len(self._room) * plan.periods + self._loans, np.inf)
+        upper = self._in_time, safe, free, most_owed * (1 + 1e-12), wanted * self._lost, unbounded
+        limits = np.concatenate(
+            [self._machine_time().ravel(), np.repeat(self._room, plan.periods), np.zeros(self._loans)]
+        )
         low, high = (np.concatenate([balance.ravel(), side]) for side in (np.full(len(limits), -np.inf), limits))
         solution = milp(
             self._costs,
@@ -122,6 +132,7 @@ class Program:
         """What the orders that already wait leave of each period."""
         ways_of = self._release_of.sum(axis=1)
         waiting = self._loads @ (self._release_of.T @ (self._seen.queued / np.maximum(ways_of, 1)))
+        waiting = np.maximum(0, waiting - list(self._plan.usual_queue.values()))
         total = np.outer(list(self._plan.machine_time.values()), np.arange(self._plan.periods + 1))
         return np.asarray(np.diff(np.maximum(0, total - waiting[:, None]), axis=1))
 

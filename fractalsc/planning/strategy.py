@@ -25,6 +25,8 @@ class Strategy:
         self._forecasts: deque[Floats] = deque(maxlen=settings.window + self._span)  # newest first, like the next
         self._actuals: deque[Floats] = deque(maxlen=settings.window + self._span)
         self._recent: deque[Floats] = deque(maxlen=self._span)
+        self._swings: deque[Floats] = deque(maxlen=settings.window)
+        self._ahead = np.array([stock.early if plan.spread == "even" else 1 for stock in plan.stocks])
         self._last: Observation | None = None
 
     def _over_cover(self, demand: Floats) -> Floats:
@@ -40,6 +42,7 @@ class Strategy:
                 happened[age, :, : age + 1] = np.array(self._recent)[-age - 1 :].T
             for age, actual in enumerate(self._over_cover(happened)):
                 self._actuals[age] = actual
+        self._swings.append(np.maximum(0, observation.swing - self._ahead))
         self._last = observation
 
     def decide(self) -> Decision:
@@ -55,9 +58,20 @@ class Strategy:
         squares = (weights * (actuals - factor * forecasts) ** 2).sum(axis=0)
         deviation = np.sqrt(_ratio(squares, 1 - (weights**2).sum(axis=0), 0))
         safety = max(0, NormalDist().inv_cdf(settings.service_level)) * deviation
+        forecast = self._last.forecast * factor[:, None]
+        usual, high = self._swing_stocks(forecast)
+        safety = usual + np.hypot(safety, np.maximum(0, high - usual))
         if settings.echelons is not None:
             safety *= self._requirements.echelon < settings.echelons
-        return Decision(safety_stock=safety.round(6), forecast=(self._last.forecast * factor[:, None]).round(6))
+        return Decision(safety_stock=safety.round(6), forecast=forecast.round(6))
+
+    def _swing_stocks(self, forecast: Floats) -> list[Floats]:
+        """For the median swing, and that at the service level, in the period that a release serves or the next."""
+        swings, stocks = np.sort(self._swings, axis=0), np.arange(len(forecast))
+        last, lags = np.maximum(0, np.isfinite(swings).sum(axis=0) - 1), self._requirements.lags
+        demand = np.maximum(forecast[stocks, lags], forecast[stocks, np.minimum(lags + 1, forecast.shape[1] - 1)])
+        places = (np.ceil(level * last).astype(int) for level in (0.5, self._settings.service_level))
+        return [np.nan_to_num(swings[place, stocks]) * demand for place in places]
 
     def _weights(self, age: Floats) -> Floats:
         settings = self._settings

@@ -3,6 +3,8 @@
 from collections import deque
 from collections.abc import Iterable, Mapping
 from functools import partial
+from itertools import starmap
+from operator import sub
 from typing import Any
 
 import numpy as np
@@ -15,7 +17,7 @@ from fractalsc.errors import RunError
 from fractalsc.kernel.streams import generator
 from fractalsc.planning import forecasts
 from fractalsc.planning.interface import Decision, Floats, Observation, Planner, copied
-from fractalsc.planning.periods import AGGREGATES, spread
+from fractalsc.planning.periods import AGGREGATES, spread, swing
 from fractalsc.planning.program import Program
 from fractalsc.planning.requirements import Requirements
 from fractalsc.planning.strategy import Strategy
@@ -40,7 +42,7 @@ class Broker:
         self._planners = [(rule.name, self._planner(rule)) for rule in plan.planners]
         self._sources = self._forecast_sources(seed)
         self._supplied = {way.stock for way in plan.ways}
-        self._safety_stock = self._demanded = np.zeros(len(plan.stocks))
+        self._safety_stock, self._demanded = np.zeros(len(plan.stocks)), [0] * len(plan.stocks)
         self._unforecast: deque[Floats] = deque(maxlen=NAIVE_PERIODS + 1)
         self._released: deque[Floats] = deque(maxlen=plan.periods)  # newest first
 
@@ -93,9 +95,11 @@ class Broker:
         for index, name in enumerate(Reading._fields):
             series = [[reading[index] for reading in state.readings] for state in states]
             if name == "demand":
-                series = [list(np.diff([before, *each])) for before, each in zip(self._demanded, series, strict=True)]
+                pairs = list(zip(self._demanded, series, strict=True))
+                figures["swing"] = np.fromiter(starmap(swing, pairs), float)
+                series = [list(map(sub, totals, [before, *totals])) for before, totals in pairs]
             figures[name] = column(map(AGGREGATES[self._plan.observe[name]], series))
-        self._demanded = np.array([state.readings[-1].demand for state in states], float)
+        self._demanded = [state.readings[-1].demand for state in states]
         reserved = [state.reserved for state in states]
         for supplier, quantity in (pair for state in states for pair in state.ordered.items()):
             if supplier in self._place:
@@ -105,7 +109,7 @@ class Broker:
             time=self.next_time / UNIT,
             stocks=self._names,
             lead_time=self._requirements.lags,
-            demanded=self._demanded / UNIT,
+            demanded=column(self._demanded),
             reserved=column(reserved),
             queued=column(state.queued for state in states),
             arrivals=self._arrivals(figures["on_order"]),

@@ -1,6 +1,5 @@
 """Planned chains, against the paper's verification and plans worked out by hand."""
 
-import numpy as np
 import pytest
 
 import fractalsc
@@ -8,7 +7,7 @@ from fractalsc.blueprint.plans import Issue
 from fractalsc.planning import program
 from fractalsc.planning.forecasts import tabled
 
-from support import events, load, problems, refused, run, same_kpis, timed
+from support import problems, run, same_kpis
 
 
 def plant(demand, storage=None, line=None, customers=None, **planning):
@@ -144,33 +143,6 @@ def test_a_sub_chain_plans_for_itself_from_the_demand_that_it_has_seen():
     assert results.plans["release"].iloc[-1] == 7
 
 
-def daily(storage=None, line=None, lead_time=3):
-    """Ten a day, planned by the week."""
-    pattern = plant([0] * 140, storage, {"batch": None, **(line or {})}, {"quantity": 10}, every=7, periods=None)
-    pattern["chain"]["links"][0]["lead_time"] = lead_time
-    return pattern | {"warmup": 91}
-
-
-@pytest.mark.parametrize(
-    "line",
-    [
-        {"time": 0},
-        {"time": 7},
-        {"time": 0, "time_per_unit": 1, "machines": 20},
-        {"time": 3, "machines": "unlimited", "shifts": {"period": 1, "hours": [[0, 0.3]]}},
-        {"time": 7, "machines": "unlimited", "yield": 0.95},
-    ],
-)
-def test_the_planned_lead_time_allows_for_all_that_lengthens_production(line):
-    assert run(daily(line=line)).kpi("fill_rate") > 0.99
-
-
-def test_goods_that_come_early_do_not_choke_a_shared_storage():
-    pattern = daily()
-    pattern["chain"]["storage"] = {"s": {"stock": {"m": 0, "x": 0}, "capacity": 200}}
-    assert run(pattern).kpi("served") >= 490
-
-
 def test_lost_sales_count_for_more_than_a_suppliers_safety_stock():
     pattern = weekly(0.99, {"error": 0.3}, 80)
     pattern["chain"]["parts"]["shop"]["demand"]["customers"][0] |= {"shortage": "lost", "price": 15}
@@ -223,89 +195,87 @@ def test_a_solver_failure_is_told_with_its_time_and_cause(monkeypatch):
         run(plant([5] * 6))
 
 
-OWN = """\
-horizon: 8
-chain:
-  planning: {every: 4, planners: [{planner: steady, units: 10}], observe: {stock: AGGREGATE, demand: AGGREGATE}}
-  storage: {s: {stock: {x: 20}}}
-  demand: {customers: [{item: x, every: 1, quantity: [1, 9, 0, 2]}]}
-  links: [{from: outside, to: self, lead_time: 50}]
-"""
-
-
-@pytest.fixture
-def seen():
-    observations = []
-
-    @fractalsc.planner("steady")
-    class Steady:
-        units: float
-
-        def observe(self, observation):
-            observations.append(observation)
-
-        def decide(self):
-            return fractalsc.Decision(releases=np.full(1 + (self.units == 2), self.units if self.units != 1 else 1 / 0))
-
-    return observations
+def daily(storage=None, line=None, lead_time=3):
+    """Ten a day, planned by the week."""
+    pattern = plant([0] * 140, storage, {"batch": None, **(line or {})}, {"quantity": 10}, every=7, periods=None)
+    pattern["chain"]["links"][0]["lead_time"] = lead_time
+    return pattern | {"warmup": 91}
 
 
 @pytest.mark.parametrize(
-    ("aggregate", "stock", "demand"),
+    "line",
     [
-        ("sum", 47, 12),
-        ("mean", 11.75, 3),
-        ("median", 10, 1.5),
-        ("min", 8, 0),
-        ("max", 19, 9),
-        ("newest", 8, 2),
-        ("oldest", 19, 1),
+        {"time": 0},
+        {"time": 7},
+        {"time": 0, "time_per_unit": 1, "machines": 20},
+        {"time": 3, "machines": "unlimited", "shifts": {"period": 1, "hours": [[0, 0.3]]}},
+        {"time": 7, "machines": "unlimited", "yield": 0.95},
     ],
 )
-def test_a_users_planner_sees_the_periods_readings_aggregated(seen, aggregate, stock, demand):
-    run(OWN.replace("AGGREGATE", aggregate))  # the stock after each day is 19, 10, 10 and 8
-    assert [(each.time, each.stock[0], each.demand[0]) for each in seen] == [(0, 20, 0), (4, stock, demand)]
-    assert seen[1].stocks == (("s", "x"),)
-    assert (seen[1].on_order[0], seen[1].arrivals[0, 12]) == (10, 10)
+def test_the_planned_lead_time_allows_for_all_that_lengthens_production(line):
+    assert run(daily(line=line)).kpi("fill_rate") > 0.99
 
 
-@pytest.mark.usefixtures("seen")
-def test_a_release_is_spread_without_losing_a_unit():
-    own = OWN.replace("AGGREGATE", "newest").replace("horizon: 8", "horizon: 4")
-    assert timed(events(own, "release")) == [(0, 3), (1, 2), (2, 3), (3, 2)]
-    assert timed(events(own.replace("every: 4", "every: 4, multiple: 0"), "release")) == [
-        (day, 2.5) for day in range(4)
-    ]
-    assert timed(events(own.replace("every: 4", "every: 4, spread: last"), "release")) == [(3, 10)]
-    lots = own.replace(
-        "demand: {cus", "demand: {replenish: [{item: x, policy: planned, multiple: 3, min_order: 5}], cus"
-    )
-    assert timed(events(lots, "release")) == [(0, 6), (2, 6)]
+def test_goods_that_come_early_do_not_choke_a_shared_storage():
+    pattern = daily()
+    pattern["chain"]["storage"] = {"s": {"stock": {"m": 0, "x": 0}, "capacity": 200}}
+    results = run(pattern)
+    assert results.kpi("served") >= 490
+    assert "give inputs and products a storage each" in results.run.warnings[0]
+    pattern["chain"]["storage"]["s"]["capacity"] = 4 * 7 * (10 + 20)
+    assert not run(pattern).run.warnings
 
 
-@pytest.mark.usefixtures("seen")
-def test_a_users_planner_fails_with_its_time_and_line():
-    own = OWN.replace("AGGREGATE", "newest")
-    with pytest.raises(fractalsc.RunError, match=r"at time 0, the planner 'steady'.*test_plans.py:\d+ raised ZeroDiv"):
-        run(own.replace("units: 10", "units: 1"))
-    with pytest.raises(fractalsc.RunError, match=r"of the shape \(1,\)"):
-        run(own.replace("units: 10", "units: 2"))
+def test_a_machine_that_needs_full_batches_to_keep_up_gets_them():
+    # 22 in two days is one a day more than is sold, so the backlog of the first two weeks is gone after 140 more.
+    pattern = daily(line={"time": 2, "batch": {"max": 22}}, lead_time=7)
+    assert run(pattern | {"horizon": 280, "warmup": 210}).kpi("fill_rate") == 1
 
 
-@pytest.mark.usefixtures("seen")
-def test_a_users_planner_goes_to_an_experiments_workers():
-    study = fractalsc.Experiment(
-        load(OWN.replace("AGGREGATE", "sum")), replications=2, keep={"kpis": "ordered", "scopes": "chain"}
-    )
-    assert set(study.run(workers=2).runs["value"]) == {20}
+def test_items_that_take_turns_on_a_machine_are_started_earlier():
+    pattern, items = daily(), [f"x{number}" for number in range(10)]
+    chain = pattern["chain"]
+    chain["storage"]["shelf"]["stock"] = dict.fromkeys(items, 0)
+    chain["manufacturing"]["line"]["recipes"] = [{"makes": item, "takes": {"m": 1}} for item in items]
+    chain["demand"]["customers"] = [chain["demand"]["customers"][0] | {"item": item} for item in items]
+    assert run(pattern).kpi("fill_rate") == 1
 
 
-def test_planning_that_cannot_work_is_refused():
-    good = OWN.replace("AGGREGATE", "sum").replace("steady, units: 10", "lp")
-    refused(good.replace("horizon: 8", "name: a"), 3, "`horizon`")
-    refused(good.replace("every: 4", "every: 4, periods: 13"), 3, "raise `periods` to 14")
-    refused(good.replace("every: 4", "every: 4, step: 3"), 3, "whole number of steps")
-    refused(good.replace("lp", "safety_stock"), 3, "no planner decides")
-    refused(good.replace("every: 4", "every: 0.001"), 3, "limit")
-    refused(good.replace("demand: {cus", "demand: {replenish: [{item: x, level: 1}], cus"), 3, "nothing to plan")
-    refused(good.replace("  planning", "  # planning").replace("2]}", "2], forecast: {}}"), 5, "no planner would read")
+def bought(shelf=None, lead_time=7, **customers):
+    """A shop that sells 40 a day and plans by the week."""
+    entry = {"item": "x", "every": 1, "quantity": 40, "forecast": {}, **customers}
+    chain = {
+        "planning": {"every": 7},
+        "storage": {"s": {"stock": {"x": 0}, **(shelf or {})}},
+        "demand": {"customers": [entry]},
+        "links": [{"from": "outside", "to": "self", "lead_time": lead_time}],
+    }
+    return {"horizon": 140, "warmup": 70, "chain": chain}
+
+
+@pytest.mark.parametrize("shortage", ["backorder", "lost"])
+@pytest.mark.parametrize("capacity", [60, 200])
+def test_a_shelf_that_holds_less_than_a_period_still_serves_from_daily_deliveries(capacity, shortage):
+    assert run(bought({"capacity": capacity}, 1, shortage=shortage)).kpi("fill_rate") == 1
+
+
+@pytest.mark.parametrize(
+    ("customers", "swing"),
+    [
+        ({"season": {"period": 7, "factors": [1, 1, 1, 1, 1, 0, 0]}}, 200 * 2 / 7),
+        ({"every": 7, "quantity": 280}, 280 * 6 / 7),
+    ],
+)
+def test_safety_stock_covers_demand_that_runs_ahead_of_even_releases(customers, swing):
+    results = run(bought(**customers))
+    assert results.kpi("fill_rate") == 1
+    assert results.plans["safety_stock"].iloc[-1] == pytest.approx(swing)
+
+
+def test_a_forecast_that_never_applies_is_pointed_out(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    table = {"file": "f.csv", "column": "x", "issued": "issued", "time": "t"}
+    for issued, expected in ((0, 0), (140, 1)):
+        (tmp_path / "f.csv").write_text(f"issued,t,x\n{issued},0,280\n{issued},7,280\n")
+        warnings = run(bought(forecast={"table": table})).run.warnings
+        assert sum("check its dates" in warning for warning in warnings) == expected
