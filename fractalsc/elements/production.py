@@ -13,17 +13,17 @@ FINE = 10**18
 class Meter:
     """Adds up exact amounts and gives out whole millionths, so that thirds add up and leave no residue."""
 
-    __slots__ = ("fine",)
+    __slots__ = ("rest", "total")
 
     def __init__(self) -> None:
-        self.fine = FINE // 2
+        self.total, self.rest = 0, FINE // 2
 
     def peek(self, fine: int) -> int:
-        return (self.fine + fine) // FINE - self.fine // FINE
+        return (self.rest + fine) // FINE
 
     def add(self, fine: int) -> int:
-        amount = self.peek(fine)
-        self.fine += fine
+        amount, self.rest = divmod(self.rest + fine, FINE)
+        self.total += amount
         return amount
 
 
@@ -53,7 +53,7 @@ class Bill:
         if not all(stock.free for stock in short) or self.lacking(least):
             return 0
         # What is free and what earlier rounding took too much, with a hair's room for rates that were rounded up.
-        room = [((each.stock.free + 1) * FINE - each.used.fine % FINE - FINE // 2, rate) for each, rate in self.rates]
+        room = [((each.stock.free + 1) * FINE - each.used.rest - FINE // 2, rate) for each, rate in self.rates]
         return max(least, min(most, *((fine + FINE // 1000) // rate for fine, rate in room)))
 
 
@@ -97,10 +97,10 @@ class ProductionPlan:
 
     def claimed(self, stock: Stock) -> int:
         """All that production has asked of an input so far."""
-        return self._materials[stock].owed.fine // FINE if stock in self._materials else 0
+        return self._materials[stock].owed.total if stock in self._materials else 0
 
     def owed(self, stock: Stock) -> int:
-        return self.claimed(stock) - self._materials[stock].settled.fine // FINE if stock in self._materials else 0
+        return self.claimed(stock) - self._materials[stock].settled.total if stock in self._materials else 0
 
     def waiting(self, stock: Stock) -> int:
         job = self._jobs.get(stock.item)

@@ -1,7 +1,7 @@
 """The DMA: one domain's agents, their events and their time."""
 
 from collections.abc import Callable, Iterator
-from heapq import heappop, heappush
+from heapq import heappop, heappush, heappushpop
 
 import mesa
 
@@ -46,6 +46,8 @@ class DomainAgent(BasicAgent):
         self._calendar: dict[int, list[Event]] = {}
         self._instants: list[int] = []
         self._follow_ups: list[Event] = []
+        self._held: Event | None = None
+        """One follow-up stays out of their heap. It is often the next to run, and then never has to enter."""
         self._first_follow_up = NEVER  # its place
 
     def register(self, agent: TimedAgent) -> None:
@@ -64,8 +66,12 @@ class DomainAgent(BasicAgent):
 
     def schedule(self, time: int, event: Event) -> None:
         if time == self.now:
-            heappush(self._follow_ups, event)
-            self._first_follow_up = self._follow_ups[0][0]
+            if self._held:
+                heappush(self._follow_ups, event)
+            else:
+                self._held = event
+            if event[0] < self._first_follow_up:
+                self._first_follow_up = event[0]
         elif events := self._calendar.get(time):
             events.append(event)
         else:
@@ -92,7 +98,7 @@ class DomainAgent(BasicAgent):
     def run(self, grant: Grant, budget: int) -> int:
         """Run the instants before the grant, but pause after `budget` events. Returns how many ran."""
         until = self.granted = grant.time
-        instants, calendar, follow_ups, tracer = self._instants, self._calendar, self._follow_ups, self.tracer
+        instants, calendar, tracer = self._instants, self._calendar, self.tracer
         done = 0
         while instants and instants[0] < until and done < budget:
             now = heappop(instants)
@@ -114,7 +120,7 @@ class DomainAgent(BasicAgent):
                         later.append(event)
                     else:
                         self.schedule(again, event)
-            if follow_ups:
+            if self._held:
                 count += self._follow_up(_LAST)
             done += count
             if count > self.idle_events:
@@ -125,12 +131,16 @@ class DomainAgent(BasicAgent):
     def _follow_up(self, before: Event) -> int:
         """Run what was scheduled for this very instant, as far as it comes before an event."""
         follow_ups, tracer, count = self._follow_ups, self.tracer, 0
-        while follow_ups and follow_ups[0] < before:
+        while self._held or follow_ups:
+            event = heappushpop(follow_ups, self._held) if self._held else heappop(follow_ups)
+            if event >= before:
+                self._held, self._first_follow_up = event, event[0]
+                return count
+            self._held = None
             count += 1
-            event = heappop(follow_ups)
             if tracer:
                 tracer(self, event)
             if again := event[2](event[3]):
                 self.schedule(again, event)
-        self._first_follow_up = follow_ups[0][0] if follow_ups else NEVER
+        self._first_follow_up = NEVER
         return count
