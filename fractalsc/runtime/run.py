@@ -47,4 +47,6 @@ def run(
             if progress and time.perf_counter() > told + 0.1:
                 progress(model.now, model.events)
                 told = time.perf_counter()
-        return model.results()
+        results = model.results()
+        del model  # or it would outlive the collector's first look, and a loop of runs would pile models up
+    return results

@@ -63,6 +63,19 @@ def test_a_model_is_released():
     assert model() is None
 
 
+def test_a_loop_of_runs_does_not_pile_models_up():
+    def models():
+        return sum(issubclass(type(each), mesa.Model) for each in gc.get_objects())
+
+    chain = fractalsc.load("fractal-example")
+    gc.collect()
+    before = models()
+    for seed in range(3):
+        chain.run(seed, series=False)
+    gc.collect(0)
+    assert models() == before
+
+
 @pytest.mark.parametrize("options", [{"seed": -1}, {"seed": 1.5}, {"workers": 0}, {"workers": 10**6}, {"domains": 0}])
 def test_bad_options(options):
     with pytest.raises(fractalsc.InputError, match="whole number"):
