@@ -18,8 +18,8 @@ def peers() -> Iterator[Row]:
     for name, label, turns, series, target in [
         ("supplynetpy", "SupplyNetPy", 3, False, 20),
         ("stockpyl", "stockpyl", 3, False, 100),
-        ("simpy", "hand-written SimPy", 21, False, 0.75),
-        ("simpy", "hand-written SimPy, while we also keep time series", 21, True, None),
+        ("simpy", "hand-written SimPy", 101, False, 0.75),
+        ("simpy", "hand-written SimPy, while we also keep time series", 101, True, None),
     ]:
         theirs, ours = in_turns(turns, partial(peer, name, **size), partial(tree, series, delay=0, **size))
         for each in (ours[0], theirs[0]):
@@ -68,7 +68,7 @@ def machine() -> Iterator[Row]:
 
 def domains() -> Iterator[Row]:
     yield ratio(
-        "time for the default 11 domains against one", *in_turns(21, tree, partial(tree, domains=1)), at_most=1.25
+        "time for the default 11 domains against one", *in_turns(101, tree, partial(tree, domains=1)), at_most=1.25
     )
 
 
