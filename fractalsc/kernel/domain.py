@@ -47,7 +47,10 @@ class DomainAgent(BasicAgent):
         self._instants: list[int] = []
         self._follow_ups: list[Event] = []
         self._held: Event | None = None
-        """One follow-up stays out of their heap. It is often the next to run, and then never has to enter."""
+        """One follow-up stays out of their heap. It is often the next to run, and then never has to enter.
+
+        Outside `_follow_up`, none is held only if none waits.
+        """
         self._first_follow_up = NEVER  # its place
 
     def register(self, agent: TimedAgent) -> None:
