@@ -8,14 +8,18 @@ from fractalsc.bundled import bundled
 
 from support import CASES, run, same_kpis
 
-EXPECTED = yaml.safe_load((CASES / "expected.yaml").read_text())
+EXPECTED = [
+    {**entry, "file": file.with_name(f"{entry['case']}.yaml")}
+    for file in sorted(CASES.rglob("expected.yaml"))
+    for entry in yaml.safe_load(file.read_text())
+]
 
 
 @pytest.mark.parametrize("entry", EXPECTED, ids=lambda entry: entry["case"])
 def test_known_answer(entry):
-    results = fractalsc.load(CASES / f"{entry['case']}.yaml", **entry.get("set", {})).run(series=False)
+    results = fractalsc.load(entry["file"], **entry.get("set", {})).run(series=False)
     for scope, item, kpi, value, *tolerance in entry["checks"]:
-        assert results.kpi(kpi, scope, item) == pytest.approx(value, rel=[*tolerance, 1e-9][0], abs=1e-9)
+        assert results.kpi(kpi, scope, item) == (value and pytest.approx(value, rel=[*tolerance, 1e-9][0], abs=1e-9))
 
 
 def test_the_bundled_example_is_the_papers():

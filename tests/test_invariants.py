@@ -122,3 +122,14 @@ def test_the_generated_patterns_use_every_option():
         "rows",
     }
     assert keys - used <= structure | from_tables | {"inlet", "outlet", "mode", "weights"}
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_what_is_called_a_deadlock_never_ends(seed):
+    file = pattern(seed, endless=True)
+    for part in file["chain"]["parts"].values():
+        for storage in part.get("storage", {}).values():
+            storage["capacity"] = 52
+    early, late = (load(file | {"horizon": horizon}).model(seed).results() for horizon in (25, 60))
+    hopeless = [order for order in early._table.open_orders if order.hopeless and order.waits_for == "room"]
+    assert {order[:4] for order in hopeless} <= {order[:4] for order in late._table.open_orders}

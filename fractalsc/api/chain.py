@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from contextlib import nullcontext
 from copy import deepcopy
 from pathlib import Path
+from random import SystemRandom
 from typing import TYPE_CHECKING, Any, SupportsIndex, TextIO
 
 from fractalsc.blueprint.cut import Cut, cut
@@ -79,13 +80,20 @@ class Chain:
                 workers = min(len(remote.workers()), MOST_WORKERS) if remote else 1
             return run(self._blueprint, self._cut(domains, workers), seed, series, trace, progress, remote)
 
-    def model(self, seed: int = 1, *, domains: int | None = None, interval: float = 1) -> ChainModel:
-        """The Mesa model, to be stepped. No step covers more than `interval` of time in which anything happens."""
+    def model(
+        self, seed: int | None = 1, *, domains: int | None = None, interval: float = 1, **params: Any
+    ) -> ChainModel:
+        """The Mesa model, to be stepped. No step covers more than `interval` of time in which anything happens.
+
+        So that `mesa.batch_run` can call this, it also takes params, and None for a fresh seed.
+        """
         from fractalsc.runtime.model import ChainModel
 
         if not 0 < interval < float("inf"):
             raise InputError.at("interval", f"{interval} is no length of time; give a number above 0")
-        return ChainModel(self._blueprint, self._cut(domains, 1), whole_number("seed", seed, 0), interval=interval)
+        chain = self.with_params(**params) if params else self
+        seed = SystemRandom().getrandbits(32) if seed is None else whole_number("seed", seed, 0)
+        return ChainModel(chain._blueprint, chain._cut(domains, 1), seed, interval)
 
     def graph(self) -> nx.MultiDiGraph[str]:
         """The members as a NetworkX graph, with edges from supplier to buyer."""

@@ -93,6 +93,12 @@ class StockSpec(NamedTuple):
     """Whether it needs more than first come, first served."""
 
     @property
+    def to_order(self) -> bool:
+        """Whether it starts empty, and gets only what is asked of it."""
+        pulls = self.policy.name == "base_stock" and not self.policy.settings.get("level")
+        return pulls and self.opening is not None and not self.opening.expected and (self.made or bool(self.sources))
+
+    @property
     def supplied(self) -> bool:
         return bool(self.sources) or self.made or self.keeping.side_product
 

@@ -26,6 +26,10 @@ class Ordering(NamedTuple):
     multiple: int = 0
     echelon: bool = False
     shared: bool = False
+    whole_from: int = 0
+    """Reviews from this time on have seen the demand of a whole period."""
+    first_factor: float = 1
+    """It makes the demand that the first review sees that of one period, where that is known."""
 
 
 class Sharing(NamedTuple):

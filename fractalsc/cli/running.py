@@ -92,7 +92,7 @@ def tell_troubles(results: Results, blueprint: Blueprint, domains_wanted: int) -
 
 
 def print_json(results: Results) -> None:
-    keys = ("seed", "end_time", "events", "domains", "rounds", "workers", "seconds")
+    keys = ("seed", "end_time", "events", "domains", "rounds", "workers", "seconds", *["stalled"] * results.run.stalled)
     print(f'{{"run": {json.dumps({key: getattr(results.run, key) for key in keys})}, "kpis": [', end="")
     quoted = cache(json.dumps)  # a large chain has a million rows, and few distinct names
     rows = (

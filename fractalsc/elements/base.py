@@ -13,6 +13,7 @@ from fractalsc.kernel.agent import TimedAgent
 from fractalsc.kernel.domain import DomainAgent
 from fractalsc.kernel.streams import Draw, generator, stream
 from fractalsc.ledgers.accounts import Ledger, OpenOrder
+from fractalsc.ledgers.outlook import Outlook
 from fractalsc.units import NEVER, UNIT
 
 
@@ -43,8 +44,11 @@ class ElementAgent(TimedAgent):
     def close(self, end: int) -> None:
         """Enter in its ledgers what is still open at the end of the run."""
 
-    def open_orders(self) -> Iterable[OpenOrder]:
+    def open_orders(self, end: int) -> Iterable[OpenOrder]:
         return ()
+
+    def foresee(self, outlook: Outlook) -> None:
+        """Say what it could still do after the end, and what each of those steps needs."""
 
     def stream(self, value: Value, *name: object) -> Draw:
         return stream(value, self.seed, *name)

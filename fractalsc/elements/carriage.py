@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import partial
 
-from fractalsc.elements.messages import Notice, Shipment
+from fractalsc.elements.messages import Consignment, Notice, Shipment
 from fractalsc.elements.stages import Stage
 from fractalsc.elements.stock import Carriage, Stock
 from fractalsc.kernel.agent import Channel
@@ -22,11 +22,11 @@ class Direct:
     buyer: Channel
     lead_time: Draw
 
-    def take(self, quantity: int, owed: int) -> None:
-        if quantity:
-            stock = self.stock
-            stock.held.transfer(quantity, stock.domain.now, self.shipped)
-            self.buyer.send(self.lead_time(), Shipment(self.lane, quantity))
+    def take(self, goods: Consignment | None, owed: int) -> None:
+        if goods is not None:
+            now = self.stock.domain.now
+            self.stock.held.transfer(goods.quantity, now, self.shipped)
+            self.buyer.send(self.lead_time(), Shipment(self.lane, goods.quantity, 0, now, [goods]))
 
 
 @dataclass(slots=True)
@@ -36,13 +36,13 @@ class Disrupted:
     way: Direct
     calendar: Calendar
 
-    def take(self, quantity: int, owed: int) -> None:
-        if quantity:
-            way, now = self.way, self.way.stock.domain.now
+    def take(self, goods: Consignment | None, owed: int) -> None:
+        if goods is not None:
+            way, now, quantity = self.way, self.way.stock.domain.now, goods.quantity
             way.stock.held.transfer(quantity, now, way.shipped)
             delay = self.calendar.delay(now, way.lead_time())
             lost = self.calendar.loss(quantity, now, now + delay)
-            way.buyer.send(delay, Shipment(way.lane, quantity - lost, lost))
+            way.buyer.send(delay, Shipment(way.lane, quantity - lost, lost, now, [goods]))
 
 
 @dataclass(slots=True)
@@ -64,13 +64,13 @@ class ByFleet:
     lane: int
     dock: Dock
 
-    def take(self, quantity: int, owed: int) -> None:
-        dock, now = self.dock, self.stock.domain.now
+    def take(self, goods: Consignment | None, owed: int) -> None:
+        dock, now, quantity = self.dock, self.stock.domain.now, goods.quantity if goods else 0
         self.aside.add(quantity, now)
         dock.owed += owed
         # Notices never overtake each other, or the planner would believe an old figure.
         dock.last_heard = max(dock.last_heard, now + dock.delay())
-        dock.planner.send(dock.last_heard - now, Notice(self.lane, quantity, dock.owed))
+        dock.planner.send(dock.last_heard - now, Notice(self.lane, quantity, dock.owed, goods))
 
 
 @dataclass(slots=True)
@@ -83,14 +83,14 @@ class Shipping:
     stage: Stage
     calendar: Calendar | None
 
-    def take(self, quantity: int, owed: int) -> None:
-        if quantity + owed:
-            self.carriage.take(0, quantity + owed)
-        if quantity:
-            self.ledger.aside.add(quantity, self.stock.domain.now)
-            self.stage.enter(self.calendar, partial(self._shipped, quantity))
+    def take(self, goods: Consignment | None, owed: int) -> None:
+        if change := owed + (goods.quantity if goods else 0):
+            self.carriage.take(None, change)
+        if goods is not None:
+            self.ledger.aside.add(goods.quantity, self.stock.domain.now)
+            self.stage.enter(self.calendar, partial(self._shipped, goods))
 
-    def _shipped(self, quantity: int) -> None:
-        self.ledger.aside.add(-quantity, self.stock.domain.now)
-        self.carriage.take(quantity, -quantity)
+    def _shipped(self, goods: Consignment) -> None:
+        self.ledger.aside.add(-goods.quantity, self.stock.domain.now)
+        self.carriage.take(goods, -goods.quantity)
         self.stock.made_room()

@@ -76,7 +76,7 @@ class Customers:
     def meet_customer(self) -> int | None:
         """Returns the time of the next, unless that is now."""
         if self.quantity:
-            self.stock.serve(self.account, self.quantity)
+            self.stock.serve(self.account, self.quantity, None)
         if self.left is not None:
             self.left -= 1
             if not self.left:

@@ -23,6 +23,7 @@ from fractalsc.errors import listed
 from fractalsc.kernel.agent import Channel
 from fractalsc.kernel.streams import Draw
 from fractalsc.ledgers.accounts import OpenOrder, SalesLedger
+from fractalsc.ledgers.outlook import Outlook
 
 
 class Purchase(NamedTuple):
@@ -39,6 +40,7 @@ class DemandAgent(ElementAgent):
         self._storages = {storage.number: storage for storage in storages}
         self._buyers = {lane: buyer for storage in storages for lane, buyer in storage.buyers.items()}
         self._replenishers: dict[int, Replenisher] = {}
+        self._customers: list[Customers] = []
         self._calendar = self.conditions.of(spec.scope)
         self.organisation.stages.update((name, Stage(self, name, stage)) for name, stage in spec.stages)
 
@@ -46,8 +48,8 @@ class DemandAgent(ElementAgent):
         stocks, blueprint = self.organisation.stocks, self.organisation.blueprint
         processing = self.organisation.stages.get("processing")
         for stock in map(stocks.__getitem__, self._spec.policies):
-            if processing and isinstance(stock, ManagedStock):
-                stock.processing = partial(processing.enter, self._calendar)
+            if isinstance(stock, ManagedStock):
+                stock.process(self, processing)
             relay = self._relay(stock) if stock.spec.sharing else None
             if stock.spec.sources:
                 suppliers = Suppliers(self, stock, self._storages[stock.spec.storage].purchases, self._calendar, relay)
@@ -58,12 +60,14 @@ class DemandAgent(ElementAgent):
         for number in self._spec.customers:
             spec, ledger = blueprint.customers[number], SalesLedger(len(blueprint.lanes) + number)
             stock = stocks[spec.stock]
-            Customers(self, spec, ledger, stock, stream_name(blueprint, "customers", spec.stock, seen))
+            name = stream_name(blueprint, "customers", spec.stock, seen)
+            self._customers.append(Customers(self, spec, ledger, stock, name))
             self.ledgers.append(ledger)
         for order in self._spec.orders:
             name = stream_name(blueprint, "orders", order.stock, seen)
             if quantity := self.stream(order.quantity, *name, "quantity")():
                 replenisher = self._replenishers[order.stock]
+                replenisher.one_offs += 1
                 event = self.event(ASK, self.purchase, Purchase(replenisher.item, quantity, replenisher))
                 self.domain.schedule(self.stream(order.time, *name, "time")(), event)
 
@@ -92,28 +96,43 @@ class DemandAgent(ElementAgent):
 
     def take_order(self, order: Order) -> None:
         stock, account = self._buyers[order.lane]
-        stock.serve(account, order.quantity)
+        stock.serve(account, order.quantity, order)
 
     def purchase(self, purchase: Purchase) -> None:
+        purchase.replenisher.one_offs -= 1
         purchase.replenisher.order(purchase.quantity)
-        purchase.replenisher.stock.move(purchase.quantity)
+        purchase.replenisher.stock.move(0)
 
-    def open_orders(self) -> Iterator[OpenOrder]:
+    def open_orders(self, end: int) -> Iterator[OpenOrder]:
         path_of = self.organisation.path_of
         for stock in (stock for stock in self.organisation.stocks.values() if stock.backorders):
             waits_for = self._awaited(stock)
-            for backorder in stock.backorders or ():
-                lane, hopeless = backorder.account.lane, waits_for.endswith("nobody supplies")
-                owed_to = "customers" if lane is None else path_of(self.organisation.connection(lane).buyer.storage)
+            needs = ("sells", stock.number) if waits_for.endswith(("to order", "co-product")) else None
+            hopeless = waits_for.endswith("nobody supplies")
+            for owed in stock.backorders or ():
+                lane = owed.account.lane
+                to = "customers" if lane is None else path_of(self.organisation.connection(lane).buyer.storage)
                 yield OpenOrder(
-                    stock.spec.storage, stock.item, backorder.quantity, backorder.since, owed_to, waits_for, hopeless
+                    stock.spec.storage, stock.item, owed.quantity, owed.since, to, waits_for, needs, hopeless
                 )
 
+    def foresee(self, outlook: Outlook) -> None:
+        for customers in self._customers:
+            stock, account, coming = customers.stock, customers.account, customers.left != 0
+            if stock.spec.opening and (coming or account.ledger.backlog.level):
+                outlook.may(("frees", stock.spec.storage), ("sells", stock.number))
+            if coming:
+                outlook.may(("orders", stock.number), *[("sells", stock.number)] * (not account.waits))
+        for number, replenisher in self._replenishers.items():
+            if replenisher.restless:
+                outlook.may(("orders", number))
+
     def _awaited(self, stock: Stock) -> str:
-        if isinstance(stock, ManagedStock) and stock.reopening:
-            return "the end of a disruption"
-        if stock.backorders and all(order.new for order in stock.backorders):
-            return "processing"
+        if isinstance(stock, ManagedStock):
+            if any(each and each.waiting for each in (stock.closure, stock.door)):
+                return "the end of a disruption"
+            if stock.processing and len(stock.processing.orders) == len(stock.backorders or ()):
+                return "processing"
         replenisher = self._replenishers.get(stock.number)
         if replenisher is None:
             return (
@@ -128,7 +147,6 @@ class DemandAgent(ElementAgent):
 
 
 def _relay_of(stock: Stock) -> Relay:
-    assert isinstance(stock, ManagedStock)
     assert stock.relay is not None
     return stock.relay
 

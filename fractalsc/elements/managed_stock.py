@@ -1,211 +1,137 @@
-"""A stock with options: rationing, whole orders, impatient customers, shelf life, capacity, disruptions, sharing."""
+"""A stock whose orders can wait while goods are free: for their turn, for processing, or for a closure to end."""
 
 from bisect import insort
 from collections import deque
-from collections.abc import Callable
-from functools import partial
 
 from fractalsc.blueprint.chain import StockSpec
 from fractalsc.elements.base import ElementAgent
-from fractalsc.elements.messages import ASK, DELIVER, DISRUPT, REVIEW
-from fractalsc.elements.room import Room
-from fractalsc.elements.sharing import Relay
+from fractalsc.elements.closure import Closure
+from fractalsc.elements.messages import ASK, REVIEW, Order
+from fractalsc.elements.processing import Processing
+from fractalsc.elements.stages import Stage
 from fractalsc.elements.stock import Account, Backorder, Stock
-from fractalsc.kernel.calendar import Spells
 from fractalsc.policies.rationing import RATIONING
-from fractalsc.units import NEVER
 
 
 class ManagedStock(Stock):
-    """Every order joins the queue, and a rule hands out what is free. Goods may be free while someone waits."""
+    """Every order joins the queue, and a rule of rationing hands out what is free."""
 
-    __slots__ = (
-        "_agent",
-        "_arrivals",
-        "_entered",
-        "_pooled",
-        "_rule",
-        "_unprocessed",
-        "calendar",
-        "processing",
-        "relay",
-        "reopening",
-        "room",
-    )
+    __slots__ = ("_agent", "_arrivals", "_pooled", "_queue", "_rule", "closure", "door", "processing")
 
-    def __init__(
-        self, agent: ElementAgent, number: int, spec: StockSpec, opening: int | None, room: Room | None
-    ) -> None:
+    def __init__(self, agent: ElementAgent, number: int, spec: StockSpec, opening: int | None) -> None:
         super().__init__(agent.domain, number, spec, opening)
-        self.backorders = deque()
-        self.room, self.calendar = room, agent.conditions.of_stock(number)
-        self.relay = Relay(self, spec.sharing) if spec.sharing else None
+        self._queue = self.backorders = deque[Backorder]()
         self._agent, self._rule = agent, RATIONING[spec.keeping.rationing]
         self._arrivals: list[Backorder] = []
         self._pooled = agent.event(REVIEW, ManagedStock.ration, self, 2 * spec.rank) if self._rule.pools else None
-        self._unprocessed: dict[Backorder, None] = {}
-        self.processing: Callable[[Callable[[], None]], None] | None = None
-        self.reopening = False
-        self._entered = 0
-        if opening is not None:
-            self._shelve(opening, 0)
-            for spells in self.calendar.spells if self.calendar else ():
-                self._expect_loss(spells, -1)
+        self.processing: Processing | None = None
+        calendar = agent.conditions.of_stock(number)
+        self.closure = self.door = Closure(agent, calendar, self.item, self._reopen) if calendar else None
+        """The first stops serving. The `door` fails orders that arrive, and is also shut by the demand element."""
 
-    def serve(self, account: Account, quantity: int) -> None:
+    def process(self, desk: ElementAgent, stage: Stage | None) -> None:
+        """Orders pass the demand element first, if that takes time or can be stopped by itself."""
+        conditions = desk.conditions
+        ours, theirs = conditions.hitting(self.spec.storage), conditions.hitting(desk.number)
+        if not set(theirs) <= set(ours) and (calendar := conditions.calendar((*ours, *theirs))):
+            self.door, stage = (
+                Closure(self._agent, calendar, self.item, self._reopen),
+                stage or Stage(desk, "processing"),
+            )
+        if stage:
+            self.processing = Processing(stage, conditions.of(desk.number), self._enqueue)
+
+    def serve(self, account: Account, quantity: int, order: Order | None) -> None:
         """An order is owed from its arrival, but the stock is asked only once it is processed."""
-        domain, ledger = self.domain, account.ledger
-        order = Backorder(account, quantity, domain.now, new=True)
-        ledger.bins[domain.period] = ledger.bins.get(domain.period, 0) + quantity
-        ledger.backlog.add(quantity, domain.now)
-        self.position -= quantity
-        if account.carriage:
-            account.carriage.take(0, quantity)
-        elif self.relay:
-            self.relay.hear(quantity, quantity)
-        if self.processing:
-            self._unprocessed[order] = None
-            self.processing(partial(self._processed, order))
-            self._count_patience(order)
-        else:
-            self._enqueue(order)
+        waiting = Backorder(account, quantity, self.domain.now, order)
+        self._note_demand(account, quantity)
+        account.ledger.backlog.add(quantity, self.domain.now)
+        if self.door is not None and self.door.holds():
+            self._fail(waiting)
+        if waiting.quantity and self.processing is not None:
+            self.processing.enter(waiting)
+            self._count_patience(waiting)
+        elif waiting.quantity:
+            self._enqueue(waiting)
+        if waiting.quantity:
+            waiting.draw_due()
+            if account.carriage is not None and not waiting.booked:
+                waiting.booked = True
+                account.carriage.take(None, waiting.quantity)
         self.move(0)
 
-    def _processed(self, order: Backorder) -> None:
-        if order in self._unprocessed:  # or else its customer has given up
-            del self._unprocessed[order]
-            order.account.ledger.processing += order.quantity * (self.domain.now - order.since)
-            self._enqueue(order)
-
     def _enqueue(self, order: Backorder) -> None:
-        assert self.backorders is not None
+        order.processed = self.domain.now
         self._arrivals.append(order)
         if self._rule.ranks:
-            insort(self.backorders, order, key=lambda each: -each.priority)
+            insort(self._queue, order, key=lambda each: -each.account.priority)
         else:
-            self.backorders.append(order)
+            self._queue.append(order)
         if self._pooled is None:
             self.ration()
         elif len(self._arrivals) == 1:  # all orders of this instant are rationed together, after the buyers' reviews
             self.domain.schedule(self.domain.now, self._pooled)
 
     def ration(self, supplied: bool = False) -> None:
-        queue, now = self.backorders, self.domain.now
-        assert queue is not None
-        closed = self.calendar is not None and self.calendar.stopped(now)
-        for order, quantity in (
-            [] if closed else list(self._rule.shares(queue, self.free, self.spec.keeping.whole_orders))
-        ):
-            self._give(order, quantity)
-            if not order.quantity:
-                queue.remove(order)
-        failing = False
-        for order in self._arrivals:
-            order.new = False
-            if order.quantity:
-                failing = True
-                self._keep_waiting(order)
-        self._arrivals.clear()
-        self._note_level(failing, recovered=supplied and not queue and not closed)
+        """An order that found the door open, and then meets a closure, asks afterwards."""
+        queue, pending = self._queue, bool(self._queue) or self.cycles.short_since >= 0
+        if not (pending and self.closure is not None and self.closure.holds()):
+            for order, quantity in list(self._rule.shares(queue, self.free, self.spec.keeping.whole_orders)):
+                self._give(order, quantity)
+                if not order.quantity:
+                    queue.remove(order)
+            arrivals, self._arrivals = self._arrivals, []
+            for order in arrivals:
+                if order.quantity and order.new:
+                    self._fail(order)
+                    if not order.quantity:
+                        queue.remove(order)
+            if supplied and pending and not queue and not (self.door is not None and self.door.holds()):
+                self.cycles.recover(self.domain.now)
+        self._note_level()
         self.made_room()
-        if self.calendar and closed and not self.reopening:
-            self.reopening = True
-            self._agent.after(self.calendar.delay(now), DELIVER, ManagedStock.reopen, self)
 
-    def _keep_waiting(self, order: Backorder) -> None:
-        account = order.account
-        account.ledger.short += order.quantity
-        if not account.waits:
+    def _fail(self, order: Backorder) -> None:
+        order.new = False
+        self.cycles.fail(order.since, self.domain.now)
+        if not order.account.waits:
             self._drop(order)
-        elif not self.processing:
+        elif self.processing is None:
             self._count_patience(order)
 
     def _count_patience(self, order: Backorder) -> None:
-        if order.account.patience:
+        if order.quantity and order.account.patience:
             self._agent.after(order.account.patience(), ASK, self.give_up, order)
 
     def give_up(self, order: Backorder) -> None:
-        assert self.backorders is not None
-        if order in self._unprocessed:
-            del self._unprocessed[order]
-            order.account.ledger.short += order.quantity
-            self.backorders.append(order)
-        elif order.new and order.quantity:  # processed at this very instant, and not yet rationed
+        queued = not (self.processing is not None and self.processing.withdraw(order))
+        if queued and order.new and order.quantity:  # processed at this very instant, and not yet rationed
             self.ration()
         if order.quantity:
+            if queued:
+                self._queue.remove(order)
             self._drop(order)
             self.ration(supplied=self.free > 0)  # it may have held up smaller whole orders
         else:
             self.domain.idle_events += 1
 
     def _drop(self, order: Backorder) -> None:
-        assert self.backorders is not None
-        ledger, quantity, order.quantity = order.account.ledger, order.quantity, 0
-        self.backorders.remove(order)
-        ledger.backlog.add(-quantity, self.domain.now)
-        ledger.lost += quantity
-        ledger.dropped += 1
-        self.position += quantity
-        if self.relay:
-            self.relay.hear(0, -quantity)
+        quantity, order.quantity = order.quantity, 0
+        order.account.ledger.backlog.add(-quantity, self.domain.now)
+        self._lose_sale(order.account, quantity, order.since)
 
-    def reopen(self) -> None:
-        self.reopening = False
+    def _reopen(self) -> None:
         self.ration(supplied=self.free > 0)
 
     def _fill(self) -> None:
         self.ration(supplied=True)
 
-    def put(self, quantity: int) -> None:
-        self._shelve(quantity, self.domain.now)
-        super().put(quantity)
-
-    def _shelve(self, quantity: int, now: int) -> None:
-        if quantity and (life := self.spec.keeping.shelf_life) is not None:
-            self._entered += quantity
-            self.domain.schedule(now + life, self._agent.event(REVIEW, self.expire, self._entered, 2 * self.spec.rank))
-
-    def expire(self, entered: int) -> None:
-        """The oldest go first, so whatever is free beyond the younger lots is of this one."""
-        self._waste(self.free - (self._entered - entered))
-
-    def _expect_loss(self, spells: Spells, after: int) -> None:
-        if spells.lost and (time := spells.starting_after(after)[0]) < NEVER:
-            self.domain.schedule(time, self._agent.event(DISRUPT, self.lose_stock, spells))
-
-    def lose_stock(self, spells: Spells) -> None:
-        self._waste(min(self.free, round(self.free * spells.lost)))
-        self._expect_loss(spells, self.domain.now)
-
-    def _waste(self, quantity: int) -> None:
-        if quantity <= 0:
-            self.domain.idle_events += 1
-            return
-        self.free -= quantity
-        self.held.add(-quantity, self.domain.now)
-        self.ledger.waste += quantity
-        self._note_level()
-        self.made_room()
-        self.adjust(-quantity)
-
-    def adjust(self, change: int) -> None:
-        self.move(change)
-        if self.relay:
-            self.relay.hear(0, -change)
-
-    def deposit(self, quantity: int, accept: Callable[[int], None]) -> None:
-        if self.room:
-            self.room.ask(self, quantity, accept)
-        else:
-            accept(quantity)
-
-    def made_room(self) -> None:
-        if self.room:
-            self.room.wake()
+    def can_serve(self) -> bool:
+        head = self._queue[0] if self._queue and self.spec.keeping.whole_orders and not self._rule.ranks else None
+        stuck = head is not None and head.quantity > self.free and head.account.waits and not head.account.patience
+        return self.free > 0 and not stuck
 
     def close(self, end: int) -> None:
-        assert self.backorders is not None
-        for order in self._unprocessed:
-            order.account.ledger.short += order.quantity
-        self.backorders += self._unprocessed
+        if self.processing is not None:
+            self._queue += self.processing.orders
         super().close(end)

@@ -13,6 +13,7 @@ from fractalsc.elements.recipe import Outputs, Recipe
 from fractalsc.elements.stock import Stock
 from fractalsc.elements.work import Course, Failures, Wear
 from fractalsc.ledgers.accounts import Gauge, OpenOrder, WorkLedger
+from fractalsc.ledgers.outlook import Outlook
 from fractalsc.policies.dispatch import DISPATCH
 from fractalsc.units import NEVER
 
@@ -35,7 +36,7 @@ class ManufacturingAgent(ElementAgent):
         running = spec.running
         self.ledger = WorkLedger(spec.scope)
         self._plan, self._order = plan, DISPATCH[running.dispatch]
-        self._free = NEVER if spec.machines is None else spec.machines
+        self._machines = self._free = NEVER if spec.machines is None else spec.machines
         self._returned: list[int] = []  # free machines that have worked before
         self._set_for: dict[int, Recipe] = {}
         self._failures = Failures(self, self.path, spec.failure)
@@ -46,7 +47,7 @@ class ManufacturingAgent(ElementAgent):
         self._recipes = [Recipe(self, number, plan, self._wake) for number in spec.recipes] if self._free else []
         self.ledgers += [self.ledger, *(recipe.ledger for recipe in self._recipes)]
 
-    def _wake(self) -> None:
+    def _wake(self, _: int = 0) -> None:
         if self._free and not self._looking:
             self._looking = True
             self.domain.schedule(self.domain.now, self._look)
@@ -137,7 +138,7 @@ class ManufacturingAgent(ElementAgent):
             self._plan.reorder(stock, quantity)
         self._wake()
 
-    def open_orders(self) -> Iterator[OpenOrder]:
+    def open_orders(self, end: int) -> Iterator[OpenOrder]:
         path_of = self.organisation.path_of
         for recipe in self._recipes:
             job, bill = recipe.job, recipe.bill
@@ -148,4 +149,32 @@ class ManufacturingAgent(ElementAgent):
                 waits_for = f"{waits_for}, which nobody supplies" if hopeless else waits_for or "a machine"
                 for order in job.orders:
                     owed_to = path_of(order.stock.spec.storage)
-                    yield OpenOrder(self.number, job.item, order.quantity, order.since, owed_to, waits_for, hopeless)
+                    yield OpenOrder(
+                        self.number, job.item, order.quantity, order.since, owed_to, waits_for, None, hopeless
+                    )
+
+    def foresee(self, outlook: Outlook) -> None:
+        machine, stocks = ("machine", self.number), self.organisation.stocks
+        if self.ledger.blocked.level < self._machines:
+            outlook.may(machine)
+        for recipe in self._recipes:
+            runs, wanted = ("runs", recipe.ledger.index), ("wanted", recipe.ledger.index)
+            products = [stock for stock in stocks.values() if stock.item == recipe.job.item]
+            outlook.count(wanted, recipe.job.wanted)
+            lacking = (("gains", stock.number) for stock in recipe.bill.lacking(recipe.least))
+            outlook.may(runs, wanted, machine, *lacking)
+            for stock in (material.stock for material, _ in recipe.bill.rates):
+                outlook.may(("orders", stock.number), runs)
+                if stock.spec.opening:
+                    outlook.may(("frees", stock.spec.storage), runs)
+                for product in products:
+                    outlook.may(("orders", stock.number), ("orders", product.number))
+            for stock in products:
+                outlook.may(wanted, ("orders", stock.number))
+                if recipe.may_scrap:
+                    outlook.may(("orders", stock.number), ("comes", stock.number))
+            for stock in (*products, *recipe.co_products):
+                outlook.may(("comes", stock.number), runs)
+                outlook.may(machine, ("frees", stock.spec.storage))
+                if stock.cycles.ordered - stock.cycles.settled > self._plan.waiting(stock):
+                    outlook.may(("comes", stock.number))

@@ -13,8 +13,26 @@ class Order:
 
     lane: int
     quantity: int
+    placed: int
+    sent: int
     phase: ClassVar[int] = ASK
     handler: ClassVar[str] = "take_order"
+
+
+@dataclass(slots=True)
+class Consignment:
+    """Units of one order that were served together, with the times at which they passed its stages."""
+
+    quantity: int
+    placed: int
+    sent: int
+    arrived: int
+    processed: int
+    served: int
+
+    def split(self, quantity: int) -> "Consignment":
+        self.quantity -= quantity
+        return Consignment(quantity, self.placed, self.sent, self.arrived, self.processed, self.served)
 
 
 @dataclass(slots=True)
@@ -23,8 +41,10 @@ class Shipment:
 
     lane: int
     quantity: int
-    lost: int = 0
+    lost: int
     """More that set out, and was lost on the way."""
+    left: int
+    consignments: list[Consignment]
     phase: ClassVar[int] = DELIVER
     handler: ClassVar[str] = "receive"
 
@@ -36,6 +56,7 @@ class Notice:
     lane: int
     quantity: int
     owed: int
+    goods: Consignment | None
     phase: ClassVar[int] = ASK
     handler: ClassVar[str] = "take_notice"
 

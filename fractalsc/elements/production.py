@@ -73,7 +73,7 @@ class Job:
         self.bill = bill
         self.wanted = 0
         self.orders: deque[ProductionOrder] = deque()
-        self.makers: list[Callable[[], None]] = []
+        self.makers: list[Callable[[int], None]] = []
 
 
 class ProductionPlan:
@@ -85,7 +85,7 @@ class ProductionPlan:
         self._turns = 0
         self._ordered: dict[Stock, int] = {}
 
-    def enrol(self, item: str, takes: list[tuple[Stock, Fraction]], wake: Callable[[], None]) -> tuple[Job, Bill]:
+    def enrol(self, item: str, takes: list[tuple[Stock, Fraction]], wake: Callable[[int], None]) -> tuple[Job, Bill]:
         """A manufacturing element offers to make an item."""
         bill = Bill([(self._materials.setdefault(stock, Material(stock)), round(rate * FINE)) for stock, rate in takes])
         job = self._jobs.setdefault(item, Job(item, bill))
@@ -128,7 +128,7 @@ class ProductionPlan:
         job.wanted += quantity
         job.orders.append(ProductionOrder(stock, quantity, stock.domain.now, self._turns))
         for wake in job.makers:
-            wake()
+            wake(quantity)
         return [(material.stock, material.owed.add(quantity * rate)) for material, rate in job.bill.rates]
 
     def begin(self, job: Job, bill: Bill, quantity: int) -> list[tuple[Stock, int]]:
@@ -136,7 +136,8 @@ class ProductionPlan:
         changes = {material.stock: material.settled.add(quantity * rate) for material, rate in job.bill.rates}
         for material, rate in bill.rates:
             stock, amount = material.stock, material.used.add(quantity * rate)
-            stock.consume(amount)
+            stock.ledger.consumed += amount
+            stock.remove(amount)
             changes[stock] = changes.get(stock, 0) - amount
         for stock, change in changes.items():
             if change:  # another recipe than the first was used
@@ -152,5 +153,5 @@ class ProductionPlan:
             if not oldest.quantity:
                 job.orders.popleft()
         for wake in job.makers:  # what is left may now be under another element's least batch
-            wake()
+            wake(0)
         return outputs

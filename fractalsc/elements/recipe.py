@@ -9,10 +9,12 @@ from fractalsc.ledgers.accounts import RecipeLedger
 from fractalsc.units import NEVER, UNIT
 
 Outputs = list[tuple[Stock, int]]
+CRUMB = 100
+"""Millionths. What rounding leaves of an input starts no batch, which would take a whole batch's time."""
 
 
 class Recipe:
-    def __init__(self, agent: ElementAgent, number: int, plan: ProductionPlan, wake: Callable[[], None]) -> None:
+    def __init__(self, agent: ElementAgent, number: int, plan: ProductionPlan, wake: Callable[[int], None]) -> None:
         spec = self._spec = agent.organisation.blueprint.recipes[number]
         process, stocks, name = spec.process, agent.organisation.stocks, (agent.path, spec.item)
         takes = [(stocks[stock], rate) for stock, rate in spec.takes]
@@ -26,12 +28,13 @@ class Recipe:
         self._time = agent.stream(spec.time, *name, "time")
         self._time_per_unit = process.time_per_unit and agent.stream(process.time_per_unit, *name, "time_per_unit")
         self._gives = [(stocks[stock], round(rate * FINE), Meter()) for stock, rate in spec.gives]
-        self._luck = agent.generator(*name, "yield") if process.good_share < 1 else None
+        self.co_products, self.may_scrap = [stock for stock, _, _ in self._gives], process.good_share < 1
+        self._luck = agent.generator(*name, "yield") if self.may_scrap else None
 
     @property
     def least(self) -> int:
         """When less than the least batch is wanted in all, that much goes."""
-        return max(1, min(self.batch.min, self.job.wanted))
+        return max(1, min(max(self.batch.min, CRUMB), self.job.wanted))
 
     def possible(self) -> int:
         return self.bill.possible(self.least, min(self.batch.max, self.job.wanted))
@@ -63,6 +66,7 @@ class Recipe:
         """They are on order from the start of the batch."""
         outputs = [(stock, amount) for stock, rate, meter in self._gives if (amount := meter.add(quantity * rate))]
         for stock, amount in outputs:
+            stock.cycles.expect(amount)
             stock.adjust(amount)
         return outputs
 

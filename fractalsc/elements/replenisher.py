@@ -5,9 +5,10 @@ from functools import partial
 
 from fractalsc.elements.base import ElementAgent
 from fractalsc.elements.messages import REVIEW
+from fractalsc.elements.position import Watched
 from fractalsc.elements.production import ProductionPlan
 from fractalsc.elements.sharing import Relay
-from fractalsc.elements.stock import Stock, Watched
+from fractalsc.elements.stock import Stock
 from fractalsc.elements.suppliers import Suppliers
 from fractalsc.policies.replenish import make_policy
 from fractalsc.units import NEVER
@@ -20,8 +21,8 @@ class Replenisher:
     """A review is scheduled only when it could matter, so a quiet stock costs nothing."""
 
     __slots__ = (
-        *("_last_review", "_lots", "_period", "_plan", "_review", "_shared", "_watched", "item", "order", "policy"),
-        *("stock", "suppliers"),
+        *("_last_review", "_lots", "_period", "_plan", "_review", "_shared", "_watched", "item", "_place", "policy"),
+        *("one_offs", "stock", "suppliers"),
     )
 
     def __init__(
@@ -30,11 +31,10 @@ class Replenisher:
         spec, ordering = stock.spec, stock.spec.ordering
         self.stock, self.item, self.suppliers, self._plan = stock, stock.item, suppliers, plan
         self.policy = make_policy(*spec.policy)
-        self.order: Callable[[int], None] = suppliers.order if suppliers else partial(plan.order, stock)
-        """Orders from production or from suppliers. The caller adds it to the stock's position."""
-        self._watched: Watched = stock
-        if relay and ordering.echelon:
-            self._watched, self.order = relay, partial(_order_for_echelon, relay, self.order)
+        self._place: Callable[[int], None] = suppliers.order if suppliers else partial(plan.order, stock)
+        self._watched: Watched = relay if relay and ordering.echelon else stock
+        self.one_offs = 0
+        """Those that are still to be placed."""
         self._shared = relay if ordering.shared else None
         self._lots = ordering if ordering.min_order or ordering.multiple else None
         self._review = agent.event(REVIEW, Replenisher.review, self, 2 * spec.rank + 1)
@@ -54,8 +54,22 @@ class Replenisher:
     def demanded(self) -> int:
         if self._shared:
             return self._shared.demanded
-        sales = (account.ledger for account in self.stock.accounts)
-        return sum(ledger.filled + ledger.short for ledger in sales) + self._plan.claimed(self.stock)
+        return sum(account.ledger.demanded for account in self.stock.accounts) + self._plan.claimed(self.stock)
+
+    @property
+    def whole_period(self) -> bool:
+        return self.now >= self.stock.spec.ordering.whole_from
+
+    @property
+    def to_period(self) -> float:
+        return self.stock.spec.ordering.first_factor if self._last_review < 0 else 1
+
+    @property
+    def restless(self) -> bool:
+        """Whether it could order although nobody asks for more."""
+        spec, watched = self.stock.spec, self._watched
+        asked = watched.trigger == _PENDING or watched.position <= watched.trigger
+        return asked or self.one_offs > 0 or spec.ordering.echelon or spec.policy.name == "planned"
 
     @property
     def on_hand(self) -> int:
@@ -88,13 +102,15 @@ class Replenisher:
             if self._lots:
                 step = self._lots.multiple or 1
                 quantity = -(-max(quantity, self._lots.min_order) // step) * step
-            stock.position += quantity
             stock.ledger.orders += 1
             self.order(quantity)
         else:
             stock.domain.idle_events += 1
 
-
-def _order_for_echelon(relay: Relay, order: Callable[[int], None], quantity: int) -> None:
-    relay.position += quantity
-    order(quantity)
+    def order(self, quantity: int) -> None:
+        """From production or from suppliers."""
+        self.stock.position += quantity
+        if self._watched is not self.stock:
+            self._watched.position += quantity
+        self.stock.cycles.expect(quantity)
+        self._place(quantity)

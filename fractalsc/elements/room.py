@@ -3,30 +3,32 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from fractalsc.blueprint.chain import StockSpec
 from fractalsc.elements.base import ElementAgent
 from fractalsc.elements.messages import DELIVER
-from fractalsc.elements.stock import Stock
-from fractalsc.ledgers.accounts import OpenOrder
+from fractalsc.ledgers.accounts import Gauge, OpenOrder
 from fractalsc.units import UNIT, fitting
 
 
 @dataclass(slots=True)
 class Blocked:
-    stock: Stock
+    spec: StockSpec
     quantity: int
     since: int
     accept: Callable[[int], None]
 
 
 class Room:
-    def __init__(self, agent: ElementAgent, capacity: int, stocks: list[Stock]) -> None:
-        self._agent, self._capacity, self._stocks = agent, capacity * UNIT, stocks
+    def __init__(self, agent: ElementAgent, capacity: int) -> None:
+        self._agent, self._capacity = agent, capacity * UNIT
+        self.contents: list[tuple[Gauge, int]] = []
+        """What each stock holds, and its item's size."""
         self._blocked: list[Blocked] = []
         self._admission = agent.event(DELIVER, Room.admit, self)
         self._woken = False
 
-    def ask(self, stock: Stock, quantity: int, accept: Callable[[int], None]) -> None:
-        self._blocked.append(Blocked(stock, quantity, stock.domain.now, accept))
+    def ask(self, spec: StockSpec, quantity: int, accept: Callable[[int], None]) -> None:
+        self._blocked.append(Blocked(spec, quantity, self._agent.domain.now, accept))
         self._let_in()
 
     def wake(self) -> None:
@@ -41,15 +43,20 @@ class Room:
     def _let_in(self) -> None:
         """Oldest first. What goes straight out again makes room, and so wakes this once more."""
         for goods in self._blocked:
-            room = self._capacity - sum(stock.on_hand * stock.spec.keeping.size for stock in self._stocks)
-            if room <= 0:
+            if (room := self._left()) <= 0:
                 break
-            if part := fitting(goods.quantity, goods.stock.spec.keeping.size, room):
+            if part := fitting(goods.quantity, goods.spec.keeping.size, room):
                 goods.quantity -= part
                 goods.accept(part)
         self._blocked = [goods for goods in self._blocked if goods.quantity]
 
+    def _left(self) -> int:
+        return self._capacity - sum(held.level * size for held, size in self.contents)
+
+    def lets_in(self, spec: StockSpec) -> bool:
+        return self._left() > 0 and all(goods.spec is not spec for goods in self._blocked)
+
     def open_orders(self) -> Iterator[OpenOrder]:
-        agent = self._agent
+        number, path = self._agent.number, self._agent.path
         for goods in self._blocked:
-            yield OpenOrder(agent.number, goods.stock.item, goods.quantity, goods.since, agent.path, "room", False)
+            yield OpenOrder(number, goods.spec.item, goods.quantity, goods.since, path, "room", ("frees", number))

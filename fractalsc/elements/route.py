@@ -4,17 +4,23 @@ from collections import deque
 from dataclasses import dataclass, field
 
 from fractalsc.blueprint.chain import FleetSpec
+from fractalsc.elements.messages import Consignment
 from fractalsc.elements.transport import Trip, Way
+from fractalsc.kernel.calendar import Calendar
 from fractalsc.units import UNIT, fitting
 
 
 @dataclass(slots=True)
 class Goods:
     lane: int
-    quantity: int
+    consignment: Consignment
     size: int
     since: int
     turn: int
+
+    @property
+    def quantity(self) -> int:
+        return self.consignment.quantity
 
 
 @dataclass(slots=True, eq=False)
@@ -22,6 +28,7 @@ class Route:
     fleet: FleetSpec
     way: Way
     priority: int
+    calendar: Calendar | None
     goods: deque[Goods] = field(default_factory=deque)
     waiting: int = 0
     """The size of the goods, in millionths of millionths."""
@@ -46,13 +53,12 @@ class Route:
 
     def take(self) -> Trip:
         """Remove one load of the oldest goods."""
-        cargo: dict[int, int] = {}
+        cargo: dict[int, list[Consignment]] = {}
         most = room = self.fleet.load.max * UNIT
         while self.goods and (quantity := fitting((goods := self.goods[0]).quantity, goods.size, room)):
-            cargo[goods.lane] = cargo.get(goods.lane, 0) + quantity
-            goods.quantity -= quantity
+            cargo.setdefault(goods.lane, []).append(goods.consignment.split(quantity))
             room -= quantity * goods.size
             if not goods.quantity:
                 self.goods.popleft()
         self.waiting -= most - room
-        return Trip(self.way, cargo, sum(cargo.values()), most - room)
+        return Trip(self.way, cargo, sum(each.quantity for part in cargo.values() for each in part), most - room)

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from fractalsc.blueprint.options import Sharing
-from fractalsc.elements.stock import Stock, Watched
+from fractalsc.blueprint.chain import StockSpec
+from fractalsc.elements.position import Watched
 from fractalsc.units import exact
 
 
@@ -24,13 +24,13 @@ class Relay(Watched):
     Orders between them cancel out. Only final customers, losses and this stock's own orders move it.
     """
 
-    __slots__ = ("demanded", "gone", "listeners", "stock")
+    __slots__ = ("_learner", "demanded", "gone", "listeners")
 
-    def __init__(self, stock: Stock, sharing: Sharing) -> None:
-        super().__init__(stock.position + sharing.below)
-        self.stock = stock
+    def __init__(self, stock: Watched, spec: StockSpec, below: int) -> None:
+        super().__init__(stock.position + below)
+        self._learner = stock if spec.ordering.shared else None
         self.demanded = 0
-        self.gone = exact(stock.spec.opening.expected if stock.spec.opening else 0) - stock.position
+        self.gone = exact(spec.opening.expected if spec.opening else 0) - stock.position
         """Those upstream start from the mean opening stock, so what its draw differs by is the first news."""
         self.listeners: list[Listener] = []
 
@@ -39,8 +39,8 @@ class Relay(Watched):
         self.demanded += demanded
         self.gone += gone
         self.move(-gone)
-        if demanded and self.stock.spec.ordering.shared:
-            self.stock.move(0)
+        if demanded and self._learner:
+            self._learner.move(0)
         for each in self.listeners:
             before = each.demanded, each.gone
             each.demanded, each.gone = round(self.demanded * each.share), round(self.gone * each.share)

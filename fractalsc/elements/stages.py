@@ -16,29 +16,50 @@ _INSTANT = StageSpec(Fixed(0), None)
 
 
 class Stage:
-    """Servers with one queue, first come, first served."""
+    """Servers with one queue, first come, first served. Work that a disruption keeps from starting takes no server."""
 
     def __init__(self, agent: ElementAgent, name: str, spec: StageSpec = _INSTANT) -> None:
         self._agent, self._phase = agent, _PHASES[name]
         self._time = agent.stream(spec.time, agent.path, name)
         self._free = NEVER if spec.servers is None else spec.servers
-        self._queue: deque[tuple[Calendar | None, Done]] = deque()
+        self._queues: dict[Calendar | None, deque[tuple[int, Done]]] = {}
+        self._reopenings: set[int] = set()
+        self._turns = 0
 
     def enter(self, calendar: Calendar | None, done: Done) -> None:
-        if not self._free:
-            self._queue.append((calendar, done))
-            return
-        self._free -= 1
-        time = self._time()
-        self._agent.after(
-            calendar.delay(self._agent.domain.now, time) if calendar else time, self._phase, self.end_stage, done
-        )
+        self._turns += 1
+        self._queues.setdefault(calendar, deque()).append((self._turns, done))
+        self._start()
+
+    def _start(self) -> None:
+        while self._free and (
+            heads := [(queue[0][0], each) for each, queue in self._queues.items() if queue and self._open(each)]
+        ):
+            calendar, time = min(heads)[1], self._time()
+            done = self._queues[calendar].popleft()[1]
+            if time:
+                self._free -= 1
+                time = calendar.delay(self._agent.domain.now, time) if calendar else time
+                self._agent.after(time, self._phase, self.end_stage, done)
+            else:
+                done()
+
+    def _open(self, calendar: Calendar | None) -> bool:
+        now = self._agent.domain.now
+        closed_for = calendar.delay(now) if calendar else 0
+        if closed_for and now + closed_for not in self._reopenings:
+            self._reopenings.add(now + closed_for)
+            self._agent.after(closed_for, self._phase, self.reopen, now + closed_for)
+        return not closed_for
+
+    def reopen(self, time: int) -> None:
+        self._reopenings.remove(time)
+        self._start()
 
     def end_stage(self, done: Done) -> None:
         self._free += 1
-        if self._queue:
-            self.enter(*self._queue.popleft())
         done()
+        self._start()
 
 
 def stage(agent: ElementAgent, name: str, calendar: Calendar | None) -> Stage | None:

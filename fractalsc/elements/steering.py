@@ -69,8 +69,7 @@ class Steering:
 
     def _asked(self, accounts: Iterable[Account]) -> int:
         claimed = 0 if self._is_input else self._production.claimed(self._stock)
-        ledgers = (account.ledger for account in accounts)
-        return claimed + sum(each.filled + each.late + each.lost + each.backlog.level for each in ledgers)
+        return claimed + sum(account.ledger.demanded for account in accounts)
 
     def _read(self) -> Reading:
         stock = self._stock
@@ -109,6 +108,5 @@ class Steering:
 
     def release(self, release: Release) -> None:
         assert self._replenisher
-        self._stock.position += release.quantity
         self._stock.ledger.orders += 1
         self._replenisher.order(release.quantity)

@@ -5,10 +5,14 @@ from collections.abc import Callable
 from typing import Protocol
 
 from fractalsc.blueprint.chain import StockSpec
+from fractalsc.elements.cycles import Cycles
+from fractalsc.elements.messages import Consignment, Order
+from fractalsc.elements.position import Watched
+from fractalsc.elements.room import Room
+from fractalsc.elements.sharing import Relay
 from fractalsc.kernel.domain import DomainAgent
 from fractalsc.kernel.streams import Draw
 from fractalsc.ledgers.accounts import SalesLedger, StockLedger
-from fractalsc.units import NEVER
 
 UNLIMITED = 10**32
 
@@ -16,8 +20,8 @@ UNLIMITED = 10**32
 class Carriage(Protocol):
     """How goods leave for another storage."""
 
-    def take(self, quantity: int, owed: int) -> None:
-        """`quantity` is served, and what is still owed changes by `owed`."""
+    def take(self, goods: Consignment | None, owed: int) -> None:
+        """`goods` are served, and what is still owed changes by `owed`."""
 
 
 class Account:
@@ -36,43 +40,27 @@ class Account:
 
 
 class Backorder:
-    __slots__ = ("account", "due", "new", "quantity", "since")
+    __slots__ = ("account", "booked", "due", "new", "order", "processed", "quantity", "since")
 
-    def __init__(self, account: Account, quantity: int, since: int, new: bool = False) -> None:
-        self.account = account
-        self.quantity = quantity
-        self.since = since
-        self.due = since + account.due() if account.due else since
-        self.new = new
-        """Whether this is still its moment of asking."""
+    def __init__(self, account: Account, quantity: int, since: int, order: Order | None) -> None:
+        self.account, self.quantity, self.order = account, quantity, order
+        self.since = self.processed = self.due = since
+        self.new = True
+        """Whether its moment of asking is still to pass."""
+        self.booked = False
+        """Whether its carriage knows that it is owed."""
 
-    @property
-    def priority(self) -> int:
-        return self.account.priority
-
-
-class Watched:
-    """A position that a policy watches. `on_low` is called when a change leaves it at or below `trigger`."""
-
-    __slots__ = ("on_low", "position", "trigger")
-
-    def __init__(self, position: int) -> None:
-        self.position = position
-        self.trigger = -NEVER
-        self.on_low: Callable[[], None] = _nothing
-
-    def move(self, change: int) -> None:
-        self.position += change
-        if self.position <= self.trigger:
-            self.on_low()
+    def draw_due(self) -> None:
+        if self.account.due:
+            self.due = self.since + self.account.due()
 
 
 class Stock(Watched):
     """Serves first come, first served. While anyone waits in `backorders`, nothing is `free`."""
 
     __slots__ = (
-        *("accounts", "backorders", "domain", "free", "held", "item", "last_supply", "ledger", "number"),
-        *("on_supply", "short_since", "spec"),
+        *("accounts", "backorders", "cycles", "domain", "free", "held", "item", "ledger", "number"),
+        *("on_supply", "relay", "room", "spec"),
     )
 
     def __init__(self, domain: DomainAgent, number: int, spec: StockSpec, opening: int | None) -> None:
@@ -89,9 +77,10 @@ class Stock(Watched):
         self.ledger.empty.level = int(not self.free)
         self.accounts: list[Account] = []
         self.backorders: deque[Backorder] | None = None
-        self.on_supply: tuple[Callable[[], None], ...] = ()
-        self.short_since: int | None = None
-        self.last_supply = -1
+        self.cycles = Cycles(self.ledger, domain.origin)
+        self.on_supply: tuple[Callable[[int], None], ...] = ()
+        self.room: Room | None = None
+        self.relay = Relay(self, spec, spec.sharing.below) if spec.sharing else None
 
     @property
     def on_hand(self) -> int:
@@ -100,63 +89,74 @@ class Stock(Watched):
     def holds(self, item: str | None) -> bool:
         return item is None or item == self.item
 
-    def serve(self, account: Account, quantity: int) -> None:
-        """An order arrives: what is free is taken, and the rest is owed or lost."""
-        ledger, domain = account.ledger, self.domain
-        bins, period = ledger.bins, domain.period
-        bins[period] = bins[period] + quantity if period in bins else quantity
+    def serve(self, account: Account, quantity: int, order: Order | None) -> None:
+        """A member's `order` or a customer arrives: what is free is taken, and the rest is owed or lost."""
+        ledger, now = account.ledger, self.domain.now
+        self._note_demand(account, quantity)
         if quantity < self.free:
             served, owed = quantity, 0
             ledger.completed += 1
-            self.position -= quantity
             self.free -= quantity
         else:
             served = self.free
-            owed = self._run_out(account, quantity - served)
-            self.position -= served + owed
+            owed = self._run_out(account, quantity - served, order)
         ledger.filled += served
-        if account.carriage is None:
-            held = self.held  # `Gauge.add`, written out here and in `put` because every unit passes both
-            held.level -= served
-            held.moment -= served * domain.now
+        if order is None or account.carriage is None:
+            self.held.add(-served, now)
         else:
-            account.carriage.take(served, owed)
+            account.carriage.take(
+                Consignment(served, order.placed, order.sent, now, now, now) if served else None, owed
+            )
+        if self.room is not None:
+            self.room.wake()
         if self.position <= self.trigger:
             self.on_low()
 
-    def _run_out(self, account: Account, short: int) -> int:
-        ledger, now = account.ledger, self.domain.now
-        self.free = 0
-        self._note_level(failing=short > 0)
-        ledger.short += short
+    def _note_demand(self, account: Account, quantity: int) -> None:
+        ledger, period = account.ledger, self.domain.period
+        ledger.demanded += quantity
+        ledger.bins[period] = ledger.bins.get(period, 0) + quantity
+        self.position -= quantity
+        if self.relay is not None and account.lane is None:
+            self.relay.hear(quantity, quantity)
+
+    def _run_out(self, account: Account, short: int, order: Order | None) -> int:
+        """Returns what is owed."""
+        now, self.free = self.domain.now, 0
+        self._note_level()
         if not short:
-            ledger.completed += 1
-        elif account.waits:
-            self.backorders = self.backorders or deque()
-            self.backorders.append(Backorder(account, short, now))
-            ledger.backlog.add(short, now)
-            return short
-        else:
-            ledger.lost += short
-            ledger.dropped += 1
-        return 0
+            account.ledger.completed += 1
+            return 0
+        self.cycles.fail(now, now)
+        if not account.waits:
+            self._lose_sale(account, short, now)
+            return 0
+        backorder = Backorder(account, short, now, order)
+        backorder.new, backorder.booked = False, True
+        backorder.draw_due()
+        self.backorders = self.backorders or deque()
+        self.backorders.append(backorder)
+        account.ledger.backlog.add(short, now)
+        return short
+
+    def _lose_sale(self, account: Account, quantity: int, arrived: int) -> None:
+        if arrived >= self.domain.origin:
+            account.ledger.lost += quantity
+            account.ledger.dropped += 1
+        self.position += quantity
+        if self.relay is not None:
+            self.relay.hear(0, -quantity)
 
     def put(self, quantity: int) -> None:
         """Goods that were on order come in, and fill backorders."""
         now, was_free = self.domain.now, self.free
-        if now != self.last_supply:
-            self.last_supply = now
-            self.ledger.cycles += 1
-            if self.short_since is not None:
-                self.ledger.short_cycles += 1
+        self.cycles.receive(quantity, now)
         self.free += quantity
-        held = self.held
-        held.level += quantity
-        held.moment += quantity * now
-        if not was_free or self.short_since is not None:
+        self.held.add(quantity, now)
+        if not was_free or self.backorders or self.cycles.short_since >= 0:
             self._fill()
-        for wake in self.on_supply:
-            wake()
+        for tell in self.on_supply:
+            tell(quantity)
 
     def _fill(self) -> None:
         while self.backorders and self.free:
@@ -164,68 +164,70 @@ class Stock(Watched):
             self._give(oldest, min(oldest.quantity, self.free))
             if not oldest.quantity:
                 self.backorders.popleft()
-        self._note_level(recovered=not self.backorders)
+        if not self.backorders:
+            self.cycles.recover(self.domain.now)
+        self._note_level()
+        self.made_room()
 
-    def _give(self, order: Backorder, served: int) -> None:
-        account, ledger, now = order.account, order.account.ledger, self.domain.now
+    def _give(self, backorder: Backorder, served: int) -> None:
+        """Service is judged on the orders that arrive after the warm-up."""
+        account, ledger, now = backorder.account, backorder.account.ledger, self.domain.now
+        order, measured = backorder.order, backorder.since >= self.domain.origin
         self.free -= served
-        order.quantity -= served
-        if order.new:
+        backorder.quantity -= served
+        if backorder.new:
             ledger.filled += served
+            ledger.filled_unmeasured += 0 if measured else served
         else:
             ledger.late += served
         ledger.backlog.add(-served, now)
-        if not order.quantity:
+        if measured and not backorder.quantity:
             ledger.completed += 1
-            ledger.waited += now - order.since
-            ledger.tardy += now > order.due
-        if account.carriage is None:
+            ledger.waited += now - backorder.since
+            ledger.tardy += now > backorder.due
+        if order is None or account.carriage is None:
             self.held.add(-served, now)
         else:
-            account.carriage.take(served, -served)
+            goods = Consignment(served, order.placed, order.sent, backorder.since, backorder.processed, now)
+            account.carriage.take(goods, -served if backorder.booked else backorder.quantity)
+            backorder.booked = True
 
-    def _note_level(self, failing: bool = False, recovered: bool = False) -> None:
-        """Keep the time with nothing free, and the spells from a failure to serve until recovery."""
-        now, empty = self.domain.now, self.ledger.empty
-        if empty.level != (not self.free):
-            empty.add(-1 if self.free else 1, now)
-        if failing and self.short_since is None:
-            self.short_since = now
-        elif recovered and self.short_since is not None:
-            self._note_spell(now)
-            self.short_since = None
+    def _note_level(self) -> None:
+        """Keep the time with nothing free."""
+        if self.ledger.empty.level != (not self.free):
+            self.ledger.empty.add(-1 if self.free else 1, self.domain.now)
 
-    def _note_spell(self, now: int) -> None:
-        if self.short_since is not None:
-            spell = now - max(self.short_since, self.domain.origin)
-            self.ledger.longest_shortage = max(self.ledger.longest_shortage, spell)
-
-    def consume(self, quantity: int) -> None:
-        """A machine takes inputs."""
+    def remove(self, quantity: int) -> None:
+        """Free units go into a machine, or to waste."""
         self.free -= quantity
         self.held.add(-quantity, self.domain.now)
-        self.ledger.consumed += quantity
-        if not self.free:
-            self._note_level()
+        self._note_level()
         self.made_room()
 
     def deposit(self, quantity: int, accept: Callable[[int], None]) -> None:
         """Goods ask to come in. `accept` is called with each part for which there is room."""
-        accept(quantity)
+        if self.room is None:
+            accept(quantity)
+        else:
+            self.room.ask(self.spec, quantity, accept)
 
     def made_room(self) -> None:
-        """Goods have left."""
+        if self.room is not None:
+            self.room.wake()
 
     def adjust(self, change: int) -> None:
         """The position changes by a loss or a windfall, which no order up or down the chain makes up for."""
         self.move(change)
+        if self.relay is not None:
+            self.relay.hear(0, -change)
+
+    def can_serve(self) -> bool:
+        """Whether, with no more goods, it could serve anyone at some time."""
+        return self.free > 0
 
     def close(self, end: int) -> None:
         """What is still open at the end counts against service."""
-        self._note_spell(end)
+        self.cycles.close(end)
         for order in self.backorders or ():
-            order.account.ledger.overdue += order.due < end or not order.account.due
-
-
-def _nothing() -> None:
-    pass
+            if order.since >= self.domain.origin:
+                order.account.ledger.overdue += order.due < end or not order.account.due

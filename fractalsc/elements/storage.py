@@ -11,8 +11,10 @@ from fractalsc.elements.messages import Notice, Order, Pickup, Shipment
 from fractalsc.elements.room import Room
 from fractalsc.elements.stages import Stage, stage
 from fractalsc.elements.stock import Account, Carriage, Stock
+from fractalsc.elements.waste import Losses, ShelfLife
 from fractalsc.ledgers.accounts import OpenOrder, PurchaseLedger, SalesLedger
-from fractalsc.units import UNIT
+from fractalsc.ledgers.outlook import Outlook
+from fractalsc.units import NEVER, UNIT
 
 
 class StorageAgent(ElementAgent):
@@ -25,7 +27,7 @@ class StorageAgent(ElementAgent):
         """By incoming lane."""
         self._docks: dict[Hashable, Dock] = {}
         self._calendar = self.conditions.of(spec.scope)
-        self._room = None if spec.capacity is None else Room(self, spec.capacity, self.stocks)
+        self._room = None if spec.capacity is None else Room(self, spec.capacity)
         self._receiving: Stage | None = None
         for number in spec.stocks:
             self._add_stock(number)
@@ -33,10 +35,19 @@ class StorageAgent(ElementAgent):
     def _add_stock(self, number: int) -> None:
         spec = self.organisation.blueprint.stocks[number]
         opening = self.stream(spec.opening, self.path, spec.item, "stock")() if spec.opening else None
-        if spec.managed or self._room or self.conditions.of_stock(number):
-            stock: Stock = ManagedStock(self, number, spec, opening, self._room if spec.opening else None)
+        calendar = self.conditions.of_stock(number)
+        if spec.managed or calendar or self.conditions.hitting(spec.desk):
+            stock: Stock = ManagedStock(self, number, spec, opening)
         else:
             stock = Stock(self.domain, number, spec, opening)
+        if opening is not None:
+            if self._room:
+                stock.room = self._room
+                self._room.contents.append((stock.held, spec.keeping.size))
+            if spec.keeping.shelf_life is not None:
+                ShelfLife(self, stock, spec.keeping.shelf_life)
+            for spells in (spells for spells in (calendar.spells if calendar else ()) if spells.lost):
+                Losses(self, stock, spells)
         self.organisation.stocks[number] = stock
         self.stocks.append(stock)
         self.ledgers.append(stock.ledger)
@@ -51,7 +62,7 @@ class StorageAgent(ElementAgent):
 
     def start(self) -> None:
         shipping = self._shipping_stage()
-        self._receiving = stage(self, "receiving", self._calendar) or (Stage(self, "receiving") if self._room else None)
+        self._receiving = stage(self, "receiving", self._calendar)
         for lane, (stock, account) in self.buyers.items():
             carriage, terms = self._carriage(stock, account, lane), self.organisation.connection(lane).link.terms
             account.carriage = (
@@ -86,19 +97,34 @@ class StorageAgent(ElementAgent):
         if shipment.lost:
             ledger.lost += shipment.lost
             ledger.settle(shipment.lost, now, received=False)
+            stock.cycles.settle(shipment.lost)
             stock.adjust(-shipment.lost)
             if not shipment.quantity:
                 return
+        if self._receiving is None and self._room is None:
+            self._put_away(stock, ledger, shipment, now, shipment.quantity)
+            return
+        deposit = partial(stock.deposit, shipment.quantity, partial(self._put_away, stock, ledger, shipment, now))
         if self._receiving is None:
-            ledger.settle(shipment.quantity, now)
-            stock.put(shipment.quantity)
+            deposit()
         else:
-            put_away = partial(self._put_away, stock, ledger, now)
-            self._receiving.enter(self._calendar, partial(stock.deposit, shipment.quantity, put_away))
+            self._receiving.enter(self._calendar, deposit)
 
-    def _put_away(self, stock: Stock, ledger: PurchaseLedger, arrival: int, quantity: int) -> None:
-        ledger.receiving += quantity * (self.domain.now - arrival)
-        ledger.settle(quantity, self.domain.now)
+    def _put_away(self, stock: Stock, ledger: PurchaseLedger, shipment: Shipment, arrival: int, quantity: int) -> None:
+        """The time of every stage is booked here, so all concern the same units."""
+        now, left = self.domain.now, quantity
+        for goods in shipment.consignments:
+            units = min(left, goods.quantity)
+            goods.quantity -= units
+            left -= units
+            ledger.placement += units * (goods.sent - goods.placed)
+            ledger.information += units * (goods.arrived - goods.sent)
+            ledger.processing += units * (goods.processed - goods.arrived)
+            ledger.waiting += units * (goods.served - goods.processed)
+            ledger.shipping += units * (shipment.left - goods.served)
+        ledger.transport += quantity * (arrival - shipment.left)
+        ledger.receiving += quantity * (now - arrival)
+        ledger.settle(quantity, now)
         stock.put(quantity)
 
     def hand_over(self, pickup: Pickup) -> None:
@@ -115,8 +141,37 @@ class StorageAgent(ElementAgent):
         for stock in self.stocks:
             stock.close(end)
 
-    def open_orders(self) -> Iterable[OpenOrder]:
+    def open_orders(self, end: int) -> Iterable[OpenOrder]:
         return self._room.open_orders() if self._room else ()
+
+    def foresee(self, outlook: Outlook) -> None:
+        frees, now = ("frees", self.number), self.domain.now
+        losses = (spells for spells in (self._calendar.spells if self._calendar else ()) if spells.lost)
+        loses = any(spells.starting_after(now)[0] < NEVER for spells in losses)
+        for stock in self.stocks:
+            number, full = stock.number, stock.room is not None and not stock.room.lets_in(stock.spec)
+            outlook.may(("gains", number), ("comes", number), *[frees] * full)
+            outlook.may(("sells", number), *[("gains", number)] * (not stock.can_serve()))
+            if stock.spec.opening and (loses or stock.spec.keeping.shelf_life is not None):
+                for result in (frees, ("orders", number)):
+                    outlook.may(result, *[("gains", number)] * (not stock.free))
+        for lane, (stock, account) in self.buyers.items():
+            ledger, buyer = account.ledger, self.organisation.blueprint.lanes[lane].buyer
+            outlook.count(("asks", lane), -ledger.demanded)
+            outlook.count(("moves", lane), ledger.aside.level)
+            outlook.count(("comes", buyer), ledger.shipped.level)
+            outlook.may(("orders", stock.number), ("asks", lane))
+            outlook.may(("serves", lane), ("sells", stock.number), *[("asks", lane)] * (not ledger.backlog.level))
+            outlook.may(("moves", lane), ("serves", lane))
+            outlook.may(("comes", buyer), ("moves", lane))
+            if stock.spec.opening:
+                outlook.may(frees, ("moves", lane))
+        for lane, (stock, purchases) in self.purchases.items():
+            outlook.count(("asks", lane), purchases.ordered)
+            outlook.count(("comes", stock.number), -purchases.arrived.level)
+            outlook.may(("asks", lane), ("orders", stock.number))
+            if "stock_lost" in self.organisation.blueprint.keys:
+                outlook.may(("orders", stock.number), ("comes", stock.number))
 
 
 class OutsideAgent(StorageAgent):
@@ -124,7 +179,7 @@ class OutsideAgent(StorageAgent):
 
     def take_order(self, order: Order) -> None:
         stock, account = self.buyers[order.lane]
-        stock.serve(account, order.quantity)
+        stock.serve(account, order.quantity, order)
 
     def _shipping_stage(self) -> None:
         return None

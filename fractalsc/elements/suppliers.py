@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+from fractalsc.blueprint.options import Ordering
 from fractalsc.elements.base import ElementAgent
 from fractalsc.elements.messages import Order
 from fractalsc.elements.sharing import Relay
@@ -39,22 +40,19 @@ class Supplier:
         bins[period] = bins[period] + quantity if period in bins else quantity
         ledger.open.append((ledger.ordered, now))
         delay = self.order_delay()
-        if delay:
-            ledger.information += quantity * delay
         if self.placement is None:
-            self.desk.send(delay, Order(self.lane, quantity))
+            self.desk.send(delay, Order(self.lane, quantity, now, now))
         else:
             self.placement.enter(self.calendar, partial(self._placed, quantity, now, delay))
 
     def _placed(self, quantity: int, since: int, delay: int) -> None:
-        self.ledger.placement += quantity * (self.domain.now - since)
-        self.desk.send(delay, Order(self.lane, quantity))
+        self.desk.send(delay, Order(self.lane, quantity, since, self.domain.now))
 
 
-def _divided(weights: Sequence[int], places: Sequence[Place]) -> Place:
+def _divided(weights: Sequence[int], places: Sequence[Place], ordering: Ordering) -> Place:
     if len(places) == 1:
         return places[0]
-    divider = Divider(weights)
+    divider = Divider(weights, ordering.multiple, ordering.min_order)
 
     def place(quantity: int) -> None:
         for each, part in zip(places, divider.divide(quantity), strict=True):
@@ -74,6 +72,7 @@ class Suppliers:
         relay: Relay | None,
     ) -> None:
         self._agent, self._sources, self._relay = agent, stock.spec.sources, relay
+        self._ordering = stock.spec.ordering
         placement = stage(agent, "placement", calendar)
         self._by_lane: dict[int, Supplier] = {}
         for lane in (lane for source in self._sources for lane in source.lanes):
@@ -86,10 +85,10 @@ class Suppliers:
             self.order: Place = self._fall_back
         else:
             links = [self._evenly(source.lanes) for source in self._sources]
-            self.order = _divided([source.share for source in self._sources], links)
+            self.order = _divided([source.share for source in self._sources], links, self._ordering)
 
     def _evenly(self, lanes: tuple[int, ...]) -> Place:
-        return _divided([1] * len(lanes), [self._by_lane[lane].order for lane in lanes])
+        return _divided([1] * len(lanes), [self._by_lane[lane].order for lane in lanes], self._ordering)
 
     def _outage(self, lane: int) -> tuple[int, list[Calendar]]:
         """How old the news is when it reaches the buyer, and the calendars of the supplier, the link and its fleet."""

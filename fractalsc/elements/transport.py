@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from fractalsc.elements.base import ElementAgent, Setting
-from fractalsc.elements.messages import DELIVER, START, Shipment
+from fractalsc.elements.messages import DELIVER, START, Consignment, Shipment
 from fractalsc.elements.work import Course, Failures
 from fractalsc.kernel.calendar import Calendar
 from fractalsc.kernel.streams import Draw
@@ -30,7 +30,7 @@ class Trip:
     """A planner's task for a vehicle."""
 
     way: Way
-    cargo: dict[int, int]
+    cargo: dict[int, list[Consignment]]
     quantity: int
     size: int
     calendar: Calendar | None = None
@@ -77,9 +77,11 @@ class TransportAgent(ElementAgent):
         ledger.trips += 1
         ledger.carried += trip.size
         ledger.load.add(trip.quantity, now)
-        for lane, quantity in trip.cargo.items():
+        for lane, cargo in trip.cargo.items():
+            quantity = sum(each.quantity for each in cargo)
             lost = trip.calendar.loss(quantity, now, course.end) if trip.calendar else 0
-            self.channel(way.destination, Shipment).send(course.end - now, Shipment(lane, quantity - lost, lost))
+            shipment = Shipment(lane, quantity - lost, lost, now, cargo)
+            self.channel(way.destination, Shipment).send(course.end - now, shipment)
         self._follow(course, self.organisation.path_of(way.destination), self.unload, trip)
 
     def unload(self, trip: Trip) -> None:

@@ -11,7 +11,10 @@ from fractalsc.elements.messages import ASK, START, Notice, Pickup
 from fractalsc.elements.route import Goods, Route
 from fractalsc.elements.transport import TransportAgent, Way
 from fractalsc.elements.work import Failures
+from fractalsc.errors import RunError
+from fractalsc.kernel.calendar import MOST_PIECES
 from fractalsc.ledgers.accounts import OpenOrder
+from fractalsc.ledgers.outlook import Outlook
 from fractalsc.policies.dispatch import STRATEGIES
 from fractalsc.units import show
 
@@ -38,8 +41,11 @@ class TransportPlanningAgent(ElementAgent):
         self._route_of: dict[int, tuple[Route, int]] = {}
         self._turns = 0
         self._plan = self.event(START, self.dispatch, None)
-        self._planned = -1
-        """The time of the dispatch that is on its way."""
+        self._planned: set[int] = set()
+        """The times of the dispatches that are on their way."""
+        self._calendar = self.conditions.of(spec.scope)
+        self._next_delay = self._delay()
+        self._refusals = 0
 
     def _fleet(self, setting: Setting, spec: FleetSpec) -> Fleet:
         def report_free(vehicle: int) -> None:
@@ -69,7 +75,7 @@ class TransportPlanningAgent(ElementAgent):
                 *(supplier.storage, buyer.storage, lead_time, return_time, handling if loading or unloading else None),
                 *(fleet.failures, self.conditions.hitting(link.scope)),
             )
-            self._routes[key] = Route(fleet.spec, way, link.terms.priority)
+            self._routes[key] = Route(fleet.spec, way, link.terms.priority, self.conditions.of(link.scope))
         self._route_of[lane] = self._routes[key], buyer.keeping.size
         return self._route_of[lane]
 
@@ -77,9 +83,9 @@ class TransportPlanningAgent(ElementAgent):
         route, size = self._route_of.get(notice.lane) or self._route(notice.lane)
         fleet = self._fleets[route.fleet.scope]
         route.owed = notice.owed
-        if notice.quantity:
+        if notice.goods is not None:
             self._turns += 1
-            route.add(goods := Goods(notice.lane, notice.quantity, size, self.domain.now, self._turns))
+            route.add(goods := Goods(notice.lane, notice.goods, size, self.domain.now, self._turns))
             fleet.routes[route] = None
             if route.fleet.handling.max_wait:
                 self.after(route.fleet.handling.max_wait, ASK, self.end_wait, goods)
@@ -95,12 +101,13 @@ class TransportPlanningAgent(ElementAgent):
     def _wake(self, time: int | None = None) -> None:
         time = self.domain.now if time is None else time
         time = self._timetable.next_from(time) if self._timetable else time
-        if time != self._planned:
-            self._planned = time
+        if time not in self._planned:
+            self._planned.add(time)
             self.domain.schedule(time, self._plan)
 
     def dispatch(self, _: None) -> None:
-        self._planned, now = -1, self.domain.now
+        now = self.domain.now
+        self._planned.remove(now)
         changed = [self._dispatch(fleet, now) for fleet in self._fleets.values()]
         self.domain.idle_events += not any(changed)
 
@@ -109,42 +116,75 @@ class TransportPlanningAgent(ElementAgent):
         before = len(fleet.free), fleet.standing_by
         for number in fleet.standing_by:
             fleet.vehicles[number].stand_by(for_goods=False)
-        while fleet.free and (ready := [route for route in fleet.routes if self._timetable or route.ready(now)]):
+        while fleet.free and (ready := [each for each in fleet.routes if self._ready(each) and self._open(each)]):
             if (vehicle := self._running(fleet, now)) is None:
                 break
             fleet.free.remove(vehicle.number)
             self._send_off(fleet, vehicle, min(ready, key=self._strategy))
-        fleet.standing_by = fleet.free[: len(fleet.routes)]
+        fleet.standing_by = fleet.free[: sum(not self._ready(route) for route in fleet.routes)] if fleet.free else []
         for number in fleet.standing_by:
             fleet.vehicles[number].stand_by(for_goods=True)
         return before != (len(fleet.free), fleet.standing_by)
 
+    def _ready(self, route: Route) -> bool:
+        return self._timetable is not None or route.ready(self.domain.now)
+
+    def _open(self, route: Route) -> bool:
+        """Whether a trip that is dispatched now could start at its pick-up."""
+        now = self.domain.now
+        closed_for = route.calendar.delay(now + self._next_delay) if route.calendar else 0
+        return self._goes_on(closed_for or (self._calendar.delay(now) if self._calendar else 0))
+
     def _running(self, fleet: Fleet, now: int) -> TransportAgent | None:
-        """The first free vehicle that is not stopped. If there is none, it looks again when one can go on."""
+        """The first free vehicle that is stopped neither now nor at its pick-up."""
         waits = []
         for vehicle in map(fleet.vehicles.__getitem__, fleet.free):
-            if not vehicle.calendar or not vehicle.calendar.stopped(now):
+            calendar = vehicle.calendar
+            if not calendar or not (wait := calendar.delay(now) or calendar.delay(now + self._next_delay)):
                 return vehicle
-            waits.append(vehicle.calendar.delay(now))
-        self._wake(now + min(waits))
+            waits.append(wait)
+        self._goes_on(min(waits))
         return None
 
+    def _goes_on(self, stopped_for: int) -> bool:
+        """If it is stopped, the planner looks again afterwards."""
+        if stopped_for and self.domain.now + stopped_for not in self._planned:
+            self._refusals += 1
+            if self._refusals > MOST_PIECES and self.organisation.blueprint.horizon is None:
+                raise RunError(f"every departure of {self.path} falls into a disruption; move one of the two")
+            self._wake(self.domain.now + stopped_for)
+        return not stopped_for
+
     def _send_off(self, fleet: Fleet, vehicle: TransportAgent, route: Route) -> None:
-        trip, delay = route.take(), self._delay()
+        trip, delay, self._next_delay, self._refusals = route.take(), self._next_delay, self._delay(), 0
         if not route.goods:
             del fleet.routes[route]
-        for lane, quantity in trip.cargo.items():
-            self.channel(route.way.origin, Pickup).send(delay, Pickup(lane, quantity))
+        for lane, cargo in trip.cargo.items():
+            self.channel(route.way.origin, Pickup).send(delay, Pickup(lane, sum(each.quantity for each in cargo)))
         vehicle.assign(trip, delay)
 
-    def open_orders(self) -> Iterator[OpenOrder]:
+    def open_orders(self, end: int) -> Iterator[OpenOrder]:
         path_of = self.organisation.path_of
         for fleet in self._fleets.values():
             name = path_of(fleet.spec.scope)
             for route in fleet.routes:
                 waits_for = f"a vehicle of {name}"
-                if not self._timetable and not route.ready(0):
+                if not self._ready(route):
                     waits_for = f"more goods, to make a load of {show(fleet.spec.load.min)} for {name}"
+                elif route.calendar and route.calendar.stopped(end - 1):
+                    waits_for = "the end of a disruption"
                 for goods in route.goods:
                     item, owed_to = self.organisation.connection(goods.lane).buyer.item, path_of(route.way.destination)
-                    yield OpenOrder(route.way.origin, item, goods.quantity, goods.since, owed_to, waits_for, False)
+                    needs = ("moves", goods.lane) if self._held_back(route) else None
+                    yield OpenOrder(route.way.origin, item, goods.quantity, goods.since, owed_to, waits_for, needs)
+
+    def _held_back(self, route: Route) -> bool:
+        """Whether only more goods can make it leave."""
+        return route.fleet.handling.max_wait is None and not self._ready(route)
+
+    def foresee(self, outlook: Outlook) -> None:
+        for lane, (route, _) in self._route_of.items():
+            outlook.may(("loads", self.number, id(route)), ("serves", lane))
+            if route.goods and self._held_back(route):
+                outlook.count(("moves", lane), -sum(goods.quantity for goods in route.goods if goods.lane == lane))
+                outlook.may(("moves", lane), ("loads", self.number, id(route)))

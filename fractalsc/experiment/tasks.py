@@ -60,7 +60,7 @@ def _prepared(pattern: str, tables: Files, params: bytes, plugged: Hashable) -> 
 
 
 def perform(task: Task) -> Outcome:
-    from fractalsc.runtime.model import ChainModel, Detail  # a process that only hands out tasks needs no Mesa
+    from fractalsc.runtime.coordinator import Coordinator, Detail  # a process that only hands out tasks needs no Mesa
 
     if task.versions != versions():  # a worker that joined after the cluster was checked
         raise RunError(f"version mismatch: a worker has {versions()}, not {task.versions}; install the same everywhere")
@@ -70,7 +70,7 @@ def perform(task: Task) -> Outcome:
             plugged = frozenset((*POLICIES.values(), *PLANNERS.values()))
             blueprint, one_domain, rollup = _prepared(task.pattern, task.tables, task.params, plugged)
             detail: Detail = "totals" if task.totals else "kpis"
-            results = ChainModel(blueprint, one_domain, task.seed, detail=detail, rollup=rollup).results()
+            results = Coordinator(blueprint, one_domain, task.seed, detail=detail, rollup=rollup).results()
             values, run = results.kpis["value"].to_numpy("<f8"), results.run
             totals = results._table("totals").to_numpy("<f8").tobytes() if task.totals else None
     except Exception as error:

@@ -3,6 +3,10 @@
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
+from fractalsc.ledgers.outlook import Step
+
+STAGES = ("placement", "information", "processing", "waiting", "shipping", "transport", "receiving")
+
 
 class Gauge:
     """A level that can tell its integral over time."""
@@ -69,10 +73,11 @@ class StockLedger(Ledger):
 class SalesLedger(Ledger):
     """The supplier's end of a lane; after all lanes come the streams of customers."""
 
+    demanded: int = 0
     filled: int = 0
     """Served at the moment of asking."""
-    short: int = 0
-    """Not served at the moment of asking."""
+    filled_unmeasured: int = 0
+    """The part of that for orders that arrived in the warm-up, and asked only once they were processed."""
     late: int = 0
     """Served afterwards."""
     lost: int = 0
@@ -82,15 +87,17 @@ class SalesLedger(Ledger):
     dropped: int = 0
     overdue: int = 0
     """Orders that were completed after their due date; that were lost in part; that are open and past it at the end."""
-    processing: int = 0
     aside: Gauge = field(default_factory=Gauge)
     """Served, but still at the supplier's."""
     backlog: Gauge = field(default_factory=Gauge)
     shipped: Gauge = field(default_factory=Gauge)
 
-    COUNTERS = ("filled", "short", "late", "lost", "completed", "waited", "tardy", "dropped", "overdue", "processing")
+    COUNTERS = (
+        *("demanded", "filled", "filled_unmeasured", "late", "lost"),
+        *("completed", "waited", "tardy", "dropped", "overdue"),
+    )
     GAUGES = ("backlog", "shipped", "aside")
-    CHARTED = ("filled", "short", "late", "backlog")
+    CHARTED = ("demanded", "filled", "late", "backlog")
 
 
 @dataclass(slots=True, eq=False)
@@ -104,8 +111,12 @@ class PurchaseLedger(Ledger):
     lost: int = 0
     placement: int = 0
     information: int = 0
+    processing: int = 0
+    waiting: int = 0
+    shipping: int = 0
+    transport: int = 0
     receiving: int = 0
-    """Units times the time that they spent in these stages."""
+    """The units received, times the time that they spent in these stages."""
     open: list[tuple[int, int]] = field(default_factory=list)
     """For each open order: all units ordered up to it, and its time."""
     recent: dict[int, int] = field(default_factory=dict)
@@ -114,7 +125,7 @@ class PurchaseLedger(Ledger):
     deliveries: int = 0
     delivery_time: int = 0
 
-    COUNTERS = ("ordered", "received", "lost", "placement", "information", "receiving", "deliveries", "delivery_time")
+    COUNTERS = ("ordered", "received", "lost", "deliveries", "delivery_time", *STAGES)
     GAUGES = ("arrived",)
     LATEST = ("last_delivery",)
     CHARTED = ("ordered", "received")
@@ -129,7 +140,8 @@ class PurchaseLedger(Ledger):
         arrived.moment += quantity * now
         while orders and orders[0][0] <= arrived.level:
             time = now - orders.pop(0)[1]
-            self.recent[time] = self.recent.get(time, 0) + 1
+            if received:
+                self.recent[time] = self.recent.get(time, 0) + 1
 
     def compact(self) -> None:
         for time, orders in self.recent.items():
@@ -209,5 +221,7 @@ class OpenOrder(NamedTuple):
     since: int
     owed_to: str
     waits_for: str
-    hopeless: bool
+    needs: Step | None
+    """What must happen for it to go on, where a deadlock could prevent that."""
+    hopeless: bool = False
     """Nothing can ever bring what it waits for."""

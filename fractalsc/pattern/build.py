@@ -10,6 +10,7 @@ from fractalsc.pattern.data import Data
 from fractalsc.pattern.disruptions import place_disruptions
 from fractalsc.pattern.document import Document
 from fractalsc.pattern.expand import Expander
+from fractalsc.pattern.first_reviews import weigh_first_reviews
 from fractalsc.pattern.forms import check
 from fractalsc.pattern.layout import Layout, Site
 from fractalsc.pattern.links import Linker
@@ -79,6 +80,7 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
     check_options(layout, linker, header, problems)
     warn_of_surprises(layout, linker, header, document.keys, supply.warnings)
     share_demand(layout, linker, supply)
+    weigh_first_reviews(layout, linker, supply)
     plans = make_plans(layout, linker, supply, header.horizon, problems)
     blueprint = Blueprint(
         name=header.name or document.name,

@@ -3,7 +3,7 @@
 from fractalsc.blueprint.options import Replay, for_item
 from fractalsc.errors import Problems, suggest
 from fractalsc.pattern.layout import Layout, Site
-from fractalsc.pattern.links import Linker
+from fractalsc.pattern.links import Linker, quotes
 from fractalsc.pattern.schema import Header
 from fractalsc.policies.replenish import make_policy
 from fractalsc.units import UNIT, exact, show
@@ -53,10 +53,28 @@ def warn_of_surprises(layout: Layout, linker: Linker, header: Header, keys: froz
         if supplier.opening is None and supplier.desk != supplier.storage and for_item(link.price, supplier.item):
             text = "this supplier is part of the chain and pays nothing for its unlimited stock, so the chain's costs"
             warnings.add(link.where("price"), f"{text} leave this price out; to count it, buy `from: outside`")
+        if isinstance(link.price, dict) and supplier.item not in link.price:
+            text = f"this link has no price for {supplier.item}, which is then bought for nothing"
+            warnings.add(link.where("price"), f"{text}; add it, or narrow the link with `items`")
+    _warn_of_blanks(layout, linker, warnings)
     for customers, where in layout.customers:
         if isinstance(customers.quantity, Replay) and customers.quantity.end < 0.9 * exact(header.horizon or 0):
             text = f"the table ends at time {show(customers.quantity.end)}, and there is no demand from then on"
             warnings.add(where, f"{text}; lower `horizon`, or lengthen the table")
+
+
+def _warn_of_blanks(layout: Layout, linker: Linker, warnings: Problems) -> None:
+    """Where links are compared by a key that only some of them have."""
+    for number, offers in linker.offers.items():
+        stock, links = layout.stocks[number], [linker.written[offer.link] for offer in offers]
+        if stock.ordering.sourcing == "cheapest" and any(quotes(link, stock.item) for link in links):
+            for link in (link for link in links if "price" not in link.model_fields_set):
+                text = "this link has no `price`, so `cheapest` passes it over"
+                warnings.add(link.where(), f"{text}; give it one, or `price: 0` if its goods are free")
+        elif stock.ordering.sourcing == "fastest" and any("lead_time" in link.model_fields_set for link in links):
+            for link in (link for link in links if "lead_time" not in link.model_fields_set):
+                text = "this link has no `lead_time`, so for `fastest` its goods take no time"
+                warnings.add(link.where(), f"{text}; give it one, or `lead_time: 0` if that is meant")
 
 
 def _check_capacity(layout: Layout, site: Site, problems: Problems) -> None:
@@ -85,6 +103,7 @@ def _check_capacity(layout: Layout, site: Site, problems: Problems) -> None:
 def _check_links(layout: Layout, linker: Linker, problems: Problems) -> None:
     planners = [site.planner for site in layout.sites if site.planner]
     fleets = {fleet.scope: (fleet, planner) for planner in planners for fleet in planner.fleets}
+    capacities = {each.scope: each.capacity for site in layout.sites for each in site.storages.values()}
     heeded, ranked = set(), set()
     for lane in linker.lanes:
         link, stock = linker.links[lane.link], layout.stocks[lane.supplier]
@@ -92,6 +111,12 @@ def _check_links(layout: Layout, linker: Linker, problems: Problems) -> None:
         if fleet and stock.keeping.size > fleet.load.max and stock.keeping.size != UNIT:
             text = f"one {stock.item} has a size of {show(stock.keeping.size)}, which no vehicle holds; raise `load`"
             problems.add(linker.written[lane.link].where("via"), text)
+        room = capacities.get(stock.storage) if stock.opening else None
+        waits = fleet and planner and fleet.handling.max_wait is None and not planner.every
+        if fleet and waits and room and fleet.load.min > room:
+            text = f"a load is at least {show(fleet.load.min)}, but {layout.path_of(lane.supplier)} holds {show(room)}"
+            remedy = "lower `load`, raise `capacity`, or set `max_wait`"
+            problems.add(linker.written[lane.link].where("via"), f"{text}; {remedy}")
         if link.terms.priority:
             ranked.add(lane.link)
             if stock.keeping.rationing == "priority" or (planner and planner.strategy == "priority"):

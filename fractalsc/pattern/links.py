@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from fractions import Fraction
-from math import lcm
+from math import inf, lcm
 from typing import NamedTuple
 
 from fractalsc.blueprint.chain import Kind, Lane, LinkSpec, Source, StockSpec
@@ -217,14 +217,15 @@ class Linker:
             layout.stocks[supplier] = layout.stocks[supplier]._replace(lanes_out=tuple(lanes))
 
     def _choices(self, offers: list[Offer], item: str) -> list[Choice]:
-        shares, links = _whole([offer.share for offer in offers]), (self.links[offer.link] for offer in offers)
+        links = [self.written[offer.link] for offer in offers]
+        quoted = any(quotes(link, item) for link in links)
         return [
             Choice(
                 share,
-                for_item(link.terms.price, item) + link.transport_cost,
+                inf if quoted and not quotes(link, item) else for_item(link.price, item) + link.transport_cost,
                 link.order_delay.expected + link.lead_time.expected,
             )
-            for share, link in zip(shares, links, strict=True)
+            for share, link in zip(_whole([offer.share for offer in offers]), links, strict=True)
         ]
 
     def _outside(self, buyer: int) -> int:
@@ -237,6 +238,11 @@ class Linker:
         site.outside.append(len(layout.stocks))
         layout.stocks.append(StockSpec(layout.stocks[buyer].item, scope, scope, None, 0, PULL, None, 0, False))
         return site.outside[-1]
+
+
+def quotes(link: Link, item: str) -> bool:
+    """No price is not a price of 0."""
+    return item in link.price if isinstance(link.price, dict) else "price" in link.model_fields_set
 
 
 def _part_of(site: Site, end: End) -> End:

@@ -64,7 +64,7 @@ class _Reader:
                     )
             for item, opening in storage.stock.items():
                 keeping = options.keeping(storage, item, item in given)
-                managed = processed or keeping[:3] != Keeping()[:3]
+                managed = processed or keeping[:2] != Keeping()[:2]
                 spec = StockSpec(
                     item,
                     -1,

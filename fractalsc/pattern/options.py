@@ -36,10 +36,10 @@ def customers(entry: keys.Customers, stock: int) -> CustomerSpec:
 
 
 def stages(demand: keys.Demand | None) -> tuple[tuple[str, StageSpec], ...]:
+    """One that takes no time is none."""
     written = demand.stages if demand and demand.stages else ()
-    return tuple(
-        (name, StageSpec(stage.time, stage.servers)) for name, stage in written if isinstance(stage, keys.Stage)
-    )
+    timed = ((name, stage) for name, stage in written if isinstance(stage, keys.Stage) and stage.time.bounds[1] > 0)
+    return tuple((name, StageSpec(stage.time, stage.servers)) for name, stage in timed)
 
 
 def process(workshop: keys.Manufacturing, recipe: keys.Recipe) -> Process:

@@ -1,5 +1,6 @@
 """Which stocks each `planning` steers."""
 
+from fractalsc.blueprint.chain import StockSpec
 from fractalsc.blueprint.plans import Issue, PlanSpec
 from fractalsc.errors import Problems
 from fractalsc.pattern.layout import Layout, Site
@@ -21,7 +22,7 @@ def make_plans(
         stock = layout.stocks[number]
         owner, entry = owners[layout.node_of[stock.storage]], stock.opening and layout.written[number].replenish
         if owner and stock.opening and (not entry or stock.policy.name == PLANNED.name):
-            layout.stocks[number] = stock if entry else stock._replace(policy=PLANNED)
+            layout.stocks[number] = _planned(stock if entry else stock._replace(policy=PLANNED), owner)
             steered[owner].append(number)
         if entry and stock.policy.name == PLANNED.name and (not owner or stock.review):
             remedy = "drop `review`" if owner else "add `planning` to this pattern or one around it"
@@ -35,6 +36,14 @@ def make_plans(
             supply.warnings.add(where, f"{text}; check its dates and `start`")
     model = PlanModel(layout, linker, supply, horizon or 1, problems) if steered else None
     return tuple(model.plan(site, stocks, horizon) for site, stocks in steered.items() if model)
+
+
+def _planned(stock: StockSpec, owner: Site) -> StockSpec:
+    """The plan's `multiple` holds for each supplier's part of a release."""
+    assert owner.expanded.body
+    assert owner.expanded.body.planning
+    multiple = stock.ordering.multiple or exact(owner.expanded.body.planning.multiple)
+    return stock._replace(ordering=stock.ordering._replace(multiple=multiple))
 
 
 def _apply(issues: list[Issue], horizon: int) -> bool:

@@ -31,7 +31,7 @@ def share_demand(layout: Layout, linker: Linker, supply: Supply) -> None:
     below: dict[int, Fraction] = defaultdict(Fraction)
     for number in (number for number in supply.downstream_first if number in ways):
         stock, way = stocks[number], ways[number]
-        stocks[number] = stock._replace(sharing=way._replace(below=round(below[number])), managed=True)
+        stocks[number] = stock._replace(sharing=way._replace(below=round(below[number])))
         echelon = below[number] + exact(stock.opening.expected if stock.opening else 0)
         for upstream, share in (*((linker.lanes[lane].supplier, share) for lane, share in way.lanes), *way.inputs):
             below[upstream] += echelon * share

@@ -27,7 +27,7 @@ def in_proportion(orders: Iterable[Order], free: int, whole: bool) -> Iterator[t
     """Whole stock goes to whole orders in whole units."""
     waiting = list(orders) if free else []
     wanted = [order.quantity for order in waiting]
-    shares = wanted if sum(wanted) <= free else Divider(wanted, fine=any(each % UNIT for each in wanted)).divide(free)
+    shares = wanted if sum(wanted) <= free else Divider(wanted, any(each % UNIT for each in wanted)).divide(free)
     return ((order, share) for order, share in zip(waiting, shares, strict=True) if share)
 
 

@@ -19,6 +19,14 @@ class Situation(Protocol):
         """All that was asked for so far, by customers, members and production."""
 
     @property
+    def whole_period(self) -> bool:
+        """False at the start of a run, while demand has come for only a part of the time between two reviews."""
+
+    @property
+    def to_period(self) -> float:
+        """The factor that makes the demand of this review that of one period. Only the first differs from 1."""
+
+    @property
     def now(self) -> int: ...
 
     @property
@@ -44,12 +52,25 @@ class Policy(ABC):
     endless = False
     """Whether its periodic reviews never rest, so that a run needs a horizon."""
 
+    learns = False
+    """Whether it forecasts the demand of a period."""
+
     _demanded = 0
 
     def new_demand(self, situation: Situation) -> int:
         """What was asked for since this was last called."""
         before, self._demanded = self._demanded, situation.demanded
         return self._demanded - before
+
+    def forecast(self, method: MovingAverage | Smoothing, situation: Situation, factor: int = UNIT) -> int:
+        """The demand of a period, times `factor` in millionths. Part of a period serves once, and is not learned."""
+        demand = self.new_demand(situation)
+        if situation.to_period != 1:
+            demand = round(demand * situation.to_period)
+        if not situation.whole_period:
+            return (demand * factor + UNIT // 2) // UNIT
+        method.add(demand)
+        return method.times(factor, UNIT)
 
     @abstractmethod
     def order(self, position: int, situation: Situation) -> int:
@@ -126,6 +147,7 @@ class Forecast(Policy):
     smoothing: Annotated[float, Range(0.001, 1)] | None = None
     safety_factor: Amount = 0
     safety_stock: Amount = 0
+    learns = True
 
     def __post_init__(self) -> None:
         if (self.window is None) == (self.smoothing is None):
@@ -135,8 +157,7 @@ class Forecast(Policy):
         self.peak = self.safety_stock
 
     def order(self, position: int, situation: Situation) -> int:
-        self._forecast.add(self.new_demand(situation))
-        level = self._forecast.times(self._cover, UNIT) + self._safety
+        level = self.forecast(self._forecast, situation, self._cover) + self._safety
         if self.safety_factor:
             level += round(self.safety_factor * self._forecast.deviation() * math.sqrt(self.cover))
         return max(0, level - position)
@@ -154,15 +175,14 @@ class Anchor(Policy):
     smoothing: Chance
     adjustment: Chance
     supply_line: Chance
-    endless = True
+    endless = learns = True
 
     def __post_init__(self) -> None:
         self._forecast = Smoothing(self.smoothing)
 
     def order(self, position: int, situation: Situation) -> int:
-        self._forecast.add(self.new_demand(situation))
         gap = exact(self.level) - position + (1 - self.supply_line) * situation.on_order
-        return max(0, self._forecast.times(1, 1) + round(self.adjustment * gap))
+        return max(0, self.forecast(self._forecast, situation) + round(self.adjustment * gap))
 
 
 @POLICIES.add("planned")

@@ -3,13 +3,17 @@
 import re
 from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from fractalsc.files import replacing
 
+_PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
 _RISKY = re.compile(r"[=+\-@\t\r']")
 """A spreadsheet would compute a cell that starts so. An apostrophe in front keeps it text."""
+_EXACT: dict[str, Any] = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
+"""Older versions otherwise read a number back with another last digit."""
 
 
 def cell(value: object) -> str:
@@ -38,7 +42,8 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 
 
 def read_csv(path: Path, text_columns: Collection[str]) -> pd.DataFrame:
-    table = pd.read_csv(path, dtype=dict.fromkeys(text_columns, object), keep_default_na=False, na_values=[""])
+    types = dict.fromkeys(text_columns, object)
+    table: pd.DataFrame = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""], **_EXACT)
     for name in table:
         if name in text_columns:
             texts = {text: text.removeprefix("'") for text in table[name].dropna().unique()}

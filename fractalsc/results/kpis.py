@@ -25,7 +25,7 @@ def kpi_table(sheet: Sheet) -> pd.DataFrame:
 
 
 def flows(sheet: Sheet) -> Iterator[Kpi]:
-    yield "demanded", (sheet.sales("filled") + sheet.sales("short")) / UNIT, sheet.trades
+    yield "demanded", sheet.sales("demanded") / UNIT, sheet.trades
     yield "served", sheet.sum("sales", sheet.served) / UNIT, sheet.trades
     yield "lost_sales", sheet.sales("lost") / UNIT, sheet.holds | sheet.demand
     for name in ("ordered", "received"):
@@ -50,8 +50,8 @@ def flows(sheet: Sheet) -> Iterator[Kpi]:
 
 
 def service(sheet: Sheet) -> Iterator[Kpi]:
-    filled, completed = sheet.sales("filled"), sheet.sales("completed")
-    yield "fill_rate", ratio(filled, filled + sheet.sales("short")), sheet.trades
+    filled, completed = sheet.sales("filled") - sheet.sales("filled_unmeasured"), sheet.sales("completed")
+    yield "fill_rate", ratio(filled, sheet.sales("demanded")), sheet.trades
     yield "order_cycle_time", ratio(sheet.sales("waited"), completed * UNIT), sheet.trades
     yield "mean_backlog", sheet.mean(sheet.sales("backlog")), sheet.trades
     yield "end_backlog", sheet.sales("backlog_level") / UNIT, sheet.trades
@@ -69,10 +69,13 @@ def service(sheet: Sheet) -> Iterator[Kpi]:
 
 def variation(sheet: Sheet) -> Iterator[Kpi]:
     rollup, moments = sheet.rollup, sheet.moments
-    bins = max(-(-int(sheet.span) // UNIT), moments.last_bin + 1)
+    span = int(sheet.span)
+    bins = span // UNIT if sheet.blueprint.horizon else max(-(-span // UNIT), moments.last_bin + 1)
+    ordered = np.array([*(moments.sums.get(group, 0) > 0 for group in range(len(rollup.groups))), False])
     spreads = np.array([*(moments.spread(group, bins) for group in range(len(rollup.groups))), np.nan], float)
     deviations = np.sqrt(ratio(spreads, bins * (bins - 1))) / UNIT
-    yield "bullwhip", ratio(spreads[rollup.ordered_group], spreads[rollup.demanded_group]), sheet.holds | sheet.demand
+    bullwhip = ratio(np.where(ordered, spreads, np.nan)[rollup.ordered_group], spreads[rollup.demanded_group])
+    yield "bullwhip", bullwhip, sheet.holds | sheet.demand
     yield "demand_sd", deviations[rollup.demanded_group], sheet.whole
     yield "order_sd", deviations[rollup.ordered_group], sheet.whole
     if sheet.blueprint.stock_sd:
@@ -93,6 +96,18 @@ def stock(sheet: Sheet) -> Iterator[Kpi]:
     used = (sheet.sum("sales", sheet.served) + consumed) * UNIT
     yield "turns", ratio(used, held), sheet.whole
     yield "days_of_supply", ratio(held, used) * counted, sheet.whole
+
+
+def to_order(sheet: Sheet) -> tuple[str, ...]:
+    """The members and sub-chains that keep none of what they sell, so that a fill rate says nothing of them."""
+    stocks, rollup = sheet.blueprint.stocks, sheet.rollup
+    kept = np.array([not stock.to_order for stock in stocks], float)
+    if kept.all():
+        return ()
+    sells = sheet.whole & sheet.all_items & (sheet.sum("selling", 1 - kept) > 0)
+    return tuple(
+        sheet.blueprint.scopes[scope].path for scope in rollup.scope_of[sells & (sheet.sum("selling", kept) == 0)]
+    )
 
 
 def work(sheet: Sheet) -> Iterator[Kpi]:

@@ -41,6 +41,11 @@ class RunInfo:
     """Whether some of the open orders can never be served."""
     warnings: tuple[str, ...]
     version: str
+    to_order: tuple[str, ...] = ()
+    """The members and sub-chains that keep none of what they sell."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "to_order", tuple(self.to_order))  # JSON has only lists
 
 
 class Results:
@@ -99,6 +104,13 @@ class Results:
             rows = found
         value = float(rows["value"].iloc[0])
         return None if pd.isna(value) else value
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy holds all its frames, and needs neither the run's ledgers nor its folder."""
+        frames = {
+            name: getattr(self, name) for name, each in vars(Results).items() if isinstance(each, cached_property)
+        }
+        return Results, (self.run, self.kpis, frames.__getitem__)
 
     def __repr__(self) -> str:
         return (

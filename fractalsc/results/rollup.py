@@ -128,7 +128,8 @@ class Rollup:
             made = [stock for stock in members["stocks"].get(key, ()) if stocks[stock].made] if key[1] else []
             if sales:
                 orders, offset = (made, made_flow) if made else (members["purchases"].get(key, []), purchase_flow)
-                ordered.append(numbers.setdefault(tuple([index * kinds + offset for index in orders]), len(numbers)))
+                flows = tuple([index * kinds + offset for index in orders])
+                ordered.append(numbers.setdefault(flows, len(numbers)) if flows else -1)
                 demanded.append(numbers.setdefault(tuple([index * kinds + sale_flow for index in sales]), len(numbers)))
             else:
                 ordered.append(-1)

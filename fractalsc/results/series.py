@@ -34,8 +34,8 @@ def series_table(rollup: Rollup, columns: list[Column], ends: list[int]) -> pd.D
         working = figure(WorkLedger, "working") * (counted > 0)[:, None]
         return ratio(rollup.sum("work", working, rows), rollup.sum("work", counted, rows)[:, None])
 
-    filled, short, late, backlog = (
-        rollup.sum("sales", figure(SalesLedger, name), rows) for name in ("filled", "short", "late", "backlog")
+    demanded, filled, late, backlog = (
+        rollup.sum("sales", figure(SalesLedger, name), rows) for name in ("demanded", "filled", "late", "backlog")
     )
     held = rollup.sum("stocks", figure(StockLedger, "held") * limited[:, None], rows)
     makes = by_item[rows] & (rollup.sum("recipes", np.ones(len(blueprint.recipes)), rows) > 0)
@@ -47,7 +47,7 @@ def series_table(rollup: Rollup, columns: list[Column], ends: list[int]) -> pd.D
         "load": units(
             rollup.sum("work", figure(WorkLedger, "load"), rows), rollup.sum("work", vehicle * 1.0, rows) > 0
         ),
-        "demanded": units(filled + short),
+        "demanded": units(demanded),
         "filled": units(filled),
         "served": units(filled + late),
         "ordered": units(rollup.sum("purchases", figure(PurchaseLedger, "ordered"), rows)),

@@ -10,7 +10,7 @@ import pandas as pd
 from fractalsc.blueprint.chain import Kind
 from fractalsc.blueprint.options import Disruption
 from fractalsc.kernel.calendar import Window
-from fractalsc.ledgers.accounts import PurchaseLedger, SalesLedger, StockLedger
+from fractalsc.ledgers.accounts import OpenOrder, PurchaseLedger, SalesLedger, StockLedger
 from fractalsc.ledgers.books import Closing
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.results.rollup import Figures, Rollup
@@ -56,6 +56,7 @@ class Tables:
     rollup: Rollup
     figures: Figures
     closings: list[Closing]
+    open_orders: list[OpenOrder]
     ends: list[int]
     outages: list[tuple[Disruption, Window]]
     plans: list[tuple[int, tuple[tuple[str, str], ...], Floats]]
@@ -91,8 +92,7 @@ class Tables:
         )
 
     def _open_orders(self) -> pd.DataFrame:
-        orders = [order for closing in self.closings for order in closing.open_orders]
-        orders.sort(key=lambda order: (not order.hopeless, order.scope, order.since, order))
+        orders = sorted(self.open_orders, key=lambda order: (not order.hopeless, order.scope, order.since, order[:6]))
         return _frame(
             ((self._path(o.scope), o.item, o.quantity / UNIT, o.since / UNIT, o.owed_to, o.waits_for) for o in orders),
             "open_orders",

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from fractalsc.ledgers.accounts import PurchaseLedger
+from fractalsc.ledgers.accounts import STAGES
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.results.sheet import Kpi, Sheet, ratio
 from fractalsc.units import UNIT
 
 PERCENTILES = (50, 90, 95)
-STAGES = ("placement", "information", "processing", "waiting", "shipping", "transport", "receiving")
 
 
 def lead_times(sheet: Sheet) -> Iterator[Kpi]:
@@ -19,19 +18,9 @@ def lead_times(sheet: Sheet) -> Iterator[Kpi]:
     yield "delivery_time", ratio(sheet.purchases("delivery_time"), sheet.purchases("deliveries") * UNIT), buys
     for percent, times in zip(PERCENTILES, _percentiles(sheet), strict=True):
         yield f"delivery_time_p{percent}", times / UNIT, buys
-    placement, information, receiving, received, lost = (
-        sheet.figure(PurchaseLedger, name) for name in ("placement", "information", "receiving", "received", "lost")
-    )
-    processing, backlog, aside = map(sheet.of_lanes, ("processing", "backlog", "aside"))
-    areas = placement, information, processing, backlog - processing, aside, sheet.transit - receiving, receiving
-    units = sheet.sum("purchases", received + lost) * UNIT
-    for stage, area in zip(STAGES, areas, strict=True):
-        # At the warm-up, a stage's whole time can be booked while its start is cut off from what it is taken from.
-        yield (
-            f"{stage}_time",
-            np.maximum(0, ratio(sheet.sum("purchases", area), units)),
-            buys if sheet.uses("stages") else sheet.link,
-        )
+    units = sheet.purchases("received") * UNIT
+    for stage in STAGES:
+        yield f"{stage}_time", ratio(sheet.purchases(stage), units), buys if sheet.uses("stages") else sheet.link
 
 
 def _percentiles(sheet: Sheet) -> Iterator[Floats]:

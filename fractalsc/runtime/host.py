@@ -5,8 +5,6 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-import mesa
-
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.blueprint.cut import Cut
 from fractalsc.elements.assemble import assemble
@@ -15,10 +13,12 @@ from fractalsc.elements.conditions import Conditions
 from fractalsc.elements.demand import DemandAgent
 from fractalsc.elements.organisation import OrganisationAgent
 from fractalsc.elements.steering import State, Steering
+from fractalsc.kernel.agent import AgentModel
 from fractalsc.kernel.domain import DomainAgent
 from fractalsc.kernel.messages import PHASE, RANK, Envelope, Event, Grant, Promise
 from fractalsc.ledgers.accounts import Ledger, LevelLedger, WorkLedger
 from fractalsc.ledgers.books import Books, Closing
+from fractalsc.ledgers.outlook import Outlook
 from fractalsc.ledgers.sampler import Grid
 from fractalsc.ledgers.variation import Bins, Folder, Group
 from fractalsc.policies import plugins
@@ -56,10 +56,10 @@ class Report(NamedTuple):
 
 
 class Host:
-    def __init__(self, job: Job, number: int, model: mesa.Model | None = None) -> None:
+    def __init__(self, job: Job, number: int, model: AgentModel | None = None) -> None:
         plugins.unpack(job.plugins)
         self._job, self._conditions = job, Conditions(job.blueprint, job.seed)
-        self._model = model or mesa.Model(rng=job.seed)
+        self._model = model or AgentModel(job.seed)
         blueprint, cut = job.blueprint, job.cut
         self.domains = {
             domain: DomainAgent(self._model, domain, blueprint.warmup)
@@ -85,7 +85,6 @@ class Host:
                     agent := domain.agents[desk], DemandAgent
                 ):
                     self._steered[stock] = agent.steering(stock, plan, planned)
-        forget(self._model)
 
     def _organisation(self, node: int) -> OrganisationAgent:
         if node not in self.organisations:
@@ -180,7 +179,8 @@ class Host:
         for books in self._books:
             books.note_levels(before)
             books.compact()
-        shared = self._folder.fold((before - self._job.blueprint.warmup) // UNIT)
+        blueprint = self._job.blueprint  # a part of a time unit before the horizon is no bin
+        shared = self._folder.fold((min(before, blueprint.horizon or NEVER) - blueprint.warmup) // UNIT)
         self._busy += time.perf_counter() - started
         return shared
 
@@ -195,13 +195,14 @@ class Host:
             self._folder.moments,
             [entry for books in self._books for entry in books.delivery_times()],
             [span for ledger in self.ledgers if isinstance(ledger, WorkLedger) for span in ledger.spans],
-            [order for element in self._elements for order in element.open_orders()],
+            [order for element in self._elements for order in element.open_orders(ends[-1])],
         )
 
-
-def forget(model: mesa.Model) -> None:
-    """Mesa 3.3 numbers agents in a table on their class, which would keep every model alive for good."""
-    getattr(mesa.Agent, "_ids", {}).pop(model, None)
+    def foresee(self) -> Outlook:
+        outlook = Outlook()
+        for element in self._elements:
+            element.foresee(outlook)
+        return outlook
 
 
 class RemoteHost:

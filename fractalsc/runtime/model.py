@@ -1,240 +1,111 @@
-"""The Mesa model of a chain. One step is one round of the time protocol."""
+"""The Mesa model of a chain, for those who step through a run. One step is one round of the time protocol."""
 
-import time
 from functools import cached_property
-from itertools import chain, islice, takewhile
-from typing import TYPE_CHECKING, Any, Literal, TextIO
+from typing import Any
 
 import mesa
 
-from fractalsc.blueprint.chain import Blueprint, Kind
+from fractalsc.blueprint.chain import Blueprint
 from fractalsc.blueprint.cut import Cut
-from fractalsc.blueprint.options import Disruption
-from fractalsc.elements.conditions import windows
 from fractalsc.errors import InputError, suggest
-from fractalsc.kernel.agent import BasicAgent
-from fractalsc.kernel.calendar import Window
-from fractalsc.kernel.general import GeneralAgent
-from fractalsc.kernel.messages import Envelope
-from fractalsc.ledgers.books import Closing
-from fractalsc.ledgers.sampler import Grid
-from fractalsc.ledgers.variation import Moments
-from fractalsc.policies import plugins
-from fractalsc.results.kpis import kpi_table
-from fractalsc.results.results import Results, RunInfo, WorkerTime
-from fractalsc.results.rollup import Figures, Rollup
-from fractalsc.results.sheet import Sheet
-from fractalsc.results.tables import Tables
-from fractalsc.runtime.host import Host, Job, Report, forget
-from fractalsc.runtime.hosts import Hosts
-from fractalsc.runtime.trace import write_events, write_round
-from fractalsc.units import NEVER, UNIT, exact
-from fractalsc.version import __version__
+from fractalsc.kernel.agent import AgentModel, BasicAgent
+from fractalsc.results.results import Results
+from fractalsc.runtime.coordinator import Coordinator
+from fractalsc.units import UNIT, exact
 
-if TYPE_CHECKING:
-    from fractalsc.runtime.broker import Broker
-
-Detail = Literal["kpis", "totals", "all"]
-"""What a run keeps: KPIs alone, also the whole chain's stock and backlog over time, or all series and activity."""
+_FINAL_KPIS = ("fill_rate", "mean_stock", "cost_rate")
 
 
-def _sampling(blueprint: Blueprint, detail: Detail) -> tuple[Grid | None, int]:
-    """The grid of the series, and the batches or trips that an element keeps. A larger chain gets fewer."""
-    workers = sum(scope.kind in (Kind.MANUFACTURING, Kind.VEHICLE) for scope in blueprint.scopes)
-    points = max(50, min(500, 1_000_000 // (len(blueprint.stocks) + workers)))
-    if detail == "all":
-        return Grid(points, blueprint.horizon), max(20, min(5000, 200_000 // max(1, workers)))
-    if detail == "totals" and blueprint.horizon is None:  # no warm-up to advise on, so a rough curve will do
-        return Grid(min(points, 100), None, ("held",)), 0
-    return (Grid(points, blueprint.horizon, ("held", "backlog")) if detail == "totals" else None), 0
-
-
-class ChainModel(mesa.Model):  # type: ignore[misc]
+class ChainModel(AgentModel):
     """All agents of a run. Make one with `Chain.model`."""
 
-    def __init__(
-        self,
-        blueprint: Blueprint,
-        cut: Cut,
-        seed: int,
-        *,
-        interval: float = 1,
-        detail: Detail = "all",
-        trace: TextIO | None = None,
-        hosts: Hosts | None = None,
-        started: float | None = None,
-        rollup: Rollup | None = None,
-    ) -> None:
-        self._started = time.perf_counter() if started is None else started
-        super().__init__(rng=seed)
-        policies = plugins.pack({stock.policy.name for stock in blueprint.stocks}) if hosts else {}
-        self._job = Job(blueprint, cut, seed, *_sampling(blueprint, detail), trace is not None, policies)
-        self._interval = max(1, exact(interval))
-        self._horizon = NEVER if blueprint.horizon is None else blueprint.horizon
-        self._trace = trace
-        self.general = GeneralAgent(self, cut.domain_of, cut.domain_lookaheads())
-        self._hosts = hosts
-        if hosts:
-            hosts.build(self._job)
-        else:
-            self._host = Host(self._job, 0, self)
-        forget(self)
-        self._rollup = rollup or Rollup(blueprint)
-        self._moments = Moments()
-        self._fold_every = max(100_000, 50 * len(self._rollup.groups))
-        self._folded_at = self.events = 0
-        self._round_seconds = 0.0
-        self._results: Results | None = None
-        self._brokers: list[Broker] = []
-        if blueprint.plans:
-            from fractalsc.runtime import broker  # SciPy's solvers are slow to load
-
-            self._brokers = [broker.Broker(blueprint, plan, seed, detail == "all") for plan in blueprint.plans]
-            self.general.stop = 0
-        self._hear(self._call("begin", self._rollup.groups))
+    def __init__(self, blueprint: Blueprint, cut: Cut, seed: int, interval: float = 1) -> None:
+        super().__init__(seed)
+        self._arguments, self._interval = (blueprint, cut, seed, interval), max(1, exact(interval))
+        self._run = Coordinator(blueprint, cut, seed, model=self)
+        self.general, self.running = self._run.general, self._run.running
+        self._target: int | None = None
+        self._history: list[list[Any]] = []  # [target, steps], from which a copy reaches the same state
+        stocks = [stock for each in self._run.host.organisations.values() for stock in each.stocks.values()]
+        held = [stock.held for stock in stocks if stock.spec.opening]
+        owed = [each.ledger.backlog for stock in stocks for each in stock.accounts if each.lane is None]
+        self.datacollector = self._collector = mesa.DataCollector(
+            {
+                "time": "now",
+                "stock": lambda _: sum(gauge.level for gauge in held) / UNIT,
+                "backlog": lambda _: sum(gauge.level for gauge in owed) / UNIT,
+                **{kpi: lambda model, kpi=kpi: model._final(kpi) for kpi in _FINAL_KPIS},
+            }
+        )
+        self._own = {*vars(self), "_own", "_by_path"} - {"datacollector"}
 
     @property
     def now(self) -> float:
         """Everything before this time has happened, and nothing after it unless a long round was paused."""
-        return (min(self.general.granted, self.general.next_event) if self.running else self._latest[1]) / UNIT
+        return self._run.now
 
-    @cached_property
-    def _latest(self) -> tuple[int, int]:
-        """Once the run is over: the time of its last event, and its end."""
-        last_event, last_work = map(max, zip(*self._call("latest"), strict=True))
-        return last_event, last_work if self._horizon == NEVER else self._horizon
+    @property
+    def events(self) -> int:
+        return self._run.events
 
     def step(self) -> None:
         """One round. It skips idle time, and then covers at most the model's `interval`."""
-        self._run_round(self.general.next_event + self._interval)
+        if not self._history or self._history[-1][0] != self._target:
+            self._history.append([self._target, 0])
+        self._history[-1][1] += 1
+        self._run.run_round(self.general.next_event + self._interval if self._target is None else self._target)
+        self.running = self._run.running
+        self._collector.collect(self)
 
     def advance_to(self, time: float) -> None:
-        """Run rounds until all domains stand at `time`, just before its events."""
-        while self.running and min(self.general.granted, self.general.next_event) < exact(time):
-            self._run_round(exact(time))
+        """Step until all domains stand at `time`, just before its events."""
+        self._target = exact(time)
+        try:
+            while self._run.running and self._run.reached < self._target:
+                self.step()
+        finally:
+            self._target = None
 
-    def _run_round(self, cap: int = NEVER) -> None:
-        if not self.running:
-            return
-        started = time.perf_counter()
-        if self._brokers and self.general.next_event == self.general.stop < cap:
-            self._plan()
-        grant = self.general.grant(min(max(cap, self.general.granted), self._horizon))
-        if self._trace:
-            write_round(self._trace, self.general)
-        if self._hosts:
-            self._hear(self._hosts.call("advance", [(grant, mail) for mail in self._mail]))
-        else:
-            self._hear([self._host.advance(grant, [])])
-        if self.events - self._folded_at > self._fold_every:
-            self._fold(self.general.next_event)
-        self._round_seconds += time.perf_counter() - started
+    def results(self) -> Results:
+        """Step to the end, if that is still ahead, and measure."""
+        while self._run.running:
+            self.step()
+        return self._run.results()
 
-    def _plan(self) -> None:
-        """Every domain stands just before this time, so what the planners see is the same on any cut."""
-        general = self.general
-        due = [broker for broker in self._brokers if broker.next_time == general.stop]
-        answers = self._call("states", [stock for broker in due for stock in broker.stocks])
-        states = {stock: state for answer in answers for stock, state in answer.items()}
-        releases = {stock: parts for broker in due for stock, parts in broker.plan(states).items()}
-        general.hear(chain.from_iterable(self._call("release", releases)))
-        for envelope in chain.from_iterable(self._mail):
-            general.route(envelope)
-        general.stop = min(broker.next_time for broker in self._brokers)
-
-    def _call(self, method: str, *arguments: Any) -> list[Any]:
-        if self._hosts:
-            return self._hosts.call(method, [arguments] * self._job.cut.hosts)
-        return [getattr(self._host, method)(*arguments)]
-
-    def _hear(self, reports: list[Report]) -> None:
-        general = self.general
-        self._reports = reports
-        self._mail: list[list[Envelope]] = [[] for _ in reports]
-        self.events = 0
-        for report in reports:
-            general.hear(report.promises)
-            self.events += report.events
-        for report in reports:
-            for envelope in report.mail:
-                self._mail[self._job.cut.host_of[general.route(envelope)]].append(envelope)
-        if self._trace:
-            write_events(self._trace, chain.from_iterable(report.trace for report in reports))
-        self.running = general.next_event < self._horizon
-
-    def _fold(self, before: int) -> None:
-        self._moments.add_parts(self._call("fold", before))
-        self._folded_at = self.events
+    def _final(self, kpi: str) -> float | None:
+        return None if self._run.running else self._run.results().kpi(kpi)
 
     def agent(self, path: str) -> Any:
         """The element at a path, or the OMA of a member or a sub-chain."""
         if path not in self._by_path:
-            raise InputError.at(self._job.blueprint.name, f"no agent is at '{path}'; {suggest(path, self._by_path)}")
+            raise InputError.at(self._arguments[0].name, f"no agent is at '{path}'; {suggest(path, self._by_path)}")
         return self._by_path[path]
 
     @cached_property
     def _by_path(self) -> dict[str, BasicAgent]:
         return {agent.path: agent for agent in self.agents if isinstance(agent, BasicAgent)}
 
-    def results(self) -> Results:
-        """Run to the end, if that is still ahead, and measure."""
-        while self.running:
-            self._run_round()
-        if self._results is None:
-            self._results = self._measure()
-        return self._results
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A run follows from its seed, so a copy takes the same steps again. What a user has added is copied."""
+        added = {
+            name: each for name, each in vars(self).items() if name not in self._own and each is not self._collector
+        }
+        agents = [agent for agent in self.agents if not isinstance(agent, BasicAgent)]
+        generators = self.random.getstate(), self.rng.bit_generator.state
+        return _replayed, (self._arguments, self._history), (added, agents, generators)
 
-    def _outages(self, end: int) -> list[tuple[Disruption, Window]]:
-        """For charts. A chain with very many keeps the first of each."""
-        blueprint = self._job.blueprint
-        most = max(1, 10_000 // max(1, len(blueprint.disruptions))) if self._job.spans else 0
-        return [
-            (spec, window)
-            for number, spec in enumerate(blueprint.disruptions)
-            for window in takewhile(
-                lambda window: window[0] < end, islice(windows(blueprint, number, self._job.seed), most)
-            )
-        ]
+    def __setstate__(self, state: tuple[dict[str, Any], list[mesa.Agent], tuple[Any, Any]]) -> None:
+        added, agents, (random, self.rng.bit_generator.state) = state
+        self.random.setstate(random)
+        self.__dict__.update(added)
+        for agent in agents:
+            self.register_agent(agent)
 
-    def _measure(self) -> Results:
-        blueprint, cut, (last_event, end) = self._job.blueprint, self._job.cut, self._latest
-        self._fold(NEVER)
-        ends = self._job.grid.ends(end, last_event) if self._job.grid else [end]
-        closings: list[Closing] = self._call("close", ends)
-        for closing in closings:
-            self._moments.update(closing.moments)
-        figures = Figures(self._rollup, [column for closing in closings for column in closing.totals])
-        delivery_times = [entry for closing in closings for entry in closing.delivery_times]
-        kpis = kpi_table(Sheet(self._rollup, figures, self._moments, delivery_times, end))
-        at_rest = self.general.next_event == NEVER
-        warnings = blueprint.warnings
-        if end < blueprint.warmup:
-            warnings += (
-                f"the work ended at {end / UNIT:g}, within the warm-up, so nothing was measured; lower `warmup`",
-            )
-        run = RunInfo(
-            name=blueprint.name,
-            description=blueprint.description,
-            time_unit=blueprint.time_unit,
-            params=blueprint.params,
-            seed=self._job.seed,
-            warmup=blueprint.warmup / UNIT,
-            horizon=blueprint.horizon and blueprint.horizon / UNIT,
-            end_time=end / UNIT,
-            events=self.events,
-            domains=len(cut.sites),
-            rounds=self.general.rounds,
-            workers=cut.hosts,
-            seconds=time.perf_counter() - self._started,
-            round_seconds=self._round_seconds,
-            worker_times=tuple(
-                WorkerTime(cut.host_of.count(host), report.events, report.busy)
-                for host, report in enumerate(self._reports)
-            ),
-            activity_limit=self._job.spans,
-            stalled=any(at_rest or order.hopeless for closing in closings for order in closing.open_orders),
-            warnings=warnings,
-            version=__version__,
-        )
-        logs = [entry for broker in self._brokers for entry in broker.log or ()]
-        return Results(run, kpis, Tables(self._rollup, figures, closings, ends, self._outages(end), logs))
+
+def _replayed(arguments: tuple[Blueprint, Cut, int, float], history: list[list[Any]]) -> ChainModel:
+    model = ChainModel(*arguments)
+    for model._target, steps in history:
+        for _ in range(steps):
+            model.step()
+    model._target = None
+    return model

@@ -35,18 +35,18 @@ def run(
         # Mesa is slow to load, so the workers load it while this process does. A run's seconds leave out
         # this process's own imports, but not the time for which the workers slow them down.
         loading = time.thread_time()
-        from fractalsc.runtime.model import ChainModel
+        from fractalsc.runtime.coordinator import Coordinator
 
         started = started + time.thread_time() - loading if hosts else time.perf_counter()
-        model = ChainModel(
+        coordinator = Coordinator(
             blueprint, cut, seed, detail="all" if series else "kpis", trace=trace, hosts=hosts, started=started
         )
         told = time.perf_counter()
-        while model.running:
-            model._run_round()
+        while coordinator.running:
+            coordinator.run_round()
             if progress and time.perf_counter() > told + 0.1:
-                progress(model.now, model.events)
+                progress(coordinator.now, coordinator.events)
                 told = time.perf_counter()
-        results = model.results()
-        del model  # or it would outlive the collector's first look, and a loop of runs would pile models up
+        results = coordinator.results()
+        del coordinator  # or it would outlive the collector's first look, and a loop of runs would pile models up
     return results

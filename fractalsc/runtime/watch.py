@@ -1,4 +1,4 @@
-"""Looking at a model between its rounds. It only reads, so it changes no KPI."""
+"""Looking at a run between its rounds. It only reads, so it changes no KPI."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ from fractalsc.elements.messages import Order, Shipment
 from fractalsc.ledgers.accounts import Gauge, Ledger, PurchaseLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.results.rollup import Relation
-from fractalsc.runtime.model import ChainModel
+from fractalsc.runtime.coordinator import Coordinator
 from fractalsc.units import NEVER, UNIT
 
 _FIGURES: dict[str, tuple[type[Ledger], str, Relation, int]] = {
@@ -18,7 +18,7 @@ _FIGURES: dict[str, tuple[type[Ledger], str, Relation, int]] = {
     "produced": (RecipeLedger, "produced", "recipes", UNIT),
     "load": (WorkLedger, "load", "work", UNIT),
     "filled": (SalesLedger, "filled", "sales", UNIT),
-    "short": (SalesLedger, "short", "sales", UNIT),
+    "demanded": (SalesLedger, "demanded", "sales", UNIT),
     "ordered": (PurchaseLedger, "ordered", "purchases", UNIT),
     "received": (PurchaseLedger, "received", "purchases", UNIT),
     **{state: (WorkLedger, state, "work", 1) for state in ("working", "failed", "waiting", "blocked")},
@@ -44,11 +44,9 @@ class Clock(NamedTuple):
 
 
 class Watch:
-    def __init__(self, model: ChainModel) -> None:
-        self._model, self._rollup = model, model._rollup
-        self._ledgers = {
-            kind: [each for each in model._host.ledgers if type(each) is kind] for kind in self._rollup.sizes
-        }
+    def __init__(self, run: Coordinator) -> None:
+        self._run, self._rollup = run, run.rollup
+        self._ledgers = {kind: [each for each in run.host.ledgers if type(each) is kind] for kind in self._rollup.sizes}
         self._places = {kind: [each.index for each in ledgers] for kind, ledgers in self._ledgers.items()}
         self._rows: dict[int, dict[str | None, int]] = {}
         for row, (scope, item) in enumerate(self._rollup.rows):
@@ -69,8 +67,8 @@ class Watch:
 
     def sample(self) -> None:
         """Keep today's figures for charts. Once there are many, every other one goes."""
-        now = self._model.now
-        if self._samples and self._model.running and now <= self._samples[-1][0] + self._spacing:
+        now = self._run.now
+        if self._samples and self._run.running and now <= self._samples[-1][0] + self._spacing:
             return
         self._samples.append((now, {name: self.read(name).astype(np.float32) for name in _KEPT}))
         if len(self._samples) > self._most:
@@ -97,7 +95,7 @@ class Watch:
         return [time for time, _ in self._samples], curves
 
     def moving(self) -> Iterator[Moving]:
-        for domain in self._model._host.domains.values():
+        for domain in self._run.host.domains.values():
             for time, payload in domain.pending():
                 if isinstance(payload, Order | Shipment):
                     yield Moving(payload.lane, isinstance(payload, Order), time / UNIT)
@@ -108,6 +106,6 @@ class Watch:
         def time(ticks: int) -> float | None:
             return ticks / UNIT if 0 <= ticks < NEVER else None
 
-        general, domains = self._model.general, self._model._host.domains.values()
+        general, domains = self._run.general, self._run.host.domains.values()
         times = zip((domain.now for domain in domains), general.next_events, general.promises, strict=True)
         return time(min(general.promises)), [Clock(*map(time, each)) for each in times]

@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any
 
 from fractalsc.blueprint.chain import Blueprint
-from fractalsc.report.digest import number
+from fractalsc.report.digest import TO_ORDER, made_to_order, number
 from fractalsc.results.results import Results
 from fractalsc.runtime.watch import Watch
 from fractalsc.studio.fractal import Node
@@ -63,16 +63,16 @@ class Frames:
 
     def so_far(self, watch: Watch) -> Table:
         groups = [node.scopes for node in self._rows]
-        columns = (watch.totals(name, groups) for name in ("filled", "short", "stock", "limited", "backlog"))
+        columns = (watch.totals(name, groups) for name in ("filled", "demanded", "stock", "limited", "backlog"))
         return [["so far", "demanded", "fill rate", "stock", "backlog"]] + [
             [
                 node.title,
-                number(filled + short),
-                number(filled / (filled + short), "fill_rate") if filled + short else "-",
+                number(demanded),
+                number(filled / demanded, "fill_rate") if demanded else "-",
                 number(stock) if limited else "-",
                 number(backlog),
             ]
-            for node, filled, short, stock, limited, backlog in zip(self._rows, *columns, strict=True)
+            for node, filled, demanded, stock, limited, backlog in zip(self._rows, *columns, strict=True)
         ]
 
     def kpis(self, results: Results) -> Table:
@@ -80,11 +80,11 @@ class Frames:
         paths = [[self._blueprint.scopes[scope].path for scope in node.scopes] for node in self._rows]
         names, kpis = ["demanded", "fill_rate", "mean_stock", "utilisation", "cost_rate"], results.kpis
         kpis = kpis[
-            kpis["kpi"].isin(names)
+            kpis["kpi"].isin(read := [*names, "served", "lost_sales"])
             & kpis["item"].isna()
             & kpis["scope"].isin({path for each in paths for path in each})
         ]
-        wide, table = kpis.pivot(index="scope", columns="kpi", values="value").reindex(columns=names), []
+        wide, table = kpis.pivot(index="scope", columns="kpi", values="value").reindex(columns=read), []
         for node, group in zip(self._rows, paths, strict=True):
             rows = wide.reindex(group)
             values = rows.sum(min_count=1)
@@ -92,6 +92,8 @@ class Frames:
             if len(group) > 1 and values["demanded"] > 0:
                 values["fill_rate"] = (rows["fill_rate"] * rows["demanded"]).sum() / values["demanded"]
             table.append([node.title, *(number(values[name], name) for name in names)])
+            if all(made_to_order(results, path, values.to_dict()) for path in group):
+                table[-1][2] = TO_ORDER
         return [["KPIs", "demanded", "fill rate", "mean stock", "utilisation", "cost rate"], *table]
 
 

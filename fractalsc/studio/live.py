@@ -5,10 +5,11 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from fractalsc.api.chain import Chain
+from fractalsc.api.chain import Chain, whole_number
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.errors import explained
 from fractalsc.results.results import Results
+from fractalsc.runtime.coordinator import Coordinator
 from fractalsc.runtime.watch import Watch
 from fractalsc.units import UNIT, exact
 
@@ -62,14 +63,16 @@ class LiveRun:
             self.failure = explained(error)
 
     def _simulate(self, chain: Chain, seed: int) -> None:
-        model = chain.model(seed, interval=1 if self.length >= 20 else self.length / 100)
-        blueprint, watch = chain._blueprint, Watch(model)
-        self.domains = [
-            [blueprint.scopes[blueprint.nodes[node].scope].path for node in nodes] for nodes in model._job.cut.sites
-        ]
+        blueprint, cut = chain._blueprint, chain._cut(None, 1)
+        run, step = (
+            Coordinator(blueprint, cut, whole_number("seed", seed, 0)),
+            1 if self.length >= 20 else self.length / 100,
+        )
+        watch = Watch(run)
+        self.domains = [[blueprint.scopes[blueprint.nodes[node].scope].path for node in nodes] for nodes in cut.sites]
         watch.sample()
         self._watch, target, last = watch, 0.0, time.monotonic()
-        while model.running and not self._stopped:
+        while run.running and not self._stopped:
             elapsed, last = min(0.5, time.monotonic() - last), time.monotonic()
             if self.paused or not self.seconds:
                 target = self.now
@@ -83,14 +86,14 @@ class LiveRun:
             with self._lock:
                 if self._steps:
                     self._steps -= 1
-                    model.step()
+                    run.run_round(run.general.next_event + max(1, exact(step)))
                 else:
-                    ahead = model.general.next_event + max(1, exact(self.length / SLICES))
-                    model._run_round(min(exact(target), ahead) if self.seconds else ahead)
+                    ahead = run.general.next_event + max(1, exact(self.length / SLICES))
+                    run.run_round(min(exact(target), ahead) if self.seconds else ahead)
                 watch.sample()
-                self.now = model.now
+                self.now = run.now
             if self.seconds and self.now >= target - 1e-6:
                 time.sleep(0.03)
         if not self._stopped:
             with self._lock:
-                self.results = model.results()
+                self.results = run.results()

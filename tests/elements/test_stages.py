@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from fractalsc.results.timing import STAGES
+from fractalsc.ledgers.accounts import STAGES
 
 from support import run, shop
 

@@ -64,7 +64,7 @@ def test_bullwhip_of_a_sub_chain_is_that_of_its_summed_flows():
     def variance(event, agent):
         found = [row for row in rows if row["event"] == event and agent in row["agent"]]
         times, units = [row["time"] for row in found], [row["quantity"] for row in found]
-        return np.histogram(times, np.arange(4.5, 366), weights=units)[0].var()
+        return np.histogram(times, np.arange(4.5, 365), weights=units)[0].var()  # whole bins only
 
     assert run(text).kpi("bullwhip") == pytest.approx(variance("take_order", "outside") / variance("meet_customer", ""))
 

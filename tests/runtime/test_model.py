@@ -1,6 +1,8 @@
 """The Mesa model, as a notebook uses it."""
 
+import copy
 import gc
+import pickle
 import weakref
 
 import mesa
@@ -8,7 +10,7 @@ import pytest
 
 import fractalsc
 
-from support import load, same_kpis, shop
+from support import SHOP, load, same_kpis, shop
 
 
 def test_stepping_with_a_data_collector():
@@ -84,3 +86,44 @@ def test_bad_options(options):
 
 def test_the_public_names_exist():
     assert all(getattr(fractalsc, name) for name in fractalsc.__all__)
+
+
+@pytest.mark.parametrize("copied", [copy.deepcopy, lambda thing: pickle.loads(pickle.dumps(thing))])
+def test_a_model_and_its_results_can_be_copied(copied):
+    chain = fractalsc.load("starter")
+    model = chain.model(seed=3)
+    model.step()
+    model.advance_to(40.5)
+    model.watched, own = model.agent("factory"), mesa.Agent(model)
+    twin = copied(model)
+    assert (twin.now, twin.steps, twin.watched.stock()) == (40.5, model.steps, model.watched.stock())
+    assert twin.watched is twin.agent("factory") is not model.watched
+    assert (list(twin.agents)[-1].model, list(twin.agents)[-1].unique_id) == (twin, own.unique_id)
+    results = copied(twin.results())
+    assert model.now == 40.5
+    same_kpis(results, chain.run(seed=3))
+    assert results.series.equals(model.results().series)
+
+
+def test_batch_run_takes_a_chains_model_with_its_params():
+    chain = pickle.loads(pickle.dumps(load(SHOP.replace("{dist: poisson, mean: =rate}", "=rate"))))
+    rows = mesa.batch_run(chain.model, {"level": [8, 20]}, display_progress=False)
+    # Two days' demand of 4 is on its way.
+    assert [(row["level"], row["time"], row["stock"], row["fill_rate"]) for row in rows] == [
+        (8, 40, 0, 1),
+        (20, 40, 12, 1),
+    ]
+
+
+def test_results_and_advance_to_go_by_mesas_steps():
+    model = load(shop(10, {"every": 1, "quantity": 1}, horizon=6)).model()
+    model.advance_to(2)
+    assert model.steps == 1
+    model.results()
+    assert model.steps == getattr(model, "time", 5) == 5
+
+
+def test_an_agent_that_is_added_later_gets_an_id_of_its_own():
+    model = fractalsc.load("starter").model()
+    mesa.Agent(model), mesa.Agent(model)
+    assert [agent.unique_id for agent in model.agents] == list(range(1, len(model.agents) + 1))

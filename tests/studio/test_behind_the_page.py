@@ -128,7 +128,7 @@ def test_a_run_that_is_stepped_and_watched_has_the_same_kpis(seed):
     with live.held() as watch:
         frames = Frames(chain._blueprint, draw_level(fractal, (0,)), fractal.node((0,)))
         assert frames.drawing(watch, live.now)["nodes"]
-        assert watch.totals("stock", [(0,)]) == [pytest.approx(watch._model.agent("chain").stock())]
+        assert watch.totals("stock", [(0,)]) == [pytest.approx(watch._run.host.organisations[0].stock())]
     live.paused = False
     same_kpis(wait_until(lambda: live.results), chain.run(seed))
 

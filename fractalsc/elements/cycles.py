@@ -1,0 +1,65 @@
+"""A stock's replenishment cycles and its spells of shortage."""
+
+from fractalsc.ledgers.accounts import StockLedger
+
+
+class Cycles:
+    """A cycle ends when the last unit of a replenishment is in. Units count towards the oldest."""
+
+    __slots__ = ("_ended", "_failed", "_ledger", "_open", "_void", "_warmup", "ordered", "settled", "short_since")
+
+    def __init__(self, ledger: StockLedger, warmup: int) -> None:
+        self._ledger, self._warmup = ledger, warmup
+        self.ordered = self.settled = 0
+        self._open: list[int] = []  # for each replenishment, all units ordered up to it
+        self._ended = -1
+        self._failed = False
+        self._void = False  # an order of the warm-up was short in this cycle, so it cannot count as a good one
+        self.short_since = -1
+
+    def expect(self, quantity: int) -> None:
+        self.ordered += quantity
+        self._open.append(self.ordered)
+
+    def settle(self, quantity: int) -> bool:
+        """Units are no longer on order. Returns whether that completes a replenishment."""
+        self.settled += quantity
+        complete = False
+        while self._open and self._open[0] <= self.settled:
+            del self._open[0]
+            complete = True
+        return complete
+
+    def receive(self, quantity: int, now: int) -> None:
+        """Replenishments that are complete at one instant end one cycle."""
+        if self.settle(quantity) and (now != self._ended or self._failed):
+            if not self._count_if_short() and not self._void:
+                self._ledger.cycles += 1
+            self._ended, self._failed, self._void = now, False, False
+
+    def _count_if_short(self) -> bool:
+        short = self._failed or self.short_since >= 0
+        self._ledger.cycles += short
+        self._ledger.short_cycles += short
+        return short
+
+    def fail(self, arrived: int, now: int) -> None:
+        """An order that arrived then is not served when it asks."""
+        if arrived < self._warmup:
+            self._void = True
+            return
+        self._failed = True
+        if self.short_since < 0:
+            self.short_since = now
+
+    def recover(self, now: int) -> None:
+        """The stock is supplied, and nobody waits."""
+        if self.short_since >= 0:
+            self._ledger.longest_shortage = max(self._ledger.longest_shortage, now - self.short_since)
+            self._failed = self._failed or now > self._ended
+            self.short_since = -1
+
+    def close(self, end: int) -> None:
+        """The open cycle counts only if it has failed already."""
+        self._count_if_short()
+        self.recover(end)

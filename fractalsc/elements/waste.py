@@ -1,0 +1,47 @@
+"""How free stock goes to waste: by its age, or in a disruption."""
+
+from fractalsc.elements.base import ElementAgent
+from fractalsc.elements.messages import DISRUPT, REVIEW
+from fractalsc.elements.stock import Stock
+from fractalsc.kernel.calendar import Spells
+from fractalsc.units import NEVER
+
+
+def _waste(stock: Stock, quantity: int) -> None:
+    if quantity > 0:
+        stock.ledger.waste += quantity
+        stock.remove(quantity)
+        stock.adjust(-quantity)
+    else:
+        stock.domain.idle_events += 1
+
+
+class ShelfLife:
+    def __init__(self, agent: ElementAgent, stock: Stock, life: int) -> None:
+        self._agent, self._stock, self._life, self._entered = agent, stock, life, 0
+        stock.on_supply += (self._enter,)
+        self._enter(stock.free)
+
+    def _enter(self, quantity: int) -> None:
+        if quantity:
+            domain, self._entered = self._stock.domain, self._entered + quantity
+            expiry = self._agent.event(REVIEW, self.expire, self._entered, 2 * self._stock.spec.rank)
+            domain.schedule(max(0, domain.now) + self._life, expiry)
+
+    def expire(self, entered: int) -> None:
+        """The oldest go first, so whatever is free beyond the younger lots is of this one."""
+        _waste(self._stock, self._stock.free - (self._entered - entered))
+
+
+class Losses:
+    def __init__(self, agent: ElementAgent, stock: Stock, spells: Spells) -> None:
+        self._agent, self._stock, self._spells = agent, stock, spells
+        self._expect()
+
+    def _expect(self) -> None:
+        if (time := self._spells.starting_after(self._stock.domain.now)[0]) < NEVER:
+            self._stock.domain.schedule(time, self._agent.event(DISRUPT, self.lose_stock, self._stock))
+
+    def lose_stock(self, stock: Stock) -> None:
+        _waste(stock, min(stock.free, round(stock.free * self._spells.lost)))
+        self._expect()
