@@ -31,20 +31,26 @@ class Data:
         table = book.table([*columns, *form.only], form.sheet, form.encoding, form.only.values())
         if isinstance(form, Column) and not isinstance(form, Forecasts):
             across = book.table([], form.sheet, form.encoding, [form.column, *form.only.values()], across=True)
-            table = across.turned(form.column, form.only, form.where()) or table
+            if not across.sheet.hidden or table.sheet.hidden or table.find(form.column) is None:
+                table = across.turned(form.column, form.only, form.where()) or table
         table.check_widths()
-        self.warnings.take(InputError(*table.warnings))
+        self.warnings.take(InputError(*table.left_out, *(() if form.sheet else table.sheet.unseen())))
+        if not (form.blank and table.rows):
+            table.check_computed(_places(table, columns))
         if not table.rows:
             raise InputError.at(table.at, "there are no rows below this header; add some")
         return table
 
-    def rows(self, table: Table, form: TableFile) -> list[Row]:
-        return table.without_totals(table.select(form.only, form.where("where")), self.warn)
+    def rows(self, table: Table, form: TableFile, columns: list[str]) -> list[Row]:
+        """Those that the form chooses, with a warning of what is doubtful in these columns."""
+        rows = table.without_totals(table.select(form.only, form.where("where")), self.warn)
+        self.warnings.take(InputError(*table.doubts([*rows, *table.gaps], _places(table, columns))))
+        return rows
 
     def resample(self, form: Column) -> Discrete:
         table = self.table(form, [form.column])
         table.check_end()
-        counts = Counter(value for _, value in quantities(table, self.rows(table, form), form))
+        counts = Counter(value for _, value in quantities(table, self.rows(table, form, [form.column]), form))
         if not counts:
             raise InputError.at(form.where("column"), f"{table.file} has no values here to draw from; check `where`")
         values = tuple(sorted(counts))
@@ -52,7 +58,7 @@ class Data:
 
     def replay(self, form: Timed) -> Replay:
         table = self.table(form, [form.column, *filter(None, [form.time])])
-        rows, (column, times) = self.rows(table, form), self.times(table, form)
+        rows, (column, times) = self.rows(table, form, [form.column]), self.times(table, form)
         if column is None:
             rows = sorted([*rows, *(gap for gap in table.gaps if rows and rows[0].line < gap.line < rows[-1].line)])
             periods = {id(row): number * UNIT for number, row in enumerate(rows)}
@@ -79,6 +85,8 @@ class Data:
             places = [table.column(form.column, form.where("column")), *map(table.find, form.only)]
             column = time_column(table, places, form.where(), self.warn)
         if column is None:
+            if not form.time:  # the times may be among the formulas
+                self.warnings.take(InputError(*table.doubts(table.rows, range(len(table.header)))))
             return None, Times({}, None)
         check_whole(table, column, self.time_unit, bool(form.time), form.where())
         times = self.place(table, column, form, form.start, column)
@@ -97,6 +105,10 @@ class Data:
 
     def warn(self, problem: Problem) -> None:
         self.warnings.add(*problem)
+
+
+def _places(table: Table, names: list[str]) -> list[int]:
+    return sorted({place for name in names if (place := table.find(name)) is not None})
 
 
 def quantities(table: Table, rows: list[Row], form: Column) -> list[tuple[Row, float]]:

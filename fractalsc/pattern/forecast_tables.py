@@ -25,7 +25,7 @@ def read_issues(data: Data, form: Forecasts, start: str | None) -> list[Issue]:
         targets = data.place(table, column, form, start, column)
     known = data.place(table, issued, form, targets.start, column)
     found: dict[tuple[int, int], tuple[float, Row]] = {}
-    for row, quantity in quantities(table, data.rows(table, form), form):
+    for row, quantity in quantities(table, data.rows(table, form, [form.column]), form):
         key = known.ticks[cell(row, issued)], targets.ticks[cell(row, column)]
         if key in found and not form.repeated:
             raise twice(table, found[key][1], row, column, table.find(form.column))

@@ -26,7 +26,7 @@ class Copy(NamedTuple):
 def copies(data: Data, form: Rows, names: Collection[str]) -> list[Copy]:
     """Only the columns with these `names` are read, so that others may hold anything."""
     table = data.table(form, [*names, *filter(None, [form.label])])
-    rows = data.rows(table, form)
+    rows = data.rows(table, form, list(names))
     labels: list[int | str] = list(range(1, len(rows) + 1))
     used = {name: column for name in sorted(names) if (column := table.find(name)) is not None}
     _check_names(data, table, form, set(names) - used.keys(), set(used.values()))

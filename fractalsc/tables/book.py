@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from fractalsc.errors import InputError, Problem, Where, listed, suggest
+from fractalsc.errors import InputError, listed, suggest
 from fractalsc.files import read_bytes
 from fractalsc.tables import dates, grids, numbers
 from fractalsc.tables.decoding import Guess, code_page_with, decode, fold, unicode_encoding
@@ -67,9 +67,14 @@ class Book:
             candidates = [each for each in candidates if each.part == names[fold(sheet)]]
         if not candidates:
             raise InputError.at(self.file, "this holds no table; give it a header row and rows below")
-        best = max(candidates, key=lambda each: (each.timed if across else len(wanted & each.names), each.fit))
+        hidden = {name for name, each in (self._sheets or {}).items() if each.hidden}
+        best = max(
+            candidates,
+            key=lambda each: (each.timed if across else len(wanted & each.names), each.part not in hidden, each.fit),
+        )
         if self._sheets is not None and (found := wanted & best.names):
-            rivals = dict.fromkeys(each.part for each in candidates if found <= each.names)
+            peers = (each for each in candidates if (each.part in hidden) == (best.part in hidden))
+            rivals = dict.fromkeys(each.part for each in peers if found <= each.names)
             if len(rivals) > 1:
                 raise InputError.at(self.file, f"the sheets {listed(rivals)} all fit; choose one with `sheet`")
         if (key := (encoding, best.part, best.line)) not in self._tables:
@@ -78,11 +83,8 @@ class Book:
 
     def _read(self, encoding: str | None, part: str, line: int) -> Table:
         if self._sheets is not None:
-            table = Table(self.file, self._sheets[part][line - 1 :], None, None)
-            if grids.has_failed_formulas(self.data):
-                text = "some formulas have an error or no result, and count as blank; open, mend and save the workbook"
-                table.warnings.append(Problem(Where(self.file), text))
-            return table
+            sheet = grids.examined(self._sheets[part], list(self._sheets).index(part), self.data)
+            return Table(self.file, sheet.rows[line - 1 :], None, None, sheet)
         text, guess = self._texts[encoding]
         if text.count(part) + text.count("\n") > grids.CELLS:
             raise InputError.at(self.file, f"it has over {grids.CELLS:,} cells, which is the limit; {grids.TOO_LARGE}")
@@ -90,7 +92,8 @@ class Book:
 
     def _headers(self, encoding: str | None) -> list[_Candidate]:
         if encoding not in self._candidates:
-            heads = self._heads(encoding) if self._sheets is None else self._sheets
+            sheets = {name: sheet.rows for name, sheet in (self._sheets or {}).items()}
+            heads = self._heads(encoding) if self._sheets is None else sheets
             self._candidates[encoding] = [
                 _candidate(part, head[place], head[place + 1 :])
                 for part, rows in heads.items()

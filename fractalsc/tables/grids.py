@@ -4,12 +4,16 @@ import csv
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import date, datetime, time
+from itertools import islice
 from typing import NamedTuple
 
-from fractalsc.errors import InputError, Where
+from fractalsc.errors import InputError, Problem, Where
 from fractalsc.tables.decoding import tidy
+from fractalsc.tables.formulas import DOUBTFUL, UNCOMPUTED, Flaw, column_letters, column_number, flaws
 
 BYTES = 50_000_000
 CELLS = 10_000_000
@@ -26,6 +30,39 @@ class Row(NamedTuple):
     line: int
     cells: list[Cell]
     """Without the blank ones at its end."""
+
+
+class Sheet(NamedTuple):
+    file: str
+    name: str
+    hidden: bool
+    rows: list[Row]
+    flaws: dict[int, dict[int, Flaw]]
+    """By line and column. Only `examined` fills them in."""
+
+    def unseen(self) -> list[Problem]:
+        text = f"the sheet '{self.name}' was read, which is hidden; if that is right, unhide it or name it with `sheet`"
+        return [Problem(Where(self.file), text)] if self.hidden else []
+
+    def check(self, line: int, column: int) -> None:
+        if (flaw := self.flaws.get(line, {}).get(column)) and flaw is not DOUBTFUL:
+            raise InputError(self._told(line, column, flaw))
+
+    def doubts(self, cells: Iterable[tuple[int, int]]) -> list[Problem]:
+        """One warning for each kind of flaw at these lines and columns."""
+        found = defaultdict(list)
+        for line, column in cells if self.flaws else ():
+            if flaw := self.flaws.get(line, {}).get(column):
+                found[flaw].append((line, column))
+        return [
+            self._told(*min(places), flaw, f"{more}, and counts as {0 if flaw is DOUBTFUL else 'blank'}")
+            for flaw, places in found.items()
+            for more in [f", like {len(places) - 1:,} more" if len(places) > 1 else ""]
+        ]
+
+    def _told(self, line: int, column: int, flaw: Flaw, more: str = "") -> Problem:
+        name = f"cell {column_letters(column)}{line} of the sheet '{self.name}'"
+        return Problem(Where(self.file, line), f"{name} {flaw.text}{more}; {flaw.remedy}")
 
 
 def text_of(cell: Cell) -> str:
@@ -66,33 +103,43 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def sheets(data: bytes, file: str) -> dict[str, list[Row]]:
+def sheets(data: bytes, file: str) -> dict[str, Sheet]:
     try:
-        from python_calamine import CalamineWorkbook
+        from python_calamine import CalamineWorkbook, SheetVisibleEnum
     except ImportError:
         raise InputError.extra(file, "reading a workbook needs python-calamine", "excel") from None
-    try:
+    with _reading(file):
         if data.startswith(b"PK"):
             _check_size(zipfile.ZipFile(io.BytesIO(data)), file)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+    hidden = {each.name for each in book.sheets_metadata if each.visible != SheetVisibleEnum.Visible}
+    rows = {name: [_row(at, list(map(_cell, row))) for at, row in enumerate(grid, 1)] for name, grid in grids.items()}
+    return {name: Sheet(file, name, name in hidden, rows[name], {}) for name in rows}
+
+
+def examined(sheet: Sheet, number: int, data: bytes) -> Sheet:
+    """With its flaws, and with blanks for the zeros that only stand in for a result."""
+    found: dict[int, dict[int, Flaw]] = {}
+    with _reading(sheet.file):
+        for line, column, flaw in islice(flaws(data, sheet.name, number), CELLS):
+            found.setdefault(line, {})[column] = flaw
+    rows = list(sheet.rows)
+    for line, cells in (row for row in sheet.rows if row.line in found):
+        rows[line - 1] = _row(line, ["" if found[line].get(at) is UNCOMPUTED else old for at, old in enumerate(cells)])
+    rows += (Row(line, []) for line in sorted(found) if line > len(sheet.rows))
+    return sheet._replace(rows=rows, flaws=found)
+
+
+@contextmanager
+def _reading(file: str) -> Iterator[None]:
+    try:
+        yield
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a panic in the library is no Exception
         remedy = "remove its password, or save it again as .xlsx or CSV"
         raise InputError.at(file, f"this workbook cannot be read ({error!s:.100}); {remedy}") from None
-    return {
-        name: [_row(line, list(map(_cell, cells))) for line, cells in enumerate(grid, 1)]
-        for name, grid in grids.items()
-    }
-
-
-def has_failed_formulas(data: bytes) -> bool:
-    """The library gives an error, or a formula that was never computed, as a blank cell."""
-    if not data.startswith(b"PK"):
-        return False
-    archive, failed = zipfile.ZipFile(io.BytesIO(data)), re.compile(rb' t="e"|</f>(<v ?/>|<v></v>)?</c>')
-    return any(failed.search(archive.read(name)) for name in archive.namelist() if "worksheets/" in name)
 
 
 def _check_size(archive: zipfile.ZipFile, file: str) -> None:
@@ -103,8 +150,7 @@ def _check_size(archive: zipfile.ZipFile, file: str) -> None:
     for name in (name for name in archive.namelist() if "worksheets/" in name):
         rows = columns = 0
         for found in re.finditer(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>/]*>', archive.read(name)):
-            column = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(found[1])))
-            rows, columns = max(rows, int(found[2])), max(columns, column)
+            rows, columns = max(rows, int(found[2])), max(columns, column_number(found[1]))
         cells += rows * columns
     if cells > CELLS:
         raise InputError.at(file, f"its sheets span over {CELLS:,} cells, which is the limit; {TOO_LARGE}")

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 
 from fractalsc.errors import InputError, Problem, Where, suggest
 from fractalsc.tables import dates, numbers
 from fractalsc.tables.decoding import Guess, fold
-from fractalsc.tables.grids import Cell, Row, text_of
+from fractalsc.tables.formulas import UNCOMPUTED
+from fractalsc.tables.grids import Cell, Row, Sheet, text_of
 from fractalsc.tables.words import bare, is_total, unit_named
 
 
@@ -24,30 +25,34 @@ def names_of(header: str) -> tuple[str, str]:
 
 
 class Table:
-    def __init__(self, file: str, rows: list[Row], separator: str | None, guess: Guess | None) -> None:
-        """`rows` start with the header. A workbook has no `separator`."""
+    def __init__(
+        self, file: str, rows: list[Row], separator: str | None, guess: Guess | None, sheet: Sheet | None = None
+    ) -> None:
+        """`rows` start with the header. A workbook has a `sheet`, and no `separator`."""
         self.file, self.separator, self.guess = file, separator, guess
+        self.sheet = sheet or Sheet(file, "", False, [], {})
         self.header = [text_of(cell) for cell in rows[0].cells]
         self.at = Where(file, rows[0].line)
-        self.warnings: list[Problem] = []
+        self.left_out: list[Problem] = []
         self.rows = [row for row in rows[1:] if row.cells and row.cells != rows[0].cells]
         self.gaps = [row for row in rows[1:] if not row.cells]
         """The blank rows, which matter only where rows count the periods."""
-        self._chosen = False
+        self._turned: dict[int, int] = {}
+        """The column that each row was, by its `id`, if the times ran across the top."""
         self._groups: dict[tuple[int, ...], dict[tuple[str, ...], list[Row]]] = {}
         self._drop_footer()
 
     def _drop_footer(self) -> None:
-        self.rows = self._leave_out(self.rows, lambda row: is_total(_first(row)), self.warnings.append)
+        self.rows = self._leave_out(self.rows, lambda row: is_total(_first(row)), self.left_out.append)
         while self.rows:
             (line, cells), first = self.rows[-1], _first(self.rows[-1])
             apart = len(self.rows) > 1 and any(gap.line > self._last_full_line for gap in self.gaps if gap.line < line)
             lone = len(cells) == 1 < len(self.header) and not dates.readings(first) and not numbers.readings(first)
-            if not (lone and (apart or " " in text_of(first)) and self._last_full_line):
+            if not (lone and (apart or " " in text_of(first)) and self._last_full_line) or line in self.sheet.flaws:
                 return
             self.rows.pop()
             text = f"the row '{text_of(first):.40}' was left out as a note; if it is data, fill its other cells"
-            self.warnings.append(Problem(Where(self.file, line), text))
+            self.left_out.append(Problem(Where(self.file, line), text))
 
     def without_totals(self, rows: list[Row], warn: Callable[[Problem], None]) -> list[Row]:
         """A row of totals may also say so after its date. A column that says so throughout only names the figures."""
@@ -113,14 +118,16 @@ class Table:
         if not rows:
             return None
         self.check_widths()
+        self._check_header(times[0])
         chosen = {row.line for row in self.select(wanted, asked_at)}
         if len(rows := [row for row in rows if row.line in chosen]) != 1:
             raise InputError.at(asked_at, f"{len(rows)} rows of {self.file} are '{name}'; choose one with `where`")
-        pairs = (Row(rows[0].line, [self.header[place], cell(rows[0], place)]) for place in times)
+        pairs = [Row(rows[0].line, [self.header[place], cell(rows[0], place)]) for place in times]
         unit = unit_named(bare(re.split(r"[/\\]", self.header[labels[-1]])[-1])) or "period"
-        table = Table(self.file, [Row(self.at.line, [unit, name]), *pairs], self.separator, self.guess)
+        table = Table(self.file, [Row(self.at.line, [unit, name]), *pairs], self.separator, self.guess, self.sheet)
+        table._turned = dict(zip(map(id, pairs), times, strict=True))
         after = (f"the column '{self.header[place]}' is no time, and was left out" for place in others[len(labels) :])
-        table._chosen, table.warnings = True, [*self.warnings, *(Problem(self.at, text) for text in after)]
+        table.left_out = [*self.left_out, *(Problem(self.at, text) for text in after)]
         return table
 
     @cached_property
@@ -140,19 +147,21 @@ class Table:
 
     def column(self, name: str, asked_at: Where) -> int:
         if (place := self.find(name)) is None:
+            self._check_header(0)
             remedy = suggest(name, filter(None, self.header), "give it a header row")
             raise InputError.at(asked_at, f"{self.at} has no column '{name}'; {remedy}")
         return place
 
     def select(self, wanted: Mapping[str, str], asked_at: Where) -> list[Row]:
         """The rows with these values in these columns."""
-        if not wanted or self._chosen:
+        if not wanted or self._turned:
             return self.rows
         columns = tuple(self.column(name, asked_at) for name in wanted)
         if columns not in self._groups:
             groups = defaultdict(list)
             for row in self.rows:
                 for column in (column for column in columns if cell(row, column) == ""):
+                    self.sheet.check(row.line, column)
                     text = f"'{self.header[column]}' is blank, so it is not known whose row this is; fill it in"
                     raise InputError.at(Where(self.file, row.line), text)
                 groups[tuple(_label(text_of(cell(row, column))) for column in columns)].append(row)
@@ -203,11 +212,39 @@ class Table:
     def _all_signs(self) -> set[str]:
         return _signs(each for row in self.rows for each in row.cells)
 
+    @property
+    def warnings(self) -> list[Problem]:
+        """For a reader that uses the whole table."""
+        return [*self.left_out, *self.sheet.unseen(), *self.doubts([*self.rows, *self.gaps], range(len(self.header)))]
+
+    def doubts(self, rows: Iterable[Row], columns: Collection[int]) -> list[Problem]:
+        return self.sheet.doubts(self._place(row, column) for row in rows for column in columns)
+
+    def check_computed(self, columns: Collection[int]) -> None:
+        """A row of nothing but formulas looks blank, and would be lost."""
+        first = next((place for place, name in enumerate(self.header) if name), 0)
+        for gap in self.gaps:
+            for column in columns if self.sheet.flaws.get(gap.line, {}).get(first) is UNCOMPUTED else ():
+                self.sheet.check(gap.line, column)
+
+    def _check_header(self, first: int) -> None:
+        for column in (column for column in self.sheet.flaws.get(self.at.line, ()) if column >= first):
+            self.sheet.check(self.at.line, column)
+
+    def _place(self, row: Row, column: int) -> tuple[int, int]:
+        """The line and the column of a cell in the file."""
+        if place := self._turned.get(id(row)):
+            return row.line if column else self.at.line, place
+        return row.line, column
+
     def fault(self, row: Row, column: int, text: str) -> InputError:
+        """Raises at once if a formula is the cause."""
+        self.sheet.check(*self._place(row, column))
         value = text_of(cell(row, column))
         subject = f"'{value:.60}' in" if value else "the cell in"
         name = f"'{self.header[column]}'" if self.header[column] else column + 1
-        return InputError.at(Where(self.file, row.line), f"{subject} column {name} {text}")
+        sheet = f" of the sheet '{self.sheet.name}'" if self.sheet.name else ""
+        return InputError.at(Where(self.file, row.line), f"{subject} column {name}{sheet} {text}")
 
 
 def cell(row: Row, column: int) -> Cell:
