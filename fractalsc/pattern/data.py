@@ -44,6 +44,7 @@ class Data:
     def rows(self, table: Table, form: TableFile, columns: list[str]) -> list[Row]:
         """Those that the form chooses, with a warning of what is doubtful in these columns."""
         rows = table.without_totals(table.select(form.only, form.where("where")), self.warn)
+        self.warnings.take(InputError(*table.near_misses(form.only, form.where("where"))))
         self.warnings.take(InputError(*table.doubts([*rows, *table.gaps], _places(table, columns))))
         return rows
 

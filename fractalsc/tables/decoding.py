@@ -52,8 +52,8 @@ def tidy(text: str) -> str:
 
 @lru_cache(maxsize=100_000)
 def fold(name: str) -> str:
-    """Equal for names that differ only in letter case, spaces, hyphens and underscores."""
-    return re.sub(r"[\s_-]+", "", name.casefold())
+    """Equal for names that differ only in letter case, width, spaces, hyphens and underscores."""
+    return re.sub(r"[\s_-]+", "", unicodedata.normalize("NFKC", name).casefold())
 
 
 def unicode_encoding(data: bytes) -> str | None:

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
-from fractalsc.errors import InputError, Problem, Where, suggest
+from fractalsc.errors import InputError, Problem, Where, counted, suggest
 from fractalsc.tables import dates, numbers
 from fractalsc.tables.decoding import Guess, fold
 from fractalsc.tables.formulas import UNCOMPUTED
 from fractalsc.tables.grids import Cell, Row, Sheet, text_of
+from fractalsc.tables.labels import Groups, label
 from fractalsc.tables.words import bare, is_total, unit_named
 
 
@@ -39,7 +40,7 @@ class Table:
         """The blank rows, which matter only where rows count the periods."""
         self._turned: dict[int, int] = {}
         """The column that each row was, by its `id`, if the times ran across the top."""
-        self._groups: dict[tuple[int, ...], dict[tuple[str, ...], list[Row]]] = {}
+        self._groups: dict[tuple[int, ...], Groups] = {}
         self._drop_footer()
 
     def _drop_footer(self) -> None:
@@ -114,7 +115,7 @@ class Table:
         if len(times) < 2 or self.dated or any(times[0] < place < times[-1] for place in others):
             return None
         labels = [place for place in others if place < times[0]]
-        rows = [row for row in self.rows if any(_label(text_of(cell(row, place))) == _label(name) for place in labels)]
+        rows = [row for row in self.rows if any(label(text_of(cell(row, place))) == label(name) for place in labels)]
         if not rows:
             return None
         self.check_widths()
@@ -164,15 +165,27 @@ class Table:
                     self.sheet.check(row.line, column)
                     text = f"'{self.header[column]}' is blank, so it is not known whose row this is; fill it in"
                     raise InputError.at(Where(self.file, row.line), text)
-                groups[tuple(_label(text_of(cell(row, column))) for column in columns)].append(row)
-            self._groups[columns] = dict(groups)
-        if rows := self._groups[columns].get(tuple(map(_label, wanted.values()))):
+                groups[tuple(label(text_of(cell(row, column))) for column in columns)].append(row)
+            self._groups[columns] = Groups(groups)
+        if rows := self._groups[columns].get(tuple(map(label, wanted.values()))):
             return rows
         for column, (name, value) in zip(columns, wanted.items(), strict=True):
             known = dict.fromkeys(text_of(cell(row, column)) for row in self.rows)
-            if _label(value) not in map(_label, known):
+            if label(value) not in map(label, known):
                 raise InputError.at(asked_at, f"no row of {self.file} has {name} '{value}'; {suggest(value, known)}")
         raise InputError.at(asked_at, f"no row of {self.file} has all these values together; check them")
+
+    def near_misses(self, wanted: Mapping[str, str], asked_at: Where) -> Iterator[Problem]:
+        """Of rows that `select` has left out."""
+        if not wanted or self._turned:
+            return
+        columns, chosen = tuple(self.column(name, asked_at) for name in wanted), tuple(map(label, wanted.values()))
+        time = next(place for place in (*self.dated, *range(len(columns) + 1)) if place not in columns)
+        for rows in self._groups[columns].near(chosen, time):
+            spelled = ", ".join(text_of(cell(rows[0], column)) for column in columns)
+            text = f"`where` left out {counted(len(rows), 'row')} of '{spelled}'"
+            remedy = f"if that is '{', '.join(wanted.values())}', spell it so"
+            yield Problem(Where(self.file, rows[0].line), f"{text}; {remedy}")
 
     def numbers(self, rows: Sequence[Row], column: int, decimal: str | None, remedy: str = "") -> list[float | None]:
         """None for a blank cell. Without a `remedy` for a blank or a text, those are also None."""
@@ -253,11 +266,6 @@ def cell(row: Row, column: int) -> Cell:
 
 def _first(row: Row) -> Cell:
     return next(cell for cell in row.cells if cell != "")
-
-
-def _label(text: str) -> str:
-    """Codes such as A-1 and A1 may be two products, so only letter case and spacing count for nothing."""
-    return " ".join(text.casefold().split())
 
 
 def _signs(cells: Iterable[Cell]) -> set[str]:

@@ -1,0 +1,56 @@
+"""Choosing a table's rows and columns by name, and what is told of it."""
+
+import pytest
+
+import fractalsc
+
+from support import load
+
+
+@pytest.fixture
+def read(tmp_path, monkeypatch):
+    """The demand in all, and the warnings."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(text, entries=1, horizon=None, **table):
+        (tmp_path / "t.csv").write_text(text, "utf-8")
+        customers = [{"item": "x", "table": {"file": "t.csv", "column": "tea", **table}} for _ in range(entries)]
+        chain = {"storage": {"s": {"stock": {"x": "unlimited"}}}, "demand": {"customers": customers}}
+        results = load({"horizon": horizon, "chain": chain}).run()
+        return results.kpi("demanded"), list(results.run.warnings)
+
+    return run
+
+
+def wide(text):
+    return "".join(chr(ord(sign) + 0xFEE0) for sign in text)
+
+
+def test_full_width_letters_are_the_same_letters(read):
+    text = f"day,{wide('shop')},tea\n1,Paris,4\n2,{wide('Paris')},5\n3,PARIS,6\n3,Lyon,9\n"
+    assert read(text, where={"shop": "Paris"}) == (4 + 5 + 6, [])
+
+
+@pytest.mark.parametrize(
+    ("chosen", "other"),
+    [
+        *(("Paris", other) for other in ("Paris.", "Pariss", "Prais", "Pari", "Pa ris", "París", "Paris*")),
+        *(("St Gallen", "St. Gallen"), ("Shop 11", "Shop11"), ("007", "7"), ("7", "7.0"), ("Köln", "Koln")),
+    ],
+)
+def test_a_near_miss_is_left_out_and_told(read, chosen, other):
+    total, (warning,) = read(f"day,shop,tea\n1,{chosen},4\n2,{other},5\n3,{chosen},6\n", where={"shop": chosen})
+    assert total == 4 + 6
+    assert f"t.csv:3: `where` left out 1 row of '{other}'; if that is '{chosen}'" in warning
+
+
+@pytest.mark.parametrize(
+    ("chosen", "other", "day"),
+    [
+        *(("P1", "P2", 2), ("Shop 11", "Shop 12", 2), ("Shop 1", "Shop 11", 2), ("Shop A", "Shop B", 2)),
+        *(("1-11", "11-1", 2), ("1.5", "15", 2), ("C", "C++", 2), ("East", "West", 2), ("Paris", "Paris Nord", 2)),
+        *(("Hamburg", "Homburg", 1), ("A-1", "A1", 1)),
+    ],
+)
+def test_other_names_and_codes_are_not_told(read, chosen, other, day):
+    assert read(f"day,shop,tea\n1,{chosen},4\n{day},{other},5\n", where={"shop": chosen}) == (4, [])
