@@ -11,6 +11,7 @@ from fractalsc.errors import InputError, listed, suggest
 from fractalsc.files import read_bytes
 from fractalsc.tables import dates, grids, numbers
 from fractalsc.tables.decoding import Guess, code_page_with, decode, fold, unicode_encoding
+from fractalsc.tables.extras import is_figure
 from fractalsc.tables.grids import NO_SEPARATOR, SEPARATORS, Cell, Row, text_of, text_rows
 from fractalsc.tables.table import Table, is_period, names_of
 
@@ -143,4 +144,4 @@ def _first_data(head: list[Row]) -> int:
 
 
 def _figures(cells: list[Cell]) -> int:
-    return sum(bool(dates.readings(cell) or numbers.readings(cell)) for cell in cells)
+    return sum(map(is_figure, cells))

@@ -73,6 +73,10 @@ def text_of(cell: Cell) -> str:
     )
 
 
+def cell(row: Row, column: int) -> Cell:
+    return row.cells[column] if column < len(row.cells) else ""
+
+
 def _row(line: int, cells: list[Cell]) -> Row:
     while cells and cells[-1] == "":
         cells.pop()

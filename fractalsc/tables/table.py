@@ -8,10 +8,11 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from functools import cached_property
 
 from fractalsc.errors import InputError, Problem, Where, counted, suggest
-from fractalsc.tables import dates, numbers
+from fractalsc.tables import dates, extras, numbers
 from fractalsc.tables.decoding import Guess, fold
 from fractalsc.tables.formulas import UNCOMPUTED
 from fractalsc.tables.grids import Cell, Row, Sheet, text_of
+from fractalsc.tables.grids import cell as cell
 from fractalsc.tables.labels import Groups, label
 from fractalsc.tables.words import bare, is_total, unit_named
 
@@ -41,18 +42,19 @@ class Table:
         self._turned: dict[int, int] = {}
         """The column that each row was, by its `id`, if the times ran across the top."""
         self._groups: dict[tuple[int, ...], Groups] = {}
-        self._drop_footer()
+        self._drop_extras()
 
-    def _drop_footer(self) -> None:
+    def _drop_extras(self) -> None:
         self.rows = self._leave_out(self.rows, lambda row: is_total(_first(row)), self.left_out.append)
-        while self.rows:
-            (line, cells), first = self.rows[-1], _first(self.rows[-1])
-            apart = len(self.rows) > 1 and any(gap.line > self._last_full_line for gap in self.gaps if gap.line < line)
-            lone = len(cells) == 1 < len(self.header) and not dates.readings(first) and not numbers.readings(first)
-            if not (lone and (apart or " " in text_of(first)) and self._last_full_line) or line in self.sheet.flaws:
+        if self.rows and extras.holds_units(self.rows[0], self.header, self.rows[1:21]):
+            line, cells = self.rows.pop(0)
+            text = f"the row '{', '.join(filter(None, map(text_of, cells))):.40}' was left out as a row of units"
+            self.left_out.append(Problem(Where(self.file, line), f"{text}; if it is data, give it figures"))
+        for line, cells in extras.notes(self.rows, self.gaps) if len(self.header) > 1 else ():
+            if line in self.sheet.flaws:
                 return
             self.rows.pop()
-            text = f"the row '{text_of(first):.40}' was left out as a note; if it is data, fill its other cells"
+            text = f"the row '{text_of(cells[0]):.40}' was left out as a note; if it is data, fill its other cells"
             self.left_out.append(Problem(Where(self.file, line), text))
 
     def without_totals(self, rows: list[Row], warn: Callable[[Problem], None]) -> list[Row]:
@@ -74,10 +76,6 @@ class Table:
         text = f"the row '{next(filter(is_total, cells)):.40}' was left out as a total{more}; if it is data, rename it"
         warn(Problem(Where(self.file, line), text))
         return [row for row in rows if row.line not in lines]
-
-    @cached_property
-    def _last_full_line(self) -> int:
-        return next((row.line for row in reversed(self.rows) if len(row.cells) > 1), 0)
 
     @cached_property
     def _too_wide(self) -> Row | None:
@@ -258,10 +256,6 @@ class Table:
         name = f"'{self.header[column]}'" if self.header[column] else column + 1
         sheet = f" of the sheet '{self.sheet.name}'" if self.sheet.name else ""
         return InputError.at(Where(self.file, row.line), f"{subject} column {name}{sheet} {text}")
-
-
-def cell(row: Row, column: int) -> Cell:
-    return row.cells[column] if column < len(row.cells) else ""
 
 
 def _first(row: Row) -> Cell:

@@ -1,4 +1,4 @@
-"""The words by which headers and cells name a unit of time, or a total."""
+"""The words by which headers and cells name a unit, or a total."""
 
 import re
 
@@ -29,6 +29,11 @@ _ANY_TOTAL = re.compile(
     rf"({_TOTAL}|sum|average|mean|ergebnis):?|(grand ?|sub-?)?totals?[ :(].*|.* (total|ergebnis)", re.IGNORECASE
 )
 _PLAIN_TOTAL = re.compile(f"({_TOTAL}):?", re.IGNORECASE)
+_DESCRIPTION = r"[(\[].*[)\]]|in .+|[dmyjt]{1,4}([./-][dmyjt]{1,4}){1,2}( h.*)?|text|string|name|id|code|date|units?:?"
+_MEASURE = (
+    r"[mk]?[glm]|cm|t|to?ns?|tonnes?|lbs?|oz|m[23²³]|pcs?|pieces?|ea|each|stk|stück|qty|no|count|number|units?|items?"
+    r"|box(es)?|cases?|packs?|pallets?|cartons?|bottles?|lit(re|er)s?|k?eur|euros?|usd|gbp|chf|jpy|cny|per|[$€£¥₹%#]"
+)
 
 
 def unit_named(word: str) -> str | None:
@@ -50,6 +55,17 @@ def unit_of(header: str) -> str | None:
 def unit_before(label: str) -> str | None:
     """That of a numbered period, as in W1 or Week 1."""
     return _LETTERS.get(fold(label).rstrip("0123456789.")) or unit_of(label)
+
+
+def is_measure(text: str) -> bool:
+    """As in kg, EUR/pc or 1000 t."""
+    parts = re.findall(r"[^\s/.,\d][^\s/.]*", text.lower())
+    return bool(parts) and all(re.fullmatch(_MEASURE, part) or unit_named(part) for part in parts)
+
+
+def describes(text: str) -> bool:
+    """Whether it tells what a column holds, as [kg], dd.mm.yyyy and text do."""
+    return bool(re.fullmatch(_DESCRIPTION, text, re.IGNORECASE))
 
 
 def is_total(cell: Cell, plainly: bool = False) -> bool:

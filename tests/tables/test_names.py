@@ -54,3 +54,18 @@ def test_a_near_miss_is_left_out_and_told(read, chosen, other):
 )
 def test_other_names_and_codes_are_not_told(read, chosen, other, day):
     assert read(f"day,shop,tea\n1,{chosen},4\n{day},{other},5\n", where={"shop": chosen}) == (4, [])
+
+
+@pytest.mark.parametrize("units", [",,kg", "-,-,Kisten", "dd.mm.yyyy,text,[t]", "date,,1000 pcs", "Unit,,EUR/kg"])
+def test_a_row_of_units_is_left_out(read, units):
+    text = f"date,shop,tea\n{units}\n2026-03-30,A,4\n2026-03-30,B,5\n2026-03-31,A,6\n"
+    total, (warning,) = read(text, where={"shop": "A"})
+    assert total == 4 + 6
+    assert "t.csv:2" in warning
+    assert "was left out as a row of units" in warning
+
+
+@pytest.mark.parametrize("text", ["tea\nmany\n4\n", "day,tea\n1,kg\n2,4\n", "shop,tea\nA,kg\nB,4\n"])
+def test_a_first_row_of_faulty_data_is_no_row_of_units(read, text):
+    with pytest.raises(fractalsc.InputError, match=r"t\.csv:2: .* is not a number"):
+        read(text, time="row")
