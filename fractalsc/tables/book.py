@@ -13,7 +13,8 @@ from fractalsc.tables import dates, grids, numbers
 from fractalsc.tables.decoding import Guess, code_page_with, decode, fold, unicode_encoding
 from fractalsc.tables.extras import is_figure
 from fractalsc.tables.grids import NO_SEPARATOR, SEPARATORS, Cell, Row, text_of, text_rows
-from fractalsc.tables.table import Table, is_period, names_of
+from fractalsc.tables.labels import names_of
+from fractalsc.tables.table import Table, is_period
 
 HEAD = 50
 """The header is among this many first rows that are not blank."""

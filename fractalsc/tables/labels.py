@@ -1,4 +1,4 @@
-"""The values by which `where` chooses rows: which are the same, and which may be a slip of the hand."""
+"""The names by which columns and rows are chosen: which are the same, and which may be a slip of the hand."""
 
 import re
 import unicodedata
@@ -11,6 +11,16 @@ Labels = tuple[str, ...]
 
 _WORD = re.compile(r"(\d+)(?:[.,]0\b)?|[^\W\d_]+|[^\w\s.,;:!?*'\"`‘’“”„()/。、\u2010-\u2015-]")
 """A number, letters, or a sign that is no mere punctuation, as in C++."""
+
+
+def names_of(header: str) -> tuple[str, ...]:
+    """A column also answers to its header without the unit, as in Sales (kg), and then to what a param can be called.
+
+    For Cost/unit, that is cost_unit or cost_per_unit.
+    """
+    written = header, re.sub(r"[(\[][^()\[\]]*[)\]]$", "", header)
+    plain = (name.replace("/", slash) for name in written for slash in ("/", "/per/"))
+    return *written, *(re.sub(r"(?<!\d)[/\\.,:&'’?()\[\]]|[/\\.,:&'’?()\[\]](?!\d)", "", name) for name in plain)
 
 
 @lru_cache(maxsize=100_000)

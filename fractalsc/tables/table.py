@@ -13,17 +13,12 @@ from fractalsc.tables.decoding import Guess, fold
 from fractalsc.tables.formulas import UNCOMPUTED
 from fractalsc.tables.grids import Cell, Row, Sheet, text_of
 from fractalsc.tables.grids import cell as cell
-from fractalsc.tables.labels import Groups, label
+from fractalsc.tables.labels import Groups, label, names_of
 from fractalsc.tables.words import bare, is_total, unit_named
 
 
 def is_period(cell: Cell) -> bool:
     return bool(dates.readings(cell) or re.fullmatch(r"[^\W\d]*[ .-]*\d+", text_of(cell)))
-
-
-def names_of(header: str) -> tuple[str, str]:
-    """A column also answers to its header without the unit, as in Sales (kg)."""
-    return header, re.sub(r"[(\[][^()\[\]]*[)\]]$", "", header)
 
 
 class Table:
@@ -131,11 +126,12 @@ class Table:
 
     @cached_property
     def _by_name(self) -> dict[str, list[int]]:
-        places = defaultdict(list)
-        for place, name in enumerate(self.header):
-            for spelling in set(map(fold, names_of(name))):
-                places[spelling].append(place)
-        return dict(places)
+        """A name without signs comes second to one that is written so."""
+        places: tuple[dict[str, list[int]], ...] = {}, {}
+        for place, header in enumerate(self.header):
+            for spelling in set(map(fold, names := names_of(header))):
+                places[spelling in map(fold, names[:2])].setdefault(spelling, []).append(place)
+        return places[0] | places[1]
 
     def find(self, name: str) -> int | None:
         places = self._by_name.get(fold(name), [])

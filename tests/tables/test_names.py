@@ -69,3 +69,23 @@ def test_a_row_of_units_is_left_out(read, units):
 def test_a_first_row_of_faulty_data_is_no_row_of_units(read, text):
     with pytest.raises(fractalsc.InputError, match=r"t\.csv:2: .* is not a number"):
         read(text, time="row")
+
+
+@pytest.mark.parametrize(
+    ("header", "name"),
+    [
+        *(("Cost/unit", "cost_unit"), ("Cost / unit (EUR)", "cost_per_unit"), ("Cost (EUR/kg)", "cost_eur_per_kg")),
+        *(("No. of units", "no_of_units"), ("R&D", "r_d")),
+    ],
+)
+def test_a_header_with_signs_can_be_named(read, header, name):
+    text = f"day,{header},tea\n1,2,4\n2,3,6\n"
+    for spelling in (header, name):
+        assert read(text, column=spelling) == (2 + 3, [])
+        assert read(text, where={spelling: 3}) == (6, [])
+    part = {"rows": {"file": "t.csv"}, "params": {name: 0}, "storage": {"s": {"stock": {"x": f"={name}"}}}}
+    assert load({"chain": {"parts": {"a": part}}}).run().kpi("end_stock") == 2 + 3
+
+
+def test_a_header_without_signs_comes_first(read):
+    assert read("day,Cost/unit,Cost unit\n1,2,4\n", column="cost_unit") == (4, [])
