@@ -1,6 +1,7 @@
 """What can go wrong, said so that the user can mend it."""
 
 import difflib
+import re
 from collections.abc import Iterable
 from typing import NamedTuple, Self
 
@@ -87,6 +88,27 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
     folded = {option.casefold(): option for option in known}
     matches = difflib.get_close_matches(name.casefold()[:100], folded, n=1)
     return folded[matches[0]] if matches else None
+
+
+def _likeness(name: str, option: str) -> float:
+    """From 0 to 1. A name may also be like the start of a longer one, or like one of its words."""
+    name, option = name.casefold()[:100], option.casefold()[:100]
+    parts = {option[: len(name)], *re.findall(r"[^\W_]+", option)} if len(name) > 2 else ()
+    ratios = (0.9 * difflib.SequenceMatcher(None, part, name).ratio() for part in parts)
+    return max([difflib.SequenceMatcher(None, option, name).ratio(), *ratios])
+
+
+def suggest_among(name: str, known: Iterable[str], farther: Iterable[str], otherwise: str) -> str:
+    """For names that users made up, several of which may be alike. The `farther` ones are told only if near."""
+    options = dict.fromkeys(filter(None, known))
+    likeness = {option: _likeness(name, option) for option in dict.fromkeys(filter(None, (*options, *farther)))}
+    ranked = sorted(likeness, key=lambda option: -likeness[option])
+    near = [option for option in ranked[:8] if likeness[option] >= max(0.6, likeness[ranked[0]] - 0.2)]
+    others = listed((option for option in ranked if option in options and option not in near), 14)
+    if not near:
+        return f"choose from {others}" if others else otherwise
+    question = "did you mean '" + "' or '".join(near) + "'?"
+    return f"{question} The others are {others}" if others else question
 
 
 def suggest(name: str, known: Iterable[str], otherwise: str = "there are none") -> str:

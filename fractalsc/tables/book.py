@@ -24,7 +24,7 @@ class _Candidate(NamedTuple):
     """A row that could be the header, in a sheet or under a separator."""
 
     part: str
-    line: int
+    row: Row
     names: frozenset[str]
     fit: tuple[int, int]
     """The rows below that fit into its width and fill half of it, and that width."""
@@ -79,8 +79,11 @@ class Book:
             rivals = dict.fromkeys(each.part for each in peers if found <= each.names)
             if len(rivals) > 1:
                 raise InputError.at(self.file, f"the sheets {listed(rivals)} all fit; choose one with `sheet`")
-        if (key := (encoding, best.part, best.line)) not in self._tables:
+        if (key := (encoding, best.part, best.row.line)) not in self._tables:
             self._tables[key] = self._read(*key)
+            # A mistyped name does not help to find its header.
+            rows = (each.row for each in candidates if self._sheets is not None or each.part == best.part)
+            self._tables[key].elsewhere = [cell for row in rows for cell in row.cells[:200]]
         return self._tables[key]
 
     def _read(self, encoding: str | None, part: str, line: int) -> Table:
@@ -125,7 +128,7 @@ def _candidate(part: str, row: Row, below: list[Row]) -> _Candidate:
     timed = sum(map(is_period, row.cells)) > 1
     return _Candidate(
         part,
-        row.line,
+        row,
         frozenset(fold(name) for cell in row.cells for name in names_of(text_of(cell))),
         (fitting, width),
         timed,

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
-from fractalsc.errors import InputError, Problem, Where, counted, suggest
+from fractalsc.errors import InputError, Problem, Where, counted, suggest, suggest_among
 from fractalsc.tables import dates, extras, numbers
 from fractalsc.tables.decoding import Guess, fold
 from fractalsc.tables.formulas import UNCOMPUTED
@@ -34,6 +34,8 @@ class Table:
         self.rows = [row for row in rows[1:] if row.cells and row.cells != rows[0].cells]
         self.gaps = [row for row in rows[1:] if not row.cells]
         """The blank rows, which matter only where rows count the periods."""
+        self.elsewhere: list[Cell] = []
+        """The cells of other rows that could be the header, in any sheet."""
         self._turned: dict[int, int] = {}
         """The column that each row was, by its `id`, if the times ran across the top."""
         self._groups: dict[tuple[int, ...], Groups] = {}
@@ -143,7 +145,11 @@ class Table:
     def column(self, name: str, asked_at: Where) -> int:
         if (place := self.find(name)) is None:
             self._check_header(0)
-            remedy = suggest(name, filter(None, self.header), "give it a header row")
+            times, others = self._across
+            labels = others if len(times) > 1 and not self.dated else ()
+            rows = (cell(row, place) for row in self.rows[:2000] for place in labels if place < times[0])
+            farther = (text_of(each) for each in (*rows, *self.elsewhere) if not extras.is_figure(each))
+            remedy = suggest_among(name, self.header, farther, "give it a header row")
             raise InputError.at(asked_at, f"{self.at} has no column '{name}'; {remedy}")
         return place
 

@@ -89,3 +89,21 @@ def test_a_header_with_signs_can_be_named(read, header, name):
 
 def test_a_header_without_signs_comes_first(read):
     assert read("day,Cost/unit,Cost unit\n1,2,4\n", column="cost_unit") == (4, [])
+
+
+@pytest.mark.parametrize(
+    ("text", "typed", "meant"),
+    [
+        ("day,scales,Sales of the day (kg)\n1,2,3\n", "sales", "Sales of the day (kg)"),
+        ("day,tea1,tea2,tea3\n1,2,3,4\n", "tea", "tea1"),
+        (f"day,{','.join(f'c{n}' for n in range(30))},Green tea (boxes)\n1{',1' * 31}\n", "tee", "Green tea (boxes)"),
+        (f"day,{','.join(f'c{n}' for n in range(30))},Green tea (boxes)\n1{',1' * 31}\n", "grean", "Green tea (boxes)"),
+        ("item,W1,W2\ntea,1,2\ncoffee,3,4\n", "cofee", "coffee"),
+        ("Report,March,draft\nday,tea,coffee\n1,2,3\n", "cofee", "coffee"),
+        ("day,quota,Quantity\n1,2,3\n", "qta", "Quantity"),
+    ],
+)
+def test_the_remedy_for_a_mistyped_column_holds_the_right_one(read, text, typed, meant):
+    with pytest.raises(fractalsc.InputError, match=f"no column '{typed}'") as caught:
+        read(text, column=typed)
+    assert meant in str(caught.value)
