@@ -84,6 +84,18 @@ class Problems:
             raise InputError(*self.all())
 
 
+def told_once(warnings: Iterable[Problem]) -> tuple[str, ...]:
+    """The same words about several lines of a file become one warning."""
+    alike: dict[tuple[str, str], list[Problem]] = {}
+    for warning in warnings:
+        alike.setdefault((warning.where.file, warning.text), []).append(warning)
+    return tuple(
+        f"{first} (also on line{'s' * (len(lines) > 1)} {listed(map(str, lines), 3)})" if lines else str(first)
+        for first, *others in alike.values()
+        for lines in [sorted({other.where.line for other in others} - {first.where.line})]
+    )
+
+
 def nearest(name: str, known: Iterable[str]) -> str | None:
     folded = {option.casefold(): option for option in known}
     matches = difflib.get_close_matches(name.casefold()[:100], folded, n=1)

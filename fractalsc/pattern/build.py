@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from fractalsc.blueprint.chain import Blueprint, Node, StorageSpec
-from fractalsc.errors import InputError, Problem, Problems
+from fractalsc.errors import InputError, Problem, Problems, told_once
 from fractalsc.pattern.consistency import check_options, give_sizes, warn_of_surprises
 from fractalsc.pattern.data import Data
 from fractalsc.pattern.disruptions import place_disruptions
@@ -103,7 +103,7 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
         plans=plans,
         keys=document.keys,
         stock_sd="stock_sd" in header.measure,
-        warnings=tuple(map(str, (*document.warnings, *parts.data.warnings.all(), *supply.warnings.all()))),
+        warnings=told_once((*document.warnings, *parts.data.warnings.all(), *supply.warnings.all())),
     )
     return Expansion(blueprint, header, layout, linker, parts.data, tuple(problems.all()))
 

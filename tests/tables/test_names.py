@@ -107,3 +107,11 @@ def test_the_remedy_for_a_mistyped_column_holds_the_right_one(read, text, typed,
     with pytest.raises(fractalsc.InputError, match=f"no column '{typed}'") as caught:
         read(text, column=typed)
     assert meant in str(caught.value)
+
+
+def test_40_entries_that_read_one_table_are_warned_once(read):
+    total, warnings = read("store,tea\n1,4\n2,6\n", entries=40, horizon=30)
+    assert total == 40 * (4 + 6)
+    assert ["taken as the time" in warning for warning in warnings] == [True, False]
+    assert "the table ends at time 2" in warnings[1]
+    assert all(warning.endswith(f"and {40 - 1 - 3} more)") for warning in warnings)
