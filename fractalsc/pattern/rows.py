@@ -54,7 +54,9 @@ def copies(data: Data, form: Rows, names: Collection[str]) -> list[Copy]:
 def _check_names(data: Data, table: Table, form: Rows, unmatched: set[str], used: set[int]) -> None:
     if not used and not form.label:
         text = f"no column of {table.at} is named like a param here ({listed(sorted(unmatched)) or 'there is none'})"
-        usable = ("_".join(re.findall(r"\w+", header.lower())) for header in table.header if header)
+        usable = (
+            "_".join(re.findall(r"\w+", header.lower().replace("%", " percent"))) for header in table.header if header
+        )
         raise InputError.at(form.where(), f"{text}; rename its columns, or use {listed(usable)}")
     if table.find("index") not in (None, table.find(form.label or "\0")):
         data.warn(Problem(table.at, "`index` counts the copies, so the column of that name is not read; rename it"))

@@ -3,7 +3,7 @@
 from fractalsc.tables import dates, numbers
 from fractalsc.tables.decoding import fold
 from fractalsc.tables.grids import Cell, Row, cell, text_of
-from fractalsc.tables.words import describes, is_measure
+from fractalsc.tables.words import describes, is_measure, unit_named
 
 
 def is_figure(value: Cell) -> bool:
@@ -21,7 +21,7 @@ def holds_units(row: Row, header: list[str], below: list[Row]) -> bool:
         empty = numbers.is_blank(text) or describes(text) or fold(text) == fold(name)
         if 2 * sum(map(is_figure, filled)) > len(filled):
             words += [] if numbers.is_blank(text) else [empty or is_measure(text)]
-        elif filled and not empty:
+        elif filled and not (empty or unit_named(text)):
             return False
         unnamed |= empty and len(filled) == len(others)
     return bool(words) and (unnamed or all(words))

@@ -11,6 +11,8 @@ Labels = tuple[str, ...]
 
 _WORD = re.compile(r"(\d+)(?:[.,]0\b)?|[^\W\d_]+|[^\w\s.,;:!?*'\"`‘’“”„()/。、\u2010-\u2015-]")
 """A number, letters, or a sign that is no mere punctuation, as in C++."""
+_SIGN = re.compile(r"(?<!\d)\W|\W(?!\d)")
+"""Any but one between digits, as 1/12 is not 11/2."""
 
 
 def names_of(header: str) -> tuple[str, ...]:
@@ -19,8 +21,8 @@ def names_of(header: str) -> tuple[str, ...]:
     For Cost/unit, that is cost_unit or cost_per_unit.
     """
     written = header, re.sub(r"[(\[][^()\[\]]*[)\]]$", "", header)
-    plain = (name.replace("/", slash) for name in written for slash in ("/", "/per/"))
-    return *written, *(re.sub(r"(?<!\d)[/\\.,:&'’?()\[\]]|[/\\.,:&'’?()\[\]](?!\d)", "", name) for name in plain)
+    plain = (name.replace("/", slash).replace("%", "percent") for name in written for slash in ("/", "/per/"))
+    return *written, *(_SIGN.sub("", name) for name in plain)
 
 
 @lru_cache(maxsize=100_000)

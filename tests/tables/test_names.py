@@ -75,7 +75,7 @@ def test_a_first_row_of_faulty_data_is_no_row_of_units(read, text):
     ("header", "name"),
     [
         *(("Cost/unit", "cost_unit"), ("Cost / unit (EUR)", "cost_per_unit"), ("Cost (EUR/kg)", "cost_eur_per_kg")),
-        *(("No. of units", "no_of_units"), ("R&D", "r_d")),
+        *(("No. of units", "no_of_units"), ("R&D", "r_d"), ("Cost $/kg", "cost_per_kg"), ("Loss %", "loss_percent")),
     ],
 )
 def test_a_header_with_signs_can_be_named(read, header, name):
