@@ -11,10 +11,10 @@ def is_figure(value: Cell) -> bool:
 
 
 def holds_units(row: Row, header: list[str], below: list[Row]) -> bool:
-    """Whether it has words above figures, and nothing that could name a shop or a product."""
+    """Whether it has words or dashes above figures, and nothing that could name a shop or a product."""
     if not below or any(map(is_figure, row.cells)) or "unlimited" in row.cells:
         return False
-    words, unnamed = [], False
+    words, unnamed, nameless = [], False, False
     for column, name in enumerate(header):
         text, others = text_of(cell(row, column)), [cell(other, column) for other in below]
         filled = [other for other in others if not numbers.is_blank(other)]
@@ -23,8 +23,9 @@ def holds_units(row: Row, header: list[str], below: list[Row]) -> bool:
             words += [] if numbers.is_blank(text) else [empty or is_measure(text)]
         elif filled and not (empty or unit_named(text)):
             return False
-        unnamed |= empty and len(filled) == len(others)
-    return bool(words) and (unnamed or all(words))
+        lacking = empty and len(filled) == len(others)
+        unnamed, nameless = unnamed or lacking, nameless or (lacking and not any(map(numbers.readings, filled)))
+    return (unnamed or all(words)) if words else nameless
 
 
 def notes(rows: list[Row], gaps: list[Row]) -> list[Row]:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
+from contextlib import suppress
 from functools import cached_property, lru_cache
 
 from fractalsc.tables.grids import Cell, Row
@@ -11,6 +12,7 @@ Labels = tuple[str, ...]
 
 _WORD = re.compile(r"(\d+)(?:[.,]0\b)?|[^\W\d_]+|[^\w\s.,;:!?*'\"`‘’“”„()/。、\u2010-\u2015-]")
 """A number, letters, or a sign that is no mere punctuation, as in C++."""
+_DRESSING = re.compile(r"[\u0300-\u036f]|</?[a-z]+ ?/?>|&nbsp;|\x1b\[[\d;]*m|[\0-\x08]")
 _SIGN = re.compile(r"(?<!\d)\W|\W(?!\d)")
 """Any but one between digits, as 1/12 is not 11/2."""
 
@@ -28,12 +30,14 @@ def names_of(header: str) -> tuple[str, ...]:
 @lru_cache(maxsize=100_000)
 def label(text: str) -> str:
     """Codes such as A-1 and A1 may be two products, so only letter case, width and spacing count for nothing."""
+    with suppress(UnicodeError):  # rows in UTF-8, pasted into a file in Windows-1252
+        text = text.encode("cp1252").decode()
     return " ".join(unicodedata.normalize("NFKC", text.replace("\xad", "")).casefold().split())
 
 
 def _words(text: str) -> list[str]:
-    """Without accents, punctuation and leading zeros. A number stays apart, as 1-11 is not 11-1."""
-    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
+    """Without accents, markup, punctuation and leading zeros. A number stays apart, as 1-11 is not 11-1."""
+    plain = _DRESSING.sub("", unicodedata.normalize("NFKD", text))
     return [f"<{found[1].lstrip('0')}>" if found[1] else found[0] for found in _WORD.finditer(plain)]
 
 

@@ -34,7 +34,10 @@ def test_full_width_letters_are_the_same_letters(read):
 @pytest.mark.parametrize(
     ("chosen", "other"),
     [
-        *(("Paris", other) for other in ("Paris.", "Pariss", "Prais", "Pari", "Pa ris", "París", "Paris*")),
+        *(
+            ("Paris", other)
+            for other in ("Paris.", "Pariss", "Prais", "Pari", "Pa ris", "París", "Paris*", "<b>Paris</b>")
+        ),
         *(("St Gallen", "St. Gallen"), ("Shop 11", "Shop11"), ("007", "7"), ("7", "7.0"), ("Köln", "Koln")),
     ],
 )
@@ -56,7 +59,9 @@ def test_other_names_and_codes_are_not_told(read, chosen, other, day):
     assert read(f"day,shop,tea\n1,{chosen},4\n{day},{other},5\n", where={"shop": chosen}) == (4, [])
 
 
-@pytest.mark.parametrize("units", [",,kg", "-,-,Kisten", "dd.mm.yyyy,text,[t]", "date,,1000 pcs", "Unit,,EUR/kg"])
+@pytest.mark.parametrize(
+    "units", [",,kg", ",,-", "-,-,Kisten", "dd.mm.yyyy,text,[t]", "date,,1000 pcs", "Unit,,EUR/kg"]
+)
 def test_a_row_of_units_is_left_out(read, units):
     text = f"date,shop,tea\n{units}\n2026-03-30,A,4\n2026-03-30,B,5\n2026-03-31,A,6\n"
     total, (warning,) = read(text, where={"shop": "A"})
@@ -115,3 +120,14 @@ def test_40_entries_that_read_one_table_are_warned_once(read):
     assert ["taken as the time" in warning for warning in warnings] == [True, False]
     assert "the table ends at time 2" in warnings[1]
     assert all(warning.endswith(f"and {40 - 1 - 3} more)") for warning in warnings)
+
+
+def test_a_first_period_without_figures_is_no_row_of_units(read):
+    total, (warning,) = read("coffee,tea\n-,-\n1,4\n", horizon=9, time="row", blank="zero")
+    assert total == 4
+    assert "the table ends at time 2" in warning
+
+
+def test_a_label_is_found_in_rows_of_two_encodings(read):
+    text = f"day,shop,tea\n1,Köln,4\n2,{'Köln'.encode().decode('cp1252')},6\n"
+    assert read(text, where={"shop": "Köln"}) == (4 + 6, [])
