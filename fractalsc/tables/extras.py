@@ -21,11 +21,11 @@ def holds_units(row: Row, header: list[str], below: list[Row]) -> bool:
         empty = numbers.is_blank(text) or describes(text) or fold(text) == fold(name)
         if 2 * sum(map(is_figure, filled)) > len(filled):
             words += [] if numbers.is_blank(text) else [empty or is_measure(text)]
-        elif filled and not (empty or unit_named(text)):
+        elif not (empty or unit_named(text) or (not filled and is_measure(text))):
             return False
         lacking = empty and len(filled) == len(others)
         unnamed, nameless = unnamed or lacking, nameless or (lacking and not any(map(numbers.readings, filled)))
-    return (unnamed or all(words)) if words else nameless
+    return (unnamed or all(words)) if words else nameless and all(map(numbers.is_blank, row.cells))
 
 
 def notes(rows: list[Row], gaps: list[Row]) -> list[Row]:
