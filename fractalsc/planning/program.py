@@ -7,10 +7,16 @@ Lead times are rounded up, so part of a release comes early and takes room. Wher
 those goods from the next period. That costs as much as owing them, so it relies on them for nothing else.
 """
 
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from functools import partial
+from random import Random
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, linprog, milp
 
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.blueprint.plans import PlanSpec
@@ -19,6 +25,10 @@ from fractalsc.planning.interface import Decision, Floats, Observation
 from fractalsc.planning.prices import prices
 from fractalsc.policies.planners import Lp
 from fractalsc.units import LARGEST, UNIT
+
+TIE = 1e-7
+"""Prices below this count as 0, as they do in the solver."""
+OUT_OF_TIME = 1
 
 
 class Program:
@@ -52,6 +62,10 @@ class Program:
         lags = np.array([plan.stocks[way.stock].lag for way in ways])
         self._in_time = np.where(np.arange(periods) + lags[:, None] < periods, np.inf, 0)
         self._costs = self._price(sizes, crowded)
+        self._first = slice(0, len(ways) * periods, periods)
+        # Weights of which no sum equals another, from a stream that never changes. Stocks listed first pay least.
+        self._preference, draw = np.zeros(len(self._costs)), Random(0).random
+        self._preference[self._first] = sorted(1 + draw() for _ in ways)
 
     def _flows(self) -> sparse.csr_array:
         plan, periods, entries = self._plan, self._plan.periods, []
@@ -91,7 +105,8 @@ class Program:
         releases = np.repeat([way.cost / price.scale for way in plan.ways], plan.periods)
         overflow = np.full(len(self._room) * plan.periods, 2 * price.lost.max() / sizes.data.min(initial=1))
         parts = releases, -price.unsafe, price.holding, price.owed, price.lost, overflow, 1.001 * price.owed[crowded]
-        return np.concatenate([part.ravel() for part in parts])
+        costs = np.concatenate([part.ravel() for part in parts])
+        return np.asarray(costs * max(1, 1e5 / costs.max()))  # which lifts the finest differences above a TIE
 
     def observe(self, observation: Observation) -> None:
         self._seen = observation
@@ -110,23 +125,36 @@ class Program:
         limits = np.concatenate(
             [self._machine_time().ravel(), np.repeat(self._room, plan.periods), np.zeros(self._loans)]
         )
-        low, high = (np.concatenate([balance.ravel(), side]) for side in (np.full(len(limits), -np.inf), limits))
-        solution = milp(
-            self._costs,
-            constraints=LinearConstraint(self._matrix, low, high),
-            bounds=Bounds(0, np.concatenate([part.ravel() for part in upper])),
-            # Presolving gains little here, and can take a bound that is just met for one that is missed.
-            options={"time_limit": self._settings.time_limit, "presolve": False},
-        )
-        if not solution.success:
-            remedy = (
-                "raise `time_limit`, or lower `periods`"
-                if solution.status == 1
-                else "check for extreme costs or quantities"
-            )
-            raise RunError(f"the solver failed: {solution.message}; {remedy}")
-        first = solution.x[: len(plan.ways) * plan.periods : plan.periods]
+        most = np.concatenate([part.ravel() for part in upper])
+        first = _interruptibly(partial(self._solve, balance.ravel(), limits, most))[self._first]
         return Decision(np.clip(self._release_of @ first, 0, LARGEST))
+
+    def _solve(self, balance: Floats, limits: Floats, most: Floats) -> Floats:
+        """Which of several cheapest plans a solver finds depends on its version, so a second program chooses.
+
+        The cheapest plans are those that leave each bound and limit met that has a shadow price in the first.
+        """
+        options = {"time_limit": self._settings.time_limit}
+        bounds, rows = np.column_stack([np.zeros(len(most)), most]), len(balance)
+        equations = self._matrix[rows:], limits, self._matrix[:rows], balance
+        # Presolving gains little here, and can take a bound that is just met for one that is missed.
+        cheapest = _solved(linprog(self._costs, *equations, bounds, options={**options, "presolve": False}))
+        free = np.abs(cheapest.lower.marginals + cheapest.upper.marginals) <= TIE
+        settled = self._matrix @ np.where(free, 0, cheapest.x)
+        low = np.concatenate([balance, np.where(cheapest.ineqlin.marginals < -TIE, limits, -np.inf)])
+        plan: Floats = cheapest.x
+        if free[self._first].any():
+            chosen = milp(
+                self._preference[free],
+                constraints=LinearConstraint(
+                    self._matrix[:, free], low - settled, np.append(balance, limits) - settled
+                ),
+                bounds=Bounds(0, most[free]),
+                options=options,
+            )
+            if chosen.status <= OUT_OF_TIME:  # or else rounding has left it no room, and the first plan stands
+                plan[free] = _solved(chosen).x
+        return plan
 
     def _machine_time(self) -> Floats:
         """What the orders that already wait leave of each period."""
@@ -135,6 +163,32 @@ class Program:
         waiting = np.maximum(0, waiting - list(self._plan.usual_queue.values()))
         total = np.outer(list(self._plan.machine_time.values()), np.arange(self._plan.periods + 1))
         return np.asarray(np.diff(np.maximum(0, total - waiting[:, None]), axis=1))
+
+
+def _interruptibly(solve: Callable[[], Floats]) -> Floats:
+    """The solver is deaf to Ctrl-C, so the main thread only waits for it. One that is left stops at its time limit."""
+    if threading.current_thread() is not threading.main_thread():
+        return solve()
+    outcome: Future[Floats] = Future()
+
+    def work() -> None:
+        try:
+            outcome.set_result(solve())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    while not wait([outcome], 0.2).done:  # the time-out lets Ctrl-C in on Windows
+        pass
+    return outcome.result()
+
+
+def _solved(solution: OptimizeResult) -> OptimizeResult:
+    if not solution.success:
+        late = solution.status == OUT_OF_TIME
+        remedy = "raise `time_limit`, or lower `periods`" if late else "check for extreme costs or quantities"
+        raise RunError(f"the solver failed: {solution.message}; {remedy}")
+    return solution
 
 
 def _matrix(entries: list[tuple[int, int, float]], height: int, width: int) -> sparse.csr_array:
