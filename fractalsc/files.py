@@ -1,11 +1,18 @@
-"""Reading users' files within limits, and writing files so that a failure loses nothing."""
+"""Reading users' files within limits, and writing so that a failure loses nothing."""
 
 import errno
-from collections.abc import Iterator
-from contextlib import contextmanager
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any, TextIO
 
 from fractalsc.errors import InputError, RunError, Where
+
+_DRAFT = ".fractalsc-saving-"
 
 
 def read_bytes(path: Path, most: int, if_larger: str) -> bytes:
@@ -31,10 +38,20 @@ def check_fence(path: Path, fence: Path | None, where: Where) -> None:
 
 
 @contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise RunError(f"{path} cannot be written ({error.strerror}); free space on its disk") from None
+        raise InputError.at(str(path), f"cannot be written ({error.strerror}); choose another place") from None
+
+
+@contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yields a path to write to, which takes the place of `path` only once it is whole."""
     draft = path.parent / f".{path.name}.part"
-    try:
+    with _writing(path.parent.parent / path.name if path.parent.name.startswith(_DRAFT) else path):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             draft.unlink(missing_ok=True)  # a leftover could be a link to another file
@@ -42,12 +59,107 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
-    except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            raise RunError(f"{path} cannot be written ({error.strerror}); free space on its disk") from None
-        raise InputError.at(str(path), f"cannot be written ({error.strerror}); choose another place") from None
 
 
 def write_bytes(path: Path, data: bytes) -> None:
     with replacing(path) as draft:
         draft.write_bytes(data)
+
+
+@contextmanager
+def replacing_together(folder: Path, marks: Sequence[str], outdated: Iterable[str]) -> Iterator[Path]:
+    """Yields a folder to write to, whose files take their places in `folder` all together, or not at all.
+
+    All old files leave before a new one comes, so not even a kill leaves a mixture. The `marks`, by which the set
+    is known, leave first and come last. If there was an earlier set, its `outdated` files leave with it.
+    """
+    with _writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        draft = Path(tempfile.mkdtemp(prefix=_DRAFT, dir=folder))
+    aside = draft / "earlier"
+    try:
+        with _writing(folder):
+            aside.mkdir()
+        yield draft
+        with _writing(folder):
+            names = [*marks, *sorted({path.name for path in draft.iterdir()} - {*marks, aside.name})]
+            aside.stat()  # it is gone if another save has ended meanwhile, and cleared this draft away
+            earlier = (folder / marks[0]).is_file() or any(folder.glob(f"{_DRAFT}*/{aside.name}/{marks[0]}"))
+        leaving = dict.fromkeys([*names, *(outdated if earlier else ())])
+        for name in names:
+            if os.path.isdir(folder / name) and not os.path.islink(folder / name):
+                raise InputError.at(str(folder / name), "cannot be written, as it is a folder; move it away")
+        moves = [(folder / name, aside / name) for name in leaving if _is_file_or_link(folder / name)]
+        _move_all(folder, moves + [(draft / name, folder / name) for name in reversed(names)])
+    except BaseException:
+        with suppress(OSError):
+            if aside.exists():
+                aside.rmdir()  # files that could not be put back stay here
+            shutil.rmtree(draft)
+        raise
+    for leftover in folder.glob(f"{_DRAFT}*"):
+        shutil.rmtree(leftover, ignore_errors=True)
+
+
+def _is_file_or_link(path: Path) -> bool:
+    return os.path.lexists(path) and (os.path.islink(path) or not os.path.isdir(path))
+
+
+def _move_all(folder: Path, moves: list[tuple[Path, Path]]) -> None:
+    begun = []
+    try:
+        for source, target in moves:
+            begun.append((source, target))
+            with _writing(folder / source.name):
+                source.replace(target)
+    except BaseException:
+        try:
+            for source, target in reversed(begun):
+                if os.path.lexists(target) and not os.path.lexists(source):
+                    target.replace(source)
+        except OSError as error:
+            fault = f"{folder} cannot be written ({error.strerror}), nor its earlier files be put back"
+            raise RunError(f"{fault}; those that it lacks are in its folder {_DRAFT}*/earlier") from None
+        raise
+
+
+class Outlet:
+    """A standard stream that drops what it cannot pass on, so that work goes on when its reader has left."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self.stream = stream
+        self.fault: OSError | None = None
+
+    def write(self, text: str) -> int:
+        with self._dropping():
+            self.stream.write(text)
+        return len(text)
+
+    def flush(self) -> None:
+        with self._dropping():
+            self.stream.flush()
+
+    @contextmanager
+    def _dropping(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self.fault = error
+            with open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), self.stream.fileno())
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.stream, name)
+
+
+def shield_streams() -> Outlet:
+    """Make outlets of standard output and error, and give the first. A closed one leads nowhere."""
+    while (nowhere := os.open(os.devnull, os.O_RDWR)) <= 2:  # or the next file that is opened would take its number
+        os.set_inheritable(nowhere, True)
+    outlets = []
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name) or os.fdopen(nowhere, "w", closefd=False)
+        stream.reconfigure(errors="backslashreplace")
+        outlets.append(Outlet(stream))
+        setattr(sys, name, outlets[-1])
+    return outlets[0]

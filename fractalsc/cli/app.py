@@ -26,17 +26,26 @@ from fractalsc.cli.common import (
     tell,
 )
 from fractalsc.errors import InputError
+from fractalsc.files import Outlet, shield_streams
 from fractalsc.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    output = shield_streams()
     warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
     logging.disable(logging.ERROR)  # Dask logs tracebacks for faults that end in a message of ours
-    app(prog_name="fractalsc")
+    try:
+        app(prog_name="fractalsc")
+    except SystemExit as end:
+        output.flush()
+        if end.code or not output.fault:
+            raise
+        if isinstance(output.fault, BrokenPipeError):  # whoever read it, such as `head`, has had enough
+            sys.exit(141)
+        tell(f"The output cannot be written ({output.fault.strerror}); send it elsewhere")
+        sys.exit(1)
 
 
 def _show_version(wanted: bool) -> None:
@@ -83,8 +92,9 @@ def run(
         check_folder(out, for_experiment=False)
     chain = load_chain(file, settings, plugins)
     with running.trace_file(trace, out) as traced, running.progress(chain._blueprint, bool(trace and not out)) as told:
+        sink = traced.stream if isinstance(traced, Outlet) else traced  # a trace that nobody reads ends the run
         results = chain.run(
-            seed, workers=workers, domains=domains, cluster=cluster, series=bool(out), trace=traced, progress=told
+            seed, workers=workers, domains=domains, cluster=cluster, series=bool(out), trace=sink, progress=told
         )
     running.tell_troubles(results, chain._blueprint, max(workers or 1, domains or 1))
     if as_json:

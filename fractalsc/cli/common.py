@@ -1,6 +1,5 @@
 """What the commands share: their options, loading a chain, and how a failure ends them."""
 
-import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -55,8 +54,7 @@ def failures_told(comfort: str = "") -> Iterator[None]:
     except KeyboardInterrupt:
         tell(f"Interrupted.{comfort}")
         raise typer.Exit(130) from None
-    except BrokenPipeError:  # whoever read the output, such as `head`, has had enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # whoever read the trace, such as `head`, has had enough
         raise typer.Exit(141) from None
 
 

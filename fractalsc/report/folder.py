@@ -11,7 +11,7 @@ from fractalsc.errors import InputError
 from fractalsc.experiment.records import FILE, open_records
 from fractalsc.experiment.results import ExperimentResults
 from fractalsc.experiment.tables import write_tables as write_experiment_tables
-from fractalsc.files import replacing, write_bytes
+from fractalsc.files import replacing, replacing_together, write_bytes
 from fractalsc.report.charts import charts_of, draw, every_chart
 from fractalsc.report.pages import Picture, experiment_report, pictures, run_report
 from fractalsc.report.study import Study
@@ -22,33 +22,35 @@ from fractalsc.results.store import write_tables
 
 
 def save_run(results: Results, folder: Path, svg: bool) -> Path:
-    earlier = (folder / "run.json").is_file()
-    write_tables(results, folder)
-    write_bytes(folder / "report.html", run_report(results, _all_charts(View(results), folder, svg, earlier)))
+    view = View(results)
+    with replacing_together(folder, ("run.json", "report.html"), _chart_files(view)) as draft:
+        write_tables(results, draft)
+        write_bytes(draft / "report.html", run_report(results, _all_charts(view, draft, svg)))
     return folder / "report.html"
 
 
 def save_experiment(results: ExperimentResults, folder: Path, svg: bool) -> Path:
-    earlier, records = (folder / "summary.csv").is_file(), folder / FILE
-    if not records.exists():
-        with replacing(records) as draft, open_records(results._path) as source:
-            source.copy(draft)
-    elif not records.samefile(results._path):
+    study, records = Study(results), folder / FILE
+    if records.exists() and not records.samefile(results._path):
         with open_records(records) as theirs, open_records(results._path) as ours:
             if theirs.digest() != ours.digest():
                 raise InputError.at(str(folder), "this folder holds other records, which would be lost; choose another")
-    write_experiment_tables(results, folder)
-    study = Study(results)
-    write_bytes(folder / "report.html", experiment_report(study, _all_charts(study, folder, svg, earlier)))
+    with replacing_together(folder, ("summary.csv", "report.html"), _chart_files(study)) as draft:
+        if not records.exists():
+            with replacing(draft / FILE) as copy, open_records(results._path) as source:
+                source.copy(copy)
+        write_experiment_tables(results, draft)
+        write_bytes(draft / "report.html", experiment_report(study, _all_charts(study, draft, svg)))
     return folder / "report.html"
 
 
-def _all_charts(subject: View | Study, folder: Path, svg: bool, earlier: bool) -> list[Picture]:
-    """Charts of `earlier` results go, as they would pass for these."""
+def _chart_files(subject: View | Study) -> list[str]:
+    """Charts of earlier results go, as they would pass for these."""
+    return [f"{name}.{extension}" for name in charts_of(subject) for extension in ("png", "svg")]
+
+
+def _all_charts(subject: View | Study, folder: Path, svg: bool) -> list[Picture]:
     charts, written = charts_of(subject), write_charts(every_chart(subject), folder, svg)
-    for path in (folder / f"{name}.{extension}" for name in charts for extension in ("png", "svg")):
-        if earlier and path not in written:
-            path.unlink(missing_ok=True)
     return [(path.stem, charts[path.stem].__doc__, data) for path, data in written.items() if path.suffix == ".png"]
 
 

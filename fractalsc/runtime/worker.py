@@ -12,6 +12,7 @@ from io import BufferedReader
 from typing import Any, cast
 
 from fractalsc.errors import InputError, RunError
+from fractalsc.files import shield_streams
 from fractalsc.runtime.lean import load_mesa_core
 
 LONG_TASK = 0.004
@@ -21,6 +22,7 @@ AWAKE = 0.02
 
 
 def serve(service: str) -> None:
+    shield_streams()
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a stray print must not garble the replies
     threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
