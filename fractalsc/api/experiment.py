@@ -14,8 +14,9 @@ from fractalsc.api.folders import check_folder
 from fractalsc.errors import InputError, Problems, Where
 from fractalsc.experiment.conduct import Conductor, Listener
 from fractalsc.experiment.crews import crew
+from fractalsc.experiment.database import sole_use
 from fractalsc.experiment.plan import Plan, make_plan, read_form, read_plan
-from fractalsc.experiment.records import FILE, open_records, sole_use
+from fractalsc.experiment.records import FILE, open_records
 from fractalsc.experiment.results import ExperimentResults
 from fractalsc.pattern.document import read_file
 from fractalsc.pattern.tree import located
@@ -77,7 +78,7 @@ class Experiment:
             if out is None:
                 unless_finished.callback(shutil.rmtree, folder, ignore_errors=True)
             check_folder(folder, for_experiment=True)
-            with crew(count, cluster) as performers, sole_use(folder):
+            with crew(count, cluster, self._plan.policies) as performers, sole_use(folder):
                 with open_records(folder / FILE, write=True) as records:
                     records.adopt(self._plan)
                     Conductor(self._plan, records, progress).conduct(performers)

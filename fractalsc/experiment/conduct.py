@@ -78,7 +78,7 @@ class Conductor:
         self._tell()
 
     def _tasks(self, scenarios: list[Scenario], packed: dict[str, bytes]) -> Iterator[Task]:
-        plan, ours = self._plan, versions()
+        plan, ours = self._plan, versions(self._plan.policies)
         for first in range(1, max(self._wanted.values()) + 1, BLOCK):
             for name, given, *_, layout in scenarios:
                 for replication in range(first, min(first + BLOCK, self._wanted[name] + 1)):

@@ -1,25 +1,27 @@
 """Who performs the runs: this process, local processes or a Dask cluster. Each takes work as it falls free."""
 
+import math
 import os
 import pickle
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Collection, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, ExitStack, suppress
-from itertools import islice
+from itertools import chain, islice
 from queue import Empty, LifoQueue
 from typing import Any, Protocol, Self
 
 from fractalsc.errors import RunError
 from fractalsc.experiment.tasks import Outcome, Task, perform
-from fractalsc.runtime.cluster import Cluster
+from fractalsc.runtime.cluster import SILENCE, Cluster
 from fractalsc.runtime.processes import Worker, WorkerDied
 
 ATTEMPTS = 3
 """A run whose worker is lost this often has failed: it is probably the cause."""
 
 CLUSTER_PATIENCE = 60
-"""Seconds to wait for a new worker once a cluster has lost its last."""
+"""Seconds to wait for a new worker once a cluster has none that can work."""
 
 
 class Crew(Protocol):
@@ -27,9 +29,9 @@ class Crew(Protocol):
         """In the order in which they finish."""
 
 
-def crew(workers: int | None, cluster: str | None) -> AbstractContextManager[Crew]:
+def crew(workers: int | None, cluster: str | None, policies: Collection[str] = ()) -> AbstractContextManager[Crew]:
     if cluster is not None:
-        return ClusterCrew(cluster)
+        return ClusterCrew(cluster, policies)
     count = workers or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
     return LocalCrew(count) if count > 1 else ThisProcess()
 
@@ -49,6 +51,7 @@ class LocalCrew(ExitStack):
         self._hired: list[Worker] = []
         self._lock = threading.Lock()
         self._closed = False
+        self._false_starts = 0
         self._threads = ThreadPoolExecutor(count)
         self.callback(self._dismiss)
 
@@ -69,28 +72,40 @@ class LocalCrew(ExitStack):
             self._hired.append(worker)
         return worker
 
+    def _worker(self) -> Worker:
+        """One that has started. Only if none will start, time and again, does the experiment end."""
+        with suppress(Empty):
+            while not (worker := self._idle.get_nowait()).alive:
+                worker.stop()
+            return worker
+        worker = self._hire()
+        try:
+            worker.ask("ready")
+            worker.answer()
+        except WorkerDied as death:
+            worker.stop()
+            with self._lock:
+                self._false_starts += 1
+            if self._false_starts > ATTEMPTS * self._count:
+                raise RunError(f"no worker starts; the last time, {death}") from None
+            raise
+        self._false_starts = 0
+        return worker
+
     def _perform(self, task: Task) -> Outcome:
         for _ in range(ATTEMPTS):
-            started = not self._idle.empty()
+            worker = None
             try:
-                worker = self._idle.get_nowait()
-            except Empty:
-                worker, started = self._hire(), False
-            try:
-                if not started:
-                    worker.ask("ready")
-                    worker.answer()
-                    started = True
+                worker = self._worker()
                 worker.ask("perform", task)
                 outcome: Outcome = worker.answer()
             except WorkerDied as error:
                 death = error
-                worker.stop()
+                if worker:
+                    worker.stop()
             else:
                 self._idle.put(worker)
                 return outcome
-        if not started:
-            raise death
         return Outcome(error=f"it was tried {ATTEMPTS} times; the last time, {death}")
 
     def perform(self, tasks: Iterator[Task]) -> Iterator[tuple[Task, Outcome]]:
@@ -109,47 +124,77 @@ def _perform_pickled(task: bytes) -> bytes:
 
 
 class ClusterCrew(ExitStack):
-    """Dask repeats a lost worker's tasks elsewhere. Few go out at a time, so a slow machine holds up little."""
+    """Few tasks go out at a time, so a slow machine holds up little.
 
-    def __init__(self, address: str) -> None:
+    Dask repeats a lost worker's tasks elsewhere, but leaves them with one that is paused or frozen. Those are sent
+    out once more, and the first outcome counts.
+    """
+
+    def __init__(self, address: str, policies: Collection[str]) -> None:
         super().__init__()
-        self._cluster = Cluster(address)
+        self._cluster = Cluster(address, policies)
 
     def __enter__(self) -> Self:
         self.enter_context(self._cluster)
         return self
 
     def perform(self, tasks: Iterator[Task]) -> Iterator[tuple[Task, Outcome]]:
+        """When a worker dies, Dask blames all tasks that wait there. So the blamed are tried again, each alone."""
+        blamed = []
+        for task, outcome in self._outcomes(tasks):
+            if isinstance(outcome, Outcome):
+                yield task, outcome
+            else:
+                blamed.append(task)
+        for task in blamed:
+            for _, outcome in self._outcomes(iter([task])):
+                yield task, outcome if isinstance(outcome, Outcome) else Outcome(error=outcome)
+
+    def _outcomes(self, tasks: Iterator[Task]) -> Iterator[tuple[Task, Outcome | str]]:
         cluster = self._cluster
         pending: dict[Any, Task] = {}
-        room = turns = 0
+        stuck: set[str] = set()
+        looked, worked = -math.inf, time.monotonic()
         while True:
-            if turns % 20 == 0:  # workers come and go
-                room = 2 * sum(cluster.workers().values()) + 1
-            turns += 1
-            for task in islice(tasks, max(0, room - len(pending))):
+            if time.monotonic() > looked + 0.5:  # workers come and go
+                health, looked = cluster.health(), time.monotonic()
+                fit = [place for place in health if health[place].fit]
+                stuck = {key for worker in health.values() if not worker.fit for key in worker.keys}
+                if fit or any(worker.busy and worker.silence < SILENCE for worker in health.values()):
+                    worked = looked
+            moving = {id(task) for future, task in pending.items() if future.key not in stuck}
+            again = {id(task): task for task in pending.values() if id(task) not in moving}
+            room = max(0, 2 * len(fit) + 1 - len(moving))
+            for task in islice(chain(again.values() if fit else (), tasks), room if fit or not pending else 0):
+                places = {"workers": fit, "allow_other_workers": True} if 0 < len(fit) < len(health) else {}
                 with cluster.in_touch():
-                    pending[cluster.client.submit(_perform_pickled, pickle.dumps(task), pure=False)] = task
+                    pending[cluster.client.submit(_perform_pickled, pickle.dumps(task), pure=False, **places)] = task
             if not pending:
                 return
+            if looked > worked + CLUSTER_PATIENCE:
+                raise cluster.unfit(health)
+            frozen = {key for worker in health.values() if not worker.answers for key in worker.keys}
             with cluster.in_touch():
-                finished = self._finished(list(pending))
-            if not finished:
-                cluster.await_worker(CLUSTER_PATIENCE)
-                turns = 0
+                finished = self._finished([future for future in pending if future.key not in frozen])
             for future, outcome in finished:
-                yield pending.pop(future), outcome
+                if done := pending.get(future):
+                    pending = {other: task for other, task in pending.items() if task is not done}
+                    yield done, outcome
 
-    def _finished(self, futures: list[Any]) -> list[tuple[Any, Outcome]]:
+    def _finished(self, futures: list[Any]) -> list[tuple[Any, Outcome | str]]:
         import distributed
 
-        finished = []
-        with suppress(TimeoutError):  # also that of a result which was lost with its worker, and is made again
-            for future in distributed.wait(futures, 1, "FIRST_COMPLETED").done:  # type: ignore[no-untyped-call]
-                try:
+        done: Collection[Any] = ()
+        finished: list[tuple[Any, Outcome | str]] = []
+        if not futures:
+            time.sleep(0.5)
+            return finished
+        with suppress(TimeoutError):
+            done = distributed.wait(futures, 1, "FIRST_COMPLETED").done  # type: ignore[no-untyped-call]
+        for future in done:
+            try:
+                with suppress(TimeoutError):  # the result was lost with its worker, and is made again
                     finished.append((future, pickle.loads(future.result(timeout=1))))
-                except distributed.KilledWorker as error:
-                    finished.append(
-                        (future, Outcome(error=f"{error.allowed_failures + 1} Dask workers died running it"))
-                    )
+            except distributed.KilledWorker as error:
+                finished.append((future, f"{error.allowed_failures + 1} Dask workers died running it"))
         return finished

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fractalsc.errors import InputError, RunError
+from fractalsc.experiment.database import connect, is_one_of, log_ahead
 from fractalsc.experiment.layout import Layout, Measure
 from fractalsc.experiment.plan import Design, Plan, Scenario, Target
 from fractalsc.experiment.tasks import Outcome, Task
@@ -66,35 +67,9 @@ def _sound() -> Iterator[None]:
 
 
 @contextmanager
-def sole_use(folder: Path) -> Iterator[None]:
-    """One experiment at a time writes to a folder. SQLite's lock works on every system, and ends with its process."""
-    lock = folder / ".lock"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        holder = sqlite3.connect(lock, timeout=0)
-    except (OSError, sqlite3.Error) as error:
-        reason = getattr(error, "strerror", error)
-        raise InputError.at(str(folder), f"this folder cannot be written ({reason}); choose another") from None
-    with closing(holder):
-        try:
-            holder.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
-        except sqlite3.Error:
-            raise InputError.at(
-                str(folder), "another experiment is running in this folder; wait, or choose another"
-            ) from None
-        try:
-            yield
-        finally:
-            with suppress(OSError):
-                lock.unlink()
-
-
-@contextmanager
 def open_records(path: Path, write: bool = False) -> Iterator["Records"]:
     try:
-        with closing(
-            sqlite3.connect(f"{path.resolve().as_uri()}?mode={'rwc' if write else 'rw'}", timeout=30, uri=True)
-        ) as database:
+        with closing(connect(path, write)) as database:
             records = Records(database, path, write)
             try:
                 yield records
@@ -104,11 +79,10 @@ def open_records(path: Path, write: bool = False) -> Iterator["Records"]:
                         database.execute("PRAGMA busy_timeout = 0")
                         database.execute("PRAGMA journal_mode = DELETE")
     except sqlite3.Error as error:
-        if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_BUSY")):
-            remedy = (
-                "finished runs are safe: free space on its disk, or end whatever holds it, and give the same command"
-            )
-            raise RunError(f"{path} cannot be written ({error}); {remedy}") from None
+        if is_one_of(error, "FULL", "IOERR", "BUSY"):
+            remedy = "end whatever holds it" if is_one_of(error, "BUSY") else "check its disk and the free space there"
+            fault = f"{path} cannot be {'written' if write else 'read'} ({error})"
+            raise RunError(f"{fault}; finished runs are safe: {remedy}, and give the same command") from None
         raise InputError.at(str(path), f"these records cannot be used ({error}); choose another folder") from None
     except _Damaged as error:
         raise InputError.at(str(path), f"these records are damaged ({error}); choose another folder") from None
@@ -138,7 +112,7 @@ class Records:
         """Make this the current design. Runs of earlier ones stay, and are used where they fit."""
         database = self._database
         facts = {"pattern": plan.pattern, "seed": str(plan.design.seed), "version": versions()["fractalsc"]}
-        facts["numpy"] = versions()["numpy"]
+        facts |= {name: version for name, version in versions(plan.policies).items() if name != "fractalsc"}
         facts["policies"] = _json(plugins.sources(plan.policies))
         now = {name: hashlib.sha256(data).hexdigest() for name, data in plan.tables.items()}
         texts = {id(layout): (_json(layout.measures), _json(layout.kinds)) for *_, layout in plan.scenarios}
@@ -164,8 +138,7 @@ class Records:
                     plan.design.replications,
                 )
                 database.execute("REPLACE INTO scenarios VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
-        database.execute("PRAGMA journal_mode = WAL")  # a commit then survives a kill without waiting for the disk
-        database.execute("PRAGMA synchronous = NORMAL")
+        log_ahead(database, self._path)
 
     @_sound()
     def _refuse_mixing(self, plan: Plan, facts: dict[str, str], layouts: dict[int, str], tables: list[str]) -> None:
@@ -173,14 +146,17 @@ class Records:
         stored = {name: (json.loads(params), layout) for name, params, layout in self._database.execute(query)}
         if not stored:
             return
+        known = {"scipy": facts.get("scipy")}  # records that name no SciPy go on with this one
+        known.update(self._database.execute("SELECT name, value FROM facts"))
         changes = {
             "pattern": "the pattern has changed since these runs were made",
             "policies": "the code of a policy has changed since these runs were made",
             "numpy": f"these runs were made with the random numbers of NumPy {self.fact('numpy')}",
+            "scipy": f"these runs were planned with the solver of SciPy {known['scipy']}",
             "seed": f"these runs were made with seed {self.fact('seed')}",
             "version": f"these runs were made by fractalsc {self.fact('version')}",
         }
-        found = [changes[name] for name, value in facts.items() if self.fact(name) != value]
+        found = [changes[name] for name, value in facts.items() if known.get(name) != value]
         found += [f"the table {name} has changed since these runs were made" for name in tables]
         for scenario in (scenario for scenario in plan.scenarios if scenario.name in stored):
             params, layout = stored[scenario.name]

@@ -14,7 +14,7 @@ from fractalsc.policies import plugins
 from fractalsc.policies.planners import PLANNERS
 from fractalsc.policies.replenish import POLICIES
 from fractalsc.results.rollup import Rollup
-from fractalsc.runtime.cluster import versions
+from fractalsc.runtime.cluster import version
 from fractalsc.runtime.collector import collector_paused
 
 Files = tuple[tuple[str, bytes], ...]
@@ -60,10 +60,17 @@ def _prepared(pattern: str, tables: Files, params: bytes, plugged: Hashable) -> 
 
 
 def perform(task: Task) -> Outcome:
+    """Threads take turns, as they share the users' classes, the caches above and the garbage collector."""
+    ours = {name: version(name) for name in task.versions}
+    if task.versions != ours:  # a worker that joined after the cluster was checked
+        raise RunError(f"version mismatch: a worker has {ours}, not {task.versions}; install the same everywhere")
+    with plugins.IN_USE:
+        return _perform(task)
+
+
+def _perform(task: Task) -> Outcome:
     from fractalsc.runtime.coordinator import Coordinator, Detail  # a process that only hands out tasks needs no Mesa
 
-    if task.versions != versions():  # a worker that joined after the cluster was checked
-        raise RunError(f"version mismatch: a worker has {versions()}, not {task.versions}; install the same everywhere")
     try:
         plugins.unpack(task.plugins)
         with collector_paused():

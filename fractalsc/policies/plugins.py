@@ -5,6 +5,7 @@ import inspect
 import math
 import pickle
 import sys
+import threading
 import traceback
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
@@ -40,6 +41,8 @@ RESERVED = (
 
 _PLUGINS: dict[str, type] = {}
 _UNPACKED: dict[str, bytes] = {}
+IN_USE = threading.RLock()
+"""A name stands for one class in a process. Whoever unpacks classes holds this until it has no more use for them."""
 
 
 class Review(NamedTuple):
@@ -177,11 +180,12 @@ def pack(names: Iterable[str]) -> dict[str, bytes]:
 
 
 def unpack(packed: Mapping[str, bytes]) -> None:
-    for name, data in packed.items():
-        if _UNPACKED.get(name) != data:
-            _UNPACKED[name] = data
-            role, kind = pickle.loads(data)
-            _registrar(role, name)(kind)
+    with IN_USE:
+        for name, data in packed.items():
+            if _UNPACKED.get(name) != data:
+                role, kind = pickle.loads(data)
+                _registrar(role, name)(kind)
+                _UNPACKED[name] = data
 
 
 def sources(names: Iterable[str]) -> dict[str, str]:

@@ -4,44 +4,82 @@ import pickle
 import pkgutil
 import time
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from fractalsc.errors import InputError, RunError
+from fractalsc.policies import plugins
 from fractalsc.runtime.collector import collector_paused
 from fractalsc.runtime.worker import attempt
 
 PATIENCE = 5
-"""Seconds to wait for the scheduler, and then for a first worker."""
+"""Seconds to wait for the scheduler, and then for a first worker. One that is silent for longer gets no work."""
 
 SILENCE = 30
-"""Seconds after which a scheduler that does not answer counts as lost."""
+"""Seconds after which a scheduler, or a worker that hosts domains, counts as lost if it does not answer."""
 
 _VERSIONS = {
     "Python": "sys:hexversion",
     "fractalsc": "fractalsc:__version__",
     "numpy": "numpy:__version__",
+    "scipy": "scipy:__version__",
     "distributed": "distributed:__version__",
 }
 
 
 def _shown(name: str, version: Any) -> str:
-    """As far as it must agree: Python's pickles and NumPy's random streams may change with the minor version."""
+    """As far as it must agree: pickles, NumPy's random streams and SciPy's solver may change with the minor version."""
     if name == "Python":
         return f"{version >> 24}.{version >> 16 & 0xFF}"
-    return ".".join(version.split(".")[:2]) if name == "numpy" else str(version)
+    return ".".join(version.split(".")[:2]) if name in ("numpy", "scipy") else str(version)
 
 
-def versions() -> dict[str, str]:
-    """Those that decide a run's results."""
-    return {name: _shown(name, pkgutil.resolve_name(_VERSIONS[name])) for name in ("fractalsc", "numpy")}
+def version(name: str) -> str:
+    return _shown(name, pkgutil.resolve_name(_VERSIONS[name]))
+
+
+def versions(policies: Collection[str] = ()) -> dict[str, str]:
+    """Those that decide the results of a run with these policies and planners."""
+    return {name: version(name) for name in ("fractalsc", "numpy", *["scipy"] * ("lp" in policies))}
+
+
+class Health(NamedTuple):
+    """Of a worker, as its scheduler sees it."""
+
+    silence: float
+    paused: bool
+    busy: bool
+    keys: list[str]
+    """Of the tasks that it is to run, and of the results that it holds."""
+
+    @property
+    def answers(self) -> bool:
+        return self.silence < PATIENCE
+
+    @property
+    def fit(self) -> bool:
+        return self.answers and not self.paused
+
+
+def _health(dask_scheduler: Any) -> dict[str, Health]:
+    return {
+        place: Health(
+            time.time() - worker.last_seen,
+            worker.status.name != "running",
+            bool(worker.executing),
+            [task.key for task in (*worker.processing, *worker.has_what)],
+        )
+        for place, worker in dask_scheduler.workers.items()
+    }
 
 
 class Cluster(ExitStack):
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, policies: Collection[str] = ()) -> None:
+        """`policies` holds the policies and planners that the workers will run."""
         super().__init__()
-        self.address = address
+        self.address, self._needed = address, ["Python", *versions(policies), "distributed"]
 
     def __enter__(self) -> Self:
         try:
@@ -59,8 +97,10 @@ class Cluster(ExitStack):
                 reason = str(error.__cause__ or error).partition("\n")[0][-200:]
                 raise RunError(f"no Dask scheduler answers at '{self.address}' ({reason}); {remedy}") from None
             stack.callback(self._leave)
-            self.await_worker(PATIENCE)
-            self._check_versions()
+            self._check_versions(None)
+            places = self.workers()
+            with ThreadPoolExecutor(min(len(places), 64)) as threads:  # so that a frozen worker holds up no other
+                list(threads.map(self._check_versions, places))
             self.push(stack.pop_all())
         return self
 
@@ -80,36 +120,53 @@ class Cluster(ExitStack):
                 raise
             raise RunError(f"contact with the Dask scheduler at {self.address} was lost; start it again") from None
 
-    def workers(self) -> dict[str, int]:
-        """Each worker's address and threads."""
+    def health(self) -> dict[str, Health]:
         with self.in_touch():
-            return dict(sorted(self.client.nthreads(callback_timeout=SILENCE).items()))
+            return dict(sorted(self.client.run_on_scheduler(_health, callback_timeout=SILENCE).items()))
 
-    def await_worker(self, seconds: float) -> None:
-        deadline = time.monotonic() + seconds
-        while not self.workers():
+    def workers(self) -> list[str]:
+        """The addresses of those that can take work, of which there is at least one."""
+        deadline = time.monotonic() + PATIENCE
+        while True:
+            health = self.health()
+            if fit := [place for place in health if health[place].fit]:
+                return fit
             if time.monotonic() > deadline:
-                raise RunError(f"the Dask cluster has no workers; start some with `dask worker {self.address}`")
+                raise self.unfit(health)
             time.sleep(0.2)
 
-    def _check_versions(self) -> None:
-        for name, source in _VERSIONS.items():
+    def unfit(self, health: dict[str, Health]) -> RunError:
+        """Why no worker can take work."""
+        if not health:
+            return RunError(f"the Dask cluster has no workers; start some with `dask worker {self.address}`")
+        place, worker = next(iter(health.items()))
+        fault = "does not answer; restart it"
+        if worker.paused:
+            fault = "is paused for lack of memory; restart it with a higher --memory-limit"
+        return RunError(f"the Dask cluster has no workers that can work: {place} {fault}")
+
+    def _check_versions(self, place: str | None) -> None:
+        """Those of a worker, or else of the scheduler, which solves nothing."""
+        for name in (name for name in self._needed if place or name != "scipy"):
+            question = pkgutil.resolve_name, _VERSIONS[name]
             with self.in_touch():
-                found = self.client.run(pkgutil.resolve_name, source, on_error="return")
                 try:
-                    found = {"its scheduler": self.client.run_on_scheduler(pkgutil.resolve_name, source), **found}
-                except ImportError as error:
-                    found = {"its scheduler": error}
-            ours = _shown(name, pkgutil.resolve_name(source))
-            for place, version in found.items():
-                if isinstance(version, OSError):  # it is leaving, and its work will go elsewhere
-                    continue
-                theirs = f"no {name}" if isinstance(version, Exception) else f"{name} {_shown(name, version)}"
-                if theirs != f"{name} {ours}":
-                    raise RunError(
-                        f"version mismatch on the Dask cluster: {place} has {theirs}, and this machine has {name} "
-                        f"{ours}; install the same version everywhere"
-                    )
+                    if place:
+                        found = self.client.run(*question, workers=[place], callback_timeout=PATIENCE)[place]
+                    else:
+                        found = self.client.run_on_scheduler(*question, callback_timeout=SILENCE)
+                    theirs = f"{name} {_shown(name, found)}"
+                except (ImportError, AttributeError):
+                    theirs = f"no {name}"
+                except OSError:
+                    if not place:
+                        raise
+                    return  # it is leaving or frozen, and its work will go elsewhere
+            if theirs != f"{name} {version(name)}":
+                raise RunError(
+                    f"version mismatch on the Dask cluster: {place or 'its scheduler'} has {theirs}, and this machine "
+                    f"has {name} {version(name)}; install the same version everywhere"
+                )
 
     def hosts(self, count: int) -> "ClusterHosts":
         return ClusterHosts(self, count)
@@ -127,7 +184,8 @@ class HostActor:
             return getattr(self._host, method)(*arguments)
         from fractalsc.runtime.host import Host
 
-        self._host: Host = Host(*arguments)
+        with plugins.IN_USE:
+            self._host: Host = Host(*arguments)
         return None
 
 
@@ -137,7 +195,7 @@ class ClusterHosts(ExitStack):
     def __init__(self, cluster: Cluster, count: int) -> None:
         super().__init__()
         self._cluster = cluster
-        workers = list(cluster.workers())
+        workers = cluster.workers()
         self._places = [workers[host % len(workers)] for host in range(count)]
 
     def build(self, job: object) -> None:
@@ -165,8 +223,11 @@ class ClusterHosts(ExitStack):
             while True:
                 with suppress(TimeoutError):
                     return future.result(timeout=1)
-                if place not in self._cluster.workers():
-                    raise ConnectionError("it has left the cluster")
+                worker = self._cluster.health().get(place)
+                if not worker or worker.silence > SILENCE:
+                    raise ConnectionError("it does not answer" if worker else "it has left the cluster")
+                if worker.paused and future in self._futures:  # an actor that has started goes on
+                    raise ConnectionError("it is paused for lack of memory")
 
     @contextmanager
     def _watching(self, place: str) -> Iterator[None]:
@@ -176,7 +237,7 @@ class ClusterHosts(ExitStack):
             except RunError:
                 raise
             except Exception as error:
-                self._cluster.workers()  # tells if it is the scheduler that has gone
+                self._cluster.health()  # tells if it is the scheduler that has gone
                 raise RunError(
                     f"the Dask worker {place}, which hosted domains of this run, was lost ({error!s:.99}); run it again"
                 ) from None

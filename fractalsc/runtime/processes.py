@@ -40,7 +40,8 @@ class Worker:
         assert self._process.stdin
         assert self._process.stdout
         self._requests, self._replies = self._process.stdin, self._process.stdout
-        self.send(pickle.dumps(sys.path))
+        with contextlib.suppress(WorkerDied):  # the next request tells, to a caller that can then `stop` it
+            self.send(pickle.dumps(sys.path))
 
     def send(self, request: bytes) -> None:
         try:
@@ -69,6 +70,10 @@ class Worker:
         return WorkerDied(
             f"{self._name} (process {self._process.pid}) died: {how}. If memory ran out, use fewer workers"
         )
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
 
     def kill(self) -> None:
         self._process.kill()

@@ -9,8 +9,10 @@ from contextlib import ExitStack
 
 import distributed
 import pytest
+import scipy
 
 import fractalsc
+from fractalsc.experiment import crews
 from fractalsc.runtime import cluster
 
 from support import CASES, SHOP, experiment, same_kpis, same_tables, wait_until
@@ -38,7 +40,9 @@ class Dask(ExitStack):
         while len(self.workers) < 2:
             self.workers.append(self.start("worker", self.address, "--no-nanny", "--nthreads", "1"))
         with distributed.Client(self.address) as client:
-            wait_until(lambda: len(client.nthreads()) == 2)
+            wait_until(
+                lambda: [worker.fit for worker in client.run_on_scheduler(cluster._health).values()] == [True] * 2
+            )
         return self.address
 
     def kill_once(self, process):
@@ -92,6 +96,44 @@ def test_a_version_mismatch_is_named(dask, monkeypatch):
     monkeypatch.setattr(fractalsc, "__version__", "99.0")
     with pytest.raises(fractalsc.RunError, match=r"has fractalsc \d.*, and this machine has fractalsc 99.0"):
         experiment().run(cluster=address)
+
+
+def test_scipy_must_agree_only_where_workers_plan(dask, monkeypatch):
+    address, planned = dask.with_two_workers(), fractalsc.Experiment("semiconductor")
+    monkeypatch.setattr(scipy, "__version__", "9.9.0")
+    assert experiment(replications=1).run(cluster=address).failures.empty
+    with pytest.raises(fractalsc.RunError, match=r"tcp://\S+ has scipy 1.*, and this machine has scipy 9.9"):
+        planned.run(cluster=address)
+
+
+def test_a_frozen_worker_is_left_out(dask, monkeypatch):
+    address = dask.with_two_workers()
+    monkeypatch.setattr(cluster, "PATIENCE", 2)
+    dask.workers[0].send_signal(signal.SIGSTOP)
+    try:
+        assert list(experiment(replications=8).run(cluster=address).scenarios["runs"]) == [8]
+        assert fractalsc.load("starter").run(cluster=address).run.workers == 1
+    finally:
+        dask.workers[0].send_signal(signal.SIGCONT)
+
+
+def test_the_runs_of_a_paused_worker_go_elsewhere_and_a_paused_cluster_is_named(dask, monkeypatch):
+    def set_limit(fraction, dask_worker):
+        dask_worker.memory_manager.memory_pause_fraction = fraction
+
+    def pausing(places):
+        return lambda status: status.done and client.run(set_limit, 1e-9, workers=places)
+
+    planned = experiment("horizon: 1200" + SHOP[11:], replications=30)
+    monkeypatch.setattr(crews, "CLUSTER_PATIENCE", 0.5)
+    with distributed.Client(dask.with_two_workers()) as client:
+        places = list(client.nthreads())
+        try:
+            assert list(planned.run(cluster=dask.address, progress=pausing(places[:1])).scenarios["runs"]) == [30]
+            with pytest.raises(fractalsc.RunError, match="paused for lack of memory"):
+                experiment(replications=5000).run(cluster=dask.address, progress=pausing(places))
+        finally:
+            client.run(set_limit, 0.8)
 
 
 @pytest.mark.parametrize("work", [experiment(replications=5000), fractalsc.load(CASES / "tree.yaml", days=1e6)])
