@@ -139,15 +139,15 @@ class ClusterCrew(ExitStack):
         return self
 
     def perform(self, tasks: Iterator[Task]) -> Iterator[tuple[Task, Outcome]]:
-        """When a worker dies, Dask blames all tasks that wait there. So the blamed are tried again, each alone."""
+        """When a worker dies, Dask blames all tasks that wait there. If it fails several, each is tried alone."""
         blamed = []
         for task, outcome in self._outcomes(tasks):
             if isinstance(outcome, Outcome):
                 yield task, outcome
             else:
-                blamed.append(task)
-        for task in blamed:
-            for _, outcome in self._outcomes(iter([task])):
+                blamed.append((task, outcome))
+        for task, blame in blamed:
+            for _, outcome in self._outcomes(iter([task])) if len(blamed) > 1 else [(task, blame)]:
                 yield task, outcome if isinstance(outcome, Outcome) else Outcome(error=outcome)
 
     def _outcomes(self, tasks: Iterator[Task]) -> Iterator[tuple[Task, Outcome | str]]:
@@ -178,7 +178,9 @@ class ClusterCrew(ExitStack):
                 finished = self._finished([future for future in pending if future.key not in frozen])
             for future, outcome in finished:
                 if done := pending.get(future):
-                    pending = {other: task for other, task in pending.items() if task is not done}
+                    for copy in [copy for copy, task in pending.items() if task is done]:
+                        del pending[copy]
+                        copy.release()
                     yield done, outcome
 
     def _finished(self, futures: list[Any]) -> list[tuple[Any, Outcome | str]]:

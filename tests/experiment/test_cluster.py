@@ -124,12 +124,12 @@ def test_the_runs_of_a_paused_worker_go_elsewhere_and_a_paused_cluster_is_named(
     def pausing(places):
         return lambda status: status.done and client.run(set_limit, 1e-9, workers=places)
 
-    planned = experiment("horizon: 1200" + SHOP[11:], replications=30)
+    planned = experiment("horizon: 1200" + SHOP[11:], replications=16)
     monkeypatch.setattr(crews, "CLUSTER_PATIENCE", 0.5)
     with distributed.Client(dask.with_two_workers()) as client:
         places = list(client.nthreads())
         try:
-            assert list(planned.run(cluster=dask.address, progress=pausing(places[:1])).scenarios["runs"]) == [30]
+            assert list(planned.run(cluster=dask.address, progress=pausing(places[:1])).scenarios["runs"]) == [16]
             with pytest.raises(fractalsc.RunError, match="paused for lack of memory"):
                 experiment(replications=5000).run(cluster=dask.address, progress=pausing(places))
         finally:

@@ -9,6 +9,7 @@ import pytest
 
 import fractalsc
 from fractalsc.experiment import crews
+from fractalsc.experiment.tasks import Outcome
 from fractalsc.policies import plugins
 from fractalsc.policies.replenish import POLICIES
 
@@ -37,6 +38,16 @@ def test_workers_that_never_start_end_the_experiment(monkeypatch):
     kill_new_workers(monkeypatch, 99)
     with pytest.raises(fractalsc.RunError, match="no worker starts"):
         experiment(replications=20).run(workers=2)
+
+
+def test_a_run_that_only_waited_behind_a_deadly_one_does_not_fail(monkeypatch):
+    def outcomes(self, tasks):
+        together = list(tasks)
+        return [(task, "died" if "deadly" in together else Outcome(events=1)) for task in together]
+
+    monkeypatch.setattr(crews.ClusterCrew, "_outcomes", outcomes)
+    found = dict(crews.ClusterCrew("unused", ()).perform(iter(["deadly", "harmless"])))
+    assert found == {"deadly": Outcome(error="died"), "harmless": Outcome(events=1)}
 
 
 def test_threads_of_one_worker_each_run_the_class_that_they_were_sent(monkeypatch, request):
