@@ -7,7 +7,7 @@ install = $(BIN)/uv pip install --quiet --python $(BIN)/python $(1) || $(BIN)/pi
 # The tests start many interpreters, which would each compile all that they import.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint types pytest bench
+.PHONY: demo test lint types pytest lowest bench
 
 demo: .venv/installed
 	$(BIN)/fractalsc run fractal-example --out out/demo
@@ -26,6 +26,13 @@ types: .venv/installed-dev
 
 pytest: .venv/installed-dev
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile --no-loadscope-reorder
+
+# The tests at the lowest versions that pyproject.toml allows. Old libraries call what their own dependencies deprecate.
+lowest: | $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
+	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct -e '.[cluster,excel,studio]'
+	$(BIN)/uv pip install --quiet --python build/lowest -e '.[dev]'
+	build/lowest/bin/pytest -q -W ignore::DeprecationWarning
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks $(ONLY)

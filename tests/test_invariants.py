@@ -124,12 +124,18 @@ def test_the_generated_patterns_use_every_option():
     assert keys - used <= structure | from_tables | {"inlet", "outlet", "mode", "weights"}
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_what_is_called_a_deadlock_never_ends(seed):
-    file = pattern(seed, endless=True)
-    for part in file["chain"]["parts"].values():
-        for storage in part.get("storage", {}).values():
-            storage["capacity"] = 52
-    early, late = (load(file | {"horizon": horizon}).model(seed).results() for horizon in (25, 60))
-    hopeless = [order for order in early._table.open_orders if order.hopeless and order.waits_for == "room"]
-    assert {order[:4] for order in hopeless} <= {order[:4] for order in late._table.open_orders}
+def test_what_is_called_a_deadlock_never_ends():
+    def at_gates(file, seed):
+        orders = load(file).run(seed, series=False)._table.open_orders
+        return {order[:4]: order.hopeless for order in orders if order.waits_for == "room"}
+
+    verdicts = []
+    for seed in range(25):
+        file = pattern(seed, endless=True)
+        plant = file["chain"]["parts"]["plant"]  # its inputs and products share one small storage
+        stock = {item: 0 for storage in plant["storage"].values() for item in storage["stock"]}
+        plant["storage"] = {"store": {"stock": stock, "capacity": 24}}
+        early, late = at_gates(file, seed), at_gates(file | {"horizon": 60}, seed)
+        assert {goods for goods, hopeless in early.items() if hopeless} <= late.keys()
+        verdicts += {*early.values()}
+    assert min(verdicts.count(True), verdicts.count(False)) >= 3

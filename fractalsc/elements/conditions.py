@@ -11,12 +11,12 @@ from fractalsc.units import NEVER
 
 
 def windows(blueprint: Blueprint, number: int, seed: int) -> Iterator[Window]:
-    """The times of one disruption."""
+    """The times of one disruption. It strikes only before the horizon."""
     spec = blueprint.disruptions[number]
     duration = stream(spec.duration, seed, spec.name, "duration")
     every = spec.every and stream(spec.every, seed, spec.name, "every")
     start = stream(spec.start, seed, spec.name, "start")() if spec.start else every() if every else 0
-    while True:
+    while start < (blueprint.horizon or NEVER):
         end = start + duration()
         yield start, end
         if not every:

@@ -33,13 +33,12 @@ class ManagedStock(Stock):
         """Orders pass the demand element first, if that takes time or can be stopped by itself."""
         conditions = desk.conditions
         ours, theirs = conditions.hitting(self.spec.storage), conditions.hitting(desk.number)
-        if not set(theirs) <= set(ours) and (calendar := conditions.calendar((*ours, *theirs))):
-            self.door, stage = (
-                Closure(self._agent, calendar, self.item, self._reopen),
-                stage or Stage(desk, "processing"),
-            )
+        if (alone := conditions.calendar({*theirs} - {*ours})) and (both := conditions.calendar((*ours, *theirs))):
+            self.door = Closure(self._agent, both, self.item, self._reopen)
         if stage:
             self.processing = Processing(stage, conditions.of(desk.number), self._enqueue)
+        elif alone:
+            self.processing = Processing(Stage(desk, "processing"), alone, self._enqueue)
 
     def serve(self, account: Account, quantity: int, order: Order | None) -> None:
         """An order is owed from its arrival, but the stock is asked only once it is processed."""
@@ -50,11 +49,12 @@ class ManagedStock(Stock):
             self._fail(waiting)
         if waiting.quantity and self.processing is not None:
             self.processing.enter(waiting)
-            self._count_patience(waiting)
         elif waiting.quantity:
             self._enqueue(waiting)
         if waiting.quantity:
             waiting.draw_due()
+            if account.patience:
+                self._agent.after(account.patience(), ASK, self.give_up, waiting)
             if account.carriage is not None and not waiting.booked:
                 waiting.booked = True
                 account.carriage.take(None, waiting.quantity)
@@ -96,17 +96,16 @@ class ManagedStock(Stock):
         self.cycles.fail(order.since, self.domain.now)
         if not order.account.waits:
             self._drop(order)
-        elif self.processing is None:
-            self._count_patience(order)
-
-    def _count_patience(self, order: Backorder) -> None:
-        if order.quantity and order.account.patience:
-            self._agent.after(order.account.patience(), ASK, self.give_up, order)
 
     def give_up(self, order: Backorder) -> None:
+        if self._pooled is not None and order.new and order in self._arrivals:  # it stays for this instant's rationing
+            self.domain.idle_events += 1
+            self.domain.schedule(self.domain.now, self._agent.event(REVIEW, self.leave, order, 2 * self.spec.rank))
+        else:
+            self.leave(order)
+
+    def leave(self, order: Backorder) -> None:
         queued = not (self.processing is not None and self.processing.withdraw(order))
-        if queued and order.new and order.quantity:  # processed at this very instant, and not yet rationed
-            self.ration()
         if order.quantity:
             if queued:
                 self._queue.remove(order)

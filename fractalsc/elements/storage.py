@@ -14,7 +14,7 @@ from fractalsc.elements.stock import Account, Carriage, Stock
 from fractalsc.elements.waste import Losses, ShelfLife
 from fractalsc.ledgers.accounts import OpenOrder, PurchaseLedger, SalesLedger
 from fractalsc.ledgers.outlook import Outlook
-from fractalsc.units import NEVER, UNIT
+from fractalsc.units import UNIT
 
 
 class StorageAgent(ElementAgent):
@@ -145,9 +145,8 @@ class StorageAgent(ElementAgent):
         return self._room.open_orders() if self._room else ()
 
     def foresee(self, outlook: Outlook) -> None:
-        frees, now = ("frees", self.number), self.domain.now
-        losses = (spells for spells in (self._calendar.spells if self._calendar else ()) if spells.lost)
-        loses = any(spells.starting_after(now)[0] < NEVER for spells in losses)
+        frees, disruptions = ("frees", self.number), self.organisation.blueprint.disruptions
+        loses = any(disruptions[each].lost and disruptions[each].every for each in self.conditions.hitting(self.number))
         for stock in self.stocks:
             number, full = stock.number, stock.room is not None and not stock.room.lets_in(stock.spec)
             outlook.may(("gains", number), ("comes", number), *[frees] * full)

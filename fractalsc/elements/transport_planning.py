@@ -132,7 +132,7 @@ class TransportPlanningAgent(ElementAgent):
     def _open(self, route: Route) -> bool:
         """Whether a trip that is dispatched now could start at its pick-up."""
         now = self.domain.now
-        closed_for = route.calendar.delay(now + self._next_delay) if route.calendar else 0
+        closed_for = route.calendar.closed_for(now, self._next_delay) if route.calendar else 0
         return self._goes_on(closed_for or (self._calendar.delay(now) if self._calendar else 0))
 
     def _running(self, fleet: Fleet, now: int) -> TransportAgent | None:
@@ -140,7 +140,7 @@ class TransportPlanningAgent(ElementAgent):
         waits = []
         for vehicle in map(fleet.vehicles.__getitem__, fleet.free):
             calendar = vehicle.calendar
-            if not calendar or not (wait := calendar.delay(now) or calendar.delay(now + self._next_delay)):
+            if not calendar or not (wait := calendar.delay(now) or calendar.closed_for(now, self._next_delay)):
                 return vehicle
             waits.append(wait)
         self._goes_on(min(waits))

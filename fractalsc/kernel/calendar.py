@@ -66,6 +66,10 @@ class Calendar:
     def delay(self, now: int, work: int = 0) -> int:
         return self.pieces(now, work)[-1].end - now
 
+    def closed_for(self, now: int, ahead: int = 0) -> int:
+        """How long work would have to wait that is due `ahead` of now, even if that is past the horizon."""
+        return Calendar(self.spells, self._horizon + ahead).delay(now + ahead)
+
     def stopped(self, time: int) -> bool:
         return any(spells.stop and spells.ending_after(time)[0] <= time for spells in self.spells)
 

@@ -1,4 +1,4 @@
-"""The rolling linear program. Its matrices are built once; each period changes only bounds and right-hand sides.
+"""The rolling linear program. Its matrices are kept; each period changes only bounds and right-hand sides.
 
 For each stock and period:   net stock - the net stock before - releases that arrive + releases that draw on it + lost
                              = what is due - the forecast,   where net stock = safe + spare - owed.
@@ -29,6 +29,8 @@ from fractalsc.units import LARGEST, UNIT
 TIE = 1e-7
 """Prices below this count as 0, as they do in the solver."""
 OUT_OF_TIME = 1
+AMPLE = 10
+"""Room for this many times all that a plan needs is no limit, and so no reason to borrow."""
 
 
 class Program:
@@ -36,14 +38,20 @@ class Program:
 
     def __init__(self, settings: Lp, plan: PlanSpec, blueprint: Blueprint) -> None:
         self._settings, self._plan = settings, plan
-        count, periods, ways = len(plan.stocks), plan.periods, plan.ways
+        count, ways = len(plan.stocks), plan.ways
         self._lost = np.array([stock.lost for stock in plan.stocks])[:, None]
         self._release_of = _matrix([(way.stock, number, 1) for number, way in enumerate(ways)], count, len(ways))
         workshops = {scope: row for row, scope in enumerate(plan.machine_time)}
         loads = [(workshops[way.workshop], number, way.load) for number, way in enumerate(ways) if way.load]
         self._loads = _matrix(loads, len(workshops), len(ways))
-        sizes, self._room = self._storages(blueprint)
+        self._sizes, self._capacities = self._storages(blueprint)
+        self._tight = np.zeros(len(self._capacities), bool)
+        self._build()
 
+    def _build(self) -> None:
+        """With the storages that have come near their capacity so far."""
+        plan, ways, count, periods = self._plan, self._plan.ways, len(self._plan.stocks), self._plan.periods
+        sizes, self._room = self._sizes[np.flatnonzero(self._tight)], self._capacities[self._tight]
         now = sparse.eye_array(periods)
         change = sparse.kron(sparse.eye_array(count), now - sparse.eye_array(periods, k=-1))
         held, overflow = sparse.kron(sizes, now), -sparse.eye_array(len(self._room) * periods)
@@ -113,6 +121,10 @@ class Program:
 
     def decide(self) -> Decision:
         seen, plan = self._seen, self._plan
+        at_most = seen.stock + seen.on_order + seen.safety_stock + seen.requirements.sum(axis=1) + seen.backlog.sum()
+        if ((tight := AMPLE * (self._sizes @ at_most) > self._capacities) & ~self._tight).any():
+            self._tight |= tight
+            self._build()
         due, wanted = seen.arrivals.copy(), seen.forecast
         due[:, 0] += seen.stock - seen.reserved
         balance = due - wanted

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import fractalsc
-from fractalsc.runtime import model
+from fractalsc.runtime import coordinator
 
 from support import COMMAND, SHOP, alive, call, command, experiment, pick, same_kpis, same_tables, wait_until
 
@@ -137,14 +137,14 @@ def test_a_result_is_traced_from_the_records_alone(tmp_path):
 def test_a_failing_run_is_recorded_and_the_others_go_on(tmp_path, monkeypatch):
     (tmp_path / "shop.yaml").write_text(SHOP)
     (tmp_path / "study.yaml").write_text("pattern: shop.yaml\nreplications: 4")
-    sound = model.ChainModel
+    sound = coordinator.Coordinator
 
     def unlucky(blueprint, cut, seed, **options):
         if seed % 10 == 3:
             raise MemoryError("out of luck")
         return sound(blueprint, cut, seed, **options)
 
-    monkeypatch.setattr(model, "ChainModel", unlucky)
+    monkeypatch.setattr(coordinator, "Coordinator", unlucky)
     done = call("experiment", tmp_path / "study.yaml", "--workers", 1, "--out", tmp_path / "out")
     assert done.exit_code == 1
     assert "base, seed 1000003: MemoryError: out of luck" in done.stderr
