@@ -8,8 +8,8 @@ import fractalsc
 from fractalsc.bundled import bundled
 from fractalsc.cli.app import app
 from fractalsc.experiment.schema import ExperimentFile
-from fractalsc.pattern.document import read_file
-from fractalsc.pattern.json_schema import json_schema
+from fractalsc.pattern.expansion.document import read_file
+from fractalsc.pattern.keys.json_schema import json_schema
 from fractalsc.policies import planners, replenish
 from fractalsc.report.charts import CHARTS, EXPERIMENT_CHARTS
 from fractalsc.results.tables import COLUMNS

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, TextIO
 from fractalsc.blueprint.cut import Cut, cut
 from fractalsc.errors import InputError
 from fractalsc.pattern.build import build
-from fractalsc.pattern.document import Document, read_file, read_string
+from fractalsc.pattern.expansion.document import Document, read_file, read_string
 from fractalsc.runtime.cluster import Cluster
 from fractalsc.runtime.collector import collector_paused
 from fractalsc.runtime.run import Progress, run

@@ -18,8 +18,8 @@ from fractalsc.experiment.database import sole_use
 from fractalsc.experiment.plan import Plan, make_plan, read_form, read_plan
 from fractalsc.experiment.records import FILE, open_records
 from fractalsc.experiment.results import ExperimentResults
-from fractalsc.pattern.document import read_file
-from fractalsc.pattern.tree import located
+from fractalsc.pattern.expansion.document import read_file
+from fractalsc.pattern.syntax.tree import located
 
 
 def load_experiment(file: str | Path) -> Experiment:

@@ -67,7 +67,7 @@ def plug_in(files: list[Path] | None) -> None:
 
 def load_chain(file: str, settings: list[str] | None, plugins: list[Path] | None) -> "Chain":
     from fractalsc.api.chain import load
-    from fractalsc.pattern.reader import read_value
+    from fractalsc.pattern.syntax.reader import read_value
     from fractalsc.tables.decoding import tidy
 
     plug_in(plugins)

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from fractalsc.errors import InputError, Where
-from fractalsc.pattern import limits
-from fractalsc.pattern.rows import path_step
-from fractalsc.pattern.tree import Map, located
+from fractalsc.pattern.data.rows import path_step
+from fractalsc.pattern.syntax import limits
+from fractalsc.pattern.syntax.tree import Map, located
 
 
 class Nest:

@@ -9,9 +9,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from fractalsc.errors import Problem, Problems, Where, listed
 from fractalsc.exchange.grammar import BY_COMPONENT, BY_LABEL, FORMAT, TEXTS, grammar, xml_name, xml_text
 from fractalsc.pattern.build import Expansion
-from fractalsc.pattern.layout import Site
-from fractalsc.pattern.table_keys import Empirical
-from fractalsc.pattern.tree import Map, plain
+from fractalsc.pattern.data.keys import Empirical
+from fractalsc.pattern.expansion.layout import Site
+from fractalsc.pattern.syntax.tree import Map, plain
 from fractalsc.units import NEVER, show
 
 _LINK_KEYS = ("from", "to", "rows", "if", "name", "items", "via", "order_delay", "lead_time")

@@ -6,9 +6,9 @@ from typing import Any
 from fractalsc.errors import InputError, Problems, Where, suggest
 from fractalsc.exchange.grammar import BY_COMPONENT, BY_LABEL, TEXTS, grammar, pattern_key
 from fractalsc.exchange.markup import Tag
-from fractalsc.pattern.reader import scalar
-from fractalsc.pattern.rows import path_step
-from fractalsc.pattern.tree import Map, Seq, located
+from fractalsc.pattern.data.rows import path_step
+from fractalsc.pattern.syntax.reader import scalar
+from fractalsc.pattern.syntax.tree import Map, Seq, located
 
 _LISTS = ("values", "weights", "factors", "hours", "measure")
 

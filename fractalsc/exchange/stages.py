@@ -8,7 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 from fractalsc.errors import InputError, Problem, Where, suggest
-from fractalsc.pattern.rows import path_step
+from fractalsc.pattern.data.rows import path_step
 from fractalsc.tables.book import Book
 from fractalsc.tables.decoding import fold
 from fractalsc.tables.grids import Row, text_of

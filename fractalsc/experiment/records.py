@@ -17,7 +17,7 @@ from fractalsc.experiment.layout import Layout, Measure
 from fractalsc.experiment.plan import Design, Plan, Scenario, Target
 from fractalsc.experiment.tasks import Outcome, Task
 from fractalsc.ledgers.sampler import Floats
-from fractalsc.pattern.tree import plain
+from fractalsc.pattern.syntax.tree import plain
 from fractalsc.policies import plugins
 from fractalsc.runtime.cluster import versions
 

@@ -9,7 +9,7 @@ from fractalsc.blueprint.chain import Blueprint
 from fractalsc.blueprint.cut import Cut, cut
 from fractalsc.errors import RunError
 from fractalsc.pattern.build import build
-from fractalsc.pattern.document import Document, read_string
+from fractalsc.pattern.expansion.document import Document, read_string
 from fractalsc.policies import plugins
 from fractalsc.policies.planners import PLANNERS
 from fractalsc.policies.replenish import POLICIES

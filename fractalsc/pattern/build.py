@@ -5,22 +5,22 @@ from typing import Any, NamedTuple
 
 from fractalsc.blueprint.chain import Blueprint, Node, StorageSpec
 from fractalsc.errors import InputError, Problem, Problems, told_once
-from fractalsc.pattern.consistency import check_options, give_sizes, warn_of_surprises
-from fractalsc.pattern.data import Data
-from fractalsc.pattern.disruptions import place_disruptions
-from fractalsc.pattern.document import Document
-from fractalsc.pattern.expand import Expander
-from fractalsc.pattern.first_reviews import weigh_first_reviews
-from fractalsc.pattern.forms import check
-from fractalsc.pattern.layout import Layout, Site
-from fractalsc.pattern.links import Linker
-from fractalsc.pattern.parts import Parts
-from fractalsc.pattern.plans import make_plans
-from fractalsc.pattern.schema import Header
-from fractalsc.pattern.sharing import share_demand
-from fractalsc.pattern.size import check_size
-from fractalsc.pattern.supply import Supply
-from fractalsc.pattern.tree import Map, located, plain
+from fractalsc.pattern.data.quantities import Data
+from fractalsc.pattern.expansion.document import Document
+from fractalsc.pattern.expansion.expand import Expander
+from fractalsc.pattern.expansion.layout import Layout, Site
+from fractalsc.pattern.expansion.parts import Parts
+from fractalsc.pattern.expansion.size import check_size
+from fractalsc.pattern.keys.schema import Header
+from fractalsc.pattern.syntax.forms import check
+from fractalsc.pattern.syntax.tree import Map, located, plain
+from fractalsc.pattern.wiring.consistency import check_options, give_sizes, warn_of_surprises
+from fractalsc.pattern.wiring.disruptions import place_disruptions
+from fractalsc.pattern.wiring.first_reviews import weigh_first_reviews
+from fractalsc.pattern.wiring.links import Linker
+from fractalsc.pattern.wiring.plans import make_plans
+from fractalsc.pattern.wiring.sharing import share_demand
+from fractalsc.pattern.wiring.supply import Supply
 from fractalsc.units import exact
 
 

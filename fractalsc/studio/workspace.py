@@ -11,8 +11,8 @@ from pathlib import Path
 from fractalsc.bundled import bundled, find
 from fractalsc.errors import InputError, Where
 from fractalsc.files import check_fence, read_bytes, replacing
-from fractalsc.pattern import limits
-from fractalsc.pattern.text import read_text
+from fractalsc.pattern.syntax import limits
+from fractalsc.pattern.syntax.text import read_text
 
 MOST_FOLDERS, MOST_FILES = 2000, 300
 EMPTY = """\

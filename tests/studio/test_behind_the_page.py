@@ -11,7 +11,7 @@ import fractalsc
 from fractalsc.bundled import bundled
 from fractalsc.errors import Problems
 from fractalsc.experiment.plan import read_plan
-from fractalsc.pattern.reader import read_yaml
+from fractalsc.pattern.syntax.reader import read_yaml
 from fractalsc.studio import settings
 from fractalsc.studio.checking import check_text
 from fractalsc.studio.editing import edit

@@ -6,7 +6,7 @@ from typing import Any
 
 from nicegui import ui
 
-from fractalsc.pattern.reader import read_value
+from fractalsc.pattern.syntax.reader import read_value
 from fractalsc.studio import settings
 from fractalsc.studio.editing import Change
 from fractalsc.studio.session import Session

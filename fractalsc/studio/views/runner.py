@@ -6,7 +6,7 @@ from typing import Any
 from nicegui import ui
 
 from fractalsc.api.chain import Chain, whole_number
-from fractalsc.pattern.reader import read_value
+from fractalsc.pattern.syntax.reader import read_value
 from fractalsc.studio.live import LiveRun
 from fractalsc.studio.session import Session, in_thread
 from fractalsc.studio.views.widgets import button, entry, failures_shown, warn

@@ -1,0 +1,1 @@
+"""What a pattern reads from users' tables."""

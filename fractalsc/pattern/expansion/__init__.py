@@ -1,0 +1,1 @@
+"""From parts to members, each with a path and a number."""

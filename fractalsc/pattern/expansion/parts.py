@@ -1,0 +1,100 @@
+"""What a part stands for: how many copies, of which pattern, with which params."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from typing import NamedTuple
+
+from fractalsc.errors import InputError, Problems, suggest
+from fractalsc.pattern.data import rows
+from fractalsc.pattern.data.quantities import Data
+from fractalsc.pattern.data.rows import Copy
+from fractalsc.pattern.keys.schema import Pattern, Repeat
+from fractalsc.pattern.syntax.evaluate import Evaluator, Params, fingerprint
+from fractalsc.pattern.syntax.forms import check
+from fractalsc.pattern.syntax.tree import Map
+
+PART_KEYS = ("if", "count", "rows", "use", "with")
+
+
+class Instance(NamedTuple):
+    pattern: str | None
+    """None if it is written in place."""
+    body: Map
+    params: Params
+
+    def identity(self, names: Iterable[str]) -> Hashable:
+        """Equal for instances of one body that agree on these params."""
+        return id(self.body), tuple(fingerprint(self.params.get(name), self.body.at) for name in names)
+
+
+class Parts(Evaluator):
+    def __init__(self, patterns: Map, data: Data) -> None:
+        super().__init__()
+        self.patterns, self.data = patterns, data
+        self.file_params: Params = {}
+
+    def copies(self, part: Map, params: Params) -> tuple[int, Iterator[Copy]]:
+        """How many there are, and each in turn. A part without `count` or `rows` has one, with no label."""
+        repeats = [key for key in ("count", "rows") if part.get(key) is not None]
+        named = self.names(part.get("if"))
+        by_copy = repeats and ("index" in named or ("rows" in repeats and named - params.keys()))
+        if not by_copy and not self.holds(part, params):
+            return 0, iter(())
+        if not repeats:
+            return 1, iter([Copy(None, {})])
+        if len(repeats) > 1:
+            raise InputError.at(part.where("count"), "`rows` already gives the number of copies; drop `count`")
+        problems = Problems()
+        written = part.without(*(key for key in part if key not in repeats))
+        repeat = check(Repeat, self.value(written, part.at, params), problems)
+        problems.check()
+        if repeat and repeat.rows:
+            found = rows.copies(self.data, repeat.rows, self._column_names(part))
+            return len(found), iter(found)
+        count = repeat.count or 0 if repeat else 0
+        return count, (Copy(index, {"index": index}) for index in range(1, count + 1))
+
+    def _column_names(self, part: Map) -> set[str]:
+        bodies = [part.without("rows"), *(body for body in self.bodies(part) if body is not part)]
+        names = {name for body in bodies for name in (*self.names(body), *body.section("params"))}
+        return names - {"index", "true", "false"}
+
+    def instance(self, part: Map, copy: Copy, params: Params) -> Instance | None:
+        """One copy of a part, or None if `if` drops it."""
+        params = {**params, **copy.params}
+        if copy.params and not self.holds(part, params):
+            return None
+        given = self.value(part.section("with"), part.at, params)
+        name, body, outer = None, part, params
+        if part.get("use") is not None:
+            name = self._used(part, params)
+            body, outer = self.patterns.section(name), {**self.file_params, **copy.params}
+        declared = body.section("params")
+        if copy.row:
+            given.update((key, value) for key, value in copy.params.items() if key in declared and key not in given)
+        owner = "this part" if name is None else f"the pattern '{name}'"
+        return Instance(name, body, self.bind(declared, given, outer, owner))
+
+    def _used(self, part: Map, params: Params) -> str:
+        name = str(self.value(part["use"], part.where("use"), params))
+        if name not in self.patterns:
+            remedy = suggest(name, self.patterns, "define it under `patterns`, or `include` its file")
+            raise InputError.at(part.where("use"), f"there is no pattern '{name}'; {remedy}")
+        for key in part:
+            if key in Pattern.model_fields and key != "description":
+                raise InputError.at(
+                    part.where(key),
+                    f"a part with `use` cannot have its own `{key}`; pass params under `with`, or write it in place",
+                )
+        return name
+
+    def bodies(self, part: Map) -> list[Map]:
+        """The bodies that a part may turn out to have."""
+        use = part.get("use")
+        if use is None:
+            return [part]
+        names = self.patterns if str(use).startswith("=") else [str(use)]
+        return [body for name in names if isinstance(body := self.patterns.get(name), Map)]
+
+
+def written_parts(body: Map) -> list[tuple[str, Map]]:
+    return [(name, part) for name, part in body.section("parts").items() if isinstance(part, Map)]

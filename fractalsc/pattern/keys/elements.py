@@ -1,0 +1,250 @@
+"""The keys of the five elements."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+from pydantic import Field, PlainValidator, StrictBool, ValidationInfo, model_validator
+
+from fractalsc.blueprint.plans import Rule
+from fractalsc.errors import nearest
+from fractalsc.pattern.keys.fields import (
+    ANY_LOT,
+    AT_ONCE,
+    LotSize,
+    Machines,
+    Opening,
+    PerItem,
+    Quantities,
+    Random,
+    Replayed,
+    any_of,
+    choice,
+)
+from fractalsc.pattern.keys.planning import Forecasted
+from fractalsc.pattern.syntax.forms import Form, Name, key, read_settings
+from fractalsc.policies.dispatch import DISPATCH, STRATEGIES
+from fractalsc.policies.rationing import RATIONING
+from fractalsc.policies.replenish import POLICIES, make_policy
+from fractalsc.policies.sourcing import SOURCING
+from fractalsc.units import Amount, Chance, Count, Number, Positive, Range, Whole, exact
+
+
+class Entry(Form):
+    condition: Annotated[Any, Field(json_schema_extra={"type": "boolean"})] = key(True, "Drops it when false.", "if")
+
+
+class Storage(Form):
+    """A storage element."""
+
+    stock: dict[Name, Opening] = key({}, "Each item held here, with its opening quantity or `unlimited`.")
+    holding_cost: Amount = key(0, "Per unit and time.")
+    capacity: Positive | None = key(None, "For all its items together, by their size.")
+    shelf_life: PerItem | None = key(None, "From entering this storage until it is waste.")
+    waste_cost: Amount = key(0, "Per unit that expires or is lost.")
+    rationing: Annotated[str, choice(RATIONING)] = key("fcfs", "Who gets scarce stock.")
+    whole_orders: StrictBool = key(False, "Serve an order only once all of it is there.")
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        if self.whole_orders and self.rationing == "proportional":
+            raise ValueError("proportional rationing serves orders in part; drop it, or `whole_orders`")
+        return self
+
+
+class Process(Form):
+    """What a manufacturing element sets for all its recipes, and each of them may set for itself."""
+
+    time_per_unit: Random | None = key(None, "Added to the batch's time, for each unit.")
+    setup_time: Random | None = key(None, "Before a machine's first batch, and when it changes to another item.")
+    setup_cost: Amount = key(0, "Per set-up.")
+    unit_cost: Amount = key(0, "Per unit started.")
+    good_share: Annotated[float, Range(0.001, 1)] = key(1, "The chance that a unit is good.", "yield")
+    bad_units: Literal["reorder", "rework"] = key("reorder", "Scrap them and make new ones, or run them again.")
+
+
+class Recipe(Entry, Process):
+    makes: Name
+    takes: dict[Name, Amount] = key({}, "The quantity of each input for one unit.")
+    gives: dict[Name, Amount] = key({}, "The quantity of each co-product for one unit.")
+    time: Random | None = key(None, "Per batch, in place of the element's.")
+    batch: LotSize | None = key(None, "In place of the element's.")
+
+
+class Fallible(Form):
+    failure_rate: Chance = key(0, "The chance that a batch or a loaded trip fails.")
+    repair_time: Random | None = key(None, "What a failure adds; by default the work's own duration again.")
+
+
+class Breakdowns(Form):
+    between: Random = key(..., "A machine's working time between failures.")
+    repair_time: Random
+
+    @model_validator(mode="after")
+    def _time_passes(self) -> Self:
+        if not exact(self.between.expected):
+            raise ValueError("no time would pass between failures; make `between` above 0")
+        return self
+
+
+class Shifts(Form):
+    period: Positive = key(..., "After which the hours repeat.")
+    hours: list[tuple[Amount, Amount]] = key(..., "The [start, end] of each shift within the period.")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        edges = [0, *(edge for shift in self.hours for edge in shift), self.period]
+        if any(exact(end - start) <= 0 for start, end in self.hours) or any(a > b for a, b in pairwise(edges)):
+            raise ValueError(
+                "`hours` must run in order from 0 to the period; write a night shift as [[0, 6], [22, 24]]"
+            )
+        if not self.hours:
+            raise ValueError("nobody would ever work; give `hours` a shift, as in [[8, 16]]")
+        return self
+
+
+class Manufacturing(Fallible, Process):
+    """A manufacturing element."""
+
+    recipes: list[Recipe]
+    time: Random = key(AT_ONCE, "Per batch.")
+    batch: LotSize = key(ANY_LOT, "The least and the largest batch, or one number for both.")
+    machines: Machines = key(1, "How many batches can run at once.")
+    dispatch: Annotated[str, choice(DISPATCH)] = key("fcfs", "Which item a free machine starts.")
+    breakdowns: Breakdowns | None = None
+    shifts: Shifts | None = None
+
+
+class ItemEntry(Entry):
+    item: Name
+    at: Name | None = key(None, "The storage, where the member holds the item in several.")
+
+
+class Season(Form):
+    period: Positive
+    factors: Annotated[list[Amount], Field(min_length=1)] = key(..., "Each holds for an equal part of the period.")
+
+
+class Step(Entry):
+    time: Amount
+    factor: Amount
+
+
+class Customers(ItemEntry):
+    """A stream of final customers."""
+
+    every: Random | None = key(None, "The gap between customers.")
+    quantity: Quantities | None = key(None, "What each asks for, or a list that is used once, in order.")
+    table: Replayed | None = key(None, "A column to replay, in place of `every` and `quantity`.")
+    forecast: Forecasted | None = key(None, "What a planner is told of this demand.")
+    shortage: Literal["backorder", "lost"] = key("backorder", "What becomes of demand that is not on hand.")
+    backorder_cost: Amount = key(0, "Per unit and time.")
+    lost_cost: Amount = key(0, "Per unit of lost sales.")
+    price: Amount = key(0, "Per unit served.")
+    season: Season | None = None
+    trend: Number = key(0, "The share of the quantity that is added in each time unit.")
+    steps: list[Step] = key([], "From each time on, quantities are multiplied by its factor.")
+    due: Random | None = key(None, "The time in which an order should be served; by default at once.")
+    patience: Random | None = key(None, "After this long, what is still owed is lost.")
+    priority: Whole = key(0, "Higher goes first, where the storage rations by priority.")
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        written = {"every": self.every, "quantity": self.quantity}
+        if self.table is not None and (self.every or self.quantity is not None):
+            raise ValueError("`table` gives the times and the quantities; drop `every` and `quantity`")
+        misspelt = {nearest(name, written) for name in self.source or () if name not in written}  # told already
+        missing = [name for name, value in written.items() if value is None and name not in misspelt]
+        if self.table is None and missing:
+            raise ValueError(f"it needs `{missing[0]}`; add it, or a `table`")
+        if self.patience and self.shortage == "lost":
+            raise ValueError("customers with `shortage: lost` do not wait at all; drop it, or `patience`")
+        return self
+
+
+class Order(ItemEntry):
+    """A one-off purchase."""
+
+    quantity: Random
+    time: Random = key(AT_ONCE, "When it is placed.")
+
+
+class ReplenishForm(ItemEntry):
+    review: Positive | None = key(None, "The time between reviews; left out, at each change of the position.")
+    start: Amount = key(0, "The time of the first review.")
+    order_cost: Amount = key(0, "Per order.")
+    sourcing: Annotated[str, choice(SOURCING)] = key("first", "How orders are given to the links.")
+    min_order: Amount = key(0, "A smaller order is raised to this.")
+    multiple: Amount = key(0, "An order is raised to a multiple of this.")
+    position: Literal["local", "echelon"] = key("local", "Its own, or with all that is downstream.")
+    sees: Literal["orders", "customers"] = key("orders", "The demand that it learns from: its own, or the final.")
+
+
+class Replenish(NamedTuple):
+    form: ReplenishForm
+    rule: Rule
+
+
+def _replenish(data: Any, info: ValidationInfo) -> Replenish:
+    form, settings = read_settings(data, info, "policy", POLICIES, ReplenishForm, "base_stock")
+    if form.start and not form.review:
+        raise ValueError("`start` is the time of the first periodic review; add `review`")
+    make_policy(form.policy, settings)  # a policy checks its own settings
+    return Replenish(form, Rule(form.policy, settings))
+
+
+_ReadReplenish = PlainValidator(_replenish, json_schema_input_type=any_of(POLICIES, "policy", ReplenishForm))
+
+
+class Stage(Form):
+    time: Random = key(..., "Per order, or per shipment.")
+    servers: Machines = key(None, "How many are handled at once; by default all.")
+
+    @model_validator(mode="after")
+    def _staffed(self) -> Self:
+        if self.servers == 0:
+            raise ValueError("with no servers, nothing would pass; raise `servers`")
+        return self
+
+
+class Stages(Form):
+    placement: Stage | None = None
+    processing: Stage | None = None
+    shipping: Stage | None = None
+    receiving: Stage | None = None
+
+
+class Demand(Form):
+    """The member's one demand element."""
+
+    customers: list[Customers] = []
+    orders: list[Order] = []
+    replenish: list[Annotated[Replenish, _ReadReplenish]] = []
+    stages: Stages | None = None
+
+
+class Fleet(Fallible):
+    """Vehicles of one kind."""
+
+    count: Count = key(1, "The number of vehicles.")
+    load: LotSize = key(ANY_LOT, "The least and the largest load by size, or one number for both.")
+    max_wait: Amount | None = key(None, "After this long, a load goes even if it is under the least.")
+    loading_time: Random | None = None
+    unloading_time: Random | None = None
+    trip_cost: Amount = key(0, "Per loaded trip.")
+
+
+class TransportPlanning(Form):
+    """The one planner of this pattern's fleets."""
+
+    strategy: Annotated[str, choice(STRATEGIES)] = key("fcfs", "Which waiting load goes first.")
+    delay: Random = key(AT_ONCE, "The time until it hears of goods, and again until they are picked up.")
+    every: Positive | None = key(None, "The time between departures, under a timetable.")
+    start: Amount = key(0, "The time of the timetable's first departure.")
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        if (self.strategy == "timetable") != (self.every is not None):
+            raise ValueError("`strategy: timetable` and `every` go together; give both or neither")
+        if self.start and not self.every:
+            raise ValueError("`start` is the first departure of a timetable; add `strategy: timetable` and `every`")
+        return self

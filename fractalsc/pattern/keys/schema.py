@@ -1,0 +1,133 @@
+"""The keys of a file, of a pattern, and of what joins and disturbs its elements."""
+
+import keyword
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import AfterValidator, BeforeValidator
+
+from fractalsc.errors import Where
+from fractalsc.pattern.data.keys import Rows
+from fractalsc.pattern.keys.elements import Demand, Entry, Fleet, Manufacturing, Storage, TransportPlanning
+from fractalsc.pattern.keys.fields import AT_ONCE, Label, Names, Paths, PerItem, Random
+from fractalsc.pattern.keys.planning import Planning
+from fractalsc.pattern.syntax.forms import Form, Name, Text, key
+from fractalsc.pattern.syntax.tree import Map
+from fractalsc.units import Amount, Chance, Count, Positive, PositiveCount, Range, Whole
+
+FORMAT = 1
+"""The version of the language."""
+
+
+def _param_name(name: str) -> str:
+    if not name.isidentifier() or keyword.iskeyword(name):
+        raise ValueError("expressions could not use this name; take letters, digits and _, and no word like `in`")
+    return name
+
+
+Params = dict[Annotated[str, AfterValidator(_param_name)], Any]
+_MayBeEmpty = BeforeValidator(lambda data: Map(Where("")) if data is None else data)
+
+
+class Link(Entry):
+    """Who supplies whom."""
+
+    suppliers: Paths = key(..., "A part, a path below it or `self`, or a list of those; or `outside`.", "from")
+    buyers: Paths = key(..., "A part, a path below it or `self`, or a list of those.", "to")
+    rows: Rows | None = key(None, "Repeats it for each row of a table.")
+    name: Label | None = key(None, "The last step of its path, in place of links[n].")
+    items: Names | None = key(None, "Narrows the link to these.")
+    order_delay: Random = key(AT_ONCE, "The time for an order to reach the supplier.")
+    lead_time: Random = key(AT_ONCE, "The travel time of each shipment.")
+    via: Name | None = key(None, "The path of a fleet; without it, carriage is unlimited.")
+    holding_cost: Amount = key(0, "Per unit and time in transit.")
+    share: Amount = key(1, "Its weight under `split` sourcing.")
+    price: PerItem = key(0, "Per unit: the buyer's cost and the supplier's revenue.")
+    transport_cost: Amount = key(0, "Per unit.")
+    return_time: Random | None = key(None, "Of a vehicle; by default another draw of `lead_time`.")
+    due: Random | None = key(None, "The time in which the supplier should serve an order; by default at once.")
+    priority: Whole = key(0, "Higher goes first, where a storage or a planner goes by priority.")
+
+
+class Disruption(Entry):
+    """A stop, a slowing or a loss of stock."""
+
+    at: Names | None = key(None, "Paths of parts, elements or links, or `outside`; by default this whole pattern.")
+    start: Random | None = key(None, "The time of the first; by default after one draw of `every`.")
+    every: Random | None = key(None, "The time from the end of one to the start of the next.")
+    duration: Random | None = key(None, "How long work is stopped, or slowed.")
+    slow: Annotated[float, Range(1, 10**6)] | None = key(
+        None, "Work takes this many times as long, and is not stopped."
+    )
+    stock_lost: Chance = key(0, "The share of stock that is lost at the start.")
+
+
+class Body(Form):
+    """What one instance of a pattern holds itself."""
+
+    description: Text = ""
+    storage: dict[Label, Annotated[Storage, _MayBeEmpty]] = {}
+    manufacturing: dict[Label, Manufacturing] = {}
+    demand: Demand | None = None
+    transport: dict[Label, Annotated[Fleet, _MayBeEmpty]] = {}
+    transport_planning: TransportPlanning | None = None
+    planning: Planning | None = None
+    links: list[Link] = []
+    disruptions: list[Disruption] = []
+    inlet: Names | None = key(None, "What links into this pattern feed; by default what nothing inside feeds.")
+    outlet: Names | None = key(None, "What links out of it draw on; by default what feeds nothing inside.")
+
+
+class Pattern(Body):
+    """Every pattern, at every scale, has the same keys."""
+
+    params: Params = key({}, "This pattern's own parameters, with their defaults.")
+    parts: dict[Label, "Part"] = key({}, "Named sub-patterns.")
+
+
+class Root(Pattern):
+    """The whole chain."""
+
+    use: Name | None = key(None, "The named pattern that this is an instance of.")
+    given: Params = key({}, "Values for its params.", "with")
+
+
+class Repeat(Form):
+    count: Count | None = key(None, "Repeats it, with `index` from 1 in scope.")
+    rows: Rows | None = key(None, "Repeats it for each row of a table, with the columns as params.")
+
+
+class Part(Root, Repeat, Entry):
+    """A pattern written in place, or the `use` of a named one."""
+
+
+class Item(Form):
+    size: Positive = key(1, "Of one unit, against a vehicle's load and a storage's capacity.")
+
+
+class Header(Form):
+    name: Text = ""
+    description: Text = ""
+    time_unit: Name = key("", "A label, such as day, which also places dated tables on the clock.")
+    horizon: Positive | None = key(None, "The run covers [0, horizon); left out, it ends with the last work.")
+    warmup: Amount = key(0, "KPIs cover [warmup, horizon).")
+    items: dict[Name, Item] = {}
+    measure: list[Literal["stock_sd"]] = key([], "KPIs that cost time, and are left out unless named here.")
+
+
+class File(Header):
+    """A fractalsc pattern file."""
+
+    HINTS: ClassVar[Mapping[str, str]] = {
+        **dict.fromkeys(
+            ("parts", "links", "storage", "manufacturing", "demand", "transport", "planning"),
+            "indent it under `chain:`",
+        ),
+        **dict.fromkeys(("replications", "vary", "scenarios"), "run an experiment with `fractalsc experiment`"),
+    }
+
+    format: PositiveCount = key(FORMAT, "The version of the language.")
+    params: Params = key({}, "The model's knobs, visible everywhere.")
+    include: Names = key((), "Files or bundled libraries whose patterns become usable.")
+    patterns: dict[Name, Pattern] = key({}, "Named, reusable patterns.")
+    chain: Root | None = None

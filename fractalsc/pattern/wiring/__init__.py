@@ -1,0 +1,1 @@
+"""Who supplies whom, and the checks of the whole chain."""

@@ -1,0 +1,126 @@
+"""Options that cannot work together, named before the run."""
+
+from fractalsc.blueprint.options import Replay, for_item
+from fractalsc.errors import Problems, suggest
+from fractalsc.pattern.expansion.layout import Layout, Site
+from fractalsc.pattern.keys.schema import Header
+from fractalsc.pattern.wiring.links import Linker, quotes
+from fractalsc.policies.replenish import make_policy
+from fractalsc.units import UNIT, exact, show
+
+_NEEDS_END = "so the run might never end; set a `horizon`"
+
+
+def give_sizes(layout: Layout, header: Header, problems: Problems) -> None:
+    if not header.items:
+        return
+    stocked = dict.fromkeys(stock.item for stock in layout.stocks)
+    for item in header.items.keys() - stocked:
+        problems.add(header.source["items"].where(item), f"no storage holds '{item}'; {suggest(item, stocked)}")
+    for number, stock in enumerate(layout.stocks):
+        if stock.item in header.items:
+            layout.stocks[number] = stock._replace(
+                keeping=stock.keeping._replace(size=exact(header.items[stock.item].size))
+            )
+
+
+def check_options(layout: Layout, linker: Linker, header: Header, problems: Problems) -> None:
+    for site in layout.sites:
+        _check_capacity(layout, site, problems)
+    _check_links(layout, linker, problems)
+    if header.horizon is None:
+        if header.measure:
+            problems.add(header.where("measure"), "`stock_sd` is taken over a fixed time; set a `horizon`")
+        for stock, written in zip(layout.stocks, layout.written, strict=False):
+            if (entry := written.replenish) and stock.review and make_policy(*stock.policy).endless:
+                problems.add(entry.where(), f"this policy may order at every review, {_NEEDS_END}")
+            elif stock.keeping.shelf_life is not None and stock.supplied:
+                problems.add(written.where, f"{stock.item} could expire and be replaced again and again, {_NEEDS_END}")
+    for stock, written in zip(layout.stocks, layout.written, strict=False):
+        if stock.keeping.shelf_life == 0 and stock.supplied and not stock.review:
+            remedy = "raise `shelf_life`, or give it a policy with a `review`"
+            problems.add(written.where, f"{stock.item} could expire and be replaced with no time passing; {remedy}")
+
+
+def warn_of_surprises(layout: Layout, linker: Linker, header: Header, keys: frozenset[str], warnings: Problems) -> None:
+    """What is allowed, and seldom meant."""
+    for stock, written in zip(layout.stocks, layout.written, strict=False):
+        if written.replenish and stock.ordering.sourcing == "fallback" and "disruptions" not in keys:
+            text = "`fallback` waits for a disruption, not for a supplier to run out, and this chain has none"
+            warnings.add(written.replenish.where("sourcing"), f"{text}; add `disruptions`, or use `split`")
+    for lane in linker.lanes:
+        supplier, link = layout.stocks[lane.supplier], linker.written[lane.link]
+        if supplier.opening is None and supplier.desk != supplier.storage and for_item(link.price, supplier.item):
+            text = "this supplier is part of the chain and pays nothing for its unlimited stock, so the chain's costs"
+            warnings.add(link.where("price"), f"{text} leave this price out; to count it, buy `from: outside`")
+        if isinstance(link.price, dict) and supplier.item not in link.price:
+            text = f"this link has no price for {supplier.item}, which is then bought for nothing"
+            warnings.add(link.where("price"), f"{text}; add it, or narrow the link with `items`")
+    _warn_of_blanks(layout, linker, warnings)
+    for customers, where in layout.customers:
+        if isinstance(customers.quantity, Replay) and customers.quantity.end < 0.9 * exact(header.horizon or 0):
+            text = f"the table ends at time {show(customers.quantity.end)}, and there is no demand from then on"
+            warnings.add(where, f"{text}; lower `horizon`, or lengthen the table")
+
+
+def _warn_of_blanks(layout: Layout, linker: Linker, warnings: Problems) -> None:
+    """Where links are compared by a key that only some of them have."""
+    for number, offers in linker.offers.items():
+        stock, links = layout.stocks[number], [linker.written[offer.link] for offer in offers]
+        if stock.ordering.sourcing == "cheapest" and any(quotes(link, stock.item) for link in links):
+            for link in (link for link in links if "price" not in link.model_fields_set):
+                text = "this link has no `price`, so `cheapest` passes it over"
+                warnings.add(link.where(), f"{text}; give it one, or `price: 0` if its goods are free")
+        elif stock.ordering.sourcing == "fastest" and any("lead_time" in link.model_fields_set for link in links):
+            for link in (link for link in links if "lead_time" not in link.model_fields_set):
+                text = "this link has no `lead_time`, so for `fastest` its goods take no time"
+                warnings.add(link.where(), f"{text}; give it one, or `lead_time: 0` if that is meant")
+
+
+def _check_capacity(layout: Layout, site: Site, problems: Problems) -> None:
+    body = site.expanded.body
+    for name, storage in site.storages.items():
+        if storage.capacity is None or body is None:
+            continue
+        room, opening = storage.capacity / UNIT, 0.0
+        fits = f"but {name} has a capacity of {room:g}; raise that"
+        for number in storage.stocks:
+            stock, entry = layout.stocks[number], layout.written[number].replenish
+            if stock.opening is None:
+                continue
+            size = stock.keeping.size / UNIT
+            opening += size * stock.opening.least / UNIT
+            if size > room:
+                problems.add(layout.written[number].where, f"one {stock.item} has a size of {size:g}, {fits}")
+            if entry and not stock.ordering.echelon:
+                peak = size * max(make_policy(*stock.policy).peak, entry.min_order, entry.multiple)
+                if exact(peak) > storage.capacity:
+                    problems.add(entry.where(), f"this rule orders up to a size of {peak:g}, {fits}, or lower the rule")
+        if exact(opening) > storage.capacity:
+            problems.add(body.storage[name].where("capacity"), f"the opening stock has a size of {opening:g}, {fits}")
+
+
+def _check_links(layout: Layout, linker: Linker, problems: Problems) -> None:
+    planners = [site.planner for site in layout.sites if site.planner]
+    fleets = {fleet.scope: (fleet, planner) for planner in planners for fleet in planner.fleets}
+    capacities = {each.scope: each.capacity for site in layout.sites for each in site.storages.values()}
+    heeded, ranked = set(), set()
+    for lane in linker.lanes:
+        link, stock = linker.links[lane.link], layout.stocks[lane.supplier]
+        fleet, planner = fleets[link.fleet] if link.fleet is not None else (None, None)
+        if fleet and stock.keeping.size > fleet.load.max and stock.keeping.size != UNIT:
+            text = f"one {stock.item} has a size of {show(stock.keeping.size)}, which no vehicle holds; raise `load`"
+            problems.add(linker.written[lane.link].where("via"), text)
+        room = capacities.get(stock.storage) if stock.opening else None
+        waits = fleet and planner and fleet.handling.max_wait is None and not planner.every
+        if fleet and waits and room and fleet.load.min > room:
+            text = f"a load is at least {show(fleet.load.min)}, but {layout.path_of(lane.supplier)} holds {show(room)}"
+            remedy = "lower `load`, raise `capacity`, or set `max_wait`"
+            problems.add(linker.written[lane.link].where("via"), f"{text}; {remedy}")
+        if link.terms.priority:
+            ranked.add(lane.link)
+            if stock.keeping.rationing == "priority" or (planner and planner.strategy == "priority"):
+                heeded.add(lane.link)
+    for number in ranked - heeded:
+        remedy = "give the supplier's storage `rationing: priority`, or the planner `strategy: priority`"
+        problems.add(linker.written[number].where("priority"), f"it would change nothing; {remedy}")

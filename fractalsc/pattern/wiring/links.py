@@ -1,0 +1,261 @@
+"""Joining stocks by links, across the boundaries of patterns."""
+
+from collections import defaultdict
+from fractions import Fraction
+from math import inf, lcm
+from typing import NamedTuple
+
+from fractalsc.blueprint.chain import Kind, Lane, LinkSpec, Source, StockSpec
+from fractalsc.blueprint.options import Terms, for_item
+from fractalsc.errors import InputError, Problems, Where, listed, suggest
+from fractalsc.pattern.expansion.expand import join
+from fractalsc.pattern.expansion.layout import End, Layout, Site, free_name, names_in
+from fractalsc.pattern.expansion.member import PULL
+from fractalsc.pattern.keys.schema import Link
+from fractalsc.pattern.syntax import limits
+from fractalsc.pattern.wiring.paths import find_ends, find_fleet
+from fractalsc.policies.sourcing import SOURCING, Choice
+from fractalsc.units import UNIT
+
+ByItem = dict[str, list[int]]
+
+
+class Offer(NamedTuple):
+    """A way in which a stock could be supplied."""
+
+    link: int
+    share: float
+    suppliers: list[int] | None
+    """None for the outside supplier."""
+
+
+class Linker:
+    def __init__(self, layout: Layout, problems: Problems) -> None:
+        self._layout, self._problems = layout, problems
+        self.links: list[LinkSpec] = []
+        self.written: list[Link] = []
+        self.places: list[int] = []
+        """Of each link in its pattern's list, from 0."""
+        self.lanes: list[Lane] = []
+        self.offers: dict[int, list[Offer]] = defaultdict(list)
+        self._fed_within: set[int] = set()  # stocks that another storage of their own member supplies
+        self._feeding_within: set[int] = set()
+        self._connections = 0
+        self._sound = not problems.count  # else items may be missing only because of other faults
+        self._link(layout.sites[0])
+
+    def _link(self, site: Site) -> None:
+        """Innermost first, which is the order in which sourcing looks at links."""
+        children = [child for copies in site.parts.values() for child in (copies or {}).values()]
+        for child in children:
+            self._link(child)
+        fed: set[End] = set()
+        feeding: set[End] = set()
+        names: set[str] = set()
+        for number, link in site.expanded.links:
+            buyers = [end for path in link.buyers for end in self._ends(site, path, link.where("to"))]
+            outside = link.suppliers == ("outside",)
+            paths = () if outside else link.suppliers
+            suppliers = [end for path in paths for end in self._ends(site, path, link.where("from"), ("outside",))]
+            if buyers and (outside or suppliers):
+                self._join(site, self._name(site, link, number, names), link, None if outside else suppliers, buyers)
+                self.places.append(int(number.partition("-")[0]) - 1)
+                sources, targets = ({_part_of(site, end) for end in ends} for ends in (suppliers, buyers))
+                feeding |= {source for source in sources if targets != {source}}
+                fed |= {target for target in targets if sources and sources != {target}}
+        parts = [*([End(site, alone=True)] if site.demand else []), *map(End, children)]
+        parts = [part for part in parts if part.alone or part.site.inlets or part.site.outlets]
+        site.inlets = self._boundary(site, "inlet", [part for part in parts if part not in fed])
+        site.outlets = self._boundary(site, "outlet", [part for part in parts if part not in feeding])
+
+    def _name(self, site: Site, link: Link, number: str, taken: set[str]) -> str:
+        if link.name is None:
+            return join(site.path, free_name(site, "links"), number)
+        if link.name in taken or link.name in (*names_in(site), "demand", "transport_planning"):
+            self._problems.add(link.where("name"), f"the name '{link.name}' is taken here; choose another")
+        taken.add(link.name)
+        return join(site.path, link.name)
+
+    def _ends(self, site: Site, path: str, where: Where, also: tuple[str, ...] = ()) -> list[End]:
+        try:
+            if path == "outside":
+                raise InputError.at(
+                    where, "`outside` only supplies, alone under `from`; model a market with `customers`"
+                )
+            return find_ends(site, path, where, also)
+        except InputError as error:
+            self._problems.take(error)
+            return []
+
+    def _boundary(self, site: Site, key: str, default: list[End]) -> list[End]:
+        body = site.expanded.body
+        if body is None or getattr(body, key) is None:
+            return default
+        return [end for path in getattr(body, key) for end in self._ends(site, path, body.where(key))]
+
+    def _stocks(self, ends: list[End], selling: bool) -> ByItem:
+        """The stocks at the outlets or the inlets of these ends, all the way down."""
+        found: dict[int, None] = {}
+        inner = self._feeding_within if selling else self._fed_within
+        pending = ends[::-1]
+        while pending:
+            end = pending.pop()
+            if end.storage is not None:
+                found.update(dict.fromkeys(end.site.storages[end.storage].stocks))
+            elif end.alone:
+                found.update((stock, None) for stock in end.site.stocks if stock not in inner)
+            else:
+                pending += reversed(end.site.outlets if selling else end.site.inlets)
+        by_item: ByItem = defaultdict(list)
+        for stock in found:
+            spec = self._layout.stocks[stock]
+            if selling or not spec.made:
+                by_item[spec.item].append(stock)
+        return by_item
+
+    def _join(self, site: Site, path: str, link: Link, suppliers: list[End] | None, buyers: list[End]) -> None:
+        layout = self._layout
+        wanted = self._stocks(buyers, selling=False)
+        offered = None if suppliers is None else self._stocks(suppliers, selling=True)
+        items = self._items(link, wanted, offered)
+        self.links.append(self._spec(site, path, link))
+        self.written.append(link)
+        for item in items:
+            self._connections += len(wanted[item]) * (len(offered[item]) if offered else 1)
+            if self._connections > limits.CONNECTIONS:
+                raise InputError.at(
+                    link.where(),
+                    f"here links pass the limit of {limits.CONNECTIONS:,} connections; route them through a hub",
+                )
+            desks = {layout.stocks[stock].desk for stock in wanted[item]}
+            within = offered and desks == {layout.stocks[stock].desk for stock in offered[item]} and len(desks) == 1
+            if offered and within:
+                self._fed_within.update(wanted[item])
+                self._feeding_within.update(offered[item])
+            offer = Offer(len(self.links) - 1, link.share, offered[item] if offered else None)
+            for stock in wanted[item]:
+                self.offers[stock].append(offer)
+
+    def _items(self, link: Link, wanted: ByItem, offered: ByItem | None) -> list[str]:
+        common = [item for item in wanted if offered is None or item in offered]
+        if self._sound:
+            for item in link.items or ():
+                if item not in common:
+                    remedy = suggest(item, common, "stock it at both ends")
+                    self._problems.add(link.where("items"), f"this link cannot carry '{item}'; {remedy}")
+            for item in link.price if isinstance(link.price, dict) else ():
+                if item not in common:
+                    self._problems.add(link.where("price"), f"this link carries no '{item}'; {suggest(item, common)}")
+            if not common and not link.items:
+                held = (
+                    ""
+                    if offered is None
+                    else f"the outlets of {listed(link.suppliers)} hold {listed(offered) or 'nothing'}, and "
+                )
+                self._problems.add(
+                    link.where(),
+                    f"this link carries nothing: {held}the inlets of {listed(link.buyers)} buy "
+                    f"{listed(wanted) or 'nothing'}; "
+                    "stock an item at both ends that the buyer does not make, or set `inlet` and `outlet`",
+                )
+        return [item for item in common if link.items is None or item in link.items]
+
+    def _spec(self, site: Site, path: str, link: Link) -> LinkSpec:
+        scope = self._layout.add_scope(path, Kind.LINK, site.scope, site.number)
+        label, terms = (
+            f"{listed(link.suppliers)} -> {listed(link.buyers)}",
+            Terms(link.due, None, link.priority, link.price),
+        )
+        spec = LinkSpec(
+            scope,
+            label,
+            link.order_delay,
+            link.lead_time,
+            link.holding_cost,
+            link.return_time,
+            link.transport_cost,
+            terms,
+        )
+        try:
+            found = None if link.via is None else find_fleet(site, link.via, link.where("via"))
+        except InputError as error:
+            self._problems.take(error)
+            return spec
+        if found is None or found[0].planner is None:
+            return spec
+        planner, fleet = found[0].planner, found[1]
+        if not fleet.vehicles:
+            self._problems.add(link.where("via"), f"the fleet {link.via} has no vehicles; raise its `count`")
+        return spec._replace(fleet=fleet.scope, planner=planner.scope, planner_delay=planner.delay)
+
+    def choose_sources(self) -> None:
+        """Make a lane of each connection that the buyer's sourcing can use."""
+        layout = self._layout
+        sold: dict[int, list[int]] = defaultdict(list)
+        for buyer, offers in sorted(self.offers.items()):
+            if layout.stocks[buyer].opening is None:
+                continue
+            entry = layout.written[buyer].replenish
+            sourcing = layout.stocks[buyer].ordering.sourcing
+            weights = (
+                SOURCING[sourcing](self._choices(offers, layout.stocks[buyer].item))
+                if entry
+                else [1] + [0] * (len(offers) - 1)
+            )
+            if entry and not any(weights):
+                self._problems.add(entry.where(), f"every link for {entry.item} has share 0; raise one")
+            sources = []
+            for offer, weight in zip(offers, weights, strict=True):
+                if weight or sourcing == "fallback":
+                    first = len(self.lanes)
+                    for supplier in offer.suppliers or [self._outside(buyer)]:
+                        sold[supplier].append(len(self.lanes))
+                        self.lanes.append(Lane(offer.link, supplier, buyer))
+                    sources.append(Source(weight, tuple(range(first, len(self.lanes)))))
+            layout.stocks[buyer] = layout.stocks[buyer]._replace(sources=tuple(sources))
+        for supplier, lanes in sold.items():
+            layout.stocks[supplier] = layout.stocks[supplier]._replace(lanes_out=tuple(lanes))
+
+    def _choices(self, offers: list[Offer], item: str) -> list[Choice]:
+        links = [self.written[offer.link] for offer in offers]
+        quoted = any(quotes(link, item) for link in links)
+        return [
+            Choice(
+                share,
+                inf if quoted and not quotes(link, item) else for_item(link.price, item) + link.transport_cost,
+                link.order_delay.expected + link.lead_time.expected,
+            )
+            for share, link in zip(_whole([offer.share for offer in offers]), links, strict=True)
+        ]
+
+    def _outside(self, buyer: int) -> int:
+        layout = self._layout
+        site = layout.sites[layout.node_of[layout.stocks[buyer].storage]]
+        if site.outside:
+            scope = layout.stocks[site.outside[0]].storage
+        else:
+            scope = layout.add_scope("outside", Kind.OUTSIDE, -1, site.number)
+        site.outside.append(len(layout.stocks))
+        layout.stocks.append(StockSpec(layout.stocks[buyer].item, scope, scope, None, 0, PULL, None, 0, False))
+        return site.outside[-1]
+
+
+def quotes(link: Link, item: str) -> bool:
+    """No price is not a price of 0."""
+    return item in link.price if isinstance(link.price, dict) else "price" in link.model_fields_set
+
+
+def _part_of(site: Site, end: End) -> End:
+    """The direct part of `site`, or `site` alone, that holds `end`."""
+    inner = end.site
+    while inner is not site and inner.parent is not site and inner.parent:
+        inner = inner.parent
+    return End(inner, alone=inner is site)
+
+
+def _whole(shares: list[float]) -> list[int]:
+    if len(shares) == 1:
+        return [int(shares[0] > 0)]
+    ratios = [Fraction(share / (max(shares) or 1)).limit_denominator(UNIT) for share in shares]
+    common = lcm(*(ratio.denominator for ratio in ratios))
+    return [int(ratio * common) for ratio in ratios]

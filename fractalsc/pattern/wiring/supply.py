@@ -1,0 +1,181 @@
+"""Following demand upstream: who is reviewed before whom, what cannot be supplied, and how busy each site is."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from graphlib import CycleError, TopologicalSorter
+
+from fractalsc.blueprint.chain import CustomerSpec
+from fractalsc.blueprint.options import Replay
+from fractalsc.errors import InputError, Problems, Where
+from fractalsc.pattern.expansion.layout import Layout
+from fractalsc.pattern.expansion.member import PULL
+from fractalsc.pattern.syntax import limits
+from fractalsc.pattern.wiring.links import Linker
+from fractalsc.policies.replenish import make_policy
+from fractalsc.units import NEVER, UNIT, exact
+
+EVENTS_PER_ORDER = 2.5
+"""The work of an order at each of its ends, against that of one customer."""
+
+
+class Supply:
+    def __init__(self, layout: Layout, linker: Linker, horizon: float | None, problems: Problems) -> None:
+        self._layout, self._linker, self._horizon, self._problems = layout, linker, horizon, problems
+        self.warnings = Problems()
+        self.load = [float(bool(site.demand or site.planner)) for site in layout.sites]
+        self.traffic = [0.0] * len(linker.lanes)
+        self._recipes: dict[tuple[int, str], list[int]] = defaultdict(list)  # those that have a machine
+        for site in layout.sites:
+            for workshop in site.workshops:
+                for recipe in workshop.recipes if workshop.machines != 0 else ():
+                    self._recipes[site.number, layout.recipes[recipe][0].item].append(recipe)
+        self.downstream_first = self._rank()
+        self._follow(self.downstream_first)
+
+    def _site(self, stock: int) -> int:
+        return self._layout.node_of[self._layout.stocks[stock].storage]
+
+    def ways_to_make(self, stock: int) -> list[int]:
+        spec = self._layout.stocks[stock]
+        return self._recipes.get((self._site(stock), spec.item), []) if spec.made and spec.opening else []
+
+    def _draws_on(self, stock: int) -> dict[int, Where]:
+        """The stocks that an order of this one asks, and the lines that say so."""
+        lanes = [self._linker.lanes[lane] for source in self._layout.stocks[stock].sources for lane in source.lanes]
+        found = {lane.supplier: self._linker.written[lane.link].where() for lane in lanes}
+        for recipe, where in (self._layout.recipes[number] for number in self.ways_to_make(stock)):
+            found.update((taken, where) for taken, _ in recipe.takes)
+        return found
+
+    def _rank(self) -> list[int]:
+        """Give each stock its rank, and return them downstream first."""
+        layout = self._layout
+        upstream = {stock: self._draws_on(stock) for stock in range(len(layout.stocks))}
+        try:
+            order = list(TopologicalSorter(upstream).static_order())[::-1]
+        except CycleError as error:
+            loop = error.args[1]
+            steps = [f"{layout.stocks[stock].item} at {layout.path_of(stock)}" for stock in loop]
+            shown = " -> ".join(steps if len(steps) < 10 else [*steps[:6], "...", *steps[-2:]])
+            raise InputError.at(
+                upstream[loop[1]][loop[0]],
+                f"supply runs in a loop ({shown}), so orders would circle for ever; remove a link or a recipe, "
+                "or narrow a link with `items`",
+            ) from None
+        ranks = [0] * len(order)
+        for stock in order:
+            if ranks[stock]:
+                layout.stocks[stock] = layout.stocks[stock]._replace(rank=ranks[stock])
+            for supplier in upstream[stock]:
+                ranks[supplier] = max(ranks[supplier], ranks[stock] + 1)
+        return order
+
+    def _arrivals(self, customers: CustomerSpec, where: Where) -> tuple[float, float]:
+        """The customers and the units expected in a run."""
+        if isinstance(customers.quantity, Replay):
+            replay = customers.quantity
+            count = len(replay.times) if self._horizon is None else bisect_left(replay.times, exact(self._horizon))
+            return count, sum(replay.quantities[:count]) / UNIT
+        if isinstance(customers.quantity, tuple):
+            return len(customers.quantity), sum(quantity.expected for quantity in customers.quantity)
+        if self._horizon is None:
+            self._problems.add(where, "these customers never stop coming; set a `horizon`, or list their quantities")
+        arrivals = (self._horizon or 1) / customers.every.expected
+        self._check_pace(arrivals, where, "every")
+        return arrivals, arrivals * customers.quantity.expected
+
+    def _check_pace(self, events: float, where: Where, key: str) -> None:
+        if events > limits.ARRIVALS:
+            self._problems.add(
+                where,
+                f"this makes about {events:.0e} events, past the limit of {limits.ARRIVALS:.0e}; "
+                f"raise `{key}` or lower `horizon`",
+            )
+
+    def _follow(self, downstream_first: list[int]) -> None:
+        layout = self._layout
+        asks, units, one_off = ([0.0] * len(layout.stocks) for _ in range(3))
+        self.units = units
+        """Asked of each stock in a run."""
+        waited_for: set[int] = set()  # stocks for which someone will wait if they are empty
+        bought_once = {order.stock: where for order, where in layout.orders if order.quantity.expected}
+        for customers, where in layout.customers:
+            arrivals, asked = self._arrivals(customers, where)
+            asks[customers.stock] += arrivals
+            units[customers.stock] += asked
+            if asked and not customers.lost:
+                waited_for.add(customers.stock)
+        for order, _ in layout.orders:
+            one_off[order.stock] += order.quantity.expected
+        for stock in downstream_first:
+            spec = layout.stocks[stock]
+            self.load[self._site(stock)] += asks[stock]
+            if spec.opening is None:
+                if stock in bought_once:
+                    self._problems.add(
+                        bought_once[stock], f"{spec.item} is unlimited here; give it an opening quantity"
+                    )
+                continue
+            policy, entry = (make_policy(*spec.policy), layout.written[stock].replenish)
+            orders = min(asks[stock], units[stock] / policy.lot) if policy.lot else asks[stock]
+            if spec.review and self._horizon:
+                reviews = self._horizon * UNIT / spec.review.multiple(1)
+                orders = min(orders, reviews)
+                if entry and not policy.at_rest():
+                    self._check_pace(reviews, entry.where("review"), "review")
+            orders, ordered = orders + (stock in bought_once), units[stock] + one_off[stock]
+            self.load[self._site(stock)] += orders * EVENTS_PER_ORDER
+            level = policy.trigger / UNIT if policy.trigger < NEVER else 0
+            self._check_batches(stock, one_off[stock] + max(0, level - spec.opening.expected))
+            told_to_buy = bought_once.get(stock) or (entry.where() if entry and spec.policy != PULL else None)
+            needed = told_to_buy is not None or (stock in waited_for and not spec.opening.expected)
+            shares = self._shares(stock, orders)
+            if not shares and not self.ways_to_make(stock) and not spec.keeping.side_product:
+                self._unsupplied(stock, told_to_buy, needed, units[stock] > spec.opening.expected)
+            for supplier, share in shares:
+                asks[supplier] += orders
+                units[supplier] += ordered * share
+                if needed or stock in waited_for or units[stock]:
+                    waited_for.add(supplier)
+
+    def _check_batches(self, stock: int, units: float) -> None:
+        """Batches that take no time, or find a machine each, all happen in one instant."""
+        layout = self._layout
+        for recipe, where in (layout.recipes[number] for number in self.ways_to_make(stock)):
+            batches = units * UNIT / recipe.batch.max
+            if batches > limits.BATCHES_AT_ONCE:
+                (workshop,) = (
+                    each for each in layout.sites[self._site(stock)].workshops if each.scope == recipe.workshop
+                )
+                if not exact(recipe.time.expected) or (workshop.machines or NEVER) > limits.BATCHES_AT_ONCE:
+                    self._problems.add(
+                        where,
+                        f"about {batches:.0e} batches would start with no time passing, past the limit of "
+                        f"{limits.BATCHES_AT_ONCE:,}; raise `batch`",
+                    )
+
+    def _shares(self, stock: int, orders: float) -> list[tuple[int, float]]:
+        """What one unit ordered asks of each stock upstream. Also books the orders on their lanes and fleets."""
+        if recipes := self.ways_to_make(stock):
+            return [(taken, float(rate)) for taken, rate in self._layout.recipes[recipes[0]][0].takes]
+        sources, shares = self._layout.stocks[stock].sources, []
+        total = sum(source.share for source in sources)
+        for source in sources:
+            for number in source.lanes:
+                lane = self._linker.lanes[number]
+                self.traffic[number] = orders
+                if (planner := self._linker.links[lane.link].planner) is not None:
+                    self.load[self._layout.node_of[planner]] += 2 * orders * EVENTS_PER_ORDER
+                shares.append((lane.supplier, source.share / total / len(source.lanes)))
+        return shares
+
+    def _unsupplied(self, stock: int, told_to_buy: Where | None, needed: bool, runs_out: bool) -> None:
+        spec, written = self._layout.stocks[stock], self._layout.written[stock]
+        remedy = (
+            "raise `machines`" if spec.made else "add a link to it (`from: outside` will do), a recipe, or more stock"
+        )
+        place, trail = f"{spec.item} in {written.storage}", f"at {self._layout.path_of(stock)}"
+        if needed:
+            self._problems.add(told_to_buy or written.where, f"nobody can supply {place}; {remedy}", trail)
+        elif runs_out:
+            self.warnings.add(written.where, f"nobody can supply {place}, so it may run out; {remedy}", trail)
