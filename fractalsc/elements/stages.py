@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from fractalsc.blueprint.distributions import Fixed
 from fractalsc.blueprint.options import StageSpec
-from fractalsc.elements.base import ElementAgent
+from fractalsc.elements.element import ElementAgent
 from fractalsc.elements.messages import ASK, DELIVER
 from fractalsc.kernel.calendar import Calendar
 from fractalsc.units import NEVER

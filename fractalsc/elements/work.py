@@ -2,7 +2,7 @@
 
 from fractalsc.blueprint.chain import Failure
 from fractalsc.blueprint.distributions import Uniform, Value
-from fractalsc.elements.base import ElementAgent
+from fractalsc.elements.element import ElementAgent
 from fractalsc.elements.messages import DELIVER
 from fractalsc.errors import RunError
 from fractalsc.kernel.calendar import MOST_PIECES, Calendar, Piece

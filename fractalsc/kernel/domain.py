@@ -6,7 +6,7 @@ from heapq import heappop, heappush, heappushpop
 import mesa
 
 from fractalsc.errors import RunError
-from fractalsc.kernel.agent import BasicAgent, TimedAgent
+from fractalsc.kernel.actor import BasicAgent, TimedAgent
 from fractalsc.kernel.messages import Envelope, Event, Grant, Promise
 from fractalsc.units import NEVER, UNIT, show
 

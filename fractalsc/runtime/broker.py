@@ -11,8 +11,8 @@ import numpy as np
 
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.blueprint.plans import Noise, PlanSpec, Rule
-from fractalsc.elements.customers import arrivals, stream_names
-from fractalsc.elements.steering import Reading, State
+from fractalsc.elements.demand.customers import arrivals, stream_names
+from fractalsc.elements.demand.steering import Reading, State
 from fractalsc.errors import RunError
 from fractalsc.kernel.streams import generator
 from fractalsc.planning import forecasts

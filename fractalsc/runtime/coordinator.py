@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, Literal, TextIO
 from fractalsc.blueprint.chain import Blueprint, Kind
 from fractalsc.blueprint.cut import Cut
 from fractalsc.blueprint.options import Disruption
-from fractalsc.elements.conditions import windows
-from fractalsc.kernel.agent import AgentModel
+from fractalsc.elements.calendars import windows
+from fractalsc.kernel.actor import AgentModel
 from fractalsc.kernel.calendar import Window
-from fractalsc.kernel.general import GeneralAgent
+from fractalsc.kernel.gma import GeneralAgent
 from fractalsc.kernel.messages import Envelope
 from fractalsc.ledgers.accounts import OpenOrder
 from fractalsc.ledgers.books import Closing

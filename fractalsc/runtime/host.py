@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.blueprint.cut import Cut
-from fractalsc.elements.assemble import assemble
-from fractalsc.elements.base import ElementAgent, Setting
-from fractalsc.elements.conditions import Conditions
-from fractalsc.elements.demand import DemandAgent
-from fractalsc.elements.organisation import OrganisationAgent
-from fractalsc.elements.steering import State, Steering
-from fractalsc.kernel.agent import AgentModel
+from fractalsc.elements.calendars import Conditions
+from fractalsc.elements.demand.demand import DemandAgent
+from fractalsc.elements.demand.steering import State, Steering
+from fractalsc.elements.element import ElementAgent, Setting
+from fractalsc.elements.member import OrganisationAgent
+from fractalsc.elements.oma import assemble
+from fractalsc.kernel.actor import AgentModel
 from fractalsc.kernel.domain import DomainAgent
 from fractalsc.kernel.messages import PHASE, RANK, Envelope, Event, Grant, Promise
 from fractalsc.ledgers.accounts import Ledger, LevelLedger, WorkLedger

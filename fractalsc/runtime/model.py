@@ -8,7 +8,7 @@ import mesa
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.blueprint.cut import Cut
 from fractalsc.errors import InputError, suggest
-from fractalsc.kernel.agent import AgentModel, BasicAgent
+from fractalsc.kernel.actor import AgentModel, BasicAgent
 from fractalsc.results.results import Results
 from fractalsc.runtime.coordinator import Coordinator
 from fractalsc.units import UNIT, exact

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable
 from typing import Any, TextIO
 
-from fractalsc.kernel.general import GeneralAgent
+from fractalsc.kernel.gma import GeneralAgent
 from fractalsc.runtime.host import TraceRow
 from fractalsc.units import NEVER, UNIT
 

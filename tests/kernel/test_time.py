@@ -6,9 +6,9 @@ import mesa
 import pytest
 
 from fractalsc.errors import RunError
-from fractalsc.kernel.agent import TimedAgent
+from fractalsc.kernel.actor import TimedAgent
 from fractalsc.kernel.domain import CausalityError, DomainAgent
-from fractalsc.kernel.general import GeneralAgent
+from fractalsc.kernel.gma import GeneralAgent
 from fractalsc.kernel.messages import Grant
 from fractalsc.units import NEVER
 

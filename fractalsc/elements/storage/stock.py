@@ -5,11 +5,11 @@ from collections.abc import Callable
 from typing import Protocol
 
 from fractalsc.blueprint.chain import StockSpec
-from fractalsc.elements.cycles import Cycles
 from fractalsc.elements.messages import Consignment, Order
-from fractalsc.elements.position import Watched
-from fractalsc.elements.room import Room
-from fractalsc.elements.sharing import Relay
+from fractalsc.elements.storage.cycles import Cycles
+from fractalsc.elements.storage.position import Watched
+from fractalsc.elements.storage.relay import Relay
+from fractalsc.elements.storage.room import Room
 from fractalsc.kernel.domain import DomainAgent
 from fractalsc.kernel.streams import Draw
 from fractalsc.ledgers.accounts import SalesLedger, StockLedger

@@ -8,9 +8,9 @@ from operator import sub
 from fractalsc.blueprint.chain import Blueprint, CustomerSpec
 from fractalsc.blueprint.distributions import Fixed
 from fractalsc.blueprint.options import Replay
-from fractalsc.elements.base import ElementAgent
+from fractalsc.elements.element import ElementAgent
 from fractalsc.elements.messages import ASK
-from fractalsc.elements.stock import Account, Stock
+from fractalsc.elements.storage.stock import Account, Stock
 from fractalsc.kernel.streams import Draw, stream
 from fractalsc.ledgers.accounts import SalesLedger
 from fractalsc.units import Period

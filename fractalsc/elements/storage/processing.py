@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from fractalsc.elements.stages import Stage
-from fractalsc.elements.stock import Backorder
+from fractalsc.elements.storage.stock import Backorder
 from fractalsc.kernel.calendar import Calendar
 
 

@@ -1,8 +1,8 @@
 """How free stock goes to waste: by its age, or in a disruption."""
 
-from fractalsc.elements.base import ElementAgent
+from fractalsc.elements.element import ElementAgent
 from fractalsc.elements.messages import DISRUPT, REVIEW
-from fractalsc.elements.stock import Stock
+from fractalsc.elements.storage.stock import Stock
 from fractalsc.kernel.calendar import Spells
 from fractalsc.units import NEVER
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from fractalsc.elements.base import ElementAgent, Setting
+from fractalsc.elements.element import ElementAgent, Setting
 from fractalsc.elements.messages import DELIVER, START, Consignment, Shipment
 from fractalsc.elements.work import Course, Failures
 from fractalsc.kernel.calendar import Calendar

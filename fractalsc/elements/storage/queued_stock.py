@@ -4,12 +4,12 @@ from bisect import insort
 from collections import deque
 
 from fractalsc.blueprint.chain import StockSpec
-from fractalsc.elements.base import ElementAgent
-from fractalsc.elements.closure import Closure
+from fractalsc.elements.element import ElementAgent
 from fractalsc.elements.messages import ASK, REVIEW, Order
-from fractalsc.elements.processing import Processing
 from fractalsc.elements.stages import Stage
-from fractalsc.elements.stock import Account, Backorder, Stock
+from fractalsc.elements.storage.closure import Closure
+from fractalsc.elements.storage.processing import Processing
+from fractalsc.elements.storage.stock import Account, Backorder, Stock
 from fractalsc.policies.rationing import RATIONING
 
 

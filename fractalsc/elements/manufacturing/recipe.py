@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from fractalsc.elements.base import ElementAgent
-from fractalsc.elements.production import FINE, Meter, ProductionPlan
-from fractalsc.elements.stock import Stock
+from fractalsc.elements.element import ElementAgent
+from fractalsc.elements.manufacturing.production import FINE, Meter, ProductionPlan
+from fractalsc.elements.storage.stock import Stock
 from fractalsc.ledgers.accounts import RecipeLedger
 from fractalsc.units import NEVER, UNIT
 

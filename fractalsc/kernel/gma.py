@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import mesa
 
-from fractalsc.kernel.agent import BasicAgent
+from fractalsc.kernel.actor import BasicAgent
 from fractalsc.kernel.messages import Envelope, Grant, Promise
 from fractalsc.units import NEVER
 

@@ -4,14 +4,14 @@ from collections.abc import Hashable, Iterable
 from functools import partial
 
 from fractalsc.blueprint.chain import StorageSpec
-from fractalsc.elements.base import ElementAgent, Setting
-from fractalsc.elements.carriage import ByFleet, Direct, Disrupted, Dock, Shipping
-from fractalsc.elements.managed_stock import ManagedStock
+from fractalsc.elements.element import ElementAgent, Setting
 from fractalsc.elements.messages import Notice, Order, Pickup, Shipment
-from fractalsc.elements.room import Room
 from fractalsc.elements.stages import Stage, stage
-from fractalsc.elements.stock import Account, Carriage, Stock
-from fractalsc.elements.waste import Losses, ShelfLife
+from fractalsc.elements.storage.carriage import ByFleet, Direct, Disrupted, Dock, Shipping
+from fractalsc.elements.storage.queued_stock import ManagedStock
+from fractalsc.elements.storage.room import Room
+from fractalsc.elements.storage.stock import Account, Carriage, Stock
+from fractalsc.elements.storage.waste import Losses, ShelfLife
 from fractalsc.ledgers.accounts import OpenOrder, PurchaseLedger, SalesLedger
 from fractalsc.ledgers.outlook import Outlook
 from fractalsc.units import UNIT

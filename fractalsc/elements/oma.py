@@ -1,11 +1,11 @@
 """Making the element agents of one instance of a pattern."""
 
 from fractalsc.blueprint.chain import Kind
-from fractalsc.elements.base import Setting
-from fractalsc.elements.demand import DemandAgent
-from fractalsc.elements.manufacturing import ManufacturingAgent
-from fractalsc.elements.storage import OutsideAgent, StorageAgent
-from fractalsc.elements.transport_planning import TransportPlanningAgent
+from fractalsc.elements.demand.demand import DemandAgent
+from fractalsc.elements.element import Setting
+from fractalsc.elements.manufacturing.workshop import ManufacturingAgent
+from fractalsc.elements.storage.storage import OutsideAgent, StorageAgent
+from fractalsc.elements.transport_planning.planner import TransportPlanningAgent
 
 
 def assemble(setting: Setting) -> None:

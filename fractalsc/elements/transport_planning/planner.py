@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 from fractalsc.blueprint.chain import FleetSpec, PlannerSpec
 from fractalsc.blueprint.distributions import Fixed
-from fractalsc.elements.base import ElementAgent, Setting
+from fractalsc.elements.element import ElementAgent, Setting
 from fractalsc.elements.messages import ASK, START, Notice, Pickup
-from fractalsc.elements.route import Goods, Route
-from fractalsc.elements.transport import TransportAgent, Way
+from fractalsc.elements.transport.vehicle import TransportAgent, Way
+from fractalsc.elements.transport_planning.route import Goods, Route
 from fractalsc.elements.work import Failures
 from fractalsc.errors import RunError
 from fractalsc.kernel.calendar import MOST_PIECES

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from functools import partial
 
-from fractalsc.elements.base import ElementAgent
+from fractalsc.elements.demand.suppliers import Suppliers
+from fractalsc.elements.element import ElementAgent
+from fractalsc.elements.manufacturing.production import ProductionPlan
 from fractalsc.elements.messages import REVIEW
-from fractalsc.elements.position import Watched
-from fractalsc.elements.production import ProductionPlan
-from fractalsc.elements.sharing import Relay
-from fractalsc.elements.stock import Stock
-from fractalsc.elements.suppliers import Suppliers
+from fractalsc.elements.storage.position import Watched
+from fractalsc.elements.storage.relay import Relay
+from fractalsc.elements.storage.stock import Stock
 from fractalsc.policies.replenish import make_policy
 from fractalsc.units import NEVER
 

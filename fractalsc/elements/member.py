@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import mesa
 
 from fractalsc.blueprint.chain import Blueprint, LinkSpec, StockSpec
-from fractalsc.kernel.agent import BasicAgent
+from fractalsc.kernel.actor import BasicAgent
 from fractalsc.units import UNIT
 
 if TYPE_CHECKING:
-    from fractalsc.elements.base import ElementAgent
+    from fractalsc.elements.element import ElementAgent
     from fractalsc.elements.stages import Stage
-    from fractalsc.elements.stock import Stock
+    from fractalsc.elements.storage.stock import Stock
 
 
 class Connection(NamedTuple):

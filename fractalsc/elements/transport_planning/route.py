@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from fractalsc.blueprint.chain import FleetSpec
 from fractalsc.elements.messages import Consignment
-from fractalsc.elements.transport import Trip, Way
+from fractalsc.elements.transport.vehicle import Trip, Way
 from fractalsc.kernel.calendar import Calendar
 from fractalsc.units import UNIT, fitting
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from fractalsc.elements.base import ElementAgent
+from fractalsc.elements.element import ElementAgent
 from fractalsc.elements.messages import DELIVER
 from fractalsc.kernel.calendar import Calendar
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from functools import partial
 
 from fractalsc.blueprint.options import Ordering
-from fractalsc.elements.base import ElementAgent
+from fractalsc.elements.element import ElementAgent
 from fractalsc.elements.messages import Order
-from fractalsc.elements.sharing import Relay
 from fractalsc.elements.stages import Stage, stage
-from fractalsc.elements.stock import Stock
-from fractalsc.kernel.agent import Channel
+from fractalsc.elements.storage.relay import Relay
+from fractalsc.elements.storage.stock import Stock
+from fractalsc.kernel.actor import Channel
 from fractalsc.kernel.calendar import Calendar
 from fractalsc.kernel.domain import DomainAgent
 from fractalsc.kernel.streams import Draw

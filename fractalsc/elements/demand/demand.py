@@ -7,20 +7,20 @@ from typing import NamedTuple
 
 from fractalsc.blueprint.chain import DemandSpec
 from fractalsc.blueprint.plans import PlanSpec
-from fractalsc.elements.base import ElementAgent, Setting
-from fractalsc.elements.customers import Customers, stream_name
-from fractalsc.elements.managed_stock import ManagedStock
+from fractalsc.elements.demand.customers import Customers, stream_name
+from fractalsc.elements.demand.replenisher import Replenisher
+from fractalsc.elements.demand.steering import Steering
+from fractalsc.elements.demand.suppliers import Suppliers
+from fractalsc.elements.element import ElementAgent, Setting
+from fractalsc.elements.manufacturing.production import ProductionPlan
 from fractalsc.elements.messages import ASK, Order, Signal
-from fractalsc.elements.production import ProductionPlan
-from fractalsc.elements.replenisher import Replenisher
-from fractalsc.elements.sharing import Listener, Relay
 from fractalsc.elements.stages import Stage
-from fractalsc.elements.steering import Steering
-from fractalsc.elements.stock import Stock
-from fractalsc.elements.storage import StorageAgent
-from fractalsc.elements.suppliers import Suppliers
+from fractalsc.elements.storage.queued_stock import ManagedStock
+from fractalsc.elements.storage.relay import Listener, Relay
+from fractalsc.elements.storage.stock import Stock
+from fractalsc.elements.storage.storage import StorageAgent
 from fractalsc.errors import listed
-from fractalsc.kernel.agent import Channel
+from fractalsc.kernel.actor import Channel
 from fractalsc.kernel.streams import Draw
 from fractalsc.ledgers.accounts import OpenOrder, SalesLedger
 from fractalsc.ledgers.outlook import Outlook

@@ -5,8 +5,8 @@ from functools import partial
 
 from fractalsc.elements.messages import Consignment, Notice, Shipment
 from fractalsc.elements.stages import Stage
-from fractalsc.elements.stock import Carriage, Stock
-from fractalsc.kernel.agent import Channel
+from fractalsc.elements.storage.stock import Carriage, Stock
+from fractalsc.kernel.actor import Channel
 from fractalsc.kernel.calendar import Calendar
 from fractalsc.kernel.streams import Draw
 from fractalsc.ledgers.accounts import Gauge, SalesLedger

@@ -6,11 +6,11 @@ from functools import partial
 from heapq import heapify, heappop, heappush
 
 from fractalsc.blueprint.chain import WorkshopSpec
-from fractalsc.elements.base import ElementAgent, Setting
+from fractalsc.elements.element import ElementAgent, Setting
+from fractalsc.elements.manufacturing.production import ProductionPlan
+from fractalsc.elements.manufacturing.recipe import Outputs, Recipe
 from fractalsc.elements.messages import DELIVER, START
-from fractalsc.elements.production import ProductionPlan
-from fractalsc.elements.recipe import Outputs, Recipe
-from fractalsc.elements.stock import Stock
+from fractalsc.elements.storage.stock import Stock
 from fractalsc.elements.work import Course, Failures, Wear
 from fractalsc.ledgers.accounts import Gauge, OpenOrder, WorkLedger
 from fractalsc.ledgers.outlook import Outlook

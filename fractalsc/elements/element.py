@@ -7,9 +7,9 @@ import numpy as np
 
 from fractalsc.blueprint.cut import Cut
 from fractalsc.blueprint.distributions import Value
-from fractalsc.elements.conditions import Conditions
-from fractalsc.elements.organisation import OrganisationAgent
-from fractalsc.kernel.agent import TimedAgent
+from fractalsc.elements.calendars import Conditions
+from fractalsc.elements.member import OrganisationAgent
+from fractalsc.kernel.actor import TimedAgent
 from fractalsc.kernel.domain import DomainAgent
 from fractalsc.kernel.streams import Draw, generator, stream
 from fractalsc.ledgers.accounts import Ledger, OpenOrder

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from fractalsc.elements.stock import Stock
+from fractalsc.elements.storage.stock import Stock
 
 FINE = 10**18
 

@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from fractalsc.blueprint.plans import PlanSpec
-from fractalsc.elements.base import ElementAgent
+from fractalsc.elements.demand.replenisher import Replenisher
+from fractalsc.elements.element import ElementAgent
+from fractalsc.elements.manufacturing.production import ProductionPlan
 from fractalsc.elements.messages import DISRUPT, REVIEW
-from fractalsc.elements.production import ProductionPlan
-from fractalsc.elements.replenisher import Replenisher
-from fractalsc.elements.stock import Account, Stock
+from fractalsc.elements.storage.stock import Account, Stock
 
 
 class Reading(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from fractalsc.blueprint.chain import StockSpec
-from fractalsc.elements.base import ElementAgent
+from fractalsc.elements.element import ElementAgent
 from fractalsc.elements.messages import DELIVER
 from fractalsc.ledgers.accounts import Gauge, OpenOrder
 from fractalsc.units import UNIT, fitting

@@ -1,0 +1,1 @@
+"""The manufacturing element (ME)."""

@@ -1,0 +1,1 @@
+"""The transport planning element (TPE)."""
