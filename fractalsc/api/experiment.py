@@ -12,12 +12,12 @@ from typing import Any
 from fractalsc.api.chain import MOST_WORKERS, Chain, whole_number
 from fractalsc.api.folders import check_folder
 from fractalsc.errors import InputError, Problems, Where
-from fractalsc.experiment.conduct import Conductor, Listener
-from fractalsc.experiment.crews import crew
 from fractalsc.experiment.database import sole_use
 from fractalsc.experiment.plan import Plan, make_plan, read_form, read_plan
+from fractalsc.experiment.pools import crew
 from fractalsc.experiment.records import FILE, open_records
 from fractalsc.experiment.results import ExperimentResults
+from fractalsc.experiment.runner import Conductor, Listener
 from fractalsc.pattern.expansion.document import read_file
 from fractalsc.pattern.syntax.tree import located
 

@@ -12,8 +12,8 @@ from fractalsc.experiment.records import FILE
 from fractalsc.experiment.results import ExperimentResults
 from fractalsc.report import folder as folders
 from fractalsc.report.charts import draw
-from fractalsc.report.study import Study
-from fractalsc.report.view import View
+from fractalsc.report.experiment.study import Study
+from fractalsc.report.run.view import View
 from fractalsc.results.results import Results
 from fractalsc.results.store import open_run
 

@@ -167,8 +167,8 @@ def plot(
 ) -> None:
     """Redraw the charts of a saved run or experiment."""
     from fractalsc.api.results import open_results, subject
+    from fractalsc.report.experiment.study import Study
     from fractalsc.report.folder import redraw
-    from fractalsc.report.study import Study
 
     chosen = subject(open_results(folder), scope, item, kpis or ())
     target = out or (folder if folder.is_dir() else folder.parent)

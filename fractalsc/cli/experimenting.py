@@ -16,10 +16,10 @@ from rich.text import Text
 from fractalsc.api.experiment import Experiment
 from fractalsc.cli import running
 from fractalsc.errors import counted
-from fractalsc.experiment.conduct import Listener, Status
 from fractalsc.experiment.results import ExperimentResults
-from fractalsc.report.digest import number
-from fractalsc.report.study import Study
+from fractalsc.experiment.runner import Listener, Status
+from fractalsc.report.experiment.study import Study
+from fractalsc.report.run.digest import number
 
 MOST_ROWS, MOST_MEANS, MOST_FAILURES = 24, 8, 5
 

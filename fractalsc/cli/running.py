@@ -78,7 +78,7 @@ def progress(blueprint: Blueprint, silent: bool) -> Iterator[Listener | None]:
 
 
 def tell_troubles(results: Results, blueprint: Blueprint, domains_wanted: int) -> None:
-    from fractalsc.report.digest import stall
+    from fractalsc.report.run.digest import stall
 
     run = results.run
     lines = [f"warning: {warning}" for warning in run.warnings[len(blueprint.warnings) :]]
@@ -104,7 +104,7 @@ def print_json(results: Results) -> None:
 
 
 def print_summary(results: Results) -> None:
-    from fractalsc.report import digest
+    from fractalsc.report.run import digest
 
     console, run = Console(highlight=False, markup=False, emoji=False), results.run
     console.print(Text.assemble((run.name, "bold"), ": ", digest.facts(results)), soft_wrap=True)

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from fractalsc.errors import InputError, Problem, Where, suggest
 from fractalsc.pattern.data.rows import path_step
-from fractalsc.tables.book import Book
 from fractalsc.tables.decoding import fold
 from fractalsc.tables.grids import Row, text_of
+from fractalsc.tables.reader import Book
 from fractalsc.tables.table import Table, cell
 from fractalsc.units import LARGEST
 

@@ -7,15 +7,16 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from fractalsc.errors import InputError, suggest
-from fractalsc.report import comparisons, goods, operations, responses, work
-from fractalsc.report.element import element
+from fractalsc.report.experiment import comparisons, responses
+from fractalsc.report.experiment.study import Study
+from fractalsc.report.experiment.trade_offs import trade_off
 from fractalsc.report.fonts import cover
-from fractalsc.report.network import network
-from fractalsc.report.plans import plan
-from fractalsc.report.study import Study
+from fractalsc.report.run import goods, operations, work
+from fractalsc.report.run.element import element
+from fractalsc.report.run.network import network
+from fractalsc.report.run.plans import plan
+from fractalsc.report.run.view import NothingToDraw, View
 from fractalsc.report.style import styled
-from fractalsc.report.trade_offs import trade_off
-from fractalsc.report.view import NothingToDraw, View
 
 Charts = Mapping[str, Callable[[Any], Figure]]
 

@@ -13,10 +13,10 @@ from fractalsc.experiment.results import ExperimentResults
 from fractalsc.experiment.tables import write_tables as write_experiment_tables
 from fractalsc.files import replacing, replacing_together, write_bytes
 from fractalsc.report.charts import charts_of, draw, every_chart
+from fractalsc.report.experiment.study import Study
 from fractalsc.report.pages import Picture, experiment_report, pictures, run_report
-from fractalsc.report.study import Study
+from fractalsc.report.run.view import View
 from fractalsc.report.style import render
-from fractalsc.report.view import View
 from fractalsc.results.results import Results
 from fractalsc.results.store import write_tables
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import jinja2
 
-from fractalsc.report import digest
 from fractalsc.report.charts import charts_of, every_chart
-from fractalsc.report.study import Study
+from fractalsc.report.experiment.study import Study
+from fractalsc.report.run import digest
+from fractalsc.report.run.view import View
 from fractalsc.report.style import render
-from fractalsc.report.view import View
 from fractalsc.results.results import Results
 
 Picture = tuple[str, str | None, bytes]

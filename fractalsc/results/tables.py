@@ -11,7 +11,7 @@ from fractalsc.blueprint.chain import Kind
 from fractalsc.blueprint.options import Disruption
 from fractalsc.kernel.calendar import Window
 from fractalsc.ledgers.accounts import OpenOrder, PurchaseLedger, SalesLedger, StockLedger
-from fractalsc.ledgers.books import Closing
+from fractalsc.ledgers.readings import Closing
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.results.rollup import Figures, Rollup
 from fractalsc.results.series import MEANS, TOTALS, series_table

@@ -14,8 +14,8 @@ from fractalsc.kernel.calendar import Window
 from fractalsc.kernel.gma import GeneralAgent
 from fractalsc.kernel.messages import Envelope
 from fractalsc.ledgers.accounts import OpenOrder
-from fractalsc.ledgers.books import Closing
 from fractalsc.ledgers.outlook import possible
+from fractalsc.ledgers.readings import Closing
 from fractalsc.ledgers.sampler import Grid
 from fractalsc.ledgers.variation import Moments
 from fractalsc.policies import plugins

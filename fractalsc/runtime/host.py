@@ -17,8 +17,8 @@ from fractalsc.kernel.actor import AgentModel
 from fractalsc.kernel.domain import DomainAgent
 from fractalsc.kernel.messages import PHASE, RANK, Envelope, Event, Grant, Promise
 from fractalsc.ledgers.accounts import Ledger, LevelLedger, WorkLedger
-from fractalsc.ledgers.books import Books, Closing
 from fractalsc.ledgers.outlook import Outlook
+from fractalsc.ledgers.readings import Books, Closing
 from fractalsc.ledgers.sampler import Grid
 from fractalsc.ledgers.variation import Bins, Folder, Group
 from fractalsc.policies import plugins

@@ -8,7 +8,7 @@ from pathlib import Path
 from fractalsc.api.experiment import Experiment
 from fractalsc.api.results import save
 from fractalsc.errors import explained
-from fractalsc.experiment.conduct import Status
+from fractalsc.experiment.runner import Status
 
 
 class _Stopped(Exception):

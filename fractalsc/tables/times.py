@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from fractalsc.errors import InputError, Where, listed
 from fractalsc.tables import dates, numbers
+from fractalsc.tables.ambiguous_times import check_counts, check_spelling
 from fractalsc.tables.decoding import fold
-from fractalsc.tables.doubts import check_counts, check_spelling
 from fractalsc.tables.grids import Cell, Row, text_of
 from fractalsc.tables.table import Table, cell
 from fractalsc.tables.words import DATE_WORDS, MONTHS, SECONDS, unit_before, unit_named

@@ -12,7 +12,7 @@ import pytest
 import scipy
 
 import fractalsc
-from fractalsc.experiment import crews
+from fractalsc.experiment import pools as crews
 from fractalsc.runtime import cluster
 
 from support import CASES, SHOP, experiment, same_kpis, same_tables, wait_until

@@ -8,7 +8,7 @@ from itertools import count
 import pytest
 
 import fractalsc
-from fractalsc.experiment import crews
+from fractalsc.experiment import pools as crews
 from fractalsc.experiment.tasks import Outcome
 from fractalsc.policies import plugins
 from fractalsc.policies.replenish import POLICIES

@@ -6,7 +6,7 @@ from scipy import stats
 
 import fractalsc
 from fractalsc.experiment.statistics import mser5
-from fractalsc.report.study import Study
+from fractalsc.report.experiment.study import Study
 
 from support import SHOP, experiment, load, pick, shop
 

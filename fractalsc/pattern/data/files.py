@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fractalsc.errors import InputError, Where, suggest
 from fractalsc.files import check_fence
-from fractalsc.tables.book import Book
+from fractalsc.tables.reader import Book
 
 
 class Shelf:

@@ -4,8 +4,8 @@ from functools import partial
 
 from nicegui import ui
 
-from fractalsc.report import digest
 from fractalsc.report.pages import run_report
+from fractalsc.report.run import digest
 from fractalsc.results.csv_files import csv_text
 from fractalsc.results.results import Results
 from fractalsc.studio.session import Kept, Session, in_thread

@@ -8,9 +8,9 @@ from nicegui import ui
 
 from fractalsc.api.results import open_results
 from fractalsc.experiment.results import ExperimentResults
+from fractalsc.report.experiment.study import Study
 from fractalsc.report.folder import saved_pictures
 from fractalsc.report.pages import experiment_report
-from fractalsc.report.study import Study
 from fractalsc.studio.session import Session, in_thread
 from fractalsc.studio.views.widgets import Sheet, box, button, failures_shown
 

@@ -11,11 +11,11 @@ from matplotlib.colorbar import Colorbar
 
 from fractalsc.experiment.design import is_number
 from fractalsc.experiment.layout import Measure
-from fractalsc.report.comparisons import scale, spread
-from fractalsc.report.digest import number
-from fractalsc.report.study import MOST_MEASURES, Study
+from fractalsc.report.experiment.comparisons import scale, spread
+from fractalsc.report.experiment.study import MOST_MEASURES, Study
+from fractalsc.report.run.digest import number
+from fractalsc.report.run.timeline import Entries
 from fractalsc.report.style import COLOURS, INK, MUTED, Chart, label, legend, new_chart, thousands
-from fractalsc.report.timeline import Entries
 
 MOST_CURVES = 6
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fractalsc.experiment.crews import Crew, ThisProcess
 from fractalsc.experiment.layout import Measure
 from fractalsc.experiment.plan import Plan, Scenario, Target
+from fractalsc.experiment.pools import Crew, ThisProcess
 from fractalsc.experiment.records import Records
 from fractalsc.experiment.schema import SEEDS
 from fractalsc.experiment.statistics import Running, replications_needed

@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from fractalsc.report.run.timeline import defined, levels, total, value_axis
+from fractalsc.report.run.view import Floats, View, combined, largest
 from fractalsc.report.style import COLOURS, INK, MUTED, Chart, legend, new_chart
-from fractalsc.report.timeline import defined, levels, total, value_axis
-from fractalsc.report.view import Floats, View, combined, largest
 
 LINES = len(COLOURS)
 RATE_POINTS = 52

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
 from fractalsc.experiment.layout import Measure
-from fractalsc.report.digest import is_share
-from fractalsc.report.study import MOST_MEASURES, Study
+from fractalsc.report.experiment.study import MOST_MEASURES, Study
+from fractalsc.report.run.digest import is_share
 from fractalsc.report.style import COLOURS, MUTED, Chart, label, legend, new_chart, thousands
 
 MOST_ROWS = 30

@@ -8,7 +8,7 @@ from itertools import groupby
 import networkx as nx
 
 from fractalsc.errors import counted
-from fractalsc.report.view import View, role
+from fractalsc.report.run.view import View, role
 
 PARTS = ("sub-chain", "member", "carrier")
 MOST_BOXES, MOST_COLUMNS, MOST_ROWS = 30, 6, 10

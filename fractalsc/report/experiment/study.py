@@ -13,8 +13,8 @@ from fractalsc.experiment.design import cell_value
 from fractalsc.experiment.layout import Measure, explain_missing
 from fractalsc.experiment.results import ExperimentResults
 from fractalsc.experiment.statistics import Estimates
-from fractalsc.report.digest import is_share, number
-from fractalsc.report.view import NothingToDraw
+from fractalsc.report.run.digest import is_share, number
+from fractalsc.report.run.view import NothingToDraw
 
 MOST_MEASURES = 4
 _USUAL = (

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 
 from fractalsc.experiment.design import is_number
 from fractalsc.experiment.layout import Measure
-from fractalsc.report.comparisons import scale, spread
-from fractalsc.report.study import Study
+from fractalsc.report.experiment.comparisons import scale, spread
+from fractalsc.report.experiment.study import Study
 from fractalsc.report.style import COLOURS, MUTED, Chart, label, legend, new_chart
 
 MOST_PANELS = 6

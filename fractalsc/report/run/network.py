@@ -7,10 +7,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from matplotlib.path import Path
 
-from fractalsc.report.boxes import GAP_X, HEAD, LINE, PAD, PARTS, Box, Boxes, measure, place
+from fractalsc.report.run.network_layout import GAP_X, HEAD, LINE, PAD, PARTS, Box, Boxes, measure, place
+from fractalsc.report.run.timeline import Entries
+from fractalsc.report.run.view import View
 from fractalsc.report.style import COLOURS, INK, MUTED, Chart, label
-from fractalsc.report.timeline import Entries
-from fractalsc.report.view import View
 
 LETTERS = 30
 _MARKS = {"storage": ("v", COLOURS[0]), "manufacturing": ("s", COLOURS[1]), "fleet": ("o", COLOURS[2])}

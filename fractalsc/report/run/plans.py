@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from fractalsc.report.run.timeline import value_axis
+from fractalsc.report.run.view import View
 from fractalsc.report.style import COLOURS, INK, MUTED, Chart, label, legend, new_chart
-from fractalsc.report.timeline import value_axis
-from fractalsc.report.view import View
 
 
 def plan(view: View) -> Chart:

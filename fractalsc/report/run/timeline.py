@@ -8,8 +8,8 @@ from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from fractalsc.report.run.view import Floats, View
 from fractalsc.report.style import COLOURS, DISRUPTED, MUTED, label, thousands
-from fractalsc.report.view import Floats, View
 
 Entries = list[tuple[Artist, str]]
 
