@@ -14,9 +14,9 @@ from fractalsc.blueprint.cut import Cut, cut
 from fractalsc.errors import InputError
 from fractalsc.pattern.build import build
 from fractalsc.pattern.expansion.document import Document, read_file, read_string
-from fractalsc.runtime.cluster import Cluster
 from fractalsc.runtime.collector import collector_paused
 from fractalsc.runtime.run import Progress, run
+from fractalsc.runtime.workers.cluster import Cluster
 
 if TYPE_CHECKING:
     import networkx as nx

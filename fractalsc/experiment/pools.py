@@ -14,8 +14,8 @@ from typing import Any, Protocol, Self
 
 from fractalsc.errors import RunError
 from fractalsc.experiment.tasks import Outcome, Task, perform
-from fractalsc.runtime.cluster import SILENCE, Cluster
-from fractalsc.runtime.processes import Worker, WorkerDied
+from fractalsc.runtime.workers.cluster import SILENCE, Cluster
+from fractalsc.runtime.workers.processes import Worker, WorkerDied
 
 ATTEMPTS = 3
 """A run whose worker is lost this often has failed: it is probably the cause."""

@@ -19,7 +19,7 @@ from fractalsc.experiment.tasks import Outcome, Task
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.pattern.syntax.tree import plain
 from fractalsc.policies import plugins
-from fractalsc.runtime.cluster import versions
+from fractalsc.runtime.workers.cluster import versions
 
 FILE = "records.sqlite"
 FORMAT = 1

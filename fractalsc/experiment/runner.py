@@ -17,7 +17,7 @@ from fractalsc.experiment.statistics import Running, replications_needed
 from fractalsc.experiment.tasks import Task
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.policies import plugins
-from fractalsc.runtime.cluster import versions
+from fractalsc.runtime.workers.cluster import versions
 
 WITH_TOTALS = 30
 """The first replications of each scenario also keep stock and backlog over time."""

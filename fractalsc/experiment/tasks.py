@@ -14,8 +14,8 @@ from fractalsc.policies import plugins
 from fractalsc.policies.planners import PLANNERS
 from fractalsc.policies.replenish import POLICIES
 from fractalsc.results.rollup import Rollup
-from fractalsc.runtime.cluster import version
 from fractalsc.runtime.collector import collector_paused
+from fractalsc.runtime.workers.cluster import version
 
 Files = tuple[tuple[str, bytes], ...]
 

@@ -25,8 +25,8 @@ from fractalsc.results.rollup import Figures, Rollup
 from fractalsc.results.sheet import Sheet
 from fractalsc.results.tables import Tables
 from fractalsc.runtime.host import Host, Job, Report
-from fractalsc.runtime.hosts import Hosts
 from fractalsc.runtime.trace import write_events, write_round
+from fractalsc.runtime.workers.hosts import Hosts
 from fractalsc.units import NEVER, UNIT
 from fractalsc.version import __version__
 

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, TextIO
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.blueprint.cut import Cut
 from fractalsc.runtime.collector import collector_paused
-from fractalsc.runtime.hosts import LocalProcesses
+from fractalsc.runtime.workers.hosts import LocalProcesses
 
 if TYPE_CHECKING:
     from fractalsc.results.results import Results
-    from fractalsc.runtime.cluster import Cluster
+    from fractalsc.runtime.workers.cluster import Cluster
 
 Progress = Callable[[float, int], None]
 """Is told the time reached and the events so far, a few times a second."""

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Self
 from fractalsc.errors import InputError, RunError
 from fractalsc.policies import plugins
 from fractalsc.runtime.collector import collector_paused
-from fractalsc.runtime.worker import attempt
+from fractalsc.runtime.workers.worker import attempt
 
 PATIENCE = 5
 """Seconds to wait for the scheduler, and then for a first worker. One that is silent for longer gets no work."""

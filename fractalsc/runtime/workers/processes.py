@@ -17,7 +17,7 @@ from fractalsc.errors import RunError
 _BOOT = (
     "import pickle, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
     "sys.path[:] = pickle.load(sys.stdin.buffer); "
-    "from fractalsc.runtime.worker import serve; serve(sys.argv[1])"
+    "from fractalsc.runtime.workers.worker import serve; serve(sys.argv[1])"
 )
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 

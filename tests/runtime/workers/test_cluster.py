@@ -13,7 +13,7 @@ import scipy
 
 import fractalsc
 from fractalsc.experiment import pools as crews
-from fractalsc.runtime import cluster
+from fractalsc.runtime.workers import cluster
 
 from support import CASES, SHOP, experiment, same_kpis, same_tables, wait_until
 

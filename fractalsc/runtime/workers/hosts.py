@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import Any, Protocol, Self
 
-from fractalsc.runtime.processes import Worker, request
+from fractalsc.runtime.workers.processes import Worker, request
 
 
 class Hosts(Protocol):

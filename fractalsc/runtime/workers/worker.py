@@ -13,7 +13,7 @@ from typing import Any, cast
 
 from fractalsc.errors import InputError, RunError
 from fractalsc.files import shield_streams
-from fractalsc.runtime.mesa_core import load_mesa_core
+from fractalsc.runtime.workers.mesa_core import load_mesa_core
 
 LONG_TASK = 0.004
 """Seconds. Shorter tasks would lose by polling: on a busy machine, only a sleeping process is woken at once."""

@@ -1,0 +1,1 @@
+"""Other processes that work for this one: on this machine, or on a Dask cluster."""
