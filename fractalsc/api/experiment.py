@@ -14,10 +14,10 @@ from fractalsc.api.folders import check_folder
 from fractalsc.errors import InputError, Problems, Where
 from fractalsc.experiment.database import sole_use
 from fractalsc.experiment.plan import Plan, make_plan, read_form, read_plan
-from fractalsc.experiment.pools import crew
+from fractalsc.experiment.pools import open_pool
 from fractalsc.experiment.records import FILE, open_records
 from fractalsc.experiment.results import ExperimentResults
-from fractalsc.experiment.runner import Conductor, Listener
+from fractalsc.experiment.runner import Listener, Runner
 from fractalsc.pattern.expansion.document import read_file
 from fractalsc.pattern.syntax.tree import located
 
@@ -78,10 +78,10 @@ class Experiment:
             if out is None:
                 unless_finished.callback(shutil.rmtree, folder, ignore_errors=True)
             check_folder(folder, for_experiment=True)
-            with crew(count, cluster, self._plan.policies) as performers, sole_use(folder):
+            with open_pool(count, cluster, self._plan.policies) as performers, sole_use(folder):
                 with open_records(folder / FILE, write=True) as records:
                     records.adopt(self._plan)
-                    Conductor(self._plan, records, progress).conduct(performers)
+                    Runner(self._plan, records, progress).run(performers)
                 results = ExperimentResults(folder / FILE)
             weakref.finalize(results, unless_finished.pop_all().close)
         return results

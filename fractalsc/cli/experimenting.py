@@ -19,7 +19,7 @@ from fractalsc.errors import counted
 from fractalsc.experiment.results import ExperimentResults
 from fractalsc.experiment.runner import Listener, Status
 from fractalsc.report.experiment.study import Study
-from fractalsc.report.run.digest import number
+from fractalsc.report.figures import number
 
 MOST_ROWS, MOST_MEANS, MOST_FAILURES = 24, 8, 5
 

@@ -30,7 +30,7 @@ class Course:
             self.pieces.append(Piece(self.end, self.end + duration, state))
             self.end += duration
 
-    def book(self, agent: ElementAgent, ledger: WorkLedger, machine: int, what: str) -> Gauge | None:
+    def record(self, agent: ElementAgent, ledger: WorkLedger, machine: int, what: str) -> Gauge | None:
         """Enter it in the ledger as it goes. Returns the gauge that the caller must lower at the end."""
         now, current = agent.domain.now, None
         for start, end, state in self.pieces:

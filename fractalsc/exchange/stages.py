@@ -11,7 +11,7 @@ from fractalsc.errors import InputError, Problem, Where, suggest
 from fractalsc.pattern.data.rows import path_step
 from fractalsc.tables.decoding import fold
 from fractalsc.tables.grids import Row, text_of
-from fractalsc.tables.reader import Book
+from fractalsc.tables.reader import TableReader
 from fractalsc.tables.table import Table, cell
 from fractalsc.units import LARGEST
 
@@ -33,7 +33,7 @@ class Stage:
 
 def read_stages(path: Path, notes: list[Problem]) -> dict[str, Stage]:
     """Suppliers come before their buyers."""
-    table = Book.at(path).table(_HEADS)
+    table = TableReader.at(path).table(_HEADS)
     table.check_widths()
     columns: dict[str, int] = {}
     for place, header in enumerate(table.header):

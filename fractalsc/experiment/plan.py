@@ -137,7 +137,7 @@ def make_plan(form: ExperimentFile, document: Document, name: str) -> Plan:
         resolved(document),
         scenarios,
         policies,
-        document.shelf.pack(),
+        document.files.pack(),
     )
 
 

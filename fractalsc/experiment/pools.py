@@ -24,16 +24,16 @@ CLUSTER_PATIENCE = 60
 """Seconds to wait for a new worker once a cluster has none that can work."""
 
 
-class Crew(Protocol):
+class Pool(Protocol):
     def perform(self, tasks: Iterator[Task]) -> Iterator[tuple[Task, Outcome]]:
         """In the order in which they finish."""
 
 
-def crew(workers: int | None, cluster: str | None, policies: Collection[str] = ()) -> AbstractContextManager[Crew]:
+def open_pool(workers: int | None, cluster: str | None, policies: Collection[str] = ()) -> AbstractContextManager[Pool]:
     if cluster is not None:
-        return ClusterCrew(cluster, policies)
+        return ClusterPool(cluster, policies)
     count = workers or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
-    return LocalCrew(count) if count > 1 else ThisProcess()
+    return LocalPool(count) if count > 1 else ThisProcess()
 
 
 class ThisProcess(ExitStack):
@@ -41,7 +41,7 @@ class ThisProcess(ExitStack):
         return ((task, perform(task)) for task in tasks)
 
 
-class LocalCrew(ExitStack):
+class LocalPool(ExitStack):
     """A thread waits on each worker process, and replaces it if it dies."""
 
     def __init__(self, count: int) -> None:
@@ -123,7 +123,7 @@ def _perform_pickled(task: bytes) -> bytes:
     return pickle.dumps(perform(pickle.loads(task)))
 
 
-class ClusterCrew(ExitStack):
+class ClusterPool(ExitStack):
     """Few tasks go out at a time, so a slow machine holds up little.
 
     Dask repeats a lost worker's tasks elsewhere, but leaves them with one that is paused or frozen. Those are sent

@@ -1,4 +1,4 @@
-"""Conducting an experiment: the runs that its records lack, in stages until it is precise enough."""
+"""Running an experiment: the runs that its records lack, in stages until it is precise enough."""
 
 import math
 import pickle
@@ -10,7 +10,7 @@ import numpy as np
 
 from fractalsc.experiment.layout import Measure
 from fractalsc.experiment.plan import Plan, Scenario, Target
-from fractalsc.experiment.pools import Crew, ThisProcess
+from fractalsc.experiment.pools import Pool, ThisProcess
 from fractalsc.experiment.records import Records
 from fractalsc.experiment.schema import SEEDS
 from fractalsc.experiment.statistics import Running, replications_needed
@@ -43,7 +43,7 @@ class Status(NamedTuple):
 Listener = Callable[[Status], None]
 
 
-class Conductor:
+class Runner:
     def __init__(self, plan: Plan, records: Records, listener: Listener | None) -> None:
         self._plan, self._records, self._listener = plan, records, listener
         self._wanted = {scenario.name: plan.design.replications for scenario in plan.scenarios}
@@ -54,16 +54,16 @@ class Conductor:
         self._done = self._failed = self._performed = 0
         self._first = self._told = 0.0
 
-    def conduct(self, crew: Crew) -> None:
+    def run(self, pool: Pool) -> None:
         """The stages depend on results alone, so a resumed experiment ends where an unbroken one does."""
         target, scenarios = self._plan.design.target, self._plan.scenarios
-        packed = {} if isinstance(crew, ThisProcess) else plugins.pack(self._plan.policies)
+        packed = {} if isinstance(pool, ThisProcess) else plugins.pack(self._plan.policies)
         while scenarios:
             for scenario in scenarios:
                 for replication, _, values in self._records.kpis(scenario, self._wanted[scenario.name]):
                     self._count(scenario.name, replication, values)
             self._tell()
-            for task, outcome in crew.perform(self._tasks(scenarios, packed)):
+            for task, outcome in pool.perform(self._tasks(scenarios, packed)):
                 self._records.add(task, outcome)
                 self._count(
                     task.scenario,

@@ -24,7 +24,7 @@ class Closing(NamedTuple):
     open_orders: list[OpenOrder]
 
 
-class Books:
+class Readings:
     def __init__(self, ledgers: Sequence[Ledger], warmup: int, horizon: int, grid: Grid | None) -> None:
         self._by_kind = {kind: [each for each in ledgers if type(each) is kind] for kind in LEDGERS}
         self._purchases = [each for each in ledgers if isinstance(each, PurchaseLedger)]

@@ -55,7 +55,7 @@ def expansion(document: Document, params: Mapping[str, Any]) -> Expansion:
 
 
 def _build(document: Document, params: Mapping[str, Any], problems: Problems) -> Expansion:
-    tree, parts = document.tree, Parts(document.patterns, Data(document.shelf))
+    tree, parts = document.tree, Parts(document.patterns, Data(document.files))
     given = located(dict(params), tree.where("params"))
     declared = document.params.without()
     declared.update((name, value) for name, value in given.items() if name in declared)

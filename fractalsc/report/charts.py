@@ -10,12 +10,13 @@ from fractalsc.errors import InputError, suggest
 from fractalsc.report.experiment import comparisons, responses
 from fractalsc.report.experiment.study import Study
 from fractalsc.report.experiment.trade_offs import trade_off
+from fractalsc.report.figures import NothingToDraw
 from fractalsc.report.fonts import cover
 from fractalsc.report.run import goods, operations, work
 from fractalsc.report.run.element import element
 from fractalsc.report.run.network import network
 from fractalsc.report.run.plans import plan
-from fractalsc.report.run.view import NothingToDraw, View
+from fractalsc.report.run.view import View
 from fractalsc.report.style import styled
 
 Charts = Mapping[str, Callable[[Any], Figure]]

@@ -17,6 +17,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from fractalsc.report.fonts import FAMILIES
 
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e4e7eb"
+Entries = list[tuple[Artist, str]]
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7b61a8", "#8c8c3a")
 """The first six are Okabe and Ito's, which stay apart for colour-blind readers."""
 STATES = {

@@ -18,7 +18,7 @@ from fractalsc.kernel.domain import DomainAgent
 from fractalsc.kernel.messages import PHASE, RANK, Envelope, Event, Grant, Promise
 from fractalsc.ledgers.accounts import Ledger, LevelLedger, WorkLedger
 from fractalsc.ledgers.outlook import Outlook
-from fractalsc.ledgers.readings import Books, Closing
+from fractalsc.ledgers.readings import Closing, Readings
 from fractalsc.ledgers.sampler import Grid
 from fractalsc.ledgers.variation import Bins, Folder, Group
 from fractalsc.policies import plugins
@@ -73,7 +73,7 @@ class Host:
         self._busy = 0.0
         self._elements: list[ElementAgent] = []
         self.ledgers: list[Ledger] = []
-        self._books = [self._populate(domain) for domain in self.domains.values()]
+        self._readings = [self._populate(domain) for domain in self.domains.values()]
         for ledger in self.ledgers:
             if isinstance(ledger, WorkLedger):
                 ledger.room = job.spans
@@ -93,7 +93,7 @@ class Host:
             self.organisations[node] = OrganisationAgent(self._model, self._job.blueprint, node, above)
         return self.organisations[node]
 
-    def _populate(self, domain: DomainAgent) -> Books:
+    def _populate(self, domain: DomainAgent) -> Readings:
         job = self._job
         elements: list[ElementAgent] = []
         for node in job.cut.sites[domain.number]:
@@ -108,10 +108,10 @@ class Host:
             stocks = self.organisations[node].stocks.values()
             ledgers += [LevelLedger(stock.number, held=stock.held) for stock in stocks if stock.spec.opening]
         self.ledgers += ledgers
-        books = Books(ledgers, blueprint.warmup, blueprint.horizon or NEVER, job.grid)
-        domain.observer = books.catch_up
+        readings = Readings(ledgers, blueprint.warmup, blueprint.horizon or NEVER, job.grid)
+        domain.observer = readings.catch_up
         domain.tracer = self._note if job.trace else None
-        return books
+        return readings
 
     def _note(self, domain: DomainAgent, event: Event) -> None:
         place, _, handler, payload = event
@@ -176,24 +176,28 @@ class Host:
     def fold(self, before: int) -> dict[int, Bins]:
         """Fold the bins of the time units that are over at `before`."""
         started = time.perf_counter()
-        for books in self._books:
-            books.note_levels(before)
-            books.compact()
+        for readings in self._readings:
+            readings.note_levels(before)
+            readings.compact()
         blueprint = self._job.blueprint  # a part of a time unit before the horizon is no bin
         shared = self._folder.fold((min(before, blueprint.horizon or NEVER) - blueprint.warmup) // UNIT)
         self._busy += time.perf_counter() - started
         return shared
 
     def close(self, ends: list[int]) -> Closing:
-        for books in self._books:  # closing entries belong to the last point of a series alone
-            books.catch_up(ends[-1])
+        for readings in self._readings:  # closing entries belong to the last point of a series alone
+            readings.catch_up(ends[-1])
         for element in self._elements:
             element.close(ends[-1])
         return Closing(
-            [column for books in self._books for column in books.totals(max(ends[-1], self._job.blueprint.warmup))],
-            [column for books in self._books for column in books.series(ends)],
+            [
+                column
+                for readings in self._readings
+                for column in readings.totals(max(ends[-1], self._job.blueprint.warmup))
+            ],
+            [column for readings in self._readings for column in readings.series(ends)],
             self._folder.moments,
-            [entry for books in self._books for entry in books.delivery_times()],
+            [entry for readings in self._readings for entry in readings.delivery_times()],
             [span for ledger in self.ledgers if isinstance(ledger, WorkLedger) for span in ledger.spans],
             [order for element in self._elements for order in element.open_orders(ends[-1])],
         )

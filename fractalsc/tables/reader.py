@@ -32,7 +32,7 @@ class _Candidate(NamedTuple):
     """Whether several of its cells could be dates or periods."""
 
 
-class Book:
+class TableReader:
     """A file of tables. It keeps what it has read, as a pattern may ask for hundreds of columns."""
 
     def __init__(self, data: bytes, file: str) -> None:
@@ -44,7 +44,7 @@ class Book:
         self._tables: dict[tuple[str | None, str, int], Table] = {}
 
     @classmethod
-    def at(cls, path: Path) -> "Book":
+    def at(cls, path: Path) -> "TableReader":
         return cls(read_bytes(path, grids.BYTES, grids.TOO_LARGE), str(path))
 
     def table(

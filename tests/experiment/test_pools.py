@@ -8,7 +8,7 @@ from itertools import count
 import pytest
 
 import fractalsc
-from fractalsc.experiment import pools as crews
+from fractalsc.experiment import pools
 from fractalsc.experiment.tasks import Outcome
 from fractalsc.policies import plugins
 from fractalsc.policies.replenish import POLICIES
@@ -17,7 +17,7 @@ from support import SHOP, experiment, pick
 
 
 def kill_new_workers(monkeypatch, how_many):
-    hire, hired = crews.Worker, count()
+    hire, hired = pools.Worker, count()
 
     def doomed(*arguments):
         worker = hire(*arguments)
@@ -25,7 +25,7 @@ def kill_new_workers(monkeypatch, how_many):
             worker.kill()
         return worker
 
-    monkeypatch.setattr(crews, "Worker", doomed)
+    monkeypatch.setattr(pools, "Worker", doomed)
 
 
 def test_three_workers_killed_as_they_start_fail_only_their_run(monkeypatch):
@@ -45,8 +45,8 @@ def test_a_run_that_only_waited_behind_a_deadly_one_does_not_fail(monkeypatch):
         together = list(tasks)
         return [(task, "died" if "deadly" in together else Outcome(events=1)) for task in together]
 
-    monkeypatch.setattr(crews.ClusterCrew, "_outcomes", outcomes)
-    found = dict(crews.ClusterCrew("unused", ()).perform(iter(["deadly", "harmless"])))
+    monkeypatch.setattr(pools.ClusterPool, "_outcomes", outcomes)
+    found = dict(pools.ClusterPool("unused", ()).perform(iter(["deadly", "harmless"])))
     assert found == {"deadly": Outcome(error="died"), "harmless": Outcome(events=1)}
 
 
@@ -56,8 +56,8 @@ def test_threads_of_one_worker_each_run_the_class_that_they_were_sent(monkeypatc
             table.pop("steady", None)
 
     request.addfinalizer(forget)
-    tasks, perform, register = [], crews.perform, plugins._registrar
-    monkeypatch.setattr(crews, "perform", lambda task: tasks.append(task) or perform(task))
+    tasks, perform, register = [], pools.perform, plugins._registrar
+    monkeypatch.setattr(pools, "perform", lambda task: tasks.append(task) or perform(task))
     pattern, expected = SHOP.replace("level: =level}", "policy: steady, review: 1}"), []
     for units in (0, 50):
         kind = type("Steady", (), {"order": lambda self, review, units=units: units, "__module__": "__main__"})

@@ -98,7 +98,7 @@ class ManufacturingAgent(ElementAgent):
         course.spend(self._failures.repair(duration))
         self.ledger.batches += 1
         batch.recipe.ledger.started += batch.quantity
-        batch.state = course.book(self, self.ledger, batch.machine, batch.item)
+        batch.state = course.record(self, self.ledger, batch.machine, batch.item)
         self.after(course.end - self.domain.now, DELIVER, self.finish_batch, batch)
 
     def finish_batch(self, batch: Batch) -> None:

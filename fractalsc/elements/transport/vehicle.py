@@ -54,7 +54,7 @@ class TransportAgent(ElementAgent):
 
     def _follow(self, course: Course, what: str, then: Callable[[Trip], None], trip: Trip) -> None:
         self._become(None)
-        self._state = course.book(self, self.ledger, 1, what)
+        self._state = course.record(self, self.ledger, 1, what)
         self.after(course.end - self.domain.now, DELIVER, then, trip)
 
     def stand_by(self, for_goods: bool) -> None:

@@ -5,22 +5,24 @@ from pathlib import Path
 
 from fractalsc.errors import InputError, Where, suggest
 from fractalsc.files import check_fence
-from fractalsc.tables.reader import Book
+from fractalsc.tables.reader import TableReader
 
 
-class Shelf:
+class TableFiles:
     def __init__(self, folder: Path, fence: Path | None = None, packed: Mapping[str, bytes] | None = None) -> None:
         """`packed` files stand in for a disk, which workers need not share."""
         self.folder, self._fence, self._packed = folder, fence, packed
-        self._books: dict[str, Book] = {}
+        self._readers: dict[str, TableReader] = {}
 
-    def book(self, name: str, asked_at: Where) -> Book:
-        if name not in self._books:
-            self._books[name] = Book(self._packed[name], name) if self._packed else Book.at(self._find(name, asked_at))
-        return self._books[name]
+    def reader(self, name: str, asked_at: Where) -> TableReader:
+        if name not in self._readers:
+            self._readers[name] = (
+                TableReader(self._packed[name], name) if self._packed else TableReader.at(self._find(name, asked_at))
+            )
+        return self._readers[name]
 
     def pack(self) -> dict[str, bytes]:
-        return {name: book.data for name, book in sorted(self._books.items())}
+        return {name: reader.data for name, reader in sorted(self._readers.items())}
 
     def _find(self, name: str, asked_at: Where) -> Path:
         try:

@@ -6,7 +6,7 @@ from itertools import pairwise
 from fractalsc.blueprint.distributions import Discrete
 from fractalsc.blueprint.options import Replay
 from fractalsc.errors import InputError, Problem, Problems
-from fractalsc.pattern.data.files import Shelf
+from fractalsc.pattern.data.files import TableFiles
 from fractalsc.pattern.data.keys import Column, Forecasts, TableFile, Timed
 from fractalsc.tables.grids import Row, text_of
 from fractalsc.tables.table import Table, cell
@@ -19,18 +19,18 @@ from fractalsc.units import LARGEST, UNIT, exact
 class Data:
     """The tables as one build of a chain uses them."""
 
-    def __init__(self, shelf: Shelf) -> None:
-        self._shelf = shelf
+    def __init__(self, files: TableFiles) -> None:
+        self._files = files
         self.time_unit = ""
         self.warnings = Problems()
         self._times: dict[tuple[object, ...], Times] = {}
         self._first_date: tuple[str, str] | None = None
 
     def table(self, form: TableFile, columns: list[str]) -> Table:
-        book = self._shelf.book(form.file, form.where("file"))
-        table = book.table([*columns, *form.only], form.sheet, form.encoding, form.only.values())
+        reader = self._files.reader(form.file, form.where("file"))
+        table = reader.table([*columns, *form.only], form.sheet, form.encoding, form.only.values())
         if isinstance(form, Column) and not isinstance(form, Forecasts):
-            across = book.table([], form.sheet, form.encoding, [form.column, *form.only.values()], across=True)
+            across = reader.table([], form.sheet, form.encoding, [form.column, *form.only.values()], across=True)
             if not across.sheet.hidden or table.sheet.hidden or table.find(form.column) is None:
                 table = across.turned(form.column, form.only, form.where()) or table
         table.check_widths()

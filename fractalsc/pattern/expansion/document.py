@@ -9,7 +9,7 @@ from typing import Any
 
 from fractalsc.bundled import find
 from fractalsc.errors import InputError, Problem, Problems, Where
-from fractalsc.pattern.data.files import Shelf
+from fractalsc.pattern.data.files import TableFiles
 from fractalsc.pattern.keys.schema import FORMAT, File
 from fractalsc.pattern.syntax import limits
 from fractalsc.pattern.syntax.evaluate import explain
@@ -29,7 +29,7 @@ class Document:
     patterns: Map
     params: Map
     """The file's own, over those of the files that it includes."""
-    shelf: Shelf
+    files: TableFiles
     warnings: list[Problem]
     problems: list[Problem]
     """Faults in the writing. They are raised together with those that expansion finds."""
@@ -81,8 +81,8 @@ class _Reader:
         tree = self._file(text, path, (path.resolve(),))
         if tree.get("chain") is None:
             self._problems.add(tree.at, "the file has no `chain`; add the root pattern under that key")
-        shelf = Shelf(path.parent, self._fence, self._packed)
-        return Document(path.stem, tree, self._patterns, self._params, shelf, self.warnings, self._problems.all())
+        files = TableFiles(path.parent, self._fence, self._packed)
+        return Document(path.stem, tree, self._patterns, self._params, files, self.warnings, self._problems.all())
 
     def _file(self, text: str | Map, path: Path, above: tuple[Path, ...]) -> Map:
         tree = read_yaml(text, str(path), self._problems) if isinstance(text, str) else text

@@ -9,7 +9,7 @@ from matplotlib.axis import Axis
 
 from fractalsc.experiment.layout import Measure
 from fractalsc.report.experiment.study import MOST_MEASURES, Study
-from fractalsc.report.run.digest import is_share
+from fractalsc.report.figures import is_share
 from fractalsc.report.style import COLOURS, MUTED, Chart, label, legend, new_chart, thousands
 
 MOST_ROWS = 30

@@ -13,9 +13,8 @@ from fractalsc.experiment.design import is_number
 from fractalsc.experiment.layout import Measure
 from fractalsc.report.experiment.comparisons import scale, spread
 from fractalsc.report.experiment.study import MOST_MEASURES, Study
-from fractalsc.report.run.digest import number
-from fractalsc.report.run.timeline import Entries
-from fractalsc.report.style import COLOURS, INK, MUTED, Chart, label, legend, new_chart, thousands
+from fractalsc.report.figures import number
+from fractalsc.report.style import COLOURS, INK, MUTED, Chart, Entries, label, legend, new_chart, thousands
 
 MOST_CURVES = 6
 

@@ -13,8 +13,7 @@ from fractalsc.experiment.design import cell_value
 from fractalsc.experiment.layout import Measure, explain_missing
 from fractalsc.experiment.results import ExperimentResults
 from fractalsc.experiment.statistics import Estimates
-from fractalsc.report.run.digest import is_share, number
-from fractalsc.report.run.view import NothingToDraw
+from fractalsc.report.figures import NothingToDraw, is_share, number
 
 MOST_MEASURES = 4
 _USUAL = (

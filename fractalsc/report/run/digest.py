@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from fractalsc.errors import counted, listed
+from fractalsc.report.figures import is_share, number
 from fractalsc.results.results import Results
 
 LABELS = {
@@ -34,25 +35,6 @@ class Table(NamedTuple):
     rows: list[tuple[str, int, list[str]]]
     """(path, depth, cells)"""
     left_out: int
-
-
-def is_share(kpi: str) -> bool:
-    return kpi in (
-        "fill_rate",
-        "utilisation",
-        "ready_rate",
-        "cycle_service_level",
-        "on_time_in_full",
-        "load_factor",
-    ) or kpi.endswith("_share")
-
-
-def number(value: float, kpi: str = "") -> str:
-    if pd.isna(value):
-        return "-"
-    if is_share(kpi):
-        return f"{value:.1%}" if value == 1 or value < 0.9995 else ">99.9%"
-    return f"{value:,.0f}" if abs(value) >= 999.95 else f"{value:.4g}" if abs(value) >= 1 else f"{value:.3g}"
 
 
 def headline(results: Results) -> list[tuple[str, str]]:

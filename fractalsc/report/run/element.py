@@ -6,9 +6,9 @@ from itertools import cycle
 from matplotlib.axes import Axes
 
 from fractalsc.report.run.goods import by_item, holder
-from fractalsc.report.run.timeline import Entries, defined, levels, total, value_axis
+from fractalsc.report.run.timeline import defined, levels, total, value_axis
 from fractalsc.report.run.view import Floats, View
-from fractalsc.report.style import COLOURS, Chart, label, legend, new_chart
+from fractalsc.report.style import COLOURS, Chart, Entries, label, legend, new_chart
 
 _SHOWN = {
     "storage": ("stock", "units on hand"),

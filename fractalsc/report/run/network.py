@@ -7,10 +7,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from matplotlib.path import Path
 
-from fractalsc.report.run.network_layout import GAP_X, HEAD, LINE, PAD, PARTS, Box, Boxes, measure, place
-from fractalsc.report.run.timeline import Entries
+from fractalsc.report.run.network_layout import GAP_X, HEAD, LINE, PAD, PARTS, Box, NetworkLayout, measure, place
 from fractalsc.report.run.view import View
-from fractalsc.report.style import COLOURS, INK, MUTED, Chart, label
+from fractalsc.report.style import COLOURS, INK, MUTED, Chart, Entries, label
 
 LETTERS = 30
 _MARKS = {"storage": ("v", COLOURS[0]), "manufacturing": ("s", COLOURS[1]), "fleet": ("o", COLOURS[2])}
@@ -23,7 +22,7 @@ def network(view: View) -> Chart:
     top = next(path for path in reversed(view.lineage(view.scope)) if view.kind[path] in PARTS)
     lanes = view.results.lanes
     lanes = lanes[lanes["item"] == view.item] if view.item else lanes
-    boxes = Boxes(view, top, list(dict.fromkeys(zip(lanes["supplier"], lanes["buyer"], strict=True))))
+    boxes = NetworkLayout(view, top, list(dict.fromkeys(zip(lanes["supplier"], lanes["buyer"], strict=True))))
     root = boxes.root
     owner = boxes.owner([box for box, _ in root.walk() if not box.parts()])
     before, after = (Box("outside" if top == "chain" else "suppliers", "outside", []), Box("buyers", "outside", []))

@@ -49,7 +49,7 @@ class Box:
             yield from part.walk(depth + 1)
 
 
-class Boxes:
+class NetworkLayout:
     def __init__(self, view: View, top: str, flows: list[Flow]) -> None:
         self._view, self._flows = view, flows
         self._lineages = {path: view.lineage(path) for flow in flows for path in flow if path in view.kind}

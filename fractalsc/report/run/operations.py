@@ -11,11 +11,11 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 from fractalsc.errors import counted, listed
 from fractalsc.ledgers.accounts import STAGES
-from fractalsc.report.run.digest import number
+from fractalsc.report.figures import number
 from fractalsc.report.run.goods import fill_rate, holder, stock_by_member
-from fractalsc.report.run.timeline import Entries, levels, value_axis
+from fractalsc.report.run.timeline import levels, value_axis
 from fractalsc.report.run.view import Floats, View, largest, role
-from fractalsc.report.style import COLOURS, DISRUPTED, INK, MUTED, Chart, label, legend, new_chart, thousands
+from fractalsc.report.style import COLOURS, DISRUPTED, INK, MUTED, Chart, Entries, label, legend, new_chart, thousands
 from fractalsc.results.money import COSTS
 
 BARS = 16

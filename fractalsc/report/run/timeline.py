@@ -9,9 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from fractalsc.report.run.view import Floats, View
-from fractalsc.report.style import COLOURS, DISRUPTED, MUTED, label, thousands
-
-Entries = list[tuple[Artist, str]]
+from fractalsc.report.style import COLOURS, DISRUPTED, MUTED, Entries, label, thousands
 
 
 def time_axis(axes: Axes, view: View, end: float | None = None) -> None:

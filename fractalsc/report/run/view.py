@@ -10,15 +10,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fractalsc.errors import InputError, suggest
+from fractalsc.report.figures import NothingToDraw
 from fractalsc.results.results import Results
 
 Floats = NDArray[np.float64]
 Groups = dict[str, list[str]]
 PANELS = 6
-
-
-class NothingToDraw(InputError):
-    pass
 
 
 def role(path: str) -> str:

@@ -9,9 +9,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from fractalsc.report.run.timeline import Entries, time_axis, value_axis
+from fractalsc.report.run.timeline import time_axis, value_axis
 from fractalsc.report.run.view import Floats, View
-from fractalsc.report.style import COLOURS, INK, STATES, Chart, label, legend, new_chart
+from fractalsc.report.style import COLOURS, INK, STATES, Chart, Entries, label, legend, new_chart
 
 BARS = 24
 GANTT_ROWS = 30

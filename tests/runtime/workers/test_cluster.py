@@ -12,7 +12,7 @@ import pytest
 import scipy
 
 import fractalsc
-from fractalsc.experiment import pools as crews
+from fractalsc.experiment import pools
 from fractalsc.runtime.workers import cluster
 
 from support import CASES, SHOP, experiment, same_kpis, same_tables, wait_until
@@ -125,7 +125,7 @@ def test_the_runs_of_a_paused_worker_go_elsewhere_and_a_paused_cluster_is_named(
         return lambda status: status.done and client.run(set_limit, 1e-9, workers=places)
 
     planned = experiment("horizon: 1200" + SHOP[11:], replications=16)
-    monkeypatch.setattr(crews, "CLUSTER_PATIENCE", 0.5)
+    monkeypatch.setattr(pools, "CLUSTER_PATIENCE", 0.5)
     with distributed.Client(dask.with_two_workers()) as client:
         places = list(client.nthreads())
         try:
