@@ -69,6 +69,23 @@ def shop(stock=0, customers=None, replenish=None, link=None, horizon=None, order
     return {"horizon": horizon, **top, "chain": {"parts": {"shop": member}, "links": links}}
 
 
+def haul(orders, stock="unlimited", delay=0, supplier="pit", lead_time=10, horizon=None, **fleet):
+    site = {
+        "storage": {"near": {"stock": {"x": 0, "y": 0}}, "far": {"stock": {"z": 0}}},
+        "demand": {"orders": [dict(zip(("item", "quantity", "time"), order, strict=False)) for order in orders]},
+    }
+    parts = {
+        "pit": {"storage": {"s": {"stock": dict.fromkeys("xyz", stock)}}},
+        "site": site,
+        "haulier": {"transport": {"truck": fleet}, "transport_planning": {"delay": delay}},
+    }
+    links = [
+        {"from": supplier, "to": "site", "lead_time": lead_time, "via": "haulier.truck"},
+        {"from": "outside", "to": "pit", "lead_time": 7},
+    ]
+    return {"horizon": horizon, "chain": {"parts": parts, "links": links}}
+
+
 def same_kpis(one, other):
     """Bit for bit."""
     assert one.kpis[["scope", "item", "kpi"]].equals(other.kpis[["scope", "item", "kpi"]])

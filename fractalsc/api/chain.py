@@ -15,6 +15,7 @@ from fractalsc.errors import InputError
 from fractalsc.pattern.build import build
 from fractalsc.pattern.expansion.document import Document, read_file, read_string
 from fractalsc.runtime.collector import collector_paused
+from fractalsc.runtime.job import Job
 from fractalsc.runtime.run import Progress, run
 from fractalsc.runtime.workers.cluster import Cluster
 
@@ -78,7 +79,10 @@ class Chain:
         with Cluster(cluster) if cluster is not None else nullcontext() as remote:
             if workers is None:
                 workers = min(len(remote.workers()), MOST_WORKERS) if remote else 1
-            return run(self._blueprint, self._cut(domains, workers), seed, series, trace, progress, remote)
+            job = Job(
+                self._blueprint, self._cut(domains, workers), seed, "all" if series else "kpis", trace is not None
+            )
+            return run(job, trace, progress, remote)
 
     def model(
         self, seed: int | None = 1, *, domains: int | None = None, interval: float = 1, **params: Any
@@ -93,7 +97,7 @@ class Chain:
             raise InputError.at("interval", f"{interval} is no length of time; give a number above 0")
         chain = self.with_params(**params) if params else self
         seed = SystemRandom().getrandbits(32) if seed is None else whole_number("seed", seed, 0)
-        return ChainModel(chain._blueprint, chain._cut(domains, 1), seed, interval)
+        return ChainModel(Job(chain._blueprint, chain._cut(domains, 1), seed), interval)
 
     def graph(self) -> nx.MultiDiGraph[str]:
         """The members as a NetworkX graph, with edges from supplier to buyer."""

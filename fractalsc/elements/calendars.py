@@ -6,16 +6,16 @@ from itertools import count
 from fractalsc.blueprint.chain import Blueprint, Kind
 from fractalsc.blueprint.options import Shifts
 from fractalsc.kernel.calendar import Calendar, Spells, Window
-from fractalsc.kernel.streams import stream
+from fractalsc.kernel.streams import Streams
 from fractalsc.units import NEVER
 
 
-def windows(blueprint: Blueprint, number: int, seed: int) -> Iterator[Window]:
+def windows(blueprint: Blueprint, number: int, streams: Streams) -> Iterator[Window]:
     """The times of one disruption. It strikes only before the horizon."""
     spec = blueprint.disruptions[number]
-    duration = stream(spec.duration, seed, spec.name, "duration")
-    every = spec.every and stream(spec.every, seed, spec.name, "every")
-    start = stream(spec.start, seed, spec.name, "start")() if spec.start else every() if every else 0
+    duration = streams.of(spec.duration, spec.name, "duration")
+    every = spec.every and streams.of(spec.every, spec.name, "every")
+    start = streams.of(spec.start, spec.name, "start")() if spec.start else every() if every else 0
     while start < (blueprint.horizon or NEVER):
         end = start + duration()
         yield start, end
@@ -33,14 +33,14 @@ def _breaks(shifts: Shifts) -> Iterator[Window]:
             end = cycle + stop
 
 
-class Conditions:
+class Calendars:
     """Its calendars are None where nothing bears on the work, so that costs nothing."""
 
-    def __init__(self, blueprint: Blueprint, seed: int) -> None:
+    def __init__(self, blueprint: Blueprint, streams: Streams) -> None:
         self._blueprint = blueprint
         self._horizon = NEVER if blueprint.horizon is None else blueprint.horizon
         self._spells = [
-            Spells(windows(blueprint, number, seed), "stopped" if spec.stops else None, spec.slow, spec.lost)
+            Spells(windows(blueprint, number, streams), "stopped" if spec.stops else None, spec.slow, spec.lost)
             for number, spec in enumerate(blueprint.disruptions)
         ]
         self._at: dict[tuple[int, bool], list[int]] = {}

@@ -1,42 +1,23 @@
-"""What the five element agents share."""
+"""What the five elements share."""
 
 from collections.abc import Hashable, Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from fractalsc.blueprint.cut import Cut
 from fractalsc.blueprint.distributions import Value
-from fractalsc.elements.calendars import Conditions
-from fractalsc.elements.member import OrganisationAgent
-from fractalsc.kernel.actor import TimedAgent
-from fractalsc.kernel.domain import DomainAgent
-from fractalsc.kernel.streams import Draw, generator, stream
+from fractalsc.elements.member import Member
+from fractalsc.kernel.actor import Actor
+from fractalsc.kernel.streams import Draw
 from fractalsc.ledgers.accounts import Ledger, OpenOrder
 from fractalsc.ledgers.outlook import Outlook
 from fractalsc.units import NEVER, UNIT
 
 
-class Setting(NamedTuple):
-    """Where an element lives, and in which run."""
-
-    organisation: OrganisationAgent
-    domain: DomainAgent
-    cut: Cut
-    seed: int
-    conditions: Conditions
-
-
-class ElementAgent(TimedAgent):
-    """The paper's basic fractal element agent (BFEA). It registers with its DMA and OMA, and keeps ledgers."""
-
-    def __init__(self, setting: Setting, scope: int, speaks_as: int | None = None) -> None:
-        organisation, domain, cut, self.seed, self.conditions = setting
-        lookahead = cut.lookaheads.get(scope if speaks_as is None else speaks_as, NEVER)
-        super().__init__(domain, organisation.path_of(scope), scope, lookahead, scope in cut.constrained)
-        self.organisation = organisation
+class Element(Actor):
+    def __init__(self, member: Member, scope: int, speaks_as: int | None = None) -> None:
+        lookahead = member.cut.lookaheads.get(scope if speaks_as is None else speaks_as, NEVER)
+        super().__init__(member.domain, member.path_of(scope), scope, lookahead, scope in member.cut.constrained)
+        self.member, self.streams, self.calendars = member, member.streams, member.calendars
         self.ledgers: list[Ledger] = []
-        organisation.elements.append(self)
 
     def start(self) -> None:
         """Open channels, which checks the wiring, and schedule the first events. The whole domain exists by now."""
@@ -50,26 +31,20 @@ class ElementAgent(TimedAgent):
     def foresee(self, outlook: Outlook) -> None:
         """Say what it could still do after the end, and what each of those steps needs."""
 
-    def stream(self, value: Value, *name: object) -> Draw:
-        return stream(value, self.seed, *name)
-
     def lane_stream(self, value: Value, lane: int, purpose: str) -> Draw:
-        return self.stream(value, *(() if value.fixed else self.organisation.lane_name(lane)), purpose)
-
-    def generator(self, *name: object) -> np.random.Generator:
-        return generator(self.seed, *name)
+        return self.streams.of(value, *(() if value.fixed else self.member.lane_name(lane)), purpose)
 
     def route_key(self, lane: int) -> Hashable:
         """Equal for lanes whose goods can share a vehicle."""
-        link, supplier, buyer = self.organisation.connection(lane)
-        terms = link.fleet, link.lead_time, link.return_time, link.terms.priority, self.conditions.hitting(link.scope)
+        link, supplier, buyer = self.member.connection(lane)
+        terms = link.fleet, link.lead_time, link.return_time, link.terms.priority, self.calendars.hitting(link.scope)
         return supplier.storage, buyer.storage, terms
 
     def describe(self, payload: Any) -> dict[str, Any]:
         told: dict[str, Any] = {}
         if (lane := getattr(payload, "lane", None)) is not None:
-            _, supplier, buyer = self.organisation.connection(lane)
-            path_of = self.organisation.path_of
+            _, supplier, buyer = self.member.connection(lane)
+            path_of = self.member.path_of
             told = {"item": buyer.item, "from": path_of(supplier.storage), "to": path_of(buyer.storage)}
         elif hasattr(payload, "item"):
             told = {"item": payload.item}

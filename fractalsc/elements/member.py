@@ -1,20 +1,13 @@
-"""The OMA: one instance of a pattern, with its elements, its parts and its boundary."""
+"""What the elements of one instance of a pattern share: where they live, and whom they work with."""
 
-from __future__ import annotations
+from dataclasses import dataclass
+from typing import NamedTuple
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
-
-import mesa
-
-from fractalsc.blueprint.chain import Blueprint, LinkSpec, StockSpec
-from fractalsc.kernel.actor import BasicAgent
-from fractalsc.units import UNIT
-
-if TYPE_CHECKING:
-    from fractalsc.elements.element import ElementAgent
-    from fractalsc.elements.stages import Stage
-    from fractalsc.elements.storage.stock import Stock
+from fractalsc.blueprint.chain import Blueprint, LinkSpec, Node, StockSpec
+from fractalsc.blueprint.cut import Cut
+from fractalsc.elements.calendars import Calendars
+from fractalsc.kernel.domain import Domain
+from fractalsc.kernel.streams import Streams
 
 
 class Connection(NamedTuple):
@@ -25,29 +18,14 @@ class Connection(NamedTuple):
     buyer: StockSpec
 
 
-class OrganisationAgent(BasicAgent):
-    """The paper's organisation management agent (OMA). Elements ask it whom they work with."""
-
-    def __init__(self, model: mesa.Model, blueprint: Blueprint, node: int, parent: OrganisationAgent | None) -> None:
-        self.node = blueprint.nodes[node]
-        super().__init__(model, blueprint.scopes[self.node.scope].path)
-        self.blueprint = blueprint
-        self.parent = parent
-        self.parts: list[OrganisationAgent] = []
-        self.elements: list[ElementAgent] = []
-        self.stocks: dict[int, Stock] = {}
-        """Those of its own storages, by number."""
-        self.stages: dict[str, Stage] = {}
-        if parent:
-            parent.parts.append(self)
-
-    @property
-    def inlets(self) -> list[str]:
-        return [self.path_of(scope) for scope in self.node.inlets]
-
-    @property
-    def outlets(self) -> list[str]:
-        return [self.path_of(scope) for scope in self.node.outlets]
+@dataclass(slots=True)
+class Member:
+    node: Node
+    domain: Domain
+    blueprint: Blueprint
+    cut: Cut
+    streams: Streams
+    calendars: Calendars
 
     def path_of(self, scope: int) -> str:
         return self.blueprint.scopes[scope].path
@@ -72,23 +50,3 @@ class OrganisationAgent(BasicAgent):
             else []
         )
         return self.path_of(buyer.storage), self.path_of(supplier.storage), buyer.item, str(len(twins))
-
-    def walk(self) -> Iterator[OrganisationAgent]:
-        """Itself and every OMA below it."""
-        yield self
-        for part in self.parts:
-            yield from part.walk()
-
-    def stock(self, item: str | None = None) -> float:
-        """The units in all its storages now, at every depth."""
-        return (
-            sum(stock.on_hand for inner in self.walk() for stock in inner.stocks.values() if stock.holds(item)) / UNIT
-        )
-
-    def backlog(self, item: str | None = None) -> float:
-        """The units that it owes now to customers, and to members outside itself."""
-        stocks = {number: stock for inner in self.walk() for number, stock in inner.stocks.items()}
-        lanes = self.blueprint.lanes
-        accounts = (account for stock in stocks.values() if stock.holds(item) for account in stock.accounts)
-        owed = (each.ledger for each in accounts if each.lane is None or lanes[each.lane].buyer not in stocks)
-        return sum(ledger.backlog.level for ledger in owed) / UNIT

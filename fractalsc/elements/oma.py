@@ -1,23 +1,107 @@
-"""Making the element agents of one instance of a pattern."""
+"""The OMA, which holds one instance of a pattern, and the Mesa agents of its five kinds of element."""
 
-from fractalsc.blueprint.chain import Kind
-from fractalsc.elements.demand.demand import DemandAgent
-from fractalsc.elements.element import Setting
-from fractalsc.elements.manufacturing.workshop import ManufacturingAgent
-from fractalsc.elements.storage.storage import OutsideAgent, StorageAgent
-from fractalsc.elements.transport_planning.planner import TransportPlanningAgent
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from fractalsc.blueprint.chain import Blueprint, Kind
+from fractalsc.elements.demand.demand import Demand
+from fractalsc.elements.element import Element
+from fractalsc.elements.manufacturing.workshop import Workshop
+from fractalsc.elements.member import Member
+from fractalsc.elements.storage.stock import Stock
+from fractalsc.elements.storage.storage import Outside, Storage
+from fractalsc.elements.transport_planning.planner import TransportPlanner
+from fractalsc.kernel.agent import AgentModel, BasicAgent
+from fractalsc.units import UNIT
 
 
-def assemble(setting: Setting) -> None:
-    """The agents register themselves with the setting's OMA and DMA."""
-    node, scopes = setting.organisation.node, setting.organisation.blueprint.scopes
-    storages = [
-        (OutsideAgent if scopes[spec.scope].kind is Kind.OUTSIDE else StorageAgent)(setting, spec)
-        for spec in node.storages
-    ]
-    if node.demand:
-        demand = DemandAgent(setting, node.demand, storages)
-        for workshop in node.workshops:
-            ManufacturingAgent(setting, workshop, demand.plan)
-    if node.planner:
-        TransportPlanningAgent(setting, node.planner)
+class ElementAgent(BasicAgent):
+    """The paper's basic fractal element agent (BFEA). It answers for its `element`, which does the work."""
+
+    def __init__(self, model: AgentModel, element: Element) -> None:
+        self.element = element
+        super().__init__(model, element.path)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.element, name)
+
+
+class StorageAgent(ElementAgent):
+    """The paper's SEA."""
+
+
+class ManufacturingAgent(ElementAgent):
+    """The paper's MEA."""
+
+
+class DemandAgent(ElementAgent):
+    """The paper's DEA."""
+
+
+class TransportAgent(ElementAgent):
+    """The paper's TEA."""
+
+
+class TransportPlanningAgent(ElementAgent):
+    """The paper's TPEA."""
+
+
+class OrganisationAgent(BasicAgent):
+    """The paper's organisation management agent (OMA)."""
+
+    def __init__(self, model: AgentModel, blueprint: Blueprint, node: int, parent: OrganisationAgent | None) -> None:
+        self.node, self.blueprint, self.parent = blueprint.nodes[node], blueprint, parent
+        super().__init__(model, blueprint.scopes[self.node.scope].path)
+        self.parts: list[OrganisationAgent] = []
+        self.elements: list[ElementAgent] = []
+        self.stocks: dict[int, Stock] = {}
+        """Those of its own storages, by number."""
+        if parent:
+            parent.parts.append(self)
+
+    def assemble(self, member: Member) -> None:
+        node, scopes = self.node, self.blueprint.scopes
+        storages = [
+            (Outside if scopes[each.scope].kind is Kind.OUTSIDE else Storage)(member, each) for each in node.storages
+        ]
+        made: list[tuple[type[ElementAgent], Element]] = [(StorageAgent, storage) for storage in storages]
+        if node.demand:
+            made.append((DemandAgent, demand := Demand(member, node.demand, storages)))
+            made += [
+                (ManufacturingAgent, Workshop(member, each, demand.plan, demand.stocks)) for each in node.workshops
+            ]
+            self.stocks = demand.stocks
+        if node.planner:
+            made.append((TransportPlanningAgent, planner := TransportPlanner(member, node.planner)))
+            made += [(TransportAgent, each) for fleet in planner.fleets.values() for each in fleet.vehicles.values()]
+        self.elements = [kind(self.model, element) for kind, element in made]
+
+    @property
+    def inlets(self) -> list[str]:
+        return [self.blueprint.scopes[scope].path for scope in self.node.inlets]
+
+    @property
+    def outlets(self) -> list[str]:
+        return [self.blueprint.scopes[scope].path for scope in self.node.outlets]
+
+    def walk(self) -> Iterator[OrganisationAgent]:
+        """Itself and every OMA below it."""
+        yield self
+        for part in self.parts:
+            yield from part.walk()
+
+    def stock(self, item: str | None = None) -> float:
+        """The units in all its storages now, at every depth."""
+        return (
+            sum(stock.on_hand for inner in self.walk() for stock in inner.stocks.values() if stock.holds(item)) / UNIT
+        )
+
+    def backlog(self, item: str | None = None) -> float:
+        """The units that it owes now to customers, and to members outside itself."""
+        stocks = {number: stock for inner in self.walk() for number, stock in inner.stocks.items()}
+        lanes = self.blueprint.lanes
+        accounts = (account for stock in stocks.values() if stock.holds(item) for account in stock.accounts)
+        owed = (each.ledger for each in accounts if each.lane is None or lanes[each.lane].buyer not in stocks)
+        return sum(ledger.backlog.level for ledger in owed) / UNIT

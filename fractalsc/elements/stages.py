@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from fractalsc.blueprint.distributions import Fixed
 from fractalsc.blueprint.options import StageSpec
-from fractalsc.elements.element import ElementAgent
+from fractalsc.elements.element import Element
 from fractalsc.elements.messages import ASK, DELIVER
 from fractalsc.kernel.calendar import Calendar
 from fractalsc.units import NEVER
@@ -18,9 +18,9 @@ _INSTANT = StageSpec(Fixed(0), None)
 class Stage:
     """Servers with one queue, first come, first served. Work that a disruption keeps from starting takes no server."""
 
-    def __init__(self, agent: ElementAgent, name: str, spec: StageSpec = _INSTANT) -> None:
-        self._agent, self._phase = agent, _PHASES[name]
-        self._time = agent.stream(spec.time, agent.path, name)
+    def __init__(self, element: Element, name: str, spec: StageSpec = _INSTANT) -> None:
+        self._element, self._phase = element, _PHASES[name]
+        self._time = element.streams.of(spec.time, element.path, name)
         self._free = NEVER if spec.servers is None else spec.servers
         self._queues: dict[Calendar | None, deque[tuple[int, Done]]] = {}
         self._reopenings: set[int] = set()
@@ -39,17 +39,17 @@ class Stage:
             done = self._queues[calendar].popleft()[1]
             if time:
                 self._free -= 1
-                time = calendar.delay(self._agent.domain.now, time) if calendar else time
-                self._agent.after(time, self._phase, self.end_stage, done)
+                time = calendar.delay(self._element.domain.now, time) if calendar else time
+                self._element.after(time, self._phase, self.end_stage, done)
             else:
                 done()
 
     def _open(self, calendar: Calendar | None) -> bool:
-        now = self._agent.domain.now
+        now = self._element.domain.now
         closed_for = calendar.delay(now) if calendar else 0
         if closed_for and now + closed_for not in self._reopenings:
             self._reopenings.add(now + closed_for)
-            self._agent.after(closed_for, self._phase, self.reopen, now + closed_for)
+            self._element.after(closed_for, self._phase, self.reopen, now + closed_for)
         return not closed_for
 
     def reopen(self, time: int) -> None:
@@ -62,6 +62,6 @@ class Stage:
         self._start()
 
 
-def stage(agent: ElementAgent, name: str, calendar: Calendar | None) -> Stage | None:
+def stage(element: Element, stages: dict[str, Stage], name: str, calendar: Calendar | None) -> Stage | None:
     """The member's stage of this name. Without one, work that a disruption can stop needs one that takes no time."""
-    return agent.organisation.stages.get(name) or (Stage(agent, name) if calendar else None)
+    return stages.get(name) or (Stage(element, name) if calendar else None)

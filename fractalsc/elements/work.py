@@ -2,7 +2,7 @@
 
 from fractalsc.blueprint.chain import Failure
 from fractalsc.blueprint.distributions import Uniform, Value
-from fractalsc.elements.element import ElementAgent
+from fractalsc.elements.element import Element
 from fractalsc.elements.messages import DELIVER
 from fractalsc.errors import RunError
 from fractalsc.kernel.calendar import MOST_PIECES, Calendar, Piece
@@ -30,27 +30,19 @@ class Course:
             self.pieces.append(Piece(self.end, self.end + duration, state))
             self.end += duration
 
-    def record(self, agent: ElementAgent, ledger: WorkLedger, machine: int, what: str) -> Gauge | None:
+    def record(self, element: Element, ledger: WorkLedger, machine: int, what: str) -> Gauge | None:
         """Enter it in the ledger as it goes. Returns the gauge that the caller must lower at the end."""
-        now, current = agent.domain.now, None
-        for start, end, state in self.pieces:
-            if start < end:
-                gauge = (
-                    None
-                    if state == "off shift"
-                    else ledger.failed
-                    if state in ("failed", "stopped")
-                    else ledger.working
-                )
-                if gauge:
-                    ledger.note(machine, start, end - start, state, what)
-                if gauge is not current and start > now:
-                    agent.after(
-                        start - now, DELIVER, break_down if state == "failed" else change_state, (current, gauge, start)
-                    )
-                elif gauge is not current:
-                    change_state((current, gauge, start))
-                current = gauge
+        now, current = element.domain.now, None
+        gauges = {"off shift": None, "failed": ledger.failed, "stopped": ledger.failed}
+        for start, end, state in (piece for piece in self.pieces if piece.start < piece.end):
+            if gauge := gauges.get(state, ledger.working):
+                ledger.note(machine, start, end - start, state, what)
+            if gauge is not current and start > now:
+                change = break_down if state == "failed" else change_state
+                element.after(start - now, DELIVER, change, (current, gauge, start))
+            elif gauge is not current:
+                change_state((current, gauge, start))
+            current = gauge
         return current
 
 
@@ -70,10 +62,10 @@ def break_down(change: tuple[Gauge | None, Gauge | None, int]) -> None:
 class Failures:
     """Decides which batches or trips fail."""
 
-    def __init__(self, agent: ElementAgent, path: str, failure: Failure) -> None:
+    def __init__(self, element: Element, path: str, failure: Failure) -> None:
         self._rate = exact(failure.rate)
-        self._luck = agent.stream(Uniform(0, 1 - 1 / UNIT), path, "failure")
-        self._repair_time = failure.repair_time and agent.stream(failure.repair_time, path, "repair_time")
+        self._luck = element.streams.of(Uniform(0, 1 - 1 / UNIT), path, "failure")
+        self._repair_time = failure.repair_time and element.streams.of(failure.repair_time, path, "repair_time")
 
     def repair(self, duration: int) -> int:
         """The time that failure adds to the next piece of work."""
@@ -85,11 +77,11 @@ class Failures:
 class Wear:
     """Each machine breaks down after a drawn amount of working time, and goes on where it stopped."""
 
-    def __init__(self, agent: ElementAgent, between: Value, repair: Value) -> None:
-        self._between = agent.stream(between, agent.path, "between")
-        self._repair = agent.stream(repair, agent.path, "repair")
+    def __init__(self, element: Element, between: Value, repair: Value) -> None:
+        self._between = element.streams.of(between, element.path, "between")
+        self._repair = element.streams.of(repair, element.path, "repair")
         self._left: dict[int, int] = {}
-        self._horizon = agent.organisation.blueprint.horizon or NEVER
+        self._horizon = element.member.blueprint.horizon or NEVER
 
     def work(self, course: Course, machine: int, duration: int) -> None:
         left = self._left[machine] if machine in self._left else self._between()

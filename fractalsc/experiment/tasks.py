@@ -15,6 +15,7 @@ from fractalsc.policies.planners import PLANNERS
 from fractalsc.policies.replenish import POLICIES
 from fractalsc.results.rollup import Rollup
 from fractalsc.runtime.collector import collector_paused
+from fractalsc.runtime.job import Job
 from fractalsc.runtime.workers.cluster import version
 
 Files = tuple[tuple[str, bytes], ...]
@@ -69,15 +70,15 @@ def perform(task: Task) -> Outcome:
 
 
 def _perform(task: Task) -> Outcome:
-    from fractalsc.runtime.coordinator import Coordinator, Detail  # a process that only hands out tasks needs no Mesa
+    from fractalsc.runtime.coordinator import Coordinator  # a process that only hands out tasks needs no Mesa
 
     try:
         plugins.unpack(task.plugins)
         with collector_paused():
             plugged = frozenset((*POLICIES.values(), *PLANNERS.values()))
             blueprint, one_domain, rollup = _prepared(task.pattern, task.tables, task.params, plugged)
-            detail: Detail = "totals" if task.totals else "kpis"
-            results = Coordinator(blueprint, one_domain, task.seed, detail=detail, rollup=rollup).results()
+            job = Job(blueprint, one_domain, task.seed, "totals" if task.totals else "kpis")
+            results = Coordinator(job, rollup=rollup).results()
             values, run = results.kpis["value"].to_numpy("<f8"), results.run
             totals = results._table("totals").to_numpy("<f8").tobytes() if task.totals else None
     except Exception as error:

@@ -1,71 +1,30 @@
-"""The basic agent, and the agent that lives in a domain's time."""
-
-from __future__ import annotations
+"""What lives in a domain's time, and its ways to others."""
 
 from collections.abc import Callable
 from itertools import count
-from typing import TYPE_CHECKING, Any, TypeVar
-
-import mesa
+from typing import Any, TypeVar
 
 from fractalsc.errors import RunError
+from fractalsc.kernel.domain import Domain
 from fractalsc.kernel.messages import PHASE, RANK, Envelope, Event, Message
 from fractalsc.units import NEVER
-
-if TYPE_CHECKING:
-    from fractalsc.kernel.domain import DomainAgent
 
 Payload = TypeVar("Payload")
 
 
-class AgentModel(mesa.Model):  # type: ignore[misc]
-    """Numbers its own agents. Mesa 3.3 does that in a table on their class, which keeps every model alive for good."""
-
-    def __init__(self, seed: int) -> None:
-        self._last_id = 0
-        super().__init__(rng=seed)
-
-    def register_agent(self, agent: mesa.Agent) -> None:
-        getattr(mesa.Agent, "_ids", {}).pop(self, None)
-        self._last_id = agent.unique_id = self._last_id + 1
-        super().register_agent(agent)
-
-
-class BasicAgent(mesa.Agent):  # type: ignore[misc]
-    """The root of all agents: a Mesa agent with a path."""
-
-    def __init__(self, model: mesa.Model, path: str) -> None:
-        super().__init__(model)
-        self.path = path
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__} {self.path}>"
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """A copy of an agent is its twin in a copy of its model."""
-        return _twin, (self.model, type(self), self.unique_id)
-
-
-def _twin(model: mesa.Model, kind: type, unique_id: int) -> Any:
-    return next(agent for agent in model.agents_by_type[kind] if agent.unique_id == unique_id)
-
-
-class TimedAgent(BasicAgent):
-    """An agent that acts on events and exchanges messages.
+class Actor:
+    """The part of an agent that acts on events and exchanges messages.
 
     It is time-regulating if it can send to another domain, never sooner than `lookahead` ahead,
     and time-constrained if it can receive from one. Many are both.
     """
 
-    def __init__(self, domain: DomainAgent, path: str, number: int, lookahead: int, constrained: bool) -> None:
-        super().__init__(domain.model, path)
-        self.domain = domain
-        self.number = number
-        self.lookahead = lookahead
-        self.constrained = constrained
+    def __init__(self, domain: Domain, path: str, number: int, lookahead: int, constrained: bool) -> None:
+        self.domain, self.path, self.number = domain, path, number
+        self.lookahead, self.constrained = lookahead, constrained
         self.next_serial = count().__next__
         self._channels: dict[tuple[int, type[Message]], Channel] = {}
-        domain.register(self)
+        domain.actors[number] = self
 
     @property
     def regulating(self) -> bool:
@@ -82,7 +41,7 @@ class TimedAgent(BasicAgent):
     def after(self, delay: int, phase: int, handler: Callable[[Payload], None], payload: Payload) -> None:
         self.domain.schedule(self.domain.now + delay, self.event(phase, handler, payload))
 
-    def channel(self, recipient: int, kind: type[Message]) -> Channel:
+    def channel(self, recipient: int, kind: type[Message]) -> "Channel":
         """The way for one kind of message to one agent. Ask for it once all agents of the domain exist."""
         if (recipient, kind) not in self._channels:
             self._channels[recipient, kind] = Channel(self, recipient, kind)
@@ -98,10 +57,10 @@ class Channel:
 
     __slots__ = ("_domain", "_handler", "_next_serial", "_place", "_recipient")
 
-    def __init__(self, sender: TimedAgent, recipient: int, kind: type[Message]) -> None:
+    def __init__(self, sender: Actor, recipient: int, kind: type[Message]) -> None:
         self._domain, self._next_serial, self._recipient = sender.domain, sender.next_serial, recipient
         self._place = kind.phase * PHASE + sender.number
-        neighbour = sender.domain.agents.get(recipient)
+        neighbour = sender.domain.actors.get(recipient)
         self._handler: Callable[[Message], None] | None = neighbour and getattr(neighbour, kind.handler)
         if neighbour is None and not sender.regulating:
             raise RunError(f"{sender.path} writes to another domain, but is not time-regulating")

@@ -1,33 +1,24 @@
-"""The DMA: one domain's agents, their events and their time."""
+"""One domain's events and its clock."""
 
 from collections.abc import Callable, Iterator
 from heapq import heappop, heappush, heappushpop
+from typing import Any
 
-import mesa
-
-from fractalsc.errors import RunError
-from fractalsc.kernel.actor import BasicAgent, TimedAgent
-from fractalsc.kernel.messages import Envelope, Event, Grant, Promise
-from fractalsc.units import NEVER, UNIT, show
+from fractalsc.kernel.messages import Envelope, Event, Grant
+from fractalsc.units import NEVER, UNIT
 
 _LAST: Event = (NEVER, 0, lambda _: None, None)
 
 
-class CausalityError(RunError):
-    """A message landed in a domain's past: some agent's lookahead was overstated."""
+class Domain:
+    """Events wait in one list per instant, sorted when the instant comes.
 
-
-class DomainAgent(BasicAgent):
-    """The paper's distributed management agent (DMA).
-
-    Events wait in one list per instant, sorted when the instant comes. Most chains do many things
-    at once, so this costs less than one heap of events, and no more as the chain grows.
+    Most chains do many things at once, so this costs less than one heap of events, and no more as the chain grows.
     """
 
-    def __init__(self, model: mesa.Model, number: int, origin: int = 0) -> None:
-        super().__init__(model, f"domain {number + 1}")
+    def __init__(self, number: int, origin: int = 0) -> None:
         self.number = number
-        self.agents: dict[int, TimedAgent] = {}
+        self.actors: dict[int, Any] = {}
         self.outbox: list[Envelope] = []
         self.now = -1
         self.period = -1
@@ -39,10 +30,9 @@ class DomainAgent(BasicAgent):
         self.last_work = 0
         self.observer: Callable[[int], int] = lambda time: NEVER
         """Called before the first instant at or after the time that it last returned."""
-        self.tracer: Callable[[DomainAgent, Event], None] | None = None
+        self.tracer: Callable[[Domain, Event], None] | None = None
         self.origin = origin
         self._alarm = 0
-        self._keenest: TimedAgent | None = None
         self._calendar: dict[int, list[Event]] = {}
         self._instants: list[int] = []
         self._follow_ups: list[Event] = []
@@ -52,20 +42,6 @@ class DomainAgent(BasicAgent):
         Outside `_follow_up`, none is held only if none waits.
         """
         self._first_follow_up = NEVER  # its place
-
-    def register(self, agent: TimedAgent) -> None:
-        self.agents[agent.number] = agent
-        if agent.lookahead < self.lookahead:
-            self._keenest = agent
-
-    @property
-    def lookahead(self) -> int:
-        return NEVER if self._keenest is None else self._keenest.lookahead
-
-    def promise(self) -> Promise:
-        """Equations 2 and 4. All agents share one next event, so the least lookahead has the least LH."""
-        keenest = self._keenest
-        return Promise(self.number, self.next_event, NEVER if keenest is None else keenest.promise())
 
     def schedule(self, time: int, event: Event) -> None:
         if time == self.now:
@@ -81,18 +57,6 @@ class DomainAgent(BasicAgent):
             self._calendar[time] = [event]
             heappush(self._instants, time)
             self.next_event = self._instants[0]
-
-    def deliver(self, envelope: Envelope) -> None:
-        time, place, serial, recipient, message = envelope
-        agent = self.agents[recipient]
-        if time < self.granted:
-            raise CausalityError(
-                f"a message for {agent.path} is dated {show(time)}, but {self.path} has already run up to "
-                f"{show(self.granted)}: its sender's lookahead is overstated"
-            )
-        if not agent.constrained:
-            raise CausalityError(f"{agent.path} is not time-constrained, but another domain wrote to it")
-        self.schedule(time, (place, serial, getattr(agent, message.handler), message))
 
     def pending(self) -> Iterator[tuple[int, object]]:
         """The time and the payload of each event that waits."""

@@ -2,9 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-import mesa
-
-from fractalsc.kernel.actor import BasicAgent
+from fractalsc.kernel.agent import AgentModel, BasicAgent
 from fractalsc.kernel.messages import Envelope, Grant, Promise
 from fractalsc.units import NEVER
 
@@ -12,7 +10,7 @@ from fractalsc.units import NEVER
 class GeneralAgent(BasicAgent):
     """The paper's general management agent (GMA)."""
 
-    def __init__(self, model: mesa.Model, domain_of: Sequence[int], lookaheads: Sequence[int]) -> None:
+    def __init__(self, model: AgentModel, domain_of: Sequence[int], lookaheads: Sequence[int]) -> None:
         super().__init__(model, "general manager")
         self.domain_of = domain_of
         """Each agent's domain, by the agent's number."""

@@ -27,10 +27,26 @@ class Variate(Protocol):
     def sample(self, rng: np.random.Generator, size: int) -> Any: ...
 
 
-def stream(variate: Variate, seed: int, *name: object) -> Draw:
-    if variate.fixed:
-        return repeat(variate.least).__next__
-    return chain.from_iterable(_blocks(variate, seed, name)).__next__
+class Streams:
+    """All the chance of one run."""
+
+    def __init__(self, seed: int) -> None:
+        self._seed = seed
+
+    def of(self, variate: Variate, *name: object) -> Draw:
+        if variate.fixed:
+            return repeat(variate.least).__next__
+        return chain.from_iterable(self._blocks(variate, name)).__next__
+
+    def generator(self, *name: object) -> np.random.Generator:
+        return np.random.Generator(np.random.PCG64(_Named((self._seed, *name))))  # type: ignore[arg-type]
+
+    def _blocks(self, variate: Variate, name: tuple[object, ...]) -> Iterator[Iterable[int]]:
+        rng, least = self.generator(*name), variate.least
+        while True:
+            millionths = np.rint(np.minimum(variate.sample(rng, BLOCK), LARGEST) * float(UNIT))
+            # Lookaheads rest on the lower bound, so rounding must never undercut it.
+            yield np.maximum(np.maximum(millionths, 0).astype(np.int64), least).data
 
 
 class _Named(ISeedSequence):
@@ -43,15 +59,3 @@ class _Named(ISeedSequence):
         word = np.dtype(dtype)
         digest = hashlib.blake2b(self._name, digest_size=n_words * word.itemsize).digest()
         return np.frombuffer(digest, word.newbyteorder("<")).astype(word)
-
-
-def generator(seed: int, *name: object) -> np.random.Generator:
-    return np.random.Generator(np.random.PCG64(_Named((seed, *name))))  # type: ignore[arg-type]
-
-
-def _blocks(variate: Variate, seed: int, name: tuple[object, ...]) -> Iterator[Iterable[int]]:
-    rng, least = generator(seed, *name), variate.least
-    while True:
-        millionths = np.rint(np.minimum(variate.sample(rng, BLOCK), LARGEST) * float(UNIT))
-        # Lookaheads rest on the lower bound, so rounding must never undercut it.
-        yield np.maximum(np.maximum(millionths, 0).astype(np.int64), least).data

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fractalsc.ledgers.accounts import PurchaseLedger, RecipeLedger, StockLedger, WorkLedger
+from fractalsc.ledgers.accounts import PurchaseLedger, StockLedger, WorkLedger
 from fractalsc.results.money import money
 from fractalsc.results.sheet import Kpi, Sheet, ratio
 from fractalsc.results.timing import lead_times
@@ -30,23 +30,16 @@ def flows(sheet: Sheet) -> Iterator[Kpi]:
     yield "lost_sales", sheet.sales("lost") / UNIT, sheet.holds | sheet.demand
     for name in ("ordered", "received"):
         yield name, sheet.purchases(name) / UNIT, sheet.trades
-    made = sheet.sum("recipes", sheet.figure(RecipeLedger, "produced"))
+    made = sheet.recipes("produced")
     yield "produced", np.where(sheet.workshop, made, sheet.stocks("produced")) / UNIT, sheet.holds | sheet.workshop
     yield "consumed", sheet.stocks("consumed") / UNIT, sheet.holds
     if sheet.uses("shelf_life", "stock_lost"):
         yield "waste", sheet.stocks("waste") / UNIT, sheet.holds
     if sheet.uses("stock_lost"):
-        yield (
-            "lost_in_transit",
-            sheet.sum("inbound", sheet.figure(PurchaseLedger, "lost")) / UNIT,
-            sheet.whole | sheet.link,
-        )
+        lost = sheet.sum("inbound", sheet.figure(PurchaseLedger, "lost")) / UNIT
+        yield "lost_in_transit", lost, sheet.whole | sheet.link
     if sheet.uses("yield"):
-        yield (
-            "scrapped",
-            sheet.sum("recipes", sheet.figure(RecipeLedger, "scrapped")) / UNIT,
-            sheet.whole | sheet.workshop,
-        )
+        yield ("scrapped", sheet.recipes("scrapped") / UNIT, sheet.whole | sheet.workshop)
 
 
 def service(sheet: Sheet) -> Iterator[Kpi]:
@@ -115,37 +108,25 @@ def work(sheet: Sheet) -> Iterator[Kpi]:
     works = (sheet.whole | sheet.carries | sheet.workshop) & sheet.all_items
     bounded = np.isfinite(rollup.capacity)
     idle = observed = sheet.sum("work", np.where(bounded, rollup.capacity, 0)) * sheet.span
-    states = {
-        "working": "utilisation",
-        "failed": "failed_share",
-        "waiting": "waiting_share",
-        "blocked": "blocked_share",
-    }
-    for state, name in states.items():
+    for state in ("working", "failed", "waiting", "blocked"):
         if state != "blocked" or sheet.uses("capacity"):
             time = sheet.sum("work", sheet.figure(WorkLedger, state) * bounded)
             idle = idle - time
-            yield name, ratio(time, observed), works
+            yield "utilisation" if state == "working" else f"{state}_share", ratio(time, observed), works
     yield "idle_share", ratio(idle, observed), works
     yield "batches", sheet.work("batches"), works & ~sheet.carries
     if sheet.uses("setup_time", "setup_cost"):
-        yield "setups", sheet.sum("recipes", sheet.figure(RecipeLedger, "setups")), sheet.whole | sheet.workshop
+        yield "setups", sheet.recipes("setups"), sheet.whole | sheet.workshop
     yield "trips", sheet.work("trips"), works & ~sheet.workshop
     room = np.zeros(len(bounded))
     for fleet in (fleet for node in sheet.blueprint.nodes if node.planner for fleet in node.planner.fleets):
         room[fleet.vehicles.start : fleet.vehicles.stop] = fleet.load.max % NEVER * float(UNIT)
     carried = sheet.sum("work", sheet.figure(WorkLedger, "carried") * (room > 0))
-    yield (
-        "load_factor",
-        ratio(carried, sheet.sum("work", sheet.figure(WorkLedger, "trips") * room)),
-        works & ~sheet.workshop,
-    )
+    offered = sheet.sum("work", sheet.figure(WorkLedger, "trips") * room)
+    yield "load_factor", ratio(carried, offered), works & ~sheet.workshop
     last = np.maximum(
         rollup.latest("inbound", sheet.figure(PurchaseLedger, "last_delivery")),
         rollup.latest("work", sheet.figure(WorkLedger, "last_delivery")),
     )
-    yield (
-        "makespan",
-        np.where(last >= sheet.blueprint.warmup, last / UNIT, np.nan),
-        sheet.holds | sheet.link | sheet.carries,
-    )
+    last = np.where(last >= sheet.blueprint.warmup, last / UNIT, np.nan)
+    yield "makespan", last, sheet.holds | sheet.link | sheet.carries

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fractalsc.blueprint.chain import Kind
-from fractalsc.ledgers.accounts import PurchaseLedger, SalesLedger, StockLedger, WorkLedger
+from fractalsc.ledgers.accounts import PurchaseLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.ledgers.variation import Moments
 from fractalsc.results.rollup import Figures, Rollup
@@ -61,6 +61,9 @@ class Sheet:
 
     def stocks(self, name: str) -> Floats:
         return self.sum("stocks", self.figure(StockLedger, name))
+
+    def recipes(self, name: str) -> Floats:
+        return self.sum("recipes", self.figure(RecipeLedger, name))
 
     def work(self, name: str) -> Floats:
         return self.sum("work", self.figure(WorkLedger, name))

@@ -17,25 +17,14 @@ from fractalsc.results.rollup import Figures, Rollup
 from fractalsc.results.series import MEANS, TOTALS, series_table
 from fractalsc.units import UNIT
 
+_DECIDED = ("forecast", "requirement", "safety_stock", "release")
 COLUMNS = {
     "kpis": ("scope", "item", "kpi", "value"),
     "series": ("scope", "item", "time", *MEANS, *TOTALS),
     "activity": ("scope", "machine", "start", "end", "state", "what"),
     "open_orders": ("scope", "item", "quantity", "since", "owed_to", "waits_for"),
     "disruptions": ("at", "start", "end", "effect"),
-    "plans": (
-        "time",
-        "scope",
-        "item",
-        "stock",
-        "backlog",
-        "on_order",
-        "demand",
-        "forecast",
-        "requirement",
-        "safety_stock",
-        "release",
-    ),
+    "plans": ("time", "scope", "item", "stock", "backlog", "on_order", "demand", *_DECIDED),
     "scopes": ("scope", "kind", "parent", "machines"),
     "lanes": ("link", "supplier", "buyer", "item", "via", "received"),
 }

@@ -9,12 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from fractalsc.blueprint.chain import Blueprint
 from fractalsc.blueprint.plans import Noise, PlanSpec, Rule
 from fractalsc.elements.demand.customers import arrivals, stream_names
 from fractalsc.elements.demand.steering import Reading, State
 from fractalsc.errors import RunError
-from fractalsc.kernel.streams import generator
+from fractalsc.kernel.streams import Streams
 from fractalsc.planning import forecasts
 from fractalsc.planning.interface import Decision, Floats, Observation, Planner, copied
 from fractalsc.planning.periods import AGGREGATES, spread, swing
@@ -23,6 +22,7 @@ from fractalsc.planning.requirements import Requirements
 from fractalsc.planning.strategy import Strategy
 from fractalsc.policies.planners import PLANNERS, Lp, SafetyStock
 from fractalsc.policies.plugins import blame
+from fractalsc.runtime.job import Job
 from fractalsc.units import LARGEST, UNIT, show
 
 Releases = dict[int, list[tuple[int, int]]]
@@ -32,15 +32,16 @@ NAIVE_PERIODS = 4
 
 
 class Broker:
-    def __init__(self, blueprint: Blueprint, plan: PlanSpec, seed: int, keeps_log: bool) -> None:
+    def __init__(self, job: Job, plan: PlanSpec) -> None:
+        blueprint = job.blueprint
         self._blueprint, self._plan, self.next_time = blueprint, plan, 0
-        self.log: list[tuple[int, tuple[tuple[str, str], ...], Floats]] | None = [] if keeps_log else None
+        self.log: list[tuple[int, tuple[tuple[str, str], ...], Floats]] | None = [] if job.detail == "all" else None
         self.stocks = [stock.number for stock in plan.stocks]
         self._names = tuple((blueprint.storage_path(number), blueprint.stocks[number].item) for number in self.stocks)
         self._place = {number: place for place, number in enumerate(self.stocks)}
         self._requirements = Requirements(plan)
         self._planners = [(rule.name, self._planner(rule)) for rule in plan.planners]
-        self._sources = self._forecast_sources(seed)
+        self._sources = self._forecast_sources(Streams(job.seed))
         self._supplied = {way.stock for way in plan.ways}
         self._safety_stock, self._demanded = np.zeros(len(plan.stocks)), [0] * len(plan.stocks)
         self._unforecast: deque[Floats] = deque(maxlen=NAIVE_PERIODS + 1)
@@ -52,14 +53,16 @@ class Broker:
             return Strategy(made, self._plan)
         return Program(made, self._plan, self._blueprint) if isinstance(made, Lp) else made.inner
 
-    def _forecast_sources(self, seed: int) -> list[tuple[int, forecasts.Source]]:
+    def _forecast_sources(self, streams: Streams) -> list[tuple[int, forecasts.Source]]:
         plan, sources = self._plan, []
         for spec, name in zip(self._blueprint.customers, stream_names(self._blueprint), strict=True):
             if spec.forecast is None or spec.stock not in self._place:
                 continue
             if isinstance(spec.forecast, Noise):
-                rng = partial(generator, seed, *name, "forecast")
-                source = forecasts.generated(spec.forecast, arrivals(spec, seed, name), plan.every, plan.periods, rng)
+                rng = partial(streams.generator, *name, "forecast")
+                source = forecasts.generated(
+                    spec.forecast, arrivals(spec, streams, name), plan.every, plan.periods, rng
+                )
             else:
                 source = forecasts.tabled(spec.forecast, plan.every, plan.periods)
             sources.append((self._place[spec.stock], source))

@@ -3,28 +3,26 @@
 import time
 from functools import cached_property
 from itertools import chain, islice, takewhile
-from typing import TYPE_CHECKING, Any, Literal, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
-from fractalsc.blueprint.chain import Blueprint, Kind
-from fractalsc.blueprint.cut import Cut
 from fractalsc.blueprint.options import Disruption
 from fractalsc.elements.calendars import windows
-from fractalsc.kernel.actor import AgentModel
+from fractalsc.kernel.agent import AgentModel
 from fractalsc.kernel.calendar import Window
 from fractalsc.kernel.gma import GeneralAgent
 from fractalsc.kernel.messages import Envelope
+from fractalsc.kernel.streams import Streams
 from fractalsc.ledgers.accounts import OpenOrder
 from fractalsc.ledgers.outlook import possible
 from fractalsc.ledgers.readings import Closing
-from fractalsc.ledgers.sampler import Grid
 from fractalsc.ledgers.variation import Moments
-from fractalsc.policies import plugins
 from fractalsc.results.kpis import kpi_table, to_order
 from fractalsc.results.results import Results, RunInfo, WorkerTime
 from fractalsc.results.rollup import Figures, Rollup
 from fractalsc.results.sheet import Sheet
 from fractalsc.results.tables import Tables
-from fractalsc.runtime.host import Host, Job, Report
+from fractalsc.runtime.host import Host, Report, sampling
+from fractalsc.runtime.job import Job
 from fractalsc.runtime.trace import write_events, write_round
 from fractalsc.runtime.workers.hosts import Hosts
 from fractalsc.units import NEVER, UNIT
@@ -33,39 +31,21 @@ from fractalsc.version import __version__
 if TYPE_CHECKING:
     from fractalsc.runtime.broker import Broker
 
-Detail = Literal["kpis", "totals", "all"]
-"""What a run keeps: KPIs alone, also the whole chain's stock and backlog over time, or all series and activity."""
-
-
-def _sampling(blueprint: Blueprint, detail: Detail) -> tuple[Grid | None, int]:
-    """The grid of the series, and the batches or trips that an element keeps. A larger chain gets fewer."""
-    workers = sum(scope.kind in (Kind.MANUFACTURING, Kind.VEHICLE) for scope in blueprint.scopes)
-    points = max(50, min(500, 1_000_000 // (len(blueprint.stocks) + workers)))
-    if detail == "all":
-        return Grid(points, blueprint.horizon), max(20, min(5000, 200_000 // max(1, workers)))
-    if detail == "totals" and blueprint.horizon is None:  # no warm-up to advise on, so a rough curve will do
-        return Grid(min(points, 100), None, ("held",)), 0
-    return (Grid(points, blueprint.horizon, ("held", "backlog")) if detail == "totals" else None), 0
-
 
 class Coordinator:
     def __init__(
         self,
-        blueprint: Blueprint,
-        cut: Cut,
-        seed: int,
+        job: Job,
         *,
         model: AgentModel | None = None,
-        detail: Detail = "all",
         trace: TextIO | None = None,
         hosts: Hosts | None = None,
         started: float | None = None,
         rollup: Rollup | None = None,
     ) -> None:
         self._started = time.perf_counter() if started is None else started
-        model = model or AgentModel(seed)
-        policies = plugins.pack({stock.policy.name for stock in blueprint.stocks}) if hosts else {}
-        self._job = Job(blueprint, cut, seed, *_sampling(blueprint, detail), trace is not None, policies)
+        self._job, blueprint, cut, model = job, job.blueprint, job.cut, model or AgentModel(job.seed)
+        self._grid, self._spans = sampling(job)
         self._horizon = NEVER if blueprint.horizon is None else blueprint.horizon
         self._trace = trace
         self.general = GeneralAgent(model, cut.domain_of, cut.domain_lookaheads())
@@ -84,7 +64,7 @@ class Coordinator:
         if blueprint.plans:
             from fractalsc.runtime import broker  # SciPy's solvers are slow to load
 
-            self._brokers = [broker.Broker(blueprint, plan, seed, detail == "all") for plan in blueprint.plans]
+            self._brokers = [broker.Broker(job, plan) for plan in blueprint.plans]
             self.general.stop = 0
         self._hear(self._call("begin", self.rollup.groups))
 
@@ -167,12 +147,12 @@ class Coordinator:
     def _outages(self, end: int) -> list[tuple[Disruption, Window]]:
         """For charts. A chain with very many keeps the first of each."""
         blueprint = self._job.blueprint
-        most = max(1, 10_000 // max(1, len(blueprint.disruptions))) if self._job.spans else 0
+        most = max(1, 10_000 // max(1, len(blueprint.disruptions))) if self._spans else 0
         return [
             (spec, window)
             for number, spec in enumerate(blueprint.disruptions)
             for window in takewhile(
-                lambda window: window[0] < end, islice(windows(blueprint, number, self._job.seed), most)
+                lambda window: window[0] < end, islice(windows(blueprint, number, Streams(self._job.seed)), most)
             )
         ]
 
@@ -186,7 +166,7 @@ class Coordinator:
     def _measure(self) -> Results:
         blueprint, cut, (last_event, end) = self._job.blueprint, self._job.cut, self._latest
         self._fold(NEVER)
-        ends = self._job.grid.ends(end, last_event) if self._job.grid else [end]
+        ends = self._grid.ends(end, last_event) if self._grid else [end]
         closings: list[Closing] = self._call("close", ends)
         for closing in closings:
             self._moments.update(closing.moments)
@@ -219,7 +199,7 @@ class Coordinator:
                 WorkerTime(cut.host_of.count(host), report.events, report.busy)
                 for host, report in enumerate(self._reports)
             ),
-            activity_limit=self._job.spans,
+            activity_limit=self._spans,
             stalled=any(at_rest or order.hopeless for order in orders),
             warnings=warnings,
             version=__version__,

@@ -5,23 +5,24 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from fractalsc.blueprint.chain import Blueprint
-from fractalsc.blueprint.cut import Cut
-from fractalsc.elements.calendars import Conditions
-from fractalsc.elements.demand.demand import DemandAgent
+from fractalsc.blueprint.chain import Kind
+from fractalsc.elements.calendars import Calendars
 from fractalsc.elements.demand.steering import State, Steering
-from fractalsc.elements.element import ElementAgent, Setting
-from fractalsc.elements.member import OrganisationAgent
-from fractalsc.elements.oma import assemble
-from fractalsc.kernel.actor import AgentModel
-from fractalsc.kernel.domain import DomainAgent
+from fractalsc.elements.element import Element
+from fractalsc.elements.member import Member
+from fractalsc.elements.oma import OrganisationAgent
+from fractalsc.kernel.agent import AgentModel
+from fractalsc.kernel.dma import DomainAgent
+from fractalsc.kernel.domain import Domain
 from fractalsc.kernel.messages import PHASE, RANK, Envelope, Event, Grant, Promise
+from fractalsc.kernel.streams import Streams
 from fractalsc.ledgers.accounts import Ledger, LevelLedger, WorkLedger
 from fractalsc.ledgers.outlook import Outlook
 from fractalsc.ledgers.readings import Closing, Readings
 from fractalsc.ledgers.sampler import Grid
 from fractalsc.ledgers.variation import Bins, Folder, Group
 from fractalsc.policies import plugins
+from fractalsc.runtime.job import Job
 from fractalsc.units import NEVER, UNIT
 
 EVENTS_PER_ROUND = 100_000
@@ -31,18 +32,16 @@ TraceRow = tuple[int, int, dict[str, Any]]
 """(time, domain, what happened)"""
 
 
-class Job(NamedTuple):
-    """One run, as every host is told of it."""
-
-    blueprint: Blueprint
-    cut: Cut
-    seed: int
-    grid: Grid | None
-    """None if no time series are kept."""
-    spans: int
-    """How many of its batches or trips each element keeps."""
-    trace: bool
-    plugins: Mapping[str, bytes]
+def sampling(job: Job) -> tuple[Grid | None, int]:
+    """The grid of the series, and the batches or trips that an element keeps. A larger chain gets fewer."""
+    blueprint, detail = job.blueprint, job.detail
+    workers = sum(scope.kind in (Kind.MANUFACTURING, Kind.VEHICLE) for scope in blueprint.scopes)
+    points = max(50, min(500, 1_000_000 // (len(blueprint.stocks) + workers)))
+    if detail == "all":
+        return Grid(points, blueprint.horizon), max(20, min(5000, 200_000 // max(1, workers)))
+    if detail == "totals" and blueprint.horizon is None:  # no warm-up to advise on, so a rough curve will do
+        return Grid(min(points, 100), None, ("held",)), 0
+    return (Grid(points, blueprint.horizon, ("held", "backlog")) if detail == "totals" else None), 0
 
 
 class Report(NamedTuple):
@@ -58,33 +57,28 @@ class Report(NamedTuple):
 class Host:
     def __init__(self, job: Job, number: int, model: AgentModel | None = None) -> None:
         plugins.unpack(job.plugins)
-        self._job, self._conditions = job, Conditions(job.blueprint, job.seed)
-        self._model = model or AgentModel(job.seed)
-        blueprint, cut = job.blueprint, job.cut
-        self.domains = {
-            domain: DomainAgent(self._model, domain, blueprint.warmup)
-            for domain, host in enumerate(cut.host_of)
-            if host == number
-        }
+        blueprint, cut, self._job, self._streams = job.blueprint, job.cut, job, Streams(job.seed)
+        self._model, self._calendars = model or AgentModel(job.seed), Calendars(blueprint, self._streams)
+        self._grid, spans = sampling(job)
+        self.domains = {each: Domain(each, blueprint.warmup) for each, host in enumerate(cut.host_of) if host == number}
         self.organisations: dict[int, OrganisationAgent] = {}
         self._budget = max(1000, EVENTS_PER_ROUND // len(cut.sites))
         self._trace: list[TraceRow] = []
         self._events = 0
         self._busy = 0.0
-        self._elements: list[ElementAgent] = []
+        self._elements: list[Element] = []
         self.ledgers: list[Ledger] = []
         self._readings = [self._populate(domain) for domain in self.domains.values()]
+        self._managers = {each: DomainAgent(self._model, domain) for each, domain in self.domains.items()}
         for ledger in self.ledgers:
             if isinstance(ledger, WorkLedger):
-                ledger.room = job.spans
+                ledger.room = spans
         self._steered: dict[int, Steering] = {}
         for plan in blueprint.plans:
             planned = dict.fromkeys(stock.number for stock in plan.stocks)
             for stock, desk in ((stock, blueprint.stocks[stock].desk) for stock in planned):
-                if (domain := self.domains.get(cut.domain_of[desk])) and isinstance(
-                    agent := domain.agents[desk], DemandAgent
-                ):
-                    self._steered[stock] = agent.steering(stock, plan, planned)
+                if domain := self.domains.get(cut.domain_of[desk]):
+                    self._steered[stock] = domain.actors[desk].steering(stock, plan, planned)
 
     def _organisation(self, node: int) -> OrganisationAgent:
         if node not in self.organisations:
@@ -93,13 +87,15 @@ class Host:
             self.organisations[node] = OrganisationAgent(self._model, self._job.blueprint, node, above)
         return self.organisations[node]
 
-    def _populate(self, domain: DomainAgent) -> Readings:
+    def _populate(self, domain: Domain) -> Readings:
         job = self._job
-        elements: list[ElementAgent] = []
+        elements: list[Element] = []
         for node in job.cut.sites[domain.number]:
             organisation = self._organisation(node)
-            assemble(Setting(organisation, domain, job.cut, job.seed, self._conditions))
-            elements += organisation.elements
+            organisation.assemble(
+                Member(organisation.node, domain, job.blueprint, job.cut, self._streams, self._calendars)
+            )
+            elements += [agent.element for agent in organisation.elements]
         for element in elements:
             element.start()
         self._elements += elements
@@ -108,36 +104,36 @@ class Host:
             stocks = self.organisations[node].stocks.values()
             ledgers += [LevelLedger(stock.number, held=stock.held) for stock in stocks if stock.spec.opening]
         self.ledgers += ledgers
-        readings = Readings(ledgers, blueprint.warmup, blueprint.horizon or NEVER, job.grid)
+        readings = Readings(ledgers, blueprint.warmup, blueprint.horizon or NEVER, self._grid)
         domain.observer = readings.catch_up
         domain.tracer = self._note if job.trace else None
         return readings
 
-    def _note(self, domain: DomainAgent, event: Event) -> None:
+    def _note(self, domain: Domain, event: Event) -> None:
         place, _, handler, payload = event
         owner = getattr(handler, "__self__", None)
-        agent = owner if isinstance(owner, ElementAgent) else domain.agents[place % RANK]
+        agent = owner if isinstance(owner, Element) else domain.actors[place % RANK]
         what = {"step": place // PHASE, "agent": agent.path, "event": handler.__name__, **agent.describe(payload)}
         self._trace.append((domain.now, domain.number, what))
 
     def begin(self, groups: Sequence[Group]) -> Report:
         self._folder = Folder(self.ledgers, groups)
-        return self._report(self.domains.values(), [])
+        return self._report(self._managers.values(), [])
 
     def advance(self, grant: Grant, mail: list[Envelope]) -> Report:
         """One round: take the mail, run each domain up to the grant, and pass on what they sent."""
         started = time.perf_counter()
-        domains, domain_of = self.domains, self._job.cut.domain_of
+        managers, domain_of = self._managers, self._job.cut.domain_of
         touched: dict[DomainAgent, None] = {}
         for envelope in mail:
-            domain = domains[domain_of[envelope.recipient]]
-            domain.deliver(envelope)
-            touched[domain] = None
+            manager = managers[domain_of[envelope.recipient]]
+            manager.deliver(envelope)
+            touched[manager] = None
         sent: list[Envelope] = []
-        for domain in domains.values():
+        for number, domain in self.domains.items():
             if domain.next_event < grant.time:
                 self._events += domain.run(grant, self._budget)
-                touched[domain] = None
+                touched[managers[number]] = None
                 if domain.outbox:
                     sent += domain.outbox
                     domain.outbox.clear()
@@ -145,7 +141,7 @@ class Host:
                 domain.granted = grant.time
         away = []
         for envelope in sent:
-            if neighbour := domains.get(domain_of[envelope.recipient]):
+            if neighbour := managers.get(domain_of[envelope.recipient]):
                 neighbour.deliver(envelope)
                 touched[neighbour] = None
             else:
@@ -166,7 +162,7 @@ class Host:
         for stock, parts in releases.items():
             if stock in self._steered:
                 self._steered[stock].schedule(parts)
-        return [domain.promise() for domain in self.domains.values()]
+        return [manager.promise() for manager in self._managers.values()]
 
     def latest(self) -> tuple[int, int]:
         """The times of the last event and of the last work."""

@@ -5,12 +5,11 @@ from typing import Any
 
 import mesa
 
-from fractalsc.blueprint.chain import Blueprint
-from fractalsc.blueprint.cut import Cut
 from fractalsc.errors import InputError, suggest
-from fractalsc.kernel.actor import AgentModel, BasicAgent
+from fractalsc.kernel.agent import AgentModel, BasicAgent
 from fractalsc.results.results import Results
 from fractalsc.runtime.coordinator import Coordinator
+from fractalsc.runtime.job import Job
 from fractalsc.units import UNIT, exact
 
 _FINAL_KPIS = ("fill_rate", "mean_stock", "cost_rate")
@@ -19,10 +18,10 @@ _FINAL_KPIS = ("fill_rate", "mean_stock", "cost_rate")
 class ChainModel(AgentModel):
     """All agents of a run. Make one with `Chain.model`."""
 
-    def __init__(self, blueprint: Blueprint, cut: Cut, seed: int, interval: float = 1) -> None:
-        super().__init__(seed)
-        self._arguments, self._interval = (blueprint, cut, seed, interval), max(1, exact(interval))
-        self._run = Coordinator(blueprint, cut, seed, model=self)
+    def __init__(self, job: Job, interval: float = 1) -> None:
+        super().__init__(job.seed)
+        self._arguments, self._interval = (job, interval), max(1, exact(interval))
+        self._run = Coordinator(job, model=self)
         self.general, self.running = self._run.general, self._run.running
         self._target: int | None = None
         self._history: list[list[Any]] = []  # [target, steps], from which a copy reaches the same state
@@ -78,7 +77,9 @@ class ChainModel(AgentModel):
     def agent(self, path: str) -> Any:
         """The element at a path, or the OMA of a member or a sub-chain."""
         if path not in self._by_path:
-            raise InputError.at(self._arguments[0].name, f"no agent is at '{path}'; {suggest(path, self._by_path)}")
+            raise InputError.at(
+                self._arguments[0].blueprint.name, f"no agent is at '{path}'; {suggest(path, self._by_path)}"
+            )
         return self._by_path[path]
 
     @cached_property
@@ -102,7 +103,7 @@ class ChainModel(AgentModel):
             self.register_agent(agent)
 
 
-def _replayed(arguments: tuple[Blueprint, Cut, int, float], history: list[list[Any]]) -> ChainModel:
+def _replayed(arguments: tuple[Job, float], history: list[list[Any]]) -> ChainModel:
     model = ChainModel(*arguments)
     for model._target, steps in history:
         for _ in range(steps):

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, TextIO
 
-from fractalsc.blueprint.chain import Blueprint
-from fractalsc.blueprint.cut import Cut
+from fractalsc.policies import plugins
 from fractalsc.runtime.collector import collector_paused
+from fractalsc.runtime.job import Job
 from fractalsc.runtime.workers.hosts import LocalProcesses
 
 if TYPE_CHECKING:
@@ -21,16 +21,13 @@ Progress = Callable[[float, int], None]
 
 
 def run(
-    blueprint: Blueprint,
-    cut: Cut,
-    seed: int,
-    series: bool = True,
-    trace: TextIO | None = None,
-    progress: Progress | None = None,
-    cluster: Cluster | None = None,
+    job: Job, trace: TextIO | None = None, progress: Progress | None = None, cluster: Cluster | None = None
 ) -> Results:
     started = time.perf_counter()
-    placement = cluster.hosts(cut.hosts) if cluster else LocalProcesses(cut.hosts) if cut.hosts > 1 else nullcontext()
+    count = job.cut.hosts
+    placement = cluster.hosts(count) if cluster else LocalProcesses(count) if count > 1 else nullcontext()
+    if cluster or count > 1:
+        job = job._replace(plugins=plugins.pack({stock.policy.name for stock in job.blueprint.stocks}))
     with collector_paused(), placement as hosts:
         # Mesa is slow to load, so the workers load it while this process does. A run's seconds leave out
         # this process's own imports, but not the time for which the workers slow them down.
@@ -38,9 +35,7 @@ def run(
         from fractalsc.runtime.coordinator import Coordinator
 
         started = started + time.thread_time() - loading if hosts else time.perf_counter()
-        coordinator = Coordinator(
-            blueprint, cut, seed, detail="all" if series else "kpis", trace=trace, hosts=hosts, started=started
-        )
+        coordinator = Coordinator(job, trace=trace, hosts=hosts, started=started)
         told = time.perf_counter()
         while coordinator.running:
             coordinator.run_round()

@@ -10,6 +10,7 @@ from fractalsc.blueprint.chain import Blueprint
 from fractalsc.errors import explained
 from fractalsc.results.results import Results
 from fractalsc.runtime.coordinator import Coordinator
+from fractalsc.runtime.job import Job
 from fractalsc.runtime.watch import Watch
 from fractalsc.units import UNIT, exact
 
@@ -64,10 +65,8 @@ class LiveRun:
 
     def _simulate(self, chain: Chain, seed: int) -> None:
         blueprint, cut = chain._blueprint, chain._cut(None, 1)
-        run, step = (
-            Coordinator(blueprint, cut, whole_number("seed", seed, 0)),
-            1 if self.length >= 20 else self.length / 100,
-        )
+        run = Coordinator(Job(blueprint, cut, whole_number("seed", seed, 0)))
+        step = 1 if self.length >= 20 else self.length / 100
         watch = Watch(run)
         self.domains = [[blueprint.scopes[blueprint.nodes[node].scope].path for node in nodes] for nodes in cut.sites]
         watch.sample()

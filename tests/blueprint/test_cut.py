@@ -2,7 +2,8 @@ import pytest
 
 import fractalsc
 from fractalsc.blueprint.balance import balance
-from fractalsc.kernel.domain import CausalityError
+from fractalsc.kernel.dma import CausalityError
+from fractalsc.runtime.job import Job
 from fractalsc.runtime.run import run as run_cut
 from fractalsc.units import UNIT
 
@@ -56,7 +57,7 @@ def test_an_overstated_lookahead_is_a_causality_error(workers):
     cut = chain._cut(None, workers)
     boastful = cut._replace(lookaheads={agent: 2 * lookahead for agent, lookahead in cut.lookaheads.items()})
     with pytest.raises(CausalityError, match="overstated"):
-        run_cut(chain._blueprint, boastful, 1)
+        run_cut(Job(chain._blueprint, boastful, 1))
 
 
 def test_an_uneven_chain_is_balanced():

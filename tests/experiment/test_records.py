@@ -139,10 +139,10 @@ def test_a_failing_run_is_recorded_and_the_others_go_on(tmp_path, monkeypatch):
     (tmp_path / "study.yaml").write_text("pattern: shop.yaml\nreplications: 4")
     sound = coordinator.Coordinator
 
-    def unlucky(blueprint, cut, seed, **options):
-        if seed % 10 == 3:
+    def unlucky(job, **options):
+        if job.seed % 10 == 3:
             raise MemoryError("out of luck")
-        return sound(blueprint, cut, seed, **options)
+        return sound(job, **options)
 
     monkeypatch.setattr(coordinator, "Coordinator", unlucky)
     done = call("experiment", tmp_path / "study.yaml", "--workers", 1, "--out", tmp_path / "out")

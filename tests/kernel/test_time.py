@@ -6,8 +6,9 @@ import mesa
 import pytest
 
 from fractalsc.errors import RunError
-from fractalsc.kernel.actor import TimedAgent
-from fractalsc.kernel.domain import CausalityError, DomainAgent
+from fractalsc.kernel.actor import Actor
+from fractalsc.kernel.dma import CausalityError, DomainAgent
+from fractalsc.kernel.domain import Domain
 from fractalsc.kernel.gma import GeneralAgent
 from fractalsc.kernel.messages import Grant
 from fractalsc.units import NEVER
@@ -19,7 +20,7 @@ class Ball:
     handler = "hit"
 
 
-class Player(TimedAgent):
+class Player(Actor):
     def __init__(self, domain, number, log, delay=None, lookahead=NEVER, constrained=True):
         super().__init__(domain, f"player {number}", number, lookahead, constrained)
         self.log, self.delay = log, delay
@@ -36,19 +37,20 @@ class Player(TimedAgent):
 
 def rally(delays, lookaheads, rounds):
     model, log, grants = mesa.Model(rng=1), [], []
-    domains = [DomainAgent(model, number) for number in (0, 1)]
+    domains = [Domain(number) for number in (0, 1)]
     players = [Player(domains[number], number, log, delays[number], lookaheads[number]) for number in (0, 1)]
+    managers = [DomainAgent(model, domain) for domain in domains]
     general = GeneralAgent(model, [0, 1], lookaheads)
     domains[0].schedule(100, players[0].event(1, players[0].hit, Ball()))
     for _ in range(rounds):
-        general.hear(domain.promise() for domain in domains)
+        general.hear(manager.promise() for manager in managers)
         mail = [(general.route(envelope), envelope) for domain in domains for envelope in domain.outbox]
         grant = general.grant()
         grants.append(grant.time)
         for domain in domains:
             domain.outbox.clear()
         for number, envelope in mail:
-            domains[number].deliver(envelope)
+            managers[number].deliver(envelope)
         for domain in domains:
             domain.run(grant, 100)
     return log, grants
@@ -66,16 +68,16 @@ def test_an_overstated_lookahead_is_a_causality_error():
 
 
 def test_a_domain_promises_its_next_event_plus_the_least_lookahead():
-    domain = DomainAgent(mesa.Model(rng=1), 0)
+    domain = Domain(0)
     agents = [Player(domain, number, [], lookahead=lookahead) for number, lookahead in enumerate([7, 2, NEVER])]
     domain.schedule(10, agents[2].event(1, agents[2].say, ""))
     assert [agent.regulating for agent in agents] == [True, True, False]
     assert agents[0].promise() == 17
-    assert domain.promise().time == 12
+    assert DomainAgent(mesa.Model(rng=1), domain).promise().time == 12
 
 
 def test_events_run_strictly_before_the_grant_by_phase_rank_and_sender():
-    domain, log = DomainAgent(mesa.Model(rng=1), 0), []
+    domain, log = Domain(0), []
     first, second = Player(domain, 0, log), Player(domain, 1, log)
     for time, event in [
         (6, first.event(1, first.say, "too late")),
@@ -92,4 +94,4 @@ def test_events_run_strictly_before_the_grant_by_phase_rank_and_sender():
 
 def test_only_a_regulating_agent_may_write_to_another_domain():
     with pytest.raises(RunError, match="not time-regulating"):
-        Player(DomainAgent(mesa.Model(rng=1), 0), 0, []).channel(1, Ball)
+        Player(Domain(0), 0, []).channel(1, Ball)

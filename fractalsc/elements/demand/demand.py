@@ -11,14 +11,15 @@ from fractalsc.elements.demand.customers import Customers, stream_name
 from fractalsc.elements.demand.replenisher import Replenisher
 from fractalsc.elements.demand.steering import Steering
 from fractalsc.elements.demand.suppliers import Suppliers
-from fractalsc.elements.element import ElementAgent, Setting
+from fractalsc.elements.element import Element
 from fractalsc.elements.manufacturing.production import ProductionPlan
+from fractalsc.elements.member import Member
 from fractalsc.elements.messages import ASK, Order, Signal
-from fractalsc.elements.stages import Stage
-from fractalsc.elements.storage.queued_stock import ManagedStock
+from fractalsc.elements.stages import Stage, stage
+from fractalsc.elements.storage.queued_stock import QueuedStock
 from fractalsc.elements.storage.relay import Listener, Relay
 from fractalsc.elements.storage.stock import Stock
-from fractalsc.elements.storage.storage import StorageAgent
+from fractalsc.elements.storage.storage import Outside, Storage
 from fractalsc.errors import listed
 from fractalsc.kernel.actor import Channel
 from fractalsc.kernel.streams import Draw
@@ -32,30 +33,37 @@ class Purchase(NamedTuple):
     replenisher: Replenisher
 
 
-class DemandAgent(ElementAgent):
-    def __init__(self, setting: Setting, spec: DemandSpec, storages: Sequence[StorageAgent]) -> None:
-        super().__init__(setting, spec.scope)
+class Demand(Element):
+    def __init__(self, member: Member, spec: DemandSpec, storages: Sequence[Storage]) -> None:
+        super().__init__(member, spec.scope)
         self.plan = ProductionPlan()
         self._spec = spec
         self._storages = {storage.number: storage for storage in storages}
         self._buyers = {lane: buyer for storage in storages for lane, buyer in storage.buyers.items()}
         self._replenishers: dict[int, Replenisher] = {}
         self._customers: list[Customers] = []
-        self._calendar = self.conditions.of(spec.scope)
-        self.organisation.stages.update((name, Stage(self, name, stage)) for name, stage in spec.stages)
+        self._calendar = self.calendars.of(spec.scope)
+        self.stocks = {stock.number: stock for storage in storages for stock in storage.stocks}
+        self._stages = {name: Stage(self, name, stage) for name, stage in spec.stages}
+        for storage in (storage for storage in storages if not isinstance(storage, Outside)):
+            storage.stages = self._stages
 
     def start(self) -> None:
-        stocks, blueprint = self.organisation.stocks, self.organisation.blueprint
-        processing = self.organisation.stages.get("processing")
+        stocks, blueprint = self.stocks, self.member.blueprint
+        processing = self._stages.get("processing")
         for stock in map(stocks.__getitem__, self._spec.policies):
-            if isinstance(stock, ManagedStock):
+            if isinstance(stock, QueuedStock):
                 stock.process(self, processing)
-            relay = self._relay(stock) if stock.spec.sharing else None
+            if stock.relay is not None:
+                self._join(stock, stock.relay)
             if stock.spec.sources:
-                suppliers = Suppliers(self, stock, self._storages[stock.spec.storage].purchases, self._calendar, relay)
-                self._replenishers[stock.number] = Replenisher(self, stock, self.plan, suppliers, relay)
+                purchases = self._storages[stock.spec.storage].purchases
+                suppliers = Suppliers(
+                    self, stock, purchases, stage(self, self._stages, "placement", self._calendar), self._calendar
+                )
+                self._replenishers[stock.number] = Replenisher(self, stock, self.plan, suppliers)
             elif stock.spec.opening and self.plan.makes(stock.item):
-                self._replenishers[stock.number] = Replenisher(self, stock, self.plan, None, relay)
+                self._replenishers[stock.number] = Replenisher(self, stock, self.plan, None)
         seen: Counter[tuple[str, int]] = Counter()
         for number in self._spec.customers:
             spec, ledger = blueprint.customers[number], SalesLedger(len(blueprint.lanes) + number)
@@ -65,28 +73,27 @@ class DemandAgent(ElementAgent):
             self.ledgers.append(ledger)
         for order in self._spec.orders:
             name = stream_name(blueprint, "orders", order.stock, seen)
-            if quantity := self.stream(order.quantity, *name, "quantity")():
+            if quantity := self.streams.of(order.quantity, *name, "quantity")():
                 replenisher = self._replenishers[order.stock]
                 replenisher.one_offs += 1
                 event = self.event(ASK, self.purchase, Purchase(replenisher.item, quantity, replenisher))
-                self.domain.schedule(self.stream(order.time, *name, "time")(), event)
+                self.domain.schedule(self.streams.of(order.time, *name, "time")(), event)
 
     def steering(self, stock: int, plan: PlanSpec, planned: Collection[int]) -> Steering:
-        return Steering(self, self.organisation.stocks[stock], plan, planned, self.plan, self._replenishers.get(stock))
+        return Steering(self, self.stocks[stock], plan, planned, self.plan, self._replenishers.get(stock))
 
-    def _relay(self, stock: Stock) -> Relay:
-        """A stock's relay, joined to those upstream that listen."""
-        relay, sharing = _relay_of(stock), stock.spec.sharing
+    def _join(self, stock: Stock, relay: Relay) -> None:
+        """To those upstream that listen."""
+        sharing = stock.spec.sharing
         assert sharing is not None
         for lane, share in sharing.lanes:
-            link, supplier, _ = self.organisation.connection(lane)
+            link, supplier, _ = self.member.connection(lane)
             channel, delay = self.channel(supplier.desk, Signal), self.lane_stream(link.order_delay, lane, "signal")
             relay.listeners.append(Listener(partial(_signal, channel, delay, lane), share, lane))
         for material, rate in sharing.inputs:
-            relay.listeners.append(Listener(_relay_of(self.organisation.stocks[material]).hear, rate))
+            relay.listeners.append(Listener(_relay_of(self.stocks[material]).hear, rate))
         if relay.gone:
             self.domain.schedule(0, self.event(ASK, self.tell_opening, relay))
-        return relay
 
     def tell_opening(self, relay: Relay) -> None:
         relay.hear(0, 0)
@@ -104,14 +111,14 @@ class DemandAgent(ElementAgent):
         purchase.replenisher.stock.move(0)
 
     def open_orders(self, end: int) -> Iterator[OpenOrder]:
-        path_of = self.organisation.path_of
-        for stock in (stock for stock in self.organisation.stocks.values() if stock.backorders):
+        path_of = self.member.path_of
+        for stock in (stock for stock in self.stocks.values() if stock.backorders):
             waits_for = self._awaited(stock)
             needs = ("sells", stock.number) if waits_for.endswith(("to order", "co-product")) else None
             hopeless = waits_for.endswith("nobody supplies")
             for owed in stock.backorders or ():
                 lane = owed.account.lane
-                to = "customers" if lane is None else path_of(self.organisation.connection(lane).buyer.storage)
+                to = "customers" if lane is None else path_of(self.member.connection(lane).buyer.storage)
                 yield OpenOrder(
                     stock.spec.storage, stock.item, owed.quantity, owed.since, to, waits_for, needs, hopeless
                 )
@@ -128,7 +135,7 @@ class DemandAgent(ElementAgent):
                 outlook.may(("orders", number))
 
     def _awaited(self, stock: Stock) -> str:
-        if isinstance(stock, ManagedStock):
+        if isinstance(stock, QueuedStock):
             if any(each and each.waiting for each in (stock.closure, stock.door)):
                 return "the end of a disruption"
             if stock.processing and len(stock.processing.orders) == len(stock.backorders or ()):
@@ -141,8 +148,8 @@ class DemandAgent(ElementAgent):
                 else f"{stock.item}, which nobody supplies"
             )
         if replenisher.suppliers and (lanes := replenisher.suppliers.awaited()):
-            storages = (self.organisation.connection(lane).supplier.storage for lane in lanes)
-            return f"{stock.item} from {listed(map(self.organisation.path_of, storages))}"
+            storages = (self.member.connection(lane).supplier.storage for lane in lanes)
+            return f"{stock.item} from {listed(map(self.member.path_of, storages))}"
         return f"{stock.item} from production" if self.plan.in_progress(stock) else "its policy to order"
 
 

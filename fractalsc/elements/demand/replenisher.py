@@ -4,11 +4,10 @@ from collections.abc import Callable
 from functools import partial
 
 from fractalsc.elements.demand.suppliers import Suppliers
-from fractalsc.elements.element import ElementAgent
+from fractalsc.elements.element import Element
 from fractalsc.elements.manufacturing.production import ProductionPlan
 from fractalsc.elements.messages import REVIEW
 from fractalsc.elements.storage.position import Watched
-from fractalsc.elements.storage.relay import Relay
 from fractalsc.elements.storage.stock import Stock
 from fractalsc.policies.replenish import make_policy
 from fractalsc.units import NEVER
@@ -25,19 +24,17 @@ class Replenisher:
         *("one_offs", "stock", "suppliers"),
     )
 
-    def __init__(
-        self, agent: ElementAgent, stock: Stock, plan: ProductionPlan, suppliers: Suppliers | None, relay: Relay | None
-    ) -> None:
+    def __init__(self, element: Element, stock: Stock, plan: ProductionPlan, suppliers: Suppliers | None) -> None:
         spec, ordering = stock.spec, stock.spec.ordering
         self.stock, self.item, self.suppliers, self._plan = stock, stock.item, suppliers, plan
         self.policy = make_policy(*spec.policy)
         self._place: Callable[[int], None] = suppliers.order if suppliers else partial(plan.order, stock)
-        self._watched: Watched = relay if relay and ordering.echelon else stock
+        self._watched: Watched = stock.relay if stock.relay and ordering.echelon else stock
         self.one_offs = 0
         """Those that are still to be placed."""
-        self._shared = relay if ordering.shared else None
+        self._shared = stock.relay if ordering.shared else None
         self._lots = ordering if ordering.min_order or ordering.multiple else None
-        self._review = agent.event(REVIEW, Replenisher.review, self, 2 * spec.rank + 1)
+        self._review = element.event(REVIEW, Replenisher.review, self, 2 * spec.rank + 1)
         self._period = spec.review
         self._last_review = -1
         self._watched.on_low = self.ask_review

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from fractalsc.blueprint.plans import PlanSpec
 from fractalsc.elements.demand.replenisher import Replenisher
-from fractalsc.elements.element import ElementAgent
+from fractalsc.elements.element import Element
 from fractalsc.elements.manufacturing.production import ProductionPlan
 from fractalsc.elements.messages import DISRUPT, REVIEW
 from fractalsc.elements.storage.stock import Account, Stock
@@ -41,16 +41,16 @@ class Release(NamedTuple):
 class Steering:
     def __init__(
         self,
-        agent: ElementAgent,
+        element: Element,
         stock: Stock,
         plan: PlanSpec,
         planned: Collection[int],
         production: ProductionPlan,
         replenisher: Replenisher | None,
     ) -> None:
-        self._agent, self._stock, self._production, self._replenisher = agent, stock, production, replenisher
+        self._element, self._stock, self._production, self._replenisher = element, stock, production, replenisher
         self.item, self._step, self._every, self._readings = stock.item, plan.step, plan.every, list[Reading]()
-        blueprint, organisation = agent.organisation.blueprint, agent.organisation
+        blueprint, node = element.member.blueprint, element.member.node
         self._inside = [
             each for each in stock.accounts if each.lane is not None and blueprint.lanes[each.lane].buyer in planned
         ]
@@ -61,11 +61,12 @@ class Steering:
             for each, entry in zip(self._others, forecast, strict=True)
             if entry < 0 or blueprint.customers[entry].forecast is None
         ]
-        made = {each.item for number, each in organisation.stocks.items() if number in planned and each.spec.made}
-        recipes = (blueprint.recipes[number] for each in organisation.node.workshops for number in each.recipes)
+        own = (blueprint.stocks[number] for each in node.storages for number in each.stocks if number in planned)
+        made = {each.item for each in own if each.made}
+        recipes = (blueprint.recipes[number] for each in node.workshops for number in each.recipes)
         self._is_input = any(each.item in made and stock.number in dict(each.takes) for each in recipes)
         if plan.step < plan.every and (plan.reads_each_step or self._others):
-            agent.domain.schedule(plan.step, agent.event(DISRUPT, Steering.take_reading, self))
+            element.domain.schedule(plan.step, element.event(DISRUPT, Steering.take_reading, self))
 
     def _asked(self, accounts: Iterable[Account]) -> int:
         claimed = 0 if self._is_input else self._production.claimed(self._stock)
@@ -103,7 +104,9 @@ class Steering:
     def schedule(self, releases: Iterable[tuple[int, int]]) -> None:
         """Each goes in the place of a review, so a supplier's comes after its buyers'."""
         for time, quantity in releases:
-            event = self._agent.event(REVIEW, self.release, Release(self.item, quantity), 2 * self._stock.spec.rank + 1)
+            event = self._element.event(
+                REVIEW, self.release, Release(self.item, quantity), 2 * self._stock.spec.rank + 1
+            )
             self._stock.domain.schedule(time, event)
 
     def release(self, release: Release) -> None:

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from functools import partial
 
 from fractalsc.blueprint.options import Ordering
-from fractalsc.elements.element import ElementAgent
+from fractalsc.elements.element import Element
 from fractalsc.elements.messages import Order
-from fractalsc.elements.stages import Stage, stage
-from fractalsc.elements.storage.relay import Relay
+from fractalsc.elements.stages import Stage
 from fractalsc.elements.storage.stock import Stock
 from fractalsc.kernel.actor import Channel
 from fractalsc.kernel.calendar import Calendar
-from fractalsc.kernel.domain import DomainAgent
+from fractalsc.kernel.domain import Domain
 from fractalsc.kernel.streams import Draw
 from fractalsc.ledgers.accounts import PurchaseLedger
 from fractalsc.policies.sourcing import Divider
@@ -29,7 +28,7 @@ class Supplier:
     desk: Channel
     order_delay: Draw
     ledger: PurchaseLedger
-    domain: DomainAgent
+    domain: Domain
     placement: Stage | None
     calendar: Calendar | None
 
@@ -65,20 +64,22 @@ def _divided(weights: Sequence[int], places: Sequence[Place], ordering: Ordering
 class Suppliers:
     def __init__(
         self,
-        agent: ElementAgent,
+        element: Element,
         stock: Stock,
         purchases: Mapping[int, tuple[Stock, PurchaseLedger]],
+        placement: Stage | None,
         calendar: Calendar | None,
-        relay: Relay | None,
     ) -> None:
-        self._agent, self._sources, self._relay = agent, stock.spec.sources, relay
+        self._element, self._sources, self._relay = element, stock.spec.sources, stock.relay
         self._ordering = stock.spec.ordering
-        placement = stage(agent, "placement", calendar)
         self._by_lane: dict[int, Supplier] = {}
         for lane in (lane for source in self._sources for lane in source.lanes):
-            link, supplier, _ = agent.organisation.connection(lane)
-            desk, delay = agent.channel(supplier.desk, Order), agent.lane_stream(link.order_delay, lane, "order_delay")
-            self._by_lane[lane] = Supplier(lane, desk, delay, purchases[lane][1], agent.domain, placement, calendar)
+            link, supplier, _ = element.member.connection(lane)
+            desk, delay = (
+                element.channel(supplier.desk, Order),
+                element.lane_stream(link.order_delay, lane, "order_delay"),
+            )
+            self._by_lane[lane] = Supplier(lane, desk, delay, purchases[lane][1], element.domain, placement, calendar)
         if stock.spec.ordering.sourcing == "fallback":
             self._outlets: dict[tuple[int, ...], Place] = {}
             self._outages = {lane: self._outage(lane) for lane in self._by_lane}
@@ -92,17 +93,17 @@ class Suppliers:
 
     def _outage(self, lane: int) -> tuple[int, list[Calendar]]:
         """How old the news is when it reaches the buyer, and the calendars of the supplier, the link and its fleet."""
-        conditions, blueprint = self._agent.conditions, self._agent.organisation.blueprint
+        every, blueprint = self._element.calendars, self._element.member.blueprint
         link = blueprint.links[blueprint.lanes[lane].link]
-        fleet = None if link.fleet is None else conditions.of(link.fleet)
-        calendars = conditions.of_stock(blueprint.lanes[lane].supplier), conditions.of(link.scope), fleet
+        fleet = None if link.fleet is None else every.of(link.fleet)
+        calendars = every.of_stock(blueprint.lanes[lane].supplier), every.of(link.scope), fleet
         return link.order_delay.least, [calendar for calendar in calendars if calendar]
 
     def _fall_back(self, quantity: int) -> None:
         def up(lane: int) -> bool:
             age, calendars = self._outages[lane]
-            return self._agent.domain.now < age or not any(
-                each.stopped(self._agent.domain.now - age) for each in calendars
+            return self._element.domain.now < age or not any(
+                each.stopped(self._element.domain.now - age) for each in calendars
             )
 
         working = (tuple(filter(up, source.lanes)) for source in self._sources)
@@ -121,7 +122,7 @@ class Suppliers:
         """All so far, by the supplier's stock."""
         totals: dict[int, int] = defaultdict(int)
         for lane, supplier in self._by_lane.items():
-            totals[self._agent.organisation.blueprint.lanes[lane].supplier] += supplier.ledger.ordered
+            totals[self._element.member.blueprint.lanes[lane].supplier] += supplier.ledger.ordered
         return totals
 
     def on_order(self) -> int:

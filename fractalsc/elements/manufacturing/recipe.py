@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from fractalsc.elements.element import ElementAgent
+from fractalsc.elements.element import Element
 from fractalsc.elements.manufacturing.production import FINE, Meter, ProductionPlan
 from fractalsc.elements.storage.stock import Stock
 from fractalsc.ledgers.accounts import RecipeLedger
@@ -14,22 +14,26 @@ CRUMB = 100
 
 
 class Recipe:
-    def __init__(self, agent: ElementAgent, number: int, plan: ProductionPlan, wake: Callable[[int], None]) -> None:
-        spec = self._spec = agent.organisation.blueprint.recipes[number]
-        process, stocks, name = spec.process, agent.organisation.stocks, (agent.path, spec.item)
+    def __init__(
+        self, element: Element, number: int, plan: ProductionPlan, stocks: dict[int, Stock], wake: Callable[[int], None]
+    ) -> None:
+        spec = self._spec = element.member.blueprint.recipes[number]
+        process, name = spec.process, (element.path, spec.item)
         takes = [(stocks[stock], rate) for stock, rate in spec.takes]
         for material, _ in takes:
             if wake not in material.on_supply:
                 material.on_supply += (wake,)
         self.job, self.bill = plan.enrol(spec.item, takes, wake)
         self.batch, self.rework, self.ledger = spec.batch, process.rework, RecipeLedger(number)
-        self.setup_time = agent.stream(process.setup_time, *name, "setup_time") if process.setup_time else None
+        self.setup_time = element.streams.of(process.setup_time, *name, "setup_time") if process.setup_time else None
         self.needs_setup = bool(process.setup_time or process.setup_cost)
-        self._time = agent.stream(spec.time, *name, "time")
-        self._time_per_unit = process.time_per_unit and agent.stream(process.time_per_unit, *name, "time_per_unit")
+        self._time = element.streams.of(spec.time, *name, "time")
+        self._time_per_unit = process.time_per_unit and element.streams.of(
+            process.time_per_unit, *name, "time_per_unit"
+        )
         self._gives = [(stocks[stock], round(rate * FINE), Meter()) for stock, rate in spec.gives]
         self.co_products, self.may_scrap = [stock for stock, _, _ in self._gives], process.good_share < 1
-        self._luck = agent.generator(*name, "yield") if self.may_scrap else None
+        self._luck = element.streams.generator(*name, "yield") if self.may_scrap else None
 
     @property
     def least(self) -> int:

@@ -6,9 +6,10 @@ from functools import partial
 from heapq import heapify, heappop, heappush
 
 from fractalsc.blueprint.chain import WorkshopSpec
-from fractalsc.elements.element import ElementAgent, Setting
+from fractalsc.elements.element import Element
 from fractalsc.elements.manufacturing.production import ProductionPlan
 from fractalsc.elements.manufacturing.recipe import Outputs, Recipe
+from fractalsc.elements.member import Member
 from fractalsc.elements.messages import DELIVER, START
 from fractalsc.elements.storage.stock import Stock
 from fractalsc.elements.work import Course, Failures, Wear
@@ -30,21 +31,23 @@ class Batch:
     unstored: int = 0
 
 
-class ManufacturingAgent(ElementAgent):
-    def __init__(self, setting: Setting, spec: WorkshopSpec, plan: ProductionPlan) -> None:
-        super().__init__(setting, spec.scope)
+class Workshop(Element):
+    def __init__(self, member: Member, spec: WorkshopSpec, plan: ProductionPlan, stocks: dict[int, Stock]) -> None:
+        super().__init__(member, spec.scope)
         running = spec.running
         self.ledger = WorkLedger(spec.scope)
-        self._plan, self._order = plan, DISPATCH[running.dispatch]
+        self._plan, self._stocks, self._order = plan, stocks, DISPATCH[running.dispatch]
         self._machines = self._free = NEVER if spec.machines is None else spec.machines
         self._returned: list[int] = []  # free machines that have worked before
         self._set_for: dict[int, Recipe] = {}
         self._failures = Failures(self, self.path, spec.failure)
         self._wear = running.breakdowns and Wear(self, *running.breakdowns)
-        self._calendar = self.conditions.calendar(self.conditions.hitting(spec.scope), running.shifts)
+        self._calendar = self.calendars.calendar(self.calendars.hitting(spec.scope), running.shifts)
         self._look = self.event(START, self.start_batches, None)
         self._looking = False
-        self._recipes = [Recipe(self, number, plan, self._wake) for number in spec.recipes] if self._free else []
+        self._recipes = (
+            [Recipe(self, number, plan, stocks, self._wake) for number in spec.recipes] if self._free else []
+        )
         self.ledgers += [self.ledger, *(recipe.ledger for recipe in self._recipes)]
 
     def _wake(self, _: int = 0) -> None:
@@ -139,7 +142,7 @@ class ManufacturingAgent(ElementAgent):
         self._wake()
 
     def open_orders(self, end: int) -> Iterator[OpenOrder]:
-        path_of = self.organisation.path_of
+        path_of = self.member.path_of
         for recipe in self._recipes:
             job, bill = recipe.job, recipe.bill
             if job.wanted and job.bill is bill:
@@ -154,7 +157,7 @@ class ManufacturingAgent(ElementAgent):
                     )
 
     def foresee(self, outlook: Outlook) -> None:
-        machine, stocks = ("machine", self.number), self.organisation.stocks
+        machine, stocks = ("machine", self.number), self._stocks
         if self.ledger.blocked.level < self._machines:
             outlook.may(machine)
         for recipe in self._recipes:

@@ -4,7 +4,7 @@ from bisect import insort
 from collections import deque
 
 from fractalsc.blueprint.chain import StockSpec
-from fractalsc.elements.element import ElementAgent
+from fractalsc.elements.element import Element
 from fractalsc.elements.messages import ASK, REVIEW, Order
 from fractalsc.elements.stages import Stage
 from fractalsc.elements.storage.closure import Closure
@@ -13,30 +13,30 @@ from fractalsc.elements.storage.stock import Account, Backorder, Stock
 from fractalsc.policies.rationing import RATIONING
 
 
-class ManagedStock(Stock):
+class QueuedStock(Stock):
     """Every order joins the queue, and a rule of rationing hands out what is free."""
 
-    __slots__ = ("_agent", "_arrivals", "_pooled", "_queue", "_rule", "closure", "door", "processing")
+    __slots__ = ("_arrivals", "_element", "_pooled", "_queue", "_rule", "closure", "door", "processing")
 
-    def __init__(self, agent: ElementAgent, number: int, spec: StockSpec, opening: int | None) -> None:
-        super().__init__(agent.domain, number, spec, opening)
+    def __init__(self, element: Element, number: int, spec: StockSpec, opening: int | None) -> None:
+        super().__init__(element.domain, number, spec, opening)
         self._queue = self.backorders = deque[Backorder]()
-        self._agent, self._rule = agent, RATIONING[spec.keeping.rationing]
+        self._element, self._rule = element, RATIONING[spec.keeping.rationing]
         self._arrivals: list[Backorder] = []
-        self._pooled = agent.event(REVIEW, ManagedStock.ration, self, 2 * spec.rank) if self._rule.pools else None
+        self._pooled = element.event(REVIEW, QueuedStock.ration, self, 2 * spec.rank) if self._rule.pools else None
         self.processing: Processing | None = None
-        calendar = agent.conditions.of_stock(number)
-        self.closure = self.door = Closure(agent, calendar, self.item, self._reopen) if calendar else None
+        calendar = element.calendars.of_stock(number)
+        self.closure = self.door = Closure(element, calendar, self.item, self._reopen) if calendar else None
         """The first stops serving. The `door` fails orders that arrive, and is also shut by the demand element."""
 
-    def process(self, desk: ElementAgent, stage: Stage | None) -> None:
+    def process(self, desk: Element, stage: Stage | None) -> None:
         """Orders pass the demand element first, if that takes time or can be stopped by itself."""
-        conditions = desk.conditions
-        ours, theirs = conditions.hitting(self.spec.storage), conditions.hitting(desk.number)
-        if (alone := conditions.calendar({*theirs} - {*ours})) and (both := conditions.calendar((*ours, *theirs))):
-            self.door = Closure(self._agent, both, self.item, self._reopen)
+        calendars = desk.calendars
+        ours, theirs = calendars.hitting(self.spec.storage), calendars.hitting(desk.number)
+        if (alone := calendars.calendar({*theirs} - {*ours})) and (both := calendars.calendar((*ours, *theirs))):
+            self.door = Closure(self._element, both, self.item, self._reopen)
         if stage:
-            self.processing = Processing(stage, conditions.of(desk.number), self._enqueue)
+            self.processing = Processing(stage, calendars.of(desk.number), self._enqueue)
         elif alone:
             self.processing = Processing(Stage(desk, "processing"), alone, self._enqueue)
 
@@ -54,7 +54,7 @@ class ManagedStock(Stock):
         if waiting.quantity:
             waiting.draw_due()
             if account.patience:
-                self._agent.after(account.patience(), ASK, self.give_up, waiting)
+                self._element.after(account.patience(), ASK, self.give_up, waiting)
             if account.carriage is not None and not waiting.booked:
                 waiting.booked = True
                 account.carriage.take(None, waiting.quantity)
@@ -100,7 +100,7 @@ class ManagedStock(Stock):
     def give_up(self, order: Backorder) -> None:
         if self._pooled is not None and order.new and order in self._arrivals:  # it stays for this instant's rationing
             self.domain.idle_events += 1
-            self.domain.schedule(self.domain.now, self._agent.event(REVIEW, self.leave, order, 2 * self.spec.rank))
+            self.domain.schedule(self.domain.now, self._element.event(REVIEW, self.leave, order, 2 * self.spec.rank))
         else:
             self.leave(order)
 

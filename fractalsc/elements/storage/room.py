@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from fractalsc.blueprint.chain import StockSpec
-from fractalsc.elements.element import ElementAgent
+from fractalsc.elements.element import Element
 from fractalsc.elements.messages import DELIVER
 from fractalsc.ledgers.accounts import Gauge, OpenOrder
 from fractalsc.units import UNIT, fitting
@@ -19,22 +19,22 @@ class Blocked:
 
 
 class Room:
-    def __init__(self, agent: ElementAgent, capacity: int) -> None:
-        self._agent, self._capacity = agent, capacity * UNIT
+    def __init__(self, element: Element, capacity: int) -> None:
+        self._element, self._capacity = element, capacity * UNIT
         self.contents: list[tuple[Gauge, int]] = []
         """What each stock holds, and its item's size."""
         self._blocked: list[Blocked] = []
-        self._admission = agent.event(DELIVER, Room.admit, self)
+        self._admission = element.event(DELIVER, Room.admit, self)
         self._woken = False
 
     def ask(self, spec: StockSpec, quantity: int, accept: Callable[[int], None]) -> None:
-        self._blocked.append(Blocked(spec, quantity, self._agent.domain.now, accept))
+        self._blocked.append(Blocked(spec, quantity, self._element.domain.now, accept))
         self._let_in()
 
     def wake(self) -> None:
         if self._blocked and not self._woken:
             self._woken = True
-            self._agent.domain.schedule(self._agent.domain.now, self._admission)
+            self._element.domain.schedule(self._element.domain.now, self._admission)
 
     def admit(self) -> None:
         self._woken = False
@@ -57,6 +57,6 @@ class Room:
         return self._left() > 0 and all(goods.spec is not spec for goods in self._blocked)
 
     def open_orders(self) -> Iterator[OpenOrder]:
-        number, path = self._agent.number, self._agent.path
+        number, path = self._element.number, self._element.path
         for goods in self._blocked:
             yield OpenOrder(number, goods.spec.item, goods.quantity, goods.since, path, "room", ("frees", number))

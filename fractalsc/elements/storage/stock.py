@@ -10,7 +10,7 @@ from fractalsc.elements.storage.cycles import Cycles
 from fractalsc.elements.storage.position import Watched
 from fractalsc.elements.storage.relay import Relay
 from fractalsc.elements.storage.room import Room
-from fractalsc.kernel.domain import DomainAgent
+from fractalsc.kernel.domain import Domain
 from fractalsc.kernel.streams import Draw
 from fractalsc.ledgers.accounts import SalesLedger, StockLedger
 
@@ -63,7 +63,7 @@ class Stock(Watched):
         *("on_supply", "relay", "room", "spec"),
     )
 
-    def __init__(self, domain: DomainAgent, number: int, spec: StockSpec, opening: int | None) -> None:
+    def __init__(self, domain: Domain, number: int, spec: StockSpec, opening: int | None) -> None:
         self.free = UNLIMITED if opening is None else opening
         super().__init__(self.free)
         self.domain = domain

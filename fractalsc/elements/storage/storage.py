@@ -4,11 +4,12 @@ from collections.abc import Hashable, Iterable
 from functools import partial
 
 from fractalsc.blueprint.chain import StorageSpec
-from fractalsc.elements.element import ElementAgent, Setting
+from fractalsc.elements.element import Element
+from fractalsc.elements.member import Member
 from fractalsc.elements.messages import Notice, Order, Pickup, Shipment
 from fractalsc.elements.stages import Stage, stage
 from fractalsc.elements.storage.carriage import ByFleet, Direct, Disrupted, Dock, Shipping
-from fractalsc.elements.storage.queued_stock import ManagedStock
+from fractalsc.elements.storage.queued_stock import QueuedStock
 from fractalsc.elements.storage.room import Room
 from fractalsc.elements.storage.stock import Account, Carriage, Stock
 from fractalsc.elements.storage.waste import Losses, ShelfLife
@@ -17,27 +18,29 @@ from fractalsc.ledgers.outlook import Outlook
 from fractalsc.units import UNIT
 
 
-class StorageAgent(ElementAgent):
-    def __init__(self, setting: Setting, spec: StorageSpec) -> None:
-        super().__init__(setting, spec.scope)
+class Storage(Element):
+    def __init__(self, member: Member, spec: StorageSpec) -> None:
+        super().__init__(member, spec.scope)
         self.stocks: list[Stock] = []
         self.buyers: dict[int, tuple[Stock, Account]] = {}
         """By outgoing lane."""
         self.purchases: dict[int, tuple[Stock, PurchaseLedger]] = {}
         """By incoming lane."""
+        self.stages: dict[str, Stage] = {}
+        """Its member's."""
         self._docks: dict[Hashable, Dock] = {}
-        self._calendar = self.conditions.of(spec.scope)
+        self._calendar = self.calendars.of(spec.scope)
         self._room = None if spec.capacity is None else Room(self, spec.capacity)
         self._receiving: Stage | None = None
         for number in spec.stocks:
             self._add_stock(number)
 
     def _add_stock(self, number: int) -> None:
-        spec = self.organisation.blueprint.stocks[number]
-        opening = self.stream(spec.opening, self.path, spec.item, "stock")() if spec.opening else None
-        calendar = self.conditions.of_stock(number)
-        if spec.managed or calendar or self.conditions.hitting(spec.desk):
-            stock: Stock = ManagedStock(self, number, spec, opening)
+        spec = self.member.blueprint.stocks[number]
+        opening = self.streams.of(spec.opening, self.path, spec.item, "stock")() if spec.opening else None
+        calendar = self.calendars.of_stock(number)
+        if spec.managed or calendar or self.calendars.hitting(spec.desk):
+            stock: Stock = QueuedStock(self, number, spec, opening)
         else:
             stock = Stock(self.domain, number, spec, opening)
         if opening is not None:
@@ -48,7 +51,6 @@ class StorageAgent(ElementAgent):
                 ShelfLife(self, stock, spec.keeping.shelf_life)
             for spells in (spells for spells in (calendar.spells if calendar else ()) if spells.lost):
                 Losses(self, stock, spells)
-        self.organisation.stocks[number] = stock
         self.stocks.append(stock)
         self.ledgers.append(stock.ledger)
         for source in spec.sources:
@@ -61,10 +63,10 @@ class StorageAgent(ElementAgent):
             self.ledgers.append(stock.accounts[-1].ledger)
 
     def start(self) -> None:
-        shipping = self._shipping_stage()
-        self._receiving = stage(self, "receiving", self._calendar)
+        shipping = self.stages.get("shipping")
+        self._receiving = stage(self, self.stages, "receiving", self._calendar)
         for lane, (stock, account) in self.buyers.items():
-            carriage, terms = self._carriage(stock, account, lane), self.organisation.connection(lane).link.terms
+            carriage, terms = self._carriage(stock, account, lane), self.member.connection(lane).link.terms
             account.carriage = (
                 Shipping(stock, account.ledger, carriage, shipping, self._calendar) if shipping else carriage
             )
@@ -73,18 +75,15 @@ class StorageAgent(ElementAgent):
                 terms.priority,
             )
 
-    def _shipping_stage(self) -> Stage | None:
-        return self.organisation.stages.get("shipping")
-
     def _carriage(self, stock: Stock, account: Account, lane: int) -> Carriage:
-        link, _, buyer = self.organisation.connection(lane)
+        link, _, buyer = self.member.connection(lane)
         if link.planner is None or link.planner_delay is None:
             channel, lead_time = (
                 self.channel(buyer.storage, Shipment),
                 self.lane_stream(link.lead_time, lane, "lead_time"),
             )
             direct = Direct(stock, account.ledger.shipped, lane, channel, lead_time)
-            return Disrupted(direct, calendar) if (calendar := self.conditions.of(link.scope)) else direct
+            return Disrupted(direct, calendar) if (calendar := self.calendars.of(link.scope)) else direct
         if (key := self.route_key(lane)) not in self._docks:
             self._docks[key] = Dock(
                 self.channel(link.planner, Notice), self.lane_stream(link.planner_delay, lane, "delay")
@@ -145,8 +144,8 @@ class StorageAgent(ElementAgent):
         return self._room.open_orders() if self._room else ()
 
     def foresee(self, outlook: Outlook) -> None:
-        frees, disruptions = ("frees", self.number), self.organisation.blueprint.disruptions
-        loses = any(disruptions[each].lost and disruptions[each].every for each in self.conditions.hitting(self.number))
+        frees, disruptions = ("frees", self.number), self.member.blueprint.disruptions
+        loses = any(disruptions[each].lost and disruptions[each].every for each in self.calendars.hitting(self.number))
         for stock in self.stocks:
             number, full = stock.number, stock.room is not None and not stock.room.lets_in(stock.spec)
             outlook.may(("gains", number), ("comes", number), *[frees] * full)
@@ -155,7 +154,7 @@ class StorageAgent(ElementAgent):
                 for result in (frees, ("orders", number)):
                     outlook.may(result, *[("gains", number)] * (not stock.free))
         for lane, (stock, account) in self.buyers.items():
-            ledger, buyer = account.ledger, self.organisation.blueprint.lanes[lane].buyer
+            ledger, buyer = account.ledger, self.member.blueprint.lanes[lane].buyer
             outlook.count(("asks", lane), -ledger.demanded)
             outlook.count(("moves", lane), ledger.aside.level)
             outlook.count(("comes", buyer), ledger.shipped.level)
@@ -169,16 +168,13 @@ class StorageAgent(ElementAgent):
             outlook.count(("asks", lane), purchases.ordered)
             outlook.count(("comes", stock.number), -purchases.arrived.level)
             outlook.may(("asks", lane), ("orders", stock.number))
-            if "stock_lost" in self.organisation.blueprint.keys:
+            if "stock_lost" in self.member.blueprint.keys:
                 outlook.may(("orders", stock.number), ("comes", stock.number))
 
 
-class OutsideAgent(StorageAgent):
-    """The unlimited supplier. It takes its own orders, and has none of its buyer's stages."""
+class Outside(Storage):
+    """The unlimited supplier. It takes its own orders."""
 
     def take_order(self, order: Order) -> None:
         stock, account = self.buyers[order.lane]
         stock.serve(account, order.quantity, order)
-
-    def _shipping_stage(self) -> None:
-        return None

@@ -1,6 +1,6 @@
 """How free stock goes to waste: by its age, or in a disruption."""
 
-from fractalsc.elements.element import ElementAgent
+from fractalsc.elements.element import Element
 from fractalsc.elements.messages import DISRUPT, REVIEW
 from fractalsc.elements.storage.stock import Stock
 from fractalsc.kernel.calendar import Spells
@@ -17,15 +17,15 @@ def _waste(stock: Stock, quantity: int) -> None:
 
 
 class ShelfLife:
-    def __init__(self, agent: ElementAgent, stock: Stock, life: int) -> None:
-        self._agent, self._stock, self._life, self._entered = agent, stock, life, 0
+    def __init__(self, element: Element, stock: Stock, life: int) -> None:
+        self._element, self._stock, self._life, self._entered = element, stock, life, 0
         stock.on_supply += (self._enter,)
         self._enter(stock.free)
 
     def _enter(self, quantity: int) -> None:
         if quantity:
             domain, self._entered = self._stock.domain, self._entered + quantity
-            expiry = self._agent.event(REVIEW, self.expire, self._entered, 2 * self._stock.spec.rank)
+            expiry = self._element.event(REVIEW, self.expire, self._entered, 2 * self._stock.spec.rank)
             domain.schedule(max(0, domain.now) + self._life, expiry)
 
     def expire(self, entered: int) -> None:
@@ -34,13 +34,13 @@ class ShelfLife:
 
 
 class Losses:
-    def __init__(self, agent: ElementAgent, stock: Stock, spells: Spells) -> None:
-        self._agent, self._stock, self._spells = agent, stock, spells
+    def __init__(self, element: Element, stock: Stock, spells: Spells) -> None:
+        self._element, self._stock, self._spells = element, stock, spells
         self._expect()
 
     def _expect(self) -> None:
         if (time := self._spells.starting_after(self._stock.domain.now)[0]) < NEVER:
-            self._stock.domain.schedule(time, self._agent.event(DISRUPT, self.lose_stock, self._stock))
+            self._stock.domain.schedule(time, self._element.event(DISRUPT, self.lose_stock, self._stock))
 
     def lose_stock(self, stock: Stock) -> None:
         _waste(stock, min(stock.free, round(stock.free * self._spells.lost)))

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from fractalsc.elements.element import ElementAgent, Setting
+from fractalsc.elements.element import Element
+from fractalsc.elements.member import Member
 from fractalsc.elements.messages import DELIVER, START, Consignment, Shipment
 from fractalsc.elements.work import Course, Failures
 from fractalsc.kernel.calendar import Calendar
@@ -36,12 +37,12 @@ class Trip:
     calendar: Calendar | None = None
 
 
-class TransportAgent(ElementAgent):
-    def __init__(self, setting: Setting, scope: int, fleet: int, report_free: Callable[[int], None]) -> None:
-        super().__init__(setting, scope, speaks_as=fleet)
+class Vehicle(Element):
+    def __init__(self, member: Member, scope: int, fleet: int, report_free: Callable[[int], None]) -> None:
+        super().__init__(member, scope, speaks_as=fleet)
         self.ledger = WorkLedger(scope)
         self.ledgers.append(self.ledger)
-        self.calendar = self.conditions.of(scope)
+        self.calendar = self.calendars.of(scope)
         self._report_free = report_free
         self._state: Gauge | None = None
 
@@ -63,7 +64,7 @@ class TransportAgent(ElementAgent):
 
     def assign(self, trip: Trip, delay: int) -> None:
         if self.calendar or trip.way.disruptions:
-            trip.calendar = self.conditions.calendar([*self.conditions.hitting(self.number), *trip.way.disruptions])
+            trip.calendar = self.calendars.calendar([*self.calendars.hitting(self.number), *trip.way.disruptions])
         self._become(self.ledger.waiting)
         self.after(delay, START, self.depart, trip)
 
@@ -82,7 +83,7 @@ class TransportAgent(ElementAgent):
             lost = trip.calendar.loss(quantity, now, course.end) if trip.calendar else 0
             shipment = Shipment(lane, quantity - lost, lost, now, cargo)
             self.channel(way.destination, Shipment).send(course.end - now, shipment)
-        self._follow(course, self.organisation.path_of(way.destination), self.unload, trip)
+        self._follow(course, self.member.path_of(way.destination), self.unload, trip)
 
     def unload(self, trip: Trip) -> None:
         self.ledger.last_delivery = now = self.domain.now
@@ -98,5 +99,5 @@ class TransportAgent(ElementAgent):
     def describe(self, payload: Any) -> dict[str, Any]:
         if not isinstance(payload, Trip):
             return {}
-        path_of, way = self.organisation.path_of, payload.way
+        path_of, way = self.member.path_of, payload.way
         return {"from": path_of(way.origin), "to": path_of(way.destination), **super().describe(payload)}

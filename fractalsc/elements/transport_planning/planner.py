@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 
 from fractalsc.blueprint.chain import FleetSpec, PlannerSpec
 from fractalsc.blueprint.distributions import Fixed
-from fractalsc.elements.element import ElementAgent, Setting
+from fractalsc.elements.element import Element
+from fractalsc.elements.member import Member
 from fractalsc.elements.messages import ASK, START, Notice, Pickup
-from fractalsc.elements.transport.vehicle import TransportAgent, Way
+from fractalsc.elements.transport.vehicle import Vehicle, Way
 from fractalsc.elements.transport_planning.route import Goods, Route
 from fractalsc.elements.work import Failures
 from fractalsc.errors import RunError
@@ -23,7 +24,7 @@ from fractalsc.units import show
 class Fleet:
     spec: FleetSpec
     failures: Failures
-    vehicles: dict[int, TransportAgent]
+    vehicles: dict[int, Vehicle]
     free: list[int]
     """In order of index."""
     standing_by: list[int] = field(default_factory=list)
@@ -31,40 +32,40 @@ class Fleet:
     """Those on which goods wait."""
 
 
-class TransportPlanningAgent(ElementAgent):
-    def __init__(self, setting: Setting, spec: PlannerSpec) -> None:
-        super().__init__(setting, spec.scope)
+class TransportPlanner(Element):
+    def __init__(self, member: Member, spec: PlannerSpec) -> None:
+        super().__init__(member, spec.scope)
         self._strategy, self._timetable = STRATEGIES[spec.strategy], spec.every
-        self._delay = self.stream(spec.delay, self.path, "delay")
-        self._fleets = {fleet.scope: self._fleet(setting, fleet) for fleet in spec.fleets}
+        self._delay = self.streams.of(spec.delay, self.path, "delay")
+        self.fleets = {fleet.scope: self._fleet(member, fleet) for fleet in spec.fleets}
         self._routes: dict[Hashable, Route] = {}
         self._route_of: dict[int, tuple[Route, int]] = {}
         self._turns = 0
         self._plan = self.event(START, self.dispatch, None)
         self._planned: set[int] = set()
         """The times of the dispatches that are on their way."""
-        self._calendar = self.conditions.of(spec.scope)
+        self._calendar = self.calendars.of(spec.scope)
         self._next_delay = self._delay()
         self._refusals = 0
 
-    def _fleet(self, setting: Setting, spec: FleetSpec) -> Fleet:
+    def _fleet(self, member: Member, spec: FleetSpec) -> Fleet:
         def report_free(vehicle: int) -> None:
             insort(fleet.free, vehicle)
             if fleet.routes:
                 self._wake()
 
-        failures = Failures(self, self.organisation.path_of(spec.scope), spec.failure)
-        vehicles = {scope: TransportAgent(setting, scope, spec.scope, report_free) for scope in spec.vehicles}
+        failures = Failures(self, self.member.path_of(spec.scope), spec.failure)
+        vehicles = {scope: Vehicle(member, scope, spec.scope, report_free) for scope in spec.vehicles}
         fleet = Fleet(spec, failures, vehicles, list(spec.vehicles))
         return fleet
 
     def _route(self, lane: int) -> tuple[Route, int]:
         """A lane's route, and its item's size."""
-        link, supplier, buyer = self.organisation.connection(lane)
+        link, supplier, buyer = self.member.connection(lane)
         key = self.route_key(lane)
         if key not in self._routes:
             assert link.fleet is not None
-            fleet, lead_time = self._fleets[link.fleet], self.lane_stream(link.lead_time, lane, "lead_time")
+            fleet, lead_time = self.fleets[link.fleet], self.lane_stream(link.lead_time, lane, "lead_time")
             return_time = self.lane_stream(link.return_time, lane, "return_time") if link.return_time else lead_time
             loading, unloading = fleet.spec.handling[:2]
             handling = (
@@ -73,15 +74,15 @@ class TransportPlanningAgent(ElementAgent):
             )
             way = Way(
                 *(supplier.storage, buyer.storage, lead_time, return_time, handling if loading or unloading else None),
-                *(fleet.failures, self.conditions.hitting(link.scope)),
+                *(fleet.failures, self.calendars.hitting(link.scope)),
             )
-            self._routes[key] = Route(fleet.spec, way, link.terms.priority, self.conditions.of(link.scope))
+            self._routes[key] = Route(fleet.spec, way, link.terms.priority, self.calendars.of(link.scope))
         self._route_of[lane] = self._routes[key], buyer.keeping.size
         return self._route_of[lane]
 
     def take_notice(self, notice: Notice) -> None:
         route, size = self._route_of.get(notice.lane) or self._route(notice.lane)
-        fleet = self._fleets[route.fleet.scope]
+        fleet = self.fleets[route.fleet.scope]
         route.owed = notice.owed
         if notice.goods is not None:
             self._turns += 1
@@ -108,7 +109,7 @@ class TransportPlanningAgent(ElementAgent):
     def dispatch(self, _: None) -> None:
         now = self.domain.now
         self._planned.remove(now)
-        changed = [self._dispatch(fleet, now) for fleet in self._fleets.values()]
+        changed = [self._dispatch(fleet, now) for fleet in self.fleets.values()]
         self.domain.idle_events += not any(changed)
 
     def _dispatch(self, fleet: Fleet, now: int) -> bool:
@@ -135,7 +136,7 @@ class TransportPlanningAgent(ElementAgent):
         closed_for = route.calendar.closed_for(now, self._next_delay) if route.calendar else 0
         return self._goes_on(closed_for or (self._calendar.delay(now) if self._calendar else 0))
 
-    def _running(self, fleet: Fleet, now: int) -> TransportAgent | None:
+    def _running(self, fleet: Fleet, now: int) -> Vehicle | None:
         """The first free vehicle that is stopped neither now nor at its pick-up."""
         waits = []
         for vehicle in map(fleet.vehicles.__getitem__, fleet.free):
@@ -150,12 +151,12 @@ class TransportPlanningAgent(ElementAgent):
         """If it is stopped, the planner looks again afterwards."""
         if stopped_for and self.domain.now + stopped_for not in self._planned:
             self._refusals += 1
-            if self._refusals > MOST_PIECES and self.organisation.blueprint.horizon is None:
+            if self._refusals > MOST_PIECES and self.member.blueprint.horizon is None:
                 raise RunError(f"every departure of {self.path} falls into a disruption; move one of the two")
             self._wake(self.domain.now + stopped_for)
         return not stopped_for
 
-    def _send_off(self, fleet: Fleet, vehicle: TransportAgent, route: Route) -> None:
+    def _send_off(self, fleet: Fleet, vehicle: Vehicle, route: Route) -> None:
         trip, delay, self._next_delay, self._refusals = route.take(), self._next_delay, self._delay(), 0
         if not route.goods:
             del fleet.routes[route]
@@ -164,8 +165,8 @@ class TransportPlanningAgent(ElementAgent):
         vehicle.assign(trip, delay)
 
     def open_orders(self, end: int) -> Iterator[OpenOrder]:
-        path_of = self.organisation.path_of
-        for fleet in self._fleets.values():
+        path_of = self.member.path_of
+        for fleet in self.fleets.values():
             name = path_of(fleet.spec.scope)
             for route in fleet.routes:
                 waits_for = f"a vehicle of {name}"
@@ -174,7 +175,7 @@ class TransportPlanningAgent(ElementAgent):
                 elif route.calendar and route.calendar.stopped(end - 1):
                     waits_for = "the end of a disruption"
                 for goods in route.goods:
-                    item, owed_to = self.organisation.connection(goods.lane).buyer.item, path_of(route.way.destination)
+                    item, owed_to = self.member.connection(goods.lane).buyer.item, path_of(route.way.destination)
                     needs = ("moves", goods.lane) if self._held_back(route) else None
                     yield OpenOrder(route.way.origin, item, goods.quantity, goods.since, owed_to, waits_for, needs)
 

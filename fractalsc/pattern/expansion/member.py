@@ -65,19 +65,8 @@ class _Reader:
             for item, opening in storage.stock.items():
                 keeping = options.keeping(storage, item, item in given)
                 managed = processed or keeping[:2] != Keeping()[:2]
-                spec = StockSpec(
-                    item,
-                    -1,
-                    -1,
-                    opening,
-                    storage.holding_cost,
-                    PULL,
-                    None,
-                    0,
-                    item in made,
-                    keeping=keeping,
-                    managed=managed,
-                )
+                unplaced = item, -1, -1, opening, storage.holding_cost, PULL, None, 0, item in made
+                spec = StockSpec(*unplaced, keeping=keeping, managed=managed)
                 self._holding[item].append(len(self.member.stocks))
                 self.member.stocks.append(Stock(spec, name, storage.source["stock"].where(item)))
         for name, workshop in body.manufacturing.items():

@@ -162,20 +162,9 @@ class Linker:
 
     def _spec(self, site: Site, path: str, link: Link) -> LinkSpec:
         scope = self._layout.add_scope(path, Kind.LINK, site.scope, site.number)
-        label, terms = (
-            f"{listed(link.suppliers)} -> {listed(link.buyers)}",
-            Terms(link.due, None, link.priority, link.price),
-        )
-        spec = LinkSpec(
-            scope,
-            label,
-            link.order_delay,
-            link.lead_time,
-            link.holding_cost,
-            link.return_time,
-            link.transport_cost,
-            terms,
-        )
+        label = f"{listed(link.suppliers)} -> {listed(link.buyers)}"
+        times_and_costs = link.order_delay, link.lead_time, link.holding_cost, link.return_time, link.transport_cost
+        spec = LinkSpec(scope, label, *times_and_costs, Terms(link.due, None, link.priority, link.price))
         try:
             found = None if link.via is None else find_fleet(site, link.via, link.where("via"))
         except InputError as error:

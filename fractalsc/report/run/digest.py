@@ -40,18 +40,8 @@ class Table(NamedTuple):
 def headline(results: Results) -> list[tuple[str, str]]:
     """The chain's KPIs that say something."""
     values = wide(results, ["chain"]).iloc[0].to_dict()
-    names = [
-        "fill_rate",
-        "lost_sales",
-        "mean_stock",
-        "mean_backlog",
-        "cost_rate",
-        "profit_rate",
-        "waste",
-        "bullwhip",
-        "utilisation",
-        "trips",
-    ]
+    names = ["fill_rate", "lost_sales", "mean_stock", "mean_backlog", "cost_rate", "profit_rate", "waste", "bullwhip"]
+    names += ["utilisation", "trips"]
     if made_to_order(results, "chain", values):
         names[0] = "order_cycle_time"
     names = names if values["demanded"] else ["makespan", "produced", *names]

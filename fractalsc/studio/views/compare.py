@@ -4,6 +4,7 @@ from functools import partial
 
 from nicegui import ui
 
+from fractalsc.report.figures import number
 from fractalsc.report.pages import run_report
 from fractalsc.report.run import digest
 from fractalsc.results.csv_files import csv_text
@@ -83,7 +84,7 @@ def _table(kept: list[Kept], scope: str) -> list[list[str]]:
     names = dict.fromkeys(name for each in params for name in each)
     differing = [[f"param {name}", *(str(each.get(name, "-"))[:40] for each in params)] for name in names]
     values = [digest.wide(run.results, [scope]).reindex([scope]).iloc[0] for run in kept]
-    kpis = [[label, *(digest.number(each[kpi], kpi) for each in values)] for kpi, label in digest.LABELS.items()]
+    kpis = [[label, *(number(each[kpi], kpi) for each in values)] for kpi, label in digest.LABELS.items()]
     rows = [row for row in differing if len(set(row[1:])) > 1] + [row for row in kpis if set(row[1:]) - {"-", "0"}]
     return [[scope, *(run.label[:28] for run in kept)], *rows]
 

@@ -94,7 +94,8 @@ def test_kpis_depend_neither_on_the_hash_seed_nor_on_workers():
 
 def test_a_worker_loads_the_rest_of_mesa_only_when_asked():
     script = (
-        "import sys, fractalsc.runtime.workers.mesa_core as core; core.load_mesa_core(); import fractalsc.runtime.host, mesa; "
+        "import sys, fractalsc.runtime.workers.mesa_core as core; core.load_mesa_core(); "
+        "import fractalsc.runtime.host, mesa; "
         "print('scipy.spatial' in sys.modules, mesa.DataCollector.__name__, "
         "mesa.experimental.continuous_space.__name__)"
     )
