@@ -10,9 +10,15 @@ from fractalsc.elements.messages import ASK, DELIVER
 from fractalsc.kernel.calendar import Calendar
 from fractalsc.units import NEVER
 
-Done = Callable[[], None]
 _PHASES = {"placement": ASK, "processing": ASK, "shipping": DELIVER, "receiving": DELIVER}
 _INSTANT = StageSpec(Fixed(0), None)
+
+
+class Task:
+    def __init__(self, turn: int, done: Callable[[], None]) -> None:
+        self.turn, self.done = turn, done
+        self.withdrawn = False
+        """It then takes no server, and is never done."""
 
 
 class Stage:
@@ -22,27 +28,29 @@ class Stage:
         self._element, self._phase = element, _PHASES[name]
         self._time = element.streams.of(spec.time, element.path, name)
         self._free = NEVER if spec.servers is None else spec.servers
-        self._queues: dict[Calendar | None, deque[tuple[int, Done]]] = {}
+        self._queues: dict[Calendar | None, deque[Task]] = {}
         self._reopenings: set[int] = set()
         self._turns = 0
 
-    def enter(self, calendar: Calendar | None, done: Done) -> None:
+    def enter(self, calendar: Calendar | None, done: Callable[[], None]) -> Task:
         self._turns += 1
-        self._queues.setdefault(calendar, deque()).append((self._turns, done))
+        self._queues.setdefault(calendar, deque()).append(task := Task(self._turns, done))
         self._start()
+        return task
 
     def _start(self) -> None:
         while self._free and (
-            heads := [(queue[0][0], each) for each, queue in self._queues.items() if queue and self._open(each)]
+            heads := [(queue[0].turn, each) for each, queue in self._queues.items() if queue and self._open(each)]
         ):
-            calendar, time = min(heads)[1], self._time()
-            done = self._queues[calendar].popleft()[1]
-            if time:
+            calendar = min(heads)[1]
+            if (task := self._queues[calendar].popleft()).withdrawn:
+                continue
+            if time := self._time():
                 self._free -= 1
                 time = calendar.delay(self._element.domain.now, time) if calendar else time
-                self._element.after(time, self._phase, self.end_stage, done)
+                self._element.after(time, self._phase, self.end_stage, task)
             else:
-                done()
+                task.done()
 
     def _open(self, calendar: Calendar | None) -> bool:
         now = self._element.domain.now
@@ -56,9 +64,10 @@ class Stage:
         self._reopenings.remove(time)
         self._start()
 
-    def end_stage(self, done: Done) -> None:
+    def end_stage(self, task: Task) -> None:
         self._free += 1
-        done()
+        if not task.withdrawn:
+            task.done()
         self._start()
 
 

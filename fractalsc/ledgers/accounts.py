@@ -81,6 +81,7 @@ class SalesLedger(Ledger):
     late: int = 0
     """Served afterwards."""
     lost: int = 0
+    lost_unmeasured: int = 0
     completed: int = 0
     waited: int = 0
     tardy: int = 0
@@ -93,7 +94,7 @@ class SalesLedger(Ledger):
     shipped: Gauge = field(default_factory=Gauge)
 
     COUNTERS = (
-        *("demanded", "filled", "filled_unmeasured", "late", "lost"),
+        *("demanded", "filled", "filled_unmeasured", "late", "lost", "lost_unmeasured"),
         *("completed", "waited", "tardy", "dropped", "overdue"),
     )
     GAUGES = ("backlog", "shipped", "aside")

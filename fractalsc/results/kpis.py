@@ -27,7 +27,7 @@ def kpi_table(sheet: Sheet) -> pd.DataFrame:
 def flows(sheet: Sheet) -> Iterator[Kpi]:
     yield "demanded", sheet.sales("demanded") / UNIT, sheet.trades
     yield "served", sheet.sum("sales", sheet.served) / UNIT, sheet.trades
-    yield "lost_sales", sheet.sales("lost") / UNIT, sheet.holds | sheet.demand
+    yield "lost_sales", (sheet.sales("lost") - sheet.sales("lost_unmeasured")) / UNIT, sheet.holds | sheet.demand
     for name in ("ordered", "received"):
         yield name, sheet.purchases(name) / UNIT, sheet.trades
     made = sheet.recipes("produced")

@@ -232,9 +232,14 @@ def test_a_room_that_is_full_only_for_now_is_no_stall():
     assert (list(results.open_orders["waits_for"]), results.run.stalled) == (["room"], False)
 
 
-def test_a_whole_order_that_no_storage_holds_is_a_stall():
+@pytest.mark.parametrize("rationing", ["fcfs", "priority"])
+def test_a_whole_order_that_no_storage_holds_is_a_stall(rationing):
     pattern = shop(0, {"every": 1, "quantity": 30}, horizon=9)
-    pattern["chain"]["parts"]["shop"]["storage"]["shelf"] |= {"capacity": 20, "whole_orders": True}
+    pattern["chain"]["parts"]["shop"]["storage"]["shelf"] |= {
+        "capacity": 20,
+        "whole_orders": True,
+        "rationing": rationing,
+    }
     assert run(pattern).run.stalled
 
 
@@ -266,3 +271,59 @@ def test_a_least_load_for_which_other_goods_leave_no_room_is_a_stall(params, sta
 def test_a_least_load_that_its_supplier_can_never_hold_is_refused():
     refused(DEPOT, 13, "at least 25", "depot.s holds 20", "`max_wait`", least=25)
     assert load(DEPOT, least=25, wait=1).run().kpi("served") > 0
+
+
+def test_a_customer_who_has_given_up_takes_no_server():
+    """Ten are served before the closure. The queue after it gains 0.1 a day, so all from day 27 on are served."""
+    pattern = shop("unlimited", {"every": 1, "quantity": 1, "patience": 2}, horizon=100)
+    pattern["chain"]["parts"]["shop"]["demand"]["stages"] = {"processing": {"time": 0.9, "servers": 1}}
+    pattern["chain"]["disruptions"] = [{"at": "shop", "start": 10, "duration": 10}]
+    assert kpis(pattern, "served")[0] >= 10 + 73
+
+
+def test_customers_who_give_up_in_processing_fail_the_cycle():
+    pattern = staged(shop(9, {**DAILY, "patience": 1}, {"level": 20}, horizon=9), processing=2)
+    assert kpis(pattern, "served")[0] == 0
+    assert kpis(pattern, "cycle_service_level")[0] <= 1 / 2
+
+
+def test_a_sale_of_the_warm_up_that_is_lost_later_costs_when_it_is_lost():
+    pattern = shop(0, {**DAILY, "patience": 3, "lost_cost": 1}, link={"lead_time": 99}, horizon=20, warmup=10)
+    assert kpis(pattern, "lost_sales", "shortage_cost_rate") == [70, 10]
+
+
+@pytest.mark.parametrize(("link", "start", "placement"), [({"order_delay": 1}, 0, 0), ({}, 1, 0), ({}, 0, 8)])
+def test_a_supplier_does_not_learn_a_week_from_its_buyers_first_order(link, start, placement):
+    pattern = shop(300, DAILY, {"level": 300, "review": 7, "start": start}, {"from": "mill", **link}, horizon=90)
+    policy = {"item": "x", "policy": "forecast", "cover": 3, "smoothing": 0.1, "review": 7}
+    pattern["chain"]["parts"]["mill"] = {"storage": {"s": {"stock": {"x": 210}}}, "demand": {"replenish": [policy]}}
+    pattern["chain"]["links"].append({"from": "outside", "to": "mill", "lead_time": 3})
+    assert kpis(staged(pattern, placement=placement), "fill_rate", scope="mill") == [1]
+
+
+def test_the_late_rows_of_a_table_do_not_change_its_first_review(tmp_path):
+    (tmp_path / "sales.csv").write_text("day,x\n" + "".join(f"{day},10\n" for day in (*range(30), 400)))
+    policy = {"policy": "forecast", "cover": 2, "smoothing": 0.1, "review": 7}
+    customers = {"table": {"file": str(tmp_path / "sales.csv"), "column": "x"}}
+    assert kpis(shop(140, customers, policy, {"lead_time": 3}, horizon=30), "fill_rate") == [1]
+
+
+def test_a_co_products_cycle_is_one_order_of_its_main_product():
+    pattern = """
+        horizon: 40
+        warmup: 5
+        chain:
+          storage: {s: {stock: {cheese: 0, whey: 0}}}
+          manufacturing: {m: {recipes: [{makes: cheese, gives: {whey: 1}}], batch: 10, time: 0.01}}
+          demand:
+            customers: [{item: cheese, every: 10, quantity: 100}, {item: whey, every: 1, quantity: 20, shortage: lost}]
+    """
+    assert run(pattern).kpi("cycle_service_level", item="whey") == 0
+
+
+@pytest.mark.parametrize("makers", [1, 2])
+def test_production_whose_input_is_spent_is_a_stall(makers):
+    line = {"recipes": [{"makes": "bar", "takes": {"ore": 1}}]}
+    chain = {"storage": {"s": {"stock": {"bar": 0, "ore": 20}}}, "manufacturing": dict.fromkeys("ab"[:makers], line)}
+    chain["demand"] = {"customers": [{"item": "bar", **DAILY}]}
+    assert run({"horizon": 9, "chain": chain}).run.stalled

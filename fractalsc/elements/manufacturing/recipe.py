@@ -66,11 +66,11 @@ class Recipe:
             else self._time()
         )
 
-    def side_products(self, quantity: int) -> Outputs:
+    def side_products(self, quantity: int, last: bool) -> Outputs:
         """They are on order from the start of the batch."""
         outputs = [(stock, amount) for stock, rate, meter in self._gives if (amount := meter.add(quantity * rate))]
         for stock, amount in outputs:
-            stock.cycles.expect(amount)
+            stock.cycles.expect(amount, last)
             stock.adjust(amount)
         return outputs
 

@@ -80,8 +80,11 @@ class Workshop(Element):
             recipe.ledger.setups += 1
             if recipe.setup_time:
                 course.work(recipe.setup_time(), "setting up")
+        last = quantity >= recipe.job.orders[0].quantity
         outputs = self._plan.begin(recipe.job, recipe.bill, quantity)
-        self._run(Batch(recipe.job.item, quantity, machine, recipe, outputs, recipe.side_products(quantity)), course)
+        self._run(
+            Batch(recipe.job.item, quantity, machine, recipe, outputs, recipe.side_products(quantity, last)), course
+        )
 
     def _take_machine(self, recipe: Recipe) -> int:
         """One that is set up for the recipe if that matters, or else the lowest that is free."""
@@ -150,10 +153,12 @@ class Workshop(Element):
                 waits_for = " and ".join(f"{stock.item} in {path_of(stock.spec.storage)}" for stock in lacking)
                 hopeless = len(job.makers) == 1 and not all(stock.spec.supplied for stock in lacking)
                 waits_for = f"{waits_for}, which nobody supplies" if hopeless else waits_for or "a machine"
+                unordered = any(stock.cycles.ordered == stock.cycles.settled for stock in lacking)
+                needs = ("makes", self.member.node.scope, job.item) if unordered else None
                 for order in job.orders:
                     owed_to = path_of(order.stock.spec.storage)
                     yield OpenOrder(
-                        self.number, job.item, order.quantity, order.since, owed_to, waits_for, None, hopeless
+                        self.number, job.item, order.quantity, order.since, owed_to, waits_for, needs, hopeless
                     )
 
     def foresee(self, outlook: Outlook) -> None:
@@ -166,6 +171,7 @@ class Workshop(Element):
             outlook.count(wanted, recipe.job.wanted)
             lacking = (("gains", stock.number) for stock in recipe.bill.lacking(recipe.least))
             outlook.may(runs, wanted, machine, *lacking)
+            outlook.may(("makes", self.member.node.scope, recipe.job.item), runs)
             for stock in (material.stock for material, _ in recipe.bill.rates):
                 outlook.may(("orders", stock.number), runs)
                 if stock.spec.opening:

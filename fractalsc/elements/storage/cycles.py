@@ -6,33 +6,45 @@ from fractalsc.ledgers.accounts import StockLedger
 class Cycles:
     """A cycle ends when the last unit of a replenishment is in. Units count towards the oldest."""
 
-    __slots__ = ("_ended", "_failed", "_ledger", "_open", "_void", "_warmup", "ordered", "settled", "short_since")
+    __slots__ = (
+        "_begun",
+        "_ended",
+        "_failed",
+        "_ledger",
+        "_open",
+        "_void",
+        "_warmup",
+        "ordered",
+        "settled",
+        "short_since",
+    )
 
     def __init__(self, ledger: StockLedger, warmup: int) -> None:
         self._ledger, self._warmup = ledger, warmup
         self.ordered = self.settled = 0
         self._open: list[int] = []  # for each replenishment, all units ordered up to it
         self._ended = -1
-        self._failed = False
+        self._failed = self._begun = False
         self._void = False  # an order of the warm-up was short in this cycle, so it cannot count as a good one
         self.short_since = -1
 
-    def expect(self, quantity: int) -> None:
+    def expect(self, quantity: int, last: bool = True) -> None:
+        """More is on order. A co-product's replenishment is complete with the `last` batch of an order."""
         self.ordered += quantity
-        self._open.append(self.ordered)
+        if last:
+            self._open.append(self.ordered)
 
-    def settle(self, quantity: int) -> bool:
-        """Units are no longer on order. Returns whether that completes a replenishment."""
+    def settle(self, quantity: int, now: int, received: bool = True) -> None:
+        """Replenishments that are complete at one instant end one cycle, and one that is wholly lost ends none."""
         self.settled += quantity
-        complete = False
+        complete, self._begun = False, self._begun or received
         while self._open and self._open[0] <= self.settled:
-            del self._open[0]
+            self._open.pop(0)
             complete = True
-        return complete
-
-    def receive(self, quantity: int, now: int) -> None:
-        """Replenishments that are complete at one instant end one cycle."""
-        if self.settle(quantity) and (now != self._ended or self._failed):
+        if not complete or not self._begun:
+            return
+        self._begun = False
+        if now != self._ended or self._failed:
             if not self._count_if_short() and not self._void:
                 self._ledger.cycles += 1
             self._ended, self._failed, self._void = now, False, False

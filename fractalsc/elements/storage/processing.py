@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from fractalsc.elements.stages import Stage
+from fractalsc.elements.stages import Stage, Task
 from fractalsc.elements.storage.stock import Backorder
 from fractalsc.kernel.calendar import Calendar
 
@@ -11,15 +11,19 @@ from fractalsc.kernel.calendar import Calendar
 class Processing:
     def __init__(self, stage: Stage, calendar: Calendar | None, then: Callable[[Backorder], None]) -> None:
         self._stage, self._calendar, self._then = stage, calendar, then
-        self.orders: dict[Backorder, None] = {}
+        self.orders: dict[Backorder, Task | None] = {}
 
     def enter(self, order: Backorder) -> None:
         self.orders[order] = None
-        self._stage.enter(self._calendar, partial(self._finish, order))
+        task = self._stage.enter(self._calendar, partial(self._finish, order))
+        if order in self.orders:
+            self.orders[order] = task
 
     def _finish(self, order: Backorder) -> None:
-        if self.withdraw(order):  # or else its customer has given up
-            self._then(order)
+        del self.orders[order]
+        self._then(order)
 
     def withdraw(self, order: Backorder) -> bool:
-        return self.orders.pop(order, True) is None
+        if task := self.orders.pop(order, None):
+            task.withdrawn = True
+        return task is not None

@@ -109,6 +109,8 @@ class QueuedStock(Stock):
         if order.quantity:
             if queued:
                 self._queue.remove(order)
+            if order.new:
+                self.cycles.fail(order.since, self.domain.now)
             self._drop(order)
             self.ration(supplied=self.free > 0)  # it may have held up smaller whole orders
         else:
@@ -126,9 +128,11 @@ class QueuedStock(Stock):
         self.ration(supplied=True)
 
     def can_serve(self) -> bool:
-        head = self._queue[0] if self._queue and self.spec.keeping.whole_orders and not self._rule.ranks else None
-        stuck = head is not None and head.quantity > self.free and head.account.waits and not head.account.patience
-        return self.free > 0 and not stuck
+        if not (self._queue and self.spec.keeping.whole_orders):
+            return self.free > 0
+        head, owner = self._queue[0], self._queue[0].account
+        passed = self._rule.ranks and any(each.priority > owner.priority for each in self.accounts)
+        return self.free > 0 and (head.quantity <= self.free or passed or not owner.waits or owner.patience is not None)
 
     def close(self, end: int) -> None:
         if self.processing is not None:

@@ -140,9 +140,11 @@ class Stock(Watched):
         return short
 
     def _lose_sale(self, account: Account, quantity: int, arrived: int) -> None:
+        account.ledger.lost += quantity
         if arrived >= self.domain.origin:
-            account.ledger.lost += quantity
             account.ledger.dropped += 1
+        else:
+            account.ledger.lost_unmeasured += quantity
         self.position += quantity
         if self.relay is not None:
             self.relay.hear(0, -quantity)
@@ -150,7 +152,7 @@ class Stock(Watched):
     def put(self, quantity: int) -> None:
         """Goods that were on order come in, and fill backorders."""
         now, was_free = self.domain.now, self.free
-        self.cycles.receive(quantity, now)
+        self.cycles.settle(quantity, now)
         self.free += quantity
         self.held.add(quantity, now)
         if not was_free or self.backorders or self.cycles.short_since >= 0:

@@ -96,7 +96,7 @@ class Storage(Element):
         if shipment.lost:
             ledger.lost += shipment.lost
             ledger.settle(shipment.lost, now, received=False)
-            stock.cycles.settle(shipment.lost)
+            stock.cycles.settle(shipment.lost, now, received=False)
             stock.adjust(-shipment.lost)
             if not shipment.quantity:
                 return
