@@ -1,8 +1,10 @@
 """A multi-agent fractal supply chain simulator. The names in `__all__` are its whole Python API."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from fractalsc.compiled.loader import CompiledFirst
 from fractalsc.version import __version__
 
 if TYPE_CHECKING:
@@ -40,6 +42,8 @@ __all__ = [
     "policy",
     "save",
 ]
+
+sys.meta_path.insert(0, CompiledFirst)
 
 # Each name is imported on first use, so that the command line starts without Mesa, pandas or Matplotlib.
 _HOMES = {

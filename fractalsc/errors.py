@@ -55,6 +55,10 @@ class RunError(RuntimeError):
     """A run that was set up correctly could not be finished."""
 
 
+class CausalityError(RunError):
+    """A message landed in a domain's past: some agent's lookahead was overstated."""
+
+
 def explained(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "memory ran out; make the chain smaller"
@@ -138,3 +142,7 @@ def counted(count: int, noun: str) -> str:
 def listed(names: Iterable[str], most: int = 6) -> str:
     words = list(names)
     return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")
+
+
+def breathe() -> None:
+    """A call of this lets the interpreter raise a KeyboardInterrupt that waits, and run other threads."""

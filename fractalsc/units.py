@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import count, pairwise, repeat
-from typing import Annotated, Any, NamedTuple
+from itertools import count, pairwise
+from typing import Annotated, Any, Final, NamedTuple
 
-UNIT = 1_000_000
+UNIT: Final = 1_000_000
 """Ticks in one time unit, and millionths in one unit of an item."""
 
-NEVER = 10**40
+NEVER: Final = 10**40
 """Later than any time, and more than any quantity."""
 
 LARGEST = 10**12
@@ -44,8 +44,6 @@ class Period(NamedTuple):
         return self.start + self.multiple(-((1 - 2 * since) * self.parts // (2 * self.ticks)))
 
     def gaps(self) -> Iterator[int]:
-        if self.parts == 1:
-            return repeat(self.ticks)
         return (later - earlier for earlier, later in pairwise(map(self.multiple, count())))
 
 

@@ -14,14 +14,14 @@ def windows(blueprint: Blueprint, number: int, streams: Streams) -> Iterator[Win
     """The times of one disruption. It strikes only before the horizon."""
     spec = blueprint.disruptions[number]
     duration = streams.of(spec.duration, spec.name, "duration")
-    every = spec.every and streams.of(spec.every, spec.name, "every")
-    start = streams.of(spec.start, spec.name, "start")() if spec.start else every() if every else 0
+    every = streams.of(spec.every, spec.name, "every") if spec.every else None
+    start = streams.of(spec.start, spec.name, "start").next() if spec.start else every.next() if every else 0
     while start < (blueprint.horizon or NEVER):
-        end = start + duration()
+        end = start + duration.next()
         yield start, end
         if not every:
             return
-        start = end + max(1, every())
+        start = end + max(1, every.next())
 
 
 def _breaks(shifts: Shifts) -> Iterator[Window]:

@@ -6,7 +6,7 @@ from typing import Any
 from fractalsc.blueprint.distributions import Value
 from fractalsc.elements.member import Member
 from fractalsc.kernel.actor import Actor
-from fractalsc.kernel.streams import Draw
+from fractalsc.kernel.draws import Draw
 from fractalsc.ledgers.accounts import Ledger, OpenOrder
 from fractalsc.ledgers.outlook import Outlook
 from fractalsc.units import NEVER, UNIT
@@ -32,7 +32,7 @@ class Element(Actor):
         """Say what it could still do after the end, and what each of those steps needs."""
 
     def lane_stream(self, value: Value, lane: int, purpose: str) -> Draw:
-        return self.streams.of(value, *(() if value.fixed else self.member.lane_name(lane)), purpose)
+        return Draw(value.least) if value.fixed else self.streams.of(value, *self.member.lane_name(lane), purpose)
 
     def route_key(self, lane: int) -> Hashable:
         """Equal for lanes whose goods can share a vehicle."""

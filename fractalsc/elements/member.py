@@ -1,8 +1,5 @@
 """What the elements of one instance of a pattern share: where they live, and whom they work with."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
-
 from fractalsc.blueprint.chain import Blueprint, LinkSpec, Node, StockSpec
 from fractalsc.blueprint.cut import Cut
 from fractalsc.elements.calendars import Calendars
@@ -10,30 +7,30 @@ from fractalsc.kernel.domain import Domain
 from fractalsc.kernel.streams import Streams
 
 
-class Connection(NamedTuple):
-    """Who stands at the two ends of a lane, and on what terms."""
-
-    link: LinkSpec
-    supplier: StockSpec
-    buyer: StockSpec
-
-
-@dataclass(slots=True)
 class Member:
-    node: Node
-    domain: Domain
-    blueprint: Blueprint
-    cut: Cut
-    streams: Streams
-    calendars: Calendars
+    def __init__(
+        self, node: Node, domain: Domain, blueprint: Blueprint, cut: Cut, streams: Streams, calendars: Calendars
+    ) -> None:
+        self.node, self.domain, self.blueprint, self.cut = node, domain, blueprint, cut
+        self.streams, self.calendars = streams, calendars
 
     def path_of(self, scope: int) -> str:
         return self.blueprint.scopes[scope].path
 
-    def connection(self, lane: int) -> Connection:
+    def connection(self, lane: int) -> tuple[LinkSpec, StockSpec, StockSpec]:
+        """The link of a lane, its supplier and its buyer."""
         blueprint = self.blueprint
         link, supplier, buyer = blueprint.lanes[lane]
-        return Connection(blueprint.links[link], blueprint.stocks[supplier], blueprint.stocks[buyer])
+        return blueprint.links[link], blueprint.stocks[supplier], blueprint.stocks[buyer]
+
+    def link(self, lane: int) -> LinkSpec:
+        return self.connection(lane)[0]
+
+    def supplier(self, lane: int) -> StockSpec:
+        return self.connection(lane)[1]
+
+    def buyer(self, lane: int) -> StockSpec:
+        return self.connection(lane)[2]
 
     def lane_name(self, lane: int) -> tuple[str, ...]:
         """Names a lane's random streams, so that they stay the same when the rest of the chain changes."""
@@ -44,7 +41,7 @@ class Member:
                 other
                 for source in self.blueprint.stocks[stock].sources
                 for other in source.lanes
-                if other < lane and self.connection(other).supplier.storage == supplier.storage
+                if other < lane and self.supplier(other).storage == supplier.storage
             ]
             if len(buyer.sources) > 1
             else []

@@ -1,82 +1,97 @@
 """The steps of one instant, and what members say to each other."""
 
-from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, Final
 
-DISRUPT, DELIVER, ASK, REVIEW, START = range(5)
+from fractalsc.kernel.events import Message
+
+DISRUPT: Final = 0
+DELIVER: Final = 1
+ASK: Final = 2
+REVIEW: Final = 3
+START: Final = 4
 """Disruptions strike; goods arrive; customers and orders arrive; policies are reviewed; machines and vehicles start."""
 
 
-@dataclass(slots=True)
-class Order:
-    """From a buyer's demand element to its supplier's."""
-
-    lane: int
-    quantity: int
-    placed: int
-    sent: int
-    phase: ClassVar[int] = ASK
-    handler: ClassVar[str] = "take_order"
-
-
-@dataclass(slots=True)
 class Consignment:
     """Units of one order that were served together, with the times at which they passed its stages."""
 
-    quantity: int
-    placed: int
-    sent: int
-    arrived: int
-    processed: int
-    served: int
+    def __init__(self, quantity: int, placed: int, sent: int, arrived: int, processed: int, served: int) -> None:
+        self.quantity, self.placed, self.sent = quantity, placed, sent
+        self.arrived, self.processed, self.served = arrived, processed, served
 
     def split(self, quantity: int) -> "Consignment":
         self.quantity -= quantity
         return Consignment(quantity, self.placed, self.sent, self.arrived, self.processed, self.served)
 
-
-@dataclass(slots=True)
-class Shipment:
-    """From a storage or a vehicle to the buyer's storage."""
-
-    lane: int
-    quantity: int
-    lost: int
-    """More that set out, and was lost on the way."""
-    left: int
-    consignments: list[Consignment]
-    phase: ClassVar[int] = DELIVER
-    handler: ClassVar[str] = "receive"
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Consignment, (self.quantity, self.placed, self.sent, self.arrived, self.processed, self.served)
 
 
-@dataclass(slots=True)
-class Notice:
+class Order(Message):
+    """From a buyer's demand element to its supplier's."""
+
+    def __init__(self, lane: int, quantity: int, placed: int, sent: int) -> None:
+        super().__init__()
+        self.lane, self.quantity, self.placed, self.sent = lane, quantity, placed, sent
+
+    def contents(self) -> tuple[object, ...]:
+        return self.lane, self.quantity, self.placed, self.sent
+
+    def traced(self) -> tuple[int, str, object]:
+        return self.address, "take_order", self
+
+
+class Shipment(Message):
+    """From a storage or a vehicle to the buyer's storage. `lost` is more that set out, and was lost on the way."""
+
+    def __init__(self, lane: int, quantity: int, lost: int, left: int, goods: list[Consignment]) -> None:
+        super().__init__()
+        self.lane, self.quantity, self.lost, self.left, self.goods = lane, quantity, lost, left, goods
+
+    def contents(self) -> tuple[object, ...]:
+        return self.lane, self.quantity, self.lost, self.left, self.goods
+
+    def traced(self) -> tuple[int, str, object]:
+        return self.address, "receive", self
+
+
+class Notice(Message):
     """From a storage to a planner: goods newly set aside, and how much more is owed on their route."""
 
-    lane: int
-    quantity: int
-    owed: int
-    goods: Consignment | None
-    phase: ClassVar[int] = ASK
-    handler: ClassVar[str] = "take_notice"
+    def __init__(self, lane: int, quantity: int, owed: int, goods: Consignment | None) -> None:
+        super().__init__()
+        self.lane, self.quantity, self.owed, self.goods = lane, quantity, owed, goods
+
+    def contents(self) -> tuple[object, ...]:
+        return self.lane, self.quantity, self.owed, self.goods
+
+    def traced(self) -> tuple[int, str, object]:
+        return self.address, "take_notice", self
 
 
-@dataclass(slots=True)
-class Pickup:
+class Pickup(Message):
     """From a planner to a storage: a vehicle takes these goods away."""
 
-    lane: int
-    quantity: int
-    phase: ClassVar[int] = START
-    handler: ClassVar[str] = "hand_over"
+    def __init__(self, lane: int, quantity: int) -> None:
+        super().__init__()
+        self.lane, self.quantity = lane, quantity
+
+    def contents(self) -> tuple[object, ...]:
+        return self.lane, self.quantity
+
+    def traced(self) -> tuple[int, str, object]:
+        return self.address, "hand_over", self
 
 
-@dataclass(slots=True)
-class Signal:
+class Signal(Message):
     """From a buyer's demand element to its supplier's: news of final demand, and of goods gone downstream."""
 
-    lane: int
-    quantity: int
-    gone: int
-    phase: ClassVar[int] = ASK
-    handler: ClassVar[str] = "take_signal"
+    def __init__(self, lane: int, quantity: int, gone: int) -> None:
+        super().__init__()
+        self.lane, self.quantity, self.gone = lane, quantity, gone
+
+    def contents(self) -> tuple[object, ...]:
+        return self.lane, self.quantity, self.gone
+
+    def traced(self) -> tuple[int, str, object]:
+        return self.address, "take_signal", self

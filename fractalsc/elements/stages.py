@@ -45,7 +45,7 @@ class Stage:
             calendar = min(heads)[1]
             if (task := self._queues[calendar].popleft()).withdrawn:
                 continue
-            if time := self._time():
+            if time := self._time.next():
                 self._free -= 1
                 time = calendar.delay(self._element.domain.now, time) if calendar else time
                 self._element.after(time, self._phase, self.end_stage, task)

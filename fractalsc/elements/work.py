@@ -11,8 +11,6 @@ from fractalsc.units import NEVER, UNIT, exact
 
 
 class Course:
-    __slots__ = ("_calendar", "end", "pieces")
-
     def __init__(self, now: int, calendar: Calendar | None) -> None:
         self.end, self._calendar = now, calendar
         self.pieces: list[Piece] = []
@@ -20,22 +18,26 @@ class Course:
     def work(self, duration: int, state: str = "working") -> None:
         if self._calendar:
             self.pieces += self._calendar.pieces(self.end, duration, state)
-            self.end = self.pieces[-1].end
+            self.end = self.pieces[-1][1]
         else:
             self.spend(duration, state)
 
     def spend(self, duration: int, state: str = "failed") -> None:
         """A repair goes on through stops and breaks."""
         if duration:
-            self.pieces.append(Piece(self.end, self.end + duration, state))
+            self.pieces.append((self.end, self.end + duration, state))
             self.end += duration
 
     def record(self, element: Element, ledger: WorkLedger, machine: int, what: str) -> Gauge | None:
         """Enter it in the ledger as it goes. Returns the gauge that the caller must lower at the end."""
         now, current = element.domain.now, None
-        gauges = {"off shift": None, "failed": ledger.failed, "stopped": ledger.failed}
-        for start, end, state in (piece for piece in self.pieces if piece.start < piece.end):
-            if gauge := gauges.get(state, ledger.working):
+        for start, end, state in self.pieces:
+            if start == end:
+                continue
+            gauge = (
+                None if state == "off shift" else ledger.failed if state in ("failed", "stopped") else ledger.working
+            )
+            if gauge is not None:
                 ledger.note(machine, start, end - start, state, what)
             if gauge is not current and start > now:
                 change = break_down if state == "failed" else change_state
@@ -64,14 +66,16 @@ class Failures:
 
     def __init__(self, element: Element, path: str, failure: Failure) -> None:
         self._rate = exact(failure.rate)
-        self._luck = element.streams.of(Uniform(0, 1 - 1 / UNIT), path, "failure")
-        self._repair_time = failure.repair_time and element.streams.of(failure.repair_time, path, "repair_time")
+        self._luck = element.streams.of(Uniform(0, 1 - 1 / UNIT), path, "failure") if self._rate else None
+        self._repair_time = (
+            element.streams.of(failure.repair_time, path, "repair_time") if failure.repair_time else None
+        )
 
     def repair(self, duration: int) -> int:
         """The time that failure adds to the next piece of work."""
-        if not self._rate or self._luck() >= self._rate:
+        if self._luck is None or self._luck.next() >= self._rate:
             return 0
-        return self._repair_time() if self._repair_time else duration
+        return self._repair_time.next() if self._repair_time else duration
 
 
 class Wear:
@@ -84,12 +88,12 @@ class Wear:
         self._horizon = element.member.blueprint.horizon or NEVER
 
     def work(self, course: Course, machine: int, duration: int) -> None:
-        left = self._left[machine] if machine in self._left else self._between()
+        left = self._left[machine] if machine in self._left else self._between.next()
         while left < duration and course.end < self._horizon:
             if len(course.pieces) > MOST_PIECES:
                 raise RunError("one batch breaks down half a million times; raise `between`")
             course.work(left)
-            course.spend(self._repair())
-            duration, left = duration - left, max(1, self._between())
+            course.spend(self._repair.next())
+            duration, left = duration - left, max(1, self._between.next())
         course.work(duration)
         self._left[machine] = left - duration

@@ -9,6 +9,7 @@ from fractalsc.blueprint.chain import Blueprint
 from fractalsc.errors import Problems, suggest
 from fractalsc.experiment.schema import Keep
 from fractalsc.ledgers.variation import Moments
+from fractalsc.results.groups import group_flows
 from fractalsc.results.kpis import kpi_table
 from fractalsc.results.rollup import Figures, Rollup
 from fractalsc.results.sheet import Sheet
@@ -56,7 +57,8 @@ class Layouts:
 
     def _make(self, blueprint: Blueprint) -> Layout:
         rollup, keep = Rollup(blueprint), self._keep
-        table = kpi_table(Sheet(rollup, Figures(rollup, []), Moments(), [], 0))
+        groups = group_flows(rollup)
+        table = kpi_table(Sheet(rollup, Figures(rollup, []), (groups, Moments(len(groups.sizes))), [], 0))
         measures = list(map(Measure, table["scope"], table["item"], table["kpi"]))
         kinds = {scope.path: scope.kind.value for scope in blueprint.scopes}
         if keep is None:

@@ -1,18 +1,17 @@
 """What lives in a domain's time, and its ways to others."""
 
 from collections.abc import Callable
-from itertools import count
 from typing import Any, TypeVar
 
 from fractalsc.errors import RunError
 from fractalsc.kernel.domain import Domain
-from fractalsc.kernel.messages import PHASE, RANK, Envelope, Event, Message
+from fractalsc.kernel.events import PHASE_BITS, RANK_BITS, Call, Event, Message, Recipient
 from fractalsc.units import NEVER
 
 Payload = TypeVar("Payload")
 
 
-class Actor:
+class Actor(Recipient):
     """The part of an agent that acts on events and exchanges messages.
 
     It is time-regulating if it can send to another domain, never sooner than `lookahead` ahead,
@@ -22,8 +21,7 @@ class Actor:
     def __init__(self, domain: Domain, path: str, number: int, lookahead: int, constrained: bool) -> None:
         self.domain, self.path, self.number = domain, path, number
         self.lookahead, self.constrained = lookahead, constrained
-        self.next_serial = count().__next__
-        self._channels: dict[tuple[int, type[Message]], Channel] = {}
+        self._serial = 0
         domain.actors[number] = self
 
     @property
@@ -34,18 +32,19 @@ class Actor:
         """Equation 3, LH = LT + lookahead. A neighbour can wake it, so LT is the domain's next event."""
         return self.domain.next_event + self.lookahead
 
+    def place(self, phase: int, rank: int = 0) -> int:
+        return (phase << PHASE_BITS) + (rank << RANK_BITS) + self.number
+
+    def next_serial(self) -> int:
+        self._serial += 1
+        return self._serial
+
     def event(self, phase: int, handler: Callable[[Payload], int | None], payload: Payload, rank: int = 0) -> Event:
-        """An event of this agent's own, which may be scheduled again and again."""
-        return (phase * PHASE + rank * RANK + self.number, self.next_serial(), handler, payload)
+        """An event of this actor's own, which may be scheduled again and again."""
+        return Call(self.place(phase, rank), self.next_serial(), handler, payload)
 
     def after(self, delay: int, phase: int, handler: Callable[[Payload], None], payload: Payload) -> None:
         self.domain.schedule(self.domain.now + delay, self.event(phase, handler, payload))
-
-    def channel(self, recipient: int, kind: type[Message]) -> "Channel":
-        """The way for one kind of message to one agent. Ask for it once all agents of the domain exist."""
-        if (recipient, kind) not in self._channels:
-            self._channels[recipient, kind] = Channel(self, recipient, kind)
-        return self._channels[recipient, kind]
 
     def describe(self, payload: Any) -> dict[str, Any]:
         """What a trace says about one of this agent's events."""
@@ -53,22 +52,19 @@ class Actor:
 
 
 class Channel:
-    """Finds its recipient once, and checks the wiring then, so that sending costs little."""
+    """The way to one actor, for messages that arrive in one phase. Open it once all actors of the domain exist."""
 
-    __slots__ = ("_domain", "_handler", "_next_serial", "_place", "_recipient")
-
-    def __init__(self, sender: Actor, recipient: int, kind: type[Message]) -> None:
-        self._domain, self._next_serial, self._recipient = sender.domain, sender.next_serial, recipient
-        self._place = kind.phase * PHASE + sender.number
-        neighbour = sender.domain.actors.get(recipient)
-        self._handler: Callable[[Message], None] | None = neighbour and getattr(neighbour, kind.handler)
-        if neighbour is None and not sender.regulating:
+    def __init__(self, sender: Actor, address: int, phase: int) -> None:
+        self._sender, self._address, self._place = sender, address, sender.place(phase)
+        self._recipient = sender.domain.actors.get(address)
+        if self._recipient is None and not sender.regulating:
             raise RunError(f"{sender.path} writes to another domain, but is not time-regulating")
 
     def send(self, delay: int, message: Message) -> None:
-        domain = self._domain
-        if self._handler is None:
-            envelope = Envelope(domain.now + delay, self._place, self._next_serial(), self._recipient, message)
-            domain.outbox.append(envelope)
+        domain = self._sender.domain
+        message.place, message.serial = self._place, self._sender.next_serial()
+        message.time, message.address, message.recipient = domain.now + delay, self._address, self._recipient
+        if self._recipient is None:
+            domain.outbox.append(message)
         else:
-            domain.schedule(domain.now + delay, (self._place, self._next_serial(), self._handler, message))
+            domain.schedule(message.time, message)

@@ -3,32 +3,28 @@
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from operator import itemgetter
-from typing import NamedTuple
+from typing import Final
 
 from fractalsc.errors import RunError
 from fractalsc.units import NEVER
 
 Window = tuple[int, int]
-MOST_PIECES = 1_000_000
-
-
-class Piece(NamedTuple):
-    start: int
-    end: int
-    state: str
+Piece = tuple[int, int, str]
+"""The start, the end and the state of a part of some work."""
+MOST_PIECES: Final = 1_000_000
 
 
 class Spells:
     """Windows in order of time, made as they are needed, and what they do."""
 
-    def __init__(self, windows: Iterator[Window], stop: str | None, slow: float = 1, lost: float = 0) -> None:
+    def __init__(self, windows: Iterator[Window], stop: str | None, slow: float = 1.0, lost: float = 0.0) -> None:
         self._coming, self._known = windows, [(-1, -1)]
         self.stop = stop
         """The state of work that they stop, if they do."""
         self.slow, self.lost = slow, lost
 
     def _first(self, time: int, edge: int) -> Window:
-        while self._known[-1][edge] <= time:
+        while self._known[-1][0] <= time if edge == 0 else self._known[-1][1] <= time:
             self._known.append(next(self._coming, (NEVER, NEVER)))
         return self._known[bisect_right(self._known, time, key=itemgetter(edge))]
 
@@ -57,14 +53,14 @@ class Calendar:
                     stop, slow = stop or spells.stop, slow * spells.slow
             end = time + (work if slow == 1 else round(work * slow))
             if time >= self._horizon or (stop is None and end <= until):
-                return [*pieces, Piece(time, end, state)]
-            pieces.append(Piece(time, until, stop or state))
+                return [*pieces, (time, end, state)]
+            pieces.append((time, until, stop or state))
             work -= 0 if stop else min(work, int((until - time) / slow))
             time = until
         raise RunError("work is interrupted a million times, or can never go on; check the shifts and disruptions")
 
     def delay(self, now: int, work: int = 0) -> int:
-        return self.pieces(now, work)[-1].end - now
+        return self.pieces(now, work)[-1][1] - now
 
     def closed_for(self, now: int, ahead: int = 0) -> int:
         """How long work would have to wait that is due `ahead` of now, even if that is past the horizon."""

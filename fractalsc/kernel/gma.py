@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from fractalsc.kernel.agent import AgentModel, BasicAgent
-from fractalsc.kernel.messages import Envelope, Grant, Promise
+from fractalsc.kernel.events import Message
+from fractalsc.kernel.protocol import Grant, Promise
 from fractalsc.units import NEVER
 
 
@@ -34,12 +35,12 @@ class GeneralAgent(BasicAgent):
             self.next_events[domain] = next_event
             self.promises[domain] = time
 
-    def route(self, envelope: Envelope) -> int:
+    def route(self, message: Message) -> int:
         """Find a message's domain. Call it after `hear`: in flight, the message lowers that domain's promise."""
-        domain = self.domain_of[envelope.recipient]
-        if envelope.time < self.next_events[domain]:
-            self.next_events[domain] = envelope.time
-            self.promises[domain] = envelope.time + self.lookaheads[domain]
+        domain = self.domain_of[message.address]
+        if message.time < self.next_events[domain]:
+            self.next_events[domain] = message.time
+            self.promises[domain] = message.time + self.lookaheads[domain]
         return domain
 
     def grant(self, cap: int = NEVER) -> Grant:

@@ -1,17 +1,15 @@
 """Random streams, each derived from the seed and a name, so that none depends on another."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, repeat
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.random.bit_generator import ISeedSequence
 
+from fractalsc.kernel.draws import Draw
 from fractalsc.units import LARGEST, UNIT
-
-Draw = Callable[[], int]
-"""Gives the next value, in millionths."""
 
 BLOCK = 256
 """Values are drawn this many at a time. Changing it may change what a seed gives."""
@@ -35,8 +33,8 @@ class Streams:
 
     def of(self, variate: Variate, *name: object) -> Draw:
         if variate.fixed:
-            return repeat(variate.least).__next__
-        return chain.from_iterable(self._blocks(variate, name)).__next__
+            return Draw(variate.least)
+        return Draw(0, chain.from_iterable(self._blocks(variate, name)))
 
     def generator(self, *name: object) -> np.random.Generator:
         return np.random.Generator(np.random.PCG64(_Named((self._seed, *name))))  # type: ignore[arg-type]

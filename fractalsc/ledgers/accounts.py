@@ -1,97 +1,80 @@
 """The ledgers. Each runs from time 0; a figure for any stretch is the difference of two readings."""
 
-from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple
+from array import array
+from typing import ClassVar, Final, NamedTuple
 
 from fractalsc.ledgers.outlook import Step
+from fractalsc.ledgers.variation import Tally
 
-STAGES = ("placement", "information", "processing", "waiting", "shipping", "transport", "receiving")
+STAGES: Final = ("placement", "information", "processing", "waiting", "shipping", "transport", "receiving")
+_MOST_EXACT_TIMES: Final = 32
 
 
 class Gauge:
     """A level that can tell its integral over time."""
 
-    __slots__ = ("level", "moment")
-
     def __init__(self) -> None:
-        self.level = 0
-        self.moment = 0
+        self.level = self.moment = 0
 
     def add(self, change: int, now: int) -> None:
         self.level += change
-        self.moment += change * now
-
-    def transfer(self, amount: int, now: int, target: "Gauge") -> None:
-        moment = amount * now
-        self.level -= amount
-        self.moment -= moment
-        target.level += amount
-        target.moment += moment
+        if change >= 0:
+            self.moment += change * now
+        else:  # compiled code multiplies positive numbers much faster
+            self.moment -= -change * now
 
     def area(self, time: int) -> int:
         """The integral from 0 to any time since the last change."""
         return self.level * time - self.moment
 
+    def chart(self, row: list[float]) -> None:
+        row.append(float(self.level))
+        row.append(float(self.moment))
 
-@dataclass(slots=True, eq=False)
+
 class Ledger:
-    index: int
-    """The number, in the blueprint, of what it is about."""
-    bins: dict[int, int] = field(default_factory=dict)
-    """Units ordered in each recent time unit, for the bullwhip."""
-
     COUNTERS: ClassVar[tuple[str, ...]] = ()
     GAUGES: ClassVar[tuple[str, ...]] = ()
     """Read as an area, and as `<name>_level`."""
     LATEST: ClassVar[tuple[str, ...]] = ()
     """Times, which are read as they stand, and of which the largest counts."""
     CHARTED: ClassVar[tuple[str, ...]] = ()
-    """The counters and gauges that are kept as time series."""
+    """The counters and gauges that are kept as time series, as `chart` gives them."""
+
+    def __init__(self, index: int) -> None:
+        self.index = index
+        """The number, in the blueprint, of what it is about."""
+        self.tallies: list[Tally] = []
+        """Of the groups whose variation it is part of."""
+
+    def tally(self, period: int, units: int) -> None:
+        for tally in self.tallies:
+            tally.add(period, units)
+
+    def chart(self, row: list[float]) -> None:
+        pass
 
 
-@dataclass(slots=True, eq=False)
 class StockLedger(Ledger):
-    """Of a stock. Its bins hold production orders."""
-
-    held: Gauge = field(default_factory=Gauge)
-    produced: int = 0
-    consumed: int = 0
-    orders: int = 0
-    waste: int = 0
-    cycles: int = 0
-    short_cycles: int = 0
-    empty: Gauge = field(default_factory=Gauge)
-    longest_shortage: int = 0
+    """Of a stock. Its tallies take production orders."""
 
     COUNTERS = ("produced", "consumed", "orders", "waste", "cycles", "short_cycles")
     GAUGES = ("held", "empty")
     LATEST = ("longest_shortage",)
     CHARTED = ("held",)
 
+    def __init__(self, index: int) -> None:
+        super().__init__(index)
+        self.produced = self.consumed = self.orders = self.waste = 0
+        self.cycles = self.short_cycles = self.longest_shortage = 0
+        self.held, self.empty = Gauge(), Gauge()
 
-@dataclass(slots=True, eq=False)
+    def chart(self, row: list[float]) -> None:
+        self.held.chart(row)
+
+
 class SalesLedger(Ledger):
     """The supplier's end of a lane; after all lanes come the streams of customers."""
-
-    demanded: int = 0
-    filled: int = 0
-    """Served at the moment of asking."""
-    filled_unmeasured: int = 0
-    """The part of that for orders that arrived in the warm-up, and asked only once they were processed."""
-    late: int = 0
-    """Served afterwards."""
-    lost: int = 0
-    lost_unmeasured: int = 0
-    completed: int = 0
-    waited: int = 0
-    tardy: int = 0
-    dropped: int = 0
-    overdue: int = 0
-    """Orders that were completed after their due date; that were lost in part; that are open and past it at the end."""
-    aside: Gauge = field(default_factory=Gauge)
-    """Served, but still at the supplier's."""
-    backlog: Gauge = field(default_factory=Gauge)
-    shipped: Gauge = field(default_factory=Gauge)
 
     COUNTERS = (
         *("demanded", "filled", "filled_unmeasured", "late", "lost", "lost_unmeasured"),
@@ -100,75 +83,112 @@ class SalesLedger(Ledger):
     GAUGES = ("backlog", "shipped", "aside")
     CHARTED = ("demanded", "filled", "late", "backlog")
 
+    def __init__(self, index: int) -> None:
+        super().__init__(index)
+        self.demanded = self.filled = self.late = self.lost = 0
+        """`filled` is served at the moment of asking, and `late` afterwards."""
+        self.filled_unmeasured = self.lost_unmeasured = 0
+        """The parts of those for orders that arrived in the warm-up, and had to wait."""
+        self.completed = self.waited = self.tardy = self.dropped = self.overdue = 0
+        """Orders: `tardy` ones were complete after their due date, and `overdue` ones are past it at the end."""
+        self.backlog, self.shipped, self.aside = Gauge(), Gauge(), Gauge()
+        """What is `aside` is served, but still at the supplier's."""
 
-@dataclass(slots=True, eq=False)
+    def chart(self, row: list[float]) -> None:
+        row.append(float(self.demanded))
+        row.append(float(self.filled))
+        row.append(float(self.late))
+        self.backlog.chart(row)
+
+
 class PurchaseLedger(Ledger):
     """The buyer's end of a lane."""
-
-    ordered: int = 0
-    received: int = 0
-    arrived: Gauge = field(default_factory=Gauge)
-    last_delivery: int = -1
-    lost: int = 0
-    placement: int = 0
-    information: int = 0
-    processing: int = 0
-    waiting: int = 0
-    shipping: int = 0
-    transport: int = 0
-    receiving: int = 0
-    """The units received, times the time that they spent in these stages."""
-    open: list[tuple[int, int]] = field(default_factory=list)
-    """For each open order: all units ordered up to it, and its time."""
-    recent: dict[int, int] = field(default_factory=dict)
-    times: dict[int, int] = field(default_factory=dict)
-    """Orders by the time that they took: exactly, and once `compact` has seen them, to three digits."""
-    deliveries: int = 0
-    delivery_time: int = 0
 
     COUNTERS = ("ordered", "received", "lost", "deliveries", "delivery_time", *STAGES)
     GAUGES = ("arrived",)
     LATEST = ("last_delivery",)
     CHARTED = ("ordered", "received")
 
+    def __init__(self, index: int) -> None:
+        super().__init__(index)
+        self.ordered = self.received = self.lost = self.deliveries = self.delivery_time = 0
+        self.placement = self.information = self.processing = self.waiting = 0
+        self.shipping = self.transport = self.receiving = 0
+        """The units received, times the time that they spent in each stage."""
+        self.arrived = Gauge()
+        self.last_delivery = -1
+        self._open: list[tuple[int, int]] = []  # for each open order: all units ordered up to it, and its time
+        self._last_time = self._repeats = 0
+        self._exact: dict[int, int] = {}
+        self._rough: dict[int, int] = {}
+
+    def order(self, quantity: int, now: int) -> None:
+        self.ordered += quantity
+        self._open.append((self.ordered, now))
+
     def settle(self, quantity: int, now: int, received: bool = True) -> None:
         """Units are no longer on order. They count towards the oldest orders."""
-        arrived, orders = self.arrived, self.open
         if received:
             self.received += quantity
             self.last_delivery = now
-        arrived.level += quantity
-        arrived.moment += quantity * now
-        while orders and orders[0][0] <= arrived.level:
-            time = now - orders.pop(0)[1]
+        self.arrived.add(quantity, now)
+        while self._open and self._open[0][0] <= self.arrived.level:
+            time = now - self._open.pop(0)[1]
             if received:
-                self.recent[time] = self.recent.get(time, 0) + 1
+                self.deliveries += 1
+                self.delivery_time += time
+                if time != self._last_time:
+                    self._count_times(_MOST_EXACT_TIMES)
+                    self._last_time = time
+                self._repeats += 1
 
-    def compact(self) -> None:
-        for time, orders in self.recent.items():
-            self.deliveries += orders
-            self.delivery_time += time * orders
-            rough = round(time, 3 - len(str(time)))
-            self.times[rough] = self.times.get(rough, 0) + orders
-        self.recent.clear()
+    def _count_times(self, most_exact: int) -> None:
+        if self._repeats:
+            self._exact[self._last_time] = self._exact.get(self._last_time, 0) + self._repeats
+            self._repeats = 0
+        if len(self._exact) > most_exact:
+            for time, orders in self._exact.items():
+                rough = _three_digits(time)
+                self._rough[rough] = self._rough.get(rough, 0) + orders
+            self._exact.clear()
+
+    def take_times(self) -> dict[int, int]:
+        """The orders that were delivered since this was last called, by their time to three digits."""
+        self._count_times(0)
+        times, self._rough = self._rough, {}
+        return times
+
+    def chart(self, row: list[float]) -> None:
+        row.append(float(self.ordered))
+        row.append(float(self.received))
 
 
-@dataclass(slots=True, eq=False)
+def _three_digits(time: int) -> int:
+    step = 1
+    while time // step >= 1000:
+        step *= 10
+    digits, rest = time // step, time % step
+    return (digits + (2 * rest > step or (2 * rest == step and digits % 2 == 1))) * step
+
+
 class RecipeLedger(Ledger):
-    produced: int = 0
-    started: int = 0
-    scrapped: int = 0
-    setups: int = 0
-
     COUNTERS = ("produced", "started", "scrapped", "setups")
     CHARTED = ("produced",)
 
+    def __init__(self, index: int) -> None:
+        super().__init__(index)
+        self.produced = self.started = self.scrapped = self.setups = 0
 
-@dataclass(slots=True, eq=False)
+    def chart(self, row: list[float]) -> None:
+        row.append(float(self.produced))
+
+
 class LevelLedger(Ledger):
-    """Of a stock, if its variation is asked for. Its bins hold the level at the end of each time unit."""
+    """Of a stock, if its variation is asked for. Its tallies take the level at the end of each time unit."""
 
-    held: Gauge = field(default_factory=Gauge)
+    def __init__(self, index: int, held: Gauge) -> None:
+        super().__init__(index)
+        self.held = held
 
 
 class Span(NamedTuple):
@@ -182,32 +202,38 @@ class Span(NamedTuple):
     what: str
 
 
-@dataclass(slots=True, eq=False)
 class WorkLedger(Ledger):
-    """Of a manufacturing element or a vehicle, by its scope. The first four gauges count machines."""
-
-    working: Gauge = field(default_factory=Gauge)
-    failed: Gauge = field(default_factory=Gauge)
-    waiting: Gauge = field(default_factory=Gauge)
-    blocked: Gauge = field(default_factory=Gauge)
-    load: Gauge = field(default_factory=Gauge)
-    batches: int = 0
-    trips: int = 0
-    carried: int = 0
-    last_delivery: int = -1
-    spans: list[Span] = field(default_factory=list)
-    room: int = 0
-    """How many more spans are kept."""
+    """Of a manufacturing element or a vehicle, by its scope. The gauges of its states count machines."""
 
     COUNTERS = ("batches", "trips", "carried")
-    GAUGES = ("working", "failed", "waiting", "blocked")
+    GAUGES = ("working", "failed", "waiting", "blocked", "load")
     LATEST = ("last_delivery",)
     CHARTED = ("working", "load")
+
+    def __init__(self, index: int) -> None:
+        super().__init__(index)
+        self.batches = self.trips = self.carried = 0
+        self.working, self.failed, self.waiting, self.blocked, self.load = Gauge(), Gauge(), Gauge(), Gauge(), Gauge()
+        self.last_delivery = -1
+        self.spans: list[Span] = []
+        self.room = 0
+        """How many more spans are kept."""
 
     def note(self, machine: int, start: int, duration: int, state: str, what: str) -> None:
         if self.room and duration:
             self.room -= 1
             self.spans.append(Span(self.index, machine, start, start + duration, state, what))
+
+    def chart(self, row: list[float]) -> None:
+        self.working.chart(row)
+        self.load.chart(row)
+
+
+def charted(ledgers: list[Ledger]) -> "array[float]":
+    row: list[float] = []
+    for ledger in ledgers:
+        ledger.chart(row)
+    return array("d", row)
 
 
 LEDGERS: tuple[type[Ledger], ...] = (StockLedger, SalesLedger, PurchaseLedger, RecipeLedger, WorkLedger, LevelLedger)
@@ -226,3 +252,21 @@ class OpenOrder(NamedTuple):
     """What must happen for it to go on, where a deadlock could prevent that."""
     hopeless: bool = False
     """Nothing can ever bring what it waits for."""
+
+
+FLOWS: Final[tuple[type[Ledger], ...]] = (StockLedger, SalesLedger, PurchaseLedger, LevelLedger)
+"""The ledgers that have tallies. The number of a flow is its ledger's index times four, plus its kind's place here."""
+
+
+def give_tallies(ledgers: list[Ledger], starts: list[int], groups: list[int]) -> dict[int, Tally]:
+    """To the ledgers of one domain. The groups of flow f are `groups[starts[f] : starts[f + 1]]`."""
+    tallies: dict[int, Tally] = {}
+    for ledger in ledgers:
+        if type(ledger) in FLOWS:
+            flow = ledger.index * len(FLOWS) + FLOWS.index(type(ledger))
+            for group in groups[starts[flow] : starts[flow + 1]]:
+                if group not in tallies:
+                    tallies[group] = Tally()
+                tallies[group].flows += 1
+                ledger.tallies.append(tallies[group])
+    return tallies

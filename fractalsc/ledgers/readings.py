@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from operator import attrgetter, sub
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fractalsc.ledgers.accounts import LEDGERS, Ledger, LevelLedger, OpenOrder, PurchaseLedger, Span
+from fractalsc.ledgers.accounts import Ledger, LevelLedger, OpenOrder, PurchaseLedger, Span
 from fractalsc.ledgers.sampler import Column, Grid, Sampler
-from fractalsc.ledgers.variation import Moments
 from fractalsc.units import NEVER, UNIT
 
 
@@ -17,7 +16,7 @@ class Closing(NamedTuple):
 
     totals: list[Column]
     series: list[Column]
-    moments: Moments
+    tallies: list[tuple[int, int, int, int]]
     delivery_times: list[tuple[int, int, int]]
     """(lane, time, orders)"""
     spans: list[Span]
@@ -26,19 +25,21 @@ class Closing(NamedTuple):
 
 class Readings:
     def __init__(self, ledgers: Sequence[Ledger], warmup: int, horizon: int, grid: Grid | None) -> None:
-        self._by_kind = {kind: [each for each in ledgers if type(each) is kind] for kind in LEDGERS}
-        self._purchases = [each for each in ledgers if isinstance(each, PurchaseLedger)]
-        self._levels = [each for each in ledgers if isinstance(each, LevelLedger)]
+        self._by_kind: dict[type[Ledger], list[Any]] = {}
+        for ledger in ledgers:
+            self._by_kind.setdefault(type(ledger), []).append(ledger)
+        self._purchases: list[PurchaseLedger] = self._by_kind.get(PurchaseLedger, [])
+        self._levels: list[LevelLedger] = self._by_kind.get(LevelLedger, [])
         self._warmup, self._horizon, self._periods = warmup, horizon, 0
         self._at_warmup: dict[tuple[type[Ledger], str], list[int]] | None = None
-        self._sampler = Sampler(ledgers, grid) if grid else None
+        self._sampler = Sampler(self._by_kind, grid) if grid else None
 
     def catch_up(self, now: int) -> int:
         """Call before the events of `now`. Returns the time from which to call again."""
         if self._at_warmup is None and now >= self._warmup:
             self._at_warmup = self._read(self._warmup) if self._warmup else {}  # at time 0, all is 0
             for ledger in self._purchases:
-                ledger.times.clear()
+                ledger.take_times()
         alarm = min(self._sampler.catch_up(now) if self._sampler else NEVER, self.note_levels(now))
         return alarm if self._at_warmup is not None else min(alarm, self._warmup)
 
@@ -48,26 +49,20 @@ class Readings:
             if min(start + UNIT, self._horizon) > now:
                 return start + UNIT
             for ledger in self._levels:
-                ledger.bins[self._periods] = ledger.held.level
+                ledger.tally(self._periods, ledger.held.level)
             self._periods += 1
         return NEVER
 
-    def compact(self) -> None:
-        for ledger in self._purchases:
-            if ledger.recent:
-                ledger.compact()
-
     def delivery_times(self) -> list[tuple[int, int, int]]:
         measured = self._purchases if self._at_warmup is not None else []
-        return [(ledger.index, time, orders) for ledger in measured for time, orders in ledger.times.items()]
+        return [(ledger.index, time, orders) for ledger in measured for time, orders in ledger.take_times().items()]
 
     def _read(self, time: int) -> dict[tuple[type[Ledger], str], list[int]]:
-        self.compact()
         reading = {}
         for kind, ledgers in self._by_kind.items():
-            for name in kind.COUNTERS if ledgers else ():
+            for name in kind.COUNTERS:
                 reading[kind, name] = list(map(attrgetter(name), ledgers))
-            for name in kind.GAUGES if ledgers else ():
+            for name in kind.GAUGES:
                 reading[kind, name] = [getattr(ledger, name).area(time) for ledger in ledgers]
         return reading
 
@@ -78,9 +73,9 @@ class Readings:
             key: list(map(sub, values, before[key])) if before else values for key, values in self._read(end).items()
         }
         for kind, ledgers in self._by_kind.items():
-            for name in kind.GAUGES if ledgers else ():
+            for name in kind.GAUGES:
                 figures[kind, f"{name}_level"] = [getattr(ledger, name).level for ledger in ledgers]
-            for name in kind.LATEST if ledgers else ():
+            for name in kind.LATEST:
                 figures[kind, name] = list(map(attrgetter(name), ledgers))
         indices = {kind: np.array([ledger.index for ledger in ledgers], int) for kind, ledgers in self._by_kind.items()}
         return [(kind, name, indices[kind], np.array(values, float)) for (kind, name), values in figures.items()]

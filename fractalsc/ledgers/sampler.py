@@ -1,12 +1,13 @@
 """Time series of bounded size. They only read the ledgers, so they change no KPI."""
 
-from collections.abc import Sequence
+from array import array
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fractalsc.ledgers.accounts import Gauge, Ledger
+from fractalsc.ledgers.accounts import Ledger, charted
 from fractalsc.units import UNIT
 
 Floats = NDArray[np.float64]
@@ -19,8 +20,6 @@ class Grid(NamedTuple):
 
     points: int
     horizon: int | None
-    only: tuple[str, ...] | None = None
-    """The figures to sample, if not all that are charted."""
 
     def spacing(self, time: int) -> int:
         """A round interval. With no horizon it doubles as `time` passes, so earlier points merge in pairs."""
@@ -42,23 +41,13 @@ class Grid(NamedTuple):
 class Sampler:
     """Copies one domain's charted figures whenever its clock is about to pass a grid time."""
 
-    def __init__(self, ledgers: Sequence[Ledger], grid: Grid) -> None:
+    def __init__(self, by_kind: Mapping[type[Ledger], list[Ledger]], grid: Grid) -> None:
         self._grid = grid
         self._spacing = grid.spacing(0)
-        self._samples: list[tuple[int, int, Floats]] = []  # each holds for the grid times in (since, until]
+        self._samples: list[tuple[int, int, array[float]]] = []  # each holds for the grid times in (since, until]
         self._until = 0
-        self._columns: list[tuple[type[Ledger], str, list[int], int, bool]] = []
-        self._owners: list[object] = []
-        self._names: list[str] = []
-        for kind in dict.fromkeys(type(ledger) for ledger in ledgers):
-            alike = [ledger for ledger in ledgers if type(ledger) is kind]
-            for name in (name for name in kind.CHARTED if grid.only is None or name in grid.only):
-                values = [getattr(ledger, name) for ledger in alike]
-                gauge = isinstance(values[0], Gauge)
-                self._columns.append((kind, name, [ledger.index for ledger in alike], len(self._names), gauge))
-                for attribute in ("level", "moment") if gauge else (name,):
-                    self._owners += values if gauge else alike
-                    self._names += [attribute] * len(alike)
+        self._by_kind = by_kind
+        self._ledgers = [ledger for alike in by_kind.values() for ledger in alike]
 
     def catch_up(self, now: int) -> int:
         """Call before the events of `now`. Returns the next grid time."""
@@ -66,25 +55,27 @@ class Sampler:
             step = self._spacing = self._grid.spacing(now)
             self._samples = [sample for sample in self._samples if sample[0] // step < sample[1] // step]
         if self._until // self._spacing < now // self._spacing:
-            self._samples.append((self._until, now, self._read()))
+            self._samples.append((self._until, now, charted(self._ledgers)))
             self._until = now
         return (now // self._spacing + 1) * self._spacing
 
-    def _read(self) -> Floats:
-        return np.fromiter(map(getattr, self._owners, self._names), np.float64, len(self._names))
-
     def series(self, ends: list[int]) -> list[Column]:
         """Ledgers by intervals: a gauge's mean in each, or a counter's total at its end."""
-        taken = np.array([*(sample[2] for sample in self._samples), self._read()])
+        taken = [*(sample[2] for sample in self._samples), charted(self._ledgers)]
         times = np.array(ends, np.float64)
         which = np.searchsorted(np.array([sample[1] for sample in self._samples], np.float64), times)
         which[-1] = len(taken) - 1
         found: list[Column] = []
-        for kind, name, indices, start, gauge in self._columns:
-            middle = start + len(indices)
-            values = taken[which, start:middle].T
-            if gauge and ends[-1]:
-                areas = values * times - taken[which, middle : middle + len(indices)].T
-                values = np.diff(areas, prepend=0) / np.diff(times, prepend=0)
-            found.append((kind, name, indices, values))
+        table, start = np.frombuffer(b"".join(taken[place] for place in which.tolist())).reshape(len(ends), -1), 0
+        for kind, alike in self._by_kind.items():
+            widths = [1 + (name in kind.GAUGES) for name in kind.CHARTED]
+            stop, step, indices = start + sum(widths) * len(alike), sum(widths), [ledger.index for ledger in alike]
+            for name, width in zip(kind.CHARTED, widths, strict=True):
+                values = table[:, start:stop:step].T
+                if width > 1 and ends[-1]:
+                    areas = values * times - table[:, start + 1 : stop : step].T
+                    values = np.diff(areas, prepend=0) / np.diff(times, prepend=0)
+                found.append((kind, name, indices, values))
+                start += width
+            start = stop
         return found

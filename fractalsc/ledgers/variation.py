@@ -1,111 +1,98 @@
-"""Sums and sums of squares of units per time unit, for groups of flows that may span hosts.
-
-Ledgers hold only recent bins. Now and then the finished ones are folded into these two exact sums,
-so memory does not grow with the horizon.
-"""
-
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from operator import mul
-
-from fractalsc.ledgers.accounts import LEDGERS, Ledger
+"""Exact sums and sums of squares of the units in each time unit, for groups of flows that may span domains."""
 
 Bins = dict[int, int]
-"""In order of time."""
-Group = tuple[int, ...]
+"""Units by the number of their time unit."""
 
 
-def flow(kind: type[Ledger], index: int) -> int:
-    """The number by which a group names a ledger's bins."""
-    return index * len(LEDGERS) + LEDGERS.index(kind)
+class Tally:
+    """Of one group in one domain. It holds only the current bin, so memory does not grow with the horizon."""
+
+    def __init__(self) -> None:
+        self.flows = 0
+        self.period = -1
+        self.total = self.squares = self._units = 0
+        self.shared: Bins | None = None
+        """Where its bins go if other domains have a part in them."""
+
+    def add(self, period: int, units: int) -> None:
+        if period != self.period:
+            self.close(period)
+            self.period = period
+        self._units += units
+
+    def close(self, before: int) -> None:
+        """End the current bin, if it lies before this one. Those of the warm-up are dropped."""
+        if self.period < before:
+            units, self._units = self._units, 0
+            if self.period < 0 or not units:
+                return
+            if self.shared is None:
+                self.total += units
+                self.squares += units * units
+            else:
+                self.shared[self.period] = self.shared.get(self.period, 0) + units
 
 
 class Moments:
-    def __init__(self) -> None:
-        self.sums: dict[int, int] = defaultdict(int)
-        self.squares: dict[int, int] = defaultdict(int)
+    """Of every group."""
+
+    def __init__(self, groups: int) -> None:
+        self.totals, self.squares = [0] * groups, [0] * groups
         self.last_bin = -1
 
-    def add(self, group: int, bins: Bins) -> None:
-        units = bins.values()
-        self.sums[group] += sum(units)
-        self.squares[group] += sum(map(mul, units, units))
-        self.last_bin = max(self.last_bin, next(reversed(bins)))
-
-    def add_parts(self, parts: Iterable[Mapping[int, Bins]]) -> None:
+    def add_shared(self, parts: list[dict[int, Bins]]) -> None:
         """Take the same stretch of time from every host."""
-        by_group: dict[int, list[Bins]] = defaultdict(list)
+        merged: dict[int, Bins] = {}
         for part in parts:
             for group, bins in part.items():
-                by_group[group].append(bins)
-        for group, pieces in by_group.items():
-            self.add(group, _merged(pieces))
+                known = merged.setdefault(group, {})
+                for period, units in bins.items():
+                    known[period] = known.get(period, 0) + units
+        for group, bins in merged.items():
+            for period, units in bins.items():
+                self.add(group, units, units * units, period)
 
-    def update(self, other: "Moments") -> None:
-        """Take over the groups that another host held alone."""
-        self.sums.update(other.sums)
-        self.squares.update(other.squares)
-        self.last_bin = max(self.last_bin, other.last_bin)
+    def add(self, group: int, total: int, squares: int, last_bin: int) -> None:
+        self.totals[group] += total
+        self.squares[group] += squares
+        self.last_bin = max(self.last_bin, last_bin)
 
-    def spread(self, group: int, bins: int) -> int:
-        """The variance, times the square of the number of bins."""
-        return bins * self.squares.get(group, 0) - self.sums.get(group, 0) ** 2
+    def add_own(self, tallies: list[tuple[int, int, int, int]]) -> None:
+        for group, total, squares, last_bin in tallies:
+            self.add(group, total, squares, last_bin)
 
-
-class Folder:
-    """Folds one host's bins."""
-
-    def __init__(self, ledgers: Iterable[Ledger], groups: Sequence[Group]) -> None:
-        self.moments = Moments()
-        self._ledgers = {flow(type(ledger), ledger.index): ledger for ledger in ledgers}
-        self._groups: list[tuple[int, list[int], bool]] = []
-        """Smallest first, each with its parts: flows, or smaller groups under their complemented numbers."""
-        starting_with: dict[int, tuple[int, Group]] = {}
-        for number, group in sorted(enumerate(groups), key=lambda pair: len(pair[1])):
-            if here := tuple(filter(self._ledgers.__contains__, group)):
-                parts, place = [], 0
-                while place < len(here):  # a sub-chain's flows are those of its parts, one part after another
-                    part, flows = starting_with.get(here[place], (here[place], here[place : place + 1]))
-                    fits = here[place : place + len(flows)] == flows
-                    parts.append(part if fits else here[place])
-                    place += len(flows) if fits else 1
-                starting_with[here[0]] = ~number, here
-                self._groups.append((number, parts, len(here) == len(group)))
-
-    def fold(self, period: int) -> dict[int, Bins]:
-        """Fold the bins before `period`, and return those of groups that other hosts share."""
-        finished = {name: _take(ledger, period) for name, ledger in self._ledgers.items() if ledger.bins}
-        shared = {}
-        for number, parts, alone in self._groups:
-            if pieces := [bins for part in parts if (bins := finished.get(part))]:
-                finished[~number] = bins = _merged(pieces)
-                if alone:
-                    self.moments.add(number, bins)
-                else:
-                    shared[number] = bins
-        return shared
+    def spreads(self, bins: int) -> list[int]:
+        """Each variance, times the square of the number of bins."""
+        return [bins * squares - total * total for total, squares in zip(self.totals, self.squares, strict=True)]
 
 
-def _take(ledger: Ledger, period: int) -> Bins:
-    """Remove the bins before `period`, and return those after the warm-up."""
-    bins, later = ledger.bins, []
-    while bins and next(reversed(bins)) >= period:
-        later.append(bins.popitem())
-    ledger.bins = dict(reversed(later))
-    if bins and next(iter(bins)) < 0:
-        return {number: units for number, units in bins.items() if number >= 0}
-    return bins
+class Tallies:
+    """All those of one host."""
 
+    def __init__(self) -> None:
+        self._own: list[tuple[int, Tally]] = []
+        self._parts: list[Tally] = []
+        self._shared: dict[int, Bins] = {}
 
-def _merged(pieces: list[Bins]) -> Bins:
-    if len(pieces) == 1:
-        return pieces[0]
-    shapes = {(next(iter(bins)), next(reversed(bins)), len(bins)) for bins in pieces}
-    first, last, count = shapes.pop()
-    if not shapes and last - first + 1 == count:  # all have the same unbroken stretch, as daily demand does
-        return dict(enumerate(map(sum, zip(*(bins.values() for bins in pieces), strict=True)), first))
-    total = pieces[0].copy()
-    for bins in pieces[1:]:
-        for number, units in bins.items():
-            total[number] = total.get(number, 0) + units
-    return dict(sorted(total.items()))
+    def adopt(self, tallies: dict[int, Tally], sizes: list[int]) -> None:
+        for group, tally in tallies.items():
+            if tally.flows == sizes[group]:
+                self._own.append((group, tally))
+            else:
+                tally.shared = self._shared.setdefault(group, {})
+                self._parts.append(tally)
+
+    def shared(self, before: int) -> dict[int, Bins]:
+        """Hand over the shared bins that lie before this one."""
+        for tally in self._parts:
+            tally.close(before)
+        return {
+            group: {period: bins.pop(period) for period in list(bins) if period < before}
+            for group, bins in self._shared.items()
+        }
+
+    def own(self, before: int) -> list[tuple[int, int, int, int]]:
+        """At the end: each group, its total, its squares and its last bin."""
+        for _, tally in self._own:
+            tally.close(before)
+        return [(group, tally.total, tally.squares, tally.period) for group, tally in self._own]

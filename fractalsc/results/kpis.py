@@ -17,8 +17,7 @@ def kpi_table(sheet: Sheet) -> pd.DataFrame:
     names, values, shown = zip(*(kpi for family in families for kpi in family(sheet)), strict=True)
     rollup, (row, kpi) = sheet.rollup, np.nonzero(np.column_stack(shown))
     paths = np.array([scope.path for scope in rollup.blueprint.scopes], object)
-    items = np.array([item for _, item in rollup.rows], object)
-    columns = {"scope": paths[rollup.scope_of[row]], "item": items[row], "kpi": np.array(names, object)[kpi]}
+    columns = {"scope": paths[rollup.scope_of[row]], "item": rollup.item_of[row], "kpi": np.array(names, object)[kpi]}
     table = pd.DataFrame({name: pd.Series(column, dtype=object) for name, column in columns.items()})
     table["value"] = np.column_stack(values)[row, kpi] + 0.0  # turns -0.0 into 0.0
     return table
@@ -61,18 +60,16 @@ def service(sheet: Sheet) -> Iterator[Kpi]:
 
 
 def variation(sheet: Sheet) -> Iterator[Kpi]:
-    rollup, moments = sheet.rollup, sheet.moments
-    span = int(sheet.span)
+    moments, span, (demanded, ordered, held) = sheet.moments, int(sheet.span), sheet.groups.of_row
     bins = span // UNIT if sheet.blueprint.horizon else max(-(-span // UNIT), moments.last_bin + 1)
-    ordered = np.array([*(moments.sums.get(group, 0) > 0 for group in range(len(rollup.groups))), False])
-    spreads = np.array([*(moments.spread(group, bins) for group in range(len(rollup.groups))), np.nan], float)
+    spreads, totals = (np.array([*values, np.nan], float) for values in (moments.spreads(bins), moments.totals))
     deviations = np.sqrt(ratio(spreads, bins * (bins - 1))) / UNIT
-    bullwhip = ratio(np.where(ordered, spreads, np.nan)[rollup.ordered_group], spreads[rollup.demanded_group])
+    bullwhip = ratio(np.where(totals > 0, spreads, np.nan)[ordered], spreads[demanded])
     yield "bullwhip", bullwhip, sheet.holds | sheet.demand
-    yield "demand_sd", deviations[rollup.demanded_group], sheet.whole
-    yield "order_sd", deviations[rollup.ordered_group], sheet.whole
+    yield "demand_sd", deviations[demanded], sheet.whole
+    yield "order_sd", deviations[ordered], sheet.whole
     if sheet.blueprint.stock_sd:
-        yield "stock_sd", deviations[rollup.level_group], sheet.holds
+        yield "stock_sd", deviations[held], sheet.holds
 
 
 def stock(sheet: Sheet) -> Iterator[Kpi]:

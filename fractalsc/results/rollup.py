@@ -5,36 +5,43 @@ A lane counts as a sale or a purchase only for the scopes whose boundary it cros
 """
 
 from collections import defaultdict
-from itertools import chain
-from typing import Literal
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from fractalsc.blueprint.chain import Blueprint, Kind
-from fractalsc.ledgers.accounts import (
-    LEDGERS,
-    Ledger,
-    LevelLedger,
-    PurchaseLedger,
-    RecipeLedger,
-    SalesLedger,
-    StockLedger,
-    WorkLedger,
-)
+from fractalsc.ledgers.accounts import Ledger, PurchaseLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
 from fractalsc.ledgers.sampler import Column, Floats
-from fractalsc.ledgers.variation import Group, flow
 
 Relation = Literal["stocks", "sales", "purchases", "inbound", "recipes", "work", "selling"]
 """`inbound` is every lane that ends inside the scope, wherever it starts. `selling` is the stocks of its `sales`."""
-
-Key = tuple[int, str | None]
+Ints = NDArray[np.int_]
 _KINDS = {kind: number for number, kind in enumerate(Kind)}
 
 
+class Pairs(NamedTuple):
+    """Each of the `ledgers` counts for the scope or the row at its place in `owners`."""
+
+    owners: Ints
+    ledgers: Ints
+
+    def where(self, kept: NDArray[np.bool_] | Ints) -> "Pairs":
+        return Pairs(self.owners[kept], self.ledgers[kept])
+
+
+def _ints(values: Iterable[int]) -> Ints:
+    return np.fromiter(values, int)
+
+
+def _joined(*parts: Pairs) -> Pairs:
+    return Pairs(*map(np.concatenate, zip(*parts, strict=True)))
+
+
 class Rollup:
-    """One row for each scope and item, and one for all its items together."""
+    """One row for all items of each scope together, and then one for each of them."""
 
     def __init__(self, blueprint: Blueprint) -> None:
         self.blueprint = blueprint
@@ -45,134 +52,130 @@ class Rollup:
             RecipeLedger: len(blueprint.recipes),
             WorkLedger: len(blueprint.scopes),
         }
-        self.capacity = np.zeros(len(blueprint.scopes))
+        self._parents = _ints([*(scope.parent for scope in blueprint.scopes), -1])
+        kinds = _ints([_KINDS[scope.kind] for scope in blueprint.scopes])
+        names: dict[str, int] = {}
+        items = _ints([names.setdefault(stock.item, len(names)) for stock in blueprint.stocks])
+        self.sellers = _ints(
+            [*(each.supplier for each in blueprint.lanes), *(each.stock for each in blueprint.customers)]
+        )
+        by_scope = self._relate_goods()
+        items_of = {"stocks": items, "recipes": _ints([names[recipe.item] for recipe in blueprint.recipes])}
+        keys = {
+            relation: scopes * len(names) + items_of.get(relation, items[self.sellers])[ledgers]
+            for relation, (scopes, ledgers) in by_scope.items()
+        }
+        known, first = np.unique(np.concatenate([keys[each] for each in ("stocks", "inbound", "recipes")]), True)
+        order = np.lexsort((first, known // len(names)))  # a scope's items come as they are first written
+        counts = np.bincount(known // len(names), minlength=len(kinds)) + (kinds != _KINDS[Kind.OUTSIDE])
+        self.first_row = np.cumsum(counts) - counts
+        self.scope_of = np.repeat(np.arange(len(kinds)), counts)
+        self.all_items: NDArray[np.bool_] = self.first_row[self.scope_of] == np.arange(len(self.scope_of))
+        self.item_of = np.full(len(self.scope_of), None)
+        self.item_of[~self.all_items] = np.array(list(names), object)[known[order] % len(names)]
+        self._kinds, row_of = kinds[self.scope_of], np.empty(len(known), int)
+        row_of[order] = np.flatnonzero(~self.all_items)
+        self._pairs: dict[Relation, Pairs] = {"work": self._relate_work()}
+        for relation, (_, ledgers) in by_scope.items():
+            by_item = Pairs(row_of[np.searchsorted(known, keys[relation])], ledgers)
+            by_item = by_item.where(np.argsort(by_item.owners, kind="stable"))
+            together = Pairs(self.first_row[self.scope_of[by_item.owners]], by_item.ledgers)
+            self._pairs[relation] = _joined(by_item, together)
+
+    def _upwards(self, scopes: Ints, ledgers: Ints, until: Ints | None = None) -> Pairs:
+        """These scopes and those above them, below `until`."""
+        found, until = [Pairs(scopes[:0], ledgers[:0])], np.full(len(scopes), -1) if until is None else until
+        while len(below := np.flatnonzero(scopes > until)):
+            found.append(Pairs(scopes, ledgers).where(below))
+            scopes, ledgers, until = self._parents[found[-1].owners], found[-1].ledgers, until[below]
+        return _joined(*found)
+
+    def _meeting(self, one: Ints, other: Ints) -> Ints:
+        """The lowest scopes above both, or -1. A scope has a higher number than its parent."""
+        while (one != other).any():
+            one, other = (
+                np.where(one > other, self._parents[one], one),
+                np.where(other > one, self._parents[other], other),
+            )
+        return one
+
+    def _relate_goods(self) -> dict[Relation, Pairs]:
+        """A demand element stands for all storages of its member. The outside supplier is in no scope."""
+        blueprint, lanes = self.blueprint, np.arange(len(self.blueprint.lanes))
+        storages, desks = (
+            _ints([each.storage for each in blueprint.stocks]),
+            _ints([each.desk for each in blueprint.stocks]),
+        )
+        storages, desks = (np.where(storages == desks, -1, scopes) for scopes in (storages, desks))
+
+        def holders(stocks: Ints, ledgers: Ints, others: Ints | None = None) -> Pairs:
+            """The scopes that hold these stocks, and not the `others`."""
+            alone = desks[stocks] >= 0 if others is None else (desks[stocks] >= 0) & (desks[stocks] != desks[others])
+            until = None if others is None else self._meeting(storages[stocks], storages[others])
+            return _joined(Pairs(desks[stocks], ledgers).where(alone), self._upwards(storages[stocks], ledgers, until))
+
+        links = Pairs(_ints([blueprint.links[lane.link].scope for lane in blueprint.lanes]), lanes)
+        suppliers, buyers = self.sellers[: len(lanes)], _ints([lane.buyer for lane in blueprint.lanes])
+        customers = holders(self.sellers[len(lanes) :], np.arange(len(lanes), len(self.sellers)))
+        workshops = _ints([recipe.workshop for recipe in blueprint.recipes])
+        found: dict[Relation, Pairs] = {
+            "stocks": holders(np.arange(len(storages)), np.arange(len(storages))),
+            "sales": _joined(links, holders(suppliers, lanes, buyers), customers),
+            "purchases": _joined(links, holders(buyers, lanes, suppliers)),
+            "inbound": _joined(links, holders(buyers, lanes)),
+            "recipes": self._upwards(workshops, np.arange(len(workshops))),
+        }
+        return {relation: pairs.where(np.argsort(pairs.ledgers, kind="stable")) for relation, pairs in found.items()}
+
+    def _relate_work(self) -> Pairs:
+        self.capacity = np.zeros(len(self.blueprint.scopes))
         """The machines of each manufacturing element (infinite if unlimited), and 1 for each vehicle."""
-        self._members: dict[Relation, dict[Key, list[int]]] = defaultdict(lambda: defaultdict(list))
-        self._relate_goods()
-        self._relate_work()
-        items: list[dict[str, None]] = [{} for _ in blueprint.scopes]
-        for relation in ("stocks", "inbound", "recipes"):
-            for number, item in self._members[relation]:
-                items[number][item or ""] = None
-        self.rows: list[Key] = []
-        for number, scope in enumerate(blueprint.scopes):
-            if scope.kind is not Kind.OUTSIDE:
-                self.rows += [(number, None), *((number, item) for item in items[number])]
-                self._gather(number, list(items[number]))
-        self.scope_of = np.array([scope for scope, _ in self.rows])
-        self._kinds = np.array([_KINDS[scope.kind] for scope in blueprint.scopes])[self.scope_of]
-        self._matrices: dict[Relation, sparse.csr_array] = {}
-        self.groups, self.ordered_group, self.demanded_group, self.level_group = self._groups()
-
-    def _above(self, scope: int) -> list[int]:
-        found, scopes = [], self.blueprint.scopes
-        while scope >= 0:
-            found.append(scope)
-            scope = scopes[scope].parent
-        return found
-
-    def _relate_goods(self) -> None:
-        blueprint, members = self.blueprint, self._members
-        stocks, sales, purchases, inbound = (members[name] for name in ("stocks", "sales", "purchases", "inbound"))
-        holders: list[list[int]] = []  # a demand element stands for all storages of its member
-        for number, stock in enumerate(blueprint.stocks):
-            outside = stock.desk == stock.storage
-            holders.append([] if outside else [stock.desk, *self._above(stock.storage)])
-            for scope in holders[-1]:
-                stocks[scope, stock.item].append(number)
-        for number, (link, supplier, buyer) in enumerate(blueprint.lanes):
-            item, own = blueprint.stocks[buyer].item, blueprint.links[link].scope
-            selling, buying = holders[supplier], holders[buyer]
-            for scope in (own, *selling):
-                if scope not in buying:
-                    sales[scope, item].append(number)
-            for scope in (own, *buying):
-                inbound[scope, item].append(number)
-                if scope not in selling:
-                    purchases[scope, item].append(number)
-        for number, customers in enumerate(blueprint.customers, len(blueprint.lanes)):
-            for scope in holders[customers.stock]:
-                sales[scope, blueprint.stocks[customers.stock].item].append(number)
-        for number, recipe in enumerate(blueprint.recipes):
-            for scope in self._above(recipe.workshop):
-                members["recipes"][scope, recipe.item].append(number)
-
-    def _relate_work(self) -> None:
-        work = self._members["work"]
+        planned = []
         for node in self.blueprint.nodes:
             for workshop in node.workshops:
                 self.capacity[workshop.scope] = np.inf if workshop.machines is None else workshop.machines
-                for scope in self._above(workshop.scope):
-                    work[scope, None].append(workshop.scope)
             if planner := node.planner:
-                for vehicle in chain.from_iterable(fleet.vehicles for fleet in planner.fleets):
-                    self.capacity[vehicle] = 1
-                    for scope in (planner.scope, *self._above(vehicle)):
-                        work[scope, None].append(vehicle)
+                planned += [(planner.scope, vehicle) for fleet in planner.fleets for vehicle in fleet.vehicles]
+        vehicles = Pairs(*np.array(planned, int).reshape(-1, 2).T)
+        self.capacity[vehicles.ledgers] = 1
+        workers = np.flatnonzero(self.capacity)
+        scopes, ledgers = _joined(vehicles, self._upwards(workers, workers))
+        return Pairs(self.first_row[scopes], ledgers).where(np.argsort(ledgers, kind="stable"))
 
-    def _gather(self, scope: int, items: list[str]) -> None:
-        """Fill the row for all items."""
-        for relation in ("stocks", "sales", "purchases", "inbound", "recipes"):
-            members = self._members[relation]
-            if found := [ledger for item in items for ledger in members.get((scope, item), ())]:
-                members[scope, None] = found
+    def pairs(self, relation: Relation) -> Pairs:
+        """By row. A row's ledgers come in the blueprint's order, so they are added alike on any cut."""
+        return self._selling if relation == "selling" else self._pairs[relation]
 
-    def _groups(self) -> tuple[list[Group], list[int], list[int], list[int]]:
-        """The groups of flows, and each row's group for orders, for demand and for stock; -1 where it has none."""
-        numbers: dict[Group, int] = {}
-        ordered, demanded = [], []
-        stocks, members, kinds = self.blueprint.stocks, self._members, len(LEDGERS)
-        made_flow, sale_flow, purchase_flow = (flow(kind, 0) for kind in (StockLedger, SalesLedger, PurchaseLedger))
-        for key in self.rows:
-            sales = members["sales"].get(key)
-            made = [stock for stock in members["stocks"].get(key, ()) if stocks[stock].made] if key[1] else []
-            if sales:
-                orders, offset = (made, made_flow) if made else (members["purchases"].get(key, []), purchase_flow)
-                flows = tuple([index * kinds + offset for index in orders])
-                ordered.append(numbers.setdefault(flows, len(numbers)) if flows else -1)
-                demanded.append(numbers.setdefault(tuple([index * kinds + sale_flow for index in sales]), len(numbers)))
-            else:
-                ordered.append(-1)
-                demanded.append(-1)
-        levels = [-1] * len(self.rows)
-        for row, key in enumerate(self.rows if self.blueprint.stock_sd else ()):
-            if held := [flow(LevelLedger, stock) for stock in members["stocks"].get(key, ()) if stocks[stock].opening]:
-                levels[row] = numbers.setdefault(tuple(held), len(numbers))
-        return list(numbers), ordered, demanded, levels
+    @cached_property
+    def _selling(self) -> Pairs:
+        (rows, sales), stocks = self._pairs["sales"], self.sizes[StockLedger]
+        keys = np.sort(rows * stocks + self.sellers[sales])
+        return Pairs(*np.divmod(keys[np.diff(keys, prepend=-1) > 0], stocks))
 
-    def matrix(self, relation: Relation, width: int) -> sparse.csr_array:
-        """Rows by ledgers, with a 1 where one counts."""
-        if relation == "selling" and relation not in self._matrices:
-            blueprint = self.blueprint
-            sellers = [lane.supplier for lane in blueprint.lanes] + [each.stock for each in blueprint.customers]
-            of_stock = sparse.csr_array(
-                (np.ones(len(sellers)), sellers, range(len(sellers) + 1)), (len(sellers), width)
-            )
-            self._matrices[relation] = (self.matrix("sales", len(sellers)) @ of_stock).sign()
-        if relation not in self._matrices:
-            members = self._members[relation]
-            lists = [members.get(key, ()) for key in self.rows]
-            starts = np.cumsum([0, *map(len, lists)])
-            indices = np.fromiter(chain.from_iterable(lists), np.int64, starts[-1])
-            self._matrices[relation] = sparse.csr_array((np.ones(len(indices)), indices, starts), (len(lists), width))
-        return self._matrices[relation]
+    def sum(self, relation: Relation, values: Floats) -> Floats:
+        """For each row, the sum of its ledgers' values."""
+        if not values.any():  # the figures of options that are not used
+            return np.zeros(len(self.scope_of))
+        rows, ledgers = self.pairs(relation)
+        return np.bincount(rows, values[ledgers], len(self.scope_of)).astype(float, copy=False)
 
-    def sum(self, relation: Relation, values: Floats, rows: NDArray[np.intp] | None = None) -> Floats:
-        """For each row, the sum of its ledgers' values. They are added in the blueprint's order, on any cut."""
-        if rows is None and values.ndim == 1 and not values.any():  # the figures of options that are not used
-            return np.zeros(len(self.rows))
-        matrix = self.matrix(relation, len(values))
-        return np.asarray((matrix if rows is None else matrix[rows]) @ values)
+    def sum_series(self, relation: Relation, series: Floats, rows: Ints) -> Floats:
+        """For each of these rising rows, the sum of its ledgers' series."""
+        pairs, sums = self.pairs(relation), np.zeros((len(rows), series.shape[1]))
+        pairs = pairs.where(np.isin(pairs.owners, rows) & np.take(series.any(axis=1), pairs.ledgers))
+        places = np.searchsorted(rows, pairs.owners)
+        for time, values in enumerate(series.T if len(places) else ()):
+            sums[:, time] = np.bincount(places, values[pairs.ledgers], len(rows))
+        return sums
 
     def latest(self, relation: Relation, times: Floats) -> Floats:
         """For each row, the latest of its ledgers' times, or -1."""
-        matrix = self.matrix(relation, len(times))
-        latest = np.full(len(self.rows), -1.0)
-        np.maximum.at(latest, np.repeat(np.arange(len(self.rows)), np.diff(matrix.indptr)), times[matrix.indices])
+        (rows, ledgers), latest = self.pairs(relation), np.full(len(self.scope_of), -1.0)
+        np.maximum.at(latest, rows, times[ledgers])
         return latest
 
     def of_kind(self, *kinds: Kind) -> NDArray[np.bool_]:
-        return np.isin(self._kinds, [_KINDS[kind] for kind in kinds])
+        return np.take([kind in kinds for kind in _KINDS], self._kinds)
 
 
 class Figures:

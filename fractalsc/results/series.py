@@ -21,7 +21,7 @@ def series_table(rollup: Rollup, columns: list[Column], ends: list[int]) -> pd.D
     blueprint, figure = rollup.blueprint, Figures(rollup, columns, (len(ends),))
     vehicle = np.array([scope.kind is Kind.VEHICLE for scope in blueprint.scopes])
     capacity = np.where(np.isfinite(rollup.capacity), rollup.capacity, 0)
-    by_item = np.array([item is not None for _, item in rollup.rows])
+    by_item = ~rollup.all_items
     works = rollup.sum("work", capacity) > 0
     rows = np.flatnonzero((by_item | works) & ~rollup.of_kind(Kind.DEMAND, Kind.LINK, Kind.PLANNER))
     trades = by_item[rows] & ~rollup.of_kind(Kind.MANUFACTURING)[rows]
@@ -32,31 +32,31 @@ def series_table(rollup: Rollup, columns: list[Column], ends: list[int]) -> pd.D
 
     def utilisation(counted: Floats) -> Floats:
         working = figure(WorkLedger, "working") * (counted > 0)[:, None]
-        return ratio(rollup.sum("work", working, rows), rollup.sum("work", counted, rows)[:, None])
+        return ratio(rollup.sum_series("work", working, rows), rollup.sum("work", counted)[rows][:, None])
 
     demanded, filled, late, backlog = (
-        rollup.sum("sales", figure(SalesLedger, name), rows) for name in ("demanded", "filled", "late", "backlog")
+        rollup.sum_series("sales", figure(SalesLedger, name), rows)
+        for name in ("demanded", "filled", "late", "backlog")
     )
-    held = rollup.sum("stocks", figure(StockLedger, "held") * limited[:, None], rows)
-    makes = by_item[rows] & (rollup.sum("recipes", np.ones(len(blueprint.recipes)), rows) > 0)
+    held = rollup.sum_series("stocks", figure(StockLedger, "held") * limited[:, None], rows)
+    makes = by_item[rows] & (rollup.sum("recipes", np.ones(len(blueprint.recipes)))[rows] > 0)
     values = {
-        "stock": units(held, trades & (rollup.sum("stocks", limited, rows) > 0)),
+        "stock": units(held, trades & (rollup.sum("stocks", limited)[rows] > 0)),
         "backlog": units(backlog),
         "machine_utilisation": utilisation(capacity * ~vehicle),
         "vehicle_utilisation": utilisation(capacity * vehicle),
         "load": units(
-            rollup.sum("work", figure(WorkLedger, "load"), rows), rollup.sum("work", vehicle * 1.0, rows) > 0
+            rollup.sum_series("work", figure(WorkLedger, "load"), rows), rollup.sum("work", vehicle * 1.0)[rows] > 0
         ),
         "demanded": units(demanded),
         "filled": units(filled),
         "served": units(filled + late),
-        "ordered": units(rollup.sum("purchases", figure(PurchaseLedger, "ordered"), rows)),
-        "received": units(rollup.sum("purchases", figure(PurchaseLedger, "received"), rows)),
-        "produced": units(rollup.sum("recipes", figure(RecipeLedger, "produced"), rows), makes),
+        "ordered": units(rollup.sum_series("purchases", figure(PurchaseLedger, "ordered"), rows)),
+        "received": units(rollup.sum_series("purchases", figure(PurchaseLedger, "received"), rows)),
+        "produced": units(rollup.sum_series("recipes", figure(RecipeLedger, "produced"), rows), makes),
     }
-    keys = [rollup.rows[row] for row in rows]
-    paths = np.array([blueprint.scopes[scope].path for scope, _ in keys], object)
-    items = np.array([item for _, item in keys], object)
+    paths = np.array([blueprint.scopes[scope].path for scope in rollup.scope_of[rows]], object)
+    items = rollup.item_of[rows]
     return pd.DataFrame(
         {
             "scope": pd.Series(np.repeat(paths, len(ends)), dtype=object),

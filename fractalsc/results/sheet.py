@@ -9,6 +9,7 @@ from fractalsc.blueprint.chain import Kind
 from fractalsc.ledgers.accounts import PurchaseLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.ledgers.variation import Moments
+from fractalsc.results.groups import Groups
 from fractalsc.results.rollup import Figures, Rollup
 from fractalsc.units import UNIT
 
@@ -26,9 +27,15 @@ def ratio(top: Floats, bottom: Floats | float) -> Floats:
 
 class Sheet:
     def __init__(
-        self, rollup: Rollup, figures: Figures, moments: Moments, delivery_times: list[tuple[int, int, int]], end: int
+        self,
+        rollup: Rollup,
+        figures: Figures,
+        variation: tuple[Groups, Moments],
+        delivery_times: list[tuple[int, int, int]],
+        end: int,
     ) -> None:
-        self.rollup, self.sum, self.figure, self.moments = rollup, rollup.sum, cache(figures), moments
+        self.rollup, self.sum, self.figure = rollup, rollup.sum, cache(figures)
+        self.groups, self.moments = variation
         self.sales = cache(lambda name: rollup.sum("sales", figures(SalesLedger, name)))
         self.delivery_times = delivery_times
         blueprint = self.blueprint = rollup.blueprint
@@ -40,7 +47,7 @@ class Sheet:
         self.carries = rollup.of_kind(Kind.CARRIER, Kind.PLANNER, Kind.FLEET, Kind.VEHICLE)
         self.holds = self.whole | self.storage
         self.trades = self.holds | self.demand | self.link
-        self.all_items = np.array([item is None for _, item in rollup.rows])
+        self.all_items = rollup.all_items
         self.limited = np.array([stock.opening is not None for stock in blueprint.stocks])
         self.lanes = len(blueprint.lanes)
         self.transit = self.of_lanes("shipped") - self.figure(PurchaseLedger, "arrived")

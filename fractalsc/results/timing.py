@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import sparse
 
 from fractalsc.ledgers.accounts import STAGES
 from fractalsc.ledgers.sampler import Floats
@@ -25,15 +24,17 @@ def lead_times(sheet: Sheet) -> Iterator[Kpi]:
 
 def _percentiles(sheet: Sheet) -> Iterator[Floats]:
     """For each row, the least time within which that share of its orders came."""
-    entries = np.array(sheet.delivery_times, float).reshape(-1, 3)
-    times, columns = np.unique(entries[:, 1], return_inverse=True)
-    by_lane = sparse.csr_array((entries[:, 2], (entries[:, 0].astype(int), columns)), (sheet.lanes, len(times)))
-    by_row = sheet.rollup.matrix("purchases", sheet.lanes) @ by_lane
-    by_row.sort_indices()
-    so_far = np.concatenate([[0], np.cumsum(by_row.data)])
-    before, orders = so_far[by_row.indptr[:-1]], np.diff(so_far[by_row.indptr])
+    lanes, times, orders = np.array(sheet.delivery_times, float).reshape(-1, 3).T
+    by_lane, counts = np.argsort(lanes, kind="stable"), np.bincount(lanes.astype(int), minlength=sheet.lanes)
+    rows, bought = sheet.rollup.pairs("purchases")
+    each, ends = counts[bought], np.cumsum(counts)[bought]
+    entries, rows = by_lane[np.repeat(ends - np.cumsum(each), each) + np.arange(each.sum())], np.repeat(rows, each)
+    entries = entries[np.lexsort((times[entries], rows))]
+    so_far = np.concatenate([[0], np.cumsum(orders[entries])])
+    edges = so_far[np.concatenate([[0], np.cumsum(np.bincount(rows, minlength=len(sheet.whole)))])]
+    before, total = edges[:-1], np.diff(edges)
     for percent in PERCENTILES:
-        found = np.full(len(orders), np.nan)
-        places = np.searchsorted(so_far, (before + np.ceil(orders * percent / 100))[orders > 0]) - 1
-        found[orders > 0] = times[by_row.indices[places]]
+        found = np.full(len(total), np.nan)
+        places = np.searchsorted(so_far, (before + np.ceil(total * percent / 100))[total > 0]) - 1
+        found[total > 0] = times[entries[places]]
         yield found

@@ -9,13 +9,14 @@ from fractalsc.blueprint.options import Disruption
 from fractalsc.elements.calendars import windows
 from fractalsc.kernel.agent import AgentModel
 from fractalsc.kernel.calendar import Window
+from fractalsc.kernel.events import Message
 from fractalsc.kernel.gma import GeneralAgent
-from fractalsc.kernel.messages import Envelope
 from fractalsc.kernel.streams import Streams
 from fractalsc.ledgers.accounts import OpenOrder
 from fractalsc.ledgers.outlook import possible
 from fractalsc.ledgers.readings import Closing
 from fractalsc.ledgers.variation import Moments
+from fractalsc.results.groups import group_flows
 from fractalsc.results.kpis import kpi_table, to_order
 from fractalsc.results.results import Results, RunInfo, WorkerTime
 from fractalsc.results.rollup import Figures, Rollup
@@ -30,6 +31,9 @@ from fractalsc.version import __version__
 
 if TYPE_CHECKING:
     from fractalsc.runtime.broker import Broker
+
+FOLD_EVERY = 1_000_000
+"""Events, after which the bins that domains share are added up, so that they do not pile up."""
 
 
 class Coordinator:
@@ -55,8 +59,8 @@ class Coordinator:
         else:
             self.host = Host(self._job, 0, model)
         self.rollup = rollup or Rollup(blueprint)
-        self._moments = Moments()
-        self._fold_every = max(100_000, 50 * len(self.rollup.groups))
+        self._groups = group_flows(self.rollup)
+        self._moments = Moments(len(self._groups.sizes))
         self._folded_at = self.events = 0
         self._round_seconds = 0.0
         self._results: Results | None = None
@@ -66,7 +70,7 @@ class Coordinator:
 
             self._brokers = [broker.Broker(job, plan) for plan in blueprint.plans]
             self.general.stop = 0
-        self._hear(self._call("begin", self.rollup.groups))
+        self._hear(self._call("begin", *self._groups[1:]))
 
     @property
     def now(self) -> float:
@@ -96,7 +100,7 @@ class Coordinator:
             self._hear(self._hosts.call("advance", [(grant, mail) for mail in self._mail]))
         else:
             self._hear([self.host.advance(grant, [])])
-        if self.events - self._folded_at > self._fold_every:
+        if self.events - self._folded_at > FOLD_EVERY:
             self._fold(self.general.next_event)
         self._round_seconds += time.perf_counter() - started
 
@@ -108,8 +112,8 @@ class Coordinator:
         states = {stock: state for answer in answers for stock, state in answer.items()}
         releases = {stock: parts for broker in due for stock, parts in broker.plan(states).items()}
         general.hear(chain.from_iterable(self._call("release", releases)))
-        for envelope in chain.from_iterable(self._mail):
-            general.route(envelope)
+        for message in chain.from_iterable(self._mail):
+            general.route(message)
         general.stop = min(broker.next_time for broker in self._brokers)
 
     def _call(self, method: str, *arguments: Any) -> list[Any]:
@@ -120,20 +124,20 @@ class Coordinator:
     def _hear(self, reports: list[Report]) -> None:
         general = self.general
         self._reports = reports
-        self._mail: list[list[Envelope]] = [[] for _ in reports]
+        self._mail: list[list[Message]] = [[] for _ in reports]
         self.events = 0
         for report in reports:
             general.hear(report.promises)
             self.events += report.events
         for report in reports:
-            for envelope in report.mail:
-                self._mail[self._job.cut.host_of[general.route(envelope)]].append(envelope)
+            for message in report.mail:
+                self._mail[self._job.cut.host_of[general.route(message)]].append(message)
         if self._trace:
             write_events(self._trace, chain.from_iterable(report.trace for report in reports))
         self.running = general.next_event < self._horizon
 
     def _fold(self, before: int) -> None:
-        self._moments.add_parts(self._call("fold", before))
+        self._moments.add_shared(self._call("fold", before))
         self._folded_at = self.events
 
     def results(self) -> Results:
@@ -169,10 +173,10 @@ class Coordinator:
         ends = self._grid.ends(end, last_event) if self._grid else [end]
         closings: list[Closing] = self._call("close", ends)
         for closing in closings:
-            self._moments.update(closing.moments)
+            self._moments.add_own(closing.tallies)
         figures = Figures(self.rollup, [column for closing in closings for column in closing.totals])
         delivery_times = [entry for closing in closings for entry in closing.delivery_times]
-        sheet = Sheet(self.rollup, figures, self._moments, delivery_times, end)
+        sheet = Sheet(self.rollup, figures, (self._groups, self._moments), delivery_times, end)
         kpis, orders = kpi_table(sheet), self._judged([order for closing in closings for order in closing.open_orders])
         at_rest = self.general.next_event == NEVER
         warnings = blueprint.warnings

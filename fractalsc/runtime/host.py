@@ -5,8 +5,12 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from fractalsc.blueprint.chain import Kind
 from fractalsc.elements.calendars import Calendars
+from fractalsc.elements.demand.demand import Demand
 from fractalsc.elements.demand.steering import State, Steering
 from fractalsc.elements.element import Element
 from fractalsc.elements.member import Member
@@ -14,19 +18,21 @@ from fractalsc.elements.oma import OrganisationAgent
 from fractalsc.kernel.agent import AgentModel
 from fractalsc.kernel.dma import DomainAgent
 from fractalsc.kernel.domain import Domain
-from fractalsc.kernel.messages import PHASE, RANK, Envelope, Event, Grant, Promise
+from fractalsc.kernel.events import PHASE_BITS, Event, Message
+from fractalsc.kernel.post import Post
+from fractalsc.kernel.protocol import Grant, Promise
 from fractalsc.kernel.streams import Streams
-from fractalsc.ledgers.accounts import Ledger, LevelLedger, WorkLedger
+from fractalsc.ledgers.accounts import Ledger, LevelLedger, WorkLedger, give_tallies
 from fractalsc.ledgers.outlook import Outlook
 from fractalsc.ledgers.readings import Closing, Readings
 from fractalsc.ledgers.sampler import Grid
-from fractalsc.ledgers.variation import Bins, Folder, Group
+from fractalsc.ledgers.variation import Bins, Tallies
 from fractalsc.policies import plugins
 from fractalsc.runtime.job import Job
 from fractalsc.units import NEVER, UNIT
 
 EVENTS_PER_ROUND = 100_000
-"""Shared among the domains. It keeps progress, Ctrl-C and the folding of bins timely."""
+"""Shared among the domains. It keeps progress and Ctrl-C timely."""
 
 TraceRow = tuple[int, int, dict[str, Any]]
 """(time, domain, what happened)"""
@@ -35,19 +41,19 @@ TraceRow = tuple[int, int, dict[str, Any]]
 def sampling(job: Job) -> tuple[Grid | None, int]:
     """The grid of the series, and the batches or trips that an element keeps. A larger chain gets fewer."""
     blueprint, detail = job.blueprint, job.detail
+    if detail == "kpis":
+        return None, 0
     workers = sum(scope.kind in (Kind.MANUFACTURING, Kind.VEHICLE) for scope in blueprint.scopes)
     points = max(50, min(500, 1_000_000 // (len(blueprint.stocks) + workers)))
-    if detail == "all":
-        return Grid(points, blueprint.horizon), max(20, min(5000, 200_000 // max(1, workers)))
     if detail == "totals" and blueprint.horizon is None:  # no warm-up to advise on, so a rough curve will do
-        return Grid(min(points, 100), None, ("held",)), 0
-    return (Grid(points, blueprint.horizon, ("held", "backlog")) if detail == "totals" else None), 0
+        points = min(points, 100)
+    return Grid(points, blueprint.horizon), max(20, min(5000, 200_000 // max(1, workers))) * (detail == "all")
 
 
 class Report(NamedTuple):
     promises: list[Promise]
     """Of the domains that ran or were written to."""
-    mail: list[Envelope]
+    mail: list[Message]
     """For other hosts."""
     events: int
     busy: float
@@ -64,10 +70,11 @@ class Host:
         self.organisations: dict[int, OrganisationAgent] = {}
         self._budget = max(1000, EVENTS_PER_ROUND // len(cut.sites))
         self._trace: list[TraceRow] = []
-        self._events = 0
+        self._post, self._tallies = Post(self.domains, cut.domain_of), Tallies()
         self._busy = 0.0
         self._elements: list[Element] = []
         self.ledgers: list[Ledger] = []
+        self._ledgers_by_domain: list[list[Ledger]] = []
         self._readings = [self._populate(domain) for domain in self.domains.values()]
         self._managers = {each: DomainAgent(self._model, domain) for each, domain in self.domains.items()}
         for ledger in self.ledgers:
@@ -77,8 +84,8 @@ class Host:
         for plan in blueprint.plans:
             planned = dict.fromkeys(stock.number for stock in plan.stocks)
             for stock, desk in ((stock, blueprint.stocks[stock].desk) for stock in planned):
-                if domain := self.domains.get(cut.domain_of[desk]):
-                    self._steered[stock] = domain.actors[desk].steering(stock, plan, planned)
+                if (domain := self.domains.get(cut.domain_of[desk])) and isinstance(at := domain.actors[desk], Demand):
+                    self._steered[stock] = at.steering(stock, plan, planned)
 
     def _organisation(self, node: int) -> OrganisationAgent:
         if node not in self.organisations:
@@ -102,57 +109,37 @@ class Host:
         blueprint, ledgers = job.blueprint, [ledger for element in elements for ledger in element.ledgers]
         for node in job.cut.sites[domain.number] if blueprint.stock_sd else ():
             stocks = self.organisations[node].stocks.values()
-            ledgers += [LevelLedger(stock.number, held=stock.held) for stock in stocks if stock.spec.opening]
+            ledgers += [LevelLedger(stock.number, stock.held) for stock in stocks if stock.spec.opening]
         self.ledgers += ledgers
+        self._ledgers_by_domain.append(ledgers)
         readings = Readings(ledgers, blueprint.warmup, blueprint.horizon or NEVER, self._grid)
         domain.observer = readings.catch_up
         domain.tracer = self._note if job.trace else None
         return readings
 
     def _note(self, domain: Domain, event: Event) -> None:
-        place, _, handler, payload = event
-        owner = getattr(handler, "__self__", None)
-        agent = owner if isinstance(owner, Element) else domain.actors[place % RANK]
-        what = {"step": place // PHASE, "agent": agent.path, "event": handler.__name__, **agent.describe(payload)}
+        number, name, subject = event.traced()
+        at = domain.actors[number]
+        assert isinstance(at, Element)
+        what = {"step": event.place >> PHASE_BITS, "agent": at.path, "event": name, **at.describe(subject)}
         self._trace.append((domain.now, domain.number, what))
 
-    def begin(self, groups: Sequence[Group]) -> Report:
-        self._folder = Folder(self.ledgers, groups)
-        return self._report(self._managers.values(), [])
+    def begin(self, *groups: NDArray[np.int_]) -> Report:
+        """With the sizes of the groups of flows, and those of each flow."""
+        sizes, starts, of_flow = (each.tolist() for each in groups)
+        for ledgers in self._ledgers_by_domain:
+            self._tallies.adopt(give_tallies(ledgers, starts, of_flow), sizes)
+        return self._report(self.domains, [])
 
-    def advance(self, grant: Grant, mail: list[Envelope]) -> Report:
-        """One round: take the mail, run each domain up to the grant, and pass on what they sent."""
+    def advance(self, grant: Grant, mail: list[Message]) -> Report:
         started = time.perf_counter()
-        managers, domain_of = self._managers, self._job.cut.domain_of
-        touched: dict[DomainAgent, None] = {}
-        for envelope in mail:
-            manager = managers[domain_of[envelope.recipient]]
-            manager.deliver(envelope)
-            touched[manager] = None
-        sent: list[Envelope] = []
-        for number, domain in self.domains.items():
-            if domain.next_event < grant.time:
-                self._events += domain.run(grant, self._budget)
-                touched[managers[number]] = None
-                if domain.outbox:
-                    sent += domain.outbox
-                    domain.outbox.clear()
-            else:
-                domain.granted = grant.time
-        away = []
-        for envelope in sent:
-            if neighbour := managers.get(domain_of[envelope.recipient]):
-                neighbour.deliver(envelope)
-                touched[neighbour] = None
-            else:
-                away.append(envelope)
+        touched, away = self._post.advance(grant.time, mail, self._budget)
         self._busy += time.perf_counter() - started
         return self._report(touched, away)
 
-    def _report(self, domains: Iterable[DomainAgent], mail: list[Envelope]) -> Report:
+    def _report(self, domains: Iterable[int], mail: list[Message]) -> Report:
         trace, self._trace = self._trace, []
-        promises = [domain.promise() for domain in domains]
-        return Report(promises, mail, self._events, self._busy, trace)
+        return Report([self._managers[each].promise() for each in domains], mail, self._post.events, self._busy, trace)
 
     def states(self, stocks: Iterable[int]) -> dict[int, State]:
         """Of those of these planned stocks that are here."""
@@ -170,15 +157,15 @@ class Host:
         return max(domain.now for domain in domains), max(domain.last_work for domain in domains)
 
     def fold(self, before: int) -> dict[int, Bins]:
-        """Fold the bins of the time units that are over at `before`."""
-        started = time.perf_counter()
+        """Hand over the shared bins of the time units that are over at `before`."""
         for readings in self._readings:
             readings.note_levels(before)
-            readings.compact()
-        blueprint = self._job.blueprint  # a part of a time unit before the horizon is no bin
-        shared = self._folder.fold((min(before, blueprint.horizon or NEVER) - blueprint.warmup) // UNIT)
-        self._busy += time.perf_counter() - started
-        return shared
+        return self._tallies.shared(self._bin(before))
+
+    def _bin(self, time: int) -> int:
+        """A part of a time unit before the horizon is no bin."""
+        blueprint = self._job.blueprint
+        return (min(time, blueprint.horizon or NEVER) - blueprint.warmup) // UNIT
 
     def close(self, ends: list[int]) -> Closing:
         for readings in self._readings:  # closing entries belong to the last point of a series alone
@@ -192,7 +179,7 @@ class Host:
                 for column in readings.totals(max(ends[-1], self._job.blueprint.warmup))
             ],
             [column for readings in self._readings for column in readings.series(ends)],
-            self._folder.moments,
+            self._tallies.own(self._bin(NEVER)),
             [entry for readings in self._readings for entry in readings.delivery_times()],
             [span for ledger in self.ledgers if isinstance(ledger, WorkLedger) for span in ledger.spans],
             [order for element in self._elements for order in element.open_orders(ends[-1])],

@@ -49,7 +49,7 @@ class Watch:
         self._ledgers = {kind: [each for each in run.host.ledgers if type(each) is kind] for kind in self._rollup.sizes}
         self._places = {kind: [each.index for each in ledgers] for kind, ledgers in self._ledgers.items()}
         self._rows: dict[int, dict[str | None, int]] = {}
-        for row, (scope, item) in enumerate(self._rollup.rows):
+        for row, (scope, item) in enumerate(zip(self._rollup.scope_of.tolist(), self._rollup.item_of, strict=True)):
             self._rows.setdefault(scope, {})[item] = row
         self._limited = np.array([stock.opening is not None for stock in self._rollup.blueprint.stocks])
         self._most = max(100, min(800, 10_000_000 // sum(self._rollup.sizes.values())))
@@ -85,11 +85,12 @@ class Watch:
 
     def curves(self, name: str, scopes: Sequence[int]) -> tuple[list[float], dict[str | None, list[float]]]:
         """Over time: for each item if they are few, or else for all together."""
-        kind, _, relation, _ = _FIGURES[name]
+        relation = _FIGURES[name][2]
         items: list[str | None] = list(dict.fromkeys(item for scope in scopes for item in self._rows[scope] if item))
-        matrix, curves = self._rollup.matrix(relation, self._rollup.sizes[kind]), {}
+        pairs, curves = self._rollup.pairs(relation), {}
         for item in items if 0 < len(items) <= MOST_LINES and name != "load" else [None]:
-            ledgers = matrix[[self._rows[scope][item] for scope in scopes if item in self._rows[scope]]].indices
+            rows = [self._rows[scope][item] for scope in scopes if item in self._rows[scope]]
+            ledgers = pairs.ledgers[np.isin(pairs.owners, rows)]
             if len(ledgers := ledgers[self._limited[ledgers]] if name == "stock" else ledgers):
                 curves[item] = [round(float(sample[name][ledgers].sum()), 3) for _, sample in self._samples]
         return [time for time, _ in self._samples], curves

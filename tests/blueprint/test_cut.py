@@ -2,7 +2,7 @@ import pytest
 
 import fractalsc
 from fractalsc.blueprint.balance import balance
-from fractalsc.kernel.dma import CausalityError
+from fractalsc.errors import CausalityError
 from fractalsc.runtime.job import Job
 from fractalsc.runtime.run import run as run_cut
 from fractalsc.units import UNIT

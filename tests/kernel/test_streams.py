@@ -29,7 +29,7 @@ HALF_NORMAL = 1 / math.sqrt(2 * math.pi)
 def test_draws_have_the_stated_moments_and_lower_bound(name, settings, mean, sd, least):
     value = DISTRIBUTIONS[name](**settings)
     draw = Streams(1).of(value, name)
-    draws = np.array([draw() for _ in range(DRAWS)]) / 1e6
+    draws = np.array([draw.next() for _ in range(DRAWS)]) / 1e6
     assert draws.mean() == pytest.approx(mean, abs=4 * sd / math.sqrt(DRAWS))
     assert draws.std() == pytest.approx(sd, rel=4 * math.sqrt(8 / 4 / DRAWS))  # no excess kurtosis here is above 6
     assert draws.min() >= least == value.least / 1e6
@@ -38,7 +38,7 @@ def test_draws_have_the_stated_moments_and_lower_bound(name, settings, mean, sd,
 
 def test_a_stream_depends_on_its_seed_and_its_name_alone():
     def first(seed, *name):
-        return Streams(seed).of(DISTRIBUTIONS["uniform"](0, 1000), *name)()
+        return Streams(seed).of(DISTRIBUTIONS["uniform"](0, 1000), *name).next()
 
     assert first(1, "a", "b") == first(1, "a", "b")
     assert len({first(1, "a", "b"), first(2, "a", "b"), first(1, "ab"), first(1, "b", "a")}) == 4

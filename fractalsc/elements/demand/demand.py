@@ -1,7 +1,6 @@
 """The demand element (DE): it meets customers, takes orders, and orders in turn."""
 
-from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -22,7 +21,8 @@ from fractalsc.elements.storage.stock import Stock
 from fractalsc.elements.storage.storage import Outside, Storage
 from fractalsc.errors import listed
 from fractalsc.kernel.actor import Channel
-from fractalsc.kernel.streams import Draw
+from fractalsc.kernel.draws import Draw
+from fractalsc.kernel.events import Message
 from fractalsc.ledgers.accounts import OpenOrder, SalesLedger
 from fractalsc.ledgers.outlook import Outlook
 
@@ -34,7 +34,7 @@ class Purchase(NamedTuple):
 
 
 class Demand(Element):
-    def __init__(self, member: Member, spec: DemandSpec, storages: Sequence[Storage]) -> None:
+    def __init__(self, member: Member, spec: DemandSpec, storages: list[Storage]) -> None:
         super().__init__(member, spec.scope)
         self.plan = ProductionPlan()
         self._spec = spec
@@ -51,7 +51,8 @@ class Demand(Element):
     def start(self) -> None:
         stocks, blueprint = self.stocks, self.member.blueprint
         processing = self._stages.get("processing")
-        for stock in map(stocks.__getitem__, self._spec.policies):
+        for number in self._spec.policies:
+            stock = stocks[number]
             if isinstance(stock, QueuedStock):
                 stock.process(self, processing)
             if stock.relay is not None:
@@ -64,7 +65,7 @@ class Demand(Element):
                 self._replenishers[stock.number] = Replenisher(self, stock, self.plan, suppliers)
             elif stock.spec.opening and self.plan.makes(stock.item):
                 self._replenishers[stock.number] = Replenisher(self, stock, self.plan, None)
-        seen: Counter[tuple[str, int]] = Counter()
+        seen: dict[tuple[str, int], int] = {}
         for number in self._spec.customers:
             spec, ledger = blueprint.customers[number], SalesLedger(len(blueprint.lanes) + number)
             stock = stocks[spec.stock]
@@ -73,11 +74,11 @@ class Demand(Element):
             self.ledgers.append(ledger)
         for order in self._spec.orders:
             name = stream_name(blueprint, "orders", order.stock, seen)
-            if quantity := self.streams.of(order.quantity, *name, "quantity")():
+            if quantity := self.streams.of(order.quantity, *name, "quantity").next():
                 replenisher = self._replenishers[order.stock]
                 replenisher.one_offs += 1
                 event = self.event(ASK, self.purchase, Purchase(replenisher.item, quantity, replenisher))
-                self.domain.schedule(self.streams.of(order.time, *name, "time")(), event)
+                self.domain.schedule(self.streams.of(order.time, *name, "time").next(), event)
 
     def steering(self, stock: int, plan: PlanSpec, planned: Collection[int]) -> Steering:
         return Steering(self, self.stocks[stock], plan, planned, self.plan, self._replenishers.get(stock))
@@ -88,7 +89,7 @@ class Demand(Element):
         assert sharing is not None
         for lane, share in sharing.lanes:
             link, supplier, _ = self.member.connection(lane)
-            channel, delay = self.channel(supplier.desk, Signal), self.lane_stream(link.order_delay, lane, "signal")
+            channel, delay = Channel(self, supplier.desk, ASK), self.lane_stream(link.order_delay, lane, "signal")
             relay.listeners.append(Listener(partial(_signal, channel, delay, lane), share, lane))
         for material, rate in sharing.inputs:
             relay.listeners.append(Listener(_relay_of(self.stocks[material]).hear, rate))
@@ -98,12 +99,12 @@ class Demand(Element):
     def tell_opening(self, relay: Relay) -> None:
         relay.hear(0, 0)
 
-    def take_signal(self, signal: Signal) -> None:
-        _relay_of(self._buyers[signal.lane][0]).hear(signal.quantity, signal.gone)
-
-    def take_order(self, order: Order) -> None:
-        stock, account = self._buyers[order.lane]
-        stock.serve(account, order.quantity, order)
+    def take(self, message: Message) -> None:
+        if isinstance(message, Order):
+            stock, account = self._buyers[message.lane]
+            stock.serve(account, message.quantity, message)
+        elif isinstance(message, Signal):
+            _relay_of(self._buyers[message.lane][0]).hear(message.quantity, message.gone)
 
     def purchase(self, purchase: Purchase) -> None:
         purchase.replenisher.one_offs -= 1
@@ -118,7 +119,7 @@ class Demand(Element):
             hopeless = waits_for.endswith("nobody supplies")
             for owed in stock.backorders or ():
                 lane = owed.account.lane
-                to = "customers" if lane is None else path_of(self.member.connection(lane).buyer.storage)
+                to = "customers" if lane is None else path_of(self.member.buyer(lane).storage)
                 yield OpenOrder(
                     stock.spec.storage, stock.item, owed.quantity, owed.since, to, waits_for, needs, hopeless
                 )
@@ -148,7 +149,7 @@ class Demand(Element):
                 else f"{stock.item}, which nobody supplies"
             )
         if replenisher.suppliers and (lanes := replenisher.suppliers.awaited()):
-            storages = (self.member.connection(lane).supplier.storage for lane in lanes)
+            storages = (self.member.supplier(lane).storage for lane in lanes)
             return f"{stock.item} from {listed(map(self.member.path_of, storages))}"
         return f"{stock.item} from production" if self.plan.in_progress(stock) else "its policy to order"
 
@@ -159,4 +160,4 @@ def _relay_of(stock: Stock) -> Relay:
 
 
 def _signal(channel: Channel, delay: Draw, lane: int, demanded: int, gone: int) -> None:
-    channel.send(delay(), Signal(lane, demanded, gone))
+    channel.send(delay.next(), Signal(lane, demanded, gone))

@@ -1,47 +1,33 @@
 """Keeping one stock supplied: when its policy is reviewed, and what the policy sees."""
 
-from collections.abc import Callable
-from functools import partial
-
 from fractalsc.elements.demand.suppliers import Suppliers
 from fractalsc.elements.element import Element
 from fractalsc.elements.manufacturing.production import ProductionPlan
 from fractalsc.elements.messages import REVIEW
-from fractalsc.elements.storage.position import Watched
+from fractalsc.elements.storage.position import Review, Watched
 from fractalsc.elements.storage.stock import Stock
 from fractalsc.policies.replenish import make_policy
-from fractalsc.units import NEVER
-
-_PENDING = -NEVER
-"""A trigger that no position reaches, so that further changes share the review that is on its way."""
 
 
-class Replenisher:
+class Replenisher(Review):
     """A review is scheduled only when it could matter, so a quiet stock costs nothing."""
-
-    __slots__ = (
-        *("_last_review", "_lots", "_period", "_plan", "_review", "_shared", "_watched", "item", "_place", "policy"),
-        *("one_offs", "stock", "suppliers"),
-    )
 
     def __init__(self, element: Element, stock: Stock, plan: ProductionPlan, suppliers: Suppliers | None) -> None:
         spec, ordering = stock.spec, stock.spec.ordering
+        super().__init__(element.place(REVIEW, 2 * spec.rank + 1), element.next_serial())
         self.stock, self.item, self.suppliers, self._plan = stock, stock.item, suppliers, plan
-        self.policy = make_policy(*spec.policy)
-        self._place: Callable[[int], None] = suppliers.order if suppliers else partial(plan.order, stock)
-        self._watched: Watched = stock.relay if stock.relay and ordering.echelon else stock
+        self.policy = make_policy(spec.policy.name, spec.policy.settings)
         self.one_offs = 0
         """Those that are still to be placed."""
+        self._watched: Watched = stock.relay if stock.relay and ordering.echelon else stock
         self._shared = stock.relay if ordering.shared else None
-        self._lots = ordering if ordering.min_order or ordering.multiple else None
-        self._review = element.event(REVIEW, Replenisher.review, self, 2 * spec.rank + 1)
-        self._period = spec.review
-        self._last_review = -1
-        self._watched.on_low = self.ask_review
-        if self._watched.position <= self.policy.trigger:
-            stock.domain.schedule(self._period.start if self._period else 0, self._review)
+        self._least, self._multiple = ordering.min_order, ordering.multiple
+        self._period, self._last_review = spec.review, -1
+        self._watched.trigger = self.policy.trigger
+        if self._watched.position <= self._watched.trigger:
+            stock.domain.schedule(self._period.start if self._period else 0, self)
         else:
-            self._watched.trigger = self.policy.trigger
+            self._watched.review = self
 
     @property
     def now(self) -> int:
@@ -59,13 +45,13 @@ class Replenisher:
 
     @property
     def to_period(self) -> float:
-        return self.stock.spec.ordering.first_factor if self._last_review < 0 else 1
+        return self.stock.spec.ordering.first_factor if self._last_review < 0 else 1.0
 
     @property
     def restless(self) -> bool:
         """Whether it could order although nobody asks for more."""
         spec, watched = self.stock.spec, self._watched
-        asked = watched.trigger == _PENDING or watched.position <= watched.trigger
+        asked = watched.review is None or watched.position <= watched.trigger
         return asked or self.one_offs > 0 or spec.ordering.echelon or spec.policy.name == "planned"
 
     @property
@@ -80,29 +66,29 @@ class Replenisher:
     def owed(self) -> int:
         return sum(account.ledger.backlog.level for account in self.stock.accounts) + self._plan.owed(self.stock)
 
-    def ask_review(self) -> None:
-        self._watched.trigger = _PENDING
-        domain, period = self.stock.domain, self._period
-        domain.schedule(
-            period.next_from(max(domain.now, self._last_review + 1)) if period else domain.now, self._review
-        )
+    def ask(self) -> None:
+        domain, period, self._watched.review = self.stock.domain, self._period, None
+        time = domain.now if period is None else period.next_from(max(domain.now, self._last_review + 1))
+        domain.schedule(time, self)
 
-    def review(self) -> None:
-        stock, watched, policy = self.stock, self._watched, self.policy
-        quantity = policy.order(watched.position, self)
-        watched.trigger = policy.trigger
-        if self._period:
+    def fire(self) -> int:
+        stock = self.stock
+        quantity = self.policy.order(self._watched.position, self)
+        self._watched.review = self
+        if self._period is not None:
             self._last_review = stock.domain.now
-            if not policy.at_rest():
-                self.ask_review()
+            if not self.policy.at_rest():
+                self.ask()
         if quantity:
-            if self._lots:
-                step = self._lots.multiple or 1
-                quantity = -(-max(quantity, self._lots.min_order) // step) * step
+            quantity = max(quantity, self._least)
             stock.ledger.orders += 1
-            self.order(quantity)
+            self.order(quantity + -quantity % self._multiple if self._multiple else quantity)
         else:
             stock.domain.idle_events += 1
+        return 0
+
+    def traced(self) -> tuple[int, str, object]:
+        return self.sender, "review", self
 
     def order(self, quantity: int) -> None:
         """From production or from suppliers."""
@@ -110,4 +96,7 @@ class Replenisher:
         if self._watched is not self.stock:
             self._watched.position += quantity
         self.stock.cycles.expect(quantity)
-        self._place(quantity)
+        if self.suppliers is None:
+            self._plan.order(self.stock, quantity)
+        else:
+            self.suppliers.order(quantity)

@@ -1,64 +1,63 @@
 """Where a stock's orders go: to its one supplier, divided among several, or to the first that is not down."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 
 from fractalsc.blueprint.options import Ordering
 from fractalsc.elements.element import Element
-from fractalsc.elements.messages import Order
+from fractalsc.elements.messages import ASK, Order
 from fractalsc.elements.stages import Stage
 from fractalsc.elements.storage.stock import Stock
 from fractalsc.kernel.actor import Channel
 from fractalsc.kernel.calendar import Calendar
-from fractalsc.kernel.domain import Domain
-from fractalsc.kernel.streams import Draw
 from fractalsc.ledgers.accounts import PurchaseLedger
 from fractalsc.policies.sourcing import Divider
 
-Place = Callable[[int], None]
 
-
-@dataclass(slots=True)
-class Supplier:
-    """The buyer's end of a lane."""
-
-    lane: int
-    desk: Channel
-    order_delay: Draw
-    ledger: PurchaseLedger
-    domain: Domain
-    placement: Stage | None
-    calendar: Calendar | None
+class Source:
+    """Where orders can be placed."""
 
     def order(self, quantity: int) -> None:
-        ledger, period, now = self.ledger, self.domain.period, self.domain.now
-        ledger.ordered += quantity
-        bins = ledger.bins
-        bins[period] = bins[period] + quantity if period in bins else quantity
-        ledger.open.append((ledger.ordered, now))
-        delay = self.order_delay()
-        if self.placement is None:
-            self.desk.send(delay, Order(self.lane, quantity, now, now))
+        raise NotImplementedError
+
+
+class Supplier(Source):
+    """The buyer's end of a lane."""
+
+    def __init__(
+        self, element: Element, lane: int, ledger: PurchaseLedger, placement: Stage | None, calendar: Calendar | None
+    ) -> None:
+        link, supplier, _ = element.member.connection(lane)
+        self._lane, self.ledger, self._domain = lane, ledger, element.domain
+        self._desk = Channel(element, supplier.desk, ASK)
+        self._order_delay = element.lane_stream(link.order_delay, lane, "order_delay")
+        self._placement, self._calendar = placement, calendar
+
+    def order(self, quantity: int) -> None:
+        now, delay = self._domain.now, self._order_delay.next()
+        self.ledger.order(quantity, now)
+        self.ledger.tally(self._domain.period, quantity)
+        if self._placement is None:
+            self._placed(quantity, now, delay)
         else:
-            self.placement.enter(self.calendar, partial(self._placed, quantity, now, delay))
+            self._placement.enter(self._calendar, partial(self._placed, quantity, now, delay))
 
     def _placed(self, quantity: int, since: int, delay: int) -> None:
-        self.desk.send(delay, Order(self.lane, quantity, since, self.domain.now))
+        self._desk.send(delay, Order(self._lane, quantity, since, self._domain.now))
 
 
-def _divided(weights: Sequence[int], places: Sequence[Place], ordering: Ordering) -> Place:
-    if len(places) == 1:
-        return places[0]
-    divider = Divider(weights, ordering.multiple, ordering.min_order)
+class Split(Source):
+    def __init__(self, weights: list[int], sources: list[Source], ordering: Ordering) -> None:
+        self._sources, self._divider = sources, Divider(weights, ordering.multiple, ordering.min_order)
 
-    def place(quantity: int) -> None:
-        for each, part in zip(places, divider.divide(quantity), strict=True):
+    def order(self, quantity: int) -> None:
+        for place, part in enumerate(self._divider.divide(quantity)):
             if part:
-                each(part)
+                self._sources[place].order(part)
 
-    return place
+
+def _divided(weights: list[int], sources: list[Source], ordering: Ordering) -> Source:
+    return sources[0] if len(sources) == 1 else Split(weights, sources, ordering)
 
 
 class Suppliers:
@@ -66,30 +65,32 @@ class Suppliers:
         self,
         element: Element,
         stock: Stock,
-        purchases: Mapping[int, tuple[Stock, PurchaseLedger]],
+        purchases: dict[int, tuple[Stock, PurchaseLedger]],
         placement: Stage | None,
         calendar: Calendar | None,
     ) -> None:
         self._element, self._sources, self._relay = element, stock.spec.sources, stock.relay
         self._ordering = stock.spec.ordering
         self._by_lane: dict[int, Supplier] = {}
-        for lane in (lane for source in self._sources for lane in source.lanes):
-            link, supplier, _ = element.member.connection(lane)
-            desk, delay = (
-                element.channel(supplier.desk, Order),
-                element.lane_stream(link.order_delay, lane, "order_delay"),
-            )
-            self._by_lane[lane] = Supplier(lane, desk, delay, purchases[lane][1], element.domain, placement, calendar)
+        for source in self._sources:
+            for lane in source.lanes:
+                self._by_lane[lane] = Supplier(element, lane, purchases[lane][1], placement, calendar)
+        self._usual: Source | None = None
         if stock.spec.ordering.sourcing == "fallback":
-            self._outlets: dict[tuple[int, ...], Place] = {}
+            self._outlets: dict[tuple[int, ...], Source] = {}
             self._outages = {lane: self._outage(lane) for lane in self._by_lane}
-            self.order: Place = self._fall_back
         else:
             links = [self._evenly(source.lanes) for source in self._sources]
-            self.order = _divided([source.share for source in self._sources], links, self._ordering)
+            self._usual = _divided([source.share for source in self._sources], links, self._ordering)
 
-    def _evenly(self, lanes: tuple[int, ...]) -> Place:
-        return _divided([1] * len(lanes), [self._by_lane[lane].order for lane in lanes], self._ordering)
+    def order(self, quantity: int) -> None:
+        if self._usual is None:
+            self._fall_back(quantity)
+        else:
+            self._usual.order(quantity)
+
+    def _evenly(self, lanes: tuple[int, ...]) -> Source:
+        return _divided([1] * len(lanes), [self._by_lane[lane] for lane in lanes], self._ordering)
 
     def _outage(self, lane: int) -> tuple[int, list[Calendar]]:
         """How old the news is when it reaches the buyer, and the calendars of the supplier, the link and its fleet."""
@@ -110,13 +111,15 @@ class Suppliers:
         lanes = next(filter(None, working), self._sources[0].lanes)
         if lanes not in self._outlets:
             self._outlets[lanes] = self._evenly(lanes)
-        self._outlets[lanes](quantity)
+        self._outlets[lanes].order(quantity)
         if self._relay:
             self._relay.divert(quantity, lanes)
 
     def awaited(self) -> list[int]:
         """The lanes on which goods are on order."""
-        return [lane for lane, supplier in self._by_lane.items() if supplier.ledger.open]
+        return [
+            lane for lane, supplier in self._by_lane.items() if supplier.ledger.ordered > supplier.ledger.arrived.level
+        ]
 
     def ordered(self) -> dict[int, int]:
         """All so far, by the supplier's stock."""

@@ -1,68 +1,17 @@
 """A member's production plan: what waits to be made, and which inputs that owes."""
 
 from collections import deque
-from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
 
-from fractalsc.elements.storage.stock import Stock
+from fractalsc.elements.manufacturing.bill import Bill, Input, Material
+from fractalsc.elements.storage.stock import Stock, Supplied
 
-FINE = 10**18
-
-
-class Meter:
-    """Adds up exact amounts and gives out whole millionths, so that thirds add up and leave no residue."""
-
-    __slots__ = ("rest", "total")
-
-    def __init__(self) -> None:
-        self.total, self.rest = 0, FINE // 2
-
-    def peek(self, fine: int) -> int:
-        return (self.rest + fine) // FINE
-
-    def add(self, fine: int) -> int:
-        amount, self.rest = divmod(self.rest + fine, FINE)
-        self.total += amount
-        return amount
+Outputs = list[tuple[Stock, int]]
 
 
-class Material:
-    """An input, over all recipes of its member."""
-
-    def __init__(self, stock: Stock) -> None:
-        self.stock = stock
-        self.owed, self.settled, self.used = Meter(), Meter(), Meter()
-
-
-class Bill:
-    """The inputs of one recipe."""
-
-    def __init__(self, rates: list[tuple[Material, int]]) -> None:
-        self.rates = rates
-
-    def lacking(self, quantity: int) -> list[Stock]:
-        """The inputs of which too little is free to make this much."""
-        return [each.stock for each, rate in self.rates if each.used.peek(quantity * rate) > each.stock.free]
-
-    def possible(self, least: int, most: int) -> int:
-        """The largest batch in this range that the free inputs allow, or 0."""
-        short = self.lacking(most)
-        if not short:
-            return most
-        if not all(stock.free for stock in short) or self.lacking(least):
-            return 0
-        # What is free and what earlier rounding took too much, with a hair's room for rates that were rounded up.
-        room = [((each.stock.free + 1) * FINE - each.used.rest - FINE // 2, rate) for each, rate in self.rates]
-        return max(least, min(most, *((fine + FINE // 1000) // rate for fine, rate in room)))
-
-
-@dataclass(slots=True)
 class ProductionOrder:
-    stock: Stock
-    quantity: int
-    since: int
-    turn: int
+    def __init__(self, stock: Stock, quantity: int, turn: int) -> None:
+        self.stock, self.quantity, self.since, self.turn = stock, quantity, stock.domain.now, turn
 
 
 class Job:
@@ -73,7 +22,11 @@ class Job:
         self.bill = bill
         self.wanted = 0
         self.orders: deque[ProductionOrder] = deque()
-        self.makers: list[Callable[[int], None]] = []
+        self.makers: list[Supplied] = []
+
+    def wake(self) -> None:
+        for maker in self.makers:
+            maker.supplied(0)
 
 
 class ProductionPlan:
@@ -85,11 +38,11 @@ class ProductionPlan:
         self._turns = 0
         self._ordered: dict[Stock, int] = {}
 
-    def enrol(self, item: str, takes: list[tuple[Stock, Fraction]], wake: Callable[[int], None]) -> tuple[Job, Bill]:
+    def enrol(self, item: str, takes: list[tuple[Stock, Fraction]], maker: Supplied) -> tuple[Job, Bill]:
         """A manufacturing element offers to make an item."""
-        bill = Bill([(self._materials.setdefault(stock, Material(stock)), round(rate * FINE)) for stock, rate in takes])
+        bill = Bill([Input(self._materials.setdefault(stock, Material(stock)), rate) for stock, rate in takes])
         job = self._jobs.setdefault(item, Job(item, bill))
-        job.makers.append(wake)
+        job.makers.append(maker)
         return job, bill
 
     def makes(self, item: str) -> bool:
@@ -110,40 +63,43 @@ class ProductionPlan:
         return max(0, self._ordered.get(stock, 0) - stock.ledger.produced)
 
     def order(self, stock: Stock, quantity: int) -> None:
-        domain = stock.domain
-        stock.ledger.bins[domain.period] = stock.ledger.bins.get(domain.period, 0) + quantity
+        stock.ledger.tally(stock.domain.period, quantity)
         self._ordered[stock] = self._ordered.get(stock, 0) + quantity
-        for material, amount in self._queue(stock, quantity):
-            material.move(-amount)
+        for each in self._queue(stock, quantity).inputs:
+            each.stock.move(-each.material.owed.add(quantity, each.rate))
 
     def reorder(self, stock: Stock, quantity: int) -> None:
         """Make scrapped units again. They stay on order, but take inputs anew."""
-        for material, amount in self._queue(stock, quantity):
-            material.adjust(-amount)
+        for each in self._queue(stock, quantity).inputs:
+            each.stock.adjust(-each.material.owed.add(quantity, each.rate))
 
-    def _queue(self, stock: Stock, quantity: int) -> list[tuple[Stock, int]]:
+    def _queue(self, stock: Stock, quantity: int) -> Bill:
         """Returns the inputs that are now owed."""
         job = self._jobs[stock.item]
         self._turns += 1
         job.wanted += quantity
-        job.orders.append(ProductionOrder(stock, quantity, stock.domain.now, self._turns))
-        for wake in job.makers:
-            wake(quantity)
-        return [(material.stock, material.owed.add(quantity * rate)) for material, rate in job.bill.rates]
+        job.orders.append(ProductionOrder(stock, quantity, self._turns))
+        job.wake()
+        return job.bill
 
-    def begin(self, job: Job, bill: Bill, quantity: int) -> list[tuple[Stock, int]]:
+    def begin(self, job: Job, bill: Bill, quantity: int) -> Outputs:
         """Take a batch's inputs from storage, and return where its output goes."""
-        changes = {material.stock: material.settled.add(quantity * rate) for material, rate in job.bill.rates}
-        for material, rate in bill.rates:
-            stock, amount = material.stock, material.used.add(quantity * rate)
-            stock.ledger.consumed += amount
-            stock.remove(amount)
-            changes[stock] = changes.get(stock, 0) - amount
+        changes: dict[Stock, int] = {}
+        for each in job.bill.inputs if bill is not job.bill else []:
+            changes[each.stock] = each.material.settled.add(quantity, each.rate)
+        for each in bill.inputs:
+            amount = each.material.used.add(quantity, each.rate)
+            each.stock.ledger.consumed += amount
+            each.stock.remove(amount)
+            if bill is not job.bill:
+                changes[each.stock] = changes.get(each.stock, 0) - amount
+            elif change := each.material.settled.add(quantity, each.rate) - amount:
+                changes[each.stock] = change
         for stock, change in changes.items():
             if change:  # another recipe than the first was used
                 stock.adjust(change)
         job.wanted -= quantity
-        outputs = []
+        outputs: Outputs = []
         while quantity:
             oldest = job.orders[0]
             part = min(oldest.quantity, quantity)
@@ -152,6 +108,5 @@ class ProductionPlan:
             oldest.quantity -= part
             if not oldest.quantity:
                 job.orders.popleft()
-        for wake in job.makers:  # what is left may now be under another element's least batch
-            wake(0)
+        job.wake()  # what is left may now be under another element's least batch
         return outputs

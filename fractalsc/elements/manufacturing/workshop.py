@@ -1,34 +1,74 @@
 """The manufacturing element (ME): machines that turn inputs into products."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 from heapq import heapify, heappop, heappush
+from typing import Final
 
 from fractalsc.blueprint.chain import WorkshopSpec
 from fractalsc.elements.element import Element
-from fractalsc.elements.manufacturing.production import ProductionPlan
-from fractalsc.elements.manufacturing.recipe import Outputs, Recipe
+from fractalsc.elements.manufacturing.production import Outputs, ProductionPlan
+from fractalsc.elements.manufacturing.recipe import Recipe
 from fractalsc.elements.member import Member
 from fractalsc.elements.messages import DELIVER, START
-from fractalsc.elements.storage.stock import Stock
+from fractalsc.elements.storage.stock import Stock, Supplied
 from fractalsc.elements.work import Course, Failures, Wear
+from fractalsc.kernel.events import Event
 from fractalsc.ledgers.accounts import Gauge, OpenOrder, WorkLedger
 from fractalsc.ledgers.outlook import Outlook
 from fractalsc.policies.dispatch import DISPATCH
-from fractalsc.units import NEVER
+
+UNLIMITED: Final = 10**18
+"""More machines than can ever be busy, and still a short number."""
 
 
-@dataclass(slots=True)
-class Batch:
-    item: str
-    quantity: int
-    machine: int
-    recipe: Recipe
-    outputs: Outputs
-    side_products: Outputs
-    state: Gauge | None = None
-    unstored: int = 0
+class Batch(Event):
+    """It is the event of its own end."""
+
+    def __init__(
+        self,
+        workshop: "Workshop",
+        recipe: Recipe,
+        machine: int,
+        quantity: int,
+        outputs: Outputs,
+        side_products: Outputs,
+    ) -> None:
+        super().__init__(workshop.place(DELIVER), 0)
+        self._workshop, self.recipe, self.item, self.machine = workshop, recipe, recipe.job.item, machine
+        self.quantity, self.outputs, self.side_products = quantity, outputs, side_products
+        self.state: Gauge | None = None
+        self.unstored = 0
+
+    def fire(self) -> int:
+        self._workshop.finish_batch(self)
+        return 0
+
+    def traced(self) -> tuple[int, str, object]:
+        return self.sender, "finish_batch", self
+
+
+class Look(Event):
+    """A workshop's look for work that can start. Whatever happens at one instant shares one."""
+
+    def __init__(self, workshop: "Workshop") -> None:
+        super().__init__(workshop.place(START), workshop.next_serial())
+        self._workshop = workshop
+
+    def fire(self) -> int:
+        self._workshop.start_batches()
+        return 0
+
+    def traced(self) -> tuple[int, str, object]:
+        return self.sender, "start_batches", None
+
+
+class Waker(Supplied):
+    def __init__(self, workshop: "Workshop") -> None:
+        self._workshop = workshop
+
+    def supplied(self, quantity: int) -> None:
+        self._workshop.wake()
 
 
 class Workshop(Element):
@@ -37,25 +77,24 @@ class Workshop(Element):
         running = spec.running
         self.ledger = WorkLedger(spec.scope)
         self._plan, self._stocks, self._order = plan, stocks, DISPATCH[running.dispatch]
-        self._machines = self._free = NEVER if spec.machines is None else spec.machines
+        self._machines = self._free = UNLIMITED if spec.machines is None else spec.machines
         self._returned: list[int] = []  # free machines that have worked before
         self._set_for: dict[int, Recipe] = {}
         self._failures = Failures(self, self.path, spec.failure)
-        self._wear = running.breakdowns and Wear(self, *running.breakdowns)
+        self._wear = Wear(self, running.breakdowns[0], running.breakdowns[1]) if running.breakdowns else None
         self._calendar = self.calendars.calendar(self.calendars.hitting(spec.scope), running.shifts)
-        self._look = self.event(START, self.start_batches, None)
+        self._look = Look(self)
         self._looking = False
-        self._recipes = (
-            [Recipe(self, number, plan, stocks, self._wake) for number in spec.recipes] if self._free else []
-        )
+        waker = Waker(self)
+        self._recipes = [Recipe(self, number, plan, stocks, waker) for number in spec.recipes] if self._free else []
         self.ledgers += [self.ledger, *(recipe.ledger for recipe in self._recipes)]
 
-    def _wake(self, _: int = 0) -> None:
+    def wake(self) -> None:
         if self._free and not self._looking:
             self._looking = True
             self.domain.schedule(self.domain.now, self._look)
 
-    def start_batches(self, _: None) -> None:
+    def start_batches(self) -> None:
         """Each free machine starts the first order, by the dispatch rule, that can start."""
         now, blocked, waiting = self.domain.now, 0, self.ledger.waiting
         wanted = [recipe for recipe in self._recipes if recipe.job.wanted]
@@ -68,8 +107,8 @@ class Workshop(Element):
             if quantity := first.possible():
                 self._start(first, quantity)
             if not quantity or not first.job.wanted:
-                blocked += -(-first.job.wanted // first.batch.max)
-                wanted.remove(first)
+                blocked += first.batches_wanted
+                wanted.pop(wanted.index(first) if len(wanted) > 1 else 0)
         waiting.add(min(self._free, blocked) - waiting.level, now)
         self._looking = False
 
@@ -79,12 +118,10 @@ class Workshop(Element):
             self._set_for[machine] = recipe
             recipe.ledger.setups += 1
             if recipe.setup_time:
-                course.work(recipe.setup_time(), "setting up")
+                course.work(recipe.setup_time.next(), "setting up")
         last = quantity >= recipe.job.orders[0].quantity
         outputs = self._plan.begin(recipe.job, recipe.bill, quantity)
-        self._run(
-            Batch(recipe.job.item, quantity, machine, recipe, outputs, recipe.side_products(quantity, last)), course
-        )
+        self._run(Batch(self, recipe, machine, quantity, outputs, recipe.side_products(quantity, last)), course)
 
     def _take_machine(self, recipe: Recipe) -> int:
         """One that is set up for the recipe if that matters, or else the lowest that is free."""
@@ -105,7 +142,8 @@ class Workshop(Element):
         self.ledger.batches += 1
         batch.recipe.ledger.started += batch.quantity
         batch.state = course.record(self, self.ledger, batch.machine, batch.item)
-        self.after(course.end - self.domain.now, DELIVER, self.finish_batch, batch)
+        batch.serial = self.next_serial()
+        self.domain.schedule(course.end, batch)
 
     def finish_batch(self, batch: Batch) -> None:
         """The machine is blocked until all its output is stored."""
@@ -113,13 +151,16 @@ class Workshop(Element):
         if batch.state:
             batch.state.add(-1, now)
         good, batch.outputs = recipe.inspect(batch.quantity, batch.outputs)
-        goods, batch.side_products = [*good, *batch.side_products], []
+        goods, batch.side_products = good + batch.side_products, []
         batch.unstored = sum(quantity for _, quantity in goods)
         self.ledger.blocked.add(1, now)
         if not goods:
             self._release(batch)
         for stock, quantity in goods:
-            stock.deposit(quantity, partial(self._store, batch, stock))
+            if stock.room is None:
+                self._store(batch, stock, quantity)
+            else:
+                stock.deposit(quantity, partial(self._store, batch, stock))
 
     def _store(self, batch: Batch, stock: Stock, quantity: int) -> None:
         if stock.item == batch.item:
@@ -142,7 +183,7 @@ class Workshop(Element):
         for stock, quantity in batch.outputs:
             batch.recipe.ledger.scrapped += quantity
             self._plan.reorder(stock, quantity)
-        self._wake()
+        self.wake()
 
     def open_orders(self, end: int) -> Iterator[OpenOrder]:
         path_of = self.member.path_of
@@ -172,7 +213,7 @@ class Workshop(Element):
             lacking = (("gains", stock.number) for stock in recipe.bill.lacking(recipe.least))
             outlook.may(runs, wanted, machine, *lacking)
             outlook.may(("makes", self.member.node.scope, recipe.job.item), runs)
-            for stock in (material.stock for material, _ in recipe.bill.rates):
+            for stock in [each.stock for each in recipe.bill.inputs]:
                 outlook.may(("orders", stock.number), runs)
                 if stock.spec.opening:
                     outlook.may(("frees", stock.spec.storage), runs)

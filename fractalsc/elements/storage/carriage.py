@@ -8,29 +8,26 @@ from fractalsc.elements.stages import Stage
 from fractalsc.elements.storage.stock import Carriage, Stock
 from fractalsc.kernel.actor import Channel
 from fractalsc.kernel.calendar import Calendar
-from fractalsc.kernel.streams import Draw
+from fractalsc.kernel.draws import Draw
 from fractalsc.ledgers.accounts import Gauge, SalesLedger
 
 
-@dataclass(slots=True)
-class Direct:
+class Direct(Carriage):
     """Carriage is unlimited, so each lot leaves as it is served."""
 
-    stock: Stock
-    shipped: Gauge
-    lane: int
-    buyer: Channel
-    lead_time: Draw
+    def __init__(self, stock: Stock, shipped: Gauge, lane: int, buyer: Channel, lead_time: Draw) -> None:
+        self.stock, self.shipped, self.lane, self.buyer, self.lead_time = stock, shipped, lane, buyer, lead_time
 
     def take(self, goods: Consignment | None, owed: int) -> None:
         if goods is not None:
             now = self.stock.domain.now
-            self.stock.held.transfer(goods.quantity, now, self.shipped)
-            self.buyer.send(self.lead_time(), Shipment(self.lane, goods.quantity, 0, now, [goods]))
+            self.stock.held.add(-goods.quantity, now)
+            self.shipped.add(goods.quantity, now)
+            self.buyer.send(self.lead_time.next(), Shipment(self.lane, goods.quantity, 0, now, [goods]))
 
 
-@dataclass(slots=True)
-class Disrupted:
+@dataclass
+class Disrupted(Carriage):
     """Direct carriage on a link that can be stopped or slowed, or lose what is on it."""
 
     way: Direct
@@ -39,13 +36,14 @@ class Disrupted:
     def take(self, goods: Consignment | None, owed: int) -> None:
         if goods is not None:
             way, now, quantity = self.way, self.way.stock.domain.now, goods.quantity
-            way.stock.held.transfer(quantity, now, way.shipped)
-            delay = self.calendar.delay(now, way.lead_time())
+            way.stock.held.add(-quantity, now)
+            way.shipped.add(quantity, now)
+            delay = self.calendar.delay(now, way.lead_time.next())
             lost = self.calendar.loss(quantity, now, now + delay)
             way.buyer.send(delay, Shipment(way.lane, quantity - lost, lost, now, [goods]))
 
 
-@dataclass(slots=True)
+@dataclass
 class Dock:
     """What a storage still owes on one route."""
 
@@ -55,8 +53,8 @@ class Dock:
     last_heard: int = 0
 
 
-@dataclass(slots=True)
-class ByFleet:
+@dataclass
+class ByFleet(Carriage):
     """Goods are set aside, and stay until a vehicle comes."""
 
     stock: Stock
@@ -69,12 +67,12 @@ class ByFleet:
         self.aside.add(quantity, now)
         dock.owed += owed
         # Notices never overtake each other, or the planner would believe an old figure.
-        dock.last_heard = max(dock.last_heard, now + dock.delay())
+        dock.last_heard = max(dock.last_heard, now + dock.delay.next())
         dock.planner.send(dock.last_heard - now, Notice(self.lane, quantity, dock.owed, goods))
 
 
-@dataclass(slots=True)
-class Shipping:
+@dataclass
+class Shipping(Carriage):
     """Goods pass the shipping stage first. Until then, a planner counts them as still owed."""
 
     stock: Stock

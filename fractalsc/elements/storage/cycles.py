@@ -6,19 +6,6 @@ from fractalsc.ledgers.accounts import StockLedger
 class Cycles:
     """A cycle ends when the last unit of a replenishment is in. Units count towards the oldest."""
 
-    __slots__ = (
-        "_begun",
-        "_ended",
-        "_failed",
-        "_ledger",
-        "_open",
-        "_void",
-        "_warmup",
-        "ordered",
-        "settled",
-        "short_since",
-    )
-
     def __init__(self, ledger: StockLedger, warmup: int) -> None:
         self._ledger, self._warmup = ledger, warmup
         self.ordered = self.settled = 0

@@ -1,25 +1,24 @@
 """What a policy watches."""
 
-from collections.abc import Callable
+from fractalsc.kernel.events import Event
 
-from fractalsc.units import NEVER
+
+class Review(Event):
+    def ask(self) -> None:
+        """Have it scheduled."""
+        raise NotImplementedError
 
 
 class Watched:
-    """A position that a policy watches. `on_low` is called when a change leaves it at or below `trigger`."""
-
-    __slots__ = ("on_low", "position", "trigger")
+    """A position that a policy watches. A change that leaves it at or below `trigger` asks for the `review`."""
 
     def __init__(self, position: int) -> None:
         self.position = position
-        self.trigger = -NEVER
-        self.on_low: Callable[[], None] = _nothing
+        self.trigger = 0
+        self.review: Review | None = None
+        """None also while one is on its way, so that further changes share it."""
 
     def move(self, change: int) -> None:
         self.position += change
-        if self.position <= self.trigger:
-            self.on_low()
-
-
-def _nothing() -> None:
-    pass
+        if self.review is not None and self.position <= self.trigger:
+            self.review.ask()

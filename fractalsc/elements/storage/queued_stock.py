@@ -5,9 +5,10 @@ from collections import deque
 
 from fractalsc.blueprint.chain import StockSpec
 from fractalsc.elements.element import Element
-from fractalsc.elements.messages import ASK, REVIEW, Order
+from fractalsc.elements.messages import REVIEW, Order
 from fractalsc.elements.stages import Stage
 from fractalsc.elements.storage.closure import Closure
+from fractalsc.elements.storage.patience import Patience
 from fractalsc.elements.storage.processing import Processing
 from fractalsc.elements.storage.stock import Account, Backorder, Stock
 from fractalsc.policies.rationing import RATIONING
@@ -16,14 +17,14 @@ from fractalsc.policies.rationing import RATIONING
 class QueuedStock(Stock):
     """Every order joins the queue, and a rule of rationing hands out what is free."""
 
-    __slots__ = ("_arrivals", "_element", "_pooled", "_queue", "_rule", "closure", "door", "processing")
-
     def __init__(self, element: Element, number: int, spec: StockSpec, opening: int | None) -> None:
         super().__init__(element.domain, number, spec, opening)
-        self._queue = self.backorders = deque[Backorder]()
+        self._queue: deque[Backorder] = deque()
+        self.backorders = self._queue
         self._element, self._rule = element, RATIONING[spec.keeping.rationing]
         self._arrivals: list[Backorder] = []
         self._pooled = element.event(REVIEW, QueuedStock.ration, self, 2 * spec.rank) if self._rule.pools else None
+        self._patience = Patience(element, 2 * spec.rank, self._arrivals if self._rule.pools else [], self.leave)
         self.processing: Processing | None = None
         calendar = element.calendars.of_stock(number)
         self.closure = self.door = Closure(element, calendar, self.item, self._reopen) if calendar else None
@@ -53,8 +54,7 @@ class QueuedStock(Stock):
             self._enqueue(waiting)
         if waiting.quantity:
             waiting.draw_due()
-            if account.patience:
-                self._element.after(account.patience(), ASK, self.give_up, waiting)
+            self._patience.count(waiting)
             if account.carriage is not None and not waiting.booked:
                 waiting.booked = True
                 account.carriage.take(None, waiting.quantity)
@@ -80,7 +80,8 @@ class QueuedStock(Stock):
                 self._give(order, quantity)
                 if not order.quantity:
                     queue.remove(order)
-            arrivals, self._arrivals = self._arrivals, []
+            arrivals = self._arrivals.copy()
+            self._arrivals.clear()
             for order in arrivals:
                 if order.quantity and order.new:
                     self._fail(order)
@@ -96,13 +97,6 @@ class QueuedStock(Stock):
         self.cycles.fail(order.since, self.domain.now)
         if not order.account.waits:
             self._drop(order)
-
-    def give_up(self, order: Backorder) -> None:
-        if self._pooled is not None and order.new and order in self._arrivals:  # it stays for this instant's rationing
-            self.domain.idle_events += 1
-            self.domain.schedule(self.domain.now, self._element.event(REVIEW, self.leave, order, 2 * self.spec.rank))
-        else:
-            self.leave(order)
 
     def leave(self, order: Backorder) -> None:
         queued = not (self.processing is not None and self.processing.withdraw(order))
@@ -136,5 +130,5 @@ class QueuedStock(Stock):
 
     def close(self, end: int) -> None:
         if self.processing is not None:
-            self._queue += self.processing.orders
+            self._queue.extend(self.processing.orders)
         super().close(end)

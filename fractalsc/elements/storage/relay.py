@@ -9,7 +9,7 @@ from fractalsc.elements.storage.position import Watched
 from fractalsc.units import exact
 
 
-@dataclass(slots=True)
+@dataclass
 class Listener:
     hear: Callable[[int, int], None]
     share: Fraction
@@ -23,8 +23,6 @@ class Relay(Watched):
 
     Orders between them cancel out. Only final customers, losses and this stock's own orders move it.
     """
-
-    __slots__ = ("_learner", "demanded", "gone", "listeners")
 
     def __init__(self, stock: Watched, spec: StockSpec, below: int) -> None:
         super().__init__(stock.position + below)

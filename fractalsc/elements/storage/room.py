@@ -10,7 +10,7 @@ from fractalsc.ledgers.accounts import Gauge, OpenOrder
 from fractalsc.units import UNIT, fitting
 
 
-@dataclass(slots=True)
+@dataclass
 class Blocked:
     spec: StockSpec
     quantity: int

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
-from typing import Protocol
+from typing import Final
 
 from fractalsc.blueprint.chain import StockSpec
 from fractalsc.elements.messages import Consignment, Order
@@ -11,23 +11,29 @@ from fractalsc.elements.storage.position import Watched
 from fractalsc.elements.storage.relay import Relay
 from fractalsc.elements.storage.room import Room
 from fractalsc.kernel.domain import Domain
-from fractalsc.kernel.streams import Draw
+from fractalsc.kernel.draws import Draw
 from fractalsc.ledgers.accounts import SalesLedger, StockLedger
 
-UNLIMITED = 10**32
+UNLIMITED: Final = 10**32
 
 
-class Carriage(Protocol):
+class Carriage:
     """How goods leave for another storage."""
 
     def take(self, goods: Consignment | None, owed: int) -> None:
         """`goods` are served, and what is still owed changes by `owed`."""
+        raise NotImplementedError
+
+
+class Supplied:
+    """Something that is told when goods come into a stock."""
+
+    def supplied(self, quantity: int) -> None:
+        raise NotImplementedError
 
 
 class Account:
     """Someone who asks a stock for goods: a stream of customers, or a buyer at the end of a lane."""
-
-    __slots__ = ("carriage", "due", "lane", "ledger", "patience", "priority", "waits")
 
     def __init__(self, ledger: SalesLedger, lane: int | None = None, waits: bool = True) -> None:
         self.ledger = ledger
@@ -40,8 +46,6 @@ class Account:
 
 
 class Backorder:
-    __slots__ = ("account", "booked", "due", "new", "order", "processed", "quantity", "since")
-
     def __init__(self, account: Account, quantity: int, since: int, order: Order | None) -> None:
         self.account, self.quantity, self.order = account, quantity, order
         self.since = self.processed = self.due = since
@@ -52,20 +56,15 @@ class Backorder:
 
     def draw_due(self) -> None:
         if self.account.due:
-            self.due = self.since + self.account.due()
+            self.due = self.since + self.account.due.next()
 
 
 class Stock(Watched):
     """Serves first come, first served. While anyone waits in `backorders`, nothing is `free`."""
 
-    __slots__ = (
-        *("accounts", "backorders", "cycles", "domain", "free", "held", "item", "ledger", "number"),
-        *("on_supply", "relay", "room", "spec"),
-    )
-
     def __init__(self, domain: Domain, number: int, spec: StockSpec, opening: int | None) -> None:
-        self.free = UNLIMITED if opening is None else opening
-        super().__init__(self.free)
+        super().__init__(UNLIMITED if opening is None else opening)
+        self.free = self.position
         self.domain = domain
         self.number = number
         self.spec = spec
@@ -78,7 +77,7 @@ class Stock(Watched):
         self.accounts: list[Account] = []
         self.backorders: deque[Backorder] | None = None
         self.cycles = Cycles(self.ledger, domain.origin)
-        self.on_supply: tuple[Callable[[int], None], ...] = ()
+        self.on_supply: list[Supplied] = []
         self.room: Room | None = None
         self.relay = Relay(self, spec, spec.sharing.below) if spec.sharing else None
 
@@ -107,15 +106,12 @@ class Stock(Watched):
             account.carriage.take(
                 Consignment(served, order.placed, order.sent, now, now, now) if served else None, owed
             )
-        if self.room is not None:
-            self.room.wake()
-        if self.position <= self.trigger:
-            self.on_low()
+        self.made_room()
+        self.move(0)
 
     def _note_demand(self, account: Account, quantity: int) -> None:
-        ledger, period = account.ledger, self.domain.period
-        ledger.demanded += quantity
-        ledger.bins[period] = ledger.bins.get(period, 0) + quantity
+        account.ledger.demanded += quantity
+        account.ledger.tally(self.domain.period, quantity)
         self.position -= quantity
         if self.relay is not None and account.lane is None:
             self.relay.hear(quantity, quantity)
@@ -134,7 +130,8 @@ class Stock(Watched):
         backorder = Backorder(account, short, now, order)
         backorder.new, backorder.booked = False, True
         backorder.draw_due()
-        self.backorders = self.backorders or deque()
+        if self.backorders is None:
+            self.backorders = deque()
         self.backorders.append(backorder)
         account.ledger.backlog.add(short, now)
         return short
@@ -157,8 +154,8 @@ class Stock(Watched):
         self.held.add(quantity, now)
         if not was_free or self.backorders or self.cycles.short_since >= 0:
             self._fill()
-        for tell in self.on_supply:
-            tell(quantity)
+        for each in self.on_supply:
+            each.supplied(quantity)
 
     def _fill(self) -> None:
         while self.backorders and self.free:
@@ -196,7 +193,7 @@ class Stock(Watched):
 
     def _note_level(self) -> None:
         """Keep the time with nothing free."""
-        if self.ledger.empty.level != (not self.free):
+        if self.ledger.empty.level != (0 if self.free else 1):
             self.ledger.empty.add(-1 if self.free else 1, self.domain.now)
 
     def remove(self, quantity: int) -> None:

@@ -6,13 +6,15 @@ from functools import partial
 from fractalsc.blueprint.chain import StorageSpec
 from fractalsc.elements.element import Element
 from fractalsc.elements.member import Member
-from fractalsc.elements.messages import Notice, Order, Pickup, Shipment
+from fractalsc.elements.messages import ASK, DELIVER, Order, Pickup, Shipment
 from fractalsc.elements.stages import Stage, stage
 from fractalsc.elements.storage.carriage import ByFleet, Direct, Disrupted, Dock, Shipping
 from fractalsc.elements.storage.queued_stock import QueuedStock
 from fractalsc.elements.storage.room import Room
 from fractalsc.elements.storage.stock import Account, Carriage, Stock
 from fractalsc.elements.storage.waste import Losses, ShelfLife
+from fractalsc.kernel.actor import Channel
+from fractalsc.kernel.events import Message
 from fractalsc.ledgers.accounts import OpenOrder, PurchaseLedger, SalesLedger
 from fractalsc.ledgers.outlook import Outlook
 from fractalsc.units import UNIT
@@ -37,7 +39,7 @@ class Storage(Element):
 
     def _add_stock(self, number: int) -> None:
         spec = self.member.blueprint.stocks[number]
-        opening = self.streams.of(spec.opening, self.path, spec.item, "stock")() if spec.opening else None
+        opening = self.streams.of(spec.opening, self.path, spec.item, "stock").next() if spec.opening else None
         calendar = self.calendars.of_stock(number)
         if spec.managed or calendar or self.calendars.hitting(spec.desk):
             stock: Stock = QueuedStock(self, number, spec, opening)
@@ -66,7 +68,7 @@ class Storage(Element):
         shipping = self.stages.get("shipping")
         self._receiving = stage(self, self.stages, "receiving", self._calendar)
         for lane, (stock, account) in self.buyers.items():
-            carriage, terms = self._carriage(stock, account, lane), self.member.connection(lane).link.terms
+            carriage, terms = self._carriage(stock, account, lane), self.member.link(lane).terms
             account.carriage = (
                 Shipping(stock, account.ledger, carriage, shipping, self._calendar) if shipping else carriage
             )
@@ -79,16 +81,22 @@ class Storage(Element):
         link, _, buyer = self.member.connection(lane)
         if link.planner is None or link.planner_delay is None:
             channel, lead_time = (
-                self.channel(buyer.storage, Shipment),
+                Channel(self, buyer.storage, DELIVER),
                 self.lane_stream(link.lead_time, lane, "lead_time"),
             )
             direct = Direct(stock, account.ledger.shipped, lane, channel, lead_time)
             return Disrupted(direct, calendar) if (calendar := self.calendars.of(link.scope)) else direct
         if (key := self.route_key(lane)) not in self._docks:
             self._docks[key] = Dock(
-                self.channel(link.planner, Notice), self.lane_stream(link.planner_delay, lane, "delay")
+                Channel(self, link.planner, ASK), self.lane_stream(link.planner_delay, lane, "delay")
             )
         return ByFleet(stock, account.ledger.aside, lane, self._docks[key])
+
+    def take(self, message: Message) -> None:
+        if isinstance(message, Shipment):
+            self.receive(message)
+        elif isinstance(message, Pickup):
+            self.hand_over(message)
 
     def receive(self, shipment: Shipment) -> None:
         stock, ledger = self.purchases[shipment.lane]
@@ -112,7 +120,7 @@ class Storage(Element):
     def _put_away(self, stock: Stock, ledger: PurchaseLedger, shipment: Shipment, arrival: int, quantity: int) -> None:
         """The time of every stage is booked here, so all concern the same units."""
         now, left = self.domain.now, quantity
-        for goods in shipment.consignments:
+        for goods in shipment.goods:
             units = min(left, goods.quantity)
             goods.quantity -= units
             left -= units
@@ -129,7 +137,8 @@ class Storage(Element):
     def hand_over(self, pickup: Pickup) -> None:
         stock, account = self.buyers[pickup.lane]
         account.ledger.aside.add(-pickup.quantity, self.domain.now)
-        stock.held.transfer(pickup.quantity, self.domain.now, account.ledger.shipped)
+        stock.held.add(-pickup.quantity, self.domain.now)
+        account.ledger.shipped.add(pickup.quantity, self.domain.now)
         stock.made_room()
 
     def stock(self, item: str | None = None) -> float:
@@ -175,6 +184,9 @@ class Storage(Element):
 class Outside(Storage):
     """The unlimited supplier. It takes its own orders."""
 
-    def take_order(self, order: Order) -> None:
-        stock, account = self.buyers[order.lane]
-        stock.serve(account, order.quantity, order)
+    def take(self, message: Message) -> None:
+        if isinstance(message, Order):
+            stock, account = self.buyers[message.lane]
+            stock.serve(account, message.quantity, message)
+        else:
+            super().take(message)

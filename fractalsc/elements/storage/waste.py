@@ -2,7 +2,7 @@
 
 from fractalsc.elements.element import Element
 from fractalsc.elements.messages import DISRUPT, REVIEW
-from fractalsc.elements.storage.stock import Stock
+from fractalsc.elements.storage.stock import Stock, Supplied
 from fractalsc.kernel.calendar import Spells
 from fractalsc.units import NEVER
 
@@ -16,13 +16,13 @@ def _waste(stock: Stock, quantity: int) -> None:
         stock.domain.idle_events += 1
 
 
-class ShelfLife:
+class ShelfLife(Supplied):
     def __init__(self, element: Element, stock: Stock, life: int) -> None:
         self._element, self._stock, self._life, self._entered = element, stock, life, 0
-        stock.on_supply += (self._enter,)
-        self._enter(stock.free)
+        stock.on_supply.append(self)
+        self.supplied(stock.free)
 
-    def _enter(self, quantity: int) -> None:
+    def supplied(self, quantity: int) -> None:
         if quantity:
             domain, self._entered = self._stock.domain, self._entered + quantity
             expiry = self._element.event(REVIEW, self.expire, self._entered, 2 * self._stock.spec.rank)

@@ -8,8 +8,9 @@ from fractalsc.elements.element import Element
 from fractalsc.elements.member import Member
 from fractalsc.elements.messages import DELIVER, START, Consignment, Shipment
 from fractalsc.elements.work import Course, Failures
+from fractalsc.kernel.actor import Channel
 from fractalsc.kernel.calendar import Calendar
-from fractalsc.kernel.streams import Draw
+from fractalsc.kernel.draws import Draw
 from fractalsc.ledgers.accounts import Gauge, WorkLedger
 
 
@@ -26,7 +27,7 @@ class Way(NamedTuple):
     disruptions: tuple[int, ...]
 
 
-@dataclass(slots=True)
+@dataclass
 class Trip:
     """A planner's task for a vehicle."""
 
@@ -70,11 +71,11 @@ class Vehicle(Element):
 
     def depart(self, trip: Trip) -> None:
         now, ledger, way = self.domain.now, self.ledger, trip.way
-        course, lead_time = Course(now, trip.calendar), way.lead_time()
-        course.work(lead_time + way.handling[0]() if way.handling else lead_time)
+        course, lead_time = Course(now, trip.calendar), way.lead_time.next()
+        course.work(lead_time + way.handling[0].next() if way.handling else lead_time)
         course.spend(way.failures.repair(lead_time))
         if way.handling:
-            course.work(way.handling[1]())
+            course.work(way.handling[1].next())
         ledger.trips += 1
         ledger.carried += trip.size
         ledger.load.add(trip.quantity, now)
@@ -82,14 +83,14 @@ class Vehicle(Element):
             quantity = sum(each.quantity for each in cargo)
             lost = trip.calendar.loss(quantity, now, course.end) if trip.calendar else 0
             shipment = Shipment(lane, quantity - lost, lost, now, cargo)
-            self.channel(way.destination, Shipment).send(course.end - now, shipment)
+            Channel(self, way.destination, DELIVER).send(course.end - now, shipment)
         self._follow(course, self.member.path_of(way.destination), self.unload, trip)
 
     def unload(self, trip: Trip) -> None:
         self.ledger.last_delivery = now = self.domain.now
         self.ledger.load.add(-trip.quantity, now)
         course = Course(now, trip.calendar)
-        course.work(trip.way.return_time(), "returning")
+        course.work(trip.way.return_time.next(), "returning")
         self._follow(course, "", self.come_back, trip)
 
     def come_back(self, trip: Trip) -> None:

@@ -13,14 +13,16 @@ from fractalsc.elements.transport.vehicle import Vehicle, Way
 from fractalsc.elements.transport_planning.route import Goods, Route
 from fractalsc.elements.work import Failures
 from fractalsc.errors import RunError
+from fractalsc.kernel.actor import Channel
 from fractalsc.kernel.calendar import MOST_PIECES
+from fractalsc.kernel.events import Message
 from fractalsc.ledgers.accounts import OpenOrder
 from fractalsc.ledgers.outlook import Outlook
 from fractalsc.policies.dispatch import STRATEGIES
 from fractalsc.units import show
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False)
 class Fleet:
     spec: FleetSpec
     failures: Failures
@@ -45,7 +47,7 @@ class TransportPlanner(Element):
         self._planned: set[int] = set()
         """The times of the dispatches that are on their way."""
         self._calendar = self.calendars.of(spec.scope)
-        self._next_delay = self._delay()
+        self._next_delay = self._delay.next()
         self._refusals = 0
 
     def _fleet(self, member: Member, spec: FleetSpec) -> Fleet:
@@ -80,7 +82,8 @@ class TransportPlanner(Element):
         self._route_of[lane] = self._routes[key], buyer.keeping.size
         return self._route_of[lane]
 
-    def take_notice(self, notice: Notice) -> None:
+    def take(self, notice: Message) -> None:
+        assert isinstance(notice, Notice)
         route, size = self._route_of.get(notice.lane) or self._route(notice.lane)
         fleet = self.fleets[route.fleet.scope]
         route.owed = notice.owed
@@ -157,11 +160,11 @@ class TransportPlanner(Element):
         return not stopped_for
 
     def _send_off(self, fleet: Fleet, vehicle: Vehicle, route: Route) -> None:
-        trip, delay, self._next_delay, self._refusals = route.take(), self._next_delay, self._delay(), 0
+        trip, delay, self._next_delay, self._refusals = route.take(), self._next_delay, self._delay.next(), 0
         if not route.goods:
             del fleet.routes[route]
         for lane, cargo in trip.cargo.items():
-            self.channel(route.way.origin, Pickup).send(delay, Pickup(lane, sum(each.quantity for each in cargo)))
+            Channel(self, route.way.origin, START).send(delay, Pickup(lane, sum(each.quantity for each in cargo)))
         vehicle.assign(trip, delay)
 
     def open_orders(self, end: int) -> Iterator[OpenOrder]:
@@ -175,7 +178,7 @@ class TransportPlanner(Element):
                 elif route.calendar and route.calendar.stopped(end - 1):
                     waits_for = "the end of a disruption"
                 for goods in route.goods:
-                    item, owed_to = self.member.connection(goods.lane).buyer.item, path_of(route.way.destination)
+                    item, owed_to = self.member.buyer(goods.lane).item, path_of(route.way.destination)
                     needs = ("moves", goods.lane) if self._held_back(route) else None
                     yield OpenOrder(route.way.origin, item, goods.quantity, goods.since, owed_to, waits_for, needs)
 

@@ -10,7 +10,7 @@ from fractalsc.kernel.calendar import Calendar
 from fractalsc.units import UNIT, fitting
 
 
-@dataclass(slots=True)
+@dataclass
 class Goods:
     lane: int
     consignment: Consignment
@@ -23,7 +23,7 @@ class Goods:
         return self.consignment.quantity
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False)
 class Route:
     fleet: FleetSpec
     way: Way
