@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile --no-loadscope-reorder
 
 # uv takes a tenth of pip's time. It does not read pip's settings, so pip takes over where it fails.
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python $(1) || $(BIN)/pip install --quiet $(1)
@@ -7,13 +8,17 @@ install = $(BIN)/uv pip install --quiet --python $(BIN)/python $(1) || $(BIN)/pi
 # The tests start many interpreters, which would each compile all that they import.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint types pytest lowest bench
+.PHONY: demo compile test lint types pytest lowest bench
 
 demo: .venv/installed
 	$(BIN)/fractalsc run fractal-example --out out/demo
 	@echo "Next: $(BIN)/fractalsc studio"
 
-test: .venv/installed-dev
+# Does nothing while the compiled core is of today's source.
+compile: .venv/installed-dev
+	-$(BIN)/python -m fractalsc.compiled.build
+
+test: compile
 	@$(MAKE) --no-print-directory -j2 lint types pytest
 
 lint: .venv/installed-dev
@@ -25,7 +30,8 @@ types: .venv/installed-dev
 	$(BIN)/mypy
 
 pytest: .venv/installed-dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile --no-loadscope-reorder
+	$(PYTEST)
+	FRACTALSC_PURE=1 $(PYTEST) --dist load tests/kernel tests/elements tests/test_invariants.py
 
 # The tests at the lowest versions that pyproject.toml allows. Old libraries call what their own dependencies deprecate.
 lowest: | $(BIN)/uv
@@ -34,7 +40,7 @@ lowest: | $(BIN)/uv
 	$(BIN)/uv pip install --quiet --python build/lowest -e '.[dev]'
 	build/lowest/bin/pytest -q -W ignore::DeprecationWarning
 
-bench: .venv/installed-bench
+bench: compile .venv/installed-bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
 $(BIN)/uv:

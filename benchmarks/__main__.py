@@ -6,11 +6,25 @@ import sys
 from importlib.metadata import version
 
 from benchmarks.experiments import experiment_memory, experiments
-from benchmarks.single_runs import domains, horizon, machine, peers, planning, real_chain, size, start, workers
+from benchmarks.harness import require
+from benchmarks.single_runs import domains, horizon, machine, peers, planning, real_chain, release, size, start, workers
+from fractalsc.compiled.loader import is_compiled
 
 SECTIONS = {
     section.__name__: section
-    for section in (peers, size, horizon, workers, machine, domains, start, planning, experiments, experiment_memory)
+    for section in (
+        peers,
+        release,
+        size,
+        horizon,
+        workers,
+        machine,
+        domains,
+        start,
+        planning,
+        experiments,
+        experiment_memory,
+    )
 }
 
 
@@ -19,6 +33,7 @@ def main(names: list[str]) -> bool:
     names = [name for name in names if name not in files]
     if unknown := set(names) - set(SECTIONS):
         sys.exit(f"there is no section {unknown.pop()}; choose from {', '.join(SECTIONS)}")
+    require(is_compiled(), "the core is not compiled; `make compile` builds it")
     packages = ", ".join(f"{name} {version(name)}" for name in ("mesa", "simpy", "supplynetpy", "stockpyl"))
     print(f"Python {platform.python_version()}, {os.cpu_count()} cores, {platform.machine()}; {packages}\n")
     print("| measure | result | target | from |\n| --- | --- | --- | --- |")

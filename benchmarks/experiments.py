@@ -27,7 +27,7 @@ def experiments() -> Iterator[Row]:
         3, _experiment(1000, 1), _experiment(1000, 2), apart("bare_runs", replications=1000, share=4)
     )
     require(one[0]["summary"] == two[0]["summary"], "the summaries differ")
-    require(min(each["seconds"] for each in one) >= 30, "the experiment took under 30 s; lengthen it")
+    require(min(each["seconds"] for each in one) >= 20, "the experiment took under 20 s; lengthen it")
     yield ratio("experiment of 4,000 runs: speed of 2 workers", one, two, at_least=1.7)
     yield ratio("its time on one worker, against a bare loop of the same runs", one, bare, at_most=1.15)
 

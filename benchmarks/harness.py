@@ -1,14 +1,18 @@
 """Taking measurements in turn, and holding them against targets."""
 
 import json
+import shutil
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
 Measure = Callable[[], dict]
+ROOT = Path(__file__).parent.parent
 FRACTALSC = (sys.executable, "-m", "fractalsc")
 
 
@@ -29,23 +33,37 @@ class Row(NamedTuple):
         return f"| {self.measure} | {value}{'' if self.met else ' MISSED'} | {target} | {self.detail} |"
 
 
-def output(*command: object) -> str:
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
+@cache
+def first_release() -> Path:
+    """A folder with release 1.0.0, from git. Commands that start there import it."""
+    folder = ROOT / "build" / "1.0.0"
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    output("git", "archive", "--output", folder / "all.tar", "ec8b271", "fractalsc", "patterns", "experiments")
+    shutil.unpack_archive(folder / "all.tar", folder)
+    (folder / "benchmarks").symlink_to(ROOT / "benchmarks")
+    require("1.0.0" in output(*FRACTALSC, "--version", cwd=folder), "release 1.0.0 is not what runs")
+    return folder
+
+
+def output(*command: object, cwd: Path = ROOT) -> str:
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, cwd=cwd)
     require(not done.returncode, done.stderr)
     return done.stdout
 
 
-def apart(function: str, **settings: object) -> Measure:
+def apart(function: str, cwd: Path = ROOT, **settings: object) -> Measure:
     """A function of `probe`, in a fresh process."""
-    return lambda: json.loads(output(sys.executable, "-m", "benchmarks.probe", function, json.dumps(settings)))
+    words = sys.executable, "-m", "benchmarks.probe", function, json.dumps(settings)
+    return lambda: json.loads(output(*words, cwd=cwd))
 
 
-def command(*words: object) -> Measure:
+def command(*words: object, cwd: Path = ROOT) -> Measure:
     """A whole command by the wall clock."""
 
     def measure() -> dict:
         started = time.perf_counter()
-        text = output(*words)
+        text = output(*words, cwd=cwd)
         return {"seconds": time.perf_counter() - started, "output": text}
 
     return measure

@@ -2,17 +2,17 @@
 
 import gc
 import json
+import os
 import resource
 import sys
-import tempfile
 import time
 from importlib import import_module
 from pathlib import Path
+from statistics import median
 
 import fractalsc
-from fractalsc.experiment.tables import write_tables
 
-TREE = Path(__file__).parent.parent / "tests" / "cases" / "tree.yaml"
+TREE = Path(__file__).resolve().parent.parent / "tests" / "cases" / "tree.yaml"
 
 
 def peer(name: str, regions: int, stores: int, days: int) -> dict:
@@ -39,34 +39,42 @@ def tree(series: bool = False, domains: int | None = None, **params: int) -> dic
     }
 
 
-def willems(path: str) -> dict:
-    """A year with time series. The tree runs in between, so that a slow spell of the machine hits both alike."""
-    trees, paused = [], 0.0
+def trees(turns: int, **params: int) -> dict:
+    taken = [tree(**params) for _ in range(turns)]
+    return {**taken[0], "seconds": median(each["seconds"] for each in taken)}
 
-    def told(now: float, events: int) -> None:
-        nonlocal paused
-        if now > 15 * len(trees):
-            started = time.perf_counter()
-            run = chain_of_stores.run().run
-            trees.append(run.seconds / run.events)
-            gc.collect(0)
-            paused += time.perf_counter() - started
 
-    chain_of_stores = fractalsc.load(TREE)
-    with tempfile.TemporaryDirectory() as folder:
-        fractalsc.import_chain("willems", path, Path(folder, "chain.yaml"))
-        chain = fractalsc.load(Path(folder, "chain.yaml"), horizon=365, warmup=0)
-    results = chain.run(progress=told)
-    run, stages = results.run, len(chain.graph())
-    each = (run.seconds - paused) / run.events
-    told(1e9, 0)
-    return {
-        "each": each,
-        "tree": sum(trees) / len(trees),
-        "events": run.events,
-        "stages": stages,
-        "rows": len(results.series),
-    }
+def year(path: str, series: bool = False) -> dict:
+    fractalsc.load("starter").run()
+    chain = fractalsc.load(path, horizon=365, warmup=0)
+    started = time.perf_counter()
+    results = chain.run(series=series)
+    return {"seconds": time.perf_counter() - started, "demanded": results.kpi("demanded"), "stages": len(chain.graph())}
+
+
+def whole_command(words: list[str]) -> dict:
+    """The command line in this process, so that its peak memory can be read."""
+    from fractalsc.cli import main
+
+    started, sys.argv = time.perf_counter(), ["fractalsc", *words]
+    with open(os.devnull, "w") as sys.stdout:
+        try:
+            main()
+        except SystemExit as end:
+            if end.code:
+                raise
+    sys.stdout = sys.__stdout__
+    return {"seconds": time.perf_counter() - started}
+
+
+def coordinating(**params: int) -> dict:
+    """This process's own time to read a pattern, hand it to two workers and roll up what they send."""
+    fractalsc.load("starter").run()
+    started = time.process_time()
+    chain = fractalsc.load(TREE, days=5, **params)
+    read = time.process_time()
+    chain.run(workers=2, series=False)
+    return {"seconds": time.process_time() - started, "reading": read - started}
 
 
 def planned(hubs: int) -> dict:
@@ -93,6 +101,8 @@ def bare_runs(replications: int, share: int) -> dict:
 
 def experiment_memory(replications: int) -> dict:
     """All runs happen in this process, so a leak in the workers' code shows too."""
+    from fractalsc.experiment.tables import write_tables
+
     peaks = []
 
     def told(status) -> None:

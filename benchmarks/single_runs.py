@@ -3,12 +3,26 @@
 import json
 import math
 import sys
+import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 from statistics import median
 
-from benchmarks.harness import FRACTALSC, Row, apart, command, in_turns, ratio, require
+from benchmarks.harness import (
+    FRACTALSC,
+    ROOT,
+    Measure,
+    Row,
+    apart,
+    command,
+    first_release,
+    in_turns,
+    output,
+    ratio,
+    require,
+)
 from benchmarks.probe import TREE, peer, planned, round_cost, tree
 
 
@@ -18,8 +32,8 @@ def peers() -> Iterator[Row]:
     for name, label, turns, series, target in [
         ("supplynetpy", "SupplyNetPy", 3, False, 20),
         ("stockpyl", "stockpyl", 3, False, 100),
-        ("simpy", "hand-written SimPy", 101, False, 0.75),
-        ("simpy", "hand-written SimPy, while we also keep time series", 101, True, None),
+        ("simpy", "hand-written SimPy", 101, False, 2),
+        ("simpy", "hand-written SimPy, while we also keep time series", 101, True, 1.5),
     ]:
         theirs, ours = in_turns(turns, partial(peer, name, **size), partial(tree, series, delay=0, **size))
         for each in (ours[0], theirs[0]):
@@ -28,11 +42,35 @@ def peers() -> Iterator[Row]:
         yield ratio(f"100 stores: speed against {label}", theirs, ours, at_least=target)
 
 
+def release() -> Iterator[Row]:
+    """Against release 1.0.0."""
+    both = first_release(), ROOT
+    for stores, turns in ((10, 15), (50, 5)):
+        old, new = in_turns(7, *(apart("trees", where, turns=turns, stores=stores, delay=0) for where in both))
+        require(old[0]["demanded"] == new[0]["demanded"], "demand differs")
+        yield ratio(f"{10 * stores} stores: speed against 1.0.0", old, new, at_least=3)
+    with tempfile.TemporaryDirectory() as out:
+        old, new = in_turns(7, *(command(*FRACTALSC, "run", "starter", "--out", out, cwd=where) for where in both))
+    yield ratio("time for `run starter --out` against 1.0.0", new, old, at_most=0.5)
+    old, new = in_turns(5, *(apart("coordinating", where, regions=100, stores=100) for where in both))
+    row = ratio("the coordinator's time for each of 10,000 stores against 1.0.0", new, old, at_most=0.25)
+    yield row._replace(detail=f"{row.detail}; {median(each['reading'] for each in new):.2g} s read the pattern")
+
+
 def size() -> Iterator[Row]:
-    small, large = in_turns(3, *(apart("tree", regions=regions, stores=100) for regions in (10, 100)))
-    yield ratio("time for 10,000 stores against 1,000", large, small, at_most=14)
+    def whole(regions: int) -> Measure:
+        return apart(
+            "whole_command", words=["run", str(TREE), f"--set=regions={regions}", "--set=stores=100", "--json"]
+        )
+
+    before, large, after = (whole(regions)() for regions in (100, 1000, 100))
+    yield Row("peak MB for 10,000 stores, the whole command with `--json`", before["megabytes"], at_most=400)
+    for what, key, unit in (("time", "seconds", "s"), ("peak memory", "megabytes", "MB")):
+        small = (before[key] + after[key]) / 2
+        detail = f"{large[key]:,.0f} {unit} / {small:.3g} {unit}"
+        yield Row(f"{what} for 100,000 stores against 10,000", large[key] / small, detail, at_most=12)
     peak = apart("tree", regions=100, stores=100, series=True)()["megabytes"]
-    yield Row("peak MB for 10,000 stores, with time series", peak, f"{large[0]['megabytes']:.0f} without", at_most=1000)
+    yield Row("peak MB for 10,000 stores, with time series", peak, at_most=1000)
 
 
 def horizon() -> Iterator[Row]:
@@ -43,12 +81,13 @@ def horizon() -> Iterator[Row]:
 
 
 def workers() -> Iterator[Row]:
-    run = (*FRACTALSC, "run", TREE, "--set", "regions=40", "--set", "stores=100", "--set", "days=730", "--json")
-    commands = in_turns(5, command(*run), command(*run, "--workers", 2))
+    run = (*FRACTALSC, "run", TREE, "--set", "regions=40", "--set", "stores=100", "--set", "days=3650", "--json")
+    commands = in_turns(3, command(*run), command(*run, "--workers", 2))
     one, two = ([json.loads(each["output"]) for each in side] for side in commands)
     require(all(each["kpis"] == one[0]["kpis"] and each["run"]["workers"] == 2 for each in two), "the KPIs differ")
     runs = ([each["run"] for each in side] for side in (one, two))
-    yield ratio("4,000 stores, 730 days: speed of 2 workers, their start included", *runs, at_least=1.5)
+    require(min(each["run"]["seconds"] for each in one) >= 20, "the run took under 20 s; lengthen it")
+    yield ratio("4,000 stores, ten years: speed of 2 workers, their start included", *runs, at_least=1.6)
     yield ratio("the same as whole commands, with imports and JSON", *commands)
     yield Row("µs that a round costs with 2 workers", 1e6 * median(round_cost(2) for _ in range(3)))
 
@@ -80,11 +119,12 @@ def start() -> Iterator[Row]:
 
 
 def real_chain(path: str) -> Iterator[Row]:
-    found = apart("willems", path=path)()
-    name = f"a year of {found['stages']:,} real stages"
-    detail = f"{found['each'] * 1e6:.2f} µs / {found['tree'] * 1e6:.2f} µs; {found['events']:,} events"
-    yield Row(f"{name}: time per event against the tree's", found["each"] / found["tree"], detail, at_most=2)
-    yield Row(f"{name}: peak MB, with time series", found["megabytes"], at_most=2000)
+    with tempfile.TemporaryDirectory() as folder:
+        output(*FRACTALSC, "import", "willems", Path(path).resolve(), "--out", chain := f"{folder}/chain.yaml")
+        old, new = in_turns(3, *(apart("year", at, path=chain) for at in (first_release(), ROOT)))
+    require(old[0]["demanded"] == new[0]["demanded"], "demand differs")
+    row = ratio(f"a year of {new[0]['stages']:,} real stages: speed against 1.0.0", old, new, at_least=2.5)
+    yield row._replace(detail=f"{row.detail}; {new[0]['megabytes']:.0f} MB")
 
 
 def planning() -> Iterator[Row]:

@@ -1,6 +1,7 @@
 """The command line: arguments and screens, no logic. Commands import what they need when they run."""
 
 import _thread
+import gc
 import signal
 import sys
 from contextlib import suppress
@@ -28,6 +29,7 @@ def main() -> None:
             app.main()
         finally:
             signal.signal(signal.SIGINT, signal.SIG_IGN)  # all that is left is to end
+            gc.freeze()  # or ending would look through all objects for garbage
     except (KeyboardInterrupt, Exception):
         if not interrupted:
             raise

@@ -27,6 +27,8 @@ from fractalsc.cli.common import (
 )
 from fractalsc.errors import InputError
 from fractalsc.files import Outlet, shield_streams
+from fractalsc.runtime.collector import collector_paused
+from fractalsc.runtime.workers.mesa_core import load_mesa_core
 from fractalsc.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -66,6 +68,7 @@ def fractalsc(
 
 @app.command()
 @failures_told()
+@collector_paused()
 def run(
     file: File,
     seed: Annotated[int, Option(metavar="N", help="The same seed gives the same results.")] = 1,
@@ -91,6 +94,7 @@ def run(
     if out:
         check_folder(out, for_experiment=False)
     chain = load_chain(file, settings, plugins)
+    load_mesa_core()
     with running.trace_file(trace, out) as traced, running.progress(chain._blueprint, bool(trace and not out)) as told:
         sink = traced.stream if isinstance(traced, Outlet) else traced  # a trace that nobody reads ends the run
         results = chain.run(
@@ -129,6 +133,7 @@ def experiment(
 
     plug_in(plugins)
     planned = load_experiment(file)
+    load_mesa_core()
     experimenting.print_size(planned)
     with experimenting.progress() as told:
         results = planned.run(out, workers=workers, cluster=cluster, progress=told)

@@ -92,15 +92,19 @@ def tell_troubles(results: Results, blueprint: Blueprint, domains_wanted: int) -
 
 
 def print_json(results: Results) -> None:
-    keys = ("seed", "end_time", "events", "domains", "rounds", "workers", "seconds", *["stalled"] * results.run.stalled)
+    keys: tuple[str, ...] = ("seed", "end_time", "events", "domains", "rounds", "workers", "seconds", "compiled")
+    keys += ("stalled",) * results.run.stalled
     print(f'{{"run": {json.dumps({key: getattr(results.run, key) for key in keys})}, "kpis": [', end="")
     quoted = cache(json.dumps)  # a large chain has a million rows, and few distinct names
-    rows = (
-        f'{{"scope": {quoted(scope)}, "item": {quoted(item)}, "kpi": "{kpi}", '
-        f'"value": {value if isfinite(value) else "null"}}}'
-        for scope, item, kpi, value in zip(*(results.kpis[column].tolist() for column in results.kpis), strict=True)
-    )
-    print(", ".join(rows), "]}", sep="")
+    for first in range(0, len(results.kpis), 20_000):
+        some = results.kpis.iloc[first : first + 20_000]
+        rows = (
+            f'{{"scope": {quoted(scope)}, "item": {quoted(item)}, "kpi": "{kpi}", '
+            f'"value": {value if isfinite(value) else "null"}}}'
+            for scope, item, kpi, value in zip(*(some[column].tolist() for column in some), strict=True)
+        )
+        print(", " * bool(first), ", ".join(rows), sep="", end="")
+    print("]}")
 
 
 def print_summary(results: Results) -> None:

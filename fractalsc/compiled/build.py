@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +22,11 @@ _FLAGS = ["-ffp-contract=off", "-w"]
 
 
 def build(folder: Path) -> str:
-    """Returns why the core could not be compiled, or nothing."""
+    """Returns why the core could not be compiled, or nothing. A build of today's source is left as it is."""
     source = fingerprint()
+    with suppress(OSError, ValueError):
+        if json.loads((folder / MANIFEST).read_bytes()) == {"source": source, "failure": ""}:
+            return ""
     with tempfile.TemporaryDirectory() as scratch:
         script = f"from fractalsc.compiled.build import _compile; _compile({scratch!r})"
         done = subprocess.run([sys.executable, "-c", script], cwd=PACKAGE.parent, capture_output=True, text=True)

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
 from fractalsc.ledgers.sampler import Floats
 
@@ -31,6 +30,8 @@ class Running:
         self._squares += change * (change - step)
 
     def estimates(self, confidence: float) -> Estimates:
+        from scipy.special import stdtrit  # slow to load, and a single run's report has no use for it
+
         count = self._count
         mean, several = np.where(count > 0, self._mean, np.nan), np.where(count > 1, count, np.nan)
         counts, places = np.unique(several, return_inverse=True)

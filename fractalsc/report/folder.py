@@ -2,20 +2,23 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
-
-from matplotlib.figure import Figure
+from typing import Any
 
 from fractalsc.errors import InputError
 from fractalsc.experiment.records import FILE, open_records
 from fractalsc.experiment.results import ExperimentResults
 from fractalsc.experiment.tables import write_tables as write_experiment_tables
 from fractalsc.files import replacing, replacing_together, write_bytes
-from fractalsc.report.charts import charts_of, draw, every_chart
+from fractalsc.report.charts import charts_of, draw
 from fractalsc.report.experiment.study import Study
+from fractalsc.report.figures import NothingToDraw
 from fractalsc.report.pages import Picture, experiment_report, pictures, run_report
 from fractalsc.report.run.view import View
+from fractalsc.report.second_core import share
 from fractalsc.report.style import render
 from fractalsc.results.results import Results
 from fractalsc.results.store import write_tables
@@ -24,8 +27,8 @@ from fractalsc.results.store import write_tables
 def save_run(results: Results, folder: Path, svg: bool) -> Path:
     view = View(results)
     with replacing_together(folder, ("run.json", "report.html"), _chart_files(view)) as draft:
-        write_tables(results, draft)
-        write_bytes(draft / "report.html", run_report(results, _all_charts(view, draft, svg)))
+        charts = _all_charts(view, draft, svg, partial(write_tables, results, draft))
+        write_bytes(draft / "report.html", run_report(results, charts))
     return folder / "report.html"
 
 
@@ -49,8 +52,8 @@ def _chart_files(subject: View | Study) -> list[str]:
     return [f"{name}.{extension}" for name in charts_of(subject) for extension in ("png", "svg")]
 
 
-def _all_charts(subject: View | Study, folder: Path, svg: bool) -> list[Picture]:
-    charts, written = charts_of(subject), write_charts(every_chart(subject), folder, svg)
+def _all_charts(subject: View | Study, folder: Path, svg: bool, *meanwhile: Callable[[], None]) -> list[Picture]:
+    charts, written = charts_of(subject), _write_charts(subject, (), "", folder, svg, meanwhile)
     return [(path.stem, charts[path.stem].__doc__, data) for path, data in written.items() if path.suffix == ".png"]
 
 
@@ -68,20 +71,33 @@ def redraw(subject: View | Study, folder: Path, charts: Sequence[str], kpis: Seq
     """A narrowed chart gets its scope, item and KPIs in its file's name, so that it replaces no other."""
     narrowed = [part for part in (subject.scope, subject.item, *kpis) if part not in ("chain", None)]
     suffix = "".join("-" + re.sub(r"[^\w.-]+", "_", str(part)).strip("_")[-60:] for part in narrowed)
-    figures = ((name, draw(subject, name)) for name in charts) if charts else every_chart(subject)
-    return list(write_charts(((name + suffix, figure) for name, figure in figures), folder, svg))
+    return list(_write_charts(subject, charts, suffix, folder, svg))
 
 
-def write_charts(figures: Iterator[tuple[str, Figure]], folder: Path, svg: bool) -> dict[Path, bytes]:
-    written = {}
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.filterwarnings("always", "Glyph .* missing|Matplotlib currently does not support")
-        for name, figure in figures:
-            for extension in ("png", "svg") if svg else ("png",):
-                path = folder / f"{name}.{extension}"
-                written[path] = render(figure, extension)
-                write_bytes(path, written[path])
-    texts = (str(warning.message) for warning in caught)
+def _write_charts(
+    subject: View | Study,
+    wanted: Sequence[str],
+    suffix: str,
+    folder: Path,
+    svg: bool,
+    meanwhile: Sequence[Callable[[], None]] = (),
+) -> dict[Path, bytes]:
+    """The charts that are `wanted`, or else all that have something to show."""
+
+    def paint(name: str) -> tuple[dict[Path, bytes], list[str]]:
+        files = {}
+        with warnings.catch_warnings(record=True) as caught, suppress(*(() if wanted else (NothingToDraw,))):
+            warnings.filterwarnings("always", "Glyph .* missing|Matplotlib currently does not support")
+            figure = draw(subject, name)
+            files = {folder / f"{name}{suffix}.{kind}": render(figure, kind) for kind in ("png", "svg")[: 1 + svg]}
+        return files, [str(warning.message) for warning in caught]
+
+    tasks: list[Callable[[], Any]] = [*meanwhile, *(partial(paint, name) for name in wanted or charts_of(subject))]
+    painted = share(tasks)[len(meanwhile) :]
+    written = {path: data for files, _ in painted for path, data in files.items()}
+    for path, data in written.items():
+        write_bytes(path, data)
+    texts = (text for _, told in painted for text in told)
     fonts = "no installed font has all the letters of these names, so charts show boxes; install one, such as Noto Sans"
     for text in dict.fromkeys(fonts if re.match("Glyph|Matplotlib currently", text) else text for text in texts):
         warnings.warn(text, stacklevel=3)

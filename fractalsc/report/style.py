@@ -11,8 +11,10 @@ import matplotlib
 from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from PIL import Image
 
 from fractalsc.report.fonts import FAMILIES
 
@@ -70,9 +72,16 @@ def styled() -> Iterator[None]:
 
 def render(figure: Figure, extension: str, dpi: int = DPI) -> bytes:
     data = io.BytesIO()
-    metadata = {"Date": None, "Creator": None} if extension == "svg" else {"Software": None}
     with styled():
-        figure.savefig(data, format=extension, dpi=dpi, metadata=metadata)
+        if extension == "svg":
+            figure.savefig(data, format="svg", dpi=dpi, metadata={"Date": None, "Creator": None})
+        else:  # `savefig` would draw it twice, and pack a channel that is all opaque
+            canvas, before = FigureCanvasAgg(figure), figure.dpi
+            figure.set_dpi(dpi)
+            canvas.draw()  # type: ignore[no-untyped-call]
+            picture = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())  # type: ignore[no-untyped-call]
+            picture.convert("RGB").save(data, "png", dpi=(dpi, dpi), compress_level=4)
+            figure.set_dpi(before)
     return data.getvalue()
 
 

@@ -14,13 +14,17 @@ from fractalsc.units import NEVER, UNIT
 
 def kpi_table(sheet: Sheet) -> pd.DataFrame:
     families = flows, service, variation, stock, lead_times, work, money
-    names, values, shown = zip(*(kpi for family in families for kpi in family(sheet)), strict=True)
-    rollup, (row, kpi) = sheet.rollup, np.nonzero(np.column_stack(shown))
+    kpis = [(name, values[shown], shown) for family in families for name, values, shown in family(sheet)]
+    counts = np.sum([shown for _, _, shown in kpis], axis=0)
+    places, rollup = np.cumsum(counts) - counts, sheet.rollup
+    names, figures = np.empty(counts.sum(), object), np.empty(counts.sum())
+    for name, values, shown in kpis:
+        names[places[shown]], figures[places[shown]] = name, values + 0.0  # turns -0.0 into 0.0
+        places += shown
     paths = np.array([scope.path for scope in rollup.blueprint.scopes], object)
-    columns = {"scope": paths[rollup.scope_of[row]], "item": rollup.item_of[row], "kpi": np.array(names, object)[kpi]}
-    table = pd.DataFrame({name: pd.Series(column, dtype=object) for name, column in columns.items()})
-    table["value"] = np.column_stack(values)[row, kpi] + 0.0  # turns -0.0 into 0.0
-    return table
+    texts = {"scope": paths[rollup.scope_of].repeat(counts), "item": rollup.item_of.repeat(counts), "kpi": names}
+    columns = {name: pd.Series(column, dtype=object, copy=False) for name, column in texts.items()}
+    return pd.DataFrame({**columns, "value": figures}, copy=False)
 
 
 def flows(sheet: Sheet) -> Iterator[Kpi]:

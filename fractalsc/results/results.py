@@ -43,6 +43,8 @@ class RunInfo:
     version: str
     to_order: tuple[str, ...] = ()
     """The members and sub-chains that keep none of what they sell."""
+    compiled: bool = False
+    """Whether every host ran the compiled core."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "to_order", tuple(self.to_order))  # JSON has only lists

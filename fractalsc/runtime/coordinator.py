@@ -208,6 +208,7 @@ class Coordinator:
             warnings=warnings,
             version=__version__,
             to_order=to_order(sheet),
+            compiled=all(self._call("compiled")),
         )
         logs = [entry for broker in self._brokers for entry in broker.log or ()]
         return Results(run, kpis, Tables(self.rollup, figures, closings, orders, ends, self._outages(end), logs))

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fractalsc.blueprint.chain import Kind
+from fractalsc.compiled.loader import is_compiled
 from fractalsc.elements.calendars import Calendars
 from fractalsc.elements.demand.demand import Demand
 from fractalsc.elements.demand.steering import State, Steering
@@ -150,6 +151,8 @@ class Host:
             if stock in self._steered:
                 self._steered[stock].schedule(parts)
         return [manager.promise() for manager in self._managers.values()]
+
+    compiled = staticmethod(is_compiled)
 
     def latest(self) -> tuple[int, int]:
         """The times of the last event and of the last work."""

@@ -22,7 +22,7 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 def test_json_is_all_that_is_printed_or_written(tmp_path):
     done = call("run", FLEET, "--json", "--seed", 3, "--set", "units=45", "--set", "trucks=1")
     output = json.loads(done.stdout)
-    assert list(output["run"]) == ["seed", "end_time", "events", "domains", "rounds", "workers", "seconds"]
+    assert list(output["run"]) == ["seed", "end_time", "events", "domains", "rounds", "workers", "seconds", "compiled"]
     assert output["run"]["seed"] == 3
     assert {"scope": "chain", "item": None, "kpi": "trips", "value": 3} in output["kpis"]
     assert {"scope": "chain", "item": "stone", "kpi": "fill_rate", "value": None} in output["kpis"]

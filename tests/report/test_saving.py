@@ -27,10 +27,10 @@ def test_results_that_cannot_be_saved_leave_the_earlier_ones(tmp_path, monkeypat
     def full(*_):
         raise fractalsc.RunError("the disk is full")
 
-    monkeypatch.setattr(folder, "every_chart", lambda _: iter(()))
+    monkeypatch.setattr(folder, "render", lambda *_: b"a chart")
     fractalsc.save(results(1), tmp_path)
     later, before = results(2), contents(tmp_path)
-    monkeypatch.setattr(folder, "every_chart", full)
+    monkeypatch.setattr(folder, "render", full)
     with pytest.raises(fractalsc.RunError, match="full"):
         fractalsc.save(later, tmp_path)
     assert contents(tmp_path) == before

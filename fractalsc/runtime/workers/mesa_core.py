@@ -1,7 +1,7 @@
-"""Loading only Mesa's core in a worker process.
+"""Loading only Mesa's core in a process of our own.
 
 `import mesa` also loads its spaces and data tools, and with them much of SciPy, NetworkX and pandas. That
-is most of a worker's start, and no agent uses them. The rest still loads if anything asks for it.
+is most of such a process's start, and no agent uses them. The rest still loads if anything asks for it.
 """
 
 import sys
@@ -11,9 +11,10 @@ from typing import Any
 
 
 def load_mesa_core() -> None:
-    mesa = _postpone("mesa")
-    _postpone("mesa.experimental")
-    mesa.Agent, mesa.Model = import_module("mesa.agent").Agent, import_module("mesa.model").Model
+    if "mesa" not in sys.modules:
+        mesa = _postpone("mesa")
+        _postpone("mesa.experimental")
+        mesa.Agent, mesa.Model = import_module("mesa.agent").Agent, import_module("mesa.model").Model
 
 
 def _postpone(name: str) -> Any:

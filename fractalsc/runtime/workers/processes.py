@@ -12,6 +12,7 @@ import subprocess
 import sys
 from typing import Any
 
+from fractalsc.compiled.loader import QUIET
 from fractalsc.errors import RunError
 
 _BOOT = (
@@ -32,7 +33,7 @@ class Worker:
                 [sys.executable, "-P", "-c", _BOOT, service],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env={**os.environ, **_ONE_THREAD},
+                env={**os.environ, **_ONE_THREAD, QUIET: "1"},
                 start_new_session=True,  # Ctrl-C is for the parent, which then ends its workers
             )
         except OSError as error:
