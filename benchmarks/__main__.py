@@ -10,22 +10,8 @@ from benchmarks.harness import require
 from benchmarks.single_runs import domains, horizon, machine, peers, planning, real_chain, release, size, start, workers
 from fractalsc.compiled.loader import is_compiled
 
-SECTIONS = {
-    section.__name__: section
-    for section in (
-        peers,
-        release,
-        size,
-        horizon,
-        workers,
-        machine,
-        domains,
-        start,
-        planning,
-        experiments,
-        experiment_memory,
-    )
-}
+RUNS = peers, release, size, horizon, workers, machine, domains, start, planning
+SECTIONS = {section.__name__: section for section in (*RUNS, experiments, experiment_memory)}
 
 
 def main(names: list[str]) -> bool:
