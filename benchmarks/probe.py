@@ -1,11 +1,13 @@
 """Single measurements. `python -m benchmarks.probe NAME SETTINGS` takes one in a process of its own."""
 
+import csv
 import gc
 import json
 import os
 import resource
 import sys
 import time
+from datetime import date
 from importlib import import_module
 from pathlib import Path
 from statistics import median
@@ -75,6 +77,27 @@ def coordinating(**params: int) -> dict:
     read = time.process_time()
     chain.run(workers=2, series=False)
     return {"seconds": time.process_time() - started, "reading": read - started}
+
+
+def plain_loop(folder: str) -> dict:
+    """Read every row, and parse its dates and numbers."""
+    numeric = {"value", "weight", "lead_time", "distance", "on_hand", "min", "max", "quantity", "price"}
+    started, tables = time.perf_counter(), {}
+    for path in (path for path in Path(folder).glob("*.csv") if path.stem != "settings"):
+        with path.open(newline="") as file:
+            rows = tables[path.stem] = []
+            for row in csv.DictReader(file):
+                for name, cell in row.items():
+                    row[name] = date.fromisoformat(cell) if name == "date" else float(cell) if name in numeric else cell
+                rows.append(row)
+    return {"seconds": time.perf_counter() - started}
+
+
+def loading(path: str) -> dict:
+    fractalsc.load("starter")
+    started = time.perf_counter()
+    fractalsc.load(path)
+    return {"seconds": time.perf_counter() - started}
 
 
 def planned(hubs: int) -> dict:

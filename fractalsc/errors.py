@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, Self
 
 
@@ -100,9 +100,31 @@ def told_once(warnings: Iterable[Problem]) -> tuple[str, ...]:
     )
 
 
-def nearest(name: str, known: Iterable[str]) -> str | None:
+def also_at(others: Sequence[Where]) -> str:
+    lines = listed((str(other.line) for other in others), 3)
+    return (
+        f", and {counted(len(others), 'more row')} likewise (line{'s' * (len(others) > 1)} {lines})" if others else ""
+    )
+
+
+def grouped(problems: Iterable[Problem], in_table: Callable[[Where], bool]) -> list[Problem]:
+    """Faults of a table's rows that differ only in their names and figures become one."""
+    alike: dict[object, list[Problem]] = {}
+    for problem in problems:
+        fault, _, remedy = re.sub(r"'[^']*'|-?\d[\d.,e+]*", "", problem.text).partition("; ")
+        kind = problem.where.file, fault.split()[:1], re.findall(r"`\w+`", fault), remedy.partition("did you mean")[0]
+        alike.setdefault(str(kind) if in_table(problem.where) else problem, []).append(problem)
+    found = []
+    for first, *others in alike.values():
+        fault, sign, remedy = first.text.partition("; ")
+        rows = sorted({other.where for other in others} - {first.where})
+        found += [first._replace(text=fault + also_at(rows) + sign + remedy)] if len(rows) > 1 else [first, *others]
+    return sorted(found, key=lambda problem: problem.where)
+
+
+def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
     folded = {option.casefold(): option for option in known}
-    matches = difflib.get_close_matches(name.casefold()[:100], folded, n=1)
+    matches = difflib.get_close_matches(name.casefold()[:100], folded, 1, likeness)
     return folded[matches[0]] if matches else None
 
 

@@ -27,6 +27,15 @@ def read_bytes(path: Path, most: int, if_larger: str) -> bytes:
     return data
 
 
+def is_table_file(path: Path) -> bool:
+    return path.suffix.lower().startswith((".csv", ".tsv", ".txt", ".xls", ".ods"))
+
+
+def table_files(folder: Path) -> list[Path]:
+    """Without hidden ones, and those by which Excel locks an open workbook."""
+    return [file for file in sorted(folder.glob("*")) if is_table_file(file) and not file.name.startswith((".", "~$"))]
+
+
 def check_fence(path: Path, fence: Path | None, where: Where) -> None:
     """With a `fence`, only files below that folder may be used, wherever links lead."""
     try:

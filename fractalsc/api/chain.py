@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, TextIO
 from fractalsc.blueprint.cut import Cut, cut
 from fractalsc.errors import InputError
 from fractalsc.pattern.build import build
-from fractalsc.pattern.expansion.document import Document, read_file, read_string
+from fractalsc.pattern.expansion.document import Document, read_file, read_string, read_tables
 from fractalsc.runtime.collector import collector_paused
 from fractalsc.runtime.job import Job
 from fractalsc.runtime.run import Progress, run
@@ -21,6 +21,7 @@ from fractalsc.runtime.workers.cluster import Cluster
 
 if TYPE_CHECKING:
     import networkx as nx
+    import pandas as pd
 
     from fractalsc.results.results import Results
     from fractalsc.runtime.model import ChainModel
@@ -28,9 +29,18 @@ if TYPE_CHECKING:
 MOST_WORKERS = 256
 
 
-def load(file: str | Path, /, **params: Any) -> Chain:
-    """Read and check a pattern file, or a bundled pattern by its name."""
-    return Chain(read_file(file), params)
+def load(file: str | Path | Mapping[str, pd.DataFrame], /, **params: Any) -> Chain:
+    """Read and check a pattern file, a bundled pattern by its name, or standard tables: a folder, a workbook or frames."""
+    return Chain(read_model(file), params)
+
+
+def read_model(file: str | Path | Mapping[str, pd.DataFrame]) -> Document:
+    with collector_paused():
+        if not isinstance(file, Mapping):
+            return read_file(file)
+        from fractalsc.exchange.frames import as_csv
+
+        return read_tables({str(name): as_csv(str(name), frame) for name, frame in file.items()})
 
 
 def loads(text: str, /, **params: Any) -> Chain:

@@ -4,28 +4,34 @@ import os
 from itertools import count
 from pathlib import Path
 
-from fractalsc.api.chain import Chain
+from fractalsc.api.chain import Chain, read_model
 from fractalsc.errors import InputError, Problem, suggest
-from fractalsc.files import replacing, write_bytes
+from fractalsc.files import is_table_file, replacing, write_bytes
 from fractalsc.pattern.build import expansion
+from fractalsc.pattern.standard.finding import pattern_for
 
-IMPORTS, EXPORTS = ("willems", "scml"), ("scml", "graphml")
+IMPORTS, EXPORTS = ("tables", "willems", "scml"), ("scml", "graphml")
 
 
 def import_chain(format: str, file: str | Path, out: str | Path) -> list[str]:
-    """Write the pattern for a file in the format `willems` or `scml`. Returns what was left out or assumed."""
+    """Write the pattern for a file in the format `tables`, `willems` or `scml`. Returns what was left out or assumed."""
     from fractalsc.exchange.scml_import import import_scml
     from fractalsc.exchange.willems import import_willems
 
     _check(format, IMPORTS)
     source, target, notes = Path(file), Path(out), list[Problem]()
-    if not os.path.isfile(source):
+    if not (os.path.exists if format == "tables" else os.path.isfile)(source):
         raise InputError.at(str(file), "there is no such file; check its name")
     if os.path.exists(target) and source.samefile(target):
         raise InputError.at(str(out), "this is the file to be read; write to another, such as chain.yaml")
-    text = (
-        import_willems(source, notes) if format == "willems" else import_scml(source, notes, target.parent)
-    ).encode()
+    if format == "tables":
+        if is_table_file(target) or not (source.is_dir() or is_table_file(source)):
+            raise InputError.at(str(file), "give a folder or a workbook to read, and a .yaml file to write")
+        Chain(read_model(source), {})
+        written = pattern_for(Path(os.path.relpath(source.resolve(), target.resolve().parent)).as_posix())
+    else:
+        written = import_willems(source, notes) if format == "willems" else import_scml(source, notes, target.parent)
+    text = written.encode()
     told = list(map(str, notes))
     with replacing(target) as draft:
         draft.write_bytes(text)

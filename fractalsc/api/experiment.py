@@ -5,11 +5,12 @@ from __future__ import annotations
 import shutil
 import tempfile
 import weakref
+from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from fractalsc.api.chain import MOST_WORKERS, Chain, whole_number
+from fractalsc.api.chain import MOST_WORKERS, Chain, read_model, whole_number
 from fractalsc.api.folders import check_folder
 from fractalsc.errors import InputError, Problems, Where
 from fractalsc.experiment.database import sole_use
@@ -18,7 +19,6 @@ from fractalsc.experiment.pools import open_pool
 from fractalsc.experiment.records import FILE, open_records
 from fractalsc.experiment.results import ExperimentResults
 from fractalsc.experiment.runner import Listener, Runner
-from fractalsc.pattern.expansion.document import read_file
 from fractalsc.pattern.syntax.tree import located
 
 
@@ -32,8 +32,8 @@ class Experiment:
 
     _plan: Plan
 
-    def __init__(self, pattern: Chain | str | Path, /, **keys: Any) -> None:
-        document = pattern._document if isinstance(pattern, Chain) else read_file(pattern)
+    def __init__(self, pattern: Chain | str | Path | Mapping[str, Any], /, **keys: Any) -> None:
+        document = pattern._document if isinstance(pattern, Chain) else read_model(pattern)
         form = read_form(located({"pattern": document.name, **keys}, Where("Experiment")), Problems())
         if isinstance(pattern, Chain):
             form = form.model_copy(update={"params": {**pattern._given, **form.params}})

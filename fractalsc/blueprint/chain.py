@@ -6,20 +6,25 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from fractalsc.blueprint.distributions import Value
+from fractalsc.blueprint.history import Replay
 from fractalsc.blueprint.options import (
+    Delivery,
     Disruption,
     Handling,
+    Item,
     Keeping,
     Ordering,
     Process,
-    Replay,
     Running,
     Shape,
     Sharing,
     StageSpec,
     Terms,
+    Windows,
 )
+from fractalsc.blueprint.places import Haul, Place
 from fractalsc.blueprint.plans import Issue, Noise, PlanSpec, Rule
+from fractalsc.clock import Clock
 from fractalsc.units import Period
 
 
@@ -95,7 +100,7 @@ class StockSpec(NamedTuple):
     @property
     def to_order(self) -> bool:
         """Whether it starts empty, and gets only what is asked of it."""
-        pulls = self.policy.name == "base_stock" and not self.policy.settings.get("level")
+        pulls = self.policy.name == "base_stock" and not (self.policy.settings.get("level") or self.ordering.changes)
         return pulls and self.opening is not None and not self.opening.expected and (self.made or bool(self.sources))
 
     @property
@@ -113,12 +118,27 @@ class CustomerSpec(NamedTuple):
     terms: Terms
     shape: Shape | None
     forecast: Noise | list[Issue] | None
+    delivery: Delivery = Delivery()
+    waiting: int = 0
+    """What they ordered before the run, and have not got."""
+
+    @property
+    def priced_by_line(self) -> bool:
+        return isinstance(self.quantity, Replay) and bool(self.quantity.prices)
+
+    @property
+    def followed(self) -> bool:
+        """Whether more is asked about its order lines than all streams tell."""
+        numbered = isinstance(self.quantity, Replay) and bool(self.quantity.orders)
+        return numbered or self.priced_by_line or self.terms.promised is not None
 
 
 class OrderSpec(NamedTuple):
     stock: int
     time: Value
     quantity: Value
+    placed: bool = False
+    """Before the run, so that it arrives at `time`."""
 
 
 class RecipeSpec(NamedTuple):
@@ -138,10 +158,11 @@ class LinkSpec(NamedTuple):
     """Its ends as they are written."""
     order_delay: Value
     lead_time: Value
-    holding_cost: float
+    holding_cost: float | Mapping[str, float]
     return_time: Value | None
     transport_cost: float
     terms: Terms
+    haul: Haul
     fleet: int | None = None
     planner: int | None = None
     planner_delay: Value | None = None
@@ -209,6 +230,9 @@ class Node(NamedTuple):
     planner: PlannerSpec | None
     inlets: tuple[int, ...]
     outlets: tuple[int, ...]
+    location: Place | None = None
+    fixed_cost: float = 0
+    external: bool = False
 
 
 class Blueprint(NamedTuple):
@@ -237,6 +261,24 @@ class Blueprint(NamedTuple):
     keys: frozenset[str]
     """All keys that the pattern is written with. A KPI that belongs to an option is reported if its key is here."""
     stock_sd: bool
+    clock: Clock | None
+    bin: int
+    closed: Mapping[int, Windows]
+    """By the scope of a storage, a manufacturing element, a fleet or a link: when its calendar closes it."""
+    items: Mapping[str, Item]
+    currency: str
+    emissions: Mapping[str, float]
+    rates: tuple[float, ...]
+    """For each stock, the mean units that are asked of it in a time unit."""
+    understood: tuple[str, ...]
+    """What the standard tables were found to hold."""
+
+    def place_of(self, scope: int) -> Place | None:
+        return None if self.scopes[scope].kind is Kind.OUTSIDE else self.nodes[self.node_of[scope]].location
+
+    def legs(self, lane: Lane) -> Mapping[str, float]:
+        ends = (self.place_of(self.stocks[stock].storage) for stock in (lane.supplier, lane.buyer))
+        return self.links[lane.link].haul.legs(*ends)
 
     def storage_path(self, stock: int) -> str:
         return self.scopes[self.stocks[stock].storage].path

@@ -8,7 +8,7 @@ from statistics import NormalDist
 from typing import Any
 
 from fractalsc.registry import Registry
-from fractalsc.units import Amount, Number, Whole, exact
+from fractalsc.units import UNIT, Amount, Number, Whole, exact
 
 
 class Value(ABC):
@@ -27,6 +27,11 @@ class Value(ABC):
     @abstractmethod
     def sample(self, rng: Any, size: int) -> Any:
         """An array of draws from a NumPy generator."""
+
+    @property
+    def whole(self) -> bool:
+        """Whether all draws are whole numbers."""
+        return self.fixed and not self.least % UNIT
 
     @cached_property
     def least(self) -> int:
@@ -155,6 +160,7 @@ class Poisson(Value):
     """Whole numbers from 0."""
 
     mean: Amount
+    whole = True
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -206,6 +212,7 @@ class UniformInt(_Between):
 
     min: Whole
     max: Whole
+    whole = True
 
     def sample(self, rng: Any, size: int) -> Any:
         return rng.integers(self.min, self.max + 1, size)
@@ -252,6 +259,10 @@ class Discrete(Value):
         weights = self.weights or (1,) * len(self.values)
         total = sum(weights)
         return [(value, weight / total) for value, weight in zip(self.values, weights, strict=True) if weight]
+
+    @property
+    def whole(self) -> bool:
+        return not any(value % 1 for value in self.values)
 
     @property
     def bounds(self) -> tuple[float, float]:

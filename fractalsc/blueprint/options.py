@@ -1,12 +1,14 @@
 """The options of elements. Each default means that the option is not used."""
 
+from bisect import bisect_right
 from collections.abc import Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
 from fractalsc.blueprint.distributions import Value
-from fractalsc.units import UNIT, Period
+from fractalsc.blueprint.places import Haul, Place
+from fractalsc.blueprint.plans import Rule
+from fractalsc.units import NEVER, UNIT, Period
 
 
 class Keeping(NamedTuple):
@@ -18,6 +20,10 @@ class Keeping(NamedTuple):
     waste_cost: float = 0
     size: int = UNIT
     side_product: bool = False
+    age: int = 0
+    """Of the opening stock."""
+    pending: int = 0
+    """What is on its way at time 0, less what customers wait for then."""
 
 
 class Ordering(NamedTuple):
@@ -30,6 +36,8 @@ class Ordering(NamedTuple):
     """Reviews from this time on have seen the demand of a whole period."""
     first_factor: float = 1
     """It makes the demand that the first review sees that of one period, where that is known."""
+    changes: tuple[tuple[int, Rule], ...] = ()
+    """The policy from each of these times on."""
 
 
 class Sharing(NamedTuple):
@@ -50,22 +58,30 @@ class Terms(NamedTuple):
     priority: int = 0
     price: float | Mapping[str, float] = 0
     lost_cost: float = 0
+    promised: int | None = None
+
+
+class Delivery(NamedTuple):
+    """Who some customers are, and the lane to them."""
+
+    name: str | None = None
+    location: Place | None = None
+    lead_time: Value | None = None
+    haul: Haul = Haul()
+    transport_cost: float = 0
+
+
+class Item(NamedTuple):
+    value: float | None = None
+    weight: float | None = None
 
 
 def for_item(value: float | Mapping[str, float], item: str) -> float:
     return value.get(item, 0) if isinstance(value, Mapping) else value
 
 
-@dataclass(frozen=True)
-class Replay:
-    """Quantities at rising times."""
-
-    times: tuple[int, ...]
-    quantities: tuple[int, ...]
-    end: int
-    """Where a next row of its table would stand."""
-    start: str | None
-    """The date or number of its table that is time 0."""
+Windows = tuple[tuple[int, int], ...]
+"""Stretches of time in order, each without its end."""
 
 
 class Shape(NamedTuple):
@@ -75,8 +91,11 @@ class Shape(NamedTuple):
     period: int
     trend: float
     steps: tuple[tuple[int, float], ...]
+    closed: Windows = ()
 
     def at(self, time: int) -> float:
+        if self.closed and (place := bisect_right(self.closed, (time, NEVER))) and time < self.closed[place - 1][1]:
+            return 0
         season = self.season[time % self.period * len(self.season) // self.period]
         step = next((factor for start, factor in reversed(self.steps) if start <= time), 1)
         return max(0, 1 + self.trend * time / UNIT) * season * step

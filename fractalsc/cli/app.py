@@ -86,7 +86,7 @@ def run(
         bool, Option("--trace", help="Write events and protocol rounds to DIR/trace.jsonl, or else to stderr.")
     ] = False,
 ) -> None:
-    """Run a pattern once."""
+    """Run a pattern, or standard tables, once."""
     from fractalsc.cli import running
 
     if svg and not out:
@@ -205,11 +205,11 @@ def studio(
 @app.command("import")
 @failures_told()
 def import_(
-    format: Annotated[str, Argument(metavar="FORMAT", help="willems or scml.")],
+    format: Annotated[str, Argument(metavar="FORMAT", help="tables, willems or scml.")],
     file: Annotated[Path, Argument(metavar="FILE", help="The file to read.")],
     out: Annotated[Path, Option(metavar="FILE", help="The pattern to write. An earlier one is kept as FILE.bak.")],
 ) -> None:
-    """Make a pattern of one of Willems's real chains, or of an SCML file."""
+    """Make a pattern of standard tables, of one of Willems's real chains, or of an SCML file."""
     from fractalsc.api.exchange import import_chain
 
     for note in import_chain(format, file, out):
@@ -246,8 +246,24 @@ def schema(experiment: Annotated[bool, Option("--experiment", help="That of expe
 
 @app.command()
 @failures_told()
-def new(file: Annotated[Path, Argument(metavar="FILE", help="The file to write.")] = Path("chain.yaml")) -> None:
-    """Write a commented starter pattern."""
+def new(
+    file: Annotated[Path | None, Argument(metavar="[FILE]", help="The file to write; by default chain.yaml.")] = None,
+    tables: Annotated[
+        bool, Option("--tables", help="Write an example of the standard tables: FILE.xlsx, or a folder of CSV files.")
+    ] = False,
+) -> None:
+    """Write a commented starter pattern, or a small company in the standard tables."""
+    file = file or Path("company.xlsx" if tables else "chain.yaml")
+    if tables or file.suffix.lower() == ".xlsx":
+        from fractalsc.exchange.example import write_example
+
+        write_example(file)
+    else:
+        _write_starter(file)
+    print(f"Wrote {file}. Next: fractalsc run {file} --out out")
+
+
+def _write_starter(file: Path) -> None:
     try:
         file.parent.mkdir(parents=True, exist_ok=True)
         with file.open("xb") as target:
@@ -255,4 +271,3 @@ def new(file: Annotated[Path, Argument(metavar="FILE", help="The file to write."
     except OSError as error:
         fault = "it exists already" if file.exists() else f"it cannot be written ({error.strerror})"
         raise InputError.at(str(file), f"{fault}; choose another name") from None
-    print(f"Wrote {file}. Next: fractalsc run {file} --out out")

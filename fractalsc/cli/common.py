@@ -19,7 +19,8 @@ File = Annotated[
     str,
     Argument(
         metavar="FILE",
-        help=f"A pattern file, or a bundled one: {', '.join(name for name in bundled() if name != 'library')}.",
+        help="A pattern file, a folder or a workbook of standard tables, or a bundled pattern: "
+        f"{', '.join(name for name in bundled() if name != 'library')}.",
     ),
 ]
 Settings = Annotated[

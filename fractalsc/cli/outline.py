@@ -7,6 +7,7 @@ from itertools import groupby, islice
 from fractalsc.blueprint.chain import Blueprint, Kind, Node
 from fractalsc.blueprint.cut import Cut
 from fractalsc.blueprint.wiring import Wire
+from fractalsc.clock import spelled
 from fractalsc.errors import counted, listed
 from fractalsc.units import NEVER, show
 
@@ -23,12 +24,31 @@ def outline(blueprint: Blueprint, cut: Cut) -> Iterator[str]:
         (kinds[Kind.VEHICLE], "vehicle"),
     ]
     yield f"{blueprint.name} is valid: " + ", ".join(counted(count, noun) for count, noun in counts if count)
+    yield from (f"  {line}" for line in _understood(blueprint))
     yield ""
     tree = _Tree(blueprint).lines([0], "", "")
     yield from islice(tree, MOST_LINES)
     yield from ("..." for _ in islice(tree, 1))
     yield ""
     yield from _domains(blueprint, cut)
+
+
+def _understood(blueprint: Blueprint) -> Iterator[str]:
+    yield from blueprint.understood
+    if clock := blueprint.clock:
+        end = "the last work" if blueprint.horizon is None else spelled(clock.date(blueprint.horizon))
+        yield f"run: from {spelled(clock.start)} until {end}"
+    limited = [
+        (number, stock) for number, stock in enumerate(blueprint.stocks) if stock.opening and blueprint.understood
+    ]
+    for lack, found in (
+        ("supply", [number for number, stock in limited if not stock.supplied]),
+        ("demand", [number for number, _ in limited if not blueprint.rates[number]]),
+    ):
+        names = (
+            f"{blueprint.stocks[each].item} at {blueprint.storage_path(each).rpartition('.')[0]}" for each in found
+        )
+        yield from [f"{counted(len(found), 'stock')} with no {lack}: {listed(names, 5)}"] * bool(found)
 
 
 class _Tree:

@@ -1,4 +1,4 @@
-"""The disruptions and shifts of a run, as calendars for whoever they bear on."""
+"""The disruptions, closed days and shifts of a run, as calendars for whoever they bear on."""
 
 from collections.abc import Iterable, Iterator
 from itertools import count
@@ -47,9 +47,15 @@ class Calendars:
         for number, spec in enumerate(blueprint.disruptions):
             for target in spec.targets:
                 self._at.setdefault((target, spec.of_outside), []).append(number)
+        numbers: dict[int, int] = {}  # those who have one calendar share its windows
+        for scope, closed in blueprint.closed.items():
+            if id(closed) not in numbers:
+                numbers[id(closed)] = len(self._spells)
+                self._spells.append(Spells(iter(closed), "off shift"))
+            self._at.setdefault((scope, False), []).append(numbers[id(closed)])
 
     def hitting(self, scope: int, outside: bool = False) -> tuple[int, ...]:
-        """The disruptions of a scope and of all around it."""
+        """The disruptions of a scope and of all around it. Calendars are numbered after them."""
         found: list[int] = []
         while self._at and scope >= 0:
             found += self._at.get((scope, outside), ())

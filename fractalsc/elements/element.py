@@ -38,7 +38,7 @@ class Element(Actor):
         """Equal for lanes whose goods can share a vehicle."""
         link, supplier, buyer = self.member.connection(lane)
         terms = link.fleet, link.lead_time, link.return_time, link.terms.priority, self.calendars.hitting(link.scope)
-        return supplier.storage, buyer.storage, terms
+        return supplier.storage, buyer.storage, terms, self.member.distance(lane)
 
     def describe(self, payload: Any) -> dict[str, Any]:
         told: dict[str, Any] = {}

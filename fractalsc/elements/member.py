@@ -5,6 +5,7 @@ from fractalsc.blueprint.cut import Cut
 from fractalsc.elements.calendars import Calendars
 from fractalsc.kernel.domain import Domain
 from fractalsc.kernel.streams import Streams
+from fractalsc.units import exact
 
 
 class Member:
@@ -31,6 +32,9 @@ class Member:
 
     def buyer(self, lane: int) -> StockSpec:
         return self.connection(lane)[2]
+
+    def distance(self, lane: int) -> int:
+        return exact(sum(self.blueprint.legs(self.blueprint.lanes[lane]).values()))
 
     def lane_name(self, lane: int) -> tuple[str, ...]:
         """Names a lane's random streams, so that they stay the same when the rest of the chain changes."""

@@ -92,15 +92,20 @@ class OrganisationAgent(BasicAgent):
         for part in self.parts:
             yield from part.walk()
 
+    def _own(self) -> Iterator[OrganisationAgent]:
+        yield self
+        for part in (part for part in self.parts if not part.node.external):
+            yield from part._own()
+
     def stock(self, item: str | None = None) -> float:
         """The units in all its storages now, at every depth."""
         return (
-            sum(stock.on_hand for inner in self.walk() for stock in inner.stocks.values() if stock.holds(item)) / UNIT
+            sum(stock.on_hand for inner in self._own() for stock in inner.stocks.values() if stock.holds(item)) / UNIT
         )
 
     def backlog(self, item: str | None = None) -> float:
         """The units that it owes now to customers, and to members outside itself."""
-        stocks = {number: stock for inner in self.walk() for number, stock in inner.stocks.items()}
+        stocks = {number: stock for inner in self._own() for number, stock in inner.stocks.items()}
         lanes = self.blueprint.lanes
         accounts = (account for stock in stocks.values() if stock.holds(item) for account in stock.accounts)
         owed = (each.ledger for each in accounts if each.lane is None or lanes[each.lane].buyer not in stocks)

@@ -6,9 +6,8 @@ from typing import Annotated, Any, ClassVar
 from pydantic import BeforeValidator, PlainValidator, StrictBool, ValidationInfo
 
 from fractalsc.errors import Where
-from fractalsc.pattern.keys.fields import Names
 from fractalsc.pattern.keys.schema import Params
-from fractalsc.pattern.syntax.forms import Form, Name, Text, key
+from fractalsc.pattern.syntax.forms import Form, Name, Names, Text, key
 from fractalsc.pattern.syntax.tree import located
 from fractalsc.units import Number, Positive, PositiveCount, Range
 

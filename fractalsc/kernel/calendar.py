@@ -67,7 +67,8 @@ class Calendar:
         return Calendar(self.spells, self._horizon + ahead).delay(now + ahead)
 
     def stopped(self, time: int) -> bool:
-        return any(spells.stop and spells.ending_after(time)[0] <= time for spells in self.spells)
+        """By a disruption, which a closed day is not."""
+        return any(spells.stop == "stopped" and spells.ending_after(time)[0] <= time for spells in self.spells)
 
     def loss(self, quantity: int, since: int, until: int) -> int:
         """What spells that start after `since`, and by `until`, take of a quantity."""

@@ -16,14 +16,14 @@ BREATH: Final = 65_536
 class Domain:
     """Events wait by their instant. Most chains do many things at once, so this costs less than one heap of all."""
 
-    def __init__(self, number: int, origin: int = 0) -> None:
+    def __init__(self, number: int, origin: int = 0, bin: int = UNIT) -> None:
         self.number = number
         self.actors: dict[int, Recipient] = {}
         self.outbox: list[Message] = []
         self.now = -1
-        self.origin = origin
+        self.origin, self._bin = origin, bin
         self.period = -1
-        """The whole time units from `origin` to now."""
+        """The whole bins from `origin` to now."""
         self.granted = 0
         self.next_event = NEVER
         self.idle_events = 0
@@ -60,7 +60,7 @@ class Domain:
             now = heappop(self._times)
             if now >= self._alarm:
                 self._alarm = NEVER if self.observer is None else self.observer(now)
-            self.now, self.period, self.idle_events = now, (now - self.origin) // UNIT, 0
+            self.now, self.period, self.idle_events = now, (now - self.origin) // self._bin, 0
             self._current = self._instants.pop(now)
             count = self._run_instant(self._current)
             done += count

@@ -30,11 +30,20 @@ class Streams:
 
     def __init__(self, seed: int) -> None:
         self._seed = seed
+        self._turns: dict[tuple[int, int], dict[int, list[int]]] = {}
 
     def of(self, variate: Variate, *name: object) -> Draw:
         if variate.fixed:
             return Draw(variate.least)
         return Draw(0, chain.from_iterable(self._blocks(variate, name)))
+
+    def turns(self, choices: int, every: int, until: int) -> dict[int, list[int]]:
+        """One of `choices` is drawn at each multiple of `every`. These are the times at which each was."""
+        if (choices, every) not in self._turns:
+            turns = self._turns[choices, every] = {}
+            for turn, share in enumerate(self.generator("turns").random(-(-until // every)).tolist()):
+                turns.setdefault(int(share * choices), []).append(turn * every)
+        return self._turns[choices, every]
 
     def generator(self, *name: object) -> np.random.Generator:
         return np.random.Generator(np.random.PCG64(_Named((self._seed, *name))))  # type: ignore[arg-type]

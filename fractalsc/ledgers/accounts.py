@@ -78,7 +78,7 @@ class SalesLedger(Ledger):
 
     COUNTERS = (
         *("demanded", "filled", "filled_unmeasured", "late", "lost", "lost_unmeasured"),
-        *("completed", "waited", "tardy", "dropped", "overdue"),
+        *("completed", "waited", "tardy", "dropped", "overdue", "lines", "short_lines", "sent"),
     )
     GAUGES = ("backlog", "shipped", "aside")
     CHARTED = ("demanded", "filled", "late", "backlog")
@@ -91,14 +91,73 @@ class SalesLedger(Ledger):
         """The parts of those for orders that arrived in the warm-up, and had to wait."""
         self.completed = self.waited = self.tardy = self.dropped = self.overdue = 0
         """Orders: `tardy` ones were complete after their due date, and `overdue` ones are past it at the end."""
+        self.lines = self.short_lines = 0
+        """All orders, by their lines; and those that were not served in full when they asked."""
         self.backlog, self.shipped, self.aside = Gauge(), Gauge(), Gauge()
         """What is `aside` is served, but still at the supplier's."""
+
+    @property
+    def sent(self) -> int:
+        return self.shipped.level
 
     def chart(self, row: list[float]) -> None:
         row.append(float(self.demanded))
         row.append(float(self.filled))
         row.append(float(self.late))
         self.backlog.chart(row)
+
+
+class OrderLedger(Ledger):
+    """Beside a `SalesLedger`, where orders have several lines, prices of their own or a promised time."""
+
+    COUNTERS = ("joined", "joined_short", "due", "late", "joined_due", "joined_late", "sold")
+
+    def __init__(self, index: int) -> None:
+        super().__init__(index)
+        self.due = self.late = 0
+        """The lines that are received or overdue, and those of them that were not in time."""
+        self.joined = self.joined_short = self.joined_due = self.joined_late = 0
+        """Of all lines, and of the short, due and late ones: those whose order was so counted before."""
+        self.sold = 0.0
+
+
+class Promised:
+    """The orders of a lane against their promised time. Units count towards the oldest."""
+
+    def __init__(self, ledger: OrderLedger, within: int, warmup: int) -> None:
+        self._ledger, self._within, self._warmup = ledger, within, warmup
+        self._spoiled = 0  # the units on order up to the last that was lost
+        self._before = 0
+
+    def lose(self, settled: int) -> None:
+        self._spoiled = settled
+
+    def settle(self, ordered: int, placed: int, now: int) -> None:
+        """The order that brought all units ordered to `ordered` is no longer open."""
+        if placed >= self._warmup:
+            self._ledger.due += 1
+            self._ledger.late += now > placed + self._within or self._spoiled > self._before
+        self._before = ordered
+
+    def close(self, orders: list[tuple[int, int]], end: int) -> None:
+        for ordered, placed in orders:
+            if placed + self._within < end:
+                self.settle(ordered, placed, end)
+
+
+class ComingLedger(Ledger):
+    """Of a stock for which goods are on their way at time 0."""
+
+    COUNTERS = ("received",)
+    CHARTED = ("received",)
+    GAUGES = ("coming",)
+
+    def __init__(self, index: int) -> None:
+        super().__init__(index)
+        self.received, self.coming = 0, Gauge()
+
+    def chart(self, row: list[float]) -> None:
+        row.append(float(self.received))
 
 
 class PurchaseLedger(Ledger):
@@ -118,6 +177,7 @@ class PurchaseLedger(Ledger):
         self.arrived = Gauge()
         self.last_delivery = -1
         self._open: list[tuple[int, int]] = []  # for each open order: all units ordered up to it, and its time
+        self.promised: Promised | None = None
         self._last_time = self._repeats = 0
         self._exact: dict[int, int] = {}
         self._rough: dict[int, int] = {}
@@ -132,8 +192,13 @@ class PurchaseLedger(Ledger):
             self.received += quantity
             self.last_delivery = now
         self.arrived.add(quantity, now)
+        if self.promised is not None and not received:
+            self.promised.lose(self.arrived.level)
         while self._open and self._open[0][0] <= self.arrived.level:
-            time = now - self._open.pop(0)[1]
+            ordered, placed = self._open.pop(0)
+            time = now - placed
+            if self.promised is not None:
+                self.promised.settle(ordered, placed, now)
             if received:
                 self.deliveries += 1
                 self.delivery_time += time
@@ -141,6 +206,10 @@ class PurchaseLedger(Ledger):
                     self._count_times(_MOST_EXACT_TIMES)
                     self._last_time = time
                 self._repeats += 1
+
+    def close(self, end: int) -> None:
+        if self.promised is not None:
+            self.promised.close(self._open, end)
 
     def _count_times(self, most_exact: int) -> None:
         if self._repeats:
@@ -205,14 +274,14 @@ class Span(NamedTuple):
 class WorkLedger(Ledger):
     """Of a manufacturing element or a vehicle, by its scope. The gauges of its states count machines."""
 
-    COUNTERS = ("batches", "trips", "carried")
+    COUNTERS = ("batches", "trips", "carried", "driven")
     GAUGES = ("working", "failed", "waiting", "blocked", "load")
     LATEST = ("last_delivery",)
     CHARTED = ("working", "load")
 
     def __init__(self, index: int) -> None:
         super().__init__(index)
-        self.batches = self.trips = self.carried = 0
+        self.batches = self.trips = self.carried = self.driven = 0
         self.working, self.failed, self.waiting, self.blocked, self.load = Gauge(), Gauge(), Gauge(), Gauge(), Gauge()
         self.last_delivery = -1
         self.spans: list[Span] = []
@@ -234,9 +303,6 @@ def charted(ledgers: list[Ledger]) -> "array[float]":
     for ledger in ledgers:
         ledger.chart(row)
     return array("d", row)
-
-
-LEDGERS: tuple[type[Ledger], ...] = (StockLedger, SalesLedger, PurchaseLedger, RecipeLedger, WorkLedger, LevelLedger)
 
 
 class OpenOrder(NamedTuple):

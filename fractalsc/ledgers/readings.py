@@ -8,7 +8,7 @@ import numpy as np
 
 from fractalsc.ledgers.accounts import Ledger, LevelLedger, OpenOrder, PurchaseLedger, Span
 from fractalsc.ledgers.sampler import Column, Grid, Sampler
-from fractalsc.units import NEVER, UNIT
+from fractalsc.units import NEVER
 
 
 class Closing(NamedTuple):
@@ -24,13 +24,13 @@ class Closing(NamedTuple):
 
 
 class Readings:
-    def __init__(self, ledgers: Sequence[Ledger], warmup: int, horizon: int, grid: Grid | None) -> None:
+    def __init__(self, ledgers: Sequence[Ledger], warmup: int, horizon: int, bin: int, grid: Grid | None) -> None:
         self._by_kind: dict[type[Ledger], list[Any]] = {}
         for ledger in ledgers:
             self._by_kind.setdefault(type(ledger), []).append(ledger)
         self._purchases: list[PurchaseLedger] = self._by_kind.get(PurchaseLedger, [])
         self._levels: list[LevelLedger] = self._by_kind.get(LevelLedger, [])
-        self._warmup, self._horizon, self._periods = warmup, horizon, 0
+        self._warmup, self._horizon, self._bin, self._periods = warmup, horizon, bin, 0
         self._at_warmup: dict[tuple[type[Ledger], str], list[int]] | None = None
         self._sampler = Sampler(self._by_kind, grid) if grid else None
 
@@ -44,10 +44,10 @@ class Readings:
         return alarm if self._at_warmup is not None else min(alarm, self._warmup)
 
     def note_levels(self, now: int) -> int:
-        """For each time unit that is over at `now`. Returns when the next is."""
-        while self._levels and (start := self._warmup + self._periods * UNIT) < self._horizon:
-            if min(start + UNIT, self._horizon) > now:
-                return start + UNIT
+        """For each bin that is over at `now`. Returns when the next is."""
+        while self._levels and (start := self._warmup + self._periods * self._bin) < self._horizon:
+            if min(start + self._bin, self._horizon) > now:
+                return start + self._bin
             for ledger in self._levels:
                 ledger.tally(self._periods, ledger.held.level)
             self._periods += 1

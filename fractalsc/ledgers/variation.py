@@ -1,7 +1,7 @@
-"""Exact sums and sums of squares of the units in each time unit, for groups of flows that may span domains."""
+"""Exact sums and sums of squares of the units in each bin of time, for groups of flows that may span domains."""
 
 Bins = dict[int, int]
-"""Units by the number of their time unit."""
+"""Units by the number of their bin."""
 
 
 class Tally:

@@ -4,23 +4,29 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from fractalsc.blueprint.chain import Blueprint, Node, StorageSpec
-from fractalsc.errors import InputError, Problem, Problems, told_once
+from fractalsc.blueprint.options import Item, Windows
+from fractalsc.clock import Clock
+from fractalsc.errors import InputError, Problem, Problems, grouped, told_once
+from fractalsc.pattern.data.calendars import closed_times
 from fractalsc.pattern.data.quantities import Data
 from fractalsc.pattern.expansion.document import Document
 from fractalsc.pattern.expansion.expand import Expander
 from fractalsc.pattern.expansion.layout import Layout, Site
 from fractalsc.pattern.expansion.parts import Parts
 from fractalsc.pattern.expansion.size import check_size
+from fractalsc.pattern.keys.places import Calendar
 from fractalsc.pattern.keys.schema import Header
+from fractalsc.pattern.standard.model import Model, clock_of, with_tables
 from fractalsc.pattern.syntax.forms import check
 from fractalsc.pattern.syntax.tree import Map, located, plain
-from fractalsc.pattern.wiring.consistency import check_options, give_sizes, warn_of_surprises
+from fractalsc.pattern.wiring.consistency import check_options, warn_of_surprises
 from fractalsc.pattern.wiring.disruptions import place_disruptions
 from fractalsc.pattern.wiring.first_reviews import weigh_first_reviews
 from fractalsc.pattern.wiring.links import Linker
 from fractalsc.pattern.wiring.plans import make_plans
 from fractalsc.pattern.wiring.sharing import share_demand
 from fractalsc.pattern.wiring.supply import Supply
+from fractalsc.pattern.wiring.things import apply_items
 from fractalsc.units import exact
 
 
@@ -51,7 +57,7 @@ def expansion(document: Document, params: Mapping[str, Any]) -> Expansion:
         return _build(document, params, problems)
     except InputError as error:
         problems.take(error)
-        raise InputError(*problems.all()) from None
+        raise InputError(*_grouped(problems.all(), document)) from None
 
 
 def _build(document: Document, params: Mapping[str, Any], problems: Problems) -> Expansion:
@@ -60,8 +66,11 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
     declared = document.params.without()
     declared.update((name, value) for name, value in given.items() if name in declared)
     parts.file_params = parts.bind(declared, given.without(*declared), {}, "the file")
-    header = _header(parts, tree, problems)
-    parts.data.time_unit = header.time_unit if header else "day"
+    model = Model(tree, frozenset(), (), [])
+    if tree.get("tables") is not None and not problems.count:
+        model = with_tables(tree, document.files, declared, parts, parts.file_params)
+        tree = model.tree
+    header, keys = _header(parts, tree, problems), document.keys | model.keys
     chain = tree.section("chain")
     check_size(parts, chain.without("if", "count", "rows"))
     root = Expander(parts, problems).chain(chain)
@@ -75,20 +84,24 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
     if header is None or problems.count:
         raise InputError
     linker.choose_sources()
-    supply = Supply(layout, linker, header.horizon, problems)
-    give_sizes(layout, header, problems)
+    supply = Supply(layout, linker, header, problems)
+    apply_items(layout, linker, header, problems, supply.warnings)
     check_options(layout, linker, header, problems)
-    warn_of_surprises(layout, linker, header, document.keys, supply.warnings)
+    warn_of_surprises(layout, linker, header, keys, supply.warnings)
     share_demand(layout, linker, supply)
     weigh_first_reviews(layout, linker, supply)
     plans = make_plans(layout, linker, supply, header.horizon, problems)
     blueprint = Blueprint(
-        name=header.name or document.name,
-        description=header.description,
-        time_unit=header.time_unit,
+        name=str(header.name or document.name),
+        description=str(header.description),
+        time_unit=str(header.time_unit),
         horizon=None if header.horizon is None else exact(header.horizon),
         warmup=exact(header.warmup),
-        params={name: plain(parts.file_params[name]) for name in declared},
+        params={
+            name: plain(parts.file_params[name])
+            for name in declared
+            if name not in document.settings or parts.file_params[name] is not None
+        },
         scopes=tuple(layout.scopes),
         node_of=tuple(layout.node_of),
         nodes=tuple(_node(layout, site) for site in layout.sites),
@@ -101,19 +114,53 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
         traffic=tuple(supply.traffic),
         disruptions=disruptions,
         plans=plans,
-        keys=document.keys,
+        keys=keys,
         stock_sd="stock_sd" in header.measure,
-        warnings=told_once((*document.warnings, *parts.data.warnings.all(), *supply.warnings.all())),
+        warnings=told_once(
+            dict.fromkeys(
+                [
+                    *document.warnings,
+                    *model.warnings,
+                    *parts.data.all_warnings(),
+                    *_grouped(supply.warnings.all(), document),
+                ]
+            )
+        ),
+        clock=parts.data.clock,
+        bin=exact(header.bin),
+        closed=layout.closed,
+        items={name: Item(item.value, item.weight) for name, item in header.items.items()},
+        currency=str(header.currency),
+        emissions=dict(header.emissions),
+        rates=tuple(supply.rates),
+        understood=model.understood,
     )
-    return Expansion(blueprint, header, layout, linker, parts.data, tuple(problems.all()))
+    return Expansion(blueprint, header, layout, linker, parts.data, tuple(_grouped(problems.all(), document)))
+
+
+def _grouped(problems: list[Problem], document: Document) -> list[Problem]:
+    own = document.tree.at.file
+    return grouped(
+        problems, lambda at: at.line > 0 and at.file != own and not at.file.lower().endswith((".yaml", ".yml"))
+    )
 
 
 def _header(parts: Parts, tree: Map, problems: Problems) -> Header | None:
-    written = tree.without(*(key for key in tree if key not in Header.model_fields))
+    written, data = tree.without(*(key for key in tree if key not in Header.model_fields)), parts.data
+    data.time_unit = "day"
     try:
-        header = check(Header, parts.value(written, tree.at, parts.file_params), problems)
+        computed = parts.value(written.without("items"), tree.at, parts.file_params)
+        data.time_unit = str(computed.get("time_unit") or "")
+        data.clock = None if computed.get("start") is None else clock_of(computed)
+        computed.update(parts.value(written.without(*computed), tree.at, parts.file_params))
+        computed.places = written.places
+        header = check(Header, computed, problems, data=data)
+        if header:
+            data.calendars = {name: _closed(data.clock, header, each) for name, each in header.calendars.items()}
     except InputError as error:
         problems.take(error)
+        if written.get("start") is not None and data.clock is None:  # or every date would be a fault too
+            raise
         return None
     if header and header.horizon is not None and exact(header.warmup) >= exact(header.horizon):
         problems.add(
@@ -121,6 +168,16 @@ def _header(parts: Parts, tree: Map, problems: Problems) -> Header | None:
             f"`warmup` ({header.warmup:g}) leaves nothing to measure before `horizon` ({header.horizon:g}); lower it",
         )
     return header
+
+
+def _closed(clock: Clock | None, header: Header, calendar: Calendar) -> Windows:
+    if clock is None:
+        raise InputError.at(calendar.where(), "a calendar needs to know the date; give the file a `start`")
+    try:
+        horizon = None if header.horizon is None else exact(header.horizon)
+        return closed_times(clock, horizon, calendar.days, tuple(calendar.closed), calendar.holidays)
+    except ValueError as error:
+        raise InputError.at(calendar.where(), str(error)) from None
 
 
 def _node(layout: Layout, site: Site) -> Node:
@@ -137,4 +194,7 @@ def _node(layout: Layout, site: Site) -> Node:
         planner=site.planner,
         inlets=tuple(end.scope for end in site.inlets),
         outlets=tuple(end.scope for end in site.outlets),
+        location=site.location,
+        fixed_cost=site.expanded.body.fixed_cost if site.expanded.body else 0,
+        external=site.external,
     )

@@ -72,6 +72,12 @@ class Policy(ABC):
         method.add(demand)
         return method.times(factor, UNIT)
 
+    def changed(self, successor: "Policy") -> "Policy":
+        """The same policy with other levels, which goes on from what this one has learned."""
+        learned = ("_demanded", "_forecast")
+        vars(successor).update((name, value) for name, value in vars(self).items() if name in learned)
+        return successor
+
     @abstractmethod
     def order(self, position: int, situation: Situation) -> int:
         """The millionths to order now."""
@@ -82,6 +88,8 @@ class Policy(ABC):
 
 
 POLICIES: Registry[Policy] = Registry()
+LEVELS = ("level", "min", "max", "point", "quantity", "safety_stock")
+"""The keys of the built-in policies that count units."""
 
 
 def make_policy(name: str, settings: Mapping[str, Any]) -> Policy:

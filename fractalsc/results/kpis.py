@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fractalsc.ledgers.accounts import PurchaseLedger, StockLedger, WorkLedger
+from fractalsc.ledgers.accounts import OrderLedger, PurchaseLedger, StockLedger, WorkLedger
+from fractalsc.ledgers.sampler import Floats
+from fractalsc.results.freight import freight
 from fractalsc.results.money import money
 from fractalsc.results.sheet import Kpi, Sheet, ratio
 from fractalsc.results.timing import lead_times
@@ -13,7 +15,7 @@ from fractalsc.units import NEVER, UNIT
 
 
 def kpi_table(sheet: Sheet) -> pd.DataFrame:
-    families = flows, service, variation, stock, lead_times, work, money
+    families = flows, service, variation, stock, lead_times, work, money, freight
     kpis = [(name, values[shown], shown) for family in families for name, values, shown in family(sheet)]
     counts = np.sum([shown for _, _, shown in kpis], axis=0)
     places, rollup = np.cumsum(counts) - counts, sheet.rollup
@@ -31,8 +33,8 @@ def flows(sheet: Sheet) -> Iterator[Kpi]:
     yield "demanded", sheet.sales("demanded") / UNIT, sheet.trades
     yield "served", sheet.sum("sales", sheet.served) / UNIT, sheet.trades
     yield "lost_sales", (sheet.sales("lost") - sheet.sales("lost_unmeasured")) / UNIT, sheet.holds | sheet.demand
-    for name in ("ordered", "received"):
-        yield name, sheet.purchases(name) / UNIT, sheet.trades
+    yield "ordered", sheet.purchases("ordered") / UNIT, sheet.trades
+    yield "received", (sheet.purchases("received") + sheet.coming("received")) / UNIT, sheet.trades
     made = sheet.recipes("produced")
     yield "produced", np.where(sheet.workshop, made, sheet.stocks("produced")) / UNIT, sheet.holds | sheet.workshop
     yield "consumed", sheet.stocks("consumed") / UNIT, sheet.holds
@@ -48,11 +50,18 @@ def flows(sheet: Sheet) -> Iterator[Kpi]:
 def service(sheet: Sheet) -> Iterator[Kpi]:
     filled, completed = sheet.sales("filled") - sheet.sales("filled_unmeasured"), sheet.sales("completed")
     yield "fill_rate", ratio(filled, sheet.sales("demanded")), sheet.trades
+    joined, joined_short = (
+        sheet.sum("sales", sheet.figure(OrderLedger, name)) * sheet.all_items for name in ("joined", "joined_short")
+    )
+    orders = sheet.sales("lines") - joined
+    yield "order_fill_rate", ratio(orders - sheet.sales("short_lines") + joined_short, orders), sheet.whole | sheet.link
     yield "order_cycle_time", ratio(sheet.sales("waited"), completed * UNIT), sheet.trades
     yield "mean_backlog", sheet.mean(sheet.sales("backlog")), sheet.trades
     yield "end_backlog", sheet.sales("backlog_level") / UNIT, sheet.trades
     decided = completed + sheet.sales("dropped") + sheet.sales("overdue")
     yield "on_time_in_full", ratio(completed - sheet.sales("tardy"), decided), sheet.whole | sheet.link
+    if sheet.uses("promised"):
+        yield "delivered_on_time", _on_time(sheet), sheet.whole | sheet.link
     cycles, short_cycles, empty = (
         sheet.sum("selling", sheet.figure(StockLedger, name)) for name in ("cycles", "short_cycles", "empty")
     )
@@ -63,9 +72,22 @@ def service(sheet: Sheet) -> Iterator[Kpi]:
     yield "time_to_recover", np.where(observed > 0, longest / UNIT, np.nan), sheet.whole
 
 
+def _on_time(sheet: Sheet) -> Floats:
+    """Of what a scope has promised; if that is nothing, of what it was promised."""
+    terms = [sheet.blueprint.links[lane.link].terms for lane in sheet.blueprint.lanes]
+    terms += [entry.terms for entry in sheet.blueprint.customers]
+    promises = sheet.sum("sales", np.array([each.promised is not None for each in terms], float)) > 0
+    due, late = (
+        np.where(promises, sheet.orders("sales", name, joined), sheet.orders("purchases", name, joined))
+        for name, joined in (("due", "joined_due"), ("late", "joined_late"))
+    )
+    return ratio(due - late, due)
+
+
 def variation(sheet: Sheet) -> Iterator[Kpi]:
     moments, span, (demanded, ordered, held) = sheet.moments, int(sheet.span), sheet.groups.of_row
-    bins = span // UNIT if sheet.blueprint.horizon else max(-(-span // UNIT), moments.last_bin + 1)
+    width = sheet.blueprint.bin
+    bins = span // width if sheet.blueprint.horizon else max(-(-span // width), moments.last_bin + 1)
     spreads, totals = (np.array([*values, np.nan], float) for values in (moments.spreads(bins), moments.totals))
     deviations = np.sqrt(ratio(spreads, bins * (bins - 1))) / UNIT
     bullwhip = ratio(np.where(totals > 0, spreads, np.nan)[ordered], spreads[demanded])
@@ -84,9 +106,16 @@ def stock(sheet: Sheet) -> Iterator[Kpi]:
     )
     yield "mean_stock", sheet.mean(held) * counted, sheet.holds
     yield "end_stock", level / UNIT * counted, sheet.holds
+    if sheet.uses("value"):
+        worth = sheet.figure(StockLedger, "held") * sheet.limited * sheet.of_items("value")
+        yield "stock_value", sheet.mean(sheet.sum("stocks", worth)) * counted, sheet.holds
     under_way = sheet.sum("inbound", sheet.of_lanes("shipped_level") - sheet.figure(PurchaseLedger, "arrived_level"))
-    yield "mean_in_transit", sheet.mean(sheet.sum("inbound", sheet.transit)), sheet.whole | sheet.link
-    yield "end_in_transit", under_way / UNIT, sheet.whole | sheet.link
+    yield (
+        "mean_in_transit",
+        sheet.mean(sheet.sum("inbound", sheet.transit) + sheet.coming("coming")),
+        sheet.whole | sheet.link,
+    )
+    yield "end_in_transit", (under_way + sheet.coming("coming_level")) / UNIT, sheet.whole | sheet.link
     used = (sheet.sum("sales", sheet.served) + consumed) * UNIT
     yield "turns", ratio(used, held), sheet.whole
     yield "days_of_supply", ratio(held, used) * counted, sheet.whole

@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 
 from fractalsc.blueprint.options import for_item
-from fractalsc.ledgers.accounts import RecipeLedger, SalesLedger, StockLedger, WorkLedger
+from fractalsc.ledgers.accounts import OrderLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.results.rollup import Relation
 from fractalsc.results.sheet import Kpi, Mask, Sheet
@@ -17,10 +17,11 @@ COSTS = {
     "production": ("unit_cost",),
     "setup": ("setup_cost",),
     "ordering": ("order_cost",),
-    "holding": ("holding_cost",),
+    "holding": ("holding_cost", "holding_rate"),
     "transport": ("transport_cost", "trip_cost"),
     "shortage": ("backorder_cost", "lost_cost"),
     "waste": ("waste_cost",),
+    "fixed": ("fixed_cost",),
 }
 """Each kind, and the keys that cause it."""
 
@@ -33,10 +34,17 @@ def money(sheet: Sheet) -> Iterator[Kpi]:
     for kind, cost in costs.items():
         yield f"{kind}_cost_rate", sheet.mean(cost), sheet.whole | (sheet.carries & (kind == "transport"))
     if sheet.uses("price"):
-        prices = _prices(sheet) + [for_item(entry.terms.price, "") for entry in sheet.blueprint.customers]
-        revenue = sheet.sum("sales", np.array(prices) * sheet.served) * UNIT
+        revenue = sheet.sum("sales", revenues(sheet)) * UNIT
         yield "revenue_rate", sheet.mean(revenue), sheet.whole
         yield "profit_rate", sheet.mean(revenue - total), sheet.whole
+
+
+def revenues(sheet: Sheet) -> Floats:
+    """In millionths, for each lane and then for each stream of customers."""
+    customers = sheet.blueprint.customers
+    prices = _prices(sheet) + [for_item(entry.terms.price, "") for entry in customers]
+    by_line = [False] * sheet.lanes + [entry.priced_by_line for entry in customers]
+    return np.where(by_line, sheet.figure(OrderLedger, "sold"), np.array(prices) * sheet.served)
 
 
 def _prices(sheet: Sheet) -> list[float]:
@@ -71,9 +79,13 @@ def _parts(sheet: Sheet, kind: str) -> Iterator[Floats]:
         case "holding":
             rates = [stock.holding_cost for stock in stocks]
             yield cost("stocks", rates, figure(StockLedger, "held") * sheet.limited, sheet.storage)
-            yield cost("inbound", [link.holding_cost for link in links], sheet.transit, sheet.link)
+            items = (stocks[lane.buyer].item for lane in blueprint.lanes)
+            rates = [for_item(link.holding_cost, item) for link, item in zip(links, items, strict=True)]
+            yield cost("inbound", rates, sheet.transit, sheet.link)
         case "transport":
             yield cost("inbound", [link.transport_cost for link in links], bought, sheet.link)
+            rates = no_lanes + [entry.delivery.transport_cost for entry in blueprint.customers]
+            yield cost("sales", rates, sheet.served * per_unit, sheet.demand)
             rates = [0.0] * len(blueprint.scopes)
             for fleet in (fleet for node in blueprint.nodes if node.planner for fleet in node.planner.fleets):
                 rates[fleet.vehicles.start : fleet.vehicles.stop] = [fleet.handling.trip_cost] * len(fleet.vehicles)
@@ -83,6 +95,9 @@ def _parts(sheet: Sheet, kind: str) -> Iterator[Floats]:
             yield cost("sales", rates, figure(SalesLedger, "backlog"), sheet.demand)
             rates = no_lanes + [entry.terms.lost_cost for entry in blueprint.customers]
             yield cost("sales", rates, figure(SalesLedger, "lost") * per_unit, sheet.demand)
+        case "fixed":
+            rates = [node.fixed_cost for node in blueprint.nodes]
+            yield cost("nodes", rates, np.full(len(rates), sheet.span * per_unit), sheet.whole)
         case "waste":
             rates = [stock.keeping.waste_cost for stock in stocks]
             yield cost("stocks", rates, figure(StockLedger, "waste") * per_unit, sheet.storage)

@@ -1,23 +1,33 @@
 """Which ledgers count for which scope.
 
-Scopes form the tree that the OMAs hold. Stock and work count for every scope above them.
+Scopes form the tree that the OMAs hold. Stock and work count for every scope above them,
+up to one that is external.
 A lane counts as a sale or a purchase only for the scopes whose boundary it crosses.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fractalsc.blueprint.chain import Blueprint, Kind
-from fractalsc.ledgers.accounts import Ledger, PurchaseLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
+from fractalsc.ledgers.accounts import (
+    ComingLedger,
+    Ledger,
+    OrderLedger,
+    PurchaseLedger,
+    RecipeLedger,
+    SalesLedger,
+    StockLedger,
+    WorkLedger,
+)
 from fractalsc.ledgers.sampler import Column, Floats
 
-Relation = Literal["stocks", "sales", "purchases", "inbound", "recipes", "work", "selling"]
-"""`inbound` is every lane that ends inside the scope, wherever it starts. `selling` is the stocks of its `sales`."""
+Relation = Literal["stocks", "sales", "purchases", "inbound", "recipes", "work", "selling", "nodes"]
+"""`nodes` are the scope and those inside it. `inbound` is every lane that ends inside the scope, wherever it starts.
+`selling` is the stocks of its `sales`."""
 Ints = NDArray[np.int_]
 _KINDS = {kind: number for number, kind in enumerate(Kind)}
 
@@ -48,11 +58,14 @@ class Rollup:
         self.sizes: dict[type[Ledger], int] = {
             StockLedger: len(blueprint.stocks),
             SalesLedger: len(blueprint.lanes) + len(blueprint.customers),
+            OrderLedger: len(blueprint.lanes) + len(blueprint.customers),
+            ComingLedger: len(blueprint.stocks),
             PurchaseLedger: len(blueprint.lanes),
             RecipeLedger: len(blueprint.recipes),
             WorkLedger: len(blueprint.scopes),
         }
         self._parents = _ints([*(scope.parent for scope in blueprint.scopes), -1])
+        self._parents[[node.scope for node in blueprint.nodes if node.external]] = -1
         kinds = _ints([_KINDS[scope.kind] for scope in blueprint.scopes])
         names: dict[str, int] = {}
         items = _ints([names.setdefault(stock.item, len(names)) for stock in blueprint.stocks])
@@ -144,9 +157,15 @@ class Rollup:
 
     def pairs(self, relation: Relation) -> Pairs:
         """By row. A row's ledgers come in the blueprint's order, so they are added alike on any cut."""
-        return self._selling if relation == "selling" else self._pairs[relation]
+        if relation not in self._pairs:
+            self._pairs[relation] = self._selling() if relation == "selling" else self._nodes()
+        return self._pairs[relation]
 
-    @cached_property
+    def _nodes(self) -> Pairs:
+        nodes = self.blueprint.nodes
+        scopes, inside = self._upwards(_ints([node.scope for node in nodes]), np.arange(len(nodes)))
+        return Pairs(self.first_row[scopes], inside)
+
     def _selling(self) -> Pairs:
         (rows, sales), stocks = self._pairs["sales"], self.sizes[StockLedger]
         keys = np.sort(rows * stocks + self.sellers[sales])
@@ -173,6 +192,11 @@ class Rollup:
         (rows, ledgers), latest = self.pairs(relation), np.full(len(self.scope_of), -1.0)
         np.maximum.at(latest, rows, times[ledgers])
         return latest
+
+    def of_chain(self, relation: Relation) -> Ints:
+        """The ledgers that count for the whole chain."""
+        rows, ledgers = self.pairs(relation)
+        return np.sort(ledgers[rows == 0])
 
     def of_kind(self, *kinds: Kind) -> NDArray[np.bool_]:
         return np.take([kind in kinds for kind in _KINDS], self._kinds)

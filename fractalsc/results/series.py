@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fractalsc.blueprint.chain import Kind
-from fractalsc.ledgers.accounts import PurchaseLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
+from fractalsc.ledgers.accounts import ComingLedger, PurchaseLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
 from fractalsc.ledgers.sampler import Column, Floats
 from fractalsc.results.rollup import Figures, Rollup
 from fractalsc.results.sheet import ratio
@@ -52,7 +52,10 @@ def series_table(rollup: Rollup, columns: list[Column], ends: list[int]) -> pd.D
         "filled": units(filled),
         "served": units(filled + late),
         "ordered": units(rollup.sum_series("purchases", figure(PurchaseLedger, "ordered"), rows)),
-        "received": units(rollup.sum_series("purchases", figure(PurchaseLedger, "received"), rows)),
+        "received": units(
+            rollup.sum_series("purchases", figure(PurchaseLedger, "received"), rows)
+            + rollup.sum_series("stocks", figure(ComingLedger, "received"), rows)
+        ),
         "produced": units(rollup.sum_series("recipes", figure(RecipeLedger, "produced"), rows), makes),
     }
     paths = np.array([blueprint.scopes[scope].path for scope in rollup.scope_of[rows]], object)

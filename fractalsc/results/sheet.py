@@ -6,11 +6,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fractalsc.blueprint.chain import Kind
-from fractalsc.ledgers.accounts import PurchaseLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
+from fractalsc.ledgers.accounts import (
+    ComingLedger,
+    OrderLedger,
+    PurchaseLedger,
+    RecipeLedger,
+    SalesLedger,
+    StockLedger,
+    WorkLedger,
+)
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.ledgers.variation import Moments
 from fractalsc.results.groups import Groups
-from fractalsc.results.rollup import Figures, Rollup
+from fractalsc.results.rollup import Figures, Relation, Rollup
 from fractalsc.units import UNIT
 
 Mask = NDArray[np.bool_]
@@ -68,6 +76,19 @@ class Sheet:
 
     def stocks(self, name: str) -> Floats:
         return self.sum("stocks", self.figure(StockLedger, name))
+
+    def coming(self, name: str) -> Floats:
+        return self.sum("stocks", self.figure(ComingLedger, name))
+
+    def orders(self, relation: Relation, name: str, joined: str) -> Floats:
+        """The lines of one item, and the orders of all items together."""
+        lines, fewer = (self.sum(relation, self.figure(OrderLedger, each)) for each in (name, joined))
+        return lines - fewer * self.all_items
+
+    def of_items(self, name: str) -> Floats:
+        """For each stock, its item's value or weight."""
+        known = {item: getattr(facts, name) or 0 for item, facts in self.blueprint.items.items()}
+        return np.array([known.get(stock.item, 0) for stock in self.blueprint.stocks], float)
 
     def recipes(self, name: str) -> Floats:
         return self.sum("recipes", self.figure(RecipeLedger, name))

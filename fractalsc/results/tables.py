@@ -65,9 +65,15 @@ class Tables:
         """The stock of the whole chain, and all that is owed in it."""
         columns = [column for closing in self.closings for column in closing.series]
         figure = Figures(self.rollup, columns, (len(self.ends),))
-        limited = [stock.opening is not None for stock in self.rollup.blueprint.stocks]
-        stock, backlog = figure(StockLedger, "held")[limited].sum(axis=0), figure(SalesLedger, "backlog").sum(axis=0)
+        own = self.rollup.of_chain("stocks")
+        limited = [number for number in own if self.rollup.blueprint.stocks[number].opening is not None]
+        stock = figure(StockLedger, "held")[limited].sum(axis=0)
+        backlog = figure(SalesLedger, "backlog")[np.isin(self.rollup.sellers, own) | self._from_outside()].sum(axis=0)
         return pd.DataFrame((np.column_stack([self.ends, stock, backlog]) / UNIT).round(6))
+
+    def _from_outside(self) -> list[bool]:
+        blueprint = self.rollup.blueprint
+        return [blueprint.scopes[blueprint.stocks[each].storage].kind is Kind.OUTSIDE for each in self.rollup.sellers]
 
     def _activity(self) -> pd.DataFrame:
         end = self.ends[-1]

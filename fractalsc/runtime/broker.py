@@ -61,7 +61,7 @@ class Broker:
             if isinstance(spec.forecast, Noise):
                 rng = partial(streams.generator, *name, "forecast")
                 source = forecasts.generated(
-                    spec.forecast, arrivals(spec, streams, name), plan.every, plan.periods, rng
+                    spec.forecast, arrivals(spec, streams, name, self._blueprint.horizon), plan.every, plan.periods, rng
                 )
             else:
                 source = forecasts.tabled(spec.forecast, plan.every, plan.periods)

@@ -30,7 +30,7 @@ from fractalsc.ledgers.sampler import Grid
 from fractalsc.ledgers.variation import Bins, Tallies
 from fractalsc.policies import plugins
 from fractalsc.runtime.job import Job
-from fractalsc.units import NEVER, UNIT
+from fractalsc.units import NEVER
 
 EVENTS_PER_ROUND = 100_000
 """Shared among the domains. It keeps progress and Ctrl-C timely."""
@@ -67,7 +67,11 @@ class Host:
         blueprint, cut, self._job, self._streams = job.blueprint, job.cut, job, Streams(job.seed)
         self._model, self._calendars = model or AgentModel(job.seed), Calendars(blueprint, self._streams)
         self._grid, spans = sampling(job)
-        self.domains = {each: Domain(each, blueprint.warmup) for each, host in enumerate(cut.host_of) if host == number}
+        self.domains = {
+            each: Domain(each, blueprint.warmup, blueprint.bin)
+            for each, host in enumerate(cut.host_of)
+            if host == number
+        }
         self.organisations: dict[int, OrganisationAgent] = {}
         self._budget = max(1000, EVENTS_PER_ROUND // len(cut.sites))
         self._trace: list[TraceRow] = []
@@ -113,7 +117,7 @@ class Host:
             ledgers += [LevelLedger(stock.number, stock.held) for stock in stocks if stock.spec.opening]
         self.ledgers += ledgers
         self._ledgers_by_domain.append(ledgers)
-        readings = Readings(ledgers, blueprint.warmup, blueprint.horizon or NEVER, self._grid)
+        readings = Readings(ledgers, blueprint.warmup, blueprint.horizon or NEVER, blueprint.bin, self._grid)
         domain.observer = readings.catch_up
         domain.tracer = self._note if job.trace else None
         return readings
@@ -160,15 +164,15 @@ class Host:
         return max(domain.now for domain in domains), max(domain.last_work for domain in domains)
 
     def fold(self, before: int) -> dict[int, Bins]:
-        """Hand over the shared bins of the time units that are over at `before`."""
+        """Hand over the shared bins that are over at `before`."""
         for readings in self._readings:
             readings.note_levels(before)
         return self._tallies.shared(self._bin(before))
 
     def _bin(self, time: int) -> int:
-        """A part of a time unit before the horizon is no bin."""
+        """A part of one before the horizon is no bin."""
         blueprint = self._job.blueprint
-        return (min(time, blueprint.horizon or NEVER) - blueprint.warmup) // UNIT
+        return (min(time, blueprint.horizon or NEVER) - blueprint.warmup) // blueprint.bin
 
     def close(self, ends: list[int]) -> Closing:
         for readings in self._readings:  # closing entries belong to the last point of a series alone

@@ -24,7 +24,9 @@ def check_text(text: str, name: str, folder: Path) -> Checked:
     try:
         document = read_string(text, name, fence=folder)
         written = document.tree.get("chain")
-        if "chain" in document.tree and not (any(written.values()) if isinstance(written, dict) else written):
+        if document.tree.keys() & {"chain", "tables"} == {"chain"} and not (
+            any(written.values()) if isinstance(written, dict) else written
+        ):
             problem = Problem(Where(name), "The chain is empty; press Add part, or write one here")
             return Checked(text, document, None, (problem,), empty=True)
         chain = expansion(document, {})

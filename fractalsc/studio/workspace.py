@@ -10,7 +10,8 @@ from pathlib import Path
 
 from fractalsc.bundled import bundled, find
 from fractalsc.errors import InputError, Where
-from fractalsc.files import check_fence, read_bytes, replacing
+from fractalsc.files import check_fence, is_table_file, read_bytes, replacing
+from fractalsc.pattern.standard.finding import pattern_for
 from fractalsc.pattern.syntax import limits
 from fractalsc.pattern.syntax.text import read_text
 
@@ -70,6 +71,17 @@ class Workspace:
                 break
         return found
 
+    def tables(self) -> list[str]:
+        """Workbooks, and folders that have a table of sites."""
+        found = []
+        for folder, names in self._walk():
+            files = [folder / name for name in names if is_table_file(Path(name)) and not name.startswith(("~$", "."))]
+            found += [folder] * any(file.stem.lower() == "sites" for file in files)
+            found += [
+                file for file in files if file.suffix.lower().startswith((".xls", ".ods")) and file.stem != "results"
+            ]
+        return [path.relative_to(self.folder).as_posix() for path in found[:MOST_FILES]]
+
     def stored_results(self) -> list[str]:
         found = (folder for folder, names in self._walk() if {"run.json", "records.sqlite"} & set(names))
         return [folder.relative_to(self.folder).as_posix() for folder in islice(found, MOST_FILES)]
@@ -85,11 +97,14 @@ class Workspace:
         return next(name for name in names if not os.path.lexists(self.folder / name))
 
     def open(self, name: str, built_in: bool = False) -> Draft:
-        """A file below the folder, or else a bundled pattern."""
+        """A file below the folder, or else a bundled pattern. Standard tables open as a pattern that reads them."""
         if built_in or (name in bundled() and not os.path.isfile(self.folder / name)):
             text = read_text(bundled()[name], [])
             return Draft(f"{name}.yaml", text, text)
         path = find(str(self.inside(name).relative_to(self.folder)), self.folder, fence=self.folder).resolve()
+        if path.is_dir() or is_table_file(path):
+            text = pattern_for(path.relative_to(self.folder).as_posix())
+            return Draft(f"{path.stem}.yaml", text, text)
         if not path.is_file():
             raise InputError.at(name, "this is not a regular file; choose a pattern")
         data, text = self._read(path), read_text(path, [])

@@ -3,10 +3,11 @@
 import re
 from itertools import pairwise
 
+from fractalsc.clock import MONTHS
 from fractalsc.tables.decoding import fold
 from fractalsc.tables.grids import Row, text_of
 from fractalsc.tables.table import Table, cell
-from fractalsc.tables.words import DATE_WORDS, MONTHS
+from fractalsc.tables.words import DATE_WORDS
 
 _IN_A_YEAR = {"week": 53, "month": 12, "quarter": 4}
 _YEAR, _MONTH = r"(?:19|20)\d\d", "(?:0?[1-9]|1[0-2])"

@@ -47,6 +47,8 @@ class Guess(NamedTuple):
 def tidy(text: str) -> str:
     """Make alike what looks alike: line ends, spaces, and accents written as one sign or two."""
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.isascii() and "\x1a" not in text:
+        return text
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", _ODD_SPACES.sub(" ", text)))
 
 

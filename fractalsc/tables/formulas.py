@@ -60,10 +60,14 @@ def _get(element: Element, name: str, default: str = "") -> str:
     return next((value for key, value in element.items() if key.endswith(f"}}{name}")), default)
 
 
+def sheet_xml(archive: zipfile.ZipFile, book: str, sheet: str) -> bytes:
+    sheets = fromstring(archive.read(book)).iterfind(".//{*}sheet")
+    return _part(archive, book, next(_get(each, "id") for each in sheets if each.get("name") == sheet))
+
+
 def _xlsx(archive: zipfile.ZipFile, name: str, sheet: str) -> _Found:
     book = archive.read(name)
-    key = next(_get(each, "id") for each in fromstring(book).iterfind(".//{*}sheet") if each.get("name") == sheet)
-    if not re.search(rb"""<(\w+:)?f[ >/]|t=["']e["']""", text := _part(archive, name, key)):
+    if not re.search(rb"""<(\w+:)?f[ >/]|t=["']e["']""", text := sheet_xml(archive, name, sheet)):
         return
     line, zeros, computed = 0, [], False
     spans: list[tuple[int, range]] = []

@@ -19,6 +19,7 @@ BYTES = 50_000_000
 CELLS = 10_000_000
 UNPACKED_BYTES = 400_000_000
 SEPARATORS = (",", ";", "\t", "|")
+_SPACES = "\t\r\x0b\x0c\x1c\x1d\x1e\x1f\x85\xa0\u1680\u2028\u2029\u205f"
 NO_SEPARATOR = "\x1f"
 TOO_LARGE = "leave out the rows and columns that the pattern does not use"
 
@@ -85,13 +86,15 @@ def _row(line: int, cells: list[Cell]) -> Row:
 
 def text_rows(text: str, separator: str, file: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    line = 1
+    signs = ('"', f" {separator}", " \n", *_SPACES.replace(separator, ""))
+    line, odd = 1, any(sign in text for sign in signs) or text.endswith(" ")  # most files have no cell to be trimmed
     try:
         for cells in reader:
             # A quote that is never closed would swallow the rows below it.
             if reader.line_num > line and any(_swallows(cell, separator, len(cells), text) for cell in cells):
                 raise csv.Error
-            yield _row(line, [cell[2:-1] if cell[:2] == '="' else cell.strip() for cell in cells])
+            cells = [cell[2:-1] if cell[:2] == '="' else cell.strip() for cell in cells] if odd else cells
+            yield _row(line, cells) if not cells or cells[-1] == "" else Row(line, cells)  # type: ignore[arg-type]
             line = reader.line_num + 1
     except csv.Error:
         raise InputError.at(Where(file, line), "a cell here does not end; close its quotes, or shorten it") from None

@@ -74,13 +74,13 @@ class Groups(dict[Labels, list[Row]]):
         """The groups that may be the chosen one, misspelt. One with many rows at the same times is another."""
 
         def times(labels: Labels) -> set[Cell]:
-            return {each for row in self[labels] for each in row.cells[time : time + 1]}
+            return {each for row in self.get(labels, ()) for each in row.cells[time : time + 1]}
 
         alike = {labels for outline in _outlines(chosen) for labels in self._by_outline[outline]} - {chosen}
         return [
             self[labels]
             for labels in sorted(alike)
             if all(map(_same_name, labels, chosen))
-            or 4 * len(self[labels]) <= len(self[chosen])
+            or 4 * len(self[labels]) <= len(self.get(chosen, ()))
             or times(labels).isdisjoint(times(chosen))
         ]

@@ -47,6 +47,16 @@ class TableReader:
     def at(cls, path: Path) -> "TableReader":
         return cls(read_bytes(path, grids.BYTES, grids.TOO_LARGE), str(path))
 
+    def forget(self) -> None:
+        """Free the rows, which take many times the room of the file."""
+        for kept in (self._texts, self._candidates, self._tables):
+            kept.clear()
+
+    def sheet_names(self) -> list[str] | None:
+        """Of the sheets that hold anything. None for a text file."""
+        sheets = self._sheets
+        return None if sheets is None else [name for name in sheets if any(row.cells for row in sheets[name].rows)]
+
     def table(
         self,
         columns: Collection[str],

@@ -39,18 +39,25 @@ class Table:
         self._turned: dict[int, int] = {}
         """The column that each row was, by its `id`, if the times ran across the top."""
         self._groups: dict[tuple[int, ...], Groups] = {}
+        self.doubtful: list[Row] = []
+        """The rows that were left out as totals or notes."""
+        self.units: Row | None = None
         self._drop_extras()
 
     def _drop_extras(self) -> None:
-        self.rows = self._leave_out(self.rows, lambda row: is_total(_first(row)), self.left_out.append)
+        totals = set(filter(is_total, set(map(_first, self.rows))))
+        self.doubtful = [row for row in self.rows if _first(row) in totals] if totals else []
+        self.rows = (
+            self._leave_out(self.rows, lambda row: _first(row) in totals, self.left_out.append) if totals else self.rows
+        )
         if self.rows and extras.holds_units(self.rows[0], self.header, self.rows[1:21]):
-            line, cells = self.rows.pop(0)
+            line, cells = self.units = self.rows.pop(0)
             text = f"the row '{', '.join(filter(None, map(text_of, cells))):.40}' was left out as a row of units"
             self.left_out.append(Problem(Where(self.file, line), f"{text}; if it is data, give it figures"))
         for line, cells in extras.notes(self.rows, self.gaps) if len(self.header) > 1 else ():
             if line in self.sheet.flaws:
                 return
-            self.rows.pop()
+            self.doubtful.append(self.rows.pop())
             text = f"the row '{text_of(cells[0]):.40}' was left out as a note; if it is data, fill its other cells"
             self.left_out.append(Problem(Where(self.file, line), text))
 
@@ -153,7 +160,7 @@ class Table:
             raise InputError.at(asked_at, f"{self.at} has no column '{name}'; {remedy}")
         return place
 
-    def select(self, wanted: Mapping[str, str], asked_at: Where) -> list[Row]:
+    def select(self, wanted: Mapping[str, str], asked_at: Where, maybe_none: bool = False) -> list[Row]:
         """The rows with these values in these columns."""
         if not wanted or self._turned:
             return self.rows
@@ -167,7 +174,7 @@ class Table:
                     raise InputError.at(Where(self.file, row.line), text)
                 groups[tuple(label(text_of(cell(row, column))) for column in columns)].append(row)
             self._groups[columns] = Groups(groups)
-        if rows := self._groups[columns].get(tuple(map(label, wanted.values()))):
+        if (rows := self._groups[columns].get(tuple(map(label, wanted.values())), [])) or maybe_none:
             return rows
         for column, (name, value) in zip(columns, wanted.items(), strict=True):
             known = dict.fromkeys(text_of(cell(row, column)) for row in self.rows)
@@ -261,7 +268,7 @@ class Table:
 
 
 def _first(row: Row) -> Cell:
-    return next(cell for cell in row.cells if cell != "")
+    return row.cells[0] or next(cell for cell in row.cells if cell != "")
 
 
 def _signs(cells: Iterable[Cell]) -> set[str]:

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Callable, Sequence
 
+from fractalsc.clock import SECONDS
 from fractalsc.errors import InputError, Problem, Where, listed
 from fractalsc.tables import dates
 from fractalsc.tables.decoding import fold
 from fractalsc.tables.grids import text_of
 from fractalsc.tables.table import Table, cell, is_period
-from fractalsc.tables.words import DATE_WORDS, SECONDS, bare, unit_named, unit_of
+from fractalsc.tables.words import DATE_WORDS, bare, unit_named, unit_of
 from fractalsc.units import NEVER
 
 _COUNTING_WORDS = ("time", "period", "periode", "t", "step")

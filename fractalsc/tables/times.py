@@ -1,7 +1,6 @@
 """A table's column of dates or numbers, placed on the run's clock."""
 
 import re
-from calendar import monthrange
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, datetime, time, timedelta
@@ -9,19 +8,20 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
+from fractalsc.clock import MONTHS, SECONDS, Clock
 from fractalsc.errors import InputError, Where, listed
 from fractalsc.tables import dates, numbers
 from fractalsc.tables.ambiguous_times import check_counts, check_spelling
 from fractalsc.tables.decoding import fold
 from fractalsc.tables.grids import Cell, Row, text_of
 from fractalsc.tables.table import Table, cell
-from fractalsc.tables.words import DATE_WORDS, MONTHS, SECONDS, unit_before, unit_named
-from fractalsc.units import LARGEST, UNIT, exact
+from fractalsc.tables.words import DATE_WORDS, unit_before, unit_named
+from fractalsc.units import LARGEST, exact
 
 _ORDER_WORDS = {"dmy": "the day first", "mdy": "the month first", "ymd": "the year first"}
 
 
-class Clock(NamedTuple):
+class Timing(NamedTuple):
     """How a table's times are read and placed."""
 
     unit: str
@@ -30,6 +30,8 @@ class Clock(NamedTuple):
     start: str | None
     counts: str | None
     """The unit of its numbers, if the column is named after one."""
+    origin: datetime | None
+    """The date of time 0, where the pattern has one."""
     asked_at: Where
 
 
@@ -41,7 +43,7 @@ class Times(NamedTuple):
     dated: bool = False
 
 
-def place_times(table: Table, column: int, clock: Clock) -> Times:
+def place_times(table: Table, column: int, timing: Timing) -> Times:
     """Time 0 is the earliest of the whole column, so that the products of a long table line up."""
     firsts: dict[Cell, Row] = {}
     for row in table.rows:
@@ -49,26 +51,28 @@ def place_times(table: Table, column: int, clock: Clock) -> Times:
     rows = list(firsts.values())
     if "" in firsts:
         raise table.fault(firsts[""], column, "is blank, so the row has no time; fill it in, or remove the row")
-    check_spelling(table, rows, column, clock.counts, unit_named(clock.unit))
-    if dates.are_dates([_with_unit(each, clock) for each in firsts]):
-        moments = _dates(table, rows, column, clock)
+    check_spelling(table, rows, column, timing.counts, unit_named(timing.unit))
+    if dates.are_dates([_with_unit(each, timing) for each in firsts]):
+        moments = read_dates(table, rows, column, timing)
     else:
-        counts, name = _counts(table, rows, column, clock.decimal), fold(table.header[column])
-        clock = clock._replace(counts=unit_before(text_of(next(iter(firsts)))) or clock.counts)
-        moments = _coded_dates(counts, name, clock.counts)
+        counts, name = _counts(table, rows, column, timing.decimal), fold(table.header[column])
+        timing = timing._replace(counts=unit_before(text_of(next(iter(firsts)))) or timing.counts)
+        moments = coded_dates(counts, name, timing.counts)
         if not moments:
-            check_counts(table, rows, column, counts, clock.counts, unit_named(clock.unit))
+            check_counts(table, rows, column, counts, timing.counts, unit_named(timing.unit))
             return Times(
-                dict(zip(firsts, _numbered(counts, table, clock), strict=True)), clock.start or text_of(min(counts))
+                dict(zip(firsts, _numbered(counts, table, timing), strict=True)), timing.start or text_of(min(counts))
             )
-    ticks = _dated(moments, clock, table.file)
-    return Times(dict(zip(firsts, ticks, strict=True)), clock.start or text_of(min(moments)), dated=True)
+    ticks = _dated(moments, timing, table.file)
+    return Times(
+        dict(zip(firsts, ticks, strict=True)), timing.start or text_of(timing.origin or min(moments)), dated=True
+    )
 
 
-def _with_unit(value: Cell, clock: Clock) -> Cell:
+def _with_unit(value: Cell, timing: Timing) -> Cell:
     """In a column of weeks or quarters, 2026-03 is not March."""
     pair = isinstance(value, str) and re.fullmatch(r"\d+\W\d+", value)
-    return f"{clock.counts[0]} {value}" if pair and clock.counts in ("week", "quarter") else value
+    return f"{timing.counts[0]} {value}" if pair and timing.counts in ("week", "quarter") else value
 
 
 def _counts(table: Table, rows: list[Row], column: int, decimal: str | None) -> list[float]:
@@ -84,7 +88,7 @@ def _counts(table: Table, rows: list[Row], column: int, decimal: str | None) -> 
     return [count or 0.0 for count in counts]
 
 
-def _coded_dates(counts: list[float], name: str, unit: str | None) -> list[datetime]:
+def coded_dates(counts: list[float], name: str, unit: str | None) -> list[datetime]:
     """Numbers that stand for dates: serial days, Unix seconds, 20260331, and 202603 for a month or a week."""
     if all(20_000 < count < 80_000 for count in counts) and (
         unit in ("day", "week", *MONTHS) or any(word in name for word in DATE_WORDS)
@@ -101,9 +105,9 @@ def _coded_dates(counts: list[float], name: str, unit: str | None) -> list[datet
     return []
 
 
-def _dates(table: Table, rows: list[Row], column: int, clock: Clock) -> list[datetime]:
-    orders, cells = [clock.order] if clock.order else list(dates.ORDERS), [cell(row, column) for row in rows]
-    read = [dates.readings(_with_unit(each, clock)) for each in cells]
+def read_dates(table: Table, rows: list[Row], column: int, timing: Timing) -> list[datetime]:
+    orders, cells = [timing.order] if timing.order else list(dates.ORDERS), [cell(row, column) for row in rows]
+    read = [dates.readings(_with_unit(each, timing)) for each in cells]
     for row, found in zip(rows, read, strict=True):
         if not (fitting := [each for each in orders if each in found]):
             why = f" with {_ORDER_WORDS[orders[0]]}, like the others" if found else ""
@@ -125,14 +129,14 @@ def _dates(table: Table, rows: list[Row], column: int, clock: Clock) -> list[dat
             if one != two:
                 remedy = f"set `dates: {first}` for the first, or `dates: {other}` for the second"
                 raise table.fault(row, column, f"could be {one.date()} or {two.date()}; {remedy}")
-    moments = _without_zones(moments)
+    moments = without_zones(moments)
     sparse = max((b - a for a, b in pairwise(sorted(set(moments)))), default=timedelta()) > timedelta(100)
     if sparse and re.fullmatch(r"\d\d\W[^\W\d]+|[^\W\d]+\W\d\d", text_of(cell(rows[0], column))):  # as in Jan-26
         raise table.fault(rows[0], column, "could be a day or a year; write dates as in 2026-03-31")
     return moments
 
 
-def _without_zones(moments: list[datetime]) -> list[datetime]:
+def without_zones(moments: list[datetime]) -> list[datetime]:
     midnight = all(moment.time() == time() for moment in moments)  # days stay whole when the clocks change
     return [(each if midnight or not each.tzinfo else _universal(each)).replace(tzinfo=None) for each in moments]
 
@@ -143,38 +147,31 @@ def _universal(moment: datetime) -> datetime:
     return moment
 
 
-def _numbered(counts: list[float], table: Table, clock: Clock) -> list[int]:
-    own, unit, scale = clock.counts, unit_named(clock.unit), Fraction(1)
+def _numbered(counts: list[float], table: Table, timing: Timing) -> list[int]:
+    own, unit, scale = timing.counts, unit_named(timing.unit), Fraction(1)
     if own and unit and own != unit:
         lengths = SECONDS if own in SECONDS else MONTHS
         if unit not in lengths:
             text = f"{table.file} counts in {own}s, which are no fixed number of {unit}s"
-            raise InputError.at(clock.asked_at, f"{text}; give it dates, or set `time_unit: {own}`")
+            raise InputError.at(timing.asked_at, f"{text}; give it dates, or set `time_unit: {own}`")
         scale = Fraction(lengths[own], lengths[unit])
-    start = min(counts) if clock.start is None else numbers.readings(clock.start).get("point")
+    start = min(counts) if timing.start is None else numbers.readings(timing.start).get("point")
     if start is None:
-        raise InputError.at(clock.asked_at, f"{table.file} numbers its periods; give `start` a number")
+        raise InputError.at(timing.asked_at, f"{table.file} numbers its periods; give `start` a number")
     return [round((exact(count) - exact(start)) * scale) for count in counts]
 
 
-def _dated(moments: list[datetime], clock: Clock, file: str) -> list[int]:
-    starts = set(dates.readings(clock.start).values()) if clock.start else {min(moments)}
+def _dated(moments: list[datetime], timing: Timing, file: str) -> list[int]:
+    starts = set(dates.readings(timing.start).values()) if timing.start else {timing.origin or min(moments)}
     if len(starts) != 1:
-        raise InputError.at(clock.asked_at, f"`start` is no clear date; write it as in {min(moments).date()}")
-    start, unit = _without_zones([*starts, *moments])[0], unit_named(clock.unit)
+        raise InputError.at(timing.asked_at, f"`start` is no clear date; write it as in {min(moments).date()}")
+    start, unit = without_zones([*starts, *moments])[0], unit_named(timing.unit)
     gaps = [later - earlier for earlier, later in pairwise(sorted(set(moments)))]
-    if not clock.unit and min(gaps, default=timedelta(1)) == timedelta(1):
+    if not timing.unit and min(gaps, default=timedelta(1)) == timedelta(1):
         unit = "day"
     if unit is None:
         remedy = f"set the file's `time_unit` to {listed([*SECONDS, *MONTHS], 9)}"
-        raise InputError.at(clock.asked_at, f"the dates of {file} need a length for one time unit; {remedy}")
-    if unit in SECONDS:
-        return [exact((moment - start).total_seconds() / SECONDS[unit]) for moment in moments]
-    if all(gap >= timedelta(28) for gap in gaps):  # monthly figures, whichever day of the month they bear
+        raise InputError.at(timing.asked_at, f"the dates of {file} need a length for one time unit; {remedy}")
+    if unit in MONTHS and all(gap >= timedelta(28) for gap in gaps):  # monthly figures, whichever day they bear
         start, *moments = (datetime(each.year, each.month, 1) for each in (start, *moments))
-    return [round((_months(moment) - _months(start)) * UNIT / MONTHS[unit]) for moment in moments]
-
-
-def _months(moment: datetime) -> float:
-    days = monthrange(moment.year, moment.month)[1]
-    return 12 * moment.year + moment.month + (moment - datetime(moment.year, moment.month, 1)) / timedelta(days)
+    return list(map(Clock(start, unit).ticks, moments))

@@ -2,11 +2,10 @@
 
 import re
 
+from fractalsc.clock import MONTHS
 from fractalsc.tables.decoding import fold
 from fractalsc.tables.grids import Cell
 
-SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400, "week": 604_800}
-MONTHS = {"month": 1, "quarter": 3, "year": 12}
 DATE_WORDS = ("date", "datum", "fecha", "timestamp")
 _SPELLINGS = {
     "second": "s sec",

@@ -4,16 +4,18 @@ from collections.abc import Iterator
 from operator import sub
 
 from fractalsc.blueprint.chain import Blueprint, CustomerSpec
-from fractalsc.blueprint.distributions import Fixed
-from fractalsc.blueprint.options import Replay
+from fractalsc.blueprint.distributions import Fixed, Value
+from fractalsc.blueprint.history import Replay
+from fractalsc.blueprint.options import for_item
+from fractalsc.elements.demand.lines import Baskets, OrderBook
 from fractalsc.elements.element import Element
-from fractalsc.elements.messages import ASK
+from fractalsc.elements.messages import ASK, DISRUPT
 from fractalsc.elements.storage.stock import Account, Stock
 from fractalsc.kernel.draws import Draw
 from fractalsc.kernel.events import Event
 from fractalsc.kernel.streams import Streams
-from fractalsc.ledgers.accounts import SalesLedger
-from fractalsc.units import Period
+from fractalsc.ledgers.accounts import OrderLedger, SalesLedger
+from fractalsc.units import NEVER, Period
 
 Name = tuple[object, ...]
 
@@ -29,9 +31,20 @@ def stream_names(blueprint: Blueprint) -> list[Name]:
     return [stream_name(blueprint, "customers", spec.stock, seen) for spec in blueprint.customers]
 
 
-def _draws(spec: CustomerSpec, streams: Streams, name: Name) -> tuple[int, Draw, Draw, int]:
+def _as_met(spec: CustomerSpec, streams: Streams, horizon: int | None) -> Value | tuple[Value, ...] | Replay:
+    """Its quantities, with a history as this run meets it. All streams draw the same days, which keeps orders whole."""
+    replay = spec.quantity
+    if not isinstance(replay, Replay):
+        return replay
+    if replay.blocks is None or horizon is None:
+        return replay.from_zero()
+    return replay.resampled(streams.turns(replay.blocks.number, replay.blocks.length, horizon))
+
+
+def _draws(
+    spec: CustomerSpec, quantity: Value | tuple[Value, ...] | Replay, streams: Streams, name: Name
+) -> tuple[int, Draw, Draw, int]:
     """The first time, the gaps after it, the quantities, and how many there are: -1 if they never end."""
-    quantity = spec.quantity
     if isinstance(quantity, Replay):
         times, quantities = quantity.times or (0,), quantity.quantities
         return times[0], Draw(0, map(sub, times[1:], times)), Draw(0, iter(quantities)), len(quantities)
@@ -47,9 +60,9 @@ def _draws(spec: CustomerSpec, streams: Streams, name: Name) -> tuple[int, Draw,
     return first, every, streams.of(quantity, *name, "quantity"), -1
 
 
-def arrivals(spec: CustomerSpec, streams: Streams, name: Name) -> Iterator[tuple[int, int]]:
+def arrivals(spec: CustomerSpec, streams: Streams, name: Name, horizon: int | None) -> Iterator[tuple[int, int]]:
     """(time, quantity) of the very customers that the run will meet."""
-    time, every, quantity, left = _draws(spec, streams, name)
+    time, every, quantity, left = _draws(spec, _as_met(spec, streams, horizon), streams, name)
     turn = 0
     while turn != left:
         time += every.next() if turn else 0
@@ -60,7 +73,9 @@ def arrivals(spec: CustomerSpec, streams: Streams, name: Name) -> Iterator[tuple
 class Customers(Event):
     """The arrival of the next of them, who asks for `quantity`."""
 
-    def __init__(self, element: Element, spec: CustomerSpec, ledger: SalesLedger, stock: Stock, name: Name) -> None:
+    def __init__(
+        self, element: Element, spec: CustomerSpec, ledger: SalesLedger, stock: Stock, name: Name, baskets: Baskets
+    ) -> None:
         super().__init__(element.place(ASK), element.next_serial())
         self.item, self.stock, self._shape, self.quantity = stock.item, stock, spec.shape, 0
         account = self.account = Account(ledger, waits=not spec.lost)
@@ -68,10 +83,26 @@ class Customers(Event):
         account.due = element.streams.of(due, *name, "due") if due else None
         account.patience = element.streams.of(patience, *name, "patience") if patience else None
         stock.accounts.append(account)
-        first, self._every, self._quantities, self.left = _draws(spec, element.streams, name)
+        horizon, lane = element.member.blueprint.horizon, spec.delivery.lead_time
+        quantity = _as_met(spec, element.streams, horizon)
+        first, self._every, self._quantities, self.left = _draws(spec, quantity, element.streams, name)
+        self._price = float(for_item(spec.terms.price, stock.item))
+        self._prices, self._orders = (quantity.prices, quantity.orders) if isinstance(quantity, Replay) else ((), ())
+        self._book: OrderBook | None = None
+        if spec.followed:
+            element.ledgers.append(orders := OrderLedger(ledger.index))
+            lead_time = element.streams.of(lane, *name, "lead_time") if lane else Draw(0)
+            self._book = OrderBook(stock.domain, spec, orders, baskets, lead_time, horizon or NEVER)
+        if spec.waiting:
+            stock.domain.schedule(0, element.event(DISRUPT, self.owe_from_before, spec.waiting))
         if self.left:
             self._draw(first)
             stock.domain.schedule(first, self)
+
+    def owe_from_before(self, quantity: int) -> None:
+        if self._book is not None:
+            self.account.line = self._book.enter(-1, self._price, "")
+        self.stock.owe(self.account, quantity)
 
     def _draw(self, time: int) -> None:
         quantity = self._quantities.next()
@@ -79,6 +110,10 @@ class Customers(Event):
 
     def fire(self) -> int:
         if self.quantity:
+            if self._book is not None:
+                price = self._prices[-self.left] if self._prices else self._price
+                order = self._orders[-self.left] if self._orders else ""
+                self.account.line = self._book.enter(self.stock.domain.now, price, order)
             self.stock.serve(self.account, self.quantity, None)
         self.left -= 1
         if not self.left:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from fractalsc.blueprint.chain import DemandSpec
 from fractalsc.blueprint.plans import PlanSpec
 from fractalsc.elements.demand.customers import Customers, stream_name
+from fractalsc.elements.demand.lines import Baskets
 from fractalsc.elements.demand.replenisher import Replenisher
 from fractalsc.elements.demand.steering import Steering
 from fractalsc.elements.demand.suppliers import Suppliers
@@ -66,15 +67,20 @@ class Demand(Element):
             elif stock.spec.opening and self.plan.makes(stock.item):
                 self._replenishers[stock.number] = Replenisher(self, stock, self.plan, None)
         seen: dict[tuple[str, int], int] = {}
+        baskets = Baskets()
         for number in self._spec.customers:
             spec, ledger = blueprint.customers[number], SalesLedger(len(blueprint.lanes) + number)
             stock = stocks[spec.stock]
             name = stream_name(blueprint, "customers", spec.stock, seen)
-            self._customers.append(Customers(self, spec, ledger, stock, name))
+            self._customers.append(Customers(self, spec, ledger, stock, name, baskets))
             self.ledgers.append(ledger)
         for order in self._spec.orders:
-            name = stream_name(blueprint, "orders", order.stock, seen)
-            if quantity := self.streams.of(order.quantity, *name, "quantity").next():
+            name = stream_name(blueprint, "arrives" if order.placed else "orders", order.stock, seen)
+            quantity = self.streams.of(order.quantity, *name, "quantity").next()
+            if quantity and order.placed:
+                stock, time = stocks[order.stock], self.streams.of(order.time, *name, "time").next()
+                self._storages[stock.spec.storage].expect(stock, quantity, time)
+            elif quantity:
                 replenisher = self._replenishers[order.stock]
                 replenisher.one_offs += 1
                 event = self.event(ASK, self.purchase, Purchase(replenisher.item, quantity, replenisher))
@@ -121,7 +127,7 @@ class Demand(Element):
                 lane = owed.account.lane
                 to = "customers" if lane is None else path_of(self.member.buyer(lane).storage)
                 yield OpenOrder(
-                    stock.spec.storage, stock.item, owed.quantity, owed.since, to, waits_for, needs, hopeless
+                    stock.spec.storage, stock.item, owed.quantity, max(0, owed.since), to, waits_for, needs, hopeless
                 )
 
     def foresee(self, outlook: Outlook) -> None:
@@ -138,10 +144,13 @@ class Demand(Element):
     def _awaited(self, stock: Stock) -> str:
         if isinstance(stock, QueuedStock):
             if any(each and each.waiting for each in (stock.closure, stock.door)):
-                return "the end of a disruption"
+                disrupted = self.member.blueprint.disruptions or stock.spec.storage not in self.member.blueprint.closed
+                return "the end of a disruption" if disrupted else "the next working day"
             if stock.processing and len(stock.processing.orders) == len(stock.backorders or ()):
                 return "processing"
         replenisher = self._replenishers.get(stock.number)
+        if stock.coming is not None and stock.coming.level:
+            return f"{stock.item} that was ordered before the run"
         if replenisher is None:
             return (
                 f"{stock.item} as a co-product"

@@ -1,9 +1,10 @@
 """Keeping one stock supplied: when its policy is reviewed, and what the policy sees."""
 
+from fractalsc.blueprint.plans import Rule
 from fractalsc.elements.demand.suppliers import Suppliers
 from fractalsc.elements.element import Element
 from fractalsc.elements.manufacturing.production import ProductionPlan
-from fractalsc.elements.messages import REVIEW
+from fractalsc.elements.messages import DISRUPT, REVIEW
 from fractalsc.elements.storage.position import Review, Watched
 from fractalsc.elements.storage.stock import Stock
 from fractalsc.policies.replenish import make_policy
@@ -18,7 +19,7 @@ class Replenisher(Review):
         self.stock, self.item, self.suppliers, self._plan = stock, stock.item, suppliers, plan
         self.policy = make_policy(spec.policy.name, spec.policy.settings)
         self.one_offs = 0
-        """Those that are still to be placed."""
+        """The orders and changes of level that are still to come."""
         self._watched: Watched = stock.relay if stock.relay and ordering.echelon else stock
         self._shared = stock.relay if ordering.shared else None
         self._least, self._multiple = ordering.min_order, ordering.multiple
@@ -28,6 +29,16 @@ class Replenisher(Review):
             stock.domain.schedule(self._period.start if self._period else 0, self)
         else:
             self._watched.review = self
+        for time, rule in ordering.changes:
+            self.one_offs += 1
+            stock.domain.schedule(time, element.event(DISRUPT, self.change_levels, rule))
+
+    def change_levels(self, rule: Rule) -> None:
+        self.one_offs -= 1
+        self.policy = self.policy.changed(make_policy(rule.name, rule.settings))
+        self._watched.trigger = self.policy.trigger
+        self._watched.move(0)
+        self.stock.domain.idle_events += 1
 
     @property
     def now(self) -> int:
@@ -60,7 +71,8 @@ class Replenisher(Review):
 
     @property
     def on_order(self) -> int:
-        return self.suppliers.on_order() if self.suppliers else self._plan.in_progress(self.stock)
+        before = 0 if self.stock.coming is None else self.stock.coming.level
+        return before + (self.suppliers.on_order() if self.suppliers else self._plan.in_progress(self.stock))
 
     @property
     def owed(self) -> int:

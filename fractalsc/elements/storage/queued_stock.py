@@ -63,14 +63,17 @@ class QueuedStock(Stock):
     def _enqueue(self, order: Backorder) -> None:
         order.processed = self.domain.now
         self._arrivals.append(order)
-        if self._rule.ranks:
-            insort(self._queue, order, key=lambda each: -each.account.priority)
-        else:
-            self._queue.append(order)
+        self._queue_up(order)
         if self._pooled is None:
             self.ration()
         elif len(self._arrivals) == 1:  # all orders of this instant are rationed together, after the buyers' reviews
             self.domain.schedule(self.domain.now, self._pooled)
+
+    def _queue_up(self, backorder: Backorder) -> None:
+        if self._rule.ranks:
+            insort(self._queue, backorder, key=lambda each: -each.account.priority)
+        else:
+            self._queue.append(backorder)
 
     def ration(self, supplied: bool = False) -> None:
         """An order that found the door open, and then meets a closure, asks afterwards."""
@@ -94,7 +97,7 @@ class QueuedStock(Stock):
 
     def _fail(self, order: Backorder) -> None:
         order.new = False
-        self.cycles.fail(order.since, self.domain.now)
+        self._fall_short(order.account, order.line, order.since)
         if not order.account.waits:
             self._drop(order)
 
@@ -104,7 +107,7 @@ class QueuedStock(Stock):
             if queued:
                 self._queue.remove(order)
             if order.new:
-                self.cycles.fail(order.since, self.domain.now)
+                self._fall_short(order.account, order.line, order.since)
             self._drop(order)
             self.ration(supplied=self.free > 0)  # it may have held up smaller whole orders
         else:
@@ -113,7 +116,7 @@ class QueuedStock(Stock):
     def _drop(self, order: Backorder) -> None:
         quantity, order.quantity = order.quantity, 0
         order.account.ledger.backlog.add(-quantity, self.domain.now)
-        self._lose_sale(order.account, quantity, order.since)
+        self._lose_sale(order.account, order.line, quantity, order.since)
 
     def _reopen(self) -> None:
         self.ration(supplied=self.free > 0)

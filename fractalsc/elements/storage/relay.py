@@ -28,7 +28,7 @@ class Relay(Watched):
         super().__init__(stock.position + below)
         self._learner = stock if spec.ordering.shared else None
         self.demanded = 0
-        self.gone = exact(spec.opening.expected if spec.opening else 0) - stock.position
+        self.gone = exact(spec.opening.expected if spec.opening else 0) + spec.keeping.pending - stock.position
         """Those upstream start from the mean opening stock, so what its draw differs by is the first news."""
         self.listeners: list[Listener] = []
 

@@ -12,7 +12,7 @@ from fractalsc.elements.storage.relay import Relay
 from fractalsc.elements.storage.room import Room
 from fractalsc.kernel.domain import Domain
 from fractalsc.kernel.draws import Draw
-from fractalsc.ledgers.accounts import SalesLedger, StockLedger
+from fractalsc.ledgers.accounts import Gauge, SalesLedger, StockLedger
 
 UNLIMITED: Final = 10**32
 
@@ -32,6 +32,21 @@ class Supplied:
         raise NotImplementedError
 
 
+class Line:
+    """A customer's order line whose fate is followed. It is told what becomes of it."""
+
+    def served(self, quantity: int, complete: bool) -> None:
+        raise NotImplementedError
+
+    def short(self) -> None:
+        """It was not served in full when it asked."""
+        raise NotImplementedError
+
+    def missed(self) -> None:
+        """It will never be complete: it is lost, or the run is over."""
+        raise NotImplementedError
+
+
 class Account:
     """Someone who asks a stock for goods: a stream of customers, or a buyer at the end of a lane."""
 
@@ -43,11 +58,13 @@ class Account:
         self.due: Draw | None = None
         self.patience: Draw | None = None
         self.priority = 0
+        self.line: Line | None = None
+        """The one that asks now."""
 
 
 class Backorder:
     def __init__(self, account: Account, quantity: int, since: int, order: Order | None) -> None:
-        self.account, self.quantity, self.order = account, quantity, order
+        self.account, self.quantity, self.order, self.line = account, quantity, order, account.line
         self.since = self.processed = self.due = since
         self.new = True
         """Whether its moment of asking is still to pass."""
@@ -63,8 +80,8 @@ class Stock(Watched):
     """Serves first come, first served. While anyone waits in `backorders`, nothing is `free`."""
 
     def __init__(self, domain: Domain, number: int, spec: StockSpec, opening: int | None) -> None:
-        super().__init__(UNLIMITED if opening is None else opening)
-        self.free = self.position
+        self.free = UNLIMITED if opening is None else opening
+        super().__init__(self.free + spec.keeping.pending)
         self.domain = domain
         self.number = number
         self.spec = spec
@@ -79,6 +96,8 @@ class Stock(Watched):
         self.cycles = Cycles(self.ledger, domain.origin)
         self.on_supply: list[Supplied] = []
         self.room: Room | None = None
+        self.coming: Gauge | None = None
+        """What was ordered before the run, and has not arrived."""
         self.relay = Relay(self, spec, spec.sharing.below) if spec.sharing else None
 
     @property
@@ -100,6 +119,8 @@ class Stock(Watched):
             served = self.free
             owed = self._run_out(account, quantity - served, order)
         ledger.filled += served
+        if account.line is not None:
+            account.line.served(served, served == quantity)
         if order is None or account.carriage is None:
             self.held.add(-served, now)
         else:
@@ -111,6 +132,7 @@ class Stock(Watched):
 
     def _note_demand(self, account: Account, quantity: int) -> None:
         account.ledger.demanded += quantity
+        account.ledger.lines += 1
         account.ledger.tally(self.domain.period, quantity)
         self.position -= quantity
         if self.relay is not None and account.lane is None:
@@ -123,20 +145,41 @@ class Stock(Watched):
         if not short:
             account.ledger.completed += 1
             return 0
-        self.cycles.fail(now, now)
+        self._fall_short(account, account.line, now)
         if not account.waits:
-            self._lose_sale(account, short, now)
+            self._lose_sale(account, account.line, short, now)
             return 0
         backorder = Backorder(account, short, now, order)
         backorder.new, backorder.booked = False, True
         backorder.draw_due()
-        if self.backorders is None:
-            self.backorders = deque()
-        self.backorders.append(backorder)
+        self._queue_up(backorder)
         account.ledger.backlog.add(short, now)
         return short
 
-    def _lose_sale(self, account: Account, quantity: int, arrived: int) -> None:
+    def _fall_short(self, account: Account, line: Line | None, arrived: int) -> None:
+        self.cycles.fail(arrived, self.domain.now)
+        account.ledger.short_lines += arrived >= self.domain.origin
+        if line is not None:
+            line.short()
+
+    def owe(self, account: Account, quantity: int) -> None:
+        """An order from before the run. The position has allowed for it from the start."""
+        backorder = Backorder(account, quantity, -1, None)
+        backorder.new = False
+        self._queue_up(backorder)
+        account.ledger.backlog.add(quantity, 0)
+        self._fill()
+        if backorder.quantity:
+            self.cycles.fail(-1, 0)
+
+    def _queue_up(self, backorder: Backorder) -> None:
+        if self.backorders is None:
+            self.backorders = deque()
+        self.backorders.append(backorder)
+
+    def _lose_sale(self, account: Account, line: Line | None, quantity: int, arrived: int) -> None:
+        if line is not None:
+            line.missed()
         account.ledger.lost += quantity
         if arrived >= self.domain.origin:
             account.ledger.dropped += 1
@@ -180,6 +223,8 @@ class Stock(Watched):
         else:
             ledger.late += served
         ledger.backlog.add(-served, now)
+        if backorder.line is not None:
+            backorder.line.served(served, not backorder.quantity)
         if measured and not backorder.quantity:
             ledger.completed += 1
             ledger.waited += now - backorder.since
@@ -230,3 +275,8 @@ class Stock(Watched):
         for order in self.backorders or ():
             if order.since >= self.domain.origin:
                 order.account.ledger.overdue += order.due < end or not order.account.due
+                order.account.ledger.short_lines += order.new
+                if order.line is not None:
+                    if order.new:
+                        order.line.short()
+                    order.line.missed()

@@ -1,7 +1,8 @@
 """The storage element (SE): it holds stocks, receives goods and sends them on."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import partial
+from typing import NamedTuple
 
 from fractalsc.blueprint.chain import StorageSpec
 from fractalsc.elements.element import Element
@@ -15,9 +16,15 @@ from fractalsc.elements.storage.stock import Account, Carriage, Stock
 from fractalsc.elements.storage.waste import Losses, ShelfLife
 from fractalsc.kernel.actor import Channel
 from fractalsc.kernel.events import Message
-from fractalsc.ledgers.accounts import OpenOrder, PurchaseLedger, SalesLedger
+from fractalsc.ledgers.accounts import ComingLedger, OpenOrder, OrderLedger, Promised, PurchaseLedger, SalesLedger
 from fractalsc.ledgers.outlook import Outlook
 from fractalsc.units import UNIT
+
+
+class Arrival(NamedTuple):
+    stock: Stock
+    item: str
+    quantity: int
 
 
 class Storage(Element):
@@ -30,6 +37,7 @@ class Storage(Element):
         """By incoming lane."""
         self.stages: dict[str, Stage] = {}
         """Its member's."""
+        self._coming: dict[int, ComingLedger] = {}
         self._docks: dict[Hashable, Dock] = {}
         self._calendar = self.calendars.of(spec.scope)
         self._room = None if spec.capacity is None else Room(self, spec.capacity)
@@ -59,6 +67,9 @@ class Storage(Element):
             for lane in source.lanes:
                 self.purchases[lane] = stock, PurchaseLedger(lane)
                 self.ledgers.append(self.purchases[lane][1])
+                if (promised := self.member.link(lane).terms.promised) is not None:
+                    self.ledgers.append(orders := OrderLedger(lane))
+                    self.purchases[lane][1].promised = Promised(orders, promised, self.domain.origin)
         for lane in spec.lanes_out:
             self.buyers[lane] = stock, Account(SalesLedger(lane), lane)
             stock.accounts.append(self.buyers[lane][1])
@@ -111,7 +122,9 @@ class Storage(Element):
         if self._receiving is None and self._room is None:
             self._put_away(stock, ledger, shipment, now, shipment.quantity)
             return
-        deposit = partial(stock.deposit, shipment.quantity, partial(self._put_away, stock, ledger, shipment, now))
+        self._let_in(partial(stock.deposit, shipment.quantity, partial(self._put_away, stock, ledger, shipment, now)))
+
+    def _let_in(self, deposit: Callable[[], None]) -> None:
         if self._receiving is None:
             deposit()
         else:
@@ -134,6 +147,23 @@ class Storage(Element):
         ledger.settle(quantity, now)
         stock.put(quantity)
 
+    def expect(self, stock: Stock, quantity: int, time: int) -> None:
+        """Goods that are on their way at time 0, on no lane."""
+        if stock.number not in self._coming:
+            self.ledgers.append(self._coming.setdefault(stock.number, ComingLedger(stock.number)))
+            stock.coming = self._coming[stock.number].coming
+        self._coming[stock.number].coming.add(quantity, 0)
+        stock.cycles.expect(quantity)
+        self.domain.schedule(time, self.event(DELIVER, self.receive_open_order, Arrival(stock, stock.item, quantity)))
+
+    def receive_open_order(self, arrival: Arrival) -> None:
+        self._let_in(partial(arrival.stock.deposit, arrival.quantity, partial(self._put_in, arrival.stock)))
+
+    def _put_in(self, stock: Stock, quantity: int) -> None:
+        self._coming[stock.number].received += quantity
+        self._coming[stock.number].coming.add(-quantity, self.domain.now)
+        stock.put(quantity)
+
     def hand_over(self, pickup: Pickup) -> None:
         stock, account = self.buyers[pickup.lane]
         account.ledger.aside.add(-pickup.quantity, self.domain.now)
@@ -148,13 +178,18 @@ class Storage(Element):
     def close(self, end: int) -> None:
         for stock in self.stocks:
             stock.close(end)
+        for _, ledger in self.purchases.values():
+            ledger.close(end)
 
     def open_orders(self, end: int) -> Iterable[OpenOrder]:
         return self._room.open_orders() if self._room else ()
 
     def foresee(self, outlook: Outlook) -> None:
         frees, disruptions = ("frees", self.number), self.member.blueprint.disruptions
-        loses = any(disruptions[each].lost and disruptions[each].every for each in self.calendars.hitting(self.number))
+        hits = (disruptions[each] for each in self.calendars.hitting(self.number) if each < len(disruptions))
+        loses = any(each.lost and each.every for each in hits)
+        for number, coming in self._coming.items():
+            outlook.count(("comes", number), coming.coming.level)
         for stock in self.stocks:
             number, full = stock.number, stock.room is not None and not stock.room.lets_in(stock.spec)
             outlook.may(("gains", number), ("comes", number), *[frees] * full)

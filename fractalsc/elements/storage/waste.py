@@ -20,13 +20,16 @@ class ShelfLife(Supplied):
     def __init__(self, element: Element, stock: Stock, life: int) -> None:
         self._element, self._stock, self._life, self._entered = element, stock, life, 0
         stock.on_supply.append(self)
-        self.supplied(stock.free)
+        self._enter(stock.free, max(0, life - stock.spec.keeping.age))
 
     def supplied(self, quantity: int) -> None:
+        self._enter(quantity, self._life)
+
+    def _enter(self, quantity: int, life: int) -> None:
         if quantity:
             domain, self._entered = self._stock.domain, self._entered + quantity
             expiry = self._element.event(REVIEW, self.expire, self._entered, 2 * self._stock.spec.rank)
-            domain.schedule(max(0, domain.now) + self._life, expiry)
+            domain.schedule(max(0, domain.now) + life, expiry)
 
     def expire(self, entered: int) -> None:
         """The oldest go first, so whatever is free beyond the younger lots is of this one."""

@@ -25,6 +25,7 @@ class Way(NamedTuple):
     """The times to load and to unload."""
     failures: Failures
     disruptions: tuple[int, ...]
+    distance: int
 
 
 @dataclass
@@ -78,6 +79,7 @@ class Vehicle(Element):
             course.work(way.handling[1].next())
         ledger.trips += 1
         ledger.carried += trip.size
+        ledger.driven += way.distance
         ledger.load.add(trip.quantity, now)
         for lane, cargo in trip.cargo.items():
             quantity = sum(each.quantity for each in cargo)
@@ -89,6 +91,7 @@ class Vehicle(Element):
     def unload(self, trip: Trip) -> None:
         self.ledger.last_delivery = now = self.domain.now
         self.ledger.load.add(-trip.quantity, now)
+        self.ledger.driven += trip.way.distance
         course = Course(now, trip.calendar)
         course.work(trip.way.return_time.next(), "returning")
         self._follow(course, "", self.come_back, trip)

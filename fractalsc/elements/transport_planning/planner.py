@@ -76,7 +76,7 @@ class TransportPlanner(Element):
             )
             way = Way(
                 *(supplier.storage, buyer.storage, lead_time, return_time, handling if loading or unloading else None),
-                *(fleet.failures, self.calendars.hitting(link.scope)),
+                *(fleet.failures, self.calendars.hitting(link.scope), self.member.distance(lane)),
             )
             self._routes[key] = Route(fleet.spec, way, link.terms.priority, self.calendars.of(link.scope))
         self._route_of[lane] = self._routes[key], buyer.keeping.size

@@ -1,10 +1,12 @@
 """The table files of one document. Each is read once, so a chain stays as it was loaded."""
 
+import os
 from collections.abc import Mapping
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+from typing import Any
 
 from fractalsc.errors import InputError, Where, suggest
-from fractalsc.files import check_fence
+from fractalsc.files import check_fence, table_files
 from fractalsc.tables.reader import TableReader
 
 
@@ -13,6 +15,9 @@ class TableFiles:
         """`packed` files stand in for a disk, which workers need not share."""
         self.folder, self._fence, self._packed = folder, fence, packed
         self._readers: dict[str, TableReader] = {}
+        self._listings: dict[str, list[str] | None] = {}
+        self.kept: dict[object, Any] = {}
+        """What was last made of the files, for the next build."""
 
     def reader(self, name: str, asked_at: Where) -> TableReader:
         if name not in self._readers:
@@ -20,6 +25,27 @@ class TableFiles:
                 TableReader(self._packed[name], name) if self._packed else TableReader.at(self._find(name, asked_at))
             )
         return self._readers[name]
+
+    def shown(self, name: str) -> str:
+        return name if self._packed else str(self.folder / name)
+
+    def listing(self, name: str, asked_at: Where) -> list[str] | None:
+        """The table files of a folder, or None if this is no folder. It is looked at once."""
+        if name not in self._listings:
+            folder = PurePosixPath(name.replace("\\", "/"))
+            if self._packed:
+                inside = [file for file in self._packed if PurePosixPath(file).parent == folder]
+                self._listings[name] = None if name in self._packed else sorted(inside)
+            elif os.path.isdir(path := self.folder / Path(folder).expanduser()):
+                check_fence(path, self._fence, asked_at)
+                self._listings[name] = [str(folder / file.name) for file in table_files(path)]
+            else:
+                self._listings[name] = None
+        return self._listings[name]
+
+    def forget_rows(self) -> None:
+        for reader in self._readers.values():
+            reader.forget()
 
     def pack(self) -> dict[str, bytes]:
         return {name: reader.data for name, reader in sorted(self._readers.items())}
@@ -30,8 +56,7 @@ class TableFiles:
             check_fence(path, self._fence, asked_at)
             if path.is_file():
                 return path
-            kinds = (".csv", ".tsv", ".txt", ".xls", ".ods")
-            near = [other.name for other in sorted(path.parent.glob("*")) if other.suffix.lower().startswith(kinds)]
+            near = [other.name for other in table_files(path.parent)]
         except (OSError, RuntimeError) as error:
             raise InputError.at(asked_at, f"cannot look for this file ({error}); check its name") from None
         remedy = suggest(path.name, near, "paths start from the pattern's folder")

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import PlainValidator, TypeAdapter
 
-from fractalsc.pattern.syntax.forms import Form, Name, key
+from fractalsc.pattern.syntax.forms import Form, Name, Names, key
 from fractalsc.units import Positive
 
 
@@ -33,13 +33,22 @@ class Timed(Column):
     """A column of quantities, each at the time of its row."""
 
     HINTS: ClassVar[Mapping[str, str]] = dict.fromkeys(
-        ("repeat", "cycle", "loop"), "a table is replayed once; for a shape that recurs, give the customers a `season`"
+        ("repeat", "cycle", "loop"),
+        "a table is replayed once; set `resample: weeks` to go on, or give the customers a `season`",
     )
 
     time: Name | None = key(None, "The column of dates or numbers, or `row`; by default it is looked for.")
     start: Name | None = key(None, "The date or number that is time 0; by default the earliest.")
     dates: Literal["dmy", "mdy", "ymd"] | None = key(None, "The order in a date, where the dates do not show it.")
-    repeated: Literal["sum"] | None = key(None, "What to do with a time that stands twice.")
+    repeated: Literal["sum", "keep"] | None = key(None, "What to do with a time that stands twice.")
+
+
+class History(Timed):
+    """Customers' order lines."""
+
+    order: Name | None = key(None, "The column of order numbers.")
+    price: Name | None = key(None, "The column of each line's price for a unit.")
+    resample: Literal["days", "weeks"] | None = key(None, "Draw whole days or weeks of it, in place of replaying it.")
 
 
 def _covers(data: object) -> float | str:
@@ -59,4 +68,10 @@ class Forecasts(Timed):
 class Rows(TableFile):
     """One copy for each row, with its columns as params."""
 
-    label: Name | None = key(None, "The column that names each copy, in place of its number.", "key")
+    label: Names = key((), "The column, or the columns, that name each copy in place of its number.", "key")
+
+
+def has_rows(tree: object) -> bool:
+    """An item may be called rows, too."""
+    rows = tree.get("rows") if isinstance(tree, dict) else None
+    return isinstance(rows, dict) and "file" in rows and "dist" not in rows

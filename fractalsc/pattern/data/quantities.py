@@ -1,18 +1,21 @@
 """Quantities from tables: replayed at their times, or resampled."""
 
 from collections import Counter
-from itertools import pairwise
 
 from fractalsc.blueprint.distributions import Discrete
-from fractalsc.blueprint.options import Replay
-from fractalsc.errors import InputError, Problem, Problems
+from fractalsc.blueprint.history import Replay
+from fractalsc.blueprint.options import Windows
+from fractalsc.clock import SECONDS, Clock, spelled
+from fractalsc.errors import InputError, Problem, Problems, Where, counted, listed, suggest
+from fractalsc.pattern.data.calendars import read_date
 from fractalsc.pattern.data.files import TableFiles
-from fractalsc.pattern.data.keys import Column, Forecasts, TableFile, Timed
+from fractalsc.pattern.data.history import Line, blocks, history, span
+from fractalsc.pattern.data.keys import Column, Forecasts, History, TableFile, Timed
 from fractalsc.tables.grids import Row, text_of
 from fractalsc.tables.table import Table, cell
 from fractalsc.tables.time_column import check_whole, time_column
-from fractalsc.tables.times import Clock, Times, place_times
-from fractalsc.tables.words import unit_of
+from fractalsc.tables.times import Times, Timing, place_times
+from fractalsc.tables.words import unit_named, unit_of
 from fractalsc.units import LARGEST, UNIT, exact
 
 
@@ -22,7 +25,12 @@ class Data:
     def __init__(self, files: TableFiles) -> None:
         self._files = files
         self.time_unit = ""
+        self.clock: Clock | None = None
+        self.calendars: dict[str, Windows] | None = None
+        """None if they have faults, which have been reported."""
         self.warnings = Problems()
+        self.unmatched: dict[tuple[Where, str], dict[str, None]] = {}
+        """What a computed `where` found no rows for."""
         self._times: dict[tuple[object, ...], Times] = {}
         self._first_date: tuple[str, str] | None = None
 
@@ -43,7 +51,10 @@ class Data:
 
     def rows(self, table: Table, form: TableFile, columns: list[str]) -> list[Row]:
         """Those that the form chooses, with a warning of what is doubtful in these columns."""
-        rows = table.without_totals(table.select(form.only, form.where("where")), self.warn)
+        computed = getattr(form.source.get("where"), "formulas", None)  # as for each item, of which some have no rows
+        rows = table.without_totals(table.select(form.only, form.where("where"), bool(computed)), self.warn)
+        if not rows and computed:
+            self.unmatched.setdefault((form.where("where"), table.file), {})[", ".join(form.only.values())] = None
         self.warnings.take(InputError(*table.near_misses(form.only, form.where("where"))))
         self.warnings.take(InputError(*table.doubts([*rows, *table.gaps], _places(table, columns))))
         return rows
@@ -57,24 +68,44 @@ class Data:
         values = tuple(sorted(counts))
         return Discrete(values, tuple(counts[value] for value in values))
 
-    def replay(self, form: Timed) -> Replay:
-        table = self.table(form, [form.column, *filter(None, [form.time])])
+    def replay(self, form: History) -> Replay:
+        table = self.table(form, [form.column, *filter(None, [form.time, form.order, form.price])])
         rows, (column, times) = self.rows(table, form, [form.column]), self.times(table, form)
         if column is None:
             rows = sorted([*rows, *(gap for gap in table.gaps if rows and rows[0].line < gap.line < rows[-1].line)])
             periods = {id(row): number * UNIT for number, row in enumerate(rows)}
-        found: dict[int, tuple[int, Row]] = {}
-        for row, quantity in quantities(table, rows, form):
+        found, first, sums = quantities(table, rows, form), dict[int, Row](), Counter[int]()
+        apart, lines = form.repeated == "keep" or (not form.repeated and (form.order or form.price)), list[Line]()
+        for (row, quantity), order, price in zip(found, *_orders_and_prices(table, found, form), strict=True):
             time = periods[id(row)] if column is None else times.ticks[cell(row, column)]
-            if time in found and column is not None and not form.repeated:
-                raise twice(table, found[time][1], row, column, table.find(form.column))
-            found[time] = exact(quantity) + (found[time][0] if time in found else 0), row
-        kept = sorted(time for time, (quantity, _) in found.items() if quantity and time >= 0)
-        if found and max(found) < 0:
-            raise InputError.at(form.where("start"), f"all rows of {table.file} lie before `start`; set it earlier")
-        every = sorted(set(periods.values() if column is None else times.ticks.values()))
-        end = every[-1] + min((later - earlier for earlier, later in pairwise(every)), default=UNIT)
-        return Replay(tuple(kept), tuple(found[time][0] for time in kept), end, times.start)
+            if first.setdefault(time, row) is not row and column is not None and not (form.repeated or apart):
+                raise twice(table, first[time], row, column, table.find(form.column))
+            lines.append((time, order, exact(quantity), price))
+            sums[time] += exact(quantity)
+        if not apart and (form.order or form.price):
+            raise InputError.at(form.where("repeated"), "a sum has no order number or price; set `repeated: keep`")
+        if first and max(first) < 0 and not form.resample:
+            remedy = "set it earlier, or draw from them with `resample: weeks`"
+            raise InputError.at(form.where("start"), f"all rows of {table.file} lie before `start`; {remedy}")
+        unit = unit_named(self.time_unit)
+        day = SECONDS["day"] * UNIT // SECONDS.get(unit or "day", 1) if form.resample and times.dated else 0
+        covered = span(set(periods.values() if column is None else times.ticks.values()) or {0}, day)
+        lines = lines if apart else [(time, "", quantity, 0) for time, quantity in sums.items()]
+        return history(lines, covered, bool(form.price), blocks(form.resample, unit, *covered), times.start)
+
+    def time_of(self, text: str, earlier: bool) -> float:
+        moment = read_date(text)
+        if self.clock is None:
+            raise ValueError(f"{text} is a date, and the run has none; give the file a `start` and a `time_unit`")
+        if moment < self.clock.start and not earlier:
+            raise ValueError(f"{text} lies before the `start`, {spelled(self.clock.start)}; change one of them")
+        return max(0, self.clock.ticks(moment)) / UNIT
+
+    def closed(self, name: str) -> Windows:
+        if self.calendars is not None and name not in self.calendars:
+            remedy = suggest(name, self.calendars, "define it under `calendars`")
+            raise ValueError(f"there is no calendar '{name}'; {remedy}")
+        return (self.calendars or {}).get(name, ())
 
     def times(self, table: Table, form: Timed) -> tuple[int | None, Times]:
         """The column of times, if there is one, and where its cells lie on the clock."""
@@ -99,13 +130,41 @@ class Data:
         return column, times
 
     def place(self, table: Table, column: int, form: Timed, start: str | None, named_by: int) -> Times:
-        clock = Clock(self.time_unit, form.dates, form.decimal, start, unit_of(table.header[named_by]), form.where())
+        origin, counts = self.clock and self.clock.start, unit_of(table.header[named_by])
+        clock = Timing(self.time_unit, form.dates, form.decimal, start, counts, origin, form.where())
         if (key := (table, column, *clock[:-1])) not in self._times:
             self._times[key] = place_times(table, column, clock)
         return self._times[key]
 
+    def all_warnings(self) -> list[Problem]:
+        unmatched = (
+            Problem(
+                where,
+                f"{file} has no rows for {counted(len(names), 'name')} ({listed(names, 3)}); check their spelling",
+            )
+            for (where, file), names in self.unmatched.items()
+        )
+        return [*self.warnings.all(), *unmatched]
+
     def warn(self, problem: Problem) -> None:
         self.warnings.add(*problem)
+
+
+def _orders_and_prices(table: Table, found: list[tuple[Row, float]], form: History) -> tuple[list[str], list[float]]:
+    rows, orders, prices = [row for row, _ in found], [""] * len(found), [0.0] * len(found)
+    if form.order:
+        column = table.column(form.order, form.where("order"))
+        orders = [text_of(cell(row, column)) for row in rows]
+    if form.price:
+        priced = Column.model_construct(
+            column=form.price, decimal=form.decimal, source=form.source, blank=form.blank and "zero"
+        )
+        prices = [
+            price or 0.0
+            for price in table.numbers(rows, table.column(form.price, form.where("price")), form.decimal, "mend it")
+        ]
+        quantities(table, rows, priced)  # refuses what is blank or negative
+    return orders, prices
 
 
 def _places(table: Table, names: list[str]) -> list[int]:
@@ -130,7 +189,7 @@ def quantities(table: Table, rows: list[Row], form: Column) -> list[tuple[Row, f
 
 def twice(table: Table, first: Row, second: Row, column: int, quantity: int | None) -> InputError:
     """Two rows have one time. In a long table, another column tells them apart."""
-    remedy = "set `repeated: sum` to add them up, or remove one"
+    remedy = "set `repeated: sum` to add them up or `repeated: keep` for an order each, or remove one"
     for place, name in enumerate(table.header):
         if place not in (column, quantity) and cell(first, place) != cell(second, place):
             remedy = f"choose rows with `where: {{{name}: {text_of(cell(first, place))}}}`, or {remedy}"

@@ -25,13 +25,13 @@ class Copy(NamedTuple):
 
 def copies(data: Data, form: Rows, names: Collection[str]) -> list[Copy]:
     """Only the columns with these `names` are read, so that others may hold anything."""
-    table = data.table(form, [*names, *filter(None, [form.label])])
+    table = data.table(form, [*names, *form.label])
     rows = data.rows(table, form, list(names))
     labels: list[int | str] = list(range(1, len(rows) + 1))
     used = {name: column for name in sorted(names) if (column := table.find(name)) is not None}
     _check_names(data, table, form, set(names) - used.keys(), set(used.values()))
     if form.label:
-        by_label = _by_label(table, rows, table.column(form.label, form.where("key")))
+        by_label = _by_label(table, rows, [table.column(name, form.where("key")) for name in form.label])
         labels, rows = list(by_label), list(by_label.values())
     elif not form.blank:
         table.check_end()
@@ -58,14 +58,14 @@ def _check_names(data: Data, table: Table, form: Rows, unmatched: set[str], used
             "_".join(re.findall(r"\w+", header.lower().replace("%", " percent"))) for header in table.header if header
         )
         raise InputError.at(form.where(), f"{text}; rename its columns, or use {listed(usable)}")
-    if table.find("index") not in (None, table.find(form.label or "\0")):
+    if table.find("index") not in (None, *map(table.find, form.label)):
         data.warn(Problem(table.at, "`index` counts the copies, so the column of that name is not read; rename it"))
-    taken = {*used, *map(table.find, (*form.only, form.label or "\0"))}
+    taken = {*used, *map(table.find, (*form.only, *form.label))}
     unused = [header for place, header in enumerate(table.header) if header and place not in taken]
     near = {header: meant for header in unused if (meant := _meant(header, sorted(unmatched)))}
     for header, meant in near.items():
         data.warn(Problem(table.at, f"the column '{header}' is not used; to set the param '{meant}', name it so"))
-    if unused and unmatched and not near and used <= {table.find(form.label or "\0")} and form.label:
+    if unused and unmatched and not near and used <= set(map(table.find, form.label)) and form.label:
         text = f"only the names were read, and not {listed(unused)}"
         data.warn(Problem(table.at, f"{text}; a column sets the param of its name: {listed(sorted(unmatched))}"))
 
@@ -75,17 +75,23 @@ def _meant(header: str, params: list[str]) -> str | None:
     return nearest(header, params) or next((param for param in params if param.casefold() in words), None)
 
 
-def _by_label(table: Table, rows: list[Row], column: int) -> dict[str, Row]:
+def _by_label(table: Table, rows: list[Row], columns: list[int]) -> dict[str, Row]:
     """In the order of their names, so that the order of rows changes nothing."""
     found: dict[str, Row] = {}
     for row in rows:
-        label = path_step(text_of(cell(row, column)))
-        if not label:
+        steps = {column: path_step(text_of(cell(row, column))) for column in columns}
+        label, column = "/".join(steps.values()), min(columns, key=lambda column: bool(steps[column]))
+        if not steps[column]:
             raise table.fault(row, column, "is blank, so the copy has no name; fill it in")
         if label in found:
             raise table.fault(row, column, f"is also on line {found[label].line}; give each row its own name")
         found[label] = row
-    return dict(sorted(found.items(), key=lambda pair: re.sub(r"\d+", lambda digits: digits[0].zfill(20), pair[0])))
+    return dict(sorted(found.items(), key=lambda pair: natural(pair[0])))
+
+
+def natural(name: str) -> tuple[str, str]:
+    """Sorts P2 before P10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name
 
 
 def path_step(text: str) -> str:

@@ -9,15 +9,17 @@ from typing import Any
 
 from fractalsc.bundled import find
 from fractalsc.errors import InputError, Problem, Problems, Where
+from fractalsc.files import is_table_file
 from fractalsc.pattern.data.files import TableFiles
 from fractalsc.pattern.keys.schema import FORMAT, File
+from fractalsc.pattern.standard.model import setting_params
 from fractalsc.pattern.syntax import limits
-from fractalsc.pattern.syntax.evaluate import explain
+from fractalsc.pattern.syntax.evaluate import Evaluator, explain
 from fractalsc.pattern.syntax.expressions import ExpressionError, parse
 from fractalsc.pattern.syntax.forms import check
 from fractalsc.pattern.syntax.reader import read_yaml
 from fractalsc.pattern.syntax.text import read_text
-from fractalsc.pattern.syntax.tree import Map, Seq, is_expression
+from fractalsc.pattern.syntax.tree import Map, Seq, Settled, Verbatim, is_expression
 from fractalsc.policies.plugins import load_entry_points
 from fractalsc.tables.decoding import tidy
 
@@ -28,7 +30,9 @@ class Document:
     tree: Map
     patterns: Map
     params: Map
-    """The file's own, over those of the files that it includes."""
+    """The file's own, over those of the files that it includes, and the settings of its tables."""
+    settings: frozenset[str]
+    """The params that its tables declare."""
     files: TableFiles
     warnings: list[Problem]
     problems: list[Problem]
@@ -37,7 +41,7 @@ class Document:
     @cached_property
     def keys(self) -> frozenset[str]:
         found: set[str] = set()
-        pending: list[Any] = [self.tree, self.patterns, self.params]
+        pending: list[Any] = [self.tree.without("tables"), self.patterns, self.params.without(*self.settings)]
         while pending:
             if isinstance(tree := pending.pop(), dict):
                 found.update(tree)
@@ -48,8 +52,18 @@ class Document:
 
 
 def read_file(name: str | Path, fence: Path | None = None) -> Document:
+    """A pattern file, or a folder or a workbook of standard tables."""
     path, reader = find(str(name)), _Reader(fence)
-    return reader.document(read_text(path, reader.warnings), path)
+    if not path.is_dir() and not (is_table_file(path) and path.suffix.lower() != ".txt"):
+        return reader.document(read_text(path, reader.warnings), path)
+    path = path if path.name not in ("", "..") else path.resolve()
+    return reader.document(Settled(Where(str(path)), {"tables": Verbatim(path.name)}), path)
+
+
+def read_tables(tables: Mapping[str, bytes]) -> Document:
+    """Standard tables by their names, each as CSV."""
+    packed = {f"{name}.csv": data for name, data in tables.items()}
+    return _Reader(None, packed or {".": b""}).document(Settled(Where("tables"), {"tables": "."}), Path("tables"))
 
 
 def read_string(
@@ -79,10 +93,26 @@ class _Reader:
         load_entry_points()
         self._folder = path.parent
         tree = self._file(text, path, (path.resolve(),))
-        if tree.get("chain") is None:
+        if tree.get("chain") is None and tree.get("tables") is None:
             self._problems.add(tree.at, "the file has no `chain`; add the root pattern under that key")
         files = TableFiles(path.parent, self._fence, self._packed)
-        return Document(path.stem, tree, self._patterns, self._params, files, self.warnings, self._problems.all())
+        params = settings = Map(tree.at)
+        if tree.get("tables") is not None and not self._problems.count:
+            named = Evaluator().names(tree) | Evaluator().names(self._patterns)
+            params = setting_params(tree, files, self._params, named, self.warnings)
+            settings = params.without()
+        params.update(self._params)
+        params.places = params.places | self._params.places
+        return Document(
+            path.stem,
+            tree,
+            self._patterns,
+            params,
+            frozenset(settings.keys() - self._params.keys()),
+            files,
+            self.warnings,
+            self._problems.all(),
+        )
 
     def _file(self, text: str | Map, path: Path, above: tuple[Path, ...]) -> Map:
         tree = read_yaml(text, str(path), self._problems) if isinstance(text, str) else text
@@ -92,7 +122,11 @@ class _Reader:
                 "this is no pattern, which has keys such as `chain`; start one with `fractalsc new`",
             )
         check_format(tree, FORMAT)
-        check(File, tree, self._problems, early=True)
+        check(File, _without_overlays(tree), self._problems, early=True)
+        if len(above) > 1 and "tables" in tree:
+            self._problems.add(
+                tree.where("tables"), "an included file gives only patterns and params; move `tables` to the main file"
+            )
         self._check_expressions(tree, tree.at)
         self._check_frame(tree, ("format", "include", "params", "patterns", "chain"))
         for pattern in (*tree.section("patterns").values(), tree.get("chain")):
@@ -163,6 +197,11 @@ class _Reader:
                 parse(tree)
             except ExpressionError as error:
                 self._problems.add(where, explain(tree, error))
+
+
+def _without_overlays(tree: Map) -> Map:
+    """A chain beside `tables` may only add keys to theirs, so it is checked once they are merged."""
+    return tree.without("chain") if "tables" in tree else tree
 
 
 def _rebase(tree: object, folder: str, seen: set[int], key: str = "") -> None:

@@ -14,7 +14,11 @@ _Dumper = getattr(yaml, "CDumper", yaml.Dumper)
 
 def resolved(document: Document) -> str:
     """With its includes and aliases written out. Comments and layout leave no trace in it."""
-    tree = {**document.tree.without("include"), "params": document.params, "patterns": document.patterns}
+    tree = {
+        **document.tree.without("include"),
+        "params": document.params.without(*document.settings),
+        "patterns": document.patterns,
+    }
     return _emit(_events(tree, -1), yaml.Dumper)  # records compare this text, so it must not depend on libyaml
 
 

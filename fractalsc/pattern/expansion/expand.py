@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fractalsc.errors import InputError, Problems
 from fractalsc.pattern.expansion.member import Member, read_member
 from fractalsc.pattern.expansion.parts import PART_KEYS, Instance, Parts
-from fractalsc.pattern.keys.schema import Body, Link
+from fractalsc.pattern.keys.schema import Body, Link, Placing
 from fractalsc.pattern.syntax.evaluate import Params
 from fractalsc.pattern.syntax.forms import Checked, check
 from fractalsc.pattern.syntax.tree import Map, Seq
@@ -27,6 +27,7 @@ class Expanded(NamedTuple):
     """With their places in the written list, which `if` does not shift."""
     parts: dict[str, Copies | None]
     """None for a part with faults."""
+    placing: Placing | None = None
 
 
 def join(path: str, name: str, index: Label = None) -> str:
@@ -57,7 +58,13 @@ class Expander:
                     inner = join(path, name, copy.label) if name else path
                     used = row or (instance.pattern and f"from the `use` at {part.where('use')}")
                     told = f"in {inner}, {used}" if used else trail and f"in {inner}"
-                    copies.append((copy.label, self._expand(instance, inner, told)))
+                    expanded = self._expand(instance, inner, told)
+                    if placed := {"external", "location"} & part.keys():
+                        own = {**params, **copy.params} if instance.pattern else instance.params
+                        expanded = expanded._replace(
+                            placing=self._check(Placing, part.without(*part.keys() - placed), own, told)
+                        )
+                    copies.append((copy.label, expanded))
         except InputError as error:
             self._problems.take(error, row or trail)
             return None

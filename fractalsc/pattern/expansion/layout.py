@@ -6,12 +6,16 @@ from typing import TypeVar
 
 from fractalsc.blueprint import chain as specs
 from fractalsc.blueprint.chain import Kind, Scope
-from fractalsc.errors import Problems, Where
+from fractalsc.blueprint.options import Windows
+from fractalsc.blueprint.places import Place
+from fractalsc.errors import InputError, Problems, Where
 from fractalsc.pattern.expansion import options
 from fractalsc.pattern.expansion.expand import Expanded, Label, join
 from fractalsc.pattern.expansion.member import Member, Stock
 from fractalsc.pattern.keys.elements import Fallible, TransportPlanning
+from fractalsc.pattern.keys.places import Location
 from fractalsc.pattern.keys.schema import Body
+from fractalsc.pattern.syntax import limits
 from fractalsc.units import Period, exact
 
 Entry = TypeVar("Entry")
@@ -26,6 +30,7 @@ class Site:
     path: str
     expanded: Expanded
     parent: "Site | None"
+    location: Place | None = None
     own_scope: int = -1
     """The scope of its elements together, without its parts."""
     parts: dict[str, dict[Label, "Site"] | None] = field(default_factory=dict)
@@ -39,6 +44,14 @@ class Site:
     planner: specs.PlannerSpec | None = None
     inlets: list["End"] = field(default_factory=list)
     outlets: list["End"] = field(default_factory=list)
+
+    @property
+    def external(self) -> bool:
+        return bool(self.expanded.placing and self.expanded.placing.external)
+
+    @property
+    def outside_of_chain(self) -> bool:
+        return self.external or bool(self.parent and self.parent.outside_of_chain)
 
 
 @dataclass(frozen=True)
@@ -68,12 +81,25 @@ class Layout:
         self.customers: list[tuple[specs.CustomerSpec, Where]] = []
         self.orders: list[tuple[specs.OrderSpec, Where]] = []
         self.recipes: list[tuple[specs.RecipeSpec, Where]] = []
+        self.closed: dict[int, Windows] = {}
+        self._first_location: Location | None = None
         self._place(root, "chain", None)
 
     def add_scope(self, path: str, kind: Kind, parent: int, site: int) -> int:
         self.scopes.append(Scope(path, kind, parent))
         self.node_of.append(site)
         return len(self.scopes) - 1
+
+    def locate(self, location: Location) -> Place:
+        first = self._first_location = self._first_location or location
+        if first.place.on_earth != location.place.on_earth:
+            text = f"one location is on the Earth and one on a plane (see {first.where()}); write all alike"
+            self._problems.add(location.where(), text)
+        return location.place
+
+    def close(self, scope: int, times: Windows) -> None:
+        if times:
+            self.closed[scope] = times
 
     def path_of(self, stock: int) -> str:
         return self.scopes[self.stocks[stock].storage].path
@@ -84,6 +110,8 @@ class Layout:
         kind = own if own and not any(expanded.parts.values()) else Kind.SUB_CHAIN
         site = Site(number, self.add_scope(path, kind, parent.scope if parent else -1, number), path, expanded, parent)
         self.sites.append(site)
+        location = (expanded.placing and expanded.placing.location) or (body and body.location)
+        site.location = self.locate(location) if location else parent.location if parent else None
         first = next((key for key in expanded.written if key in ("parts", "storage", "demand", "transport")), None)
         if first == "parts":
             self._place_parts(site)
@@ -127,9 +155,18 @@ class Layout:
         for name, storage in body.storage.items():
             held = tuple(range(len(self.stocks), len(self.stocks) + len(storage.stock)))
             scope = self._element(site, name, Kind.STORAGE)
+            self.close(scope, storage.calendar)
             site.storages[name] = specs.StorageSpec(scope, held, exact(storage.capacity) if storage.capacity else None)
             self.stocks += [member.stocks[stock - base].spec._replace(storage=scope, desk=desk) for stock in held]
         self.written += member.stocks
+        if len(self.stocks) + len(self.customers) + len(self.orders) > limits.ELEMENTS:
+            text = (
+                f"here the chain passes the limit of {limits.ELEMENTS:,} elements; lower a `count`, or take fewer rows"
+            )
+            raise InputError.at(body.where("storage"), text)
+        for entry in body.demand.customers if body.demand else ():
+            if entry.location:
+                self.locate(entry.location)
         customers = [(spec._replace(stock=base + spec.stock), where) for spec, where in member.customers]
         orders = [(spec._replace(stock=base + spec.stock), where) for spec, where in member.orders]
         policies = tuple(dict.fromkeys([*(base + stock for stock in member.policies), *site.stocks]))
@@ -140,6 +177,7 @@ class Layout:
         self.orders += orders
         for name, workshop in body.manufacturing.items():
             scope = self._element(site, name, Kind.MANUFACTURING)
+            self.close(scope, workshop.calendar)
             recipes = [
                 (spec._replace(workshop=scope, takes=_moved(spec.takes, base), gives=_moved(spec.gives, base)), where)
                 for spec, where in member.recipes[name]
@@ -155,6 +193,7 @@ class Layout:
         planner = self._element(site, free_name(site, "transport_planning"), Kind.PLANNER)
         for name, fleet in body.transport.items():
             scope = self._element(site, name, Kind.FLEET)
+            self.close(scope, fleet.calendar)
             for index in range(1, fleet.count + 1):
                 self.add_scope(join(site.path, name, index), Kind.VEHICLE, scope, site.number)
             site.fleets[name] = specs.FleetSpec(

@@ -5,15 +5,19 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from fractalsc.blueprint.chain import CustomerSpec, OrderSpec, RecipeSpec, StockSpec
-from fractalsc.blueprint.options import Keeping
+from fractalsc.blueprint.options import Keeping, for_item
 from fractalsc.blueprint.plans import Rule
 from fractalsc.errors import Problems, Where, listed, suggest
 from fractalsc.pattern.expansion import options
+from fractalsc.pattern.expansion.parts import ByRows
 from fractalsc.pattern.keys.elements import Demand, ItemEntry, Manufacturing, Recipe, ReplenishForm
+from fractalsc.pattern.keys.fields import AT_ONCE
 from fractalsc.pattern.keys.schema import Body
+from fractalsc.pattern.syntax.tree import Settled
 from fractalsc.units import UNIT, Period, exact
 
 PULL = Rule("base_stock", {"level": 0})
+_PLAIN = Keeping()[:2]
 
 
 @dataclass
@@ -22,6 +26,9 @@ class Stock:
     """Its storage and desk are not yet numbered."""
     storage: str
     where: Where
+    holding_rate: float = 0
+    listed: bool = False
+    """In a standard table, where a stock that nobody supplies is to be expected."""
     replenish: ReplenishForm | None = None
 
 
@@ -57,18 +64,28 @@ class _Reader:
         }
         processed = any(name == "processing" for name, _ in options.stages(body.demand))
         for name, storage in body.storage.items():
-            for item in storage.shelf_life if isinstance(storage.shelf_life, dict) else ():
-                if item not in storage.stock:
-                    self._fault(
-                        storage.where("shelf_life"), f"this storage holds no '{item}'; {suggest(item, storage.stock)}"
-                    )
+            for key in ("shelf_life", "holding_cost", "holding_rate", "age"):
+                each = getattr(storage, key)
+                for item in each if isinstance(each, dict) and not isinstance(storage.source[key], ByRows) else ():
+                    if item not in storage.stock:
+                        self._fault(
+                            storage.where(key), f"this storage holds no '{item}'; {suggest(item, storage.stock)}"
+                        )
             for item, opening in storage.stock.items():
                 keeping = options.keeping(storage, item, item in given)
-                managed = processed or keeping[:2] != Keeping()[:2]
-                unplaced = item, -1, -1, opening, storage.holding_cost, PULL, None, 0, item in made
+                managed = processed or keeping[:2] != _PLAIN
+                unplaced = item, -1, -1, opening, for_item(storage.holding_cost, item), PULL, None, 0, item in made
                 spec = StockSpec(*unplaced, keeping=keeping, managed=managed)
                 self._holding[item].append(len(self.member.stocks))
-                self.member.stocks.append(Stock(spec, name, storage.source["stock"].where(item)))
+                self.member.stocks.append(
+                    Stock(
+                        spec,
+                        name,
+                        storage.source["stock"].where(item),
+                        for_item(storage.holding_rate, item),
+                        isinstance(storage.source["stock"], Settled),
+                    )
+                )
         for name, workshop in body.manufacturing.items():
             self.member.recipes[name] = self._recipes(workshop)
         if body.demand:
@@ -127,7 +144,9 @@ class _Reader:
                 self._fault(entry.where("every"), "no time would pass between customers; make `every` above 0")
             elif (stock := self._stock(entry)) is not None:
                 held = self.member.stocks[stock]
-                held.spec = held.spec._replace(managed=held.spec.managed or entry.patience is not None)
+                if entry.patience is not None:
+                    held.spec = held.spec._replace(managed=True)
+                _add_pending(held, -exact(entry.waiting))
                 if entry.priority and held.spec.keeping.rationing != "priority":
                     self._fault(
                         entry.where("priority"), f"it would change nothing; give {held.storage} `rationing: priority`"
@@ -135,8 +154,10 @@ class _Reader:
                 self.member.customers.append((options.customers(entry, stock), entry.where()))
         for order in demand.orders:
             if (stock := self._stock(order)) is not None:
-                self.member.orders.append((OrderSpec(stock, order.time, order.quantity), order.where()))
-        for form, rule in demand.replenish:
+                spec = OrderSpec(stock, order.arrives or order.time or AT_ONCE, order.quantity, bool(order.arrives))
+                _add_pending(self.member.stocks[stock], order.quantity.least * spec.placed)
+                self.member.orders.append((spec, order.where()))
+        for form, ((_, rule), *changes) in demand.replenish:
             if (stock := self._stock(form)) is not None:
                 held = self.member.stocks[stock]
                 if held.replenish:
@@ -144,10 +165,19 @@ class _Reader:
                     self._fault(form.where(), f"{form.item} has two policies, on {lines}; keep one")
                 held.replenish = form
                 self.member.policies.append(stock)
-                review, ordering = Period.of(form.review, form.start) if form.review else None, options.ordering(form)
+                review, ordering = (
+                    Period.of(form.review, form.start) if form.review else None,
+                    options.ordering(form, changes),
+                )
                 held.spec = held.spec._replace(
                     policy=rule, review=review, order_cost=form.order_cost, ordering=ordering
                 )
+
+
+def _add_pending(held: Stock, quantity: int) -> None:
+    if quantity:
+        keeping = held.spec.keeping
+        held.spec = held.spec._replace(keeping=keeping._replace(pending=keeping.pending + quantity))
 
 
 def _has_entries(demand: Demand | None) -> bool:

@@ -1,28 +1,61 @@
 """From the keys of options to their values in the blueprint."""
 
+from collections.abc import Hashable
+from functools import lru_cache
+from typing import TypeVar, cast
+
 from fractalsc.blueprint.chain import CustomerSpec
-from fractalsc.blueprint.options import Handling, Keeping, Ordering, Process, Running, Shape, Shifts, StageSpec, Terms
+from fractalsc.blueprint.options import (
+    Delivery,
+    Handling,
+    Keeping,
+    Ordering,
+    Process,
+    Running,
+    Shape,
+    Shifts,
+    StageSpec,
+    Terms,
+    for_item,
+)
+from fractalsc.blueprint.plans import Rule
 from fractalsc.pattern.keys import elements as keys
 from fractalsc.pattern.keys.fields import AT_ONCE
-from fractalsc.units import Period, exact
+from fractalsc.pattern.keys.places import Hauled
+from fractalsc.units import UNIT, Period, exact
+
+Option = TypeVar("Option", bound=Hashable)
+_OF_DELIVERY, _COLLECTED = frozenset(("name", "location", "lead_time", "distance", "transport_cost")), Delivery()
+
+
+def _shared(option: Option) -> Option:
+    """One copy for all that are equal, of which a large chain has a hundred thousand."""
+    return cast("Option", _first(option))
+
+
+_first = lru_cache(maxsize=256, typed=True)(lambda option: option)
 
 
 def keeping(storage: keys.Storage, item: str, side_product: bool) -> Keeping:
     life = storage.shelf_life.get(item) if isinstance(storage.shelf_life, dict) else storage.shelf_life
     life = None if life is None or storage.stock[item] is None else exact(life)
-    return Keeping(storage.rationing, storage.whole_orders, life, storage.waste_cost, side_product=side_product)
+    age = exact(for_item(storage.age, item))
+    return _shared(Keeping(storage.rationing, storage.whole_orders, life, storage.waste_cost, UNIT, side_product, age))
 
 
-def ordering(form: keys.ReplenishForm) -> Ordering:
+def ordering(form: keys.ReplenishForm, changes: list[tuple[float, Rule]]) -> Ordering:
     lots = exact(form.min_order), exact(form.multiple)
-    return Ordering(form.sourcing, *lots, echelon=form.position == "echelon", shared=form.sees == "customers")
+    usual = _shared(Ordering(form.sourcing, *lots, form.position == "echelon", form.sees == "customers"))
+    return usual._replace(changes=tuple((exact(time), rule) for time, rule in changes)) if changes else usual
 
 
 def customers(entry: keys.Customers, stock: int) -> CustomerSpec:
     season = (tuple(entry.season.factors), exact(entry.season.period)) if entry.season else ((1.0,), 1)
     steps = tuple(sorted(((exact(step.time), step.factor) for step in entry.steps), key=lambda step: step[0]))
-    shape = Shape(*season, entry.trend, steps) if entry.season or entry.trend or steps else None
-    terms = Terms(entry.due, entry.patience, entry.priority, entry.price, entry.lost_cost)
+    shaped = entry.season or entry.trend or steps or entry.calendar
+    shape = Shape(*season, entry.trend, steps, entry.calendar) if shaped else None
+    terms = _shared(Terms(entry.due, entry.patience, entry.priority, entry.price, entry.lost_cost, promised(entry)))
+    location = entry.location.place if entry.location else None
     return CustomerSpec(
         stock,
         entry.every or AT_ONCE,
@@ -32,7 +65,15 @@ def customers(entry: keys.Customers, stock: int) -> CustomerSpec:
         terms,
         shape,
         entry.forecast,
+        Delivery(entry.name, location, entry.lead_time, entry.haul, entry.transport_cost)
+        if not _OF_DELIVERY.isdisjoint(entry.model_fields_set)
+        else _COLLECTED,
+        exact(entry.waiting),
     )
+
+
+def promised(entry: Hauled) -> int | None:
+    return None if entry.promised is None else exact(entry.promised)
 
 
 def stages(demand: keys.Demand | None) -> tuple[tuple[str, StageSpec], ...]:

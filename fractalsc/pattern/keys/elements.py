@@ -6,25 +6,37 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import Field, PlainValidator, StrictBool, ValidationInfo, model_validator
 
 from fractalsc.blueprint.plans import Rule
-from fractalsc.errors import nearest
+from fractalsc.errors import InputError, nearest
+from fractalsc.pattern.data.keys import Rows
 from fractalsc.pattern.keys.fields import (
     ANY_LOT,
     AT_ONCE,
+    Closed,
+    Cover,
+    Level,
     LotSize,
     Machines,
+    Moment,
     Opening,
     PerItem,
     Quantities,
     Random,
+    RandomMoment,
+    RandomSince,
     Replayed,
+    Since,
     any_of,
+    by_item,
     choice,
+    cover,
 )
+from fractalsc.pattern.keys.places import Hauled, Location
 from fractalsc.pattern.keys.planning import Forecasted
 from fractalsc.pattern.syntax.forms import Form, Name, key, read_settings
+from fractalsc.pattern.syntax.tree import Map
 from fractalsc.policies.dispatch import DISPATCH, STRATEGIES
 from fractalsc.policies.rationing import RATIONING
-from fractalsc.policies.replenish import POLICIES, make_policy
+from fractalsc.policies.replenish import LEVELS, POLICIES, make_policy
 from fractalsc.policies.sourcing import SOURCING
 from fractalsc.units import Amount, Chance, Count, Number, Positive, Range, Whole, exact
 
@@ -33,11 +45,20 @@ class Entry(Form):
     condition: Annotated[Any, Field(json_schema_extra={"type": "boolean"})] = key(True, "Drops it when false.", "if")
 
 
+class Listed(Entry):
+    rows: Rows | None = key(None, "Repeats it for each row of a table, with the columns as params.")
+
+
 class Storage(Form):
     """A storage element."""
 
-    stock: dict[Name, Opening] = key({}, "Each item held here, with its opening quantity or `unlimited`.")
-    holding_cost: Amount = key(0, "Per unit and time.")
+    stock: Annotated[dict[Name, Opening], by_item(Opening)] = key(
+        {}, "Each item held here, with its opening quantity, `full` or `unlimited`."
+    )
+    holding_cost: PerItem = key(0, "Per unit and time.")
+    holding_rate: PerItem = key(0, "The share of an item's value that holding it costs in a year.")
+    calendar: Closed = key((), "On its closed days, nothing is served, shipped or received.")
+    age: PerItem = key(0, "How much of its shelf life the opening stock has used.")
     capacity: Positive | None = key(None, "For all its items together, by their size.")
     shelf_life: PerItem | None = key(None, "From entering this storage until it is waste.")
     waste_cost: Amount = key(0, "Per unit that expires or is lost.")
@@ -62,9 +83,9 @@ class Process(Form):
     bad_units: Literal["reorder", "rework"] = key("reorder", "Scrap them and make new ones, or run them again.")
 
 
-class Recipe(Entry, Process):
+class Recipe(Listed, Process):
     makes: Name
-    takes: dict[Name, Amount] = key({}, "The quantity of each input for one unit.")
+    takes: Annotated[dict[Name, Amount], by_item(Amount)] = key({}, "The quantity of each input for one unit.")
     gives: dict[Name, Amount] = key({}, "The quantity of each co-product for one unit.")
     time: Random | None = key(None, "Per batch, in place of the element's.")
     batch: LotSize | None = key(None, "In place of the element's.")
@@ -112,9 +133,10 @@ class Manufacturing(Fallible, Process):
     dispatch: Annotated[str, choice(DISPATCH)] = key("fcfs", "Which item a free machine starts.")
     breakdowns: Breakdowns | None = None
     shifts: Shifts | None = None
+    calendar: Closed = key((), "On its closed days, work pauses.")
 
 
-class ItemEntry(Entry):
+class ItemEntry(Listed):
     item: Name
     at: Name | None = key(None, "The storage, where the member holds the item in several.")
 
@@ -124,12 +146,12 @@ class Season(Form):
     factors: Annotated[list[Amount], Field(min_length=1)] = key(..., "Each holds for an equal part of the period.")
 
 
-class Step(Entry):
-    time: Amount
+class Step(Listed):
+    time: Since
     factor: Amount
 
 
-class Customers(ItemEntry):
+class Customers(ItemEntry, Hauled):
     """A stream of final customers."""
 
     every: Random | None = key(None, "The gap between customers.")
@@ -146,16 +168,22 @@ class Customers(ItemEntry):
     due: Random | None = key(None, "The time in which an order should be served; by default at once.")
     patience: Random | None = key(None, "After this long, what is still owed is lost.")
     priority: Whole = key(0, "Higher goes first, where the storage rations by priority.")
+    calendar: Closed = key((), "On its closed days, nobody comes.")
+    waiting: Amount = key(0, "The units that they ordered before the run, and are still owed.")
+    name: Name | None = key(None, "Who they are.")
+    location: Location | None = None
+    lead_time: Random | None = key(None, "The time for goods to reach them.")
 
     @model_validator(mode="after")
     def _agree(self) -> Self:
         written = {"every": self.every, "quantity": self.quantity}
         if self.table is not None and (self.every or self.quantity is not None):
             raise ValueError("`table` gives the times and the quantities; drop `every` and `quantity`")
-        misspelt = {nearest(name, written) for name in self.source or () if name not in written}  # told already
-        missing = [name for name, value in written.items() if value is None and name not in misspelt]
-        if self.table is None and missing:
-            raise ValueError(f"it needs `{missing[0]}`; add it, or a `table`")
+        missing = [name for name, value in written.items() if value is None] if self.table is None else []
+        if missing and not (self.waiting and len(missing) == 2):
+            misspelt = {nearest(name, written) for name in self.source or () if name not in written}  # told already
+            for name in (name for name in missing if name not in misspelt):
+                raise ValueError(f"it needs `{name}`; add it, or a `table`")
         if self.patience and self.shortage == "lost":
             raise ValueError("customers with `shortage: lost` do not wait at all; drop it, or `patience`")
         return self
@@ -165,31 +193,68 @@ class Order(ItemEntry):
     """A one-off purchase."""
 
     quantity: Random
-    time: Random = key(AT_ONCE, "When it is placed.")
+    time: RandomMoment | None = key(None, "When it is placed; by default at time 0.")
+    arrives: RandomSince | None = key(None, "When it arrives, if it was placed before the run.")
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        if self.arrives and self.time:
+            raise ValueError("an order with `arrives` was placed before the run; drop that, or `time`")
+        if self.arrives and not self.quantity.fixed:
+            raise ValueError("an order with `arrives` has been placed, so its `quantity` is known; give a number")
+        return self
+
+
+class Change(Listed):
+    """Other levels from a time on."""
+
+    time: Since
+    level: Level | None = None
+    min: Level | None = None
+    max: Level | None = None
+    point: Level | None = None
+    quantity: Level | None = None
+    safety_stock: Level | None = None
 
 
 class ReplenishForm(ItemEntry):
     review: Positive | None = key(None, "The time between reviews; left out, at each change of the position.")
-    start: Amount = key(0, "The time of the first review.")
+    start: Moment = key(0, "The time of the first review.")
     order_cost: Amount = key(0, "Per order.")
     sourcing: Annotated[str, choice(SOURCING)] = key("first", "How orders are given to the links.")
     min_order: Amount = key(0, "A smaller order is raised to this.")
     multiple: Amount = key(0, "An order is raised to a multiple of this.")
     position: Literal["local", "echelon"] = key("local", "Its own, or with all that is downstream.")
     sees: Literal["orders", "customers"] = key("orders", "The demand that it learns from: its own, or the final.")
+    changes: list[Change] = key([], "Other levels from these times on.")
 
 
 class Replenish(NamedTuple):
     form: ReplenishForm
-    rule: Rule
+    rules: tuple[tuple[float, Rule], ...]
+    """From time 0, and from each change on."""
 
 
 def _replenish(data: Any, info: ValidationInfo) -> Replenish:
+    covers = {}
+    if isinstance(data, Map) and not hasattr(POLICIES.get(str(data.get("policy"))), "kind"):
+        covers = {name: days for name in LEVELS if name in data and (days := cover(data[name], info))}
+    if covers:
+        data = data.without()
+        data.update(dict.fromkeys(covers, 1))
     form, settings = read_settings(data, info, "policy", POLICIES, ReplenishForm, "base_stock")
     if form.start and not form.review:
         raise ValueError("`start` is the time of the first periodic review; add `review`")
-    make_policy(form.policy, settings)  # a policy checks its own settings
-    return Replenish(form, Rule(form.policy, settings))
+    rules = {0.0: settings | covers}
+    for change in sorted(form.changes if "changes" not in settings else (), key=lambda change: change.time):
+        levels = {name: getattr(change, name) for name in LEVELS if name in change.model_fields_set}
+        if foreign := levels.keys() - (settings.keys() if not hasattr(POLICIES[form.policy], "kind") else ()):
+            raise InputError.at(change.where(), f"{form.policy} has no `{min(foreign)}` that can change; remove it")
+        rules[change.time] = rules[max(rules)] | levels
+    for settings in rules.values():
+        if not any(isinstance(value, Cover) for value in settings.values()):
+            make_policy(form.policy, settings)  # a policy checks its own settings
+    return Replenish(form, tuple((time, Rule(form.policy, settings)) for time, settings in rules.items()))
 
 
 _ReadReplenish = PlainValidator(_replenish, json_schema_input_type=any_of(POLICIES, "policy", ReplenishForm))
@@ -231,6 +296,7 @@ class Fleet(Fallible):
     loading_time: Random | None = None
     unloading_time: Random | None = None
     trip_cost: Amount = key(0, "Per loaded trip.")
+    calendar: Closed = key((), "On its closed days, its vehicles stand.")
 
 
 class TransportPlanning(Form):
@@ -239,7 +305,7 @@ class TransportPlanning(Form):
     strategy: Annotated[str, choice(STRATEGIES)] = key("fcfs", "Which waiting load goes first.")
     delay: Random = key(AT_ONCE, "The time until it hears of goods, and again until they are picked up.")
     every: Positive | None = key(None, "The time between departures, under a timetable.")
-    start: Amount = key(0, "The time of the timetable's first departure.")
+    start: Moment = key(0, "The time of the timetable's first departure.")
 
     @model_validator(mode="after")
     def _agree(self) -> Self:

@@ -1,19 +1,23 @@
 """The kinds of value that keys take: random values, lots, stock and the like."""
 
+import re
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import reduce
 from operator import or_
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, PlainValidator, TypeAdapter, ValidationInfo
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, TypeAdapter, ValidationInfo
 
 from fractalsc.blueprint.chain import Lot
 from fractalsc.blueprint.distributions import DISTRIBUTIONS, Fixed, Value
-from fractalsc.blueprint.options import Replay
+from fractalsc.blueprint.history import Replay
+from fractalsc.blueprint.options import Windows
 from fractalsc.errors import nearest, suggest
-from fractalsc.pattern.data.keys import Empirical, Timed
-from fractalsc.pattern.syntax.forms import Form, Name, read_settings, settings_form, tables
-from fractalsc.units import NEVER, Amount, Count, Positive, exact
+from fractalsc.pattern.data.keys import Empirical, History, Rows, has_rows
+from fractalsc.pattern.syntax.forms import Form, Name, Names, read_settings, settings_form, tables
+from fractalsc.tables import dates
+from fractalsc.units import NEVER, Amount, Count, Number, Positive, exact
 
 _AMOUNT: TypeAdapter[float] = TypeAdapter(Amount)
 _POSITIVE: TypeAdapter[float] = TypeAdapter(Positive)
@@ -40,12 +44,14 @@ def _random(data: Any, info: ValidationInfo) -> Value:
 
 
 def _replay(data: Any, info: ValidationInfo) -> Replay:
-    form = Timed.model_validate(data, context=info.context)
+    if isinstance(data, Replay):  # from the standard table of demand
+        return data
+    form = History.model_validate(data, context=info.context)
     replayed: Replay = tables(info).replay(form)
     return replayed
 
 
-Replayed = Annotated[Replay, PlainValidator(_replay, json_schema_input_type=Timed)]
+Replayed = Annotated[Replay, PlainValidator(_replay, json_schema_input_type=History)]
 
 
 _RANDOM = Amount | any_of(DISTRIBUTIONS, "dist") | Empirical
@@ -73,7 +79,75 @@ def _or_unlimited(read: Callable[[Any, ValidationInfo], Any], otherwise: Any) ->
     return PlainValidator(validate, json_schema_input_type=otherwise | Literal["unlimited"])
 
 
-Opening = Annotated[Value | None, _or_unlimited(_random, _RANDOM)]
+class Days(Form):
+    """So many days of the stock's mean demand."""
+
+    days: Number
+
+
+@dataclass(frozen=True)
+class Cover(Fixed):
+    """A quantity in days, until the mean demand is known. An opening stock that is `full` is its policy's level."""
+
+    full: bool = False
+
+
+def cover(data: Any, info: ValidationInfo) -> Cover | None:
+    if isinstance(data, dict) and "days" in data:
+        return Cover(Days.model_validate(data, context=info.context).days)
+    found = isinstance(data, str) and re.fullmatch(r"(-?\d{1,9}(?:\.\d+)?) ?(days?|weeks?)", data)
+    return Cover(float(found[1]) * (7 if found[2][0] == "w" else 1)) if found else None
+
+
+def _opening(data: Any, info: ValidationInfo) -> Value:
+    return Cover(0, full=True) if data == "full" else cover(data, info) or _random(data, info)
+
+
+IN_DAYS = Days | Annotated[str, Field(pattern=r"^-?[\d.]+ ?(day|week)s?$")]
+_NUMBER: TypeAdapter[float] = TypeAdapter(Number)
+Level = Annotated[
+    float | Cover,
+    PlainValidator(
+        lambda data, info: cover(data, info) or _NUMBER.validate_python(data), json_schema_input_type=Number | IN_DAYS
+    ),
+]
+Opening = Annotated[Value | None, _or_unlimited(_opening, _RANDOM | IN_DAYS | Literal["full"])]
+
+
+def _or_date(read: Callable[[Any, ValidationInfo], Any], otherwise: Any, earlier: bool = False) -> PlainValidator:
+    """With `earlier`, a date before the start counts as time 0."""
+
+    def validate(data: Any, info: ValidationInfo) -> Any:
+        if isinstance(data, str) and dates.readings(data) and not data.isdecimal():
+            data = tables(info).time_of(data, earlier)
+        return read(data, info)
+
+    return PlainValidator(validate, json_schema_input_type=otherwise | Annotated[str, Field(pattern=r"\d")])
+
+
+Moment = Annotated[float, _or_date(lambda data, _: _AMOUNT.validate_python(data), Amount)]
+LaterMoment = Annotated[float, _or_date(lambda data, _: _POSITIVE.validate_python(data), Positive)]
+Since = Annotated[float, _or_date(lambda data, _: _AMOUNT.validate_python(data), Amount, earlier=True)]
+RandomMoment = Annotated[Value, _or_date(_random, _RANDOM)]
+RandomSince = Annotated[Value, _or_date(_random, _RANDOM, earlier=True)]
+
+_NAME: TypeAdapter[str] = TypeAdapter(Name)
+Closed = Annotated[
+    Windows,
+    PlainValidator(lambda data, info: tables(info).closed(_NAME.validate_python(data)), json_schema_input_type=Name),
+]
+"""A calendar's name, read as the times at which it is closed."""
+
+
+def _no_rows(data: Any) -> Any:
+    """Until a table is read, nothing is known of what stands beside `rows`."""
+    return {} if has_rows(data) else data
+
+
+def by_item(value: Any) -> BeforeValidator:
+    return BeforeValidator(_no_rows, json_schema_input_type=dict[Name, value | Rows])
+
+
 Machines = Annotated[int | None, _or_unlimited(lambda data, info: _COUNT.validate_python(data), Count)]
 
 
@@ -97,11 +171,6 @@ def _lot(data: Any, info: ValidationInfo) -> Lot:
 LotSize = Annotated[Lot, PlainValidator(_lot, json_schema_input_type=Positive | LotForm)]
 ANY_LOT = Lot(0, NEVER)
 AT_ONCE = Fixed(0)
-
-Names = Annotated[
-    tuple[Name, ...],
-    BeforeValidator(lambda data: data if isinstance(data, list) else [data], json_schema_input_type=Name | list[Name]),
-]
 
 
 def _some(paths: tuple[str, ...]) -> tuple[str, ...]:
@@ -135,11 +204,11 @@ def choice(registry: Mapping[str, object]) -> PlainValidator:
 
 
 def _per_item(data: Any, info: ValidationInfo) -> float | dict[str, float]:
-    return _BY_ITEM.validate_python(data) if isinstance(data, dict) else _AMOUNT.validate_python(data)
+    return _BY_ITEM.validate_python(_no_rows(data)) if isinstance(data, dict) else _AMOUNT.validate_python(data)
 
 
 _BY_ITEM: TypeAdapter[dict[str, float]] = TypeAdapter(dict[str, Amount])
 PerItem = Annotated[
-    float | dict[str, float], PlainValidator(_per_item, json_schema_input_type=Amount | dict[str, Amount])
+    float | dict[str, float], PlainValidator(_per_item, json_schema_input_type=Amount | dict[str, Amount | Rows])
 ]
 """One number for all items, or one for each."""

@@ -6,6 +6,7 @@ from pydantic.json_schema import GenerateJsonSchema, NoDefault
 
 from fractalsc.pattern.keys.schema import File
 from fractalsc.pattern.syntax.forms import Form
+from fractalsc.policies.replenish import LEVELS
 
 _EXPRESSION = {"$ref": "#/$defs/Expression"}
 
@@ -25,6 +26,9 @@ def json_schema(file: type[Form] = File) -> dict[str, Any]:
         form["properties"] = {
             name: _loosened(value, name in form.get("required", ())) for name, value in form["properties"].items()
         }
+    for keys in (form["properties"] for form in schema["$defs"].values()):
+        if "policy" in keys and "changes" in keys:
+            keys.update((name, schema["$defs"]["Change"]["properties"][name]) for name in LEVELS if name in keys)
     schema["$defs"]["Expression"] = {"type": "string", "pattern": "^=", "description": "Computed from params."}
     return {"$schema": _Generator.schema_dialect, **schema}
 

@@ -4,14 +4,27 @@ import keyword
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import AfterValidator, BeforeValidator, StrictBool
 
 from fractalsc.errors import Where
 from fractalsc.pattern.data.keys import Rows
-from fractalsc.pattern.keys.elements import Demand, Entry, Fleet, Manufacturing, Storage, TransportPlanning
-from fractalsc.pattern.keys.fields import AT_ONCE, Label, Names, Paths, PerItem, Random
+from fractalsc.pattern.keys.elements import Demand, Entry, Fleet, Listed, Manufacturing, Storage, TransportPlanning
+from fractalsc.pattern.keys.fields import (
+    AT_ONCE,
+    Closed,
+    Label,
+    LaterMoment,
+    Paths,
+    PerItem,
+    Random,
+    RandomMoment,
+    Since,
+    by_item,
+)
+from fractalsc.pattern.keys.places import Calendar, Hauled, Location
 from fractalsc.pattern.keys.planning import Planning
-from fractalsc.pattern.syntax.forms import Form, Name, Text, key
+from fractalsc.pattern.keys.tables import TablesKey
+from fractalsc.pattern.syntax.forms import Form, Name, Names, Text, key
 from fractalsc.pattern.syntax.tree import Map
 from fractalsc.units import Amount, Chance, Count, Positive, PositiveCount, Range, Whole
 
@@ -29,31 +42,31 @@ Params = dict[Annotated[str, AfterValidator(_param_name)], Any]
 _MayBeEmpty = BeforeValidator(lambda data: Map(Where("")) if data is None else data)
 
 
-class Link(Entry):
+class Link(Listed, Hauled):
     """Who supplies whom."""
 
     suppliers: Paths = key(..., "A part, a path below it or `self`, or a list of those; or `outside`.", "from")
     buyers: Paths = key(..., "A part, a path below it or `self`, or a list of those.", "to")
-    rows: Rows | None = key(None, "Repeats it for each row of a table.")
     name: Label | None = key(None, "The last step of its path, in place of links[n].")
     items: Names | None = key(None, "Narrows the link to these.")
     order_delay: Random = key(AT_ONCE, "The time for an order to reach the supplier.")
     lead_time: Random = key(AT_ONCE, "The travel time of each shipment.")
     via: Name | None = key(None, "The path of a fleet; without it, carriage is unlimited.")
-    holding_cost: Amount = key(0, "Per unit and time in transit.")
+    holding_cost: PerItem = key(0, "Per unit and time in transit.")
+    holding_rate: PerItem = key(0, "The share of an item's value that a year in transit costs.")
+    calendar: Closed = key((), "On its closed days, goods do not travel.")
     share: Amount = key(1, "Its weight under `split` sourcing.")
     price: PerItem = key(0, "Per unit: the buyer's cost and the supplier's revenue.")
-    transport_cost: Amount = key(0, "Per unit.")
     return_time: Random | None = key(None, "Of a vehicle; by default another draw of `lead_time`.")
     due: Random | None = key(None, "The time in which the supplier should serve an order; by default at once.")
     priority: Whole = key(0, "Higher goes first, where a storage or a planner goes by priority.")
 
 
-class Disruption(Entry):
+class Disruption(Listed):
     """A stop, a slowing or a loss of stock."""
 
     at: Names | None = key(None, "Paths of parts, elements or links, or `outside`; by default this whole pattern.")
-    start: Random | None = key(None, "The time of the first; by default after one draw of `every`.")
+    start: RandomMoment | None = key(None, "The time of the first; by default after one draw of `every`.")
     every: Random | None = key(None, "The time from the end of one to the start of the next.")
     duration: Random | None = key(None, "How long work is stopped, or slowed.")
     slow: Annotated[float, Range(1, 10**6)] | None = key(
@@ -76,6 +89,8 @@ class Body(Form):
     disruptions: list[Disruption] = []
     inlet: Names | None = key(None, "What links into this pattern feed; by default what nothing inside feeds.")
     outlet: Names | None = key(None, "What links out of it draw on; by default what feeds nothing inside.")
+    location: Location | None = key(None, "Where it is. Its parts inherit it.")
+    fixed_cost: Amount = key(0, "Per time unit.")
 
 
 class Pattern(Body):
@@ -97,21 +112,36 @@ class Repeat(Form):
     rows: Rows | None = key(None, "Repeats it for each row of a table, with the columns as params.")
 
 
-class Part(Root, Repeat, Entry):
+class Placing(Form):
+    """What a part says of itself, whichever pattern it uses."""
+
+    external: StrictBool = key(False, "It is simulated, but its stock and costs are not those of the parts around it.")
+    location: Location | None = key(None, "Where it is. Its parts inherit it.")
+
+
+class Part(Placing, Root, Repeat, Entry):
     """A pattern written in place, or the `use` of a named one."""
 
 
 class Item(Form):
     size: Positive = key(1, "Of one unit, against a vehicle's load and a storage's capacity.")
+    value: Amount | None = key(None, "Money for a unit.")
+    weight: Amount | None = key(None, "Kilograms for a unit.")
+    shelf_life: Amount | None = key(None, "After this long, it is waste.")
 
 
 class Header(Form):
     name: Text = ""
     description: Text = ""
     time_unit: Name = key("", "A label, such as day, which also places dated tables on the clock.")
-    horizon: Positive | None = key(None, "The run covers [0, horizon); left out, it ends with the last work.")
-    warmup: Amount = key(0, "KPIs cover [warmup, horizon).")
-    items: dict[Name, Item] = {}
+    start: Name | None = key(None, "The date of time 0. Any point in time may then be a date.")
+    horizon: LaterMoment | None = key(None, "The run covers [0, horizon); left out, it ends with the last work.")
+    warmup: Since = key(0, "KPIs cover [warmup, horizon).")
+    bin: Positive = key(1, "The width of the bins for variation and bullwhip.")
+    currency: Text = key("", "A label for all money.")
+    emissions: dict[Name, Amount] = key({}, "By mode, kilograms of CO2 for a tonne-kilometre.")
+    calendars: dict[Name, Annotated[Calendar, _MayBeEmpty]] = {}
+    items: Annotated[dict[Name, Item], by_item(Item)] = {}
     measure: list[Literal["stock_sd"]] = key([], "KPIs that cost time, and are left out unless named here.")
 
 
@@ -130,4 +160,5 @@ class File(Header):
     params: Params = key({}, "The model's knobs, visible everywhere.")
     include: Names = key((), "Files or bundled libraries whose patterns become usable.")
     patterns: dict[Name, Pattern] = key({}, "Named, reusable patterns.")
+    tables: TablesKey | None = key(None, "A folder or a workbook of standard tables, which the chain adds to.")
     chain: Root | None = None

@@ -7,7 +7,7 @@ from typing import Any
 from fractalsc.errors import InputError, Problem, Where, suggest
 from fractalsc.pattern.syntax import limits
 from fractalsc.pattern.syntax.expressions import Calculator, ExpressionError, parse
-from fractalsc.pattern.syntax.tree import Map, Seq, is_expression, shown
+from fractalsc.pattern.syntax.tree import Map, Seq, Settled, is_expression, shown
 
 Params = Mapping[str, Any]
 
@@ -30,7 +30,7 @@ class Evaluator:
                 return parse(tree)[1]
             except ExpressionError:
                 return frozenset()
-        if not isinstance(tree, Map | Seq):
+        if not isinstance(tree, Map | Seq) or isinstance(tree, Settled):
             return frozenset()
         if id(tree) not in self._names:
             inner = [*tree, *tree.values()] if isinstance(tree, Map) else tree
@@ -54,7 +54,12 @@ class Evaluator:
             )
         return bool(condition)
 
+    def _under(self, key: str, tree: Any, where: Where, params: Params, faults: list[Problem]) -> Any:
+        return self._compute(tree, where, params, faults)
+
     def _compute(self, tree: Any, where: Where, params: Params, faults: list[Problem]) -> Any:
+        if isinstance(tree, Settled):
+            return tree
         if isinstance(tree, Map):
             mapping = Map(tree.at)
             for written, inner in tree.items():
@@ -63,7 +68,7 @@ class Evaluator:
                 if key in mapping:
                     first = mapping.where(key).line
                     faults.append(Problem(at, f"'{key}' stands twice, on line {first} and line {at.line}; keep one"))
-                mapping.put(key, self._compute(inner, at, params, faults), at)
+                mapping.put(key, self._under(key, inner, at, params, faults), at)
                 if is_expression(inner):
                     mapping.formulas[key] = inner
             return mapping

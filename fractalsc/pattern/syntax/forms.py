@@ -158,6 +158,10 @@ def _name(value: object) -> object:
 
 Text = Annotated[str, BeforeValidator(_text, json_schema_input_type=str | float)]
 Name = Annotated[str, BeforeValidator(_name, json_schema_input_type=str | float)]
+Names = Annotated[
+    tuple[Name, ...],
+    BeforeValidator(lambda data: data if isinstance(data, list) else [data], json_schema_input_type=Name | list[Name]),
+]
 
 
 def _fields(kind: type) -> list[dataclasses.Field[Any]]:

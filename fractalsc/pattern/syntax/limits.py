@@ -20,6 +20,8 @@ CONNECTIONS = 2_000_000
 """Pairs of stocks that links join."""
 ARRIVALS = 10_000_000_000
 """Expected of one stream of customers, or one policy's reviews, in a run."""
+RESAMPLED = 20_000_000
+"""Order lines that are drawn from histories for one run."""
 BATCHES_AT_ONCE = 10_000_000
 DISRUPTIONS = 1_000_000
 """Expected of one entry in a run."""

@@ -2,6 +2,7 @@
 
 import numbers
 from collections.abc import Mapping
+from datetime import date
 from typing import Any, Self
 
 from fractalsc.errors import InputError, Where
@@ -32,6 +33,23 @@ class Map(dict[str, Any]):
         """The mapping under `key`, or an empty one. The schema reports what else may stand there."""
         value = self.get(key)
         return value if isinstance(value, Map) else Map(self.where(key))
+
+
+class Settled(Map):
+    """A mapping that was made from a table's row. Its text is users' text, and never an expression."""
+
+    places: dict[str, Where] = {}  # noqa: RUF012 (shared, as there may be a million, and never written to)
+    formulas = places  # type: ignore[assignment]
+
+    def __init__(self, at: Where, values: Mapping[str, Any], places: dict[str, Where] | None = None) -> None:
+        dict.__init__(self, values)
+        self.at = at
+        if places:
+            self.places = places
+
+
+class Verbatim(str):
+    """Text from a table, which may start with = and is no expression."""
 
 
 class Seq(list[Any]):
@@ -69,7 +87,7 @@ class SpelledFloat(Spelled, float):
 
 
 def is_expression(value: object) -> bool:
-    return isinstance(value, str) and value.startswith("=")
+    return isinstance(value, str) and value.startswith("=") and not isinstance(value, Verbatim)
 
 
 def shown(value: object) -> str:
@@ -88,7 +106,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, Spelled):
         number = value + 0  # type: ignore[operator]
         return number
-    return value
+    return str(value) if isinstance(value, Verbatim) else value
 
 
 def located(value: Any, where: Where, depth: int = 0) -> Any:
@@ -107,6 +125,8 @@ def located(value: Any, where: Where, depth: int = 0) -> Any:
         return entries
     if value is None or isinstance(value, str | int | float):
         return value
+    if isinstance(value, date):
+        return str(value).removesuffix(" 00:00:00")
     if isinstance(value, numbers.Real):
         return float(value)
     raise InputError.at(where, f"a value cannot be a {type(value).__name__}; give a number, text, a list or a dict")

@@ -1,7 +1,8 @@
 """Options that cannot work together, named before the run."""
 
-from fractalsc.blueprint.options import Replay, for_item
-from fractalsc.errors import Problems, suggest
+from fractalsc.blueprint.history import Replay
+from fractalsc.blueprint.options import for_item
+from fractalsc.errors import Problems
 from fractalsc.pattern.expansion.layout import Layout, Site
 from fractalsc.pattern.keys.schema import Header
 from fractalsc.pattern.wiring.links import Linker, quotes
@@ -9,19 +10,6 @@ from fractalsc.policies.replenish import make_policy
 from fractalsc.units import UNIT, exact, show
 
 _NEEDS_END = "so the run might never end; set a `horizon`"
-
-
-def give_sizes(layout: Layout, header: Header, problems: Problems) -> None:
-    if not header.items:
-        return
-    stocked = dict.fromkeys(stock.item for stock in layout.stocks)
-    for item in header.items.keys() - stocked:
-        problems.add(header.source["items"].where(item), f"no storage holds '{item}'; {suggest(item, stocked)}")
-    for number, stock in enumerate(layout.stocks):
-        if stock.item in header.items:
-            layout.stocks[number] = stock._replace(
-                keeping=stock.keeping._replace(size=exact(header.items[stock.item].size))
-            )
 
 
 def check_options(layout: Layout, linker: Linker, header: Header, problems: Problems) -> None:
@@ -50,23 +38,33 @@ def warn_of_surprises(layout: Layout, linker: Linker, header: Header, keys: froz
             warnings.add(written.replenish.where("sourcing"), f"{text}; add `disruptions`, or use `split`")
     for lane in linker.lanes:
         supplier, link = layout.stocks[lane.supplier], linker.written[lane.link]
-        if supplier.opening is None and supplier.desk != supplier.storage and for_item(link.price, supplier.item):
+        unpaid = supplier.opening is None and supplier.desk != supplier.storage and for_item(link.price, supplier.item)
+        if unpaid and not layout.sites[layout.node_of[supplier.storage]].outside_of_chain:
             text = "this supplier is part of the chain and pays nothing for its unlimited stock, so the chain's costs"
-            warnings.add(link.where("price"), f"{text} leave this price out; to count it, buy `from: outside`")
+            warnings.add(
+                link.where("price"),
+                f"{text} leave this price out; to count it, buy `from: outside` or make the supplier `external`",
+            )
         if isinstance(link.price, dict) and supplier.item not in link.price:
             text = f"this link has no price for {supplier.item}, which is then bought for nothing"
             warnings.add(link.where("price"), f"{text}; add it, or narrow the link with `items`")
     _warn_of_blanks(layout, linker, warnings)
+    ended = set()
     for customers, where in layout.customers:
-        if isinstance(customers.quantity, Replay) and customers.quantity.end < 0.9 * exact(header.horizon or 0):
-            text = f"the table ends at time {show(customers.quantity.end)}, and there is no demand from then on"
-            warnings.add(where, f"{text}; lower `horizon`, or lengthen the table")
+        replay = customers.quantity
+        if isinstance(replay, Replay) and not replay.blocks and replay.end < 0.9 * exact(header.horizon or 0):
+            text = f"the table ends at time {show(replay.end)}, and there is no demand from then on"
+            if (where.file, replay.end) not in ended:
+                warnings.add(where, f"{text}; lower `horizon`, lengthen the table, or set `resample: weeks`")
+            ended.add((where.file, replay.end))
 
 
 def _warn_of_blanks(layout: Layout, linker: Linker, warnings: Problems) -> None:
     """Where links are compared by a key that only some of them have."""
     for number, offers in linker.offers.items():
-        stock, links = layout.stocks[number], [linker.written[offer.link] for offer in offers]
+        if (stock := layout.stocks[number]).ordering.sourcing not in ("cheapest", "fastest"):
+            continue
+        links = [linker.written[offer.link] for offer in offers]
         if stock.ordering.sourcing == "cheapest" and any(quotes(link, stock.item) for link in links):
             for link in (link for link in links if "price" not in link.model_fields_set):
                 text = "this link has no `price`, so `cheapest` passes it over"
@@ -93,7 +91,8 @@ def _check_capacity(layout: Layout, site: Site, problems: Problems) -> None:
             if size > room:
                 problems.add(layout.written[number].where, f"one {stock.item} has a size of {size:g}, {fits}")
             if entry and not stock.ordering.echelon:
-                peak = size * max(make_policy(*stock.policy).peak, entry.min_order, entry.multiple)
+                rules = stock.policy, *(rule for _, rule in stock.ordering.changes)
+                peak = size * max(*(make_policy(*rule).peak for rule in rules), entry.min_order, entry.multiple)
                 if exact(peak) > storage.capacity:
                     problems.add(entry.where(), f"this rule orders up to a size of {peak:g}, {fits}, or lower the rule")
         if exact(opening) > storage.capacity:

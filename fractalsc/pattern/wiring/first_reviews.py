@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from fractalsc.blueprint.chain import CustomerSpec, StockSpec
 from fractalsc.blueprint.distributions import Fixed
-from fractalsc.blueprint.options import Ordering, Replay
+from fractalsc.blueprint.history import Replay
+from fractalsc.blueprint.options import Ordering
 from fractalsc.pattern.expansion.layout import Layout
 from fractalsc.pattern.wiring.links import Linker
 from fractalsc.pattern.wiring.supply import Supply
@@ -61,7 +62,8 @@ def _paces(layout: Layout, linker: Linker, supply: Supply, shared: bool) -> dict
 
 def _pace_of(customers: CustomerSpec) -> _Pace:
     if isinstance(replay := customers.quantity, Replay):
-        gaps = [later - earlier for earlier, later in pairwise((*replay.times, replay.end)[:FIRST_ROWS])] or [0]
+        times = dict.fromkeys((replay if replay.blocks else replay.from_zero()).times)
+        gaps = [later - earlier for earlier, later in pairwise((*times, replay.end)[:FIRST_ROWS])] or [0]
         return _Pace(median_low(gaps), max(gaps))
     gap = customers.every.least if isinstance(customers.every, Fixed) else 0
     return _Pace(gap, gap)

@@ -1,6 +1,7 @@
 """Joining stocks by links, across the boundaries of patterns."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from fractions import Fraction
 from math import inf, lcm
 from typing import NamedTuple
@@ -11,6 +12,8 @@ from fractalsc.errors import InputError, Problems, Where, listed, suggest
 from fractalsc.pattern.expansion.expand import join
 from fractalsc.pattern.expansion.layout import End, Layout, Site, free_name, names_in
 from fractalsc.pattern.expansion.member import PULL
+from fractalsc.pattern.expansion.options import promised
+from fractalsc.pattern.expansion.parts import ByRows
 from fractalsc.pattern.keys.schema import Link
 from fractalsc.pattern.syntax import limits
 from fractalsc.pattern.wiring.paths import find_ends, find_fleet
@@ -18,6 +21,7 @@ from fractalsc.policies.sourcing import SOURCING, Choice
 from fractalsc.units import UNIT
 
 ByItem = dict[str, list[int]]
+_BY_ITEM = ("price", "holding_cost", "holding_rate")
 
 
 class Offer(NamedTuple):
@@ -41,6 +45,7 @@ class Linker:
         self._fed_within: set[int] = set()  # stocks that another storage of their own member supplies
         self._feeding_within: set[int] = set()
         self._connections = 0
+        self._found: dict[tuple[object, ...], ByItem] = {}  # for this site's links, of which each item may have one
         self._sound = not problems.count  # else items may be missing only because of other faults
         self._link(layout.sites[0])
 
@@ -49,6 +54,7 @@ class Linker:
         children = [child for copies in site.parts.values() for child in (copies or {}).values()]
         for child in children:
             self._link(child)
+        self._found.clear()
         fed: set[End] = set()
         feeding: set[End] = set()
         names: set[str] = set()
@@ -95,8 +101,13 @@ class Linker:
 
     def _stocks(self, ends: list[End], selling: bool) -> ByItem:
         """The stocks at the outlets or the inlets of these ends, all the way down."""
-        found: dict[int, None] = {}
         inner = self._feeding_within if selling else self._fed_within
+        if (key := (*ends, selling, len(inner))) not in self._found:
+            self._found[key] = self._find_stocks(ends, selling, inner)
+        return self._found[key]
+
+    def _find_stocks(self, ends: list[End], selling: bool, inner: set[int]) -> ByItem:
+        found: dict[int, None] = {}
         pending = ends[::-1]
         while pending:
             end = pending.pop()
@@ -137,15 +148,19 @@ class Linker:
                 self.offers[stock].append(offer)
 
     def _items(self, link: Link, wanted: ByItem, offered: ByItem | None) -> list[str]:
-        common = [item for item in wanted if offered is None or item in offered]
+        if link.items and all(item in wanted and (offered is None or item in offered) for item in link.items):
+            narrowed = dict.fromkeys(link.items)
+            if all(item in narrowed for key in _BY_ITEM for item in _named(link, key)):
+                return list(narrowed)
+        common = dict.fromkeys(item for item in wanted if offered is None or item in offered)
         if self._sound:
             for item in link.items or ():
                 if item not in common:
                     remedy = suggest(item, common, "stock it at both ends")
                     self._problems.add(link.where("items"), f"this link cannot carry '{item}'; {remedy}")
-            for item in link.price if isinstance(link.price, dict) else ():
+            for key, item in ((each, item) for each in _BY_ITEM for item in _named(link, each)):
                 if item not in common:
-                    self._problems.add(link.where("price"), f"this link carries no '{item}'; {suggest(item, common)}")
+                    self._problems.add(link.where(key), f"this link carries no '{item}'; {suggest(item, common)}")
             if not common and not link.items:
                 held = (
                     ""
@@ -164,7 +179,9 @@ class Linker:
         scope = self._layout.add_scope(path, Kind.LINK, site.scope, site.number)
         label = f"{listed(link.suppliers)} -> {listed(link.buyers)}"
         times_and_costs = link.order_delay, link.lead_time, link.holding_cost, link.return_time, link.transport_cost
-        spec = LinkSpec(scope, label, *times_and_costs, Terms(link.due, None, link.priority, link.price))
+        terms = Terms(link.due, None, link.priority, link.price, promised=promised(link))
+        spec = LinkSpec(scope, label, *times_and_costs, terms, link.haul)
+        self._layout.close(scope, link.calendar)
         try:
             found = None if link.via is None else find_fleet(site, link.via, link.where("via"))
         except InputError as error:
@@ -188,7 +205,7 @@ class Linker:
             sourcing = layout.stocks[buyer].ordering.sourcing
             weights = (
                 SOURCING[sourcing](self._choices(offers, layout.stocks[buyer].item))
-                if entry
+                if entry and (len(offers) > 1 or sourcing != "first")
                 else [1] + [0] * (len(offers) - 1)
             )
             if entry and not any(weights):
@@ -227,6 +244,11 @@ class Linker:
         site.outside.append(len(layout.stocks))
         layout.stocks.append(StockSpec(layout.stocks[buyer].item, scope, scope, None, 0, PULL, None, 0, False))
         return site.outside[-1]
+
+
+def _named(link: Link, key: str) -> Iterable[str]:
+    each = getattr(link, key)
+    return each if isinstance(each, dict) and not isinstance(link.source[key], ByRows) else ()
 
 
 def quotes(link: Link, item: str) -> bool:

@@ -192,7 +192,7 @@ class PlanModel:
             cost, draws = 0.0, defaultdict[int, float](float)
             for lane, share in ((self._linker.lanes[lane], share) for lane, share in lanes):
                 link, supplier = self._linker.links[lane.link], layout.stocks[lane.supplier]
-                held = max(link.holding_cost, supplier.holding_cost) * link.lead_time.expected
+                held = max(for_item(link.holding_cost, supplier.item), supplier.holding_cost) * link.lead_time.expected
                 price = 0 if lane.supplier in place else for_item(link.terms.price, supplier.item)
                 cost += share * (price + link.transport_cost + held)
                 if lane.supplier in place:

@@ -32,6 +32,6 @@ def share_demand(layout: Layout, linker: Linker, supply: Supply) -> None:
     for number in (number for number in supply.downstream_first if number in ways):
         stock, way = stocks[number], ways[number]
         stocks[number] = stock._replace(sharing=way._replace(below=round(below[number])))
-        echelon = below[number] + exact(stock.opening.expected if stock.opening else 0)
+        echelon = below[number] + exact(stock.opening.expected if stock.opening else 0) + stock.keeping.pending
         for upstream, share in (*((linker.lanes[lane].supplier, share) for lane, share in way.lanes), *way.inputs):
             below[upstream] += echelon * share

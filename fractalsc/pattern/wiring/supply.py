@@ -5,13 +5,19 @@ from collections import defaultdict
 from graphlib import CycleError, TopologicalSorter
 
 from fractalsc.blueprint.chain import CustomerSpec
-from fractalsc.blueprint.options import Replay
+from fractalsc.blueprint.history import Replay
+from fractalsc.blueprint.options import Ordering
+from fractalsc.clock import per_day
 from fractalsc.errors import InputError, Problems, Where
 from fractalsc.pattern.expansion.layout import Layout
 from fractalsc.pattern.expansion.member import PULL
+from fractalsc.pattern.keys.fields import AT_ONCE
+from fractalsc.pattern.keys.schema import Header
 from fractalsc.pattern.syntax import limits
+from fractalsc.pattern.wiring.levels import in_days, in_units, mean_demand
 from fractalsc.pattern.wiring.links import Linker
 from fractalsc.policies.replenish import make_policy
+from fractalsc.tables.words import unit_named
 from fractalsc.units import NEVER, UNIT, exact
 
 EVENTS_PER_ORDER = 2.5
@@ -19,9 +25,10 @@ EVENTS_PER_ORDER = 2.5
 
 
 class Supply:
-    def __init__(self, layout: Layout, linker: Linker, horizon: float | None, problems: Problems) -> None:
-        self._layout, self._linker, self._horizon, self._problems = layout, linker, horizon, problems
-        self.warnings = Problems()
+    def __init__(self, layout: Layout, linker: Linker, header: Header, problems: Problems) -> None:
+        self._layout, self._linker, self._horizon, self._problems = layout, linker, header.horizon, problems
+        self._per_day = per_day(unit_named(header.time_unit) or "day")
+        self.warnings, self._resampled = Problems(), 0.0
         self.load = [float(bool(site.demand or site.planner)) for site in layout.sites]
         self.traffic = [0.0] * len(linker.lanes)
         self._recipes: dict[tuple[int, str], list[int]] = defaultdict(list)  # those that have a machine
@@ -74,8 +81,18 @@ class Supply:
         """The customers and the units expected in a run."""
         if isinstance(customers.quantity, Replay):
             replay = customers.quantity
-            count = len(replay.times) if self._horizon is None else bisect_left(replay.times, exact(self._horizon))
-            return count, sum(replay.quantities[:count]) / UNIT
+            if replay.blocks and self._horizon is None:
+                self._problems.add(where, "resampled demand never ends; set a `horizon`")
+            elif replay.blocks and self._horizon:
+                times = self._horizon * UNIT / (replay.blocks.length * replay.blocks.number)
+                self._resampled += times * len(replay.times)
+                if max(self._resampled, times * replay.blocks.number) > limits.RESAMPLED:
+                    text = f"over {limits.RESAMPLED:,} order lines would be drawn, which is the limit; lower `horizon`"
+                    raise InputError.at(where, text)
+                return times * len(replay.times), times * sum(replay.quantities) / UNIT
+            first = bisect_left(replay.times, 0)
+            last = len(replay.times) if self._horizon is None else bisect_left(replay.times, exact(self._horizon))
+            return last - first, sum(replay.quantities[first:last]) / UNIT
         if isinstance(customers.quantity, tuple):
             return len(customers.quantity), sum(quantity.expected for quantity in customers.quantity)
         if self._horizon is None:
@@ -94,19 +111,29 @@ class Supply:
 
     def _follow(self, downstream_first: list[int]) -> None:
         layout = self._layout
-        asks, units, one_off = ([0.0] * len(layout.stocks) for _ in range(3))
-        self.units = units
-        """Asked of each stock in a run."""
+        asks, units, one_off, rates = ([0.0] * len(layout.stocks) for _ in range(4))
+        self.units, self.rates = units, rates
+        """Asked of each stock in a run, and in a time unit on average."""
+        broken: set[int] = set()  # stocks that are asked for parts of a unit
+        horizon = None if self._horizon is None else exact(self._horizon)
         waited_for: set[int] = set()  # stocks for which someone will wait if they are empty
-        bought_once = {order.stock: where for order, where in layout.orders if order.quantity.expected}
+        bought_once = {
+            order.stock: where for order, where in layout.orders if order.quantity.expected and not order.placed
+        }
         for customers, where in layout.customers:
             arrivals, asked = self._arrivals(customers, where)
             asks[customers.stock] += arrivals
             units[customers.stock] += asked
-            if asked and not customers.lost:
+            rate, whole = mean_demand(customers, horizon)
+            rates[customers.stock] += rate
+            if not whole:
+                broken.add(customers.stock)
+            if (asked and not customers.lost) or customers.waiting:
                 waited_for.add(customers.stock)
-        for order, _ in layout.orders:
-            one_off[order.stock] += order.quantity.expected
+        for order, where in layout.orders:
+            one_off[order.stock] += 0 if order.placed else order.quantity.expected
+            if order.placed and layout.stocks[order.stock].opening is None:
+                bought_once[order.stock] = where
         for stock in downstream_first:
             spec = layout.stocks[stock]
             self.load[self._site(stock)] += asks[stock]
@@ -116,7 +143,17 @@ class Supply:
                         bought_once[stock], f"{spec.item} is unlimited here; give it an opening quantity"
                     )
                 continue
-            policy, entry = (make_policy(*spec.policy), layout.written[stock].replenish)
+            entry = layout.written[stock].replenish
+            if in_days(spec):
+                try:
+                    spec = layout.stocks[stock] = in_units(spec, rates[stock] * self._per_day, stock not in broken)
+                except ValueError as error:
+                    self._problems.add(
+                        entry.where() if entry else layout.written[stock].where, f"at its mean demand, {error}"
+                    )
+                    spec = layout.stocks[stock] = spec._replace(policy=PULL, ordering=Ordering(), opening=AT_ONCE)
+            assert spec.opening is not None
+            policy = make_policy(*spec.policy)
             orders = min(asks[stock], units[stock] / policy.lot) if policy.lot else asks[stock]
             if spec.review and self._horizon:
                 reviews = self._horizon * UNIT / spec.review.multiple(1)
@@ -127,16 +164,24 @@ class Supply:
             self.load[self._site(stock)] += orders * EVENTS_PER_ORDER
             level = policy.trigger / UNIT if policy.trigger < NEVER else 0
             self._check_batches(stock, one_off[stock] + max(0, level - spec.opening.expected))
+            opening = spec.opening.expected + spec.keeping.pending / UNIT
             told_to_buy = bought_once.get(stock) or (entry.where() if entry and spec.policy != PULL else None)
-            needed = told_to_buy is not None or (stock in waited_for and not spec.opening.expected)
+            needed = told_to_buy is not None or (stock in waited_for and not opening)
             shares = self._shares(stock, orders)
             if not shares and not self.ways_to_make(stock) and not spec.keeping.side_product:
-                self._unsupplied(stock, told_to_buy, needed, units[stock] > spec.opening.expected)
+                self._unsupplied(stock, told_to_buy, needed, units[stock] > opening)
             for supplier, share in shares:
                 asks[supplier] += orders
                 units[supplier] += ordered * share
+                rates[supplier] += rates[stock] * share * self._inputs_per_good_unit(stock)
+                if stock in broken or (spec.made and share % 1):
+                    broken.add(supplier)
                 if needed or stock in waited_for or units[stock]:
                     waited_for.add(supplier)
+
+    def _inputs_per_good_unit(self, stock: int) -> float:
+        processes = (self._layout.recipes[number][0].process for number in self.ways_to_make(stock))
+        return next((1 if each.rework else 1 / each.good_share for each in processes), 1)
 
     def _check_batches(self, stock: int, units: float) -> None:
         """Batches that take no time, or find a machine each, all happen in one instant."""
@@ -175,7 +220,10 @@ class Supply:
             "raise `machines`" if spec.made else "add a link to it (`from: outside` will do), a recipe, or more stock"
         )
         place, trail = f"{spec.item} in {written.storage}", f"at {self._layout.path_of(stock)}"
-        if needed:
+        if needed and not written.listed:
             self._problems.add(told_to_buy or written.where, f"nobody can supply {place}; {remedy}", trail)
+        elif runs_out and written.listed:
+            remedy = "add a lane to the site, or a recipe"
+            self.warnings.add(written.where, f"nobody can supply '{spec.item}', so it may run out; {remedy}", trail)
         elif runs_out:
             self.warnings.add(written.where, f"nobody can supply {place}, so it may run out; {remedy}", trail)

@@ -48,6 +48,7 @@ class Files:
                 )
 
         own = await in_thread(self._session.workspace.yaml_files, False)
+        own += await in_thread(self._session.workspace.tables)
         with dialog("Open a pattern", wide=True) as shown:
             with box("across stretch").style("max-height: 60vh"):
                 for title, names in (("In this folder", own), ("Bundled", sorted(bundled().keys() - {"library"}))):

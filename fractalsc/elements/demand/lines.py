@@ -1,0 +1,80 @@
+"""Customers' order lines that have a price of their own, belong to a larger order, or are promised for a time."""
+
+from fractalsc.blueprint.chain import CustomerSpec
+from fractalsc.elements.storage.stock import Line
+from fractalsc.kernel.domain import Domain
+from fractalsc.kernel.draws import Draw
+from fractalsc.ledgers.accounts import OrderLedger
+
+
+class Basket:
+    """One order. It knows what some line of it has been counted as."""
+
+    def __init__(self) -> None:
+        self.asked = self.short = self.due = self.late = False
+
+
+class Baskets:
+    """The orders of one member at the current instant, by their numbers."""
+
+    def __init__(self) -> None:
+        self._time = -1
+        self._open: dict[str, Basket] = {}
+
+    def of(self, order: str, now: int) -> Basket:
+        if now != self._time:
+            self._time = now
+            self._open.clear()
+        if order not in self._open:
+            self._open[order] = Basket()
+        return self._open[order]
+
+
+class OrderBook:
+    """Of one stream of customers."""
+
+    def __init__(
+        self, domain: Domain, spec: CustomerSpec, ledger: OrderLedger, baskets: Baskets, lead_time: Draw, horizon: int
+    ) -> None:
+        self.domain, self.ledger, self.promised, self.lead_time = domain, ledger, spec.terms.promised, lead_time
+        self.horizon, self._baskets = horizon, baskets
+
+    def enter(self, time: int, price: float, order: str) -> Line:
+        basket = self._baskets.of(order, time) if order else Basket()
+        self.ledger.joined += basket.asked
+        basket.asked = True
+        return _Entry(self, basket, time, price)
+
+
+class _Entry(Line):
+    def __init__(self, book: OrderBook, basket: Basket, time: int, price: float) -> None:
+        self._book, self._basket, self._time, self._price = book, basket, time, price
+        self._measured = time >= book.domain.origin
+
+    def served(self, quantity: int, complete: bool) -> None:
+        book = self._book
+        book.ledger.sold += quantity * self._price
+        if complete and book.promised is not None:
+            received = book.domain.now + book.lead_time.next()
+            if received > self._time + book.promised:
+                self.missed()
+            elif received < book.horizon:
+                self._judge(False)
+
+    def short(self) -> None:
+        if self._measured:
+            self._book.ledger.joined_short += self._basket.short
+            self._basket.short = True
+
+    def missed(self) -> None:
+        if self._book.promised is not None and self._time + self._book.promised < self._book.horizon:
+            self._judge(True)
+
+    def _judge(self, late: bool) -> None:
+        ledger, basket = self._book.ledger, self._basket
+        if self._measured:
+            ledger.due += 1
+            ledger.late += late
+            ledger.joined_due += basket.due
+            ledger.joined_late += late and basket.late
+            basket.due, basket.late = True, basket.late or late

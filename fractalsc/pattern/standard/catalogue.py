@@ -1,0 +1,220 @@
+"""The standard tables and their columns. The notes are those of the example workbook."""
+
+import dataclasses
+from typing import Any, Literal, NamedTuple
+
+from fractalsc.policies.replenish import LEVELS, POLICIES
+
+Kind = Literal[
+    "name", "text", "word", "flag", "number", "amount", "time", "kilograms", "kilometres", "moment", "level", "any"
+]
+"""A `name` is a site's, an item's or the like; a `word` is one of the language's; a `level` may be in days."""
+
+
+class Column(NamedTuple):
+    kind: Kind
+    note: str = ""
+    words: tuple[str, ...] = ()
+    """What may stand in place of a number."""
+
+
+class Standard(NamedTuple):
+    required: tuple[str, ...]
+    key: tuple[str, ...]
+    """No two rows may agree in all of these."""
+    columns: dict[str, Column]
+
+
+_SITE, _ITEM = Column("name", "A site of the table sites."), Column("name", "The item's name or code.")
+_CALENDAR = Column("text", "A calendar of the table calendars. Blank: open every day.")
+_RATE = Column("amount", "The share of an item's value that holding it costs in a year, as 0.2 or 20%.")
+_PLACE = {
+    "latitude": Column("number", "Degrees north. With places, there are distances and a map."),
+    "longitude": Column("number", "Degrees east."),
+    "x": Column("number"),
+    "y": Column("number"),
+}
+_HAUL = {
+    "transport_cost": Column("amount", "Money for carrying one unit."),
+    "distance": Column("kilometres", "Kilometres. Blank: the direct way between the two places."),
+    "mode": Column("text", "Such as road or sea; it chooses the setting `emissions MODE`. Blank: road."),
+    "promised": Column("time", "The time from an order until all of it should be received."),
+}
+_SHORTAGE = {
+    "shortage": Column("word", "backorder: customers wait for what is missing. lost: they go elsewhere."),
+    "backorder_cost": Column("amount", "Money for each unit and time unit that a customer waits."),
+    "lost_cost": Column("amount", "Money for each unit of lost sales, beside the revenue."),
+}
+_IN_DAYS = "Units, or days of this stock's mean demand, as in: 14 days."
+
+SETTINGS = {
+    "name": Column("text", "The title of reports."),
+    "description": Column("text"),
+    "time_unit": Column("text", "What all times count: hour, day or week."),
+    "start": Column("moment", "The date of the stock on hand. Blank: the first date of demand."),
+    "horizon": Column("moment", "The date, or the time, at which the run ends."),
+    "warmup": Column("moment", "Results count from this date or time."),
+    "bin": Column("amount"),
+    "currency": Column("text", "A label for all money."),
+    "holding_rate": _RATE,
+    **_SHORTAGE,
+    "promised": _HAUL["promised"],
+    "resample": Column("word", "days or weeks: draw the run's demand from the history. Blank: replay the history."),
+    "demand_scale": Column("amount", "Multiplies all demand."),
+    "lead_time_scale": Column("amount", "Multiplies all lead times."),
+    "stock_scale": Column("amount", "Multiplies the levels of all policies."),
+    **dict.fromkeys(("format", "measure"), Column("any")),
+    **dict.fromkeys(("dates", "decimal", "encoding", "negative", "blank"), Column("word")),
+}
+DEFAULTS = {"time_unit": "day", "demand_scale": 1, "lead_time_scale": 1, "stock_scale": 1}
+
+TABLES = {
+    "settings": Standard(
+        ("setting", "value"),
+        ("setting",),
+        {"setting": Column("name", "Each is a param, which --set and experiments can change."), "value": Column("any")},
+    ),
+    "items": Standard(
+        ("item",),
+        ("item",),
+        {
+            "item": _ITEM,
+            "value": Column("amount", "Money that one unit is worth in stock."),
+            "weight": Column("kilograms", "Kilograms for one unit."),
+            "size": Column("amount", "The room that one unit takes of a site's capacity. Blank: 1."),
+            "shelf_life": Column("time", "After this long, it is waste. Blank: it keeps."),
+        },
+    ),
+    "sites": Standard(
+        ("site",),
+        ("site",),
+        {
+            "site": Column("name", "A plant, a warehouse, a shop or a supplier."),
+            "part_of": Column("text", "The groups around it, as in europe.north. Results add up for each group."),
+            "external": Column("flag", "yes for a supplier or a buyer whose stock and costs are not yours."),
+            **_PLACE,
+            "capacity": Column("amount", "Room for all its items together. Blank: no limit.", ("unlimited",)),
+            "fixed_cost": Column("amount", "Money for each time unit."),
+            "holding_rate": _RATE,
+            "calendar": _CALENDAR,
+        },
+    ),
+    "lanes": Standard(
+        ("from", "to", "lead_time"),
+        (),
+        {
+            "from": Column("name", "The site that supplies; or outside, which never runs out."),
+            "to": Column("name", "The site that orders."),
+            "lead_time": Column("time", "The time that goods travel."),
+            "item": Column("text", "Blank: every item that both sites stock."),
+            "lead_time_sd": Column("time", "Its standard deviation. Blank: always the same."),
+            "order_delay": Column("time", "The time for an order to reach the supplier."),
+            "share": Column("amount", "Where several lanes bring one item: this lane's part of the orders."),
+            "price": Column("amount", "Money that the buyer pays for one unit."),
+            **_HAUL,
+            "role": Column("word"),
+            "calendar": _CALENDAR,
+        },
+    ),
+    "stock": Standard(
+        ("site", "item"),
+        ("site", "item", "date"),
+        {
+            "site": _SITE,
+            "item": _ITEM,
+            "on_hand": Column("level", "Units at the start; or full, or unlimited. Blank: 0.", ("full", "unlimited")),
+            "policy": Column("word", "base_stock orders up to level; min_max orders up to max once it is down to min."),
+            **dict.fromkeys(LEVELS, Column("level", _IN_DAYS)),
+            "review": Column("time", "The time between orders. Blank: whenever stock changes."),
+            "start": Column("moment"),
+            "order_cost": Column("amount", "Money for each order."),
+            "min_order": Column("amount", "A smaller order is raised to this."),
+            "multiple": Column("amount", "An order is raised to whole cases or pallets of this many units."),
+            **dict.fromkeys(("sourcing", "position", "sees"), Column("word")),
+            "date": Column("moment", "In a second row for a stock: its levels hold from this date."),
+            "age": Column("time", "How much of its shelf life the stock on hand has used."),
+            "holding_cost": Column("amount"),
+            "holding_rate": _RATE,
+            **_SHORTAGE,
+        },
+    ),
+    "demand": Standard(
+        ("site", "item", "quantity"),
+        (),
+        {
+            "site": Column("name", "The site that sells."),
+            "item": _ITEM,
+            "quantity": Column("number", "Units of this order line."),
+            "date": Column("moment", "When it was ordered. Without history, fill `every` in its place."),
+            "order": Column("text", "Lines with one order number, date and site are one order."),
+            "price": Column("amount", "Money for one unit."),
+            "every": Column("time", "In place of a date: the quantity is asked for again after each such time."),
+            "sd": Column("amount", "With `every`: the standard deviation of the quantity."),
+            "customer": Column("text", "One of the table customers."),
+        },
+    ),
+    "recipes": Standard(
+        ("site", "makes", "takes", "quantity"),
+        ("site", "makes", "takes"),
+        {
+            "site": _SITE,
+            "makes": Column("name", "The item that is made."),
+            "takes": Column("text", "One of its inputs. Write a row for each."),
+            "quantity": Column("amount", "Units of the input for one unit made."),
+            "time": Column("time", "The time that a batch takes."),
+            "machines": Column("amount", "The batches of it that can run at once. Blank: no limit.", ("unlimited",)),
+            "batch": Column("amount", "The units of one batch. Blank: all that is ordered."),
+            "unit_cost": Column("amount", "Money for making one unit."),
+        },
+    ),
+    "open_orders": Standard(
+        ("site", "item", "quantity", "arrives"),
+        (),
+        {
+            "site": Column("name", "The site that has ordered."),
+            "item": _ITEM,
+            "quantity": Column("amount", "Units that are on their way at the start."),
+            "arrives": Column("moment", "When they come in."),
+        },
+    ),
+    "open_sales": Standard(
+        ("site", "item", "quantity"),
+        (),
+        {
+            "site": Column("name", "The site that owes them."),
+            "item": _ITEM,
+            "quantity": Column("amount", "Units that customers still wait for at the start."),
+            "price": Column("amount", "Money for one unit."),
+        },
+    ),
+    "customers": Standard(
+        ("customer",),
+        ("customer", "site"),
+        {
+            "customer": Column("name", "A name of the column customer in demand."),
+            "site": Column("text", "The site that delivers. Blank: any."),
+            "lead_time": Column("time", "The time for goods to reach them."),
+            **_HAUL,
+            **_PLACE,
+            **_SHORTAGE,
+        },
+    ),
+    "calendars": Standard(
+        ("calendar",),
+        (),
+        {
+            "calendar": Column("name", "A name for sites and lanes to use. It may have several rows."),
+            "days": Column("text", "The working days, as in mon-fri. Blank: all seven."),
+            "holidays": Column("text", "A country whose public holidays are closed, as FR, or a region, as DE-BY."),
+            "closed": Column("moment", "Another closed day."),
+            "until": Column("moment", "The last closed day, if there are several in a row."),
+        },
+    ),
+}
+
+
+def columns_of(table: str) -> dict[str, Column]:
+    """The table of stock also has the keys of every policy, users' own included."""
+    kinds: list[Any] = [getattr(kind, "kind", kind) for kind in POLICIES.values() if table == "stock"]
+    own = {field.name: Column("any") for kind in kinds for field in dataclasses.fields(kind) if field.init}
+    return TABLES[table].columns | {name: column for name, column in own.items() if name not in TABLES[table].columns}

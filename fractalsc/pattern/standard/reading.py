@@ -1,0 +1,237 @@
+"""Reading the standard tables into rows of values, from wherever the pattern says they are."""
+
+import math
+import re
+from collections import defaultdict
+from typing import Any
+
+from fractalsc.errors import InputError, Problems, Where, listed, nearest, suggest
+from fractalsc.pattern.data.files import TableFiles
+from fractalsc.pattern.keys.tables import Source, Tables
+from fractalsc.pattern.standard.catalogue import TABLES, Column, columns_of
+from fractalsc.pattern.standard.cells import Cells, Spelling, converts, values_of
+from fractalsc.pattern.standard.finding import NEEDED, find_tables
+from fractalsc.pattern.standard.rows import Record, Rows, one_fault
+from fractalsc.pattern.standard.sources import View, as_cell
+from fractalsc.pattern.syntax.evaluate import Params
+from fractalsc.pattern.syntax.tree import Map, is_expression
+from fractalsc.tables.decoding import fold
+from fractalsc.tables.labels import label
+
+_MAY_BE_BLANK = {
+    ("settings", "value"),
+    ("lanes", "lead_time"),
+    ("demand", "quantity"),
+    ("recipes", "takes"),
+    ("recipes", "quantity"),
+}
+_BRACKETED = re.compile(r"(.*?)\s*[(\[](?:in )?([^()\[\]]*)[)\]]")
+_LAST_WORD = re.compile(r"(.*?)(?:[\s_-]+in)?[\s_-]+([^\W_]+|%)")
+_BY_MODE = re.compile(r"distance[\s_-]+(?:by[\s_-]+)?(.+)", re.IGNORECASE)
+Read = dict[str, tuple[Cells, Spelling]]
+
+
+class Reader:
+    def __init__(self, files: TableFiles, form: Tables, spelling: Spelling, params: Params) -> None:
+        self._files, self._form, self.spelling, self._params = files, form, spelling, params
+        self.problems, self.warnings = Problems(), Problems()
+        self._unread: dict[str, list[str]] = {}
+        self._at = form.where() if form.source is not None else Where("")
+        given = [
+            table for table in TABLES if any(each.file or each.sheet or each.values for each in getattr(form, table))
+        ]
+        self._found = find_tables(files, form.home, given, form.where("from"), self.warnings) if form.home else {}
+        for table in (table for table in NEEDED if table not in self._found and table not in given):
+            raise InputError.at(
+                self._at, f"every model needs the table {table}; name its `file`, or a folder under `from`"
+            )
+
+    def has(self, table: str) -> bool:
+        return table in self._found or bool(getattr(self._form, table))
+
+    def sources(self, table: str) -> list[Source]:
+        """Each knows its file, unless its rows are written out."""
+        written = getattr(self._form, table) or [Source.model_construct(source=Map(self._at))] * self.has(table)
+        file, sheet = self._found.get(table, (self._form.home, None))
+        if not file and any(not (each.file or each.values) for each in written):
+            raise InputError.at(self._at, f"say where the table {table} is; give it a `file`")
+        home = {"file": file}
+        return [
+            each if each.file or each.values else each.model_copy(update={**home, "sheet": each.sheet or sheet})
+            for each in written
+        ]
+
+    def cells(self, table: str, source: Source) -> tuple[Read, Rows]:
+        """The cells of each standard column that it has, and rows that have no values yet."""
+        columns = columns_of(table)
+        if table == "demand" and not self.has("customers") and "customer" not in source.columns:
+            del columns["customer"]
+        for section in (
+            source.source.section("columns"),
+            source.source.section("fill"),
+            *(source.source.get("values") or ()),
+        ):
+            for name in (name for name in section if not self._known(table, name, columns)):
+                text = f"the table {table} has no column '{name}'; {suggest(name, columns)}"
+                raise InputError.at(section.where(name), text)
+        if source.values:
+            places = source.source["values"].places
+            names = dict.fromkeys(name for row in source.values for name in row)
+            written = {
+                name: Cells(name, [as_cell(row.get(name)) for row in source.values], places.__getitem__)
+                for name in names
+            }
+            return {name: (cells, self.spelling) for name, cells in written.items()}, Rows(
+                [at.file for at in places], [at.line for at in places]
+            )
+        return self._from_file(table, source, columns)
+
+    @staticmethod
+    def _known(table: str, name: str, columns: dict[str, Column]) -> bool:
+        return name in columns or ("distance" in columns and name.startswith("distance "))
+
+    def _from_file(self, table: str, source: Source, columns: dict[str, Column]) -> tuple[Read, Rows]:
+        mapped, required = source.columns, TABLES[table].required
+        wanted = [*(name for name in mapped.values() if not is_expression(name)), *(columns.keys() - mapped.keys())]
+        view = View(self._files, source, wanted, self.spelling, self._params, self.warnings)
+        header = view.main.table
+        places = self._match(view, {name: each for name, each in columns.items() if name not in mapped}, mapped)
+        naming = [name for name in required if columns[name].kind == "name"]
+        named_by = [header.find(mapped[name]) if name in mapped else places.get(name, (None,))[0] for name in naming]
+        doubtful = view.drop_extras(
+            [place for place in named_by if place is not None],
+            table in ("sites", "items", "calendars"),
+            table not in ("settings", "calendars"),
+        )
+        for join in source.join:
+            view.join(join if join.file else join.model_copy(update={"file": source.file}))
+        view.choose(source.only, source.source.section("where").where)
+        if source.condition is not True:
+            test = source.condition
+            view.keep(view.computed(test, source.where("if")) if is_expression(test) else [test] * len(view))
+        read: Read = {}
+        for name, (place, unit) in places.items():
+            read[name] = view.cells(place), view.main.spelling
+            read[name][0].unit = unit
+        for name, written in mapped.items():
+            read[name] = view.named(written, source.source["columns"].where(name))
+            read[name][0].unit = (
+                ""
+                if is_expression(written)
+                else _unit(read[name][0].header, columns.get(name, columns.get("distance")))
+            )
+        self._tell_of_the_rest(table, source, view, read, columns)
+        return read, Rows([view.main.file] * len(view), [row.line for row in view.main.rows], {}, doubtful)
+
+    @staticmethod
+    def _match(view: View, columns: dict[str, Column], mapped: dict[str, str]) -> dict[str, tuple[int, str]]:
+        """The place of each standard column, and the unit that its header names."""
+        table, known, found = view.main.table, {fold(name): name for name in columns}, dict[str, tuple[int, str]]()
+        taken = {table.find(name) for name in mapped.values() if not is_expression(name)}
+        for place, header in ((place, header) for place, header in enumerate(table.header) if place not in taken):
+            bracketed, last = _BRACKETED.fullmatch(header), _LAST_WORD.fullmatch(header)
+            plain, unit = (bracketed[1], bracketed[2]) if bracketed else (header, "")
+            name = known.get(fold(plain))
+            if not name and last and (meant := known.get(fold(last[1]))) and converts(columns[meant], last[2]):
+                name, unit = meant, last[2]
+            if not name and "distance" in columns and (mode := _BY_MODE.fullmatch(plain)):
+                name = f"distance {mode[1].lower()}"
+            if name in found and columns.get(name or "", Column("any")).kind == "level" and unit != found[name][1]:
+                name = f"{name} {unit or 'units'}"  # one column in units, and one in days
+            if name in found:
+                raise InputError.at(
+                    Where(view.main.file, table.at.line),
+                    f"columns {found[name][0] + 1} and {place + 1} are both '{name}'; rename one",
+                )
+            if name:
+                found[name] = place, unit
+        return found
+
+    def _tell_of_the_rest(self, table: str, source: Source, view: View, read: Read, columns: dict[str, Column]) -> None:
+        header = view.main.table
+        at = Where(view.main.file, header.at.line)
+        unread = [name for place, name in enumerate(header.header) if name and place not in view.used]
+        lacking = [name for name in columns if name not in read and name not in source.fill]
+        near = {meant: name for name in unread if (meant := nearest(name, columns, 0.75)) in lacking}
+        for name in (name for name in TABLES[table].required if name in lacking):
+            meant = near.get(name) or nearest(name, unread, 0.5)
+            remedy = (
+                f"if it is '{meant}', rename that"
+                if meant
+                else f"its columns are {listed(filter(None, header.header), 12)}"
+            )
+            raise InputError.at(at, f"the table {table} needs a column '{name}'; {remedy}")
+        if not source.columns:
+            for meant, name in near.items():
+                self.warnings.add(at, f"the column '{name}' is not read; if it is `{meant}`, name it so")
+            if others := [name for name in unread if name not in near.values()]:
+                self._unread.setdefault(table, []).extend(others)
+
+    def tell_of_unread(self, at: Where) -> None:
+        if self._unread:
+            names = "; ".join(f"{listed(names)} in {table}" for table, names in self._unread.items())
+            self.warnings.add(at, f"these columns are not standard, and are ignored: {names}")
+
+    def rows(self, table: str) -> Rows:
+        found = Rows()
+        try:
+            for source in self.sources(table):
+                found.add(self._values(table, source))
+        except InputError as error:
+            self.problems.take(error)
+        return found
+
+    def _values(self, table: str, source: Source) -> Rows:
+        (read, rows), columns, before = self.cells(table, source), columns_of(table), self.problems.count
+        for name, (cells, spelling) in read.items():
+            first = name.partition(" ")[0]
+            values = values_of(cells, columns[first], spelling, self.problems)
+            if first != "distance" and first in rows.columns:
+                values = [old if old is not None else new for old, new in zip(rows[first], values, strict=True)]
+            rows.columns[name if first == "distance" else first] = values
+        for name, value in source.fill.items():
+            at = source.source["fill"].where(name)
+            (filler,) = values_of(
+                Cells(name, [as_cell(value)], [at].__getitem__),
+                columns[name.partition(" ")[0]],
+                self.spelling,
+                self.problems,
+            )
+            rows.columns[name] = [filler if each is None else each for each in rows[name]]
+        for name in TABLES[table].required if self.problems.count == before else ():
+            if (table, name) not in _MAY_BE_BLANK and None in rows[name]:
+                blank = (rows.at(row) for row, value in enumerate(rows[name]) if value is None)
+                self.problems.take(
+                    InputError(
+                        *one_fault(blank, f"the cell in column '{name}' is blank", "fill it in, or remove the row")
+                    )
+                )
+        return _combined(table, rows, source.repeated) if source.repeated and self.problems.count == before else rows
+
+
+def _unit(header: str, column: Column | None) -> str:
+    found = _BRACKETED.fullmatch(header) or _LAST_WORD.fullmatch(header)
+    return found[2] if found and column and converts(column, found[2]) else ""
+
+
+def _combined(table: str, rows: Rows, how: str) -> Rows:
+    """Numbers are added or averaged. Anything else must agree."""
+    columns, alike = columns_of(table), defaultdict[tuple[Any, ...], list[Record]](list)
+    key = TABLES[table].key or [name for name, each in columns.items() if each.kind in ("name", "text", "moment")]
+    for record in rows.records():
+        alike[tuple(label(str(record.cells.get(name))) for name in key)].append(record)
+    combined = []
+    for records in alike.values():
+        cells = {}
+        for name in dict.fromkeys(name for record in records for name in record.cells):
+            values = [record.cells[name] for record in records if name in record.cells]
+            adds = how == "sum" and name in ("on_hand", "quantity")
+            if all(isinstance(value, float) for value in values) and (adds or len(set(values)) > 1):
+                cells[name] = math.fsum(values) / (1 if adds else len(values))
+            elif name in key or len(set(values)) == 1:
+                cells[name] = min(values) if name in key else values[0]
+            else:
+                text = f"rows that are combined with this one differ in '{name}'; make them agree"
+                raise InputError.at(records[0].at, text)
+        combined.append(Record(records[0].at, cells))
+    return Rows.of(combined)

@@ -1,0 +1,70 @@
+"""The table of settings, whose rows are params."""
+
+import re
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from fractalsc.clock import spelled
+from fractalsc.errors import InputError, Problems, nearest
+from fractalsc.pattern.standard.catalogue import DEFAULTS, SETTINGS, Column
+from fractalsc.pattern.standard.cells import Cells, Spelling, values_of, whole
+from fractalsc.pattern.standard.reading import Reader
+from fractalsc.pattern.syntax.tree import Map, Verbatim
+from fractalsc.tables import dates
+from fractalsc.tables.decoding import fold
+from fractalsc.tables.grids import text_of
+
+EMISSIONS = "emissions_"
+_FIRST = ("encoding", "decimal", "dates", "time_unit")
+"""They say how the others are read."""
+
+
+def read_settings(reader: Reader, params: Map, named: Collection[str]) -> None:
+    """Adds every setting to `params`, and the other rows that the pattern has `named`. One that is not set is None."""
+    params.update(dict.fromkeys(SETTINGS) | DEFAULTS)
+    known, rows = {fold(name): name for name in (*named, *SETTINGS)}, dict[str, tuple[Cells, int]]()
+    for source in reader.sources("settings"):
+        read, _ = reader.cells("settings", source)
+        names, values = read["setting"][0], read["value"][0]
+        for row, written in enumerate(map(text_of, names.cells)):
+            mode = re.fullmatch(r"emissions?[\s_:.-]+(.+)", written, re.IGNORECASE)
+            name = EMISSIONS + mode[1].lower() if mode else known.get(fold(re.sub(r"\s*\(.*\)$", "", written)))
+            if name in rows:
+                raise InputError.at(
+                    names.place(row), f"'{written}' is also set at {values.place(rows[name][1])}; keep one"
+                )
+            if name:
+                rows[name] = values, row
+            elif written:
+                meant = nearest(written, SETTINGS)
+                remedy = f"if it is `{meant}`, name it so" if meant else "remove it"
+                reader.warnings.add(
+                    names.place(row), f"there is no setting '{written}', so this row is not read; {remedy}"
+                )
+    for name in sorted(rows, key=lambda name: name not in _FIRST):
+        column = SETTINGS.get(name) or Column("amount" if name.startswith(EMISSIONS) else "any")
+        value = _value(*rows[name], name, column, reader.spelling, reader.problems)
+        if value is not None:
+            params.put(name, Verbatim(value) if isinstance(value, str) else value, rows[name][0].place(rows[name][1]))
+            if name in _FIRST:
+                setattr(reader.spelling, name, value)
+
+
+def _value(values: Cells, row: int, name: str, column: Column, spelling: Spelling, problems: Problems) -> Any:
+    cell = values.cells[row]
+    alone = replace(
+        values, header=name, cells=[cell], rows=values.rows[row : row + 1], place=lambda _: values.place(row)
+    )
+    if name == "encoding":
+        return text_of(cell) or None
+    if column.kind == "moment" and len(set(dates.readings(cell).values())) > 1:
+        with suppress(InputError):
+            (moment,) = values_of(alone, column, spelling, trial := Problems())
+            trial.check()
+            return spelled(moment)
+        return cell  # the other tables may show the order of day and month
+    (value,) = values_of(alone, column, spelling, problems)
+    return spelled(value) if isinstance(value, datetime) else whole(value) if isinstance(value, float) else value

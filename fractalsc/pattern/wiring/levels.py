@@ -1,0 +1,75 @@
+"""The mean demand of customers, and the levels that are given in days of it."""
+
+import math
+from functools import lru_cache
+
+from fractalsc.blueprint.chain import CustomerSpec, StockSpec
+from fractalsc.blueprint.distributions import Fixed
+from fractalsc.blueprint.history import Replay
+from fractalsc.blueprint.options import Shape
+from fractalsc.blueprint.plans import Rule
+from fractalsc.pattern.expansion.member import PULL
+from fractalsc.pattern.keys.fields import Cover
+from fractalsc.policies.replenish import make_policy
+from fractalsc.units import UNIT
+
+SAMPLES = 840
+"""Of a shape over the run, for its mean."""
+
+
+def mean_demand(customers: CustomerSpec, horizon: int | None) -> tuple[float, bool]:
+    """Units in a time unit, and whether they come in whole numbers."""
+    quantity, shape = customers.quantity, customers.shape
+    if isinstance(quantity, Replay):
+        rate, whole = quantity.rate, not any(each % UNIT for each in quantity.quantities)
+    else:
+        values = quantity if isinstance(quantity, tuple) else (quantity,)
+        gap = len(values) * customers.every.expected
+        rate, whole = sum(each.expected for each in values) / gap if gap else 0, all(each.whole for each in values)
+    if shape is None:
+        return rate, whole
+    span = horizon or UNIT
+    end = horizon or max((end for _, end in shape.closed), default=1)
+    closed = sum(min(until, end) - min(since, end) for since, until in shape.closed)
+    open_share = 1 if isinstance(quantity, Replay) else 1 - closed / end
+    return rate * _mean_factor(shape._replace(closed=()), span) * open_share, whole
+
+
+@lru_cache(maxsize=64)
+def _mean_factor(shape: Shape, span: int) -> float:
+    season, steady = sum(shape.season) / len(shape.season), shape._replace(season=(1.0,))
+    if not shape.trend and all(time == 0 for time, _ in shape.steps):
+        return season * steady.at(0)
+    return season * math.fsum(steady.at((2 * step + 1) * span // (2 * SAMPLES)) for step in range(SAMPLES)) / SAMPLES
+
+
+def in_days(stock: StockSpec) -> bool:
+    rules = stock.policy, *(rule for _, rule in stock.ordering.changes)
+    return isinstance(stock.opening, Cover) or any(
+        isinstance(value, Cover) for rule in rules for value in rule.settings.values()
+    )
+
+
+def in_units(stock: StockSpec, daily: float, whole: bool) -> StockSpec:
+    """Where demand comes in whole units, levels are raised to whole units. Raises the policy's own objections."""
+
+    def units(value: Cover) -> float:
+        exact = round(value.value * daily, 6)
+        return math.ceil(exact) if whole else exact
+
+    def settled(rule: Rule) -> Rule:
+        covers = {name: units(value) for name, value in rule.settings.items() if isinstance(value, Cover)}
+        if covers.get("quantity", 1) <= 0:  # nobody asks for it
+            return PULL
+        if negative := [name for name, value in covers.items() if value < 0 and name not in ("min", "point")]:
+            raise ValueError(f"`{negative[0]}` is below 0; raise it")
+        make_policy(rule.name, settings := {**rule.settings, **covers})
+        return Rule(rule.name, settings)
+
+    policy, opening = settled(stock.policy), stock.opening
+    if isinstance(opening, Cover):
+        full = policy.settings.get("level", make_policy(*policy).peak)
+        opening = Fixed(max(0, full if opening.full else units(opening)))
+    changes = tuple((time, settled(rule)) for time, rule in stock.ordering.changes)
+    ordering = stock.ordering._replace(changes=changes) if changes else stock.ordering
+    return stock._replace(opening=opening, policy=policy, ordering=ordering)
