@@ -110,13 +110,15 @@ def _plain(rng, endless):
     }
 
 
-def pattern(seed, endless=None, options=True):
+def pattern(seed, endless=None, options=True, company=True):
     """Plants, hubs that are sub-chains of a depot and shops, and a haulier. It always has several domains."""
     rng = random.Random(seed)
     endless = rng.random() < 0.6 if endless is None else endless
     file = _plain(rng, endless)
     if options:
         _Options(rng, endless).add(file)
+    if options and company:
+        _Company(random.Random(seed + 1), endless).add(file)
     return file
 
 
@@ -240,3 +242,47 @@ class _Options:
                 {"patience": self.time(), "shortage": "backorder"},
                 rationing == "priority" and {"priority": rng.choice([-1, 3])},
             )
+
+
+class _Company(_Options):
+    """Dates, today's state, money and places."""
+
+    def add(self, file):
+        rng, chain, self.often = self.rng, file["chain"], self.rng.choice([0, 0.2, 0.5])
+        items = file.setdefault("items", {})
+        items["a"] = {**items.get("a", {}), "value": 30, "weight": 2.5}
+        items["b"] = {"value": 7, "weight": 0.3}
+        calendars = {"office": {"days": "mon-fri", "holidays": "DE"}, "odd": {"closed": [["2026-01-02", "2026-01-05"]]}}
+        file |= {"start": "2025-12-29", "time_unit": "day", "calendars": calendars, "currency": "EUR"}
+        self.some(file, {"bin": 2.5}, {"emissions": {"road": 0.1, "sea": 0.01}})
+        hub = chain["parts"]["hub"]
+        self.some(chain["parts"]["importer"], {"external": True})
+        self.some(hub["parts"]["shop"], {"external": rng.random() < 0.3})
+        self.place = rng.choice([("x", "y"), ("latitude", "longitude")])
+        for part in (*chain["parts"].values(), hub["parts"]["shop"]):
+            self.some(part, {"fixed_cost": 3}, self.location())
+            self.member(part)
+        for link in (*chain["links"], *hub["links"]):
+            way = rng.choice([{"distance": 120, "mode": "sea"}, {"distance": {"road": 30, "sea": 900}}])
+            self.some(link, self.calendar(), way, {"promised": 3}, {"holding_rate": 0.1})
+
+    def location(self):
+        return {"location": {key: self.rng.randint(0, 60) for key in self.place}}
+
+    def calendar(self):
+        return {"calendar": self.rng.choice(["office", "odd"])} if self.rng.random() < 0.5 else {}
+
+    def member(self, part):
+        for key in ("storage", "manufacturing", "transport"):
+            for element in part.get(key, {}).values():
+                self.some(element, self.calendar(), key == "storage" and {"holding_rate": 0.2, "age": 1})
+        demand = part.get("demand", {})
+        if demand and self.rng.random() < self.often:
+            demand.setdefault("orders", []).append(
+                {"item": "b", "quantity": 6, "arrives": self.rng.choice([0, "2026-01-01", 40])}
+            )
+        for entry in demand.get("customers", ()):
+            lane = {"name": "trade", "lead_time": self.time(), "transport_cost": 0.2, **self.location()}
+            self.some(entry, self.calendar(), {"waiting": 4}, {"promised": 2}, lane)
+        for entry in (entry for entry in demand.get("replenish", ()) if entry["policy"] == "min_max"):
+            self.some(entry, {"min": {"days": 0.05}, "max": 20}, {"changes": [{"time": "2026-01-03", "max": 22}]})

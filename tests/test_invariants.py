@@ -1,5 +1,7 @@
 """The two promises that every feature keeps, on generated patterns."""
 
+from collections import Counter
+
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
@@ -22,7 +24,10 @@ def wide(results):
 @quick
 @given(seeds)
 def test_units_are_conserved(seed):
-    model = load(pattern(seed)).model(seed)
+    file = pattern(seed)
+    for part in (file["chain"]["parts"]["importer"], file["chain"]["parts"]["hub"]["parts"]["shop"]):
+        part.pop("external", None)  # it changes what is added up, and nothing that happens
+    model = (chain := load(file)).model(seed)
     keys = [
         (agent.path, item)
         for agent in model.agents
@@ -30,7 +35,22 @@ def test_units_are_conserved(seed):
         for item in ("a", "b", "r", "part", "chips")
     ]
     opening = {(path, item): model.agent(path).stock(item) for path, item in keys}
-    results = model.results()
+    results, blueprint = model.results(), chain._blueprint
+    waiting, coming = Counter(), Counter()
+    for entry in blueprint.customers:
+        waiting[blueprint.storage_path(entry.stock), blueprint.stocks[entry.stock].item] += entry.waiting / 1e6
+    for order in (order for node in blueprint.nodes if node.demand for order in node.demand.orders if order.placed):
+        coming[blueprint.storage_path(order.stock), blueprint.stocks[order.stock].item] += order.quantity.expected
+
+    def within(scope, item, before):
+        paths = "" if scope == "chain" else scope.removesuffix("self").rstrip(".") + "."
+        inside = (
+            (path.removeprefix(paths), units)
+            for (path, its), units in before.items()
+            if its == item and f"{path}.".startswith(paths)
+        )
+        return sum(units for rest, units in inside if "." not in rest or not scope.endswith("self"))
+
     table, kinds = (
         wide(results).reindex(
             columns=[*dict.fromkeys([*results.kpis["kpi"], "waste", "lost_in_transit"])], fill_value=0
@@ -43,8 +63,9 @@ def test_units_are_conserved(seed):
     assert (set_aside >= 0).all()
     for (scope, item), row in table.iterrows():
         if kinds[scope] in ("storage", "member", "sub-chain"):
-            assert row["demanded"] == pytest.approx(row["served"] + row["lost_sales"] + row["end_backlog"], abs=1e-7)
-            assert 0 <= row["received"] <= row["ordered"]
+            asked = row["demanded"] + within(scope, item, waiting)
+            assert asked == pytest.approx(row["served"] + row["lost_sales"] + row["end_backlog"], abs=1e-7)
+            assert 0 <= row["received"] <= row["ordered"] + within(scope, item, coming) + 1e-7
             assert row["end_stock"] >= 0
         if kinds[scope] == "storage":
             storage = model.agent(scope)
@@ -62,7 +83,8 @@ def test_units_are_conserved(seed):
     outside = set(results.lanes.loc[results.lanes["supplier"] == "outside", "link"])
     for item, row in table.loc["chain"].iterrows():
         entering = sum((links["end_in_transit"] + links["lost_in_transit"]).get((link, item), 0) for link in outside)
-        came = opening["chain", item] + row["received"] + entering + row["produced"]
+        bought = sum(links["received"].get((link, item), 0) for link in outside)
+        came = opening["chain", item] + bought + entering + within("chain", item, coming) + row["produced"]
         assert came == pytest.approx(
             row[["served", "consumed", "end_stock", "end_in_transit", "waste", "lost_in_transit"]].sum(), abs=1e-7
         )
@@ -100,6 +122,25 @@ def test_kpis_are_the_same_on_worker_processes(seed):
     assert oracle.series.equals(other.series)
 
 
+@settings(quick, max_examples=20)
+@given(seeds, st.sampled_from([0, 3.5]))
+def test_money_and_freight_add_up_from_the_members_without_the_external_ones(seed, warmup):
+    file = pattern(seed) | {"warmup": warmup, "emissions": {"road": 0.1, "sea": 0.01}}
+    importer, hub = (file["chain"]["parts"][name] for name in ("importer", "hub"))
+    importer |= {"external": True, "fixed_cost": 5}
+    hub["parts"]["shop"].pop("external", None)
+    hub.pop("fixed_cost", None)  # it would be the sub-chain's, and no member's
+    results = load(file).run(seed, series=False)
+    table = results.kpis[results.kpis["item"].isna()].pivot(index="scope", columns="kpi", values="value")
+    scopes = results.scopes.set_index("scope")
+    members = table.loc[scopes.index[scopes["kind"].isin(["member", "carrier"])].drop("importer")]
+    for kpi in {"stock_value", "tonne_km", "co2", "distance", "holding_cost_rate", "transport_cost_rate"} & {*table}:
+        assert members[kpi].sum() == pytest.approx(table.fillna(0).loc["chain", kpi])
+    if "profit_rate" in table and results.run.end_time > warmup:
+        profit = members["profit_rate"].sum() - members.loc["haulier", "cost_rate"]
+        assert profit == pytest.approx(table.loc["chain", "profit_rate"])
+
+
 def test_the_generated_patterns_use_every_option():
     schema = json_schema()
     keys = {key for form in (schema, *schema["$defs"].values()) for key in form.get("properties", ())}
@@ -117,10 +158,11 @@ def test_the_generated_patterns_use_every_option():
         "with",
         "if",
     }
-    from_tables = {key for form in ("Forecasts", "Rows") for key in schema["$defs"][form]["properties"]} | {
-        "table",
-        "rows",
-    }
+    from_tables = {
+        key
+        for form in ("Forecasts", "History", "Rows", "Tables", "Source", "Join")
+        for key in schema["$defs"][form]["properties"]
+    } | {"table", "tables", "rows"}
     assert keys - used <= structure | from_tables | {"inlet", "outlet", "mode", "weights"}
 
 

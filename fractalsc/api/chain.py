@@ -30,7 +30,7 @@ MOST_WORKERS = 256
 
 
 def load(file: str | Path | Mapping[str, pd.DataFrame], /, **params: Any) -> Chain:
-    """Read and check a pattern file, a bundled pattern by its name, or standard tables: a folder, a workbook or frames."""
+    """Read and check a pattern file, a bundled pattern, or standard tables: a folder, a workbook or frames."""
     return Chain(read_model(file), params)
 
 

@@ -8,13 +8,13 @@ from fractalsc.api.chain import Chain, read_model
 from fractalsc.errors import InputError, Problem, suggest
 from fractalsc.files import is_table_file, replacing, write_bytes
 from fractalsc.pattern.build import expansion
-from fractalsc.pattern.standard.finding import pattern_for
+from fractalsc.pattern.standard.read.finding import pattern_for
 
 IMPORTS, EXPORTS = ("tables", "willems", "scml"), ("scml", "graphml")
 
 
 def import_chain(format: str, file: str | Path, out: str | Path) -> list[str]:
-    """Write the pattern for a file in the format `tables`, `willems` or `scml`. Returns what was left out or assumed."""
+    """Write the pattern for `tables`, `willems` or `scml`. Returns what was left out or assumed."""
     from fractalsc.exchange.scml_import import import_scml
     from fractalsc.exchange.willems import import_willems
 

@@ -13,7 +13,7 @@ class Blocks(NamedTuple):
     number: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Replay:
     """Order lines at times that never fall. Those before time 0 only count for the mean, and for resampling."""
 

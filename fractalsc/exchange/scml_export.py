@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from fractalsc.blueprint.history import Replay
 from fractalsc.errors import Problem, Problems, Where, listed
 from fractalsc.exchange.grammar import BY_COMPONENT, BY_LABEL, FORMAT, TEXTS, grammar, xml_name, xml_text
 from fractalsc.pattern.build import Expansion
@@ -62,6 +63,8 @@ class _Writer:
             if labels != [f"{number}]" for number in range(1, len(labels) + 1)]:
                 text = f"the copies of {part} are not numbered 1, 2, 3, so they come back as single parts"
                 self.notes.add(body.at, f"{text}, with other random draws")
+        if site.expanded.placing and site.external:
+            self.notes.add(site.expanded.placing.where("external"), "`external` is left out, as SCML lacks it")
         if site.own_scope < 0:
             self._fill(Element("nodes"), body.without("description", "inlet", "outlet"))
             return
@@ -88,8 +91,10 @@ class _Writer:
         for tree in trees:
             for key, value in tree.items():
                 name = xml_name(key)
-                if value is None or key == "if":
+                if value is None or key == "if" or (key in ("calendars", "emissions") and not value):
                     continue
+                if element.tag == "replenish" and isinstance(value, dict) and "days" in value:
+                    value = f"{value['days']:.6f} days"
                 if name in rule.children:
                     element.extend(self._children(name, value, rule.children[name]))
                 elif name in rule.attributes and not isinstance(value, dict):
@@ -103,7 +108,9 @@ class _Writer:
 
     def _children(self, tag: str, value: Any, repeats: bool) -> list[Element]:
         if repeats and isinstance(value, list):
-            return [self._element(tag, inner) for inner in value]
+            if history := list(filter(_from_tables, value)):
+                self.notes.add(Where(history[0].at.file), "the history of demand is left out")
+            return [self._element(tag, inner) for inner in value if not _from_tables(inner)]
         if repeats and isinstance(value, dict) and tag in BY_COMPONENT:
             return [self._element(tag, inner, component=self._id("item", key)) for key, inner in value.items()]
         if repeats and isinstance(value, dict) and tag in BY_LABEL:
@@ -173,6 +180,10 @@ class _Writer:
         arc[2] = self._element("arcTravelTime", time or 0)
         arc[3].set("link", link)
         return arc
+
+
+def _from_tables(entry: Any) -> bool:
+    return isinstance(entry, dict) and isinstance(entry.get("table"), Replay)
 
 
 def _only(tree: Map, *keys: str) -> Map:

@@ -1,4 +1,4 @@
-"""How far goods and vehicles went, and the CO2 of that. A lane's counts for its buyer, and a delivery's for its seller."""
+"""How far goods and vehicles went, and their CO2. A lane counts for its buyer, and a delivery for its seller."""
 
 from collections.abc import Iterator, Mapping
 from functools import cache

@@ -20,7 +20,9 @@ def kpi_table(sheet: Sheet) -> pd.DataFrame:
     counts = np.sum([shown for _, _, shown in kpis], axis=0)
     places, rollup = np.cumsum(counts) - counts, sheet.rollup
     names, figures = np.empty(counts.sum(), object), np.empty(counts.sum())
-    for name, values, shown in kpis:
+    kpis.reverse()
+    while kpis:
+        name, values, shown = kpis.pop()
         names[places[shown]], figures[places[shown]] = name, values + 0.0  # turns -0.0 into 0.0
         places += shown
     paths = np.array([scope.path for scope in rollup.blueprint.scopes], object)

@@ -32,7 +32,7 @@ def money(sheet: Sheet) -> Iterator[Kpi]:
     total = reduce(np.add, costs.values(), zero)
     yield "cost_rate", sheet.mean(total), sheet.trades | sheet.workshop | sheet.carries
     for kind, cost in costs.items():
-        yield f"{kind}_cost_rate", sheet.mean(cost), sheet.whole | (sheet.carries & (kind == "transport"))
+        yield f"{kind}_cost_rate", sheet.mean(cost), sheet.whole | (sheet.carries & (kind in ("transport", "fixed")))
     if sheet.uses("price"):
         revenue = sheet.sum("sales", revenues(sheet)) * UNIT
         yield "revenue_rate", sheet.mean(revenue), sheet.whole
@@ -97,7 +97,7 @@ def _parts(sheet: Sheet, kind: str) -> Iterator[Floats]:
             yield cost("sales", rates, figure(SalesLedger, "lost") * per_unit, sheet.demand)
         case "fixed":
             rates = [node.fixed_cost for node in blueprint.nodes]
-            yield cost("nodes", rates, np.full(len(rates), sheet.span * per_unit), sheet.whole)
+            yield cost("nodes", rates, np.full(len(rates), sheet.span * per_unit), sheet.carries)
         case "waste":
             rates = [stock.keeping.waste_cost for stock in stocks]
             yield cost("stocks", rates, figure(StockLedger, "waste") * per_unit, sheet.storage)

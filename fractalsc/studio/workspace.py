@@ -11,7 +11,7 @@ from pathlib import Path
 from fractalsc.bundled import bundled, find
 from fractalsc.errors import InputError, Where
 from fractalsc.files import check_fence, is_table_file, read_bytes, replacing
-from fractalsc.pattern.standard.finding import pattern_for
+from fractalsc.pattern.standard.read.finding import pattern_for
 from fractalsc.pattern.syntax import limits
 from fractalsc.pattern.syntax.text import read_text
 

@@ -76,6 +76,8 @@ class Expander:
         if identity not in self._known:
             body = self._check(Body, written.without("params", "parts", "links", *PART_KEYS), instance.params, trail)
             member = read_member(body, self._problems, trail) if body else None
+            if body and body.demand:  # the member has all that they say, and there may be a hundred thousand
+                body.demand.customers[:] = [entry for entry in body.demand.customers if entry.location]
             parts = {
                 name: self._copies(part, name, path, instance.params, trail) if isinstance(part, Map) else None
                 for name, part in written.section("parts").items()

@@ -11,7 +11,7 @@ from fractalsc.errors import InputError, Where, counted
 from fractalsc.pattern.data.history import Line, blocks, history, span
 from fractalsc.pattern.data.rows import natural
 from fractalsc.pattern.standard.network import Names, Network, haul, location, picked, varying
-from fractalsc.pattern.standard.rows import Record, Rows, one_fault
+from fractalsc.pattern.standard.read.rows import Record, Rows, one_fault
 from fractalsc.pattern.syntax.tree import Map, Settled
 from fractalsc.units import UNIT, exact
 

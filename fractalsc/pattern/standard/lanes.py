@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from fractalsc.errors import InputError
 from fractalsc.pattern.data.rows import natural
 from fractalsc.pattern.standard.network import Network, Site, haul, picked, varying
-from fractalsc.pattern.standard.rows import Record, one_fault
+from fractalsc.pattern.standard.read.rows import Record, one_fault
 from fractalsc.pattern.syntax.tree import Settled
 
 

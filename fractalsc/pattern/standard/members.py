@@ -8,7 +8,7 @@ from fractalsc.errors import InputError
 from fractalsc.pattern.data.rows import path_step
 from fractalsc.pattern.keys.fields import Cover
 from fractalsc.pattern.standard.network import Network, Site, listing, location, picked
-from fractalsc.pattern.standard.rows import Record, Rows
+from fractalsc.pattern.standard.read.rows import Record, Rows
 from fractalsc.pattern.syntax.tree import Map, Settled
 from fractalsc.policies.replenish import LEVELS
 

@@ -8,7 +8,7 @@ _NAMED_BY = {"replenish": "item", "links": "name"}
 
 
 def merged(made: Any, written: Any, key: str = "") -> Any:
-    """Mappings merge and lists grow. A written policy replaces the tables', and a written link adds keys to its namesake."""
+    """Mappings merge and lists grow. A written policy replaces the tables', and a link adds to its namesake."""
     if isinstance(made, Map) and isinstance(written, Map):
         both = Map(written.at if isinstance(made, Settled) else made.at)
         for name, value in made.items():

@@ -9,16 +9,16 @@ from fractalsc.errors import InputError, Problem, Problems, Where, counted, list
 from fractalsc.pattern.data.calendars import read_date
 from fractalsc.pattern.data.files import TableFiles
 from fractalsc.pattern.keys.tables import TablesOnly
-from fractalsc.pattern.standard.catalogue import DEFAULTS, SETTINGS, TABLES
-from fractalsc.pattern.standard.cells import Spelling
 from fractalsc.pattern.standard.demand import Demand
 from fractalsc.pattern.standard.lanes import links
 from fractalsc.pattern.standard.members import Members
 from fractalsc.pattern.standard.merging import merged
 from fractalsc.pattern.standard.network import Network, listing, picked
-from fractalsc.pattern.standard.reading import Reader
-from fractalsc.pattern.standard.rows import Rows
-from fractalsc.pattern.standard.settings import EMISSIONS, read_settings
+from fractalsc.pattern.standard.read.catalogue import DEFAULTS, SETTINGS, TABLES
+from fractalsc.pattern.standard.read.cells import Spelling
+from fractalsc.pattern.standard.read.reader import Reader
+from fractalsc.pattern.standard.read.rows import Rows
+from fractalsc.pattern.standard.read.settings import EMISSIONS, read_settings
 from fractalsc.pattern.syntax.evaluate import Evaluator, Params, fingerprint
 from fractalsc.pattern.syntax.forms import check
 from fractalsc.pattern.syntax.tree import Map, Seq, Settled, Verbatim, is_expression, shown

@@ -9,7 +9,7 @@ from typing import Any
 from fractalsc.clock import spelled
 from fractalsc.errors import InputError, Problems, Where, counted, listed, nearest, suggest
 from fractalsc.pattern.data.rows import natural, path_step
-from fractalsc.pattern.standard.rows import Record, Rows, one_fault
+from fractalsc.pattern.standard.read.rows import Record, Rows, one_fault
 from fractalsc.pattern.syntax.tree import Seq, Settled
 from fractalsc.tables.labels import label
 

@@ -10,6 +10,8 @@ from fractalsc.pattern.syntax import limits
 
 
 class Map(dict[str, Any]):
+    __slots__ = ("at", "formulas", "places")
+
     def __init__(self, at: Where) -> None:
         self.at = at
         self.places: dict[str, Where] = {}
@@ -38,14 +40,15 @@ class Map(dict[str, Any]):
 class Settled(Map):
     """A mapping that was made from a table's row. Its text is users' text, and never an expression."""
 
-    places: dict[str, Where] = {}  # noqa: RUF012 (shared, as there may be a million, and never written to)
-    formulas = places  # type: ignore[assignment]
+    __slots__ = ()
 
     def __init__(self, at: Where, values: Mapping[str, Any], places: dict[str, Where] | None = None) -> None:
         dict.__init__(self, values)
-        self.at = at
-        if places:
-            self.places = places
+        self.at, self.places, self.formulas = at, places or _NOTHING, _NOTHING
+
+
+_NOTHING: dict[str, Any] = {}
+"""Shared by a million mappings, and never written to."""
 
 
 class Verbatim(str):

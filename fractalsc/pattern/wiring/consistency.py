@@ -54,7 +54,7 @@ def warn_of_surprises(layout: Layout, linker: Linker, header: Header, keys: froz
         replay = customers.quantity
         if isinstance(replay, Replay) and not replay.blocks and replay.end < 0.9 * exact(header.horizon or 0):
             text = f"the table ends at time {show(replay.end)}, and there is no demand from then on"
-            if (where.file, replay.end) not in ended:
+            if not (layout.written[customers.stock].listed and (where.file, replay.end) in ended):
                 warnings.add(where, f"{text}; lower `horizon`, lengthen the table, or set `resample: weeks`")
             ended.add((where.file, replay.end))
 

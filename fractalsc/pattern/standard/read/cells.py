@@ -10,8 +10,8 @@ from typing import Any
 from fractalsc.clock import MONTHS, SECONDS, per_day
 from fractalsc.errors import InputError, Problems, Where
 from fractalsc.pattern.keys.fields import Cover
-from fractalsc.pattern.standard.catalogue import Column
-from fractalsc.pattern.standard.rows import one_fault
+from fractalsc.pattern.standard.read.catalogue import Column
+from fractalsc.pattern.standard.read.rows import one_fault
 from fractalsc.tables import dates, numbers
 from fractalsc.tables.decoding import fold
 from fractalsc.tables.grids import Cell, Row, text_of

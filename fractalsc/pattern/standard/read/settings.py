@@ -9,9 +9,9 @@ from typing import Any
 
 from fractalsc.clock import spelled
 from fractalsc.errors import InputError, Problems, nearest
-from fractalsc.pattern.standard.catalogue import DEFAULTS, SETTINGS, Column
-from fractalsc.pattern.standard.cells import Cells, Spelling, values_of, whole
-from fractalsc.pattern.standard.reading import Reader
+from fractalsc.pattern.standard.read.catalogue import DEFAULTS, SETTINGS, Column
+from fractalsc.pattern.standard.read.cells import Cells, Spelling, values_of, whole
+from fractalsc.pattern.standard.read.reader import Reader
 from fractalsc.pattern.syntax.tree import Map, Verbatim
 from fractalsc.tables import dates
 from fractalsc.tables.decoding import fold

@@ -8,11 +8,11 @@ from typing import Any
 from fractalsc.errors import InputError, Problems, Where, listed, nearest, suggest
 from fractalsc.pattern.data.files import TableFiles
 from fractalsc.pattern.keys.tables import Source, Tables
-from fractalsc.pattern.standard.catalogue import TABLES, Column, columns_of
-from fractalsc.pattern.standard.cells import Cells, Spelling, converts, values_of
-from fractalsc.pattern.standard.finding import NEEDED, find_tables
-from fractalsc.pattern.standard.rows import Record, Rows, one_fault
-from fractalsc.pattern.standard.sources import View, as_cell
+from fractalsc.pattern.standard.read.catalogue import TABLES, Column, columns_of
+from fractalsc.pattern.standard.read.cells import Cells, Spelling, converts, values_of
+from fractalsc.pattern.standard.read.finding import NEEDED, find_tables
+from fractalsc.pattern.standard.read.rows import Record, Rows, one_fault
+from fractalsc.pattern.standard.read.sources import View, as_cell
 from fractalsc.pattern.syntax.evaluate import Params
 from fractalsc.pattern.syntax.tree import Map, is_expression
 from fractalsc.tables.decoding import fold
@@ -100,8 +100,8 @@ class Reader:
         named_by = [header.find(mapped[name]) if name in mapped else places.get(name, (None,))[0] for name in naming]
         doubtful = view.drop_extras(
             [place for place in named_by if place is not None],
-            table in ("sites", "items", "calendars"),
-            table not in ("settings", "calendars"),
+            keep_doubtful=table in ("sites", "items", "calendars"),
+            has_units=table not in ("settings", "calendars"),
         )
         for join in source.join:
             view.join(join if join.file else join.model_copy(update={"file": source.file}))

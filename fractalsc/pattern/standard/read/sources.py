@@ -8,9 +8,9 @@ from typing import Any
 from fractalsc.errors import InputError, Problems, Where, counted, suggest_among
 from fractalsc.pattern.data.files import TableFiles
 from fractalsc.pattern.keys.tables import Join, Sheet
-from fractalsc.pattern.standard.cells import Cells, Spelling, whole
-from fractalsc.pattern.standard.codes import padded_cells
-from fractalsc.pattern.standard.rows import one_fault
+from fractalsc.pattern.standard.read.cells import Cells, Spelling, whole
+from fractalsc.pattern.standard.read.codes import padded_cells
+from fractalsc.pattern.standard.read.rows import one_fault
 from fractalsc.pattern.syntax.evaluate import Params, explain
 from fractalsc.pattern.syntax.expressions import Calculator, ExpressionError, parse
 from fractalsc.pattern.syntax.tree import SpelledFloat, SpelledInt, Verbatim, is_expression

@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 
 from fractalsc.errors import InputError, Problems, Where, listed, nearest
 from fractalsc.pattern.data.files import TableFiles
-from fractalsc.pattern.standard.catalogue import TABLES
+from fractalsc.pattern.standard.read.catalogue import TABLES
 from fractalsc.tables.decoding import fold
 
 NEEDED = ("sites", "stock")
