@@ -8,10 +8,10 @@ from importlib.metadata import version
 from benchmarks.experiments import experiment_memory, experiments
 from benchmarks.harness import require
 from benchmarks.single_runs import domains, horizon, machine, peers, planning, real_chain, release, size, start, workers
-from benchmarks.tables import tables
+from benchmarks.tables import outputs, tables
 from fractalsc.compiled.loader import is_compiled
 
-RUNS = peers, release, size, horizon, workers, machine, domains, start, planning, tables
+RUNS = peers, release, size, horizon, workers, machine, domains, start, planning, tables, outputs
 SECTIONS = {section.__name__: section for section in (*RUNS, experiments, experiment_memory)}
 
 

@@ -100,6 +100,14 @@ def loading(path: str) -> dict:
     return {"seconds": time.perf_counter() - started}
 
 
+def saving(path: str) -> dict:
+    results, save = fractalsc.load(path).run(), fractalsc.save
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.perf_counter()
+        report = save(results, folder)
+        return {"seconds": time.perf_counter() - started, "report": report.stat().st_size}
+
+
 def planned(hubs: int) -> dict:
     fractalsc.load("semiconductor", weeks=21).run()
     return {"seconds": fractalsc.load("semiconductor", hubs=hubs).run(series=False).run.seconds}

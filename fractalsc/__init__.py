@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from fractalsc.api.chain import Chain, load, loads
     from fractalsc.api.exchange import export_chain, import_chain
     from fractalsc.api.experiment import Experiment, load_experiment
-    from fractalsc.api.results import open_results, plot, save
+    from fractalsc.api.results import compare, open_results, plot, save
     from fractalsc.errors import InputError, RunError
     from fractalsc.experiment.results import ExperimentResults
     from fractalsc.planning.interface import Decision, Observation
@@ -31,6 +31,7 @@ __all__ = [
     "Review",
     "RunError",
     "__version__",
+    "compare",
     "export_chain",
     "import_chain",
     "load",
@@ -49,7 +50,7 @@ sys.meta_path.insert(0, CompiledFirst)
 _HOMES = {
     "api.experiment": ("Experiment", "load_experiment"),
     "api.exchange": ("export_chain", "import_chain"),
-    "api.results": ("open_results", "plot", "save"),
+    "api.results": ("compare", "open_results", "plot", "save"),
     "experiment.results": ("ExperimentResults",),
     "api.chain": ("Chain", "load", "loads"),
     "errors": ("InputError", "RunError"),

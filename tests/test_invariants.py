@@ -173,7 +173,7 @@ def test_what_is_called_a_deadlock_never_ends():
 
     verdicts = []
     for seed in range(25):
-        file = pattern(seed, endless=True)
+        file = pattern(seed, endless=True, company=False)  # levels in days would change with the horizon
         plant = file["chain"]["parts"]["plant"]  # its inputs and products share one small storage
         stock = {item: 0 for storage in plant["storage"].values() for item in storage["stock"]}
         plant["storage"] = {"store": {"stock": stock, "capacity": 24}}

@@ -12,12 +12,14 @@ from fractalsc.experiment.records import FILE
 from fractalsc.experiment.results import ExperimentResults
 from fractalsc.report import folder as folders
 from fractalsc.report.charts import draw
+from fractalsc.report.comparison import side_by_side
 from fractalsc.report.experiment.study import Study
 from fractalsc.report.run.view import View
 from fractalsc.results.results import Results
 from fractalsc.results.store import open_run
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
 
@@ -54,3 +56,15 @@ def open_results(folder: str | Path) -> Results | ExperimentResults:
     if path.suffix == ".sqlite" and path.is_file():
         return ExperimentResults(path)
     return ExperimentResults(path / FILE) if (path / FILE).is_file() else open_run(path)
+
+
+def compare(a: Results | str | Path, b: Results | str | Path) -> pd.DataFrame:
+    """Every KPI of two runs, or of their folders, side by side: scope, item, kpi, a, b and change."""
+    return side_by_side(one_run(a), one_run(b))
+
+
+def one_run(given: Results | str | Path) -> Results:
+    results = given if isinstance(given, Results | ExperimentResults) else open_results(given)
+    if not isinstance(results, Results):
+        raise InputError.at(str(given), "this is an experiment, whose own report compares its scenarios; give a run")
+    return results

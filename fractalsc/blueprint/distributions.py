@@ -39,6 +39,10 @@ class Value(ABC):
         return max(0, exact(self.bounds[0]))
 
     @cached_property
+    def mean_ticks(self) -> int:
+        return exact(self.expected)
+
+    @cached_property
     def fixed(self) -> bool:
         low, high = self.bounds
         return low == high

@@ -186,6 +186,24 @@ def plot(
 
 @app.command()
 @failures_told()
+def compare(
+    a: Annotated[Path, Argument(metavar="A", help="The folder of a run.")],
+    b: Annotated[Path, Argument(metavar="B", help="That of another.")],
+) -> None:
+    """Show two saved runs side by side, with what changed most."""
+    from fractalsc.api.results import one_run
+    from fractalsc.cli.running import plain_console, print_listing
+    from fractalsc.report.comparison import listings
+
+    tables, console = listings(one_run(a), one_run(b)), plain_console()
+    console.print(f"A: {a}\nB: {b}", soft_wrap=True)
+    for listing in tables:
+        print_listing(console, listing, "", 30)
+    print("\nEach run is one draw of chance. For differences with intervals, use `fractalsc experiment`.")
+
+
+@app.command()
+@failures_told()
 def studio(
     file: Annotated[
         str | None, Argument(metavar="[FILE]", help="A pattern below this folder, or a bundled one.")

@@ -24,6 +24,7 @@ from fractalsc.runtime.run import Progress as Listener
 from fractalsc.units import UNIT
 
 if TYPE_CHECKING:
+    from fractalsc.report.figures import Listing
     from fractalsc.results.results import Results
 
 PATIENCE = 1.0
@@ -107,22 +108,40 @@ def print_json(results: Results) -> None:
     print("]}")
 
 
+def plain_console() -> Console:
+    return Console(highlight=False, markup=False, emoji=False)
+
+
+def print_listing(console: Console, listing: Listing, currency: str, most: int) -> None:
+    if len(listing.rows):
+        table = Table(box=None, pad_edge=False, header_style="dim")
+        for header, first in zip(listing.headers(currency), listing.rows.iloc[0], strict=True):
+            words = isinstance(first, str)
+            table.add_column(
+                Text(header), justify="left" if words else "right", overflow="fold", min_width=None if words else 6
+            )
+        for cells in listing.texts(most):
+            table.add_row(*map(Text, cells))
+        more = [f"and {len(listing.rows) - most:,} more"] * (len(listing.rows) > most)
+        console.print("", Text(listing.title, "bold"), table, *more, sep="\n")
+
+
 def print_summary(results: Results) -> None:
     from fractalsc.report.run import digest
+    from fractalsc.report.run.answers import Answers
 
-    console, run = Console(highlight=False, markup=False, emoji=False), results.run
+    console, run, answers = plain_console(), results.run, Answers(results)
     console.print(Text.assemble((run.name, "bold"), ": ", digest.facts(results)), soft_wrap=True)
-    console.print(", ".join(f"{name} {value}" for name, value in digest.headline(results)), soft_wrap=True)
-    members = digest.members(
-        results, 14, ["demanded", "fill_rate", "order_cycle_time", "mean_stock", "utilisation", "cost_rate"]
-    )
-    table = Table(box=None, pad_edge=False, header_style="dim")
-    table.add_column("scope", overflow="fold")
-    for column in members.columns:
-        table.add_column(column.removesuffix(" time"), justify="right", no_wrap=True)
-    for path, depth, cells in members.rows:
-        table.add_row(Text("  " * depth + path), *cells)
-    console.print("", table, *([f"  and {members.left_out:,} more"] * bool(members.left_out)), sep="\n")
+    console.print(", ".join(f"{name} {value}" for name, value in digest.headline(answers)), soft_wrap=True)
+    sites = answers.sites()
+    held = "stock_value" if "stock_value" in sites.rows else "mean_stock"
+    service = "fill_rate" if "fill_rate" in sites.rows else "order_cycle_time"
+    columns = [
+        name for name in sites.rows if name in ("scope", "demanded", "missed", service, held, "utilisation", "cost")
+    ]
+    print_listing(console, sites._replace(rows=sites.rows[columns]), run.currency, 10)
+    for listing in (answers.shortages(3), answers.idle(3), answers.busiest(3)):
+        print_listing(console, listing, run.currency, 3)
     for number, worker in enumerate(run.worker_times if run.workers > 1 else (), 1):
         busy = min(1, worker.busy / run.round_seconds) if run.round_seconds else 0
         shares = f"busy {busy:.0%}, waiting {1 - busy:.0%}"

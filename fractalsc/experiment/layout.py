@@ -50,6 +50,12 @@ class Layouts:
             blueprint.lanes,
             stocks,
             tuple(recipe[:2] for recipe in blueprint.recipes),
+            tuple(node.external for node in blueprint.nodes),
+            (
+                blueprint.keys,
+                bool(blueprint.emissions),
+                any(each.weight is not None for each in blueprint.items.values()),
+            ),
         )
         if structure not in self._known:
             self._known[structure] = self._make(blueprint)
@@ -58,7 +64,7 @@ class Layouts:
     def _make(self, blueprint: Blueprint) -> Layout:
         rollup, keep = Rollup(blueprint), self._keep
         groups = group_flows(rollup)
-        table = kpi_table(Sheet(rollup, Figures(rollup, []), (groups, Moments(len(groups.sizes))), [], 0))
+        table = kpi_table(Sheet(rollup, Figures(rollup, []), 0), groups, Moments(len(groups.sizes)), [])
         measures = list(map(Measure, table["scope"], table["item"], table["kpi"]))
         kinds = {scope.path: scope.kind.value for scope in blueprint.scopes}
         if keep is None:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.bundled import find
+from fractalsc.clock import spelled
 from fractalsc.errors import InputError, Problem, Problems, Where, listed, suggest
 from fractalsc.experiment.design import Choice, cell_value, design
 from fractalsc.experiment.layout import Layout, Layouts, Measure, explain_missing
@@ -59,6 +60,9 @@ class Design(NamedTuple):
     warnings: list[str]
     steady: bool
     """False if the pattern is meant to change over time, so that a warm-up cannot be advised."""
+    start: str | None = None
+    """The date of time 0, if all scenarios have the same."""
+    currency: str = ""
 
 
 class Plan(NamedTuple):
@@ -98,14 +102,15 @@ def make_plan(form: ExperimentFile, document: Document, name: str) -> Plan:
         text = f"this makes {len(choices) * form.replications:,} runs, past the limit of {MOST_RUNS:,}; lower it"
         raise InputError.at(form.where("replications"), text)
     scenarios, warnings, time_unit = [], dict[str, None](), ""
-    policies: set[str] = set()
+    policies, starts, currency = set[str](), set[str | None](), ""
     for choice in choices:
         given = {**form.params, **choice.params}
         if blueprint := _checked(document, given, choice, form, problems):
             horizon, layout = blueprint.horizon and blueprint.horizon / UNIT, layouts.of(blueprint)
             scenarios.append(Scenario(choice.name, given, blueprint.params, horizon, blueprint.warmup / UNIT, layout))
             warnings.update(dict.fromkeys(blueprint.warnings))
-            time_unit = blueprint.time_unit
+            time_unit, currency = blueprint.time_unit, blueprint.currency
+            starts.add(spelled(blueprint.clock.start) if blueprint.clock else None)
             policies.update(stock.policy.name for stock in blueprint.stocks)
             policies.update(rule.name for plan in blueprint.plans for rule in plan.planners)
     problems.check()
@@ -131,9 +136,10 @@ def make_plan(form: ExperimentFile, document: Document, name: str) -> Plan:
     baseline = _baseline(form, scenarios, problems)
     problems.check()
     steady = document.keys.isdisjoint(("disruptions", "trend", "steps"))
+    start = starts.pop() if len(starts) == 1 else None
     facts = form.name or name, form.description, time_unit, form.seed, form.replications
     return Plan(
-        Design(*facts, varied, baseline, form.confidence, compare, target, list(warnings), steady),
+        Design(*facts, varied, baseline, form.confidence, compare, target, list(warnings), steady, start, currency),
         resolved(document),
         scenarios,
         policies,

@@ -15,6 +15,7 @@ from fractalsc.experiment.plan import Scenario
 from fractalsc.experiment.records import Failure, Records, open_records
 from fractalsc.experiment.statistics import Estimates, Running, mser5
 from fractalsc.ledgers.sampler import Floats
+from fractalsc.results.tables import clock_of, with_dates
 
 Runs = Iterator[tuple[int, int, Floats]]
 
@@ -79,7 +80,8 @@ class ExperimentResults:
         rows: list[tuple[Any, ...]] = []
         for name, (times, stock, _) in self._totals.items():
             rows += zip(repeat(name), times, stock.mean(axis=0), *np.percentile(stock, BAND, axis=0))
-        return pd.DataFrame(rows, columns=["scenario", "time", "mean", "low", "high"])
+        clock = clock_of(self._design.start, self._design.time_unit)
+        return with_dates(pd.DataFrame(rows, columns=["scenario", "time", "mean", "low", "high"]), clock)
 
     @cached_property
     def warmup(self) -> pd.DataFrame:

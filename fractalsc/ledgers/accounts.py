@@ -58,7 +58,10 @@ class Ledger:
 class StockLedger(Ledger):
     """Of a stock. Its tallies take production orders."""
 
-    COUNTERS = ("produced", "consumed", "orders", "waste", "cycles", "short_cycles")
+    COUNTERS = (
+        *("produced", "consumed", "orders", "waste", "cycles", "short_cycles"),
+        *("missed", "missed_late", "missed_inputs", "missed_machines", "missed_closed"),
+    )
     GAUGES = ("held", "empty")
     LATEST = ("longest_shortage",)
     CHARTED = ("held",)
@@ -67,6 +70,8 @@ class StockLedger(Ledger):
         super().__init__(index)
         self.produced = self.consumed = self.orders = self.waste = 0
         self.cycles = self.short_cycles = self.longest_shortage = 0
+        self.missed = self.missed_late = self.missed_inputs = self.missed_machines = self.missed_closed = 0
+        """Units that were not served when they were asked for, and those of them that each cause explains."""
         self.held, self.empty = Gauge(), Gauge()
 
     def chart(self, row: list[float]) -> None:
@@ -206,6 +211,17 @@ class PurchaseLedger(Ledger):
                     self._count_times(_MOST_EXACT_TIMES)
                     self._last_time = time
                 self._repeats += 1
+
+    def open_since(self, time: int) -> int:
+        """The units still on order that were ordered at this time or earlier."""
+        low, high = 0, len(self._open)
+        while low < high:
+            middle = (low + high) >> 1
+            if self._open[middle][1] <= time:
+                low = middle + 1
+            else:
+                high = middle
+        return self._open[low - 1][0] - self.arrived.level if low else 0
 
     def close(self, end: int) -> None:
         if self.promised is not None:

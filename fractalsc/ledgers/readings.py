@@ -21,10 +21,14 @@ class Closing(NamedTuple):
     """(lane, time, orders)"""
     spans: list[Span]
     open_orders: list[OpenOrder]
+    marks: list[tuple[int, Column]]
+    """Figures from the warm-up to each time at which a period starts."""
 
 
 class Readings:
-    def __init__(self, ledgers: Sequence[Ledger], warmup: int, horizon: int, bin: int, grid: Grid | None) -> None:
+    def __init__(
+        self, ledgers: Sequence[Ledger], warmup: int, horizon: int, bin: int, grid: Grid | None, marks: Sequence[int]
+    ) -> None:
         self._by_kind: dict[type[Ledger], list[Any]] = {}
         for ledger in ledgers:
             self._by_kind.setdefault(type(ledger), []).append(ledger)
@@ -32,6 +36,8 @@ class Readings:
         self._levels: list[LevelLedger] = self._by_kind.get(LevelLedger, [])
         self._warmup, self._horizon, self._bin, self._periods = warmup, horizon, bin, 0
         self._at_warmup: dict[tuple[type[Ledger], str], list[int]] | None = None
+        self._marks = sorted(marks, reverse=True)
+        self.marked: list[tuple[int, Column]] = []
         self._sampler = Sampler(self._by_kind, grid) if grid else None
 
     def catch_up(self, now: int) -> int:
@@ -40,7 +46,10 @@ class Readings:
             self._at_warmup = self._read(self._warmup) if self._warmup else {}  # at time 0, all is 0
             for ledger in self._purchases:
                 ledger.take_times()
-        alarm = min(self._sampler.catch_up(now) if self._sampler else NEVER, self.note_levels(now))
+        while self._marks and self._marks[-1] <= now:
+            time = self._marks.pop()
+            self.marked += [(time, column) for column in self.totals(time) if column[3].any()]
+        alarm = min(self._sampler.catch_up(now) if self._sampler else NEVER, self.note_levels(now), *self._marks[-1:])
         return alarm if self._at_warmup is not None else min(alarm, self._warmup)
 
     def note_levels(self, now: int) -> int:

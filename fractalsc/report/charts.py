@@ -12,7 +12,7 @@ from fractalsc.report.experiment.study import Study
 from fractalsc.report.experiment.trade_offs import trade_off
 from fractalsc.report.figures import NothingToDraw
 from fractalsc.report.fonts import cover
-from fractalsc.report.run import goods, operations, work
+from fractalsc.report.run import assortment, goods, operations, places, work
 from fractalsc.report.run.element import element
 from fractalsc.report.run.network import network
 from fractalsc.report.run.plans import plan
@@ -27,13 +27,18 @@ def _by_name(*charts: Callable[[Any], Figure]) -> Charts:
 
 
 CHARTS = _by_name(
-    *(network, goods.fulfilment, goods.stock_by_storage, goods.stock_by_item, work.vehicle_utilisation),
+    *(network, places.map, assortment.periods, assortment.abc, assortment.service_against_stock),
+    *(goods.fulfilment, goods.stock_by_storage, goods.stock_by_item, work.vehicle_utilisation),
     *(work.machine_utilisation, work.machine_states, work.gantt, element),
     *(operations.disruption, operations.cost_breakdown, operations.bullwhip, operations.lead_times, plan),
 )
 EXPERIMENT_CHARTS = _by_name(
     *(comparisons.comparison, comparisons.differences, responses.response, responses.heat_map),
     *(trade_off, comparisons.utilisation, responses.stock_bands),
+)
+_TIMELESS = (
+    *("network", "map", "abc", "service_against_stock", "vehicle_utilisation", "machine_states"),
+    *("cost_breakdown", "bullwhip", "lead_times"),
 )
 
 
@@ -45,8 +50,7 @@ def draw(subject: View | Study, chart: str) -> Figure:
     charts = charts_of(subject)
     if chart not in charts:
         raise InputError.at("chart", f"there is no chart '{chart}' here; {suggest(chart, charts)}")
-    timeless = chart in ("network", "vehicle_utilisation", "machine_states", "cost_breakdown", "bullwhip", "lead_times")
-    if isinstance(subject, View) and not subject.results.run.activity_limit and not timeless:
+    if isinstance(subject, View) and not subject.results.run.activity_limit and chart not in _TIMELESS:
         raise subject.nothing("time series (it was run with series=False)")
     cover(subject.letters)
     with styled():

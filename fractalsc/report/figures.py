@@ -1,10 +1,24 @@
-"""A KPI as text, and the lack of anything to show."""
+"""KPIs and tables as text, and the lack of anything to show."""
+
+from datetime import datetime
+from typing import Any, NamedTuple
 
 import pandas as pd
 
+from fractalsc.clock import spelled
 from fractalsc.errors import InputError
 
-_SHARES = ("fill_rate", "utilisation", "ready_rate", "cycle_service_level", "on_time_in_full", "load_factor")
+_SHARES = (
+    "fill_rate",
+    "utilisation",
+    "ready_rate",
+    "cycle_service_level",
+    "on_time_in_full",
+    "load_factor",
+    "order_fill_rate",
+    "delivered_on_time",
+)
+_HEADINGS = {"co2": "CO2 (kg)", "tonne_km": "tonne-km", "distance": "distance (km)", "scope": "site", "abc": "ABC"}
 
 
 class NothingToDraw(InputError):
@@ -21,3 +35,33 @@ def number(value: float, kpi: str = "") -> str:
     if is_share(kpi):
         return f"{value:.1%}" if value == 1 or value < 0.9995 else ">99.9%"
     return f"{value:,.0f}" if abs(value) >= 999.95 else f"{value:.4g}" if abs(value) >= 1 else f"{value:.3g}"
+
+
+class Listing(NamedTuple):
+    """A table for readers. The terminal, the report and the workbook each show it in their way."""
+
+    title: str
+    rows: pd.DataFrame
+    """Its columns are named as KPIs are."""
+    note: str = ""
+
+    def headers(self, currency: str) -> list[str]:
+        return [heading(name, currency) for name in self.rows.columns]
+
+    def texts(self, most: int) -> list[list[str]]:
+        return [list(map(shown, row, self.rows.columns)) for row in self.rows.head(most).itertuples(index=False)]
+
+
+def is_money(name: str) -> bool:
+    return name in ("revenue", "cost", "profit", "stock_value", "amount") or name.endswith("cost")
+
+
+def heading(name: str, currency: str = "") -> str:
+    words = _HEADINGS.get(name, name.replace("_", " "))
+    return f"{words} ({currency})" if currency and is_money(name) else words
+
+
+def shown(value: Any, name: str) -> str:
+    if isinstance(value, datetime):
+        return spelled(value)
+    return "" if value is None else value if isinstance(value, str) else number(value, name)

@@ -20,15 +20,20 @@ from fractalsc.report.pages import Picture, experiment_report, pictures, run_rep
 from fractalsc.report.run.view import View
 from fractalsc.report.second_core import share
 from fractalsc.report.style import render
+from fractalsc.report.workbook import write_experiment_workbook, write_run_workbook
 from fractalsc.results.results import Results
 from fractalsc.results.store import write_tables
+from fractalsc.results.tables import COLUMNS
 
 
 def save_run(results: Results, folder: Path, svg: bool) -> Path:
-    view = View(results)
-    with replacing_together(folder, ("run.json", "report.html"), _chart_files(view)) as draft:
-        charts = _all_charts(view, draft, svg, partial(write_tables, results, draft))
-        write_bytes(draft / "report.html", run_report(results, charts))
+    view, tables = View(results), [f"{name}.csv" for name in COLUMNS]
+    _ = view.edges, view.answers.by_scope  # once, before the work is shared
+    with replacing_together(folder, ("run.json", "report.html"), [*_chart_files(view), *tables]) as draft:
+        charts = _all_charts(
+            view, draft, svg, partial(write_tables, results, draft), partial(write_run_workbook, view.answers, draft)
+        )
+        write_bytes(draft / "report.html", run_report(view, charts))
     return folder / "report.html"
 
 
@@ -43,6 +48,7 @@ def save_experiment(results: ExperimentResults, folder: Path, svg: bool) -> Path
             with replacing(draft / FILE) as copy, open_records(results._path) as source:
                 source.copy(copy)
         write_experiment_tables(results, draft)
+        write_experiment_workbook(study, draft)
         write_bytes(draft / "report.html", experiment_report(study, _all_charts(study, draft, svg)))
     return folder / "report.html"
 

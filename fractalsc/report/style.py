@@ -2,13 +2,15 @@
 
 import io
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import UTC, time
 from functools import cache
 from typing import Any
 
 import matplotlib
-from matplotlib import ticker
+from matplotlib import dates, ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -17,6 +19,8 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
 
 from fractalsc.report.fonts import FAMILIES
+from fractalsc.results.tables import clock_of
+from fractalsc.units import UNIT, exact
 
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e4e7eb"
 Entries = list[tuple[Artist, str]]
@@ -109,3 +113,27 @@ def legend(axes: Axes, entries: list[tuple[Artist, str]], beside: bool = True) -
 
 def thousands() -> ticker.Formatter:
     return ticker.FuncFormatter(lambda value, _: f"{value:,.10g}")
+
+
+def mark_time(axes: Axes, start: str | None, unit: str, named: bool = True) -> None:
+    """The axis counts time units. With a `start`, its marks are at round dates."""
+    if (clock := clock_of(start, unit)) is None or (last := clock.date(exact(axes.get_xlim()[1]))).year > 9000:
+        axes.set_xlabel((f"time ({label(unit)})" if unit else "time") * named)
+        axes.xaxis.set_major_formatter(thousands())
+        axes.xaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10]))
+        return
+    cell = axes.get_subplotspec()
+    narrow = cell and cell.get_gridspec().ncols > 1
+    locator = dates.AutoDateLocator(minticks=2 if narrow else 4, maxticks=4 if narrow else 9)  # type: ignore[no-untyped-call]
+    first = clock.date(exact(max(0, axes.get_xlim()[0])))
+    with warnings.catch_warnings(action="ignore"):
+        found = locator.tick_values(*(each.replace(tzinfo=UTC) for each in (first, last)))  # type: ignore[no-untyped-call]
+    marks = [mark for number in found if first <= (mark := dates.num2date(number).replace(tzinfo=None)) <= last]  # type: ignore[no-untyped-call]
+    timed, monthly = any(mark.time() != time() for mark in marks), all(mark.day == 1 for mark in marks)
+    fine, coarse = ("%H:%M", "%d %b %Y") if timed else ("%b", "%Y") if monthly else ("%d %b", "%Y")
+    below = [mark.strftime(coarse) for mark in marks]
+    texts = [
+        mark.strftime(fine) + f"\n{text}" * (named and text != before)
+        for mark, text, before in zip(marks, below, ["", *below], strict=False)
+    ]
+    axes.set_xticks([clock.ticks(mark) / UNIT for mark in marks], texts)

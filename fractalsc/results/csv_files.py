@@ -1,10 +1,11 @@
 """CSV files in which users' text stays text."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fractalsc.files import replacing
@@ -24,30 +25,41 @@ def cell(value: object) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",\r\n]', text) else text
 
 
-def _safe(table: pd.DataFrame) -> pd.DataFrame:
-    safe = {}
-    for name in table.select_dtypes(exclude="number"):
-        if risky := {text: f"'{text}" for text in table[name].unique() if isinstance(text, str) and _RISKY.match(text)}:
-            safe[str(name)] = table[name].replace(risky)
-    return table.assign(**safe)
+def _spelled(column: "pd.Series[Any]") -> Any:
+    """Spelling is the cost of a large table, so each distinct value is spelled once."""
+    codes, values = pd.factorize(column)
+    if isinstance(values, pd.DatetimeIndex):
+        texts = list(values.astype(str))
+    else:
+        texts = list(map(repr if values.dtype.kind == "f" else cell, values.tolist()))
+    return np.array([*texts, ""], object)[codes]
+
+
+def _pieces(table: pd.DataFrame) -> Iterator[str]:
+    yield ",".join(map(cell, table.columns)) + "\n"
+    for first in range(0, len(table), 200_000):
+        columns = [_spelled(column).tolist() for _, column in table.iloc[first : first + 200_000].items()]
+        yield "\n".join(map(",".join, zip(*columns, strict=True))) + "\n"
 
 
 def csv_text(table: pd.DataFrame) -> str:
-    return _safe(table).to_csv(index=False, lineterminator="\n")
+    return "".join(_pieces(table))
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    with replacing(path) as draft:
-        _safe(table).to_csv(draft, index=False, lineterminator="\n")
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(_pieces(table))
 
 
-def read_csv(path: Path, text_columns: Collection[str]) -> pd.DataFrame:
+def read_csv(path: Path, text_columns: Collection[str], date_columns: Collection[str] = ()) -> pd.DataFrame:
     types = dict.fromkeys(text_columns, object)
     table: pd.DataFrame = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""], **_EXACT)
     for name in table:
         if name in text_columns:
             texts = {text: text.removeprefix("'") for text in table[name].dropna().unique()}
             table[name] = pd.Series([texts.get(text) for text in table[name]], dtype=object)
+        elif name in date_columns:
+            table[name] = np.array(table[name], "datetime64[ms]")
         elif name != "machine":
             table[name] = table[name].astype(float)
     return table

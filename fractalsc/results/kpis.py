@@ -1,22 +1,26 @@
 """The table of KPIs, and the formulas of those about flows, service, stock and work."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
 from fractalsc.ledgers.accounts import OrderLedger, PurchaseLedger, StockLedger, WorkLedger
 from fractalsc.ledgers.sampler import Floats
+from fractalsc.ledgers.variation import Moments
 from fractalsc.results.freight import freight
+from fractalsc.results.groups import Groups
 from fractalsc.results.money import money
 from fractalsc.results.sheet import Kpi, Sheet, ratio
 from fractalsc.results.timing import lead_times
 from fractalsc.units import NEVER, UNIT
 
 
-def kpi_table(sheet: Sheet) -> pd.DataFrame:
-    families = flows, service, variation, stock, lead_times, work, money, freight
-    kpis = [(name, values[shown], shown) for family in families for name, values, shown in family(sheet)]
+def kpi_table(sheet: Sheet, groups: Groups, moments: Moments, deliveries: list[tuple[int, int, int]]) -> pd.DataFrame:
+    families = flows(sheet), service(sheet), variation(sheet, groups, moments), stock(sheet)
+    found = chain(*families, lead_times(sheet, deliveries), work(sheet), money(sheet), freight(sheet))
+    kpis = [(name, values[shown], shown) for name, values, shown in found]
     counts = np.sum([shown for _, _, shown in kpis], axis=0)
     places, rollup = np.cumsum(counts) - counts, sheet.rollup
     names, figures = np.empty(counts.sum(), object), np.empty(counts.sum())
@@ -86,8 +90,8 @@ def _on_time(sheet: Sheet) -> Floats:
     return ratio(due - late, due)
 
 
-def variation(sheet: Sheet) -> Iterator[Kpi]:
-    moments, span, (demanded, ordered, held) = sheet.moments, int(sheet.span), sheet.groups.of_row
+def variation(sheet: Sheet, groups: Groups, moments: Moments) -> Iterator[Kpi]:
+    span, (demanded, ordered, held) = int(sheet.span), groups.of_row
     width = sheet.blueprint.bin
     bins = span // width if sheet.blueprint.horizon else max(-(-span // width), moments.last_bin + 1)
     spreads, totals = (np.array([*values, np.nan], float) for values in (moments.spreads(bins), moments.totals))

@@ -45,6 +45,9 @@ class RunInfo:
     """The members and sub-chains that keep none of what they sell."""
     compiled: bool = False
     """Whether every host ran the compiled core."""
+    start: str | None = None
+    """The date of time 0."""
+    currency: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "to_order", tuple(self.to_order))  # JSON has only lists
@@ -93,6 +96,31 @@ class Results:
     def lanes(self) -> pd.DataFrame:
         """The units that each storage received from each other."""
         return self._table("lanes")
+
+    @cached_property
+    def stocks(self) -> pd.DataFrame:
+        """Each of the chain's stocks: what it held, what it missed, and what that was waiting for."""
+        return self._table("stocks")
+
+    @cached_property
+    def customers(self) -> pd.DataFrame:
+        """The customers that have a name."""
+        return self._table("customers")
+
+    @cached_property
+    def freight(self) -> pd.DataFrame:
+        """Tonne-kilometres and CO2 by lane and mode."""
+        return self._table("freight")
+
+    @cached_property
+    def periods(self) -> pd.DataFrame:
+        """The main KPIs by week and by month, if the run has a `start`."""
+        return self._table("periods")
+
+    @cached_property
+    def places(self) -> pd.DataFrame:
+        """The parts that have a location, or are external."""
+        return self._table("places")
 
     def kpi(self, kpi: str, scope: str = "chain", item: str | None = None) -> float | None:
         """One value, or None if it is undefined."""

@@ -1,5 +1,6 @@
 """What the formulas of the KPIs work on: the run's figures, summed for each row of the roll-up."""
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from fractalsc.blueprint.chain import Kind
 from fractalsc.ledgers.accounts import (
     ComingLedger,
+    Ledger,
     OrderLedger,
     PurchaseLedger,
     RecipeLedger,
@@ -16,9 +18,7 @@ from fractalsc.ledgers.accounts import (
     WorkLedger,
 )
 from fractalsc.ledgers.sampler import Floats
-from fractalsc.ledgers.variation import Moments
-from fractalsc.results.groups import Groups
-from fractalsc.results.rollup import Figures, Relation, Rollup
+from fractalsc.results.rollup import Relation, Rollup
 from fractalsc.units import UNIT
 
 Mask = NDArray[np.bool_]
@@ -34,20 +34,11 @@ def ratio(top: Floats, bottom: Floats | float) -> Floats:
 
 
 class Sheet:
-    def __init__(
-        self,
-        rollup: Rollup,
-        figures: Figures,
-        variation: tuple[Groups, Moments],
-        delivery_times: list[tuple[int, int, int]],
-        end: int,
-    ) -> None:
+    def __init__(self, rollup: Rollup, figures: Callable[[type[Ledger], str], Floats], span: int) -> None:
         self.rollup, self.sum, self.figure = rollup, rollup.sum, cache(figures)
-        self.groups, self.moments = variation
         self.sales = cache(lambda name: rollup.sum("sales", figures(SalesLedger, name)))
-        self.delivery_times = delivery_times
         blueprint = self.blueprint = rollup.blueprint
-        self.span = float(max(0, end - blueprint.warmup))
+        self.span = float(max(0, span))
         self.whole = rollup.of_kind(Kind.SUB_CHAIN, Kind.MEMBER)
         self.storage, self.demand, self.link, self.workshop = map(
             rollup.of_kind, (Kind.STORAGE, Kind.DEMAND, Kind.LINK, Kind.MANUFACTURING)

@@ -10,16 +10,17 @@ from fractalsc.errors import InputError
 from fractalsc.files import write_bytes
 from fractalsc.results.csv_files import read_csv, write_csv
 from fractalsc.results.results import Results, RunInfo, WorkerTime
-from fractalsc.results.tables import COLUMNS, TEXT_COLUMNS
+from fractalsc.results.tables import COLUMNS, DATES, FIRST_TABLES, TEXT_COLUMNS, empty
 
 FORMAT = 1
 _REMEDY = "write it again with `fractalsc run FILE --out DIR`"
 
 
 def write_tables(results: Results, folder: Path) -> None:
-    for name in COLUMNS:
+    names = [name for name in COLUMNS if name in FIRST_TABLES or len(getattr(results, name))]
+    for name in names:
         write_csv(getattr(results, name), folder / f"{name}.csv")
-    rows = {name: len(getattr(results, name)) for name in COLUMNS}
+    rows = {name: len(getattr(results, name)) for name in names}
     facts = {"format": FORMAT, **dataclasses.asdict(results.run), "rows": rows}
     write_bytes(folder / "run.json", (json.dumps(facts, indent=2, ensure_ascii=False) + "\n").encode())
 
@@ -42,9 +43,11 @@ def open_run(folder: Path) -> Results:
         raise InputError.at(str(index), f"cannot be read ({error}); {_REMEDY}") from None
 
     def table(name: str) -> pd.DataFrame:
+        if name not in rows and name not in FIRST_TABLES:
+            return empty(name)
         path = folder / f"{name}.csv"
         try:
-            found = read_csv(path, TEXT_COLUMNS)
+            found = read_csv(path, TEXT_COLUMNS, DATES.values())
         except (OSError, ValueError) as error:
             raise InputError.at(str(path), f"cannot be read ({str(error).strip()}); {_REMEDY}") from None
         if missing := [column for column in COLUMNS[name] if column not in found]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,17 @@ import pandas as pd
 
 from fractalsc.blueprint.chain import Kind
 from fractalsc.blueprint.options import Disruption
+from fractalsc.clock import Clock
 from fractalsc.kernel.calendar import Window
 from fractalsc.ledgers.accounts import OpenOrder, PurchaseLedger, SalesLedger, StockLedger
 from fractalsc.ledgers.readings import Closing
 from fractalsc.ledgers.sampler import Floats
+from fractalsc.results import business
 from fractalsc.results.rollup import Figures, Rollup
 from fractalsc.results.series import MEANS, TOTALS, series_table
-from fractalsc.units import UNIT
+from fractalsc.results.sheet import Sheet
+from fractalsc.tables.words import unit_named
+from fractalsc.units import UNIT, exact
 
 _DECIDED = ("forecast", "requirement", "safety_stock", "release")
 COLUMNS = {
@@ -27,10 +32,39 @@ COLUMNS = {
     "plans": ("time", "scope", "item", "stock", "backlog", "on_order", "demand", *_DECIDED),
     "scopes": ("scope", "kind", "parent", "machines"),
     "lanes": ("link", "supplier", "buyer", "item", "via", "received"),
+    "stocks": (
+        *("scope", "item", "demanded", "missed", "final_demand", "final_missed"),
+        *("mean_stock", "stock_value", "days_of_supply", *business.CAUSES),
+    ),
+    "customers": ("scope", "customer", "x", "y", "demanded", "missed", "served", "revenue"),
+    "freight": ("supplier", "buyer", "mode", "distance", "tonnes", "tonne_km", "co2"),
+    "periods": ("scope", "period", "start", "end", *business.BY_PERIOD),
+    "places": ("scope", "x", "y", "on_earth", "external"),
 }
+FIRST_TABLES = tuple(COLUMNS)[:8]
+"""Every folder has these. Those of release 1.0.0 have no others."""
+DATES = {"time": "date", "start": "start_date", "end": "end_date", "since": "since_date"}
+"""The columns that a run with a `start` adds, by those of their times."""
 TEXT_COLUMNS = frozenset(
     "scope item kpi kind parent state what owed_to waits_for link supplier buyer via at effect".split()  # noqa: SIM905
-)
+) | frozenset(("customer", "mode", "period"))
+
+
+def empty(name: str) -> pd.DataFrame:
+    return _frame((), name)
+
+
+def clock_of(start: str | None, time_unit: str) -> Clock | None:
+    unit = unit_named(time_unit)
+    return Clock(datetime.fromisoformat(start), unit) if start and unit else None
+
+
+def with_dates(table: pd.DataFrame, clock: Clock | None) -> pd.DataFrame:
+    for name in (name for name in DATES if name in table) if clock else ():
+        assert clock
+        codes, times = pd.factorize(table[name])
+        table[DATES[name]] = np.array([clock.date(exact(time)) for time in times], "datetime64[ms]")[codes]
+    return table
 
 
 def _frame(rows: Iterable[Sequence[Any]], name: str) -> pd.DataFrame:
@@ -51,8 +85,10 @@ class Tables:
     plans: list[tuple[int, tuple[tuple[str, str], ...], Floats]]
 
     def __call__(self, name: str) -> pd.DataFrame:
-        table: pd.DataFrame = getattr(self, f"_{name}")()
-        return table
+        return with_dates(getattr(self, f"_{name}")(), self.rollup.blueprint.clock)
+
+    def _sheet(self) -> Sheet:
+        return Sheet(self.rollup, self.figures, self.ends[-1] - self.rollup.blueprint.warmup)
 
     def _path(self, scope: int | None) -> str | None:
         return None if scope is None or scope < 0 else self.rollup.blueprint.scopes[scope].path
@@ -132,3 +168,28 @@ class Tables:
             for lane, units in zip(blueprint.lanes, received, strict=True)
         )
         return _frame(rows, "lanes")
+
+    def _stocks(self) -> pd.DataFrame:
+        columns = business.stocks(self._sheet())
+        return pd.DataFrame({name: pd.Series(columns[name], dtype=columns[name].dtype) for name in COLUMNS["stocks"]})
+
+    def _customers(self) -> pd.DataFrame:
+        return _frame(business.customers(self._sheet()), "customers")
+
+    def _freight(self) -> pd.DataFrame:
+        return _frame(business.legs(self._sheet()), "freight")
+
+    def _periods(self) -> pd.DataFrame:
+        marks = [entry for closing in self.closings for entry in closing.marks]
+        kept = any(closing.series for closing in self.closings)
+        return _frame(business.periods(self._sheet(), marks, self.ends[-1]) if kept else (), "periods")
+
+    def _places(self) -> pd.DataFrame:
+        blueprint = self.rollup.blueprint
+        anywhere = next((each.delivery.location for each in blueprint.customers if each.delivery.location), None)
+        rows = (
+            (self._path(node.scope), *(node.location or (None, None, anywhere and anywhere.on_earth)), node.external)
+            for node in blueprint.nodes
+            if node.location or node.external or (anywhere and node.parent < 0)
+        )
+        return _frame(rows, "places")

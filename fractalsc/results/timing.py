@@ -12,19 +12,19 @@ from fractalsc.units import UNIT
 PERCENTILES = (50, 90, 95)
 
 
-def lead_times(sheet: Sheet) -> Iterator[Kpi]:
+def lead_times(sheet: Sheet, delivery_times: list[tuple[int, int, int]]) -> Iterator[Kpi]:
     buys = sheet.whole | sheet.link
     yield "delivery_time", ratio(sheet.purchases("delivery_time"), sheet.purchases("deliveries") * UNIT), buys
-    for percent, times in zip(PERCENTILES, _percentiles(sheet), strict=True):
+    for percent, times in zip(PERCENTILES, _percentiles(sheet, delivery_times), strict=True):
         yield f"delivery_time_p{percent}", times / UNIT, buys
     units = sheet.purchases("received") * UNIT
     for stage in STAGES:
         yield f"{stage}_time", ratio(sheet.purchases(stage), units), buys if sheet.uses("stages") else sheet.link
 
 
-def _percentiles(sheet: Sheet) -> Iterator[Floats]:
+def _percentiles(sheet: Sheet, delivery_times: list[tuple[int, int, int]]) -> Iterator[Floats]:
     """For each row, the least time within which that share of its orders came."""
-    lanes, times, orders = np.array(sheet.delivery_times, float).reshape(-1, 3).T
+    lanes, times, orders = np.array(delivery_times, float).reshape(-1, 3).T
     by_lane, counts = np.argsort(lanes, kind="stable"), np.bincount(lanes.astype(int), minlength=sheet.lanes)
     rows, bought = sheet.rollup.pairs("purchases")
     each, ends = counts[bought], np.cumsum(counts)[bought]

@@ -6,6 +6,7 @@ from itertools import chain, islice, takewhile
 from typing import TYPE_CHECKING, Any, TextIO
 
 from fractalsc.blueprint.options import Disruption
+from fractalsc.clock import spelled
 from fractalsc.elements.calendars import windows
 from fractalsc.kernel.agent import AgentModel
 from fractalsc.kernel.calendar import Window
@@ -176,8 +177,11 @@ class Coordinator:
             self._moments.add_own(closing.tallies)
         figures = Figures(self.rollup, [column for closing in closings for column in closing.totals])
         delivery_times = [entry for closing in closings for entry in closing.delivery_times]
-        sheet = Sheet(self.rollup, figures, (self._groups, self._moments), delivery_times, end)
-        kpis, orders = kpi_table(sheet), self._judged([order for closing in closings for order in closing.open_orders])
+        sheet = Sheet(self.rollup, figures, end - blueprint.warmup)
+        kpis, orders = (
+            kpi_table(sheet, self._groups, self._moments, delivery_times),
+            self._judged([order for closing in closings for order in closing.open_orders]),
+        )
         at_rest = self.general.next_event == NEVER
         warnings = blueprint.warnings
         if end < blueprint.warmup:
@@ -208,6 +212,8 @@ class Coordinator:
             warnings=warnings,
             version=__version__,
             to_order=to_order(sheet),
+            start=spelled(blueprint.clock.start) if blueprint.clock else None,
+            currency=blueprint.currency,
             compiled=all(self._call("compiled")),
         )
         logs = [entry for broker in self._brokers for entry in broker.log or ()]

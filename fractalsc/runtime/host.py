@@ -25,6 +25,7 @@ from fractalsc.kernel.protocol import Grant, Promise
 from fractalsc.kernel.streams import Streams
 from fractalsc.ledgers.accounts import Ledger, LevelLedger, WorkLedger, give_tallies
 from fractalsc.ledgers.outlook import Outlook
+from fractalsc.ledgers.periods import period_starts
 from fractalsc.ledgers.readings import Closing, Readings
 from fractalsc.ledgers.sampler import Grid
 from fractalsc.ledgers.variation import Bins, Tallies
@@ -67,6 +68,7 @@ class Host:
         blueprint, cut, self._job, self._streams = job.blueprint, job.cut, job, Streams(job.seed)
         self._model, self._calendars = model or AgentModel(job.seed), Calendars(blueprint, self._streams)
         self._grid, spans = sampling(job)
+        self._marks = list({time for starts in period_starts(blueprint).values() for time in starts}) if spans else []
         self.domains = {
             each: Domain(each, blueprint.warmup, blueprint.bin)
             for each, host in enumerate(cut.host_of)
@@ -117,7 +119,9 @@ class Host:
             ledgers += [LevelLedger(stock.number, stock.held) for stock in stocks if stock.spec.opening]
         self.ledgers += ledgers
         self._ledgers_by_domain.append(ledgers)
-        readings = Readings(ledgers, blueprint.warmup, blueprint.horizon or NEVER, blueprint.bin, self._grid)
+        readings = Readings(
+            ledgers, blueprint.warmup, blueprint.horizon or NEVER, blueprint.bin, self._grid, self._marks
+        )
         domain.observer = readings.catch_up
         domain.tracer = self._note if job.trace else None
         return readings
@@ -190,6 +194,7 @@ class Host:
             [entry for readings in self._readings for entry in readings.delivery_times()],
             [span for ledger in self.ledgers if isinstance(ledger, WorkLedger) for span in ledger.spans],
             [order for element in self._elements for order in element.open_orders(ends[-1])],
+            [entry for readings in self._readings for entry in readings.marked],
         )
 
     def foresee(self) -> Outlook:

@@ -18,6 +18,7 @@ class Replenisher(Review):
         super().__init__(element.place(REVIEW, 2 * spec.rank + 1), element.next_serial())
         self.stock, self.item, self.suppliers, self._plan = stock, stock.item, suppliers, plan
         self.policy = make_policy(spec.policy.name, spec.policy.settings)
+        stock.awaited = suppliers if suppliers is not None else plan.awaited(stock)
         self.one_offs = 0
         """The orders and changes of level that are still to come."""
         self._watched: Watched = stock.relay if stock.relay and ordering.echelon else stock

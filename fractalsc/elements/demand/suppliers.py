@@ -7,10 +7,11 @@ from fractalsc.blueprint.options import Ordering
 from fractalsc.elements.element import Element
 from fractalsc.elements.messages import ASK, Order
 from fractalsc.elements.stages import Stage
+from fractalsc.elements.storage.cycles import Awaited
 from fractalsc.elements.storage.stock import Stock
 from fractalsc.kernel.actor import Channel
 from fractalsc.kernel.calendar import Calendar
-from fractalsc.ledgers.accounts import PurchaseLedger
+from fractalsc.ledgers.accounts import PurchaseLedger, StockLedger
 from fractalsc.policies.sourcing import Divider
 
 
@@ -32,6 +33,10 @@ class Supplier(Source):
         self._desk = Channel(element, supplier.desk, ASK)
         self._order_delay = element.lane_stream(link.order_delay, lane, "order_delay")
         self._placement, self._calendar = placement, calendar
+        self._planned = link.order_delay.mean_ticks + link.lead_time.mean_ticks
+
+    def overdue(self) -> int:
+        return self.ledger.open_since(self._domain.now - self._planned)
 
     def order(self, quantity: int) -> None:
         now, delay = self._domain.now, self._order_delay.next()
@@ -60,7 +65,7 @@ def _divided(weights: list[int], sources: list[Source], ordering: Ordering) -> S
     return sources[0] if len(sources) == 1 else Split(weights, sources, ordering)
 
 
-class Suppliers:
+class Suppliers(Awaited):
     def __init__(
         self,
         element: Element,
@@ -69,12 +74,14 @@ class Suppliers:
         placement: Stage | None,
         calendar: Calendar | None,
     ) -> None:
+        super().__init__()
         self._element, self._sources, self._relay = element, stock.spec.sources, stock.relay
         self._ordering = stock.spec.ordering
         self._by_lane: dict[int, Supplier] = {}
         for source in self._sources:
             for lane in source.lanes:
                 self._by_lane[lane] = Supplier(element, lane, purchases[lane][1], placement, calendar)
+        self._all = list(self._by_lane.values())
         self._usual: Source | None = None
         if stock.spec.ordering.sourcing == "fallback":
             self._outlets: dict[tuple[int, ...], Source] = {}
@@ -88,6 +95,15 @@ class Suppliers:
             self._fall_back(quantity)
         else:
             self._usual.order(quantity)
+
+    def overdue(self) -> int:
+        units = 0
+        for supplier in self._all:
+            units += supplier.overdue()
+        return units
+
+    def book(self, ledger: StockLedger, units: int) -> None:
+        ledger.missed_late += units
 
     def _evenly(self, lanes: tuple[int, ...]) -> Source:
         return _divided([1] * len(lanes), [self._by_lane[lane] for lane in lanes], self._ordering)

@@ -4,7 +4,9 @@ from collections import deque
 from fractions import Fraction
 
 from fractalsc.elements.manufacturing.bill import Bill, Input, Material
+from fractalsc.elements.storage.cycles import Awaited
 from fractalsc.elements.storage.stock import Stock, Supplied
+from fractalsc.ledgers.accounts import StockLedger
 
 Outputs = list[tuple[Stock, int]]
 
@@ -29,6 +31,25 @@ class Job:
             maker.supplied(0)
 
 
+class Queued(Awaited):
+    """What is ordered from production, and has not started."""
+
+    def __init__(self, job: Job) -> None:
+        super().__init__()
+        self._job = job
+
+    def overdue(self) -> int:
+        orders = self._job.orders
+        return self._job.wanted if orders and orders[0].since < orders[0].stock.domain.now else 0
+
+    def book(self, ledger: StockLedger, units: int) -> None:
+        for each in self._job.bill.inputs:
+            if each.stock.free < each.material.used.peek(min(units, self._job.wanted), each.rate):
+                ledger.missed_inputs += units
+                return
+        ledger.missed_machines += units
+
+
 class ProductionPlan:
     """Kept by the demand element. Machines come to it for their next task."""
 
@@ -44,6 +65,9 @@ class ProductionPlan:
         job = self._jobs.setdefault(item, Job(item, bill))
         job.makers.append(maker)
         return job, bill
+
+    def awaited(self, stock: Stock) -> Awaited:
+        return Queued(self._jobs[stock.item])
 
     def makes(self, item: str) -> bool:
         return item in self._jobs

@@ -1,4 +1,4 @@
-"""A stock's replenishment cycles and its spells of shortage."""
+"""A stock's replenishment cycles, its spells of shortage, and what those waited for."""
 
 from fractalsc.ledgers.accounts import StockLedger
 
@@ -62,3 +62,28 @@ class Cycles:
         """The open cycle counts only if it has failed already."""
         self._count_if_short()
         self.recover(end)
+
+
+class Awaited:
+    """A stock's replenishment. Missing units are put down to it as far as it is behind its planned time."""
+
+    def __init__(self) -> None:
+        self._excused = 0
+
+    def overdue(self) -> int:
+        """The units that would be in by now, had all gone as planned."""
+        raise NotImplementedError
+
+    def book(self, ledger: StockLedger, units: int) -> None:
+        raise NotImplementedError
+
+    def blame(self, ledger: StockLedger, missed: int, measured: bool) -> None:
+        overdue = self.overdue()
+        self._excused = min(self._excused, overdue)
+        if units := min(missed, overdue - self._excused):
+            self._excused += units
+            if measured:
+                self.book(ledger, units)
+
+    def received(self, quantity: int) -> None:
+        self._excused = max(0, self._excused - quantity)

@@ -47,7 +47,7 @@ class QueuedStock(Stock):
         self._note_demand(account, quantity)
         account.ledger.backlog.add(quantity, self.domain.now)
         if self.door is not None and self.door.holds():
-            self._fail(waiting)
+            self._fail(waiting, closed=True)
         if waiting.quantity and self.processing is not None:
             self.processing.enter(waiting)
         elif waiting.quantity:
@@ -95,9 +95,9 @@ class QueuedStock(Stock):
         self._note_level()
         self.made_room()
 
-    def _fail(self, order: Backorder) -> None:
+    def _fail(self, order: Backorder, closed: bool = False) -> None:
         order.new = False
-        self._fall_short(order.account, order.line, order.since)
+        self._fall_short(order.account, order.line, order.quantity, order.since, closed)
         if not order.account.waits:
             self._drop(order)
 
@@ -107,7 +107,7 @@ class QueuedStock(Stock):
             if queued:
                 self._queue.remove(order)
             if order.new:
-                self._fall_short(order.account, order.line, order.since)
+                self._fall_short(order.account, order.line, order.quantity, order.since, not queued)
             self._drop(order)
             self.ration(supplied=self.free > 0)  # it may have held up smaller whole orders
         else:

@@ -6,7 +6,7 @@ from typing import Final
 
 from fractalsc.blueprint.chain import StockSpec
 from fractalsc.elements.messages import Consignment, Order
-from fractalsc.elements.storage.cycles import Cycles
+from fractalsc.elements.storage.cycles import Awaited, Cycles
 from fractalsc.elements.storage.position import Watched
 from fractalsc.elements.storage.relay import Relay
 from fractalsc.elements.storage.room import Room
@@ -96,6 +96,7 @@ class Stock(Watched):
         self.cycles = Cycles(self.ledger, domain.origin)
         self.on_supply: list[Supplied] = []
         self.room: Room | None = None
+        self.awaited: Awaited | None = None
         self.coming: Gauge | None = None
         """What was ordered before the run, and has not arrived."""
         self.relay = Relay(self, spec, spec.sharing.below) if spec.sharing else None
@@ -145,7 +146,7 @@ class Stock(Watched):
         if not short:
             account.ledger.completed += 1
             return 0
-        self._fall_short(account, account.line, now)
+        self._fall_short(account, account.line, short, now, False)
         if not account.waits:
             self._lose_sale(account, account.line, short, now)
             return 0
@@ -156,9 +157,14 @@ class Stock(Watched):
         account.ledger.backlog.add(short, now)
         return short
 
-    def _fall_short(self, account: Account, line: Line | None, arrived: int) -> None:
+    def _fall_short(self, account: Account, line: Line | None, units: int, arrived: int, closed: bool) -> None:
         self.cycles.fail(arrived, self.domain.now)
-        account.ledger.short_lines += arrived >= self.domain.origin
+        if measured := arrived >= self.domain.origin:
+            account.ledger.short_lines += 1
+            self.ledger.missed += units
+            self.ledger.missed_closed += units if closed else 0
+        if self.awaited is not None and not closed:
+            self.awaited.blame(self.ledger, units, measured)
         if line is not None:
             line.short()
 
@@ -193,6 +199,8 @@ class Stock(Watched):
         """Goods that were on order come in, and fill backorders."""
         now, was_free = self.domain.now, self.free
         self.cycles.settle(quantity, now)
+        if self.awaited is not None:
+            self.awaited.received(quantity)
         self.free += quantity
         self.held.add(quantity, now)
         if not was_free or self.backorders or self.cycles.short_since >= 0:

@@ -24,6 +24,9 @@ def links(network: Network, scale: float) -> list[Settled]:
             network.problems.add(record.at, f"this lane leads from {buyer} to itself; mend `from` or `to`")
         elif supplier and buyer and (item or "item" not in record.cells):
             into[buyer].append(_Lane(supplier, item, record))
+    untimed = (rows.at(row) for row, time in enumerate(rows["lead_time"]) if time is None)
+    text = "the cell in column 'lead_time' is blank, so goods take no time"
+    network.warnings.take(InputError(*one_fault(untimed, text, "write 0 if that is meant")))
     _stock_the_suppliers(network, into)
     made = _Links(network, scale)
     found = [link for name, site in network.sites.items() for link in made.into(site, into[name])]

@@ -14,7 +14,7 @@ from fractalsc.experiment.layout import Measure
 from fractalsc.report.experiment.comparisons import scale, spread
 from fractalsc.report.experiment.study import MOST_MEASURES, Study
 from fractalsc.report.figures import number
-from fractalsc.report.style import COLOURS, INK, MUTED, Chart, Entries, label, legend, new_chart, thousands
+from fractalsc.report.style import COLOURS, INK, MUTED, Chart, Entries, label, legend, mark_time, new_chart, thousands
 
 MOST_CURVES = 6
 
@@ -126,11 +126,10 @@ def stock_bands(study: Study) -> Chart:
             )
         )
     legend(axes, entries)
-    unit = study.design.time_unit
-    axes.set(xlabel=f"time ({label(unit)})" if unit else "time", ylabel="units on hand", xlim=(0, None), ylim=(0, None))
+    axes.set(ylabel="units on hand", xlim=(0, None), ylim=(0, None))
+    mark_time(axes, study.design.start, study.design.time_unit)
     some = f"; {len(shown)} of {len(names):,} scenarios" if len(names) > len(shown) else ""
     axes.set_title(f"mean, and 10th to 90th percentile{some}", fontsize=9, color=MUTED)
-    axes.xaxis.set_major_formatter(thousands())
     axes.yaxis.set_major_formatter(thousands())
     axes.grid(axis="y")
     return chart

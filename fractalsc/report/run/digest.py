@@ -1,12 +1,13 @@
 """The figures that a reader wants first, as text. The terminal and the report both show them."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
 from fractalsc.errors import counted, listed
-from fractalsc.report.figures import is_share, number
+from fractalsc.report.figures import heading, is_share, number
+from fractalsc.report.run.answers import Answers, period
 from fractalsc.results.results import Results
 
 LABELS = {
@@ -30,47 +31,33 @@ LABELS = {
 TO_ORDER = "to order"
 
 
-class Table(NamedTuple):
-    columns: list[str]
-    rows: list[tuple[str, int, list[str]]]
-    """(path, depth, cells)"""
-    left_out: int
-
-
-def headline(results: Results) -> list[tuple[str, str]]:
-    """The chain's KPIs that say something."""
-    values = wide(results, ["chain"]).iloc[0].to_dict()
-    names = ["fill_rate", "lost_sales", "mean_stock", "mean_backlog", "cost_rate", "profit_rate", "waste", "bullwhip"]
-    names += ["utilisation", "trips"]
-    if made_to_order(results, "chain", values):
-        names[0] = "order_cycle_time"
+def headline(answers: Answers) -> list[tuple[str, str]]:
+    """The chain's figures that say something. Money is a total over the measured time."""
+    results = answers.results
+    values = wide(results, ["chain"]).iloc[0].to_dict() | answers.by_scope.loc["chain"].to_dict()
+    to_order = made_to_order(results, "chain", values)
+    names = [
+        "order_cycle_time" if to_order else "fill_rate",
+        "delivered_on_time",
+        "lost_sales",
+        "revenue",
+        "cost",
+        "profit",
+    ]
+    names += ["stock_value" if values["stock_value"] > 0 else "mean_stock", "co2" if values["co2"] > 0 else "tonne_km"]
     names = names if values["demanded"] else ["makespan", "produced", *names]
-    shown = (name for name in names if pd.notna(values[name]) and (values[name] or is_share(name)))
-    return [(LABELS[name], number(values[name], name)) for name in shown]
+    shown = [name for name in names if pd.notna(values[name]) and (values[name] or is_share(name))]
+    more = (name for name in ("mean_backlog", "waste", "utilisation", "trips", "bullwhip") if values[name] > 0)
+    shown = [name for name in shown if name != "profit" or values["revenue"]]
+    return [
+        (heading(name, results.run.currency), number(values[name], name))
+        for name in [*shown, *more][: max(7, len(shown))]
+    ]
 
 
 def made_to_order(results: Results, path: str, values: Mapping[Any, float]) -> bool:
     """Its fill rate is 0 by design, and its order cycle time tells its service."""
     return path in results.run.to_order and values["fill_rate"] == 0 == values["lost_sales"] < values["served"]
-
-
-def members(results: Results, most: int, kpis: list[str]) -> Table:
-    """The chain and its parts, down to the depth that fits in `most` rows."""
-    scopes = results.scopes
-    scopes = scopes[scopes["kind"].isin(["sub-chain", "member", "carrier"])]
-    depths: dict[str, int] = {}
-    for path, parent in zip(scopes["scope"], scopes["parent"], strict=True):
-        depths[path] = depths.get(parent, -1) + 1
-    paths = sorted(depths, key=depths.__getitem__)
-    deepest = max(1, depths[paths[most]] - 1) if len(paths) > most else len(paths)
-    paths = [path for path in depths if depths[path] <= deepest][:most]
-    values = wide(results, paths)
-    columns = [name for name in kpis if values[name].notna().any() and (values[name].any() or is_share(name))]
-    rows = [(path, depths[path], [number(values[name][path], name) for name in columns]) for path in paths]
-    for path, _, cells in rows if "fill_rate" in columns else ():
-        if made_to_order(results, path, values.loc[path].to_dict()):
-            cells[columns.index("fill_rate")] = TO_ORDER
-    return Table([LABELS[name] for name in columns], rows, len(depths) - len(paths))
 
 
 def wide(results: Results, paths: list[str]) -> pd.DataFrame:
@@ -107,6 +94,5 @@ def _units(rows: pd.DataFrame, column: str = "quantity") -> str:
 def facts(results: Results) -> str:
     run = results.run
     counts = ((run.events, "event"), (run.domains, "domain"), (run.rounds, "round"), (run.workers, "worker"))
-    unit = f" ({run.time_unit})" if run.time_unit else ""
-    span = f"seed {run.seed}, time {run.warmup:,.10g} to {run.end_time:,.10g}{unit}"
+    span = f"seed {run.seed}, {period(run)}"
     return ", ".join([span, *(counted(count, noun) for count, noun in counts), f"{run.seconds:.2f} s"])

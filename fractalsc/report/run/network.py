@@ -7,11 +7,22 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from matplotlib.path import Path
 
-from fractalsc.report.run.network_layout import GAP_X, HEAD, LINE, PAD, PARTS, Box, NetworkLayout, measure, place
+from fractalsc.report.run.network_layout import (
+    GAP_X,
+    HEAD,
+    LINE,
+    PAD,
+    PARTS,
+    Box,
+    NetworkLayout,
+    bundle,
+    measure,
+    place,
+)
 from fractalsc.report.run.view import View
 from fractalsc.report.style import COLOURS, INK, MUTED, Chart, Entries, label
 
-LETTERS = 30
+LETTERS, MOST_ARROWS = 30, 80
 _MARKS = {"storage": ("v", COLOURS[0]), "manufacturing": ("s", COLOURS[1]), "fleet": ("o", COLOURS[2])}
 _SHADES = ("#f7f9fb", "#eaf0f6", "#dde7f0")
 _BY_FLEET = COLOURS[2]
@@ -22,7 +33,7 @@ def network(view: View) -> Chart:
     top = next(path for path in reversed(view.lineage(view.scope)) if view.kind[path] in PARTS)
     lanes = view.results.lanes
     lanes = lanes[lanes["item"] == view.item] if view.item else lanes
-    boxes = NetworkLayout(view, top, list(dict.fromkeys(zip(lanes["supplier"], lanes["buyer"], strict=True))))
+    boxes = NetworkLayout(view, top, lanes.groupby(["supplier", "buyer"], sort=False)["received"].sum().to_dict())  # type: ignore[arg-type]
     root = boxes.root
     owner = boxes.owner([box for box, _ in root.walk() if not box.parts()])
     before, after = (Box("outside" if top == "chain" else "suppliers", "outside", []), Box("buyers", "outside", []))
@@ -32,14 +43,16 @@ def network(view: View) -> Chart:
     ):
         if owner.get(supplier) is not owner.get(buyer):
             flows[owner.get(supplier, before), owner.get(buyer, after), fleet is not None] += units
+    market = _market(view, root, flows)
     drawn = [box for box in (before, root, after) if box is root or any(box in ends for ends in flows)]
+    drawn += [market] * bool(market.parts())
     for box in drawn:
         measure(box, LETTERS)
     width = sum(box.width + GAP_X for box in drawn) - GAP_X
-    size = max(7.0, width + 0.5), root.height + 1.3
+    size = max(7.0, width + 0.5), (height := max(box.height for box in drawn)) + 1.3
     left = (size[0] - width) / 2
     for box in drawn:
-        place(box, left, 0.65 + (root.height - box.height) / 2)
+        place(box, left, 0.65 + (height - box.height) / 2)
         left += box.width + GAP_X
     chart = Chart(figsize=size)
     axes = chart.add_axes((0, 0, 1, 1), xlim=(0, size[0]), ylim=(size[1], 0))
@@ -49,10 +62,28 @@ def network(view: View) -> Chart:
     for box, depth in everything:
         _draw_box(axes, box, depth)
     leaves = [box for box, _ in everything if not box.parts()]
-    for (source, target, by_fleet), units in flows.items():
+    for (source, target, by_fleet), units in sorted(flows.items(), key=lambda flow: -flow[1])[:MOST_ARROWS]:
         _draw_arrow(axes, source, target, leaves, _BY_FLEET if by_fleet else MUTED, units / (max(flows.values()) or 1))
     _draw_key(axes, {kind for box in leaves for kind, _ in box.lines}, {by_fleet for _, _, by_fleet in flows})
     return chart
+
+
+def _market(view: View, root: Box, flows: dict[tuple[Box, Box, bool], float]) -> Box:
+    """The customers that have names. Their flows are added to the others."""
+    holders = {path: box for box, _ in root.walk() if not box.parts() for path in box.paths}
+    sales = [
+        (sellers[-1], name, units)
+        for storage, name, units in view.results.customers[["scope", "customer", "served"]].itertuples(index=False)
+        if not view.item and (sellers := [holders[path] for path in view.lineage(storage) if path in holders])
+    ]
+    volume: dict[str, float] = defaultdict(float)
+    for _, name, units in sales:
+        volume[name] += units
+    boxes = bundle([Box(name, "outside", [name]) for name in sorted(volume, key=lambda name: -volume[name])], 8, volume)
+    box_of = {name: box for box in boxes for name in box.paths}
+    for seller, name, units in sales:
+        flows[seller, box_of[name], False] += units
+    return Box("customers", "sub-chain", [], columns=[boxes] if boxes else [])
 
 
 def _draw_box(axes: Axes, box: Box, depth: int) -> None:

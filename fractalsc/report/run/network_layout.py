@@ -1,7 +1,7 @@
 """The fractal as nested boxes, few enough to read, with supply flowing from left to right."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import groupby
 
@@ -50,9 +50,13 @@ class Box:
 
 
 class NetworkLayout:
-    def __init__(self, view: View, top: str, flows: list[Flow]) -> None:
+    def __init__(self, view: View, top: str, flows: Mapping[Flow, float]) -> None:
         self._view, self._flows = view, flows
         self._lineages = {path: view.lineage(path) for flow in flows for path in flow if path in view.kind}
+        self._volume: dict[str, float] = defaultdict(float)
+        for flow, units in flows.items():
+            for path in {path for end in flow for path in self._lineages.get(end, ())}:
+                self._volume[path] += units
         self._stack_copies = len(view.within("member", "carrier", scope=top)) > MOST_BOXES // 2
         self.root = Box(view.results.run.name if top == "chain" else top, view.kind[top], [top])
         self._open(self.root)
@@ -96,7 +100,7 @@ class NetworkLayout:
         return {end: holders[-1] for end, holders in found.items() if holders}
 
     def _arrange(self, box: Box, parts: list[Box]) -> None:
-        box.footer = _bundle([part for part in parts if part.kind == "carrier"], 4)
+        box.footer = bundle([part for part in parts if part.kind == "carrier"], 4, self._volume)
         parts = [part for part in parts if part.kind != "carrier"]
         owner, number = self.owner(parts), {part: place for place, part in enumerate(parts)}
         graph: nx.DiGraph[int] = nx.DiGraph()
@@ -115,7 +119,7 @@ class NetworkLayout:
         merged = groupby(enumerate(tiers), lambda pair: pair[0] * min(len(tiers), MOST_COLUMNS) // len(tiers))
         columns = [[parts[part] for _, tier in group for part in tier] for _, group in merged]
         rows = 1 if len(tiers) > MOST_COLUMNS else MOST_ROWS if len(parts) <= MOST_BOXES else MOST_BOXES // len(columns)
-        box.columns = [_bundle(column, min(rows, MOST_ROWS)) for column in columns]
+        box.columns = [bundle(column, min(rows, MOST_ROWS), self._volume) for column in columns]
 
     def _contents(self, box: Box, most: int) -> list[tuple[str, str]]:
         view = self._view
@@ -132,13 +136,17 @@ class NetworkLayout:
         return lines if most else []
 
 
-def _bundle(parts: list[Box], most: int) -> list[Box]:
-    """At most this many boxes; the last stands for all that do not fit."""
+def bundle(parts: list[Box], most: int, volume: Mapping[str, float]) -> list[Box]:
+    """At most this many boxes: those with the largest flows, and one for the rest."""
     if len(parts) <= most:
         return parts
-    kept = parts[: most - 1] if len(parts) <= 2 * most else []
-    rest = parts[len(kept) :]
-    return [*kept, Box(f"{rest[0].name} …", "bundle", [path for part in rest for path in part.paths])]
+    ranked = sorted(parts, key=lambda part: -sum(volume.get(path, 0) for path in part.paths))
+    kept, rest = set(ranked[: most - 1]), ranked[most - 1 :]
+    name = f"{len(rest):,} others" if kept else f"{rest[0].name} …"
+    return [
+        *(part for part in parts if part in kept),
+        Box(name, "bundle", [path for part in rest for path in part.paths]),
+    ]
 
 
 def _extent(box: Box) -> tuple[int, int]:

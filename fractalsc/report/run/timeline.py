@@ -9,16 +9,14 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from fractalsc.report.run.view import Floats, View
-from fractalsc.report.style import COLOURS, DISRUPTED, MUTED, Entries, label, thousands
+from fractalsc.report.style import COLOURS, DISRUPTED, MUTED, Entries, mark_time, thousands
 
 
 def time_axis(axes: Axes, view: View, end: float | None = None) -> None:
     run = view.results.run
     axes.set_xlim(0, end or run.end_time or 1)
-    if (cell := axes.get_subplotspec()) and (cell.is_last_row() or cell.get_gridspec().ncols > 1):
-        axes.set_xlabel(f"time ({label(run.time_unit)})" if run.time_unit else "time")
-    axes.xaxis.set_major_formatter(thousands())
-    axes.xaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10]))
+    cell = axes.get_subplotspec()
+    mark_time(axes, run.start, run.time_unit, bool(cell and (cell.is_last_row() or cell.get_gridspec().ncols > 1)))
     for start, stop in view.outages:
         axes.axvspan(start, stop, color=DISRUPTED, zorder=0, lw=1)
     if run.warmup:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from fractalsc.errors import InputError, suggest
 from fractalsc.report.figures import NothingToDraw
+from fractalsc.report.run.answers import Answers
 from fractalsc.results.results import Results
 
 Floats = NDArray[np.float64]
@@ -26,6 +27,7 @@ def role(path: str) -> str:
 class View:
     def __init__(self, results: Results, scope: str = "chain", item: str | None = None) -> None:
         self.results, self.scope, self.item = results, scope, item
+        self._curves: dict[str, Floats] = {}
         scopes = results.scopes
         self.kind: dict[str, str] = dict(zip(scopes["scope"], scopes["kind"], strict=True))
         self.parent: dict[str, str | None] = dict(zip(scopes["scope"], scopes["parent"], strict=True))
@@ -43,9 +45,16 @@ class View:
         self.items = self.items if item is None else [item]
 
     @cached_property
+    def answers(self) -> Answers:
+        return Answers(self.results)
+
+    @cached_property
     def letters(self) -> str:
         """All text of the user's that a chart may show."""
-        return "".join((self.results.run.name, self.results.run.time_unit, *self.kind, *self.items))
+        run = self.results.run
+        return "".join(
+            (run.name, run.time_unit, run.currency, *self.kind, *self.items, *self.results.customers["customer"])
+        )
 
     def nothing(self, missing: str) -> NothingToDraw:
         text = f"{self.scope} has no {missing} to draw; choose another chart or scope"
@@ -119,14 +128,11 @@ class View:
         """The sum of a series over scopes and items, or None if none of them has it."""
         if len(self.edges) < 2 or not self.edges[-1]:
             return None
-        wanted = set(items or ([self.item] if self.item else ())) or None
-        rows = [
-            row
-            for path in paths
-            for item, row in self._rows.get(path, {}).items()
-            if item is None or wanted is None or item in wanted
-        ]
-        values = self.results.series[name].to_numpy().reshape(-1, len(self.edges) - 1)[rows]
+        wanted, blocks = items or ([self.item] if self.item else ()), (self._rows.get(path, {}) for path in paths)
+        rows = [block[item] for block in blocks for item in ((None, *wanted) if wanted else block) if item in block]
+        if name not in self._curves:
+            self._curves[name] = self.results.series[name].to_numpy().reshape(-1, len(self.edges) - 1)
+        values = self._curves[name][rows]
         values = values[~np.isnan(values[:, 0])]
         return values.sum(axis=0) if len(values) else None
 

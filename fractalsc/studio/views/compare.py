@@ -7,6 +7,7 @@ from nicegui import ui
 from fractalsc.report.figures import number
 from fractalsc.report.pages import run_report
 from fractalsc.report.run import digest
+from fractalsc.report.run.view import View
 from fractalsc.results.csv_files import csv_text
 from fractalsc.results.results import Results
 from fractalsc.studio.session import Kept, Session, in_thread
@@ -102,6 +103,6 @@ async def _download(results: Results, report: bool) -> None:
     with failures_shown():
         if report:
             ui.notify("Drawing the report", timeout=1500)
-            ui.download.content(await in_thread(run_report, results), "report.html")
+            ui.download.content(await in_thread(lambda: run_report(View(results))), "report.html")
         else:
             ui.download.content(await in_thread(csv_text, results.kpis), "kpis.csv")

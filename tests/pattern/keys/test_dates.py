@@ -46,13 +46,8 @@ def test_a_weekend_is_no_reason_to_fall_back():
 def test_customers_who_wait_at_the_start_are_served_first_and_count_for_no_service(queued):
     entry = {"every": 1, "quantity": 2, "waiting": 7, "price": 1, **queued}
     results = run(shop(4, entry, {"level": 0}, horizon=4, orders={"quantity": 20, "arrives": 2}))
-    assert [results.kpi(kpi) for kpi in ("demanded", "served", "ordered", "fill_rate", "order_fill_rate")] == [
-        8,
-        15,
-        0,
-        0.5,
-        0.5,
-    ]
+    kpis = "demanded", "served", "ordered", "fill_rate", "order_fill_rate"
+    assert list(map(results.kpi, kpis)) == [8, 15, 0, 0.5, 0.5]
     assert results.kpi("mean_backlog") == (5 + 7) / 4
 
 
@@ -101,7 +96,8 @@ def test_rows_repeat_entries_stock_and_items(tmp_path, monkeypatch):
           parts:
             shop:
               rows: {file: range.csv, key: [shop, item]}
-              storage: {shelf: {stock: {rows: &own {file: range.csv, where: {shop: =shop, item: =item}}, =item: =units}}}
+              storage:
+                shelf: {stock: {rows: &own {file: range.csv, where: {shop: =shop, item: =item}}, =item: =units}}
               demand:
                 replenish: [{rows: *own, item: =item, level: =units}]
                 customers:

@@ -258,7 +258,8 @@ def test_resampling_keeps_weekdays_empty_days_and_whole_orders():
 
 def test_files_of_other_systems_are_mapped_joined_and_filtered(tmp_path):
     (tmp_path / "lines.csv").write_text(
-        "Datum;Art;Menge;Betrag;Typ\n02.03.2026;007;2;9,00;S\n02.03.2026;007;4;20,00;S\n03.03.2026;8;1;3,50;S\n03.03.2026;8;-1;0;R\n"
+        "Datum;Art;Menge;Betrag;Typ\n02.03.2026;007;2;9,00;S\n02.03.2026;007;4;20,00;S\n"
+        "03.03.2026;8;1;3,50;S\n03.03.2026;8;-1;0;R\n"
     )
     (tmp_path / "master.csv").write_text("Code,Lager\n007,Ost\n8,West\n9,West\n")
     (tmp_path / "model.yaml").write_text("""
@@ -282,7 +283,8 @@ def test_an_imported_pattern_reads_the_tables_and_can_add_to_them(company, tmp_p
     pattern = tmp_path / "models" / "chain.yaml"
     assert call("import", "tables", company, "--out", pattern).exit_code == 0
     same_kpis(fractalsc.load(pattern).run(), fractalsc.load(company).run())
-    more = "chain:\n  parts: {Depot: {transport: {truck: {load: 8}}}}\n  links: [{name: Depot to Köln, via: Depot.truck}]\n"
+    more = "chain:\n  parts: {Depot: {transport: {truck: {load: 8}}}}\n"
+    more += "  links: [{name: Depot to Köln, via: Depot.truck}]\n"
     pattern.write_text(pattern.read_text("utf-8") + more, "utf-8")
     results = fractalsc.load(pattern).run()
     assert (results.kpi("trips"), results.kpi("distance")) == (3, 600)

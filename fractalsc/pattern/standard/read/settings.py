@@ -38,7 +38,7 @@ def read_settings(reader: Reader, params: Map, named: Collection[str]) -> None:
                 )
             if name:
                 rows[name] = values, row
-            elif written:
+            elif written or values.cells[row] != "":
                 meant = nearest(written, SETTINGS)
                 remedy = f"if it is `{meant}`, name it so" if meant else "remove it"
                 reader.warnings.add(

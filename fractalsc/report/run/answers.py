@@ -1,0 +1,231 @@
+"""What people ask of a run, as tables with the worst first. Money is a total over the measured time."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from fractalsc.clock import spelled
+from fractalsc.report.figures import Listing
+from fractalsc.results.business import CAUSES
+from fractalsc.results.money import COSTS
+from fractalsc.results.results import Results, RunInfo
+from fractalsc.results.tables import clock_of
+from fractalsc.units import exact
+
+_CAUSES = {
+    "supplier": "its supplier was short",
+    "transport": "transport was late",
+    "capacity": "capacity",
+    "level": "its level was too low",
+    "closed": "it was closed",
+}
+_RATES = ("revenue_rate", "cost_rate", "profit_rate", *(f"{kind}_cost_rate" for kind in COSTS))
+_OF_A_SCOPE = (
+    *("demanded", "missed", "fill_rate", "order_fill_rate", "delivered_on_time", "lost_sales", "order_cycle_time"),
+    *("mean_stock", "stock_value", "days_of_supply", "utilisation", "revenue", "cost", "profit", "co2"),
+)
+_OF_A_LINK = ("ordered", "received", "delivery_time", "delivery_time_p95", "delivered_on_time", "fill_rate")
+_OTHERS = ("mean_in_transit", "tonne_km", "served", "waiting_share", "failed_share", "trips", "batches")
+_KEPT = ("demanded", "missed", "fill_rate", "mean_stock")
+"""Other columns are left out if they hold nothing but zeros."""
+
+
+def period(run: RunInfo) -> str:
+    """The measured time."""
+    if clock := clock_of(run.start, run.time_unit):
+        return " until ".join(spelled(clock.date(exact(time))) for time in (run.warmup, run.end_time))
+    return f"time {run.warmup:,.10g} to {run.end_time:,.10g}" + (f" ({run.time_unit})" if run.time_unit else "")
+
+
+class Answers:
+    def __init__(self, results: Results) -> None:
+        self.results, run = results, results.run
+        self.span = max(0.0, run.end_time - run.warmup)
+        scopes = results.scopes
+        self.kind = dict(zip(scopes["scope"], scopes["kind"], strict=True))
+        self._parent = dict(zip(scopes["scope"], scopes["parent"], strict=True))
+
+    def _wide(self, rows: pd.DataFrame, index: str) -> pd.DataFrame:
+        names = list(dict.fromkeys((*_OF_A_SCOPE, *_OF_A_LINK, *_OTHERS, *_RATES)))
+        rows = rows[rows["kpi"].isin(names)]
+        table = rows.pivot(index=index, columns="kpi", values="value").reindex(rows[index].unique(), columns=names)
+        table["missed"] = (table["demanded"] * (1 - table["fill_rate"].fillna(1))).round(6)
+        for name in _RATES:
+            table[name.removesuffix("_rate")] = table[name] * self.span
+        return table.rename_axis(index=index, columns=None)
+
+    @cached_property
+    def by_scope(self) -> pd.DataFrame:
+        kpis = self.results.kpis
+        return self._wide(kpis[kpis["item"].isna()], "scope")
+
+    @cached_property
+    def by_item(self) -> pd.DataFrame:
+        """`abc` goes by revenue, or else by the value of demand, or else by units."""
+        kpis = self.results.kpis
+        table = self._wide(kpis[(kpis["scope"] == "chain") & kpis["item"].notna()], "item")
+        worth = table["demanded"] * table["stock_value"] / table["mean_stock"]
+        table["weight"] = next(
+            (each for each in (table["revenue"], worth) if each.sum() > 0), table["demanded"]
+        ).fillna(0)
+        ranked = table["weight"].sort_values(ascending=False, kind="stable")
+        before = (ranked.cumsum() - ranked) / (ranked.sum() or 1)
+        table["abc"] = pd.Series(
+            np.select([(before < 0.8) & (ranked > 0), (before < 0.95) & (ranked > 0)], ["A", "B"], "C"),
+            ranked.index,
+            object,
+        )
+        return table
+
+    def summary(self) -> Listing:
+        chain = self.by_scope.loc[["chain"]]
+        names = (
+            "fill_rate",
+            "order_fill_rate",
+            "delivered_on_time",
+            "demanded",
+            "missed",
+            "lost_sales",
+            "revenue",
+            "cost",
+        )
+        return Listing("Summary", _told(chain, (*names, "profit", "stock_value", "mean_stock", "tonne_km", "co2")))
+
+    def profit_and_loss(self) -> Listing:
+        chain, unit = self.by_scope.loc["chain"].to_dict(), self.results.run.time_unit or "time unit"
+        costs = {f"{kind} cost": -chain[f"{kind}_cost"] for kind in COSTS if chain[f"{kind}_cost"] > 0}
+        sold = chain["revenue"] > 0
+        lines = (
+            {"revenue": chain["revenue"], **costs, "profit": chain["profit"]}
+            if sold
+            else {**costs, "all costs": -chain["cost"]}
+        )
+        amounts = pd.Series(lines if sold or costs else {}, dtype=float)
+        rows = {"line": amounts.index, "amount": amounts, f"per {unit}": amounts / (self.span or np.nan)}
+        rows["revenue_share" if sold else "cost_share"] = amounts.abs() / chain["revenue" if sold else "cost"]
+        note = "Purchases count when they are bought, so a run that builds up stock or lives off it shows that here."
+        return Listing("Profit and loss", pd.DataFrame(rows), note * (chain["purchase_cost"] > 0))
+
+    def _of_kind(self, *kinds: str) -> pd.DataFrame:
+        return self.by_scope[[self.kind.get(path) in kinds for path in self.by_scope.index]]
+
+    def sites(self) -> Listing:
+        table = self._of_kind("sub-chain", "member", "carrier").drop("chain", errors="ignore")
+        table = table if len(table) else self.by_scope.loc[["chain"]]
+        to_order = table.index.isin(self.results.run.to_order) & (table["fill_rate"] == 0) & (table["lost_sales"] == 0)
+        table = table.assign(missed=table["missed"].mask(to_order, 0), fill_rate=table["fill_rate"].mask(to_order))
+        note = "A group counts only what crosses its boundary. A site that works to order has no fill rate."
+        places = self.results.places
+        table = table.rename({path: f"{path} (external)" for path in places.loc[places["external"] > 0, "scope"]})
+        return Listing("Sites", _told(_worst_first(table), _OF_A_SCOPE).reset_index(), note)
+
+    def items(self) -> Listing:
+        names = (*["abc"] * (len(self.by_item) > 4), *(name for name in _OF_A_SCOPE if name != "utilisation"))
+        return Listing("Items", _told(_worst_first(self.by_item), names).reset_index(), "For the whole chain.")
+
+    def classes(self) -> Listing:
+        table = self.by_item.assign(items=1).groupby("abc")
+        sums = table[["items", "demanded", "missed", "revenue", "stock_value", "mean_stock"]].sum()
+        sums["fill_rate"] = 1 - sums["missed"] / sums["demanded"]
+        rows = _told(sums, ("items", "demanded", "fill_rate", "revenue", "stock_value", "mean_stock")).reset_index()
+        note = "A is the items that bring the first 80% of sales, B the next 15%, and C the rest."
+        return Listing("ABC classes", rows if len(self.by_item) > 4 else rows[:0], note)
+
+    def lanes(self) -> Listing:
+        table = self._of_kind("link").sort_values("received", ascending=False, kind="stable")
+        rows = _told(table, (*_OF_A_LINK, "mean_in_transit", "cost", "tonne_km", "co2"))
+        return Listing("Lanes", rows.rename_axis("lane").reset_index())
+
+    def customers(self) -> Listing:
+        table = self.results.customers.groupby("customer")[["demanded", "missed", "revenue"]].sum()
+        table["fill_rate"] = 1 - table["missed"] / table["demanded"]
+        table = table.sort_values(["missed", "demanded"], ascending=False, kind="stable")
+        return Listing("Customers", _told(table, ("demanded", "missed", "fill_rate", "revenue")).reset_index())
+
+    def freight(self) -> Listing:
+        table = self.results.freight.groupby("mode")[["tonne_km", "co2"]].sum()
+        return Listing("Freight by mode", _told(table[table["tonne_km"] > 0], ("tonne_km", "co2")).reset_index())
+
+    def by_period(self, period: str) -> Listing:
+        table = self.results.periods
+        table = table[(table["scope"] == "chain") & (table["period"] == period)]
+        names = [
+            name for name in table.columns if name not in ("scope", "period", "start", "end", "start_date", "end_date")
+        ]
+        rows = _told(table, names)
+        if len(table):
+            rows.insert(0, f"{period} from", table["start_date"])
+        note = (
+            "The first and the last may be shorter."
+            if self.results.run.start
+            else "Give the model a `start` to see its months."
+        )
+        return Listing(f"{period.title()}s", rows, note)
+
+    def _with_sites(self, stocks: pd.DataFrame) -> pd.DataFrame:
+        """Indexed by storage and item."""
+        sites = [self._parent[storage].removesuffix(".self") for storage in stocks["scope"]]
+        return stocks.set_index(["scope", "item"], drop=False).assign(scope=sites).rename_axis(["storage", "of"])
+
+    def shortages(self, most: int) -> Listing:
+        stocks = self.results.stocks
+        to_order = (
+            [self._parent[path].removesuffix(".self") in self.results.run.to_order for path in stocks["scope"]]
+            if self.results.run.to_order
+            else False
+        )
+        short = stocks[(stocks["final_missed"] > 0) & ~(np.array(to_order) & (stocks["level"] == stocks["missed"]))]
+        table = self._with_sites(short.nlargest(most, "final_missed"))
+        table = table.assign(missed=table["final_missed"], fill_rate=1 - table["final_missed"] / table["final_demand"])
+        table["cause"] = [
+            self._cause(storage, item, row)
+            for (storage, item), row in zip(table.index, table[list(CAUSES)].to_numpy(), strict=True)
+        ]
+        note = "Units that customers did not get when they asked, and what the stock was waiting for."
+        return Listing("Most missed demand", table[["item", "scope", "missed", "fill_rate", "cause"]], note)
+
+    def _cause(self, storage: str, item: str, units: np.ndarray[tuple[int], np.dtype[np.float64]]) -> str:
+        shares = sorted(zip((units / (units.sum() or 1)).tolist(), CAUSES, strict=True), reverse=True)
+        main = [(share, cause) for share, cause in shares[:2] if share >= 0.15] or [(1, "capacity")]
+        words = dict(_CAUSES)
+        lanes = self.results.lanes
+        if len(suppliers := set(lanes.loc[(lanes["buyer"] == storage) & (lanes["item"] == item), "supplier"])) == 1:
+            words["supplier"] = f"{self._parent.get(min(suppliers), 'outside').removesuffix('.self')} was short"
+        elif not suppliers:
+            words["supplier"] = "its inputs were short"
+        return "; ".join(words[cause] + f" ({share:.0%})" * (share < 0.995) for share, cause in main)
+
+    def idle(self, most: int) -> Listing:
+        stocks = self.results.stocks
+        by = "stock_value" if stocks["stock_value"].sum() > 0 else "mean_stock"
+        table = self._with_sites(stocks[stocks[by] > 0].nlargest(most, by))
+        rows = pd.concat(
+            [table[["item", "scope"]], _told(table, ("stock_value", "mean_stock", "days_of_supply"))], axis=1
+        )
+        note = "Means over the measured time. A stock with no days of supply was never drawn on."
+        return Listing("Most idle money" if by == "stock_value" else "Most stock", rows, note)
+
+    def busiest(self, most: int) -> Listing:
+        table = self._of_kind("manufacturing", "fleet")
+        table = table[table["utilisation"] > 0].nlargest(most, "utilisation")
+        rows = _told(table, ("utilisation", "waiting_share", "failed_share", "batches", "trips"))
+        return Listing(
+            "Busiest resources", rows.rename_axis("resource").reset_index().set_index("resource", drop=False)
+        )
+
+
+def _worst_first(table: pd.DataFrame) -> pd.DataFrame:
+    return table.sort_values(["missed", "stock_value", "mean_stock"], ascending=False, kind="stable")
+
+
+def _told(table: pd.DataFrame, names: "tuple[str, ...] | list[str]") -> pd.DataFrame:
+    """The columns that say something."""
+    return table[
+        [
+            name
+            for name in names
+            if table[name].notna().any()
+            and (name in _KEPT or name.endswith(("_rate", "_on_time")) or table[name].any())
+        ]
+    ]

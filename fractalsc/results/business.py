@@ -1,0 +1,142 @@
+"""The tables for those who run the chain: each stock, customer and leg of freight, and each week and month."""
+
+from collections import defaultdict
+from functools import partial
+from itertools import chain, pairwise
+from typing import Any
+
+import numpy as np
+
+from fractalsc.blueprint.chain import Kind
+from fractalsc.ledgers.accounts import Ledger, PurchaseLedger, SalesLedger, StockLedger
+from fractalsc.ledgers.periods import period_starts
+from fractalsc.ledgers.sampler import Column, Floats
+from fractalsc.results.freight import freight, legs_of_sales, tonnes
+from fractalsc.results.kpis import flows, service, stock
+from fractalsc.results.money import money, revenues
+from fractalsc.results.rollup import Figures
+from fractalsc.results.sheet import Sheet, ratio
+from fractalsc.units import UNIT
+
+CAUSES = ("supplier", "transport", "capacity", "level", "closed")
+BY_PERIOD = (
+    *("demanded", "served", "lost_sales", "fill_rate", "order_fill_rate", "mean_stock", "stock_value"),
+    *("mean_backlog", "received", "revenue", "cost", "profit", "tonne_km", "co2"),
+)
+MOST_SCOPES = 200
+"""A chain with more members and sub-chains has its periods only as a whole."""
+Columns = dict[str, Any]
+
+
+def _missed(sheet: Sheet) -> Floats:
+    demanded, filled, earlier = (
+        sheet.figure(SalesLedger, name) for name in ("demanded", "filled", "filled_unmeasured")
+    )
+    return demanded - filled + earlier
+
+
+def stocks(sheet: Sheet) -> Columns:
+    blueprint, sellers, count = sheet.blueprint, sheet.rollup.sellers, len(sheet.limited)
+    own = np.isin(np.arange(count), sheet.rollup.of_chain("stocks"))
+    final = np.isin(np.arange(len(sellers)), sheet.rollup.of_chain("sales"))
+    held = np.where(sheet.limited, sheet.mean(sheet.figure(StockLedger, "held")), np.nan)
+    values = [blueprint.items[each.item].value if each.item in blueprint.items else None for each in blueprint.stocks]
+    asked = np.bincount(sellers, sheet.figure(SalesLedger, "demanded"), count)
+    used = np.bincount(sellers, sheet.served, count) + sheet.figure(StockLedger, "consumed")
+    table = {
+        "scope": np.array([blueprint.storage_path(number) for number in range(count)], object),
+        "item": np.array([each.item for each in blueprint.stocks], object),
+        "demanded": asked / UNIT,
+        "final_demand": np.bincount(sellers, sheet.figure(SalesLedger, "demanded") * final, count) / UNIT,
+        "missed": np.bincount(sellers, _missed(sheet), count) / UNIT,
+        "final_missed": np.bincount(sellers, _missed(sheet) * final, count) / UNIT,
+        "mean_stock": held,
+        "stock_value": held * np.array(values, float),
+        "days_of_supply": ratio(held * sheet.span, used),
+        **{cause: (units / UNIT).round(6) for cause, units in zip(CAUSES, _causes(sheet), strict=True)},
+    }
+    return {name: column[own] for name, column in table.items()}
+
+
+def _causes(sheet: Sheet) -> list[Floats]:
+    """What came late is divided by where the stock's orders spent more time than planned."""
+    blueprint, count = sheet.blueprint, len(sheet.limited)
+    missed, late, inputs, machines, closed = (
+        sheet.figure(StockLedger, f"missed{cause}") for cause in ("", "_late", "_inputs", "_machines", "_closed")
+    )
+    planned = np.array([blueprint.links[lane.link].lead_time.mean_ticks for lane in blueprint.lanes], float)
+    handling, receiving, received, travelled = (
+        sum(sheet.figure(PurchaseLedger, name) for name in names)
+        for names in (("placement", "processing", "receiving"), ("receiving",), ("received",), ("transport",))
+    )
+    buyers = np.array([lane.buyer for lane in blueprint.lanes], int)
+    under_way = sheet.of_lanes("shipped_level") - sheet.figure(PurchaseLedger, "arrived_level")
+    delays = (
+        sheet.of_lanes("backlog") - sheet.figure(PurchaseLedger, "processing"),
+        sheet.of_lanes("aside")
+        + np.maximum(0, np.maximum(travelled, sheet.transit - receiving - under_way * planned) - received * planned),
+        handling,
+    )
+    times = np.array([np.bincount(buyers, np.maximum(0, each), count) for each in delays], float)
+    supplier, _, capacity = late * np.nan_to_num(ratio(times, times.sum(axis=0)))
+    level = missed - late - inputs - machines - closed
+    return [supplier + inputs, np.maximum(0, late - supplier - capacity), capacity + machines, level, closed]
+
+
+def customers(sheet: Sheet) -> list[tuple[Any, ...]]:
+    """Those that have a name, at each member that serves them."""
+    blueprint, found = sheet.blueprint, defaultdict[tuple[Any, ...], list[int]](list)
+    for number, entry in enumerate(blueprint.customers, sheet.lanes):
+        if (name := entry.delivery.name) is not None:
+            place = entry.delivery.location
+            found[blueprint.storage_path(entry.stock), name, *(place[:2] if place else (None, None))].append(number)
+    figures = sheet.figure(SalesLedger, "demanded"), _missed(sheet), sheet.served, revenues(sheet)
+    return [(*key, *(each[numbers].sum() / UNIT for each in figures)) for key, numbers in found.items()]
+
+
+def legs(sheet: Sheet) -> list[tuple[Any, ...]]:
+    """By the ends of a lane and its mode. What goes to an external buyer is not the chain's."""
+    blueprint, rollup, moved = sheet.blueprint, sheet.rollup, tonnes(sheet)
+    sales, found = rollup.of_chain("sales"), defaultdict[tuple[Any, ...], float](float)
+    ways = legs_of_sales(blueprint)
+    for number in (*rollup.of_chain("inbound"), *sales[sales >= sheet.lanes]):
+        for mode, km in (leg for leg in ways[number].items() if leg[1]):
+            lane = blueprint.lanes[number] if number < sheet.lanes else None
+            end = (
+                blueprint.storage_path(lane.buyer) if lane else blueprint.customers[number - sheet.lanes].delivery.name
+            )
+            found[blueprint.storage_path(rollup.sellers[number]), end or "customers", mode, km] += moved[number]
+    factors = blueprint.emissions
+    return [(*key, load, load * key[3], load * key[3] * factors.get(key[2], np.nan)) for key, load in found.items()]
+
+
+def periods(sheet: Sheet, marks: list[tuple[int, Column]], end: int) -> list[tuple[Any, ...]]:
+    """Each period's KPIs are made as the run's are, from what the ledgers gained in it."""
+    blueprint, rollup, columns = sheet.blueprint, sheet.rollup, defaultdict[int, list[Column]](list)
+    for time, column in marks:
+        columns[time].append(column)
+    rows = np.flatnonzero(rollup.of_kind(Kind.SUB_CHAIN, Kind.MEMBER) & rollup.all_items)
+    rows = rows[: len(rows) if len(rows) <= MOST_SCOPES else 1]
+
+    def gained(since: int, until: int, kind: type[Ledger], name: str) -> Floats:
+        so_far: Any = sheet.figure if until == end else Figures(rollup, columns[until])
+        return np.asarray(so_far(kind, name) - Figures(rollup, columns[since])(kind, name))
+
+    found = []
+    for period, starts in period_starts(blueprint).items():
+        edges = [blueprint.warmup, *(time for time in starts if time < end), end]
+        for since, until in pairwise(edges) if starts[-1] >= end > blueprint.warmup else ():
+            part = Sheet(rollup, partial(gained, since, until), until - since)
+            kpis = {
+                name: values[rows]
+                for name, values, _ in chain(*(each(part) for each in (flows, service, stock, money, freight)))
+            }
+            kpis |= {
+                name[:-5]: kpis[name] * part.span / UNIT
+                for name in ("revenue_rate", "cost_rate", "profit_rate")
+                if name in kpis
+            }
+            for place, scope in enumerate(rollup.scope_of[rows]):
+                values = (kpis[name][place] if name in kpis else None for name in BY_PERIOD)
+                found.append((blueprint.scopes[scope].path, period, since / UNIT, until / UNIT, *values))
+    return found
