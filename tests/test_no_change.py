@@ -13,7 +13,7 @@ STAGES = ("placement", "processing", "shipping", "receiving")
 
 
 def generated(seed):
-    file = pattern(seed, endless=True) | {"warmup": [0, 3.5][seed % 2]}
+    file = pattern(seed, endless=True, company=False) | {"warmup": [0, 3.5][seed % 2]}
     return file, deepcopy(file)
 
 

@@ -115,8 +115,7 @@ def plain_console() -> Console:
 def print_listing(console: Console, listing: Listing, currency: str, most: int) -> None:
     if len(listing.rows):
         table = Table(box=None, pad_edge=False, header_style="dim")
-        for header, first in zip(listing.headers(currency), listing.rows.iloc[0], strict=True):
-            words = isinstance(first, str)
+        for header, words in zip(listing.headers(currency), listing.words(), strict=True):
             table.add_column(
                 Text(header), justify="left" if words else "right", overflow="fold", min_width=None if words else 6
             )

@@ -19,6 +19,8 @@ _SHARES = (
     "delivered_on_time",
 )
 _HEADINGS = {"co2": "CO2 (kg)", "tonne_km": "tonne-km", "distance": "distance (km)", "scope": "site", "abc": "ABC"}
+TO_ORDER = "to order"
+"""In place of a fill rate that is 0 by design."""
 
 
 class NothingToDraw(InputError):
@@ -47,6 +49,10 @@ class Listing(NamedTuple):
 
     def headers(self, currency: str) -> list[str]:
         return [heading(name, currency) for name in self.rows.columns]
+
+    def words(self) -> list[bool]:
+        """For each column, whether it holds text."""
+        return [isinstance(first, str) and not is_share(str(name)) for name, first in self.rows.iloc[0].items()]
 
     def texts(self, most: int) -> list[list[str]]:
         return [list(map(shown, row, self.rows.columns)) for row in self.rows.head(most).itertuples(index=False)]

@@ -18,7 +18,7 @@ from fractalsc.results.rollup import Figures
 from fractalsc.results.sheet import Sheet, ratio
 from fractalsc.units import UNIT
 
-CAUSES = ("supplier", "transport", "capacity", "level", "closed")
+CAUSES = ("cause_supplier", "cause_transport", "cause_capacity", "cause_level", "cause_closed")
 BY_PERIOD = (
     *("demanded", "served", "lost_sales", "fill_rate", "order_fill_rate", "mean_stock", "stock_value"),
     *("mean_backlog", "received", "revenue", "cost", "profit", "tonne_km", "co2"),

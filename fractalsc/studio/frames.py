@@ -4,8 +4,8 @@ from collections import Counter
 from typing import Any
 
 from fractalsc.blueprint.chain import Blueprint
-from fractalsc.report.figures import number
-from fractalsc.report.run.digest import TO_ORDER, made_to_order
+from fractalsc.report.figures import TO_ORDER, number
+from fractalsc.report.run.digest import made_to_order
 from fractalsc.results.results import Results
 from fractalsc.runtime.watch import Watch
 from fractalsc.studio.fractal import Node

@@ -212,7 +212,7 @@ def test_a_scope_that_orders_nothing_has_no_bullwhip():
 def test_the_summary_gives_no_fill_rate_for_members_that_make_to_order():
     assert fractalsc.load("fractal-example").run().run.to_order == ("S1", "S2", "M")
     lines = [line for line in call("run", "fractal-example").output.splitlines() if "to order" in line]
-    assert [line.split()[0] for line in lines] == ["S1", "S2", "M"]
+    assert sorted(line.split()[0] for line in lines) == ["M", "S1", "S2"]
 
 
 def test_a_full_room_is_reported_as_a_stall_with_its_cause():

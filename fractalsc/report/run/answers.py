@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fractalsc.clock import spelled
-from fractalsc.report.figures import Listing
+from fractalsc.report.figures import TO_ORDER, Listing
 from fractalsc.results.business import CAUSES
 from fractalsc.results.money import COSTS
 from fractalsc.results.results import Results, RunInfo
@@ -14,11 +14,11 @@ from fractalsc.results.tables import clock_of
 from fractalsc.units import exact
 
 _CAUSES = {
-    "supplier": "its supplier was short",
-    "transport": "transport was late",
-    "capacity": "capacity",
-    "level": "its level was too low",
-    "closed": "it was closed",
+    "cause_supplier": "its supplier was short",
+    "cause_transport": "transport was late",
+    "cause_capacity": "capacity",
+    "cause_level": "its level was too low",
+    "cause_closed": "it was closed",
 }
 _RATES = ("revenue_rate", "cost_rate", "profit_rate", *(f"{kind}_cost_rate" for kind in COSTS))
 _OF_A_SCOPE = (
@@ -114,8 +114,11 @@ class Answers:
         table = self._of_kind("sub-chain", "member", "carrier").drop("chain", errors="ignore")
         table = table if len(table) else self.by_scope.loc[["chain"]]
         to_order = table.index.isin(self.results.run.to_order) & (table["fill_rate"] == 0) & (table["lost_sales"] == 0)
-        table = table.assign(missed=table["missed"].mask(to_order, 0), fill_rate=table["fill_rate"].mask(to_order))
-        note = "A group counts only what crosses its boundary. A site that works to order has no fill rate."
+        table = table.assign(
+            missed=table["missed"].mask(to_order, 0),
+            fill_rate=table["fill_rate"].astype(object).mask(to_order, TO_ORDER),
+        )
+        note = "A group counts only what crosses its boundary."
         places = self.results.places
         table = table.rename({path: f"{path} (external)" for path in places.loc[places["external"] > 0, "scope"]})
         return Listing("Sites", _told(_worst_first(table), _OF_A_SCOPE).reset_index(), note)
@@ -175,7 +178,9 @@ class Answers:
             if self.results.run.to_order
             else False
         )
-        short = stocks[(stocks["final_missed"] > 0) & ~(np.array(to_order) & (stocks["level"] == stocks["missed"]))]
+        short = stocks[
+            (stocks["final_missed"] > 0) & ~(np.array(to_order) & (stocks["cause_level"] == stocks["missed"]))
+        ]
         table = self._with_sites(short.nlargest(most, "final_missed"))
         table = table.assign(missed=table["final_missed"], fill_rate=1 - table["final_missed"] / table["final_demand"])
         table["cause"] = [
@@ -187,13 +192,13 @@ class Answers:
 
     def _cause(self, storage: str, item: str, units: np.ndarray[tuple[int], np.dtype[np.float64]]) -> str:
         shares = sorted(zip((units / (units.sum() or 1)).tolist(), CAUSES, strict=True), reverse=True)
-        main = [(share, cause) for share, cause in shares[:2] if share >= 0.15] or [(1, "capacity")]
+        main = [(share, cause) for share, cause in shares[:2] if share >= 0.15] or [(1, "cause_capacity")]
         words = dict(_CAUSES)
         lanes = self.results.lanes
         if len(suppliers := set(lanes.loc[(lanes["buyer"] == storage) & (lanes["item"] == item), "supplier"])) == 1:
-            words["supplier"] = f"{self._parent.get(min(suppliers), 'outside').removesuffix('.self')} was short"
+            words["cause_supplier"] = f"{self._parent.get(min(suppliers), 'outside').removesuffix('.self')} was short"
         elif not suppliers:
-            words["supplier"] = "its inputs were short"
+            words["cause_supplier"] = "its inputs were short"
         return "; ".join(words[cause] + f" ({share:.0%})" * (share < 0.995) for share, cause in main)
 
     def idle(self, most: int) -> Listing:

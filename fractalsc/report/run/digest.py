@@ -28,7 +28,6 @@ LABELS = {
     "waste": "waste",
     "bullwhip": "bullwhip",
 }
-TO_ORDER = "to order"
 
 
 def headline(answers: Answers) -> list[tuple[str, str]]:

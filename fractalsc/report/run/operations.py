@@ -27,7 +27,7 @@ def _stacked(
     """A bar for each name. A part keeps its colour when others are missing."""
     chart, (axes,) = new_chart(view.title(subject), max(3, 1.4 + 0.38 * len(names)))
     left, entries = np.zeros(len(names)), Entries()
-    for (part, widths), colour in zip(parts.items(), COLOURS, strict=False):
+    for (part, widths), colour in zip(parts.items(), (*COLOURS, MUTED), strict=False):
         if widths.any():
             axes.barh(range(len(names)), widths, 0.66, left, color=colour)
             entries.append((Patch(color=colour), part))

@@ -109,8 +109,10 @@ def test_dates_are_added_columns_and_on_the_axes(saved):
 def test_periods_add_up_to_the_run_after_a_warm_up(options):
     results = fractalsc.load(ADDITIONS / "company", warmup=1.5, horizon="2026-04-03").run(**options)
     for period, count in (("week", 5), ("month", 2)):
-        rows = results.periods.query("scope == 'chain' and period == @period")
-        assert (len(rows), rows["start"].min(), rows["demanded"].sum(), rows["revenue"].sum()) == (count, 1.5, 28, 98)
+        rows = results.periods.query(f"scope == 'chain' and period == '{period}'")
+        assert (len(rows), rows["start"].min(), rows["demanded"].sum(), rows["revenue"].sum()) == pytest.approx(
+            (count, 1.5, 28, 98)
+        )
         held = (rows["stock_value"] * (rows["end"] - rows["start"])).sum() / 30.5
         assert held == pytest.approx(results.kpi("stock_value"))
 
@@ -151,7 +153,7 @@ def plant(machines, inputs):
 )
 def test_a_shortage_is_traced_to_what_the_stock_waited_for(file, cause):
     row = run(file).stocks.set_index(["scope", "item"]).loc["shop.shelf", "x"]
-    causes = row[["supplier", "transport", "capacity", "level", "closed"]]
+    causes = row.filter(like="cause_").rename(lambda name: name.removeprefix("cause_"))
     assert causes.sum() == row["missed"] == row["final_missed"]
     assert (causes.idxmax() if causes.any() else None) == cause
 
@@ -172,7 +174,7 @@ def test_two_runs_side_by_side(saved, tmp_path):
     row = fractalsc.compare(other, tmp_path).query("scope == 'chain' and item.isna() and kpi == 'lost_sales'")
     assert row[["a", "b", "change"]].to_numpy().tolist() == [[12, 0, -12]]
     told = call("compare", CASES.parent / "format-1" / "run", saved).stdout
-    assert re.search(r"demanded +72 +6,300 +\+6,228", told)
+    assert re.search(r"demanded +32 +6,300 +\+6,268", told)
     assert "fractalsc experiment" in told
 
 

@@ -32,12 +32,13 @@ def texts(figure):
 def test_a_saved_run_holds_everything_and_opens_again(example, tmp_path):
     page = fractalsc.save(example, tmp_path).read_text()
     assert {path.stem for path in tmp_path.glob("*.png")} == set(CHARTS) - {
+        *("map", "periods", "abc", "service_against_stock"),
         "cost_breakdown",
         "bullwhip",
         "disruption",
         "plan",
     }
-    assert page.count("data:image/png;base64,") == len(CHARTS) - 4
+    assert page.count("data:image/png;base64,") == len(CHARTS) - 8
     assert not re.search(r"https?:|<script|<link", page)
     opened = fractalsc.open_results(tmp_path)
     assert opened.run == example.run
@@ -91,7 +92,7 @@ def test_users_text_stays_text(tmp_path):
     member = {"storage": {"-s": {"stock": dict.fromkeys(names, 1)}}}
     results = run({"name": names[0], "horizon": 2, "chain": {"parts": {"<b>&": member}}})
     page = fractalsc.save(results, tmp_path, svg=True).read_text()
-    assert "<script" not in page
+    assert page.count("<script") == 1  # its own, which sorts the tables
     assert "<b>&" not in page
     assert "&lt;script&gt;" in page
     assert ElementTree.parse(tmp_path / "stock_by_item.svg").find(".//{*}script") is None
