@@ -1,8 +1,8 @@
 """An experiment, read and checked: every scenario builds, and every KPI that it names exists."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.bundled import find
@@ -19,6 +19,8 @@ from fractalsc.pattern.syntax.reader import read_yaml
 from fractalsc.pattern.syntax.text import read_text
 from fractalsc.pattern.syntax.tree import Map, Seq, plain
 from fractalsc.units import UNIT
+
+Asked = TypeVar("Asked")
 
 
 class Scenario(NamedTuple):
@@ -75,16 +77,25 @@ class Plan(NamedTuple):
 
 
 def read_plan(file: str | Path, fence: Path | None = None) -> Plan:
+    return make_plan(*read_with_pattern(file, read_form, fence))
+
+
+def read_with_pattern(
+    file: str | Path, read: Callable[[Map, Problems], Asked], fence: Path | None = None
+) -> tuple[Asked, Document, str]:
+    """A file that asks something of a pattern: its form, that pattern, and its name."""
     path, problems = find(str(file), kind="experiments"), Problems()
     warnings: list[Problem] = []
     tree = read_yaml(read_text(path, warnings), str(path), problems)
     if not isinstance(tree, Map):
-        raise InputError.at(Where(str(path), 1), "this is no experiment; give it the keys `pattern` and `vary`")
-    form = read_form(tree, problems)
-    pattern = find(form.pattern.replace("\\", "/"), path.parent, asked_at=form.where("pattern"), fence=fence)
+        raise InputError.at(
+            Where(str(path), 1), "this is no experiment; give it the keys `pattern` and `vary`, or `search`"
+        )
+    form = read(tree, problems)
+    pattern = find(str(tree["pattern"]).replace("\\", "/"), path.parent, asked_at=tree.where("pattern"), fence=fence)
     document = read_file(pattern, fence)
     document.warnings += warnings
-    return make_plan(form, document, path.stem)
+    return form, document, path.stem
 
 
 def read_form(tree: Map, problems: Problems) -> ExperimentFile:

@@ -138,7 +138,7 @@ class Records:
                     plan.design.replications,
                 )
                 database.execute("REPLACE INTO scenarios VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
-        log_ahead(database, self._path)
+        self.commit_quickly()
 
     @_sound()
     def _refuse_mixing(self, plan: Plan, facts: dict[str, str], layouts: dict[int, str], tables: list[str]) -> None:
@@ -172,6 +172,16 @@ class Records:
         with self._database as database:
             database.execute("DELETE FROM runs WHERE scenario = ? AND replication = ? AND error NOT NULL", task[:2])
             database.execute("INSERT OR IGNORE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", (*task[:3], *outcome))
+
+    def outcome(self, scenario: str, replication: int) -> Floats | None:
+        """Of one good run."""
+        query = "SELECT kpis FROM runs WHERE scenario = ? AND replication = ? AND error IS NULL"
+        row = self._database.execute(query, (scenario, replication)).fetchone()
+        with _sound():
+            return None if row is None else np.frombuffer(row[0], "<f8")
+
+    def commit_quickly(self) -> None:
+        log_ahead(self._database, self._path)
 
     def extend(self, scenario: str, replications: int) -> None:
         with self._database as database:

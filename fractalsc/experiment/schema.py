@@ -55,6 +55,15 @@ class MeasureForm(Form):
     item: Name | None = None
 
 
+def _measures(data: Any) -> list[Any]:
+    """A bare name is the chain's KPI."""
+    entries = data if isinstance(data, list) else [data]
+    return [located({"kpi": entry}, Where("")) if isinstance(entry, str) else entry for entry in entries]
+
+
+Measures = Annotated[list[MeasureForm], BeforeValidator(_measures)]
+
+
 class Precision(MeasureForm):
     """Replicate each scenario until this KPI's interval is narrow enough."""
 
@@ -75,6 +84,7 @@ class ExperimentFile(Form):
         "chain": "this looks like a pattern; use `fractalsc run`, or name it under `pattern` in an experiment file",
         **dict.fromkeys(("horizon", "warmup"), "it belongs to the pattern; to change it here, make it a param there"),
         "set": "did you mean 'params'?",
+        "search": "this file is for `fractalsc optimise`",
     }
 
     format: PositiveCount = FORMAT
@@ -93,10 +103,4 @@ class ExperimentFile(Form):
     confidence: Annotated[float, Range(0.5, 0.9999)] = 0.95
     precision: Precision | None = None
     keep: Keep | None = None
-    compare: Annotated[list[MeasureForm], BeforeValidator(lambda data: _measures(data))] = key([], "The report's KPIs.")
-
-
-def _measures(data: Any) -> list[Any]:
-    """A bare name is the chain's KPI."""
-    entries = data if isinstance(data, list) else [data]
-    return [located({"kpi": entry}, Where("")) if isinstance(entry, str) else entry for entry in entries]
+    compare: Measures = key([], "The report's KPIs.")

@@ -41,6 +41,20 @@ class Running:
         return Estimates(count.astype(int), mean, mean - half_width, mean + half_width)
 
 
+def interval(values: Floats, confidence: float = 0.95) -> tuple[float, float, float]:
+    """The mean of one KPI's runs, and its bounds."""
+    from scipy.special import stdtrit
+
+    known = values[~np.isnan(values)]
+    if len(known) < 2:
+        return float(known[0]) if len(known) else math.nan, math.nan, math.nan
+    mean, half = (
+        float(known.mean()),
+        float(stdtrit(len(known) - 1, (1 + confidence) / 2) * known.std(ddof=1) / math.sqrt(len(known))),
+    )
+    return mean, mean - half, mean + half
+
+
 def replications_needed(done: int, half_width: float, allowed: float, most: int) -> int:
     """The half-width falls with the root of the count. Early variances are rough, so a stage at most doubles it."""
     if half_width <= allowed:

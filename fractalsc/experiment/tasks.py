@@ -3,11 +3,12 @@
 import pickle
 from collections.abc import Hashable
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.blueprint.cut import Cut, cut
 from fractalsc.errors import RunError
+from fractalsc.ledgers.sampler import Floats
 from fractalsc.pattern.build import build
 from fractalsc.pattern.expansion.document import Document, read_string
 from fractalsc.policies import plugins
@@ -19,6 +20,15 @@ from fractalsc.runtime.job import Job
 from fractalsc.runtime.workers.cluster import version
 
 Files = tuple[tuple[str, bytes], ...]
+
+
+Prepared = tuple[Blueprint, Cut, Rollup]
+
+
+class Probe(Protocol):
+    """Runs a chain in its own way, for a question that KPIs as they stand do not answer."""
+
+    def __call__(self, prepared: Prepared, seed: int) -> Floats: ...
 
 
 class Task(NamedTuple):
@@ -34,6 +44,7 @@ class Task(NamedTuple):
     """Whether to keep stock and backlog over time."""
     versions: dict[str, str]
     plugins: dict[str, bytes]
+    probe: Probe | None = None
 
 
 class Outcome(NamedTuple):
@@ -54,7 +65,7 @@ def _document(pattern: str, tables: Files, plugged: Hashable) -> Document:
 
 
 @lru_cache(maxsize=2)
-def _prepared(pattern: str, tables: Files, params: bytes, plugged: Hashable) -> tuple[Blueprint, Cut, Rollup]:
+def _prepared(pattern: str, tables: Files, params: bytes, plugged: Hashable) -> Prepared:
     """Runs go in parallel, so each is one domain, which is quickest and gives the same KPIs."""
     blueprint = build(_document(pattern, tables, plugged), pickle.loads(params))
     return blueprint, cut(blueprint, domains=1), Rollup(blueprint)
@@ -77,6 +88,8 @@ def _perform(task: Task) -> Outcome:
         with collector_paused():
             plugged = frozenset((*POLICIES.values(), *PLANNERS.values()))
             blueprint, one_domain, rollup = _prepared(task.pattern, task.tables, task.params, plugged)
+            if task.probe:
+                return Outcome(task.probe((blueprint, one_domain, rollup), task.seed).astype("<f8").tobytes())
             job = Job(blueprint, one_domain, task.seed, "totals" if task.totals else "kpis")
             results = Coordinator(job, rollup=rollup).results()
             values, run = results.kpis["value"].to_numpy("<f8"), results.run

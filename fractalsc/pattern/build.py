@@ -22,6 +22,7 @@ from fractalsc.pattern.syntax.tree import Map, located, plain
 from fractalsc.pattern.wiring.consistency import check_options, warn_of_surprises
 from fractalsc.pattern.wiring.disruptions import place_disruptions
 from fractalsc.pattern.wiring.first_reviews import weigh_first_reviews
+from fractalsc.pattern.wiring.levels import set_levels
 from fractalsc.pattern.wiring.links import Linker
 from fractalsc.pattern.wiring.plans import make_plans
 from fractalsc.pattern.wiring.sharing import share_demand
@@ -84,6 +85,7 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
     if header is None or problems.count:
         raise InputError
     linker.choose_sources()
+    set_levels(layout, header.levels, problems, parts.data.warnings)
     supply = Supply(layout, linker, header, problems)
     apply_items(layout, linker, header, problems, supply.warnings)
     check_options(layout, linker, header, problems)

@@ -60,6 +60,8 @@ class Account:
         self.priority = 0
         self.line: Line | None = None
         """The one that asks now."""
+        self.asks: list[int] | None = None
+        """If they are kept: for each order, the stock's net level before it, and its quantity."""
 
 
 class Backorder:
@@ -105,6 +107,11 @@ class Stock(Watched):
     def on_hand(self) -> int:
         return 0 if self.spec.opening is None else self.held.level
 
+    @property
+    def net(self) -> int:
+        """What is free, less what is owed."""
+        return self.position - self.cycles.ordered + self.cycles.settled
+
     def holds(self, item: str | None) -> bool:
         return item is None or item == self.item
 
@@ -134,6 +141,8 @@ class Stock(Watched):
     def _note_demand(self, account: Account, quantity: int) -> None:
         account.ledger.demanded += quantity
         account.ledger.lines += 1
+        if account.asks is not None and self.domain.now >= self.domain.origin:
+            account.asks += (self.net, quantity)
         account.ledger.tally(self.domain.period, quantity)
         self.position -= quantity
         if self.relay is not None and account.lane is None:

@@ -15,7 +15,7 @@ from fractalsc.pattern.syntax.forms import check
 from fractalsc.pattern.syntax.tree import Map, Seq, Settled, is_expression
 
 PART_KEYS = ("if", "count", "rows", "use", "with", "external")
-_LISTS = ("customers", "replenish", "orders", "recipes", "disruptions", "steps", "changes")
+_LISTS = ("customers", "replenish", "orders", "recipes", "disruptions", "steps", "changes", "levels")
 _BY_ITEM = ("stock", "items", "takes", "price", "holding_cost", "holding_rate", "shelf_life", "age")
 
 

@@ -26,7 +26,7 @@ from fractalsc.pattern.keys.planning import Planning
 from fractalsc.pattern.keys.tables import TablesKey
 from fractalsc.pattern.syntax.forms import Form, Name, Names, Text, key
 from fractalsc.pattern.syntax.tree import Map
-from fractalsc.units import Amount, Chance, Count, Positive, PositiveCount, Range, Whole
+from fractalsc.units import Amount, Chance, Count, Number, Positive, PositiveCount, Range, Whole
 
 FORMAT = 1
 """The version of the language."""
@@ -130,6 +130,19 @@ class Item(Form):
     shelf_life: Amount | None = key(None, "After this long, it is waste.")
 
 
+class Levels(Listed):
+    """Other levels for one stock, wherever and however it is written."""
+
+    scope: Name = key(..., "The path of its storage.")
+    item: Name
+    stock: Amount | None = key(None, "Its opening stock.")
+    level: Amount | None = None
+    min: Number | None = None
+    max: Amount | None = None
+    point: Number | None = None
+    quantity: Positive | None = None
+
+
 class Header(Form):
     name: Text = ""
     description: Text = ""
@@ -142,6 +155,7 @@ class Header(Form):
     emissions: dict[Name, Amount] = key({}, "By mode, kilograms of CO2 for a tonne-kilometre.")
     calendars: dict[Name, Annotated[Calendar, _MayBeEmpty]] = {}
     items: Annotated[dict[Name, Item], by_item(Item)] = {}
+    levels: list[Levels] = key([], "They go before what the chain says. `tune` writes them.")
     measure: list[Literal["stock_sd"]] = key([], "KPIs that cost time, and are left out unless named here.")
 
 

@@ -1,6 +1,7 @@
-"""The mean demand of customers, and the levels that are given in days of it."""
+"""The mean demand of customers, the levels that are given in days of it, and those that the file sets."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 from fractalsc.blueprint.chain import CustomerSpec, StockSpec
@@ -8,9 +9,12 @@ from fractalsc.blueprint.distributions import Fixed
 from fractalsc.blueprint.history import Replay
 from fractalsc.blueprint.options import Shape
 from fractalsc.blueprint.plans import Rule
+from fractalsc.errors import Problems
+from fractalsc.pattern.expansion.layout import Layout
 from fractalsc.pattern.expansion.member import PULL
 from fractalsc.pattern.keys.fields import Cover
-from fractalsc.policies.replenish import make_policy
+from fractalsc.pattern.keys.schema import Levels
+from fractalsc.policies.replenish import LEVELS, make_policy
 from fractalsc.units import UNIT
 
 SAMPLES = 840
@@ -73,3 +77,28 @@ def in_units(stock: StockSpec, daily: float, whole: bool) -> StockSpec:
     changes = tuple((time, settled(rule)) for time, rule in stock.ordering.changes)
     ordering = stock.ordering._replace(changes=changes) if changes else stock.ordering
     return stock._replace(opening=opening, policy=policy, ordering=ordering)
+
+
+def set_levels(layout: Layout, entries: Sequence[Levels], problems: Problems, warnings: Problems) -> None:
+    """Params may have removed a stock, so an entry that finds none is no fault."""
+    numbers = {(layout.path_of(number), stock.item): number for number, stock in enumerate(layout.stocks) if entries}
+    for entry in entries:
+        if (number := numbers.get((entry.scope, entry.item))) is None or layout.stocks[number].opening is None:
+            warnings.add(
+                entry.where(), "the chain has no such limited stock, so these levels are not used; remove them"
+            )
+            continue
+        stock, levels = (
+            layout.stocks[number],
+            {name: getattr(entry, name) for name in LEVELS if name in entry.model_fields_set},
+        )
+        rule = Rule(stock.policy.name, {**stock.policy.settings, **levels})
+        stock = stock._replace(policy=rule, opening=stock.opening if entry.stock is None else Fixed(entry.stock))
+        try:
+            if foreign := levels.keys() - layout.stocks[number].policy.settings.keys():
+                raise ValueError(f"its policy, {rule.name}, has no `{min(foreign)}`; remove that")
+            if not in_days(stock):
+                make_policy(*rule)
+            layout.stocks[number] = stock
+        except ValueError as error:
+            problems.add(entry.where(), str(error))

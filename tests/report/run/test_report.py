@@ -39,7 +39,7 @@ def test_a_saved_run_holds_everything_and_opens_again(example, tmp_path):
         "plan",
     }
     assert page.count("data:image/png;base64,") == len(CHARTS) - 8
-    assert not re.search(r"https?:|<script|<link", page)
+    assert not re.search(r"https?:|<script[^>]* src|<link", page)
     opened = fractalsc.open_results(tmp_path)
     assert opened.run == example.run
     for table in COLUMNS:

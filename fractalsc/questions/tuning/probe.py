@@ -1,0 +1,190 @@
+"""One run with other levels, and what it shows of every stock at once.
+
+A stock's shortfall is its top less its net level. If customers wait, that does not depend on the stock's own top,
+so one run tells what any other top would have given.
+"""
+
+import hashlib
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from fractalsc.blueprint.chain import Blueprint
+from fractalsc.blueprint.history import Blocks, Replay
+from fractalsc.elements.storage.stock import Stock
+from fractalsc.experiment.tasks import Prepared
+from fractalsc.ledgers.accounts import SalesLedger, WorkLedger
+from fractalsc.ledgers.sampler import Floats
+from fractalsc.questions.tuning.stocks import Setting, with_settings
+from fractalsc.results.sheet import ratio
+from fractalsc.runtime.job import Job
+from fractalsc.units import LARGEST, NEVER, UNIT
+
+KPIS = ("fill_rate", "cost_rate", "holding_cost_rate", "stock_value", "mean_stock")
+_OF_LEVELS = tuple(f"{kind}_cost_rate" for kind in ("holding", "shortage", "ordering", "setup", "waste"))
+"""Purchases and production follow demand whatever the levels are, and would only add noise."""
+MOST_ASKS = 1500
+"""Of one stock in one run, beyond which they are thinned."""
+Mode = Literal["real", "curves", "ample"]
+"""Under `curves`, all customers wait and all tuned stocks start at their tops. Under `ample`, none is ever short."""
+
+
+class Seen(NamedTuple):
+    kpis: Floats
+    """The chain's, and last the costs that depend on levels."""
+    service: Floats
+    """For each of the chain's streams of sales: the units demanded, and those missed."""
+    work: Floats
+    """The utilisation of each scope."""
+    asks: Floats
+    """Rows of a stock, its shortfall before a final order, that order's quantity, and how often that was so."""
+    shortfalls: Floats
+    """At times that are spread over the run, a row for each stock that is watched."""
+    spreads: Floats
+    """Each one's deviation of demand in one time unit."""
+
+    def packed(self) -> Floats:
+        shapes = np.array([np.atleast_2d(part).shape for part in self], float)
+        return np.concatenate([shapes.ravel(), *(part.ravel() for part in self)])
+
+    @classmethod
+    def of(cls, packed: Floats) -> "Seen":
+        shapes = packed[: 2 * len(cls._fields)].reshape(-1, 2).astype(int)
+        parts = np.split(packed[2 * len(cls._fields) :], np.cumsum(shapes.prod(axis=1))[:-1])
+        return cls(*(part.reshape(shape) for part, shape in zip(parts, shapes, strict=True)))
+
+
+@dataclass(frozen=True, repr=False)
+class Levelled:
+    settings: tuple[Setting, ...]
+    mode: Mode
+    watched: tuple[int, ...]
+    samples: int
+    horizon: int
+    blocks: int | None
+    """If histories are resampled, the length of their blocks."""
+
+    def __repr__(self) -> str:
+        return self._digest
+
+    @cached_property
+    def _digest(self) -> str:
+        return hashlib.sha256(
+            repr((self.settings, self.mode, self.watched, self.samples, self.horizon, self.blocks)).encode()
+        ).hexdigest()
+
+    def _changed(self, blueprint: Blueprint) -> Blueprint:
+        stocks, customers, nodes = list(blueprint.stocks), blueprint.customers, blueprint.nodes
+        for setting in self.settings:
+            stock = stocks[setting.stock]
+            if self.mode == "ample":
+                stock = stock._replace(keeping=stock.keeping._replace(shelf_life=None))
+            stocks[setting.stock] = with_settings(
+                stock, setting._replace(top=self._top(setting), follows=setting.follows or self.mode != "real")
+            )
+        if self.mode != "real":
+            customers = tuple(each._replace(lost=False, terms=each.terms._replace(patience=None)) for each in customers)
+            nodes = tuple(
+                node._replace(storages=tuple(each._replace(capacity=None) for each in node.storages)) for node in nodes
+            )
+        if self.blocks:
+            customers = tuple(
+                each._replace(quantity=replace(each.quantity, blocks=whole_blocks(each.quantity, self.blocks)))
+                if isinstance(each.quantity, Replay) and not each.quantity.blocks
+                else each
+                for each in customers
+            )
+        horizon = self.horizon if self.blocks or self.mode != "real" else blueprint.horizon
+        return blueprint._replace(stocks=tuple(stocks), customers=customers, nodes=nodes, horizon=horizon)
+
+    def _top(self, setting: Setting) -> float:
+        return LARGEST / 1000 if self.mode == "ample" else setting.top
+
+    def __call__(self, prepared: Prepared, seed: int) -> Floats:
+        from fractalsc.runtime.coordinator import Coordinator
+
+        blueprint, (_, cut, rollup) = self._changed(prepared[0]), prepared
+        run = Coordinator(Job(blueprint, cut, seed, "kpis"), rollup=rollup)
+        stocks = {number: stock for each in run.host.organisations.values() for number, stock in each.stocks.items()}
+        watched, sales = [stocks[number] for number in self.watched], rollup.of_chain("sales")
+        final = set(sales.tolist())
+        accounts = [
+            (stock, account) for stock in watched for account in stock.accounts if account.ledger.index in final
+        ]
+        for _, account in accounts:
+            account.asks = []
+        sampler = _Sampler(watched, blueprint.warmup, self.horizon, self.samples)
+        (domain,) = run.host.domains.values()
+        reading = domain.observer
+        assert reading
+        domain.observer = lambda now: min(reading(now), sampler.catch_up(now))
+        results = run.results()
+        sampler.catch_up(NEVER)
+        kpis, figures = results.kpis, results._table.figures  # type: ignore[attr-defined]
+        chain: dict[str, float] = dict(
+            kpis.iloc[: np.argmax(kpis["item"].notna().to_numpy())][["kpi", "value"]].itertuples(index=False)
+        )
+        demanded, filled, earlier = (
+            figures(SalesLedger, name)[sales] / UNIT for name in ("demanded", "filled", "filled_unmeasured")
+        )
+        tops = {setting.stock: self._top(setting) for setting in self.settings}
+        asks = [
+            _asks(stock.number, round(tops[stock.number] * UNIT), account.asks or []) for stock, account in accounts
+        ]
+        work = (
+            figures(WorkLedger, "working") / (self.horizon - blueprint.warmup) if self.mode == "ample" else np.zeros(0)
+        )
+        if len(work):
+            shares = ratio(rollup.sum("work", work), rollup.sum("work", rollup.capacity))
+            work = np.nan_to_num(shares[np.minimum(rollup.first_row, len(shares) - 1)])
+        return Seen(
+            np.array([*(chain.get(name, np.nan) for name in KPIS), sum(chain.get(name, 0) for name in _OF_LEVELS)]),
+            np.array([demanded, demanded - filled + earlier]),
+            work,
+            np.vstack([np.zeros((0, 4)), *asks]),
+            *sampler.figures([round(tops[number] * UNIT) for number in self.watched]),
+        ).packed()
+
+
+def whole_blocks(replay: Replay, length: int) -> Blocks:
+    first = -(-replay.begin // length) * length
+    return Blocks(first, length, max(1, (replay.end - first) // length))
+
+
+def _asks(stock: int, top: int, asks: list[int]) -> Floats:
+    pairs = np.array(asks, np.int64).reshape(-1, 2)
+    kinds, counts = np.unique((top - pairs[:, 0]) / UNIT + 1j * pairs[:, 1] / UNIT, return_counts=True)
+    if len(kinds) > MOST_ASKS:
+        total, kept = (
+            counts.sum(),
+            np.searchsorted(np.cumsum(counts), (np.arange(MOST_ASKS) + 0.5) * counts.sum() / MOST_ASKS),
+        )
+        kinds, counts = kinds[kept], np.full(MOST_ASKS, total / MOST_ASKS)
+    return np.column_stack([np.full(len(kinds), stock), kinds.real, kinds.imag, counts])
+
+
+class _Sampler:
+    def __init__(self, stocks: list[Stock], start: int, end: int, count: int) -> None:
+        turns = np.arange(count if stocks else 0)
+        # The golden ratio keeps the times out of step with any review.
+        self._times = [start + int(share * (end - start)) for share in (turns + turns * 0.6180339887 % 1) / count]
+        self._stocks, self._nets, self._demands = stocks, list[list[int]](), list[list[int]]()
+
+    def catch_up(self, now: int) -> int:
+        while len(self._nets) < len(self._times) and self._times[len(self._nets)] < now:
+            self._nets.append([stock.net for stock in self._stocks])
+            self._demands.append([stock.cycles.ordered - stock.position for stock in self._stocks])
+        return self._times[len(self._nets)] + 1 if len(self._nets) < len(self._times) else NEVER
+
+    def figures(self, tops: list[int]) -> tuple[Floats, Floats]:
+        if not self._nets:
+            return np.zeros((0, 0)), np.zeros(0)
+        lag = max(1, len(self._times) // 24)
+        times, demands = np.array(self._times, float) / UNIT, np.array(self._demands, np.int64)
+        gaps, steps = times[lag:] - times[:-lag], (demands[lag:] - demands[:-lag]) / UNIT
+        surprises = steps - np.outer(gaps, steps.sum(axis=0) / gaps.sum())
+        return (np.array(tops, np.int64) - np.array(self._nets, np.int64)).T / UNIT, np.sqrt(
+            (surprises**2).sum(axis=0) / gaps.sum()
+        )
