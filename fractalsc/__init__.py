@@ -11,11 +11,14 @@ if TYPE_CHECKING:
     from fractalsc.api.chain import Chain, load, loads
     from fractalsc.api.exchange import export_chain, import_chain
     from fractalsc.api.experiment import Experiment, load_experiment
+    from fractalsc.api.questions import optimise, tune
     from fractalsc.api.results import compare, open_results, plot, save
     from fractalsc.errors import InputError, RunError
     from fractalsc.experiment.results import ExperimentResults
     from fractalsc.planning.interface import Decision, Observation
     from fractalsc.policies.plugins import Review, planner, policy
+    from fractalsc.questions.optimise import Optimum
+    from fractalsc.questions.tuning.search import Tuning
     from fractalsc.results.results import Results
     from fractalsc.runtime.model import ChainModel
 
@@ -27,9 +30,11 @@ __all__ = [
     "ExperimentResults",
     "InputError",
     "Observation",
+    "Optimum",
     "Results",
     "Review",
     "RunError",
+    "Tuning",
     "__version__",
     "compare",
     "export_chain",
@@ -38,10 +43,12 @@ __all__ = [
     "load_experiment",
     "loads",
     "open_results",
+    "optimise",
     "planner",
     "plot",
     "policy",
     "save",
+    "tune",
 ]
 
 sys.meta_path.insert(0, CompiledFirst)
@@ -49,6 +56,9 @@ sys.meta_path.insert(0, CompiledFirst)
 # Each name is imported on first use, so that the command line starts without Mesa, pandas or Matplotlib.
 _HOMES = {
     "api.experiment": ("Experiment", "load_experiment"),
+    "api.questions": ("optimise", "tune"),
+    "questions.optimise": ("Optimum",),
+    "questions.tuning.search": ("Tuning",),
     "api.exchange": ("export_chain", "import_chain"),
     "api.results": ("compare", "open_results", "plot", "save"),
     "experiment.results": ("ExperimentResults",),

@@ -77,7 +77,7 @@ class Experiment:
             folder = Path(tempfile.mkdtemp(prefix="fractalsc-") if out is None else out)
             if out is None:
                 unless_finished.callback(shutil.rmtree, folder, ignore_errors=True)
-            check_folder(folder, for_experiment=True)
+            check_folder(folder, "records.sqlite")
             with open_pool(count, cluster, self._plan.policies) as performers, sole_use(folder):
                 with open_records(folder / FILE, write=True) as records:
                     records.adopt(self._plan)

@@ -1,12 +1,15 @@
-"""A folder holds one run or one experiment, as each has its own report.html."""
+"""A folder holds one run, one experiment or one question, as each has its own report.html."""
 
 import os
 from pathlib import Path
 
 from fractalsc.errors import InputError
 
+_KINDS = {"run.json": "a single run", "records.sqlite": "an experiment", "trials.sqlite": "a search"}
 
-def check_folder(folder: Path, for_experiment: bool) -> None:
-    other, holds = ("run.json", "a single run") if for_experiment else ("records.sqlite", "an experiment")
-    if os.path.exists(folder / other):
-        raise InputError.at(str(folder), f"this folder holds {holds}, whose report would be lost; choose another")
+
+def check_folder(folder: Path, own: str) -> None:
+    """`own` is the file by which a folder of the wanted kind is known."""
+    for other, holds in _KINDS.items():
+        if other != own and os.path.exists(folder / other):
+            raise InputError.at(str(folder), f"this folder holds {holds}, whose report would be lost; choose another")

@@ -44,7 +44,7 @@ def subject(results: Results | ExperimentResults, scope: str, item: str | None, 
 
 def save(results: Results | ExperimentResults, out: str | Path, svg: bool = False) -> Path:
     """Write the tables, the charts and report.html into a folder, and return the report's path."""
-    check_folder(Path(out), isinstance(results, ExperimentResults))
+    check_folder(Path(out), FILE if isinstance(results, ExperimentResults) else "run.json")
     if isinstance(results, ExperimentResults):
         return folders.save_experiment(results, Path(out), svg)
     return folders.save_run(results, Path(out), svg)

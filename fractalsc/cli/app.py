@@ -12,8 +12,10 @@ from typer import Argument, Option
 
 from fractalsc.api.folders import check_folder
 from fractalsc.bundled import bundled
+from fractalsc.cli import asking
 from fractalsc.cli.common import (
     Address,
+    Cores,
     Domains,
     File,
     Plugins,
@@ -92,7 +94,7 @@ def run(
     if svg and not out:
         raise InputError.at("--svg", "charts are written only with --out; add --out DIR")
     if out:
-        check_folder(out, for_experiment=False)
+        check_folder(out, "run.json")
     chain = load_chain(file, settings, plugins)
     load_mesa_core()
     with running.trace_file(trace, out) as traced, running.progress(chain._blueprint, bool(trace and not out)) as told:
@@ -114,14 +116,17 @@ def run(
 
 
 @app.command()
-@failures_told(" Finished runs are kept, and the same command resumes.")
+@failures_told(asking.RESUMES)
 def experiment(
     file: Annotated[
         str,
-        Argument(metavar="FILE", help=f"An experiment file, or a bundled one: {', '.join(bundled('experiments'))}."),
+        Argument(
+            metavar="FILE",
+            help=f"An experiment file, or a bundled one: {', '.join(name for name in bundled('experiments') if name != 'best-levels')}.",
+        ),
     ],
     out: Annotated[Path, Option(metavar="DIR", help="Keep the records here, with the tables, charts and report.html.")],
-    workers: Annotated[int | None, Option(metavar="N", help="Use this many processes, not one for each core.")] = None,
+    workers: Cores = None,
     cluster: Address = None,
     plugins: Plugins = None,
     svg: Svg = False,
@@ -141,6 +146,10 @@ def experiment(
     print(f"Report: {save(results, out, svg)}")
     if len(results.failures):
         raise typer.Exit(1)
+
+
+app.command()(asking.optimise)
+app.command()(asking.tune)
 
 
 @app.command()

@@ -27,6 +27,7 @@ Settings = Annotated[
     list[str] | None, Option("--set", metavar="NAME=VALUE", help="Change a param. Repeat it for more.")
 ]
 Workers = Annotated[int | None, Option(metavar="N", help="Host the domains in this many processes.")]
+Cores = Annotated[int | None, Option(metavar="N", help="Use this many processes, not one for each core.")]
 Domains = Annotated[int | None, Option(metavar="N", help="Cut the chain into this many domains, as far as ties allow.")]
 Plugins = Annotated[
     list[Path] | None, Option("--plugin", metavar="FILE", help="Run this Python file of policies first.")

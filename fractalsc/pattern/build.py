@@ -41,6 +41,8 @@ class Expansion(NamedTuple):
     data: Data
     faults: tuple[Problem, ...]
     """Of supply and of options. With any, the blueprint can be drawn, and not run."""
+    sites: Mapping[str, str]
+    """The path of each site of the standard tables."""
 
 
 def build(document: Document, params: Mapping[str, Any]) -> Blueprint:
@@ -137,7 +139,9 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
         rates=tuple(supply.rates),
         understood=model.understood,
     )
-    return Expansion(blueprint, header, layout, linker, parts.data, tuple(_grouped(problems.all(), document)))
+    return Expansion(
+        blueprint, header, layout, linker, parts.data, tuple(_grouped(problems.all(), document)), model.sites
+    )
 
 
 def _grouped(problems: list[Problem], document: Document) -> list[Problem]:

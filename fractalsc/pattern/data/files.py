@@ -26,6 +26,10 @@ class TableFiles:
             )
         return self._readers[name]
 
+    @property
+    def is_packed(self) -> bool:
+        return bool(self._packed)
+
     def shown(self, name: str) -> str:
         return name if self._packed else str(self.folder / name)
 

@@ -41,6 +41,8 @@ class Model(NamedTuple):
     keys: frozenset[str]
     understood: tuple[str, ...]
     warnings: list[Problem]
+    sites: Mapping[str, str] = {}
+    """The path of each."""
 
 
 class _Read(NamedTuple):
@@ -223,6 +225,7 @@ def with_tables(tree: Map, files: TableFiles, declared: Map, evaluator: Evaluato
         _keys(read.tables, settings, bool(emissions)),
         (f"tables: {', '.join(counts)}", *demand.understood),
         [*read.warnings, *warnings.all()],
+        {name: ".".join(site.path) for name, site in network.sites.items()},
     )
 
 

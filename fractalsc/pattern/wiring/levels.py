@@ -83,7 +83,9 @@ def set_levels(layout: Layout, entries: Sequence[Levels], problems: Problems, wa
     """Params may have removed a stock, so an entry that finds none is no fault."""
     numbers = {(layout.path_of(number), stock.item): number for number, stock in enumerate(layout.stocks) if entries}
     for entry in entries:
-        if (number := numbers.get((entry.scope, entry.item))) is None or layout.stocks[number].opening is None:
+        if (
+            number := numbers.get((entry.scope, entry.item.replace(" =", "=", entry.item.startswith(" ="))))
+        ) is None or layout.stocks[number].opening is None:
             warnings.add(
                 entry.where(), "the chain has no such limited stock, so these levels are not used; remove them"
             )

@@ -1,0 +1,136 @@
+"""Asking what to do: the best params, and the best stock levels."""
+
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import Any
+
+from fractalsc.api.chain import MOST_WORKERS, Chain, read_model, whole_number
+from fractalsc.api.folders import check_folder
+from fractalsc.errors import InputError, Problems, Where
+from fractalsc.experiment.schema import MOST_RUNS
+from fractalsc.files import write_bytes
+from fractalsc.pattern.build import expansion
+from fractalsc.pattern.syntax.tree import located
+from fractalsc.questions.optimise import Optimum, Search
+from fractalsc.questions.problem import make_problem, read_form, read_problem
+from fractalsc.questions.trials import Place, Progress, open_trials, policies_of
+from fractalsc.questions.tuning.search import BUDGET, LEAST_BUDGET, Goal, Tuner, Tuning, is_small
+from fractalsc.questions.tuning.stocks import Stocks
+from fractalsc.questions.tuning.written import stock_table, tuned_pattern
+from fractalsc.runtime.collector import collector_paused
+
+Model = Chain | str | Path | Mapping[str, Any]
+Listener = Callable[[Progress], None]
+
+
+@contextmanager
+def _place(
+    out: str | Path | None, workers: int | None, cluster: str | None, progress: Listener | None
+) -> Iterator[Place]:
+    if workers is not None and cluster is not None:
+        raise InputError.at("workers", "a search uses all workers of a cluster; give only one of the two")
+    count = None if workers is None else whole_number("workers", workers, 1, MOST_WORKERS)
+    with tempfile.TemporaryDirectory(prefix="fractalsc-") if out is None else nullcontext(out) as folder:
+        check_folder(Path(folder), "trials.sqlite")
+        yield Place(Path(folder), count, cluster, progress)
+
+
+def optimise(
+    file: Model,
+    /,
+    out: str | Path | None = None,
+    *,
+    workers: int | None = None,
+    cluster: str | None = None,
+    progress: Listener | None = None,
+    **keys: Any,
+) -> Optimum:
+    """Search params, as a file asks; or, with that file's keys, those of a chain or a pattern.
+
+    With `out`, it keeps its runs there, resumes from them, and writes best.json and the report.
+    """
+    if keys or not isinstance(file, str | Path):
+        document = file._document if isinstance(file, Chain) else read_model(file)
+        form = read_form(located({"pattern": document.name, **keys}, Where("optimise")), Problems())
+        given = (
+            {name: value for name, value in file._given.items() if name not in form.search}
+            if isinstance(file, Chain)
+            else {}
+        )
+        problem = make_problem(form.model_copy(update={"params": {**given, **form.params}}), document, document.name)
+    else:
+        problem = read_problem(file)
+    policies = policies_of(problem.example) | policies_of(problem.own or problem.example)
+    policies |= {choice for axis in problem.space.axes for choice in axis.choices if isinstance(choice, str)}
+    with (
+        _place(out, workers, cluster, progress) as place,
+        open_trials(problem.document, policies, problem.form.seed, problem.form.budget, place) as trials,
+    ):
+        found = Search(problem, trials).run()
+    if out is not None:
+        from fractalsc.report.asked import save_optimum
+
+        save_optimum(found, Path(out))
+    return found
+
+
+def tune(
+    pattern: Model,
+    /,
+    fill_rate: float = 0.95,
+    out: str | Path | None = None,
+    *,
+    by_item: Mapping[str, float] | None = None,
+    each: bool = False,
+    budget: int | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    cluster: str | None = None,
+    progress: Listener | None = None,
+) -> Tuning:
+    """Set every stock's levels, for the least cost at which the final customers' fill rate meets its target.
+
+    With `out`, it keeps its runs there, resumes from them, and writes tuned.yaml, levels.csv and the report.
+    """
+    for target in (fill_rate, *(by_item or {}).values()):
+        if not isinstance(target, int | float) or not 0 < target < 1:
+            raise InputError.at("fill rate", f"{target!r} will not do; give a share above 0 and below 1, as in 0.98")
+    seed = whole_number("seed", seed, 0, 10**9 - 1)
+    runs = None if budget is None else whole_number("budget", budget, LEAST_BUDGET, MOST_RUNS // 100)
+    document, params = (pattern._document, pattern._given) if isinstance(pattern, Chain) else (read_model(pattern), {})
+    with collector_paused():
+        if (chain := expansion(document, params)).faults:
+            raise InputError(*chain.faults)
+        stocks = Stocks(chain)
+    tuner = Tuner(stocks, params, Goal(fill_rate, by_item or {}, each))
+    if (
+        out is not None
+        and document.tree.get("tables") is not None
+        and _reads_from(Path(out), document.files.folder, document.files.pack())
+    ):
+        raise InputError.at(str(out), "this folder holds the tables, whose stock.csv would be lost; choose another")
+    with (
+        _place(out, workers, cluster, progress) as place,
+        open_trials(
+            document, policies_of(chain.blueprint), seed, runs or BUDGET * (3 if is_small(stocks) else 1), place
+        ) as trials,
+    ):
+        found = tuner.run(trials)
+    if out is not None:
+        from fractalsc.report.asked import save_tuning
+
+        entries, folder, table = found._written["levels"], Path(out), None
+        if document.files.is_packed:  # frames have no files yet
+            for name, data in document.files.pack().items():
+                write_bytes(folder / "tables" / name, data)
+        if chain.blueprint.understood:
+            paths = {name.casefold(): f"{path}.stock" for name, path in chain.sites.items()}
+            table = stock_table(document, paths, entries)
+        save_tuning(found, folder, tuned_pattern(document, params, entries, folder), table)
+    return found
+
+
+def _reads_from(folder: Path, home: Path, files: Mapping[str, bytes]) -> bool:
+    return any((home / name).resolve() == (folder / "stock.csv").resolve() for name in files)
