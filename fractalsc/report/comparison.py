@@ -26,7 +26,7 @@ def _change(before: float, after: float, kpi: str) -> str:
     if is_share(kpi):
         return f"{100 * (after - before):+.1f} points"
     return (
-        "+" * (after > before)
+        ("+" if after > before else "")
         + number(after - before)
         + (f" ({(after - before) / abs(before):+.0%})" if before else "")
     )

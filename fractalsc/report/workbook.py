@@ -114,7 +114,8 @@ def write_workbook(path: Path, listings: Sequence[Listing], currency: str) -> No
         book = xlsxwriter.Workbook(draft, {"constant_memory": True, "tmpdir": str(path.parent), "use_zip64": True})
         book.set_properties({"created": datetime(2000, 1, 1)})  # so that the same results give the same file
         formats = {name: book.add_format({"num_format": code}) for name, code in _FORMATS.items()}
-        formats["header"] = book.add_format({"bold": True, "bg_color": "#DDE8F1", "text_wrap": True, "valign": "top"})
+        header = {"bold": True, "bg_color": "#DDE8F1", "text_wrap": True, "valign": "top"}
+        formats |= {side: book.add_format({**header, "align": side}) for side in ("left", "right")}
         formats["note"] = book.add_format({"italic": True, "font_color": "#616E7C"})
         for listing in listings:
             _fill(book.add_worksheet(listing.title), listing, currency, formats)
@@ -134,12 +135,13 @@ def _format_of(name: str, values: "pd.Series[Any] | None" = None) -> str:
 
 def _fill(sheet: Any, listing: Listing, currency: str, formats: dict[str, Any]) -> None:
     rows, headers = listing.rows.head(MOST_ROWS - 4), listing.headers(currency)
+    words = listing.words() if len(rows) else [True] * len(headers)
     for place, (header, (_, column)) in enumerate(zip(headers, rows.items(), strict=True)):
         texts = (len(each) for each in column.head(500) if isinstance(each, str))
         sheet.set_column(
             place, place, min(60, max(14, *(len(word) + 5 for word in header.split()), *(size + 2 for size in texts)))
         )
-        sheet.write_string(0, place, header, formats["header"])
+        sheet.write_string(0, place, header, formats["left" if words[place] else "right"])
     sheet.set_row(0, 31)
     usual = [formats[_format_of(str(name), column)] for name, column in rows.items()]
     for line, row in enumerate(rows.itertuples(index=False, name=None), 1):

@@ -1,16 +1,18 @@
 """What people ask of a run, as tables with the worst first. Money is a total over the measured time."""
 
+from collections import defaultdict
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from fractalsc.clock import spelled
-from fractalsc.report.figures import TO_ORDER, Listing
+from fractalsc.clock import per_day, spelled
+from fractalsc.report.figures import TO_ORDER, Listing, heading
 from fractalsc.results.business import CAUSES
 from fractalsc.results.money import COSTS
 from fractalsc.results.results import Results, RunInfo
 from fractalsc.results.tables import clock_of
+from fractalsc.tables.words import unit_named
 from fractalsc.units import exact
 
 _CAUSES = {
@@ -23,7 +25,8 @@ _CAUSES = {
 _RATES = ("revenue_rate", "cost_rate", "profit_rate", *(f"{kind}_cost_rate" for kind in COSTS))
 _OF_A_SCOPE = (
     *("demanded", "missed", "fill_rate", "order_fill_rate", "delivered_on_time", "lost_sales", "order_cycle_time"),
-    *("mean_stock", "stock_value", "days_of_supply", "utilisation", "revenue", "cost", "profit", "co2"),
+    *("mean_stock", "stock_value", "days_of_supply", "time_of_supply", "utilisation"),
+    *("revenue", "cost", "profit", "co2"),
 )
 _OF_A_LINK = ("ordered", "received", "delivery_time", "delivery_time_p95", "delivered_on_time", "fill_rate")
 _OTHERS = ("mean_in_transit", "tonne_km", "served", "waiting_share", "failed_share", "trips", "batches")
@@ -45,6 +48,9 @@ class Answers:
         scopes = results.scopes
         self.kind = dict(zip(scopes["scope"], scopes["kind"], strict=True))
         self._parent = dict(zip(scopes["scope"], scopes["parent"], strict=True))
+        self._makers = set(scopes.loc[scopes["kind"] == "manufacturing", "parent"])
+        unit = unit_named(run.time_unit)
+        self._per_day, self._supply = (per_day(unit), "days_of_supply") if unit else (1, "time_of_supply")
 
     def _wide(self, rows: pd.DataFrame, index: str) -> pd.DataFrame:
         names = list(dict.fromkeys((*_OF_A_SCOPE, *_OF_A_LINK, *_OTHERS, *_RATES)))
@@ -53,7 +59,12 @@ class Answers:
         table["missed"] = (table["demanded"] * (1 - table["fill_rate"].fillna(1))).round(6)
         for name in _RATES:
             table[name.removesuffix("_rate")] = table[name] * self.span
-        return table.rename_axis(index=index, columns=None)
+        return self._with_supply(table).rename_axis(index=index, columns=None)
+
+    def _with_supply(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The KPI counts time units, and a reader takes its name at its word."""
+        supply = {"days_of_supply": np.nan, "time_of_supply": np.nan}
+        return table.assign(**supply | {self._supply: table["days_of_supply"] / self._per_day})
 
     @cached_property
     def by_scope(self) -> pd.DataFrame:
@@ -103,9 +114,13 @@ class Answers:
         )
         amounts = pd.Series(lines if sold or costs else {}, dtype=float)
         rows = {"line": amounts.index, "amount": amounts, f"per {unit}": amounts / (self.span or np.nan)}
-        rows["revenue_share" if sold else "cost_share"] = amounts.abs() / chain["revenue" if sold else "cost"]
+        sizes = amounts.where(amounts.index == "profit", amounts.abs())
+        rows["revenue_share" if sold else "cost_share"] = sizes / chain["revenue" if sold else "cost"]
         note = "Purchases count when they are bought, so a run that builds up stock or lives off it shows that here."
-        return Listing("Profit and loss", pd.DataFrame(rows), note * (chain["purchase_cost"] > 0))
+        if not chain["purchase_cost"] > 0:
+            unpaid = sold and chain["ordered"] > 0
+            note = "What the chain buys has no `price`, so the profit is before the cost of goods." if unpaid else ""
+        return Listing("Profit and loss", pd.DataFrame(rows), note)
 
     def _of_kind(self, *kinds: str) -> pd.DataFrame:
         return self.by_scope[[self.kind.get(path) in kinds for path in self.by_scope.index]]
@@ -117,14 +132,19 @@ class Answers:
         table = table.assign(
             missed=table["missed"].mask(to_order, 0),
             fill_rate=table["fill_rate"].astype(object).mask(to_order, TO_ORDER),
+            order_fill_rate=table["order_fill_rate"].mask(to_order),
         )
         note = "A group counts only what crosses its boundary."
         places = self.results.places
         table = table.rename({path: f"{path} (external)" for path in places.loc[places["external"] > 0, "scope"]})
         return Listing("Sites", _told(_worst_first(table), _OF_A_SCOPE).reset_index(), note)
 
+    @property
+    def _ranked(self) -> bool:
+        return len(self.by_item) > 4 and bool(self.by_item["weight"].any())
+
     def items(self) -> Listing:
-        names = (*["abc"] * (len(self.by_item) > 4), *(name for name in _OF_A_SCOPE if name != "utilisation"))
+        names = (*["abc"] * self._ranked, *(name for name in _OF_A_SCOPE if name != "utilisation"))
         return Listing("Items", _told(_worst_first(self.by_item), names).reset_index(), "For the whole chain.")
 
     def classes(self) -> Listing:
@@ -133,12 +153,27 @@ class Answers:
         sums["fill_rate"] = 1 - sums["missed"] / sums["demanded"]
         rows = _told(sums, ("items", "demanded", "fill_rate", "revenue", "stock_value", "mean_stock")).reset_index()
         note = "A is the items that bring the first 80% of sales, B the next 15%, and C the rest."
-        return Listing("ABC classes", rows if len(self.by_item) > 4 else rows[:0], note)
+        return Listing("ABC classes", rows if self._ranked else rows[:0], note)
 
     def lanes(self) -> Listing:
         table = self._of_kind("link").sort_values("received", ascending=False, kind="stable")
         rows = _told(table, (*_OF_A_LINK, "mean_in_transit", "cost", "tonne_km", "co2"))
-        return Listing("Lanes", rows.rename_axis("lane").reset_index())
+        return Listing("Lanes", rows.rename(self._nameless_lanes()).rename_axis("lane").reset_index())
+
+    def _nameless_lanes(self) -> dict[str, str]:
+        """A link's number tells a reader nothing, so its ends go before it."""
+        lanes, ends = self.results.lanes, defaultdict[str, tuple[set[str], set[str]]](lambda: (set(), set()))
+        for link, supplier, buyer in set(zip(lanes["link"], lanes["supplier"], lanes["buyer"], strict=True)):
+            if link.rpartition(".")[2].startswith("links["):
+                ends[link][0].add(self._site(supplier))
+                ends[link][1].add(self._site(buyer))
+        return {
+            link: " to ".join(min(end) if len(end) == 1 else f"{len(end):,} sites" for end in pair) + f" ({link})"
+            for link, pair in ends.items()
+        }
+
+    def _site(self, storage: str) -> str:
+        return str(self._parent.get(storage, "outside")).removesuffix(".self")
 
     def customers(self) -> Listing:
         table = self.results.customers.groupby("customer")[["demanded", "missed", "revenue"]].sum()
@@ -196,19 +231,19 @@ class Answers:
         words = dict(_CAUSES)
         lanes = self.results.lanes
         if len(suppliers := set(lanes.loc[(lanes["buyer"] == storage) & (lanes["item"] == item), "supplier"])) == 1:
-            words["cause_supplier"] = f"{self._parent.get(min(suppliers), 'outside').removesuffix('.self')} was short"
+            words["cause_supplier"] = f"{self._site(min(suppliers))} was short"
         elif not suppliers:
             words["cause_supplier"] = "its inputs were short"
+            if self._parent[storage] not in self._makers:
+                words["cause_level"] = "nobody supplies it"
         return "; ".join(words[cause] + f" ({share:.0%})" * (share < 0.995) for share, cause in main)
 
     def idle(self, most: int) -> Listing:
         stocks = self.results.stocks
         by = "stock_value" if stocks["stock_value"].sum() > 0 else "mean_stock"
-        table = self._with_sites(stocks[stocks[by] > 0].nlargest(most, by))
-        rows = pd.concat(
-            [table[["item", "scope"]], _told(table, ("stock_value", "mean_stock", "days_of_supply"))], axis=1
-        )
-        note = "Means over the measured time. A stock with no days of supply was never drawn on."
+        table = self._with_supply(self._with_sites(stocks[stocks[by] > 0].nlargest(most, by)))
+        rows = pd.concat([table[["item", "scope"]], _told(table, ("stock_value", "mean_stock", self._supply))], axis=1)
+        note = f"Means over the measured time. A stock with no {heading(self._supply)} was never drawn on."
         return Listing("Most idle money" if by == "stock_value" else "Most stock", rows, note)
 
     def busiest(self, most: int) -> Listing:

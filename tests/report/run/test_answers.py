@@ -85,6 +85,9 @@ def test_the_report_opens_with_the_answer_and_its_tables_sort_and_search(saved):
         assert "780" in page.locator(".card", has_text="profit (€)").inner_text()
         assert page.locator("h2").all_inner_texts()[:3] == ["Profit and loss", "Most missed demand", "Most idle money"]
         assert page.evaluate("document.documentElement.scrollWidth") == 380
+        page.set_viewport_size({"width": 1280, "height": 700})
+        page.locator(".card b").evaluate_all("all => all.forEach((figure) => figure.textContent = '123,456,789,012')")
+        assert page.locator(".card b").first.bounding_box()["height"] < 40
         items = page.locator("section", has=page.get_by_role("heading", name="Items"))
         first = items.locator("tbody tr:visible td").first
         assert first.inner_text() == NAMES[-1]
@@ -185,3 +188,36 @@ def test_an_experiment_has_a_workbook_too(tmp_path):
     fractalsc.save(study, tmp_path)
     rows = {row[2]: row[3] for row in openpyxl.load_workbook(tmp_path / "results.xlsx")["Profit and loss"].values}
     assert (rows["profit rate"], rows["fixed cost rate"]) == (191, 7)
+
+
+def test_two_runs_of_one_model_name_what_changed_most(tmp_path):
+    for name in ("lost", "backorder"):
+        call("run", ADDITIONS / "company", "--set", f"shortage={name}", "--out", tmp_path / name)
+    told = call("compare", tmp_path / "lost", tmp_path / "backorder").stdout
+    assert re.search(r"sites that changed most\n.*\n.* [+-]\d", told)
+
+
+def test_a_loss_is_a_share_below_zero_and_goods_without_a_price_are_pointed_out():
+    answers = workbook.Answers(run(shop(31, {"every": 1, "quantity": 1, "price": 10}, {"level": 31}, horizon=10)))
+    accounts = answers.profit_and_loss()
+    assert accounts.rows["revenue_share"].to_dict() == {"revenue": 1, "holding cost": 3.1, "profit": -2.1}
+    assert "before the cost of goods" in accounts.note
+    assert list(answers.lanes().rows["lane"]) == ["outside to shop (links[1])"]
+
+
+@pytest.mark.parametrize(
+    ("unit", "column", "supply"),
+    [("hour", "days_of_supply", 2), ("week", "days_of_supply", 336), (None, "time_of_supply", 48)],
+)
+def test_readers_get_days_of_supply_in_days(unit, column, supply):
+    answers = workbook.Answers(run(shop(48, {"every": 1, "quantity": 1}, {"level": 48}, horizon=9, time_unit=unit)))
+    for listing in (answers.sites(), answers.items(), answers.idle(1)):
+        assert listing.rows.filter(like="supply").to_dict("list") == {column: [pytest.approx(supply)]}
+
+
+def test_what_nobody_supplies_has_no_level_to_blame_and_what_nobody_buys_has_no_class():
+    file = shop(3, {"every": 1, "quantity": 1, "shortage": "lost"}, horizon=9)
+    del file["chain"]["links"]
+    assert list(workbook.Answers(run(file)).shortages(1).rows["cause"]) == ["nobody supplies it"]
+    answers = workbook.Answers(run({"horizon": 1, "chain": {"storage": {"s": {"stock": dict.fromkeys("abcde", 1)}}}}))
+    assert answers.classes().rows.empty
