@@ -105,6 +105,8 @@ def sections(document: Document, chain: Expansion, scope: int) -> list[Section]:
         return [*_part(document, site), *inner]
     if kind is Kind.LINK:
         place = next(number for number, link in enumerate(chain.blueprint.links) if link.scope == scope)
+        if "tables" in tree and not site.parent:
+            return [_lane(tree, site.expanded.written["links"], chain.linker.places[place])]
         if len(written_at(tree, (*body, "links")) or ()) != len(site.expanded.written["links"]):
             return []  # the text has moved on, and the drawing cannot follow it yet
         way = (*body, "links", chain.linker.places[place])
@@ -130,6 +132,22 @@ def sections(document: Document, chain: Expansion, scope: int) -> list[Section]:
     return [Section(f"{section.capitalize()} {name}", _fields(tree, way, form)), *recipes]
 
 
+def _lane(tree: Map, links: list[Any], place: int) -> Section:
+    """Among the tables' lanes, the file's links are known by their names, or else by their order."""
+    name, way = written_at(links[place], ("name",)), ("chain", "links")
+    written = written_at(tree, way)
+    namesakes = [
+        number
+        for number, link in enumerate(written if isinstance(written, list) else ())
+        if written_at(link, ("name",)) == name
+    ]
+    turn = sum(written_at(link, ("name",)) == name for link in links[:place])
+    title = f"Link {name or place + 1}"
+    if turn < len(namesakes):
+        return Section(title, _fields(tree, (*way, namesakes[turn]), Link), (((*way, namesakes[turn]), None),))
+    return Section(title, [], add=(("Change this lane", ((*way, -1), {"name": name})),) * (name is not None))
+
+
 def _part(document: Document, site: Site) -> list[Section]:
     tree, declared = document.tree, keys_of(document, site)[0]
     if declared is None:
@@ -141,13 +159,9 @@ def _part(document: Document, site: Site) -> list[Section]:
         return [Section("The chain", fields)] if fields else []
     name = str(declared[-1])
     title = f"Part {name}" + (f", a {pattern}" if pattern else "")
-    return [
-        Section(
-            title,
-            [*_fields(tree, declared, Repeat), *fields],
-            (*_unlinked(tree, (*declared[:-2], "links"), name), (declared, None)),
-        )
-    ]
+    removal = (*_unlinked(tree, (*declared[:-2], "links"), name), (declared, None))
+    of_the_tables = "tables" in tree and written_at(tree, declared) is None
+    return [Section(title, [*_fields(tree, declared, Repeat), *fields], () if of_the_tables else removal)]
 
 
 def _unlinked(tree: Map, way: Keys, part: str) -> Iterator[Change]:

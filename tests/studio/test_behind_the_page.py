@@ -139,3 +139,24 @@ def test_a_taken_port_and_a_missing_extra_are_told(monkeypatch, tmp_path):
         assert "choose another" in call("studio", "--port", taken.getsockname()[1]).stderr
     monkeypatch.setitem(sys.modules, "nicegui", None)
     assert 'pip install "fractalsc[studio]"' in call("studio").stderr
+
+
+def test_each_lane_of_the_tables_has_its_own_form(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    call("new", "--tables", tmp_path / "company")
+    text = Workspace(tmp_path).open("company").text
+
+    def forms():
+        checked = check_text(text, "a.yaml", tmp_path)
+        assert not checked.problems
+        scopes = Fractal(checked.chain.blueprint).number
+        return {path: settings.sections(checked.document, checked.chain, scope) for path, scope in scopes.items()}
+
+    assert not forms()["france.Lyon"][0].remove
+    for lane in ("Hamburg to Paris", "Hamburg to Lyon"):
+        text = edit(text, [forms()[lane][0].add[0][1]])
+    (field,) = (each for each in forms()["Hamburg to Lyon"][0].fields if each.label == "lead_time")
+    text = edit(text, [(field.keys, 9)])
+    assert forms()
+    links = read_yaml(text, "", Problems())["chain"]["links"]
+    assert links == [{"name": "Hamburg to Paris"}, {"name": "Hamburg to Lyon", "lead_time": 9}]

@@ -281,3 +281,18 @@ def test_only_its_own_page_on_loopback_is_answered(server, upgrade):
         assert status(Origin=origin) == 403
     listening = [each.laddr.ip for each in psutil.Process(process.pid).net_connections() if each.status == "LISTEN"]
     assert listening == ["127.0.0.1"]
+
+
+def test_a_workbook_opens_and_its_sites_and_lanes_can_be_changed(page, folder):
+    call("new", "--tables", folder / "company.xlsx")
+    open_file(page, "company.xlsx")
+    node(page, "Colombo").click()
+    tab(page, "Settings")
+    page.get_by_label("holding_cost", exact=True).fill("3")
+    page.keyboard.press("Enter")
+    tab(page, "YAML")
+    expect(page.locator(".cm-line", has_text="holding_cost: 3")).to_be_visible()
+    press(page, "Add link")
+    expect(page.get_by_role("dialog").get_by_label("to", exact=True)).to_be_visible()
+    press(page, "Cancel")
+    closed(page)

@@ -25,6 +25,8 @@ def _holder(session: Session) -> tuple[Document, Keys, Map] | None:
         site = chain.layout.sites[chain.blueprint.node_of[level]]
         while (way := keys_of(document, site)[1]) is None and site.parent:
             site = site.parent
+        if way and "tables" in document.tree:  # its sites are in no text
+            return document, way, site.expanded.written
     if way is None:
         warn("This chain is a pattern from another file; open that file to change it.")
         return None
