@@ -51,7 +51,7 @@ def ordering(form: keys.ReplenishForm, changes: list[tuple[float, Rule]]) -> Ord
 
 def customers(entry: keys.Customers, stock: int) -> CustomerSpec:
     season = (tuple(entry.season.factors), exact(entry.season.period)) if entry.season else ((1.0,), 1)
-    steps = tuple(sorted(((exact(step.time), step.factor) for step in entry.steps), key=lambda step: step[0]))
+    steps = tuple((exact(step.time), step.factor) for step in sorted(entry.steps, key=keys.Step.turn))
     shaped = entry.season or entry.trend or steps or entry.calendar
     shape = Shape(*season, entry.trend, steps, entry.calendar) if shaped else None
     terms = _shared(Terms(entry.due, entry.patience, entry.priority, entry.price, entry.lost_cost, promised(entry)))

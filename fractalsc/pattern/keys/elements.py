@@ -1,5 +1,6 @@
 """The keys of the five elements."""
 
+from datetime import datetime
 from itertools import pairwise
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
@@ -7,6 +8,7 @@ from pydantic import Field, PlainValidator, StrictBool, ValidationInfo, model_va
 
 from fractalsc.blueprint.plans import Rule
 from fractalsc.errors import InputError, nearest
+from fractalsc.pattern.data.calendars import read_date
 from fractalsc.pattern.data.keys import Rows
 from fractalsc.pattern.keys.fields import (
     ANY_LOT,
@@ -29,6 +31,7 @@ from fractalsc.pattern.keys.fields import (
     by_item,
     choice,
     cover,
+    is_date,
 )
 from fractalsc.pattern.keys.places import Hauled, Location
 from fractalsc.pattern.keys.planning import Forecasted
@@ -146,8 +149,16 @@ class Season(Form):
     factors: Annotated[list[Amount], Field(min_length=1)] = key(..., "Each holds for an equal part of the period.")
 
 
-class Step(Listed):
+class Dated(Listed):
     time: Since
+
+    def turn(self) -> tuple[float, datetime]:
+        """Dates before the start all count as time 0, and the latest of them holds."""
+        written = self.source.get("time") if self.source else None
+        return self.time, read_date(written) if is_date(written) else datetime.max
+
+
+class Step(Dated):
     factor: Amount
 
 
@@ -205,10 +216,9 @@ class Order(ItemEntry):
         return self
 
 
-class Change(Listed):
+class Change(Dated):
     """Other levels from a time on."""
 
-    time: Since
     level: Level | None = None
     min: Level | None = None
     max: Level | None = None
@@ -246,7 +256,7 @@ def _replenish(data: Any, info: ValidationInfo) -> Replenish:
     if form.start and not form.review:
         raise ValueError("`start` is the time of the first periodic review; add `review`")
     rules = {0.0: settings | covers}
-    for change in sorted(form.changes if "changes" not in settings else (), key=lambda change: change.time):
+    for change in sorted(form.changes if "changes" not in settings else (), key=Change.turn):
         levels = {name: getattr(change, name) for name in LEVELS if name in change.model_fields_set}
         if foreign := levels.keys() - (settings.keys() if not hasattr(POLICIES[form.policy], "kind") else ()):
             raise InputError.at(change.where(), f"{form.policy} has no `{min(foreign)}` that can change; remove it")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from operator import or_
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeGuard
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, TypeAdapter, ValidationInfo
 
@@ -114,11 +114,15 @@ Level = Annotated[
 Opening = Annotated[Value | None, _or_unlimited(_opening, _RANDOM | IN_DAYS | Literal["full"])]
 
 
+def is_date(data: Any) -> TypeGuard[str]:
+    return isinstance(data, str) and bool(dates.readings(data)) and not data.isdecimal()
+
+
 def _or_date(read: Callable[[Any, ValidationInfo], Any], otherwise: Any, earlier: bool = False) -> PlainValidator:
     """With `earlier`, a date before the start counts as time 0."""
 
     def validate(data: Any, info: ValidationInfo) -> Any:
-        if isinstance(data, str) and dates.readings(data) and not data.isdecimal():
+        if is_date(data):
             data = tables(info).time_of(data, earlier)
         return read(data, info)
 

@@ -6,12 +6,12 @@ from functools import lru_cache
 from fractalsc.blueprint.chain import CustomerSpec, StockSpec
 from fractalsc.blueprint.distributions import Fixed
 from fractalsc.blueprint.history import Replay
-from fractalsc.blueprint.options import Shape
+from fractalsc.blueprint.options import Shape, Windows
 from fractalsc.blueprint.plans import Rule
 from fractalsc.pattern.expansion.member import PULL
 from fractalsc.pattern.keys.fields import Cover
 from fractalsc.policies.replenish import make_policy
-from fractalsc.units import UNIT
+from fractalsc.units import UNIT, Period, exact
 
 SAMPLES = 840
 """Of a shape over the run, for its mean."""
@@ -30,9 +30,20 @@ def mean_demand(customers: CustomerSpec, horizon: int | None) -> tuple[float, bo
         return rate, whole
     span = horizon or UNIT
     end = horizon or max((end for _, end in shape.closed), default=1)
-    closed = sum(min(until, end) - min(since, end) for since, until in shape.closed)
-    open_share = 1 if isinstance(quantity, Replay) else 1 - closed / end
+    gap = customers.every.expected if isinstance(customers.every, Fixed) else 0
+    open_share = 1 if isinstance(quantity, Replay) else _open_share(shape.closed, end, gap)
     return rate * _mean_factor(shape._replace(closed=()), span) * open_share, whole
+
+
+@lru_cache(maxsize=64)
+def _open_share(closed: Windows, end: int, gap: float) -> float:
+    """Those who come at a fixed `gap` are counted, as all Mondays may be open though two days in seven are not."""
+    period = Period.of(gap) if exact(gap) else Period(1, 1)
+
+    def before(time: int) -> int:
+        return -((1 - 2 * min(time, end)) * period.parts // (2 * period.ticks))
+
+    return 1 - sum(before(until) - before(since) for since, until in closed) / before(end)
 
 
 @lru_cache(maxsize=64)

@@ -110,3 +110,20 @@ def test_rows_repeat_entries_stock_and_items(tmp_path, monkeypatch):
     results = load(text).run()
     assert [results.kpi("demanded", f"shop[{name}]") for name in ("a/0042", "a/tea", "b/tea")] == [0, 5, 1]
     assert (results.kpi("order_fill_rate"), results.kpi("stock_value")) == (pytest.approx(2 / 3), 10 + 21 + 27)
+
+
+@pytest.mark.parametrize("turn", [1, -1])
+def test_of_dates_before_the_start_the_latest_holds(turn):
+    steps = [{"time": "2026-05-01", "factor": 2}, {"time": "2026-06-01", "factor": 3}][::turn]
+    changes = [{"time": "2026-05-01", "level": 50}, {"time": "2026-06-01", "level": 20}][::turn]
+    results = run(
+        shop(0, {"every": 1, "quantity": 1, "steps": steps}, {"changes": changes, "level": 9}, horizon=4, **JULY)
+    )
+    assert (results.kpi("demanded"), results.kpi("end_stock")) == (12, 20)
+
+
+@pytest.mark.parametrize(("every", "quantity", "level"), [(7, 70, 140), (1, 7, 70), (1 / 3, 7, 210)])
+def test_days_of_demand_count_the_customers_who_find_it_open(every, quantity, level):
+    header = {**JULY, "calendars": {"office": {"days": "mon-fri"}}}
+    customers = {"every": every, "quantity": quantity, "calendar": "office"}
+    assert run(shop(0, customers, {"level": "14 days"}, horizon=28, **header)).kpi("end_stock") == level
