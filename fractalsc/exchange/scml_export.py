@@ -7,7 +7,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from fractalsc.blueprint.history import Replay
-from fractalsc.errors import Problem, Problems, Where, listed
+from fractalsc.errors import Problem, Problems, Where, counted, listed
 from fractalsc.exchange.grammar import BY_COMPONENT, BY_LABEL, FORMAT, TEXTS, grammar, xml_name, xml_text
 from fractalsc.pattern.build import Expansion
 from fractalsc.pattern.data.keys import Empirical
@@ -33,6 +33,7 @@ class _Writer:
         self._lists = {name: SubElement(self.root, name) for name in grammar()["supplyChain"].children}
         self._ids: dict[tuple[str, str], str] = {}
         self._taken: set[str] = set()
+        self._left_out: dict[str, set[Where]] = defaultdict(set)
         header, layout = chain.header, chain.layout
         for site in sorted(layout.sites, key=lambda site: site.own_scope):
             self._member(site)
@@ -42,6 +43,9 @@ class _Writer:
         self._links()
         run = SubElement(SubElement(self._lists["policies"], "policy"), "run", format=str(FORMAT))
         self._fill(run, {**header.source.without("items"), "name": chain.blueprint.name})
+        for key, places in self._left_out.items():
+            more = f" here and in {counted(len(places) - 1, 'other place')}" if len(places) > 1 else ""
+            self.notes.add(min(places), f"`{key}` is left out{more}, as our SCML has no place for it")
         if params := chain.blueprint.params:
             text = f"SCML has no params, so the values of {listed(params)} are written out"
             self.notes.add(Where(header.where().file), text)
@@ -103,7 +107,7 @@ class _Writer:
                     )
                 elif value != []:
                     where = tree.where(key) if isinstance(tree, Map) else Where("")
-                    self.notes.add(where, f"`{key}` is left out, as our SCML has no place for it")
+                    self._left_out[key].add(where if where.file else Where(self._chain.header.where().file))
         element[:] = sorted(element, key=lambda child: list(rule.children).index(child.tag))
 
     def _children(self, tag: str, value: Any, repeats: bool) -> list[Element]:

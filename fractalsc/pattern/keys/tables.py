@@ -1,12 +1,12 @@
 """The keys with which a pattern takes in the standard tables, and maps other files onto them."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, model_validator
 
-from fractalsc.errors import Where
+from fractalsc.errors import InputError, Where
 from fractalsc.pattern.syntax.forms import Form, Name, Names, key
-from fractalsc.pattern.syntax.tree import Settled
+from fractalsc.pattern.syntax.tree import Settled, is_expression
 
 
 def _listed(data: Any) -> Any:
@@ -14,6 +14,8 @@ def _listed(data: Any) -> Any:
 
 
 def _pairs(data: Any) -> Any:
+    if data in ([], {}):
+        raise ValueError("it names no column; give the key that both tables have")
     return data if isinstance(data, dict) else {name: name for name in _listed(data)}
 
 
@@ -45,6 +47,15 @@ class Source(Sheet):
         None, "Makes one row of those with the same names: quantities are added or not, and other numbers averaged."
     )
     values: list[dict[Name, Any]] = key([], "Rows that are written here, in place of a file.")
+
+    @model_validator(mode="after")
+    def _all_counts(self) -> Self:
+        if not isinstance(self.condition, bool | int | float) and not is_expression(self.condition):
+            raise InputError.at(self.where("if"), "`if` is no expression; start it with =, as in =quantity > 0")
+        for name in ("file", "sheet", "columns", "join", "where", "if") if self.values else ():
+            if self.source.get(name) is not None:
+                raise InputError.at(self.where(name), f"`{name}` is for a file, and these rows are `values`; remove it")
+        return self
 
 
 def _file(data: Any) -> Any:

@@ -161,7 +161,7 @@ class Demand:
         if customer:
             entry["name"] = customer
         if "every" in own:
-            entry.update(picked(self._network.sites[site].record.cells, "calendar"))
+            entry.update(self._network.calendar(self._network.sites[site].record))
         self.entries[site][item].append(Settled(at, entry | own, places))
 
     def _terms(self, site: str, item: str, customer: str) -> Iterator[tuple[Record, dict[str, Any]]]:

@@ -118,7 +118,8 @@ class _Links:
             "name": name if named[name] == 1 else f"{name} ({named[name]})",
             "from": self._end(source) if source else supplier,
             "to": self._end(site),
-            **picked(cells, "order_delay", "share", "price", "role", "calendar"),
+            **picked(cells, "order_delay", "share", "price", "role"),
+            **self._network.calendar(record),
             **haul(record),
         }
         if "lead_time" in cells:

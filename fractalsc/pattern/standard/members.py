@@ -76,7 +76,8 @@ class Members:
         opening.update(
             (item, self._level(value, places[item])) for item, value in opening.items() if isinstance(value, Cover)
         )
-        storage = {"stock": Settled(at, opening, places), **picked(cells, "capacity", "calendar")}
+        storage = {"stock": Settled(at, opening, places), **picked(cells, "capacity")}
+        storage.update(self._network.calendar(site.record))
         if storage.get("capacity") == "unlimited":
             del storage["capacity"]
         rate = cells.get("holding_rate", self._settings["holding_rate"])
@@ -133,5 +134,5 @@ class Members:
         )
         takes = Settled(at, {each.cells["takes"]: each.cells["quantity"] for each in inputs})
         recipe = Settled(at, {"makes": records[0].cells["makes"], "takes": takes})
-        calendar = picked(site.record.cells, "calendar")
+        calendar = self._network.calendar(site.record)
         return Settled(at, {"recipes": listing([recipe], at), "machines": "unlimited", **own, **calendar})

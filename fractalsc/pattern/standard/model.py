@@ -209,12 +209,7 @@ def with_tables(tree: Map, files: TableFiles, declared: Map, evaluator: Evaluato
         {mode: factors[name] for mode, name in modes.items()},
         {mode: settings.where(name) for mode, name in modes.items()},
     )
-    made.update(
-        chain=chain,
-        emissions=emissions,
-        items=_items(network, home),
-        calendars=_calendars(read.tables["calendars"], home),
-    )
+    made.update(chain=chain, emissions=emissions, items=_items(network, home), calendars=_calendars(network, home))
     counts = (
         counted(len(read.tables[name]), "row") + f" of {name}" for name in TABLES if len(read.tables.get(name, ()))
     )
@@ -246,10 +241,13 @@ def _items(network: Network, home: Where) -> Settled:
     return Settled(home, facts, {item: each.at for item, each in records.items()})
 
 
-def _calendars(rows: Rows, home: Where) -> Settled:
+def _calendars(network: Network, home: Where) -> Settled:
     calendars: dict[str, Settled] = {}
-    for at, cells in rows.records():
-        calendar = calendars.setdefault(cells["calendar"], Settled(at, {"closed": []}))
+    for record in network.tables["calendars"].records():
+        at, cells = record
+        if "until" in cells and "closed" not in cells:
+            raise InputError.at(at, "`until` is the last of several closed days; put the first into column 'closed'")
+        calendar = calendars.setdefault(network.calendar(record)["calendar"], Settled(at, {"closed": []}))
         for key in (key for key in ("days", "holidays") if key in cells):
             calendar.setdefault(key, []).extend([cells[key]] if key == "days" else cells[key].replace(",", " ").split())
         if days := [str(day) for day in picked(cells, "closed", "until").values()]:

@@ -62,6 +62,12 @@ class Network:
         self.item_names.known.update(listed_items.known)
         self.items = {record.cells["item"]: record for record in self.unique(tables["items"].records(), "item")}
         self._read_stock(tables["stock"])
+        self._calendars = Names(tables["calendars"]["calendar"])
+
+    def calendar(self, record: Record) -> dict[str, str]:
+        """As its table spells it. Any other name may be one of the pattern's."""
+        name = record.cells.get("calendar")
+        return {} if name is None else {"calendar": self._calendars.get(name) or name}
 
     def fault(self, places: Iterable[Where], text: str, remedy: str) -> None:
         self.problems.take(InputError(*one_fault(places, text, remedy)))
@@ -130,7 +136,10 @@ class Network:
         groups = [spelled(step) or step for step in _groups(site)]
         if (whole := spelled(site.record.cells.get("part_of", ""))) in self.sites:
             groups = [whole]
-        if groups and groups[0] in self.sites and groups[0] not in (*below, site.name):
+        if groups and groups[0] in below:
+            text = f"'{site.name}' and '{groups[0]}' are each part of the other; mend the column 'part_of'"
+            raise InputError.at(site.record.at, text)
+        if groups and groups[0] in self.sites and groups[0] != site.name:
             groups[:1] = (
                 self._path(self.sites[groups[0]], spelled, (*below, site.name)) if len(below) < 60 else groups[:1]
             )
@@ -154,6 +163,8 @@ class Network:
     def _read_stock(self, rows: Rows) -> None:
         named = Rows(rows.files, rows.lines, {**rows.columns, "site": self.sites_of(rows), "item": self.items_of(rows)})
         records = [record for record in named.records() if "site" in record.cells]
+        owing = (each.at for each in records if isinstance(units := each.cells.get("on_hand"), float) and units < 0)
+        self.fault(owing, "the cell in column 'on_hand' is below 0", "write 0, and put what is owed into open_sales")
         for record in self.unique(records, "site", "item", *["date"] * ("date" in rows.columns)):
             site, item = self.sites[record.cells["site"]], record.cells["item"]
             if "date" in record.cells:

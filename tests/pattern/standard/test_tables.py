@@ -299,3 +299,50 @@ def test_the_example_is_the_same_as_a_workbook_and_a_folder_and_replaces_nothing
     assert workbook.run.warnings == folder.run.warnings == ()
     assert call("export", "scml", tmp_path / "tea", "--out", tmp_path / "tea.xml").exit_code == 0
     assert call("import", "scml", tmp_path / "tea.xml", "--out", tmp_path / "tea.yaml").exit_code == 0
+
+
+def small(**tables):
+    stock = [{"site": "shop", "item": "tea", "on_hand": 0, "level": 5}]
+    usual = {"sites": [{"site": "shop"}], "stock": stock, "lanes": [{"from": "outside", "to": "shop", "lead_time": 1}]}
+    return frames(**usual | tables) | {"settings": {"start": START + timedelta(5), "horizon": 9}}
+
+
+@pytest.mark.parametrize(
+    ("source", "told"),
+    [
+        ("demand: {if: quantity > 5}", "start it with ="),
+        ("demand: {join: {on: []}}", "names no column"),
+        ("open_sales: {values: [{site: a}], where: {site: b}}", "`where` is for a file"),
+        ("settings: {values: [{setting: horizon}, {setting: horizon}]}", "is also set"),
+    ],
+)
+def test_no_key_of_a_source_is_passed_over(company, source, told):
+    (file := company.parent / "a.yaml").write_text(f"tables: {{from: company, {source}}}")
+    assert told in faults(file)[0]
+
+
+@pytest.mark.parametrize(
+    ("tables", "told"),
+    [
+        ({"sites": [{"site": "shop", "part_of": "hub"}, {"site": "hub", "part_of": "shop"}]}, "each part of the other"),
+        ({"stock": [{"site": "shop", "item": "tea", "on_hand": -3}]}, "stock.csv:2: the cell in column 'on_hand'"),
+        ({"calendars": [{"calendar": "c", "until": "2026-03-09"}]}, "put the first into column 'closed'"),
+    ],
+)
+def test_rows_that_cannot_be_meant_are_refused(tables, told):
+    assert told in faults(small(**tables))[0]
+
+
+def test_a_calendar_is_found_in_any_letter_case_and_frames_may_hold_durations():
+    tables = small(
+        calendars=[{"calendar": "Office", "days": "mon-fri"}],
+        sites=[{"site": "shop", "calendar": "OFFICE", "capacity": float("inf")}],
+        lanes=[{"from": "outside", "to": "shop", "lead_time": pd.Timedelta(hours=36), "calendar": "office"}],
+    )
+    assert fractalsc.load(tables).run().kpi("delivery_time") == 2 + 1.5
+
+
+def test_an_export_tells_once_of_each_key_that_it_leaves_out(company):
+    told = call("export", "scml", company, "--out", company / "out.xml").stderr
+    assert told.count("`value` is left out") == 1
+    assert "note: :" not in told

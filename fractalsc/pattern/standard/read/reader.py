@@ -76,7 +76,7 @@ class Reader:
                 raise InputError.at(section.where(name), text)
         if source.values:
             places = source.source["values"].places
-            names = dict.fromkeys(name for row in source.values for name in row)
+            names = dict.fromkeys(name for row in (*source.values, TABLES[table].required) for name in row)
             written = {
                 name: Cells(name, [as_cell(row.get(name)) for row in source.values], places.__getitem__)
                 for name in names
