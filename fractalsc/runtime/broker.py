@@ -23,7 +23,7 @@ from fractalsc.planning.strategy import Strategy
 from fractalsc.policies.planners import PLANNERS, Lp, SafetyStock
 from fractalsc.policies.plugins import blame
 from fractalsc.runtime.job import Job
-from fractalsc.units import LARGEST, UNIT, show
+from fractalsc.units import LARGEST, UNIT, exact, show
 
 Releases = dict[int, list[tuple[int, int]]]
 """For each stock, (time, quantity)."""
@@ -46,6 +46,12 @@ class Broker:
         self._safety_stock, self._demanded = np.zeros(len(plan.stocks)), [0] * len(plan.stocks)
         self._unforecast: deque[Floats] = deque(maxlen=NAIVE_PERIODS + 1)
         self._released: deque[Floats] = deque(maxlen=plan.periods)  # newest first
+        self._placed = [
+            (self._place[order.stock], exact(order.time.expected), order.quantity.expected)
+            for node in blueprint.nodes
+            for order in (node.demand.orders if node.demand else ())
+            if order.placed and order.stock in self._place
+        ]
 
     def _planner(self, rule: Rule) -> Planner:
         made: Any = PLANNERS[rule.name](**rule.settings)
@@ -132,8 +138,12 @@ class Broker:
         return np.asarray(np.minimum(forecast, LARGEST).round(6))
 
     def _arrivals(self, on_order: Floats) -> Floats:
-        """What is on order is of the newest releases. The rest is overdue, and expected at once."""
-        due, left, rows = np.zeros((len(on_order), self._plan.periods)), on_order, np.arange(len(on_order))
+        """What is on order was placed before the run, or is of the newest releases. The rest is expected at once."""
+        due, left, rows = np.zeros((len(on_order), self._plan.periods)), on_order.copy(), np.arange(len(on_order))
+        for place, time, quantity in (order for order in self._placed if order[1] >= self.next_time):
+            period, units = -((self.next_time - time) // self._plan.every), min(left[place], quantity)
+            due[place, period : period + 1] += units  # none, if that is past the plan's end
+            left[place] -= units
         for age, released in enumerate(self._released, 1):
             part = np.minimum(left, released)
             due[rows, np.maximum(0, self._requirements.lags - age)] += part

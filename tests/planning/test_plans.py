@@ -7,7 +7,7 @@ from fractalsc.blueprint.plans import Issue
 from fractalsc.planning import program
 from fractalsc.planning.forecasts import tabled
 
-from support import problems, run, same_kpis
+from support import problems, run, same_kpis, shop
 
 
 def plant(demand, storage=None, line=None, customers=None, **planning):
@@ -279,3 +279,22 @@ def test_a_forecast_that_never_applies_is_pointed_out(tmp_path, monkeypatch):
         (tmp_path / "f.csv").write_text(f"issued,t,x\n{issued},0,280\n{issued},7,280\n")
         warnings = run(bought(forecast={"table": table})).run.warnings
         assert sum("check its dates" in warning for warning in warnings) == expected
+
+
+def dated_shop(**keys):
+    """It sells 10 a day, knows that, and plans each week."""
+    header = {"start": "2026-03-02", "time_unit": "day", "calendars": {"office": {"days": "mon-fri"}}}
+    file = shop(140, {"every": 1, "quantity": 10, "forecast": {}}, horizon=70, **header, **keys)
+    file["chain"]["planning"] = {"every": 7}
+    return file
+
+
+@pytest.mark.parametrize("arrives", [0, 31, 35, 300])
+def test_a_plan_knows_when_an_order_from_before_the_run_arrives(arrives):
+    results = run(dated_shop(link={"lead_time": 7}, orders={"quantity": 210, "arrives": arrives}))
+    assert results.kpi("fill_rate") == 1
+    assert results.kpi("ordered") == 770 - 140 - 210 * (arrives < 70)
+
+
+def test_a_plan_counts_working_days():
+    assert run(dated_shop(link={"lead_time": 7, "calendar": "office"})).kpi("fill_rate") == 1

@@ -31,12 +31,12 @@ def mean_demand(customers: CustomerSpec, horizon: int | None) -> tuple[float, bo
     span = horizon or UNIT
     end = horizon or max((end for _, end in shape.closed), default=1)
     gap = customers.every.expected if isinstance(customers.every, Fixed) else 0
-    open_share = 1 if isinstance(quantity, Replay) else _open_share(shape.closed, end, gap)
-    return rate * _mean_factor(shape._replace(closed=()), span) * open_share, whole
+    share = 1 if isinstance(quantity, Replay) else open_share(shape.closed, end, gap)
+    return rate * _mean_factor(shape._replace(closed=()), span) * share, whole
 
 
 @lru_cache(maxsize=64)
-def _open_share(closed: Windows, end: int, gap: float) -> float:
+def open_share(closed: Windows, end: int, gap: float) -> float:
     """Those who come at a fixed `gap` are counted, as all Mondays may be open though two days in seven are not."""
     period = Period.of(gap) if exact(gap) else Period(1, 1)
 

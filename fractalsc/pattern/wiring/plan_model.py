@@ -11,6 +11,7 @@ from fractalsc.pattern.expansion.layout import Layout, Site
 from fractalsc.pattern.expansion.member import PULL
 from fractalsc.pattern.keys.planning import MOST_PERIODS, Observe, Planning
 from fractalsc.pattern.syntax import limits
+from fractalsc.pattern.wiring.levels import open_share
 from fractalsc.pattern.wiring.links import Linker
 from fractalsc.pattern.wiring.supply import Supply
 from fractalsc.units import NEVER, UNIT, exact
@@ -62,7 +63,7 @@ class PlanModel:
             times.append(self._making_time(number, recipe) + max((wait(taken) for taken, _ in recipe.takes), default=0))
         for lane in (self._linker.lanes[lane] for lane, _ in self._lanes(number)):
             link = self._linker.links[lane.link]
-            time = link.order_delay.expected + link.lead_time.expected + wait(lane.supplier)
+            time = link.order_delay.expected + link.lead_time.expected / self._open(link.scope) + wait(lane.supplier)
             time += stages(number, "placement", "receiving") + stages(lane.supplier, "processing", "shipping")
             times.append(time + (2 * link.planner_delay.expected if link.planner_delay else 0))
         given: float | None = layout.stocks[number].policy.settings.get("lead_time")
@@ -81,7 +82,7 @@ class PlanModel:
         runs = math.ceil(math.log(0.01) / math.log1p(-good)) if good < 1 else 1
         # Each item wants a batch in each time unit. If the machines cannot keep up with that, the items take turns.
         turn = max(time, self._turns[recipe.workshop]) / (workshop.machines or math.inf)
-        return (time * min(runs, 10) + (max(time, turn) if turn > 1 else 0)) / _manned(workshop)
+        return (time * min(runs, 10) + (max(time, turn) if turn > 1 else 0)) / self._manned(workshop)
 
     def plan(self, site: Site, numbers: list[int], horizon: float | None) -> PlanSpec:
         assert site.expanded.body
@@ -204,10 +205,9 @@ class PlanModel:
         times = (self._layout.recipes[number][0].time.expected for number in workshop.recipes)
         return (workshop.machines or 0) * max(step, *times)
 
-    @staticmethod
-    def _machine_time(workshop: WorkshopSpec, period: float) -> float:
+    def _machine_time(self, workshop: WorkshopSpec, period: float) -> float:
         time, running = (
-            (workshop.machines or 0) * period * _manned(workshop) / (1 + workshop.failure.rate),
+            (workshop.machines or 0) * period * self._manned(workshop) / (1 + workshop.failure.rate),
             workshop.running,
         )
         if running.breakdowns:
@@ -215,7 +215,12 @@ class PlanModel:
             time *= between / (between + repair)
         return time
 
+    def _manned(self, workshop: WorkshopSpec) -> float:
+        shifts = workshop.running.shifts
+        hours = sum(end - start for start, end in shifts.hours) / shifts.period.multiple(1) if shifts else 1
+        return hours * self._open(workshop.scope)
 
-def _manned(workshop: WorkshopSpec) -> float:
-    shifts = workshop.running.shifts
-    return sum(end - start for start, end in shifts.hours) / shifts.period.multiple(1) if shifts else 1
+    def _open(self, scope: int) -> float:
+        """The share of the run that its calendar leaves. One that is never open is met as a disruption is."""
+        closed = self._layout.closed.get(scope)
+        return (open_share(closed, max(1, exact(self._span)), 0) or 1) if closed else 1
