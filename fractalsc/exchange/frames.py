@@ -29,5 +29,5 @@ def _in_seconds(time: pd.Timedelta) -> str:
     return f"{time.total_seconds():.6f} seconds"
 
 
-def _figure(value: float) -> str:
+def _figure(value: object) -> str:
     return "unlimited" if value == math.inf else str(value).removesuffix(".0")

@@ -50,7 +50,8 @@ class Answers:
         self._parent = dict(zip(scopes["scope"], scopes["parent"], strict=True))
         self._makers = set(scopes.loc[scopes["kind"] == "manufacturing", "parent"])
         unit = unit_named(run.time_unit)
-        self._per_day, self._supply = (per_day(unit), "days_of_supply") if unit else (1, "time_of_supply")
+        self._per_day = per_day(unit or "day")
+        self._supply = "days_of_supply" if unit else "time_of_supply"
 
     def _wide(self, rows: pd.DataFrame, index: str) -> pd.DataFrame:
         names = list(dict.fromkeys((*_OF_A_SCOPE, *_OF_A_LINK, *_OTHERS, *_RATES)))

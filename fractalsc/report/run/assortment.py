@@ -84,6 +84,8 @@ def periods(view: View) -> Chart:
         ),
     )
     names = [name for name in wanted if name and table[name].notna().any()]
+    if not (names := [name for name in names if name != "demanded" or table[name].any()]):
+        raise view.nothing("weeks or months")
     chart, panels = new_chart(view.title(f"By {period}"), 0.9 + 1.5 * len(names), len(names))
     widths = table["end"] - table["start"]
     for axes, name, colour in zip(panels, names, (COLOURS[0], COLOURS[2], COLOURS[1], COLOURS[6]), strict=False):

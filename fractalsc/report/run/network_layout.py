@@ -63,6 +63,10 @@ class NetworkLayout:
         leaves = [box for box, _ in self.root.walk() if not box.parts()]
         for box in leaves:
             box.lines = self._contents(box, 6 if len(leaves) <= 12 else 0)
+        places = view.results.places
+        external = set(places.loc[places["external"] > 0, "scope"])
+        for box in (box for box, _ in self.root.walk() if box.paths and external.issuperset(box.paths)):
+            box.name += " (external)"
 
     def _open(self, root: Box) -> None:
         """Level by level, for as long as the drawing stays small."""

@@ -97,6 +97,7 @@ def map(view: View) -> Chart:
         axes.scatter([], [], c=[], cmap=_SERVICE, norm=scale),
         ax=axes,
         shrink=0.5,
+        ticks=ticker.MaxNLocator(5, steps=[1, 2, 5, 10]),
         label="fill rate",
         format=ticker.PercentFormatter(1, 0),
     )

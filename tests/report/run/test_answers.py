@@ -221,3 +221,9 @@ def test_what_nobody_supplies_has_no_level_to_blame_and_what_nobody_buys_has_no_
     assert list(workbook.Answers(run(file)).shortages(1).rows["cause"]) == ["nobody supplies it"]
     answers = workbook.Answers(run({"horizon": 1, "chain": {"storage": {"s": {"stock": dict.fromkeys("abcde", 1)}}}}))
     assert answers.classes().rows.empty
+
+
+def test_the_network_says_who_is_external():
+    file = depot_and_shop()
+    file["chain"]["parts"]["depot"]["external"] = True
+    assert "depot (external)" in {text.get_text() for text in fractalsc.plot(run(file), "network").axes[0].texts}
