@@ -1,4 +1,4 @@
-"""`python -m benchmarks [SECTION...] [WILLEMS.csv]` prints a Markdown table, and exits 1 if a target is missed."""
+"""`python -m benchmarks [SECTION...] [WILLEMS.csv] [tune=FILE]` prints a table, and exits 1 if a target is missed."""
 
 import os
 import platform
@@ -7,16 +7,17 @@ from importlib.metadata import version
 
 from benchmarks.experiments import experiment_memory, experiments
 from benchmarks.harness import require
+from benchmarks.questions import optima, tuning
 from benchmarks.single_runs import domains, horizon, machine, peers, planning, real_chain, release, size, start, workers
 from benchmarks.tables import outputs, tables
 from fractalsc.compiled.loader import is_compiled
 
 RUNS = peers, release, size, horizon, workers, machine, domains, start, planning, tables, outputs
-SECTIONS = {section.__name__: section for section in (*RUNS, experiments, experiment_memory)}
+SECTIONS = {section.__name__: section for section in (*RUNS, experiments, experiment_memory, optima)}
 
 
 def main(names: list[str]) -> bool:
-    files = [name for name in names if name.endswith(".csv")]
+    files = [name for name in names if name.endswith(".csv") or name.startswith("tune=")]
     names = [name for name in names if name not in files]
     if unknown := set(names) - set(SECTIONS):
         sys.exit(f"there is no section {unknown.pop()}; choose from {', '.join(SECTIONS)}")
@@ -26,7 +27,7 @@ def main(names: list[str]) -> bool:
     print("| measure | result | target | from |\n| --- | --- | --- | --- |")
     missed = False
     sections = [SECTIONS[name]() for name in (names if names or files else SECTIONS)]
-    for section in (*sections, *map(real_chain, files)):
+    for section in (*sections, *(tuning(file[5:]) if file.startswith("tune=") else real_chain(file) for file in files)):
         for row in section:
             print(row, flush=True)
             missed |= not row.met

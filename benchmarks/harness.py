@@ -29,7 +29,7 @@ class Row(NamedTuple):
 
     def __str__(self) -> str:
         target = f"≥ {self.at_least:g}" if self.at_least else "" if self.at_most is None else f"≤ {self.at_most:.4g}"
-        value = f"{self.value:,.0f}" if self.value >= 30 else f"{self.value:.2f}"
+        value = f"{self.value:,.0f}" if self.value >= 100 else f"{self.value:.2f}"
         return f"| {self.measure} | {value}{'' if self.met else ' MISSED'} | {target} | {self.detail} |"
 
 

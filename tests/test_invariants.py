@@ -160,9 +160,9 @@ def test_the_generated_patterns_use_every_option():
     }
     from_tables = {
         key
-        for form in ("Forecasts", "History", "Rows", "Tables", "Source", "Join")
+        for form in ("Forecasts", "History", "Rows", "Tables", "Source", "Join", "Levels")
         for key in schema["$defs"][form]["properties"]
-    } | {"table", "tables", "rows"}
+    } | {"table", "tables", "rows", "levels"}
     assert keys - used <= structure | from_tables | {"inlet", "outlet", "mode", "weights"}
 
 

@@ -120,10 +120,7 @@ def run(
 def experiment(
     file: Annotated[
         str,
-        Argument(
-            metavar="FILE",
-            help=f"An experiment file, or a bundled one: {', '.join(name for name in bundled('experiments') if name != 'best-levels')}.",
-        ),
+        Argument(metavar="FILE", help=f"An experiment file, or a bundled one: {', '.join(bundled('experiments'))}."),
     ],
     out: Annotated[Path, Option(metavar="DIR", help="Keep the records here, with the tables, charts and report.html.")],
     workers: Cores = None,

@@ -74,6 +74,8 @@ class Plan(NamedTuple):
     scenarios: list[Scenario]
     policies: set[str]
     tables: dict[str, bytes]
+    found: list[str]
+    """The tables that were read for lying in a folder, so that one more or less changes the model."""
 
 
 def read_plan(file: str | Path, fence: Path | None = None) -> Plan:
@@ -81,10 +83,10 @@ def read_plan(file: str | Path, fence: Path | None = None) -> Plan:
 
 
 def read_with_pattern(
-    file: str | Path, read: Callable[[Map, Problems], Asked], fence: Path | None = None
+    file: str | Path, read: Callable[[Map, Problems], Asked], fence: Path | None = None, kind: str = "experiments"
 ) -> tuple[Asked, Document, str]:
     """A file that asks something of a pattern: its form, that pattern, and its name."""
-    path, problems = find(str(file), kind="experiments"), Problems()
+    path, problems = find(str(file), kind=kind), Problems()
     warnings: list[Problem] = []
     tree = read_yaml(read_text(path, warnings), str(path), problems)
     if not isinstance(tree, Map):
@@ -155,6 +157,7 @@ def make_plan(form: ExperimentFile, document: Document, name: str) -> Plan:
         scenarios,
         policies,
         document.files.pack(),
+        document.files.found(),
     )
 
 

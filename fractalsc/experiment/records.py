@@ -114,6 +114,7 @@ class Records:
         facts = {"pattern": plan.pattern, "seed": str(plan.design.seed), "version": versions()["fractalsc"]}
         facts |= {name: version for name, version in versions(plan.policies).items() if name != "fractalsc"}
         facts["policies"] = _json(plugins.sources(plan.policies))
+        facts |= {"found": _json(plan.found)} if plan.found else {}
         now = {name: hashlib.sha256(data).hexdigest() for name, data in plan.tables.items()}
         texts = {id(layout): (_json(layout.measures), _json(layout.kinds)) for *_, layout in plan.scenarios}
         ids = {key: hashlib.sha256("".join(text).encode()).hexdigest()[:16] for key, text in texts.items()}
@@ -150,6 +151,7 @@ class Records:
         known.update(self._database.execute("SELECT name, value FROM facts"))
         changes = {
             "pattern": "the pattern has changed since these runs were made",
+            "found": "a table was added to the model's folder or taken from it since these runs were made",
             "policies": "the code of a policy has changed since these runs were made",
             "numpy": f"these runs were made with the random numbers of NumPy {self.fact('numpy')}",
             "scipy": f"these runs were planned with the solver of SciPy {known['scipy']}",

@@ -14,7 +14,7 @@ from fractalsc.experiment.layout import Measure
 from fractalsc.experiment.statistics import interval
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.questions.problem import Kpis, Problem
-from fractalsc.questions.racing import Race, climb, standing
+from fractalsc.questions.racing import Race, climb, standing, with_margin
 from fractalsc.questions.space import Point, neighbours
 from fractalsc.questions.trials import FRESH, Trial, Trials
 
@@ -39,7 +39,7 @@ class Optimum:
     front: pd.DataFrame
     """With two objectives: the params and KPIs of each point on their trade-off curve."""
     candidates: pd.DataFrame
-    """Each that was tried: the `run` at which it first was, its params, its `runs` and mean KPIs, and whether those `met` the constraints."""
+    """For each: the `run` that first tried it, its params, its `runs`, its mean KPIs, and whether those `met` all."""
     sweeps: pd.DataFrame
     """The KPIs as each `param` moves to another `value`, the others staying at their best."""
     _problem: Problem
@@ -166,9 +166,11 @@ class Search:
                 self._tell(point)
             return neighbours(space.axes, point, [reach * step for step in steps])
 
-        return [
-            point for point in climb(race, starts, around, lambda: until - self._trials.runs) if point in self._seen
-        ]
+        kept = runs // 5 if self._problem.constraints else 0
+        ranked = climb(race, starts, around, lambda: until - kept - self._trials.runs)
+        if kept and ranked[0] in race.rows:
+            ranked = with_margin(race, ranked, around, lambda: until - self._trials.runs)
+        return [point for point in ranked if point in self._seen]
 
     def _pareto(self, points: Sequence[Point]) -> list[Point]:
         """Those that meet the constraints and that no other beats in both objectives, by the first."""

@@ -119,7 +119,7 @@ class Problem(NamedTuple):
 
 
 def read_problem(file: str | Path) -> Problem:
-    form, document, name = read_with_pattern(file, read_form)
+    form, document, name = read_with_pattern(file, read_form, kind="experiments/questions")
     return make_problem(form, document, name)
 
 

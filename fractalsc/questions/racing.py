@@ -13,6 +13,8 @@ SURE = 2.0
 """Standard errors by which a candidate must be worse, or miss a constraint, to be dropped."""
 CLOSE_ENOUGH = 0.001
 """A gain that is surely under this share of the objective is not worth more runs."""
+MARGIN, PREMIUM = 1.6, 0.015
+"""Standard errors by which an answer should clear its constraints, and the share of the objective that may cost."""
 
 
 def standing(means: Floats) -> tuple[float, float]:
@@ -25,7 +27,7 @@ def standing(means: Floats) -> tuple[float, float]:
 class Race(Generic[Candidate]):
     def __init__(self, run: Callable[[Sequence[Candidate], Sequence[int]], list[Floats | None]]) -> None:
         """`run` gives, for each candidate, a row for each replication; or None if it cannot be run."""
-        self._run = run
+        self.run = run
         self.rows: dict[Candidate, Floats] = {}
         """Of replications 1, 2, 3 and on."""
         self._refused: set[Candidate] = set()
@@ -34,7 +36,7 @@ class Race(Generic[Candidate]):
         wanted = [each for each in dict.fromkeys(candidates) if each not in self._refused]
         for have in sorted({len(self.rows.get(each, ())) for each in wanted}):
             alike = [each for each in wanted if len(self.rows.get(each, ())) == have < count]
-            for each, rows in zip(alike, self._run(alike, range(have + 1, count + 1)), strict=True):
+            for each, rows in zip(alike, self.run(alike, range(have + 1, count + 1)), strict=True):
                 if rows is None:
                     self._refused.add(each)
                 else:
@@ -105,3 +107,35 @@ def climb(
             break
         best, reach = ranked, reach / (2 if ranked[0] == best[0] else 1)
     return race.winners(best, runs()) or best
+
+
+def with_margin(
+    race: Race[Candidate],
+    ranked: list[Candidate],
+    around: Callable[[Candidate, float], list[Candidate]],
+    runs: Callable[[], int],
+) -> list[Candidate]:
+    """The best candidate lies on its constraint, and would fail every second check. This seeks one further in."""
+    rows = race.rows[ranked[0]]
+    margins = np.append(0, MARGIN * rows[:, 1:].std(axis=0) / math.sqrt(len(rows)))
+    if standing(rows.mean(axis=0))[0] or not standing(rows.mean(axis=0) - margins)[0]:
+        return climb(race, ranked, around, runs)
+
+    def stricter(candidates: Sequence[Candidate], seeds: Sequence[int]) -> list[Floats | None]:
+        return [None if each is None else each - margins for each in race.run(candidates, seeds)]
+
+    def paired(candidate: Candidate) -> tuple[float, float]:
+        """By the seeds that it shares with the best, whose many runs then lend it their precision."""
+        own = race.rows[candidate][: len(rows)]
+        return standing((own - rows[: len(own)]).mean(axis=0) + rows.mean(axis=0) - margins)
+
+    near = [each for reach in (1, 0.5, 0.25) for each in around(ranked[0], reach)]
+    race.extend(near if race.cost(near, 2) <= runs() / 2 else [], 2)
+    field = sorted((each for each in race.rows if len(race.rows[each]) > 1), key=paired)[:5] or ranked
+    inside = Race(stricter)
+    inside.rows = {each: race.rows[each] - margins for each in field}
+    safe = (inside.winners(field, runs()) or field)[0]
+    race.rows[safe] = inside.rows[safe] + margins
+    if paired(safe)[1] <= rows[:, 0].mean() + PREMIUM * abs(rows[:, 0].mean()) and paired(safe) < paired(ranked[0]):
+        return list(dict.fromkeys([safe, *ranked]))
+    return list(dict.fromkeys([*race.winners(ranked, runs()), *ranked, safe]))

@@ -214,3 +214,11 @@ def test_records_that_are_damaged_or_of_other_versions_are_not_joined(tmp_path, 
         database.executescript(damage)
     with pytest.raises(fractalsc.InputError, match=told):
         experiment(replications=2).run(tmp_path, workers=1)
+
+
+def test_a_table_that_leaves_the_models_folder_is_a_change(tmp_path):
+    assert call("new", "--tables", tmp_path / "company").exit_code == 0
+    fractalsc.Experiment(tmp_path / "company", replications=1).run(tmp_path / "out", workers=1)
+    (tmp_path / "company" / "open_orders.csv").unlink()
+    with pytest.raises(fractalsc.InputError, match="taken from it"):
+        fractalsc.Experiment(tmp_path / "company", replications=2).run(tmp_path / "out", workers=1)

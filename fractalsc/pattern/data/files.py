@@ -47,6 +47,9 @@ class TableFiles:
                 self._listings[name] = None
         return self._listings[name]
 
+    def found(self) -> list[str]:
+        return sorted({name for names in self._listings.values() for name in names or () if name in self._readers})
+
     def forget_rows(self) -> None:
         for reader in self._readers.values():
             reader.forget()

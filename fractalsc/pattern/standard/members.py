@@ -95,7 +95,10 @@ class Members:
 
     def _policy(self, site: Site, item: str, record: Record) -> Settled | None:
         entry = picked(record.cells, *(name for name in record.cells if name not in _OF_THE_STOCK))
-        changes = [self._change(each, record) for each in site.changes.get(item, ())]
+        later = site.changes.get(item, ())
+        changes = [self._change(each, record) for each in later]
+        if all(each.cells[name] == record.cells.get(name) for each in later for name in LEVELS if name in each.cells):
+            changes = []  # as when the rows come from a file of order lines, and bring its dates along
         if item in site.split:
             entry.setdefault("sourcing", "split")
         if not entry and not changes:

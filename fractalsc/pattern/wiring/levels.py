@@ -94,9 +94,8 @@ def set_levels(layout: Layout, entries: Sequence[Levels], problems: Problems, wa
     """Params may have removed a stock, so an entry that finds none is no fault."""
     numbers = {(layout.path_of(number), stock.item): number for number, stock in enumerate(layout.stocks) if entries}
     for entry in entries:
-        if (
-            number := numbers.get((entry.scope, entry.item.replace(" =", "=", entry.item.startswith(" ="))))
-        ) is None or layout.stocks[number].opening is None:
+        item = entry.item[1:] if entry.item.startswith(" =") else entry.item  # the space keeps it from being computed
+        if (number := numbers.get((entry.scope, item))) is None or layout.stocks[number].opening is None:
             warnings.add(
                 entry.where(), "the chain has no such limited stock, so these levels are not used; remove them"
             )

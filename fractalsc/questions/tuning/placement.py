@@ -68,7 +68,7 @@ class Model:
         self._soon = np.minimum(span, 0.25 * (self._noise.std(axis=1, keepdims=True) / self._rates) ** 2) + 1e-9
 
     def place(self, groups: Ints, allowed: Floats, low: Floats, high: Floats) -> Placement:
-        """`allowed` is the share of its demand that each group may miss. Adam descends on each class's safety factor."""
+        """`allowed` is the share of its demand that each group may miss. Adam descends on the safety factors."""
         stocks, (count, size) = self._stocks, self.own.shape
         factors, momentum, pace = np.where(stocks.sells, 1.6, 0.8), np.zeros(count), np.zeros(count)
         holding, waiting = ((stocks.copies * each)[:, None] for each in (stocks.holding, stocks.waiting))

@@ -26,7 +26,7 @@ from fractalsc.tables.words import unit_named
 from fractalsc.units import UNIT, exact
 
 BUDGET, FEW = 200, 6
-"""Runs, unless told otherwise. With at most `FEW` classes of a few whole units, thrice as many, which also try each unit."""
+"""Runs, unless told otherwise. With at most `FEW` classes of a few units, thrice as many, to try each unit."""
 LEAST_BUDGET = 12
 AMPLE, PLACING, CURVES, CORRECTING, CHECK = 0.08, 0.22, 0.2, 0.3, 0.1
 """The shares of the budget. The check is made twice, before and after."""
@@ -367,5 +367,10 @@ class Tuner:
             pd.DataFrame(alone, columns=["scope", "item", "reason"]),
             [] if met else bottlenecks(stocks, tuned, self._busy),
             "cost_rate" if stocks.objective == "cost" else stocks.objective,
-            {"levels": entries, "weights": table["holding"].to_numpy(), "currency": blueprint.currency},
+            {
+                "levels": entries,
+                "weights": table["holding"].to_numpy(),
+                "currency": blueprint.currency,
+                "time": (self._horizon, self._blocks),
+            },
         )

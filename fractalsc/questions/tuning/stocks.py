@@ -167,7 +167,7 @@ class Stocks:
         return {blueprint.lanes[main.lanes[0]].supplier: 1.0} if main else {}
 
     def _lot(self, number: int, place: int) -> float:
-        """The economic lot where an order has a cost. One that serves trips, set-ups or batches stays. Any other shrinks."""
+        """The economic lot if an order has a cost. One that serves trips, set-ups or batches stays; others shrink."""
         blueprint, stock = self.blueprint, self.blueprint.stocks[number]
         lot, rate = top_and_lot(stock)[1], blueprint.rates[number]
         recipe = self._recipes.get((blueprint.node_of[stock.storage], stock.item)) if stock.made else None

@@ -14,13 +14,13 @@ from fractalsc.pattern.expansion.dump import flow, readable
 from fractalsc.pattern.keys.fields import Cover
 from fractalsc.pattern.syntax.tree import Map, is_expression, plain
 
-_HEAD = "# The original pattern, with tuned `levels` at its end. They go before what the chain says, whatever its params are.\n"
+_HEAD = "# The original pattern, with tuned `levels` at its end. They overrule the chain's, whatever its params are.\n"
 
 
 def tuned_pattern(document: Document, params: Mapping[str, Any], entries: list[dict[str, Any]], folder: Path) -> str:
     """For a file in `folder`. Its includes are written out, and its tables are named from there."""
     own = document.params.without(*document.settings) | plain(dict(params))
-    tree = {"name": document.name} if "tables" not in document.tree else {}
+    tree: dict[str, Any] = {"name": document.name} if "tables" not in document.tree else {}
     tree |= {**document.tree.without("include", "levels"), "params": own, "patterns": document.patterns}
     home = folder / "tables" if document.files.is_packed else document.files.folder
     moved = _moved(
@@ -90,10 +90,6 @@ def stock_table(document: Document, paths: Mapping[str, str], entries: list[dict
 def _cell(value: Any) -> Any:
     if isinstance(value, Cover):
         return f"{value.value:.10g} days"
-    return (
-        spelled(value)
-        if isinstance(value, datetime)
-        else int(value)
-        if isinstance(value, float) and value % 1 == 0
-        else value
-    )
+    if isinstance(value, datetime):
+        return spelled(value)
+    return int(value) if isinstance(value, float) and value % 1 == 0 else value

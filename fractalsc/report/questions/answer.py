@@ -29,7 +29,7 @@ def with_interval(mean: float, high: float, kpi: str, signed: bool = False) -> s
 
 
 def before_and_after(before: pd.DataFrame, after: pd.DataFrame, names: tuple[str, str]) -> Listing:
-    rows = []
+    rows: list[dict[str, str]] = []
     earlier = before.to_dict("records") or [{}] * len(after)
     for old, new in zip(earlier, after.to_dict("records"), strict=True):
         kpi = new["kpi"]

@@ -25,7 +25,8 @@ def notes(optimum: Optimum) -> list[str]:
     problem, found = optimum._problem, []
     if not optimum.feasible and optimum.candidates["met"].any() and problem.constraints:
         found.append(
-            "The check does not confirm that these params meet every constraint. They are the nearest; raise `budget`, or widen the search."
+            "The check does not confirm that these params meet every constraint. "
+            "They are the nearest; raise `budget`, or widen the search."
         )
     elif not optimum.feasible:
         found.append(

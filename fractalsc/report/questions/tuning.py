@@ -1,5 +1,7 @@
 """The tables and charts of `tune`."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib import ticker
 
@@ -28,17 +30,17 @@ def _tops(tuning: Tuning) -> pd.DataFrame:
     table = tuning.levels.reindex(columns=[f"{key}_{when}" for key in _KEYS for when in ("before", "after")]).fillna(0)
     tops = {when: table[[f"{key}_{when}" for key in _KEYS if key != "min"]].sum(axis=1) for when in ("before", "after")}
     change = (tops["after"] - tops["before"]).abs() * tuning._written["weights"]
-    return tuning.levels.assign(**tops).loc[change[change > 0].sort_values(ascending=False, kind="stable").index]
+    return tuning.levels.assign(**tops).reindex(change[change > 0].sort_values(ascending=False, kind="stable").index)
 
 
 def listings(tuning: Tuning) -> list[Listing]:
-    def rule(row: dict[object, object], when: str) -> str:
-        return ", ".join(f"{key} {value:,.10g}" for key in _KEYS if pd.notna(value := row.get(f"{key}_{when}")))  # type: ignore[call-overload]
+    def rule(row: dict[Any, Any], when: str) -> str:
+        return ", ".join(f"{key} {value:,.10g}" for key in _KEYS if pd.notna(value := row.get(f"{key}_{when}")))
 
     rows = [
         (row["item"], row["scope"], rule(row, "before"), rule(row, "after"))
         for row in _tops(tuning).head(500).to_dict("records")
-    ]  # type: ignore[arg-type]
+    ]
     replayed = [
         (heading(kpi), number(old, kpi), number(new, kpi)) for kpi, old, new in tuning.replayed.itertuples(index=False)
     ]
