@@ -1,4 +1,4 @@
-"""`python -m benchmarks [SECTION...] [WILLEMS.csv] [tune=FILE]` prints a table, and exits 1 if a target is missed."""
+"""`python -m benchmarks [SECTION...] [WILLEMS.csv] [tune=FILE] [stress=FILE]` exits 1 if it misses a target."""
 
 import os
 import platform
@@ -7,7 +7,7 @@ from importlib.metadata import version
 
 from benchmarks.experiments import experiment_memory, experiments
 from benchmarks.harness import require
-from benchmarks.questions import optima, tuning
+from benchmarks.questions import optima, stress, tuning
 from benchmarks.single_runs import domains, horizon, machine, peers, planning, real_chain, release, size, start, workers
 from benchmarks.tables import outputs, tables
 from fractalsc.compiled.loader import is_compiled
@@ -17,7 +17,7 @@ SECTIONS = {section.__name__: section for section in (*RUNS, experiments, experi
 
 
 def main(names: list[str]) -> bool:
-    files = [name for name in names if name.endswith(".csv") or name.startswith("tune=")]
+    files = [name for name in names if name.endswith(".csv") or "=" in name]
     names = [name for name in names if name not in files]
     if unknown := set(names) - set(SECTIONS):
         sys.exit(f"there is no section {unknown.pop()}; choose from {', '.join(SECTIONS)}")
@@ -27,7 +27,9 @@ def main(names: list[str]) -> bool:
     print("| measure | result | target | from |\n| --- | --- | --- | --- |")
     missed = False
     sections = [SECTIONS[name]() for name in (names if names or files else SECTIONS)]
-    for section in (*sections, *(tuning(file[5:]) if file.startswith("tune=") else real_chain(file) for file in files)):
+    for question, _, file in (each.rpartition("=") for each in files):
+        sections.append({"": real_chain, "tune": tuning, "stress": stress}[question](file))
+    for section in sections:
         for row in section:
             print(row, flush=True)
             missed |= not row.met

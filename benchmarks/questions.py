@@ -1,4 +1,4 @@
-"""How good the answers of `optimise` and `tune` are."""
+"""How good the answers of `optimise` and `tune` are, and how quick `stress` is."""
 
 import time
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from statistics import mean
 from tempfile import TemporaryDirectory
 
 import fractalsc
-from benchmarks.harness import ROOT, Row
+from benchmarks.harness import FRACTALSC, ROOT, Row, command, in_turns, ratio
 from fractalsc.pattern.build import expansion
 from fractalsc.questions.trials import FRESH, Place, Trial, open_trials
 from fractalsc.questions.tuning.probe import KPIS, Levelled, Seen
@@ -25,12 +25,12 @@ def optima() -> Iterator[Row]:
         if problem.target:
             tuned = (fractalsc.tune(chain, problem.target, seed=seed).levels["level_after"] for seed in range(1, 6))
             found["tune"] = [dict(zip(problem.keys["search"], map(int, each), strict=False)) for each in tuned]
-        for command, answers in found.items():
+        for question, answers in found.items():
             costs, fills = zip(*(problem.exact(**params) for params in answers), strict=True)
             yield Row(
-                f"`{command}` on {name}: % above the exact optimum, the worst of five seeds",
+                f"`{question}` on {name}: % above the exact optimum, the worst of five seeds",
                 100 * max(0, max(costs) / problem.least - 1),
-                at_most=2 if command == "optimise" else 5,
+                at_most=2 if question == "optimise" else 5,
             )
             if problem.target:
                 yield Row("its least true fill rate, in %", 100 * min(fills), at_least=100 * problem.target - 0.3)
@@ -88,3 +88,36 @@ def tuning(file: str) -> Iterator[Row]:
     yield Row(
         f"its holding cost against {other}", held / cost, f"{held:,.1f} / {cost:,.1f}", at_most=None if large else 1
     )
+
+
+def stress(file: str) -> Iterator[Row]:
+    with TemporaryDirectory() as folder:
+        fractalsc.import_chain("willems", file, pattern := Path(folder, "chain.yaml"))
+        chain, name = fractalsc.load(pattern), Path(file).stem
+        runs: list[float] = []
+
+        def plain(_: object = None) -> None:
+            started = time.perf_counter()
+            chain.run(len(runs), domains=1, series=False)
+            runs.append(time.perf_counter() - started)
+
+        started = time.perf_counter()
+        stops = len(fractalsc.stress(chain, replications=1, workers=1, progress=plain).table)
+        seconds = time.perf_counter() - started - sum(runs)
+        detail = f"{stops} stops in {seconds:.1f} s; {mean(runs):.2f} s for a plain run, one after each stop"
+        yield Row(
+            f"`stress` on {name}: time against two plain runs for each stop",
+            seconds / (2 * stops * mean(runs)),
+            detail,
+            at_most=0.7,
+        )
+
+        def whole(workers: int) -> dict:
+            with TemporaryDirectory() as out:
+                return command(*FRACTALSC, "stress", pattern, "--replications", 3, "--workers", workers, "--out", out)()
+
+        yield ratio(
+            "the whole command with 3 replications: speed of 2 workers",
+            *in_turns(1, lambda: whole(1), lambda: whole(2)),
+            at_least=1.7,
+        )

@@ -11,13 +11,14 @@ if TYPE_CHECKING:
     from fractalsc.api.chain import Chain, load, loads
     from fractalsc.api.exchange import export_chain, import_chain
     from fractalsc.api.experiment import Experiment, load_experiment
-    from fractalsc.api.questions import optimise, tune
+    from fractalsc.api.questions import optimise, stress, tune
     from fractalsc.api.results import compare, open_results, plot, save
     from fractalsc.errors import InputError, RunError
     from fractalsc.experiment.results import ExperimentResults
     from fractalsc.planning.interface import Decision, Observation
     from fractalsc.policies.plugins import Review, planner, policy
     from fractalsc.questions.optimise import Optimum
+    from fractalsc.questions.stress.exposure import Stress
     from fractalsc.questions.tuning.search import Tuning
     from fractalsc.results.results import Results
     from fractalsc.runtime.model import ChainModel
@@ -34,6 +35,7 @@ __all__ = [
     "Results",
     "Review",
     "RunError",
+    "Stress",
     "Tuning",
     "__version__",
     "compare",
@@ -48,6 +50,7 @@ __all__ = [
     "plot",
     "policy",
     "save",
+    "stress",
     "tune",
 ]
 
@@ -56,7 +59,8 @@ sys.meta_path.insert(0, CompiledFirst)
 # Each name is imported on first use, so that the command line starts without Mesa, pandas or Matplotlib.
 _HOMES = {
     "api.experiment": ("Experiment", "load_experiment"),
-    "api.questions": ("optimise", "tune"),
+    "api.questions": ("optimise", "stress", "tune"),
+    "questions.stress.exposure": ("Stress",),
     "questions.optimise": ("Optimum",),
     "questions.tuning.search": ("Tuning",),
     "api.exchange": ("export_chain", "import_chain"),

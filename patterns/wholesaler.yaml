@@ -22,8 +22,8 @@ chain:
         shelf: {stock: {tea: =shop_level, coffee: 12}, holding_cost: 0.06}
       demand:
         customers:
-          - {item: tea, every: 1, quantity: {dist: poisson, mean: 8}, shortage: lost}
-          - {item: coffee, every: 1, quantity: {dist: poisson, mean: 3}, shortage: lost}
+          - {item: tea, every: 1, quantity: {dist: poisson, mean: 8}, shortage: lost, price: 2}
+          - {item: coffee, every: 1, quantity: {dist: poisson, mean: 3}, shortage: lost, price: 4}
         replenish:
           - {item: tea, policy: base_stock, level: =shop_level}
           - {item: coffee, policy: base_stock, level: 12}

@@ -9,6 +9,7 @@ import pytest
 import fractalsc
 from fractalsc.experiment.schema import ExperimentFile
 from fractalsc.pattern.keys.json_schema import json_schema
+from fractalsc.questions.problem import ProblemFile
 from fractalsc.report.charts import CHARTS, EXPERIMENT_CHARTS
 
 from generators import pattern
@@ -40,10 +41,14 @@ def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
         assert (page.parent / target).exists()
 
 
-def test_the_experiments_page_names_every_key_and_chart():
-    schema = json_schema(ExperimentFile)
+@pytest.mark.parametrize(
+    ("file", "page", "charts"),
+    [(ExperimentFile, "experiments.md", EXPERIMENT_CHARTS), (ProblemFile, "questions.md", ())],
+)
+def test_a_files_page_names_every_key_and_chart(file, page, charts):
+    schema = json_schema(file)
     keys = {key for form in (schema, *schema["$defs"].values()) for key in form.get("properties", ())}
-    assert {*keys, *EXPERIMENT_CHARTS} <= set(re.findall(r"\w+", (ROOT / "docs" / "experiments.md").read_text("utf-8")))
+    assert {*keys, *charts} <= set(re.findall(r"\w+", (ROOT / "docs" / page).read_text("utf-8")))
 
 
 def test_the_reference_names_every_key_kpi_and_chart():

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fractalsc.errors import InputError
 
-_KINDS = {"run.json": "a single run", "records.sqlite": "an experiment", "trials.sqlite": "a search"}
+_KINDS = {"run.json": "a single run", "records.sqlite": "an experiment", "trials.sqlite": "the answer to a question"}
 
 
 def check_folder(folder: Path, own: str) -> None:

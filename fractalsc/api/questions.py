@@ -1,25 +1,29 @@
-"""Asking what to do: the best params, and the best stock levels."""
+"""Asking what to do: the best params, the best stock levels, and where a chain is fragile."""
 
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from fractalsc.api.chain import MOST_WORKERS, Chain, read_model, whole_number
 from fractalsc.api.folders import check_folder
 from fractalsc.errors import InputError, Problems, Where
-from fractalsc.experiment.schema import MOST_RUNS
+from fractalsc.experiment.schema import MOST_RUNS, SEEDS
 from fractalsc.files import write_bytes
 from fractalsc.pattern.build import expansion
 from fractalsc.pattern.syntax.tree import located
 from fractalsc.questions.optimise import Optimum, Search
 from fractalsc.questions.problem import make_problem, read_form, read_problem
+from fractalsc.questions.stress.exposure import Earlier, Stress, Tester
+from fractalsc.questions.stress.stops import Stops, When
 from fractalsc.questions.trials import Place, Progress, open_trials, policies_of
 from fractalsc.questions.tuning.search import BUDGET, LEAST_BUDGET, Goal, Tuner, Tuning, is_small
 from fractalsc.questions.tuning.stocks import Stocks
 from fractalsc.questions.tuning.written import stock_table, tuned_pattern
 from fractalsc.runtime.collector import collector_paused
+from fractalsc.units import exact
 
 Model = Chain | str | Path | Mapping[str, Any]
 Listener = Callable[[Progress], None]
@@ -30,7 +34,7 @@ def _place(
     out: str | Path | None, workers: int | None, cluster: str | None, progress: Listener | None
 ) -> Iterator[Place]:
     if workers is not None and cluster is not None:
-        raise InputError.at("workers", "a search uses all workers of a cluster; give only one of the two")
+        raise InputError.at("workers", "a question uses all workers of a cluster; give only one of the two")
     count = None if workers is None else whole_number("workers", workers, 1, MOST_WORKERS)
     with tempfile.TemporaryDirectory(prefix="fractalsc-") if out is None else nullcontext(out) as folder:
         check_folder(Path(folder), "trials.sqlite")
@@ -134,3 +138,62 @@ def tune(
 
 def _reads_from(folder: Path, home: Path, files: Mapping[str, bytes]) -> bool:
     return any((home / name).resolve() == (folder / "stock.csv").resolve() for name in files)
+
+
+def stress(
+    pattern: Model,
+    /,
+    start: When | None = None,
+    duration: When | None = None,
+    out: str | Path | None = None,
+    *,
+    durations: Mapping[str, When] | str | Path | None = None,
+    only: str | Sequence[str] = (),
+    depth: int | None = None,
+    against: Stress | str | Path | None = None,
+    replications: int | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    cluster: str | None = None,
+    progress: Listener | None = None,
+) -> Stress:
+    """Stop each member, sub-chain and link alone, and tell how long customers are served, and what is lost.
+
+    With `out`, it keeps its runs there, resumes from them, and writes stress.csv, the workbook and the report.
+    """
+    chain = pattern if isinstance(pattern, Chain) else Chain(read_model(pattern), {})
+    blueprint, seed, earlier = (
+        chain._blueprint,
+        whole_number("seed", seed, 0, 10**9 - 1),
+        None if against is None else Earlier.of(against),
+    )
+    if not blueprint.customers and not any(node.external for node in blueprint.nodes):
+        raise InputError.at(chain.name, "it has no final customers, who alone can miss anything; add `customers`")
+    stops = Stops(blueprint)
+    scopes = stops.chosen(
+        [only] if isinstance(only, str) else only, None if depth is None else whole_number("depth", depth, 1, 999)
+    )
+    count = None if replications is None else whole_number("replications", replications, 1, MOST_RUNS // len(scopes))
+    first = partial(chain.run, seed * SEEDS + 1, domains=1, series=False)
+    results = None if blueprint.horizon else first()
+    end = exact(results.run.end_time) if results else blueprint.horizon or 0
+    begin = stops.start(earlier.start if start is None and earlier else start, end)
+    usual = stops.duration(earlier.duration if duration is None and earlier else duration, begin, end)
+    own = {} if durations is None else stops.durations(durations, begin, end)
+    if earlier and (begin, usual) != (exact(earlier.start), exact(earlier.duration)):
+        told = f"that test stopped from {earlier.start:g} for {earlier.duration:g}"
+        raise InputError.at("against", f"{told}; leave out the start and the duration, or give the same")
+    kept = dict(zip(earlier.table["scope"], map(exact, earlier.table["duration"]), strict=True)) if earlier else {}
+    lengths = {scope: own.get(scope, kept.get(stops.paths[scope], usual)) for scope in scopes}
+    with (
+        _place(out, workers, cluster, progress) as place,
+        open_trials(chain._document, policies_of(blueprint), seed, 2, place) as trials,
+    ):
+        found = Tester(blueprint, chain._given, stops, results or first()).run(
+            trials, begin, usual, lengths, count, earlier
+        )
+    if out is not None:
+        from fractalsc.report.asked import save_stress
+
+        save_stress(found, Path(out))
+    return found

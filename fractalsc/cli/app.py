@@ -147,6 +147,7 @@ def experiment(
 
 app.command()(asking.optimise)
 app.command()(asking.tune)
+app.command()(asking.stress)
 
 
 @app.command()

@@ -1,4 +1,4 @@
-"""The commands `optimise` and `tune`."""
+"""The commands `optimise`, `tune` and `stress`."""
 
 import sys
 import time
@@ -14,9 +14,8 @@ from fractalsc.errors import InputError
 from fractalsc.runtime.workers.mesa_core import load_mesa_core
 
 if TYPE_CHECKING:
-    from fractalsc.questions.optimise import Optimum
     from fractalsc.questions.trials import Progress
-    from fractalsc.questions.tuning.search import Tuning
+    from fractalsc.report.asked import Answer
 
 RESUMES = " Finished runs are kept, and the same command resumes."
 Out = Annotated[Path, Option(metavar="DIR", help="Keep the runs here, with the answer and report.html.")]
@@ -94,6 +93,61 @@ def tune(
     _print(found, out, "tuned.yaml")
 
 
+@failures_told(RESUMES)
+def stress(
+    file: File,
+    out: Out,
+    start: Annotated[
+        str | None, Option(metavar="T", help="A time or a date; by default a tenth into the measured time.")
+    ] = None,
+    duration: Annotated[
+        str | None, Option(metavar="D", help="As in 20, '3 weeks' or the date of its end; by default up to four weeks.")
+    ] = None,
+    durations: Annotated[
+        Path | None, Option(metavar="FILE", help="A table of `scope` and `duration`, for those that have their own.")
+    ] = None,
+    only: Annotated[
+        list[str] | None, Option(metavar="PATH", help="Stop only this and what is inside it. Repeat it for more.")
+    ] = None,
+    depth: Annotated[
+        int | None, Option(metavar="N", help="Stop nothing that is nested deeper; 1 is the top level.")
+    ] = None,
+    against: Annotated[
+        Path | None, Option(metavar="DIR", help="An earlier stress test, to show what a remedy bought.")
+    ] = None,
+    replications: Annotated[
+        int | None, Option(metavar="N", help="Seeds for each stop: 10, or 1 if nothing is random.")
+    ] = None,
+    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same table.")] = 1,
+    settings: Settings = None,
+    workers: Cores = None,
+    cluster: Address = None,
+    plugins: Plugins = None,
+) -> None:
+    """Stop each site and lane in turn, and rank what that would cost."""
+    chain = load_chain(file, settings, plugins)
+    load_mesa_core()
+    from fractalsc.api import questions
+
+    with _progress() as told:
+        found = questions.stress(
+            chain,
+            start,
+            duration,
+            out,
+            durations=durations,
+            only=only or (),
+            depth=depth,
+            against=against,
+            replications=replications,
+            seed=seed,
+            workers=workers,
+            cluster=cluster,
+            progress=told,
+        )
+    _print(found, out, "stress.csv")
+
+
 @contextmanager
 def _progress() -> Iterator[Callable[["Progress"], None]]:
     from rich.console import Console
@@ -117,12 +171,12 @@ def _progress() -> Iterator[Callable[["Progress"], None]]:
         yield told
 
 
-def _print(found: "Optimum | Tuning", out: Path, answer: str) -> None:
+def _print(found: "Answer", out: Path, answer: str) -> None:
     from fractalsc.cli.running import plain_console, print_listing
     from fractalsc.report.asked import parts_of
 
     parts, console = parts_of(found), plain_console()
-    console.print(f"{found.name}: {parts.question(found)}. {found.runs:,} runs.", soft_wrap=True)
+    console.print(f"{found.name}: {parts.question(found)}.", soft_wrap=True)
     for listing in parts.listings(found):
         print_listing(console, listing, "", 20 if listing.title == "The answer" else 10)
     for note in parts.notes(found):

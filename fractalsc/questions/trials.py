@@ -27,6 +27,8 @@ from fractalsc.policies import plugins
 from fractalsc.runtime.workers.cluster import versions
 
 FILE = "trials.sqlite"
+FORMAT = 1
+"""Of the JSON file of an answer."""
 FRESH = SEEDS // 2
 """Replications from this number on are kept for checks, and no search sees them."""
 

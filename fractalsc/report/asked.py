@@ -1,4 +1,4 @@
-"""Writing the folder of `optimise` or of `tune`."""
+"""Writing the folder of `optimise`, `tune` or `stress`."""
 
 import json
 from pathlib import Path
@@ -9,20 +9,36 @@ import pandas as pd
 
 from fractalsc.files import replacing_together, write_bytes
 from fractalsc.questions.optimise import Optimum
+from fractalsc.questions.stress.exposure import Stress
+from fractalsc.questions.trials import FORMAT
 from fractalsc.questions.tuning.search import Tuning
 from fractalsc.report.pages import page
-from fractalsc.report.questions import optimum, tuning
+from fractalsc.report.questions import optimum, stress, tuning
 from fractalsc.report.questions.answer import painted
+from fractalsc.report.workbook import FILE, write_workbook
 from fractalsc.results.csv_files import csv_text
 from fractalsc.version import __version__
 
-FORMAT = 1
-_FILES = ("front.csv", "stock.csv", "best.json", "candidates.csv", "tuned.yaml", "levels.csv", "tuning.json")
+Answer = Optimum | Tuning | Stress
+_FILES = (
+    "front.csv",
+    "stock.csv",
+    "best.json",
+    "candidates.csv",
+    "tuned.yaml",
+    "levels.csv",
+    "tuning.json",
+    "stress.json",
+    "stress.csv",
+    "hit.csv",
+    "against.csv",
+    FILE,
+)
 
 
-def parts_of(answer: Optimum | Tuning) -> ModuleType:
+def parts_of(answer: Answer) -> ModuleType:
     """The module with its `question`, `notes`, `listings` and `CHARTS`."""
-    return optimum if isinstance(answer, Optimum) else tuning
+    return optimum if isinstance(answer, Optimum) else tuning if isinstance(answer, Tuning) else stress
 
 
 def _records(table: pd.DataFrame) -> list[Any]:
@@ -49,20 +65,30 @@ def save_tuning(found: Tuning, folder: Path, pattern: str, stock: pd.DataFrame |
     )
 
 
-def _save(answer: Optimum | Tuning, folder: Path, texts: dict[str, str]) -> Path:
+def save_stress(found: Stress, folder: Path) -> Path:
+    facts = {"start": found.start, "duration": found.duration, "replications": found.replications}
+    texts = {
+        "stress.csv": csv_text(found.table),
+        "stress.json": _json({**facts, "normal": _records(found.normal), "stops": _records(found.table)}),
+        "hit.csv": csv_text(found.hit),
+    }
+    return _save(found, folder, texts | ({"against.csv": csv_text(found.against)} if len(found.against) else {}))
+
+
+def _save(answer: Answer, folder: Path, texts: dict[str, str]) -> Path:
     parts = parts_of(answer)
     listings = parts.listings(answer)
     charts = painted(answer, parts.CHARTS, answer.name + "".join(each.rows.head(20).to_csv() for each in listings))
     told = {"question": parts.question(answer), "notes": parts.notes(answer), "listings": listings, "charts": charts}
-    outdated = [*_FILES, *(f"{chart.__name__}.png" for chart in (*optimum.CHARTS, *tuning.CHARTS))]
+    outdated = [*_FILES, *(f"{chart.__name__}.png" for chart in (*optimum.CHARTS, *tuning.CHARTS, *stress.CHARTS))]
     with replacing_together(folder, (next(iter(texts)), "report.html"), outdated) as draft:
         for name, data in (
             *((name, text.encode()) for name, text in texts.items()),
             *((f"{name}.png", png) for name, _, png in charts),
         ):
             write_bytes(draft / name, data)
-        write_bytes(
-            draft / "report.html",
-            page("question.html", name=answer.name, runs=answer.runs, version=__version__, **told),
-        )
+        if isinstance(answer, Stress):
+            write_workbook(draft / FILE, stress.sheets(answer), answer._results.run.currency)
+            told["tree"] = stress.tree(answer)
+        write_bytes(draft / "report.html", page("question.html", name=answer.name, version=__version__, **told))
     return folder / "report.html"

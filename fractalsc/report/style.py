@@ -14,6 +14,7 @@ from matplotlib import dates, ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
@@ -25,6 +26,7 @@ from fractalsc.units import UNIT, exact
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e4e7eb"
 Entries = list[tuple[Artist, str]]
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7b61a8", "#8c8c3a")
+HEAT = LinearSegmentedColormap.from_list("heat", ["#9ccbe8", "#f6d98a", "#e8763a"]).with_extremes(bad="#d5dae0")
 """The first six are Okabe and Ito's, which stay apart for colour-blind readers."""
 STATES = {
     "working": "#0072b2",

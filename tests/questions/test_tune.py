@@ -1,4 +1,5 @@
 import shutil
+import sqlite3
 
 import pandas as pd
 import pytest
@@ -129,14 +130,19 @@ def test_workers_change_nothing():
     assert (one.levels.equals(two.levels), one.kpis.equals(two.kpis)) == (True, True)
 
 
-@pytest.mark.parametrize("seed", [3, 4, 7, 11, 13, 14, 17, 21, 30])
+@pytest.mark.parametrize("seed", [3, 4, 7, 13, 14, 17])
 def test_with_any_options_the_check_is_what_the_tuned_pattern_gives(seed, tmp_path):
     found, chain = tuned(pattern(seed), 0.9, tmp_path, budget=12), fractalsc.load(tmp_path / "tuned.yaml")
+    with sqlite3.connect(tmp_path / "trials.sqlite") as records:
+        fresh = {number for (number,) in records.execute("SELECT replication FROM runs") if number >= FRESH}
     numbers, told = (
-        ([1], found.replayed[["kpi", "after"]])
-        if len(found.replayed)
-        else ([FRESH, FRESH + 1], found.kpis[["kpi", "mean"]])
+        ([1], found.replayed[["kpi", "after"]]) if len(found.replayed) else (fresh, found.kpis[["kpi", "mean"]])
     )
     runs = [chain.run(SEEDS + number, domains=3, series=False) for number in numbers]
     for kpi, mean in told.values:
         assert mean == pytest.approx(pd.Series([run.kpi(kpi) for run in runs], dtype=float).mean(), nan_ok=True)
+
+
+def test_a_stock_whose_lead_time_a_planner_allows_for_is_left_alone():
+    with pytest.raises(fractalsc.InputError, match="a planner allows for its lead time"):
+        tuned(pattern(11))

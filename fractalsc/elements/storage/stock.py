@@ -62,6 +62,8 @@ class Account:
         """The one that asks now."""
         self.asks: list[int] | None = None
         """If they are kept: for each order, the stock's net level before it, and its quantity."""
+        self.misses: list[tuple[int, int, int, int]] | None = None
+        """If they are kept: its ledger, when an order arrived, when it fell short, and by how much."""
 
 
 class Backorder:
@@ -168,6 +170,8 @@ class Stock(Watched):
 
     def _fall_short(self, account: Account, line: Line | None, units: int, arrived: int, closed: bool) -> None:
         self.cycles.fail(arrived, self.domain.now)
+        if account.misses is not None:
+            account.misses.append((account.ledger.index, arrived, self.domain.now, units))
         if measured := arrived >= self.domain.origin:
             account.ledger.short_lines += 1
             self.ledger.missed += units

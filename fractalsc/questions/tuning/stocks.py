@@ -12,6 +12,7 @@ from fractalsc.blueprint.chain import StockSpec
 from fractalsc.blueprint.distributions import Fixed
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.pattern.build import Expansion
+from fractalsc.pattern.expansion.member import PULL
 from fractalsc.pattern.wiring.levels import mean_demand
 from fractalsc.results.rollup import Ints, Rollup
 from fractalsc.units import NEVER, UNIT
@@ -67,6 +68,7 @@ class Stocks:
             self._customers[entry.stock].append(entry)
         self.selling = set(self.sellers[self.sales].tolist())
         self._planned = {each.number for plan in blueprint.plans for each in plan.stocks}
+        self._waited_for = self._passing_on(self._planned)
         self._echelons = any(stock.ordering.echelon for stock in blueprint.stocks)
         self._recipes = {(blueprint.node_of[each.workshop], each.item): each for each in reversed(blueprint.recipes)}
         self.objective, weights = self._weights()
@@ -124,9 +126,29 @@ class Stocks:
                 return name, weights
         return "mean_stock", [1.0] * len(blueprint.stocks)
 
+    def _passing_on(self, numbers: Iterable[int]) -> set[int]:
+        """The stocks with no level through which the orders of these go."""
+        blueprint, found, pending = self.blueprint, set[int](), list(numbers)
+        while pending:
+            stock = blueprint.stocks[pending.pop()]
+            lanes = (blueprint.lanes[lane].supplier for source in stock.sources for lane in source.lanes)
+            recipes = (
+                each
+                for each in blueprint.recipes
+                if stock.made
+                and each.item == stock.item
+                and blueprint.node_of[each.workshop] == blueprint.node_of[stock.storage]
+            )
+            for supplier in {*lanes, *(taken for each in recipes for taken, _ in each.takes)} - found:
+                if blueprint.stocks[supplier].policy == PULL:
+                    found.add(supplier)
+                    pending.append(supplier)
+        return found
+
     def _reason(self, number: int, stock: StockSpec) -> str | None:
         reasons = {
             "it is planned": number in self._planned,
+            "a planner allows for its lead time": number in self._waited_for,
             f"its policy is {stock.policy.name}": stock.policy.name not in TUNED,
             "its levels change by date": stock.ordering.changes,
             "it is part of an echelon": self._echelons and stock.sharing,

@@ -1,5 +1,6 @@
 """What the reports of both questions share."""
 
+import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
@@ -18,14 +19,14 @@ Picture = tuple[str, str | None, bytes]
 def with_interval(mean: float, high: float, kpi: str, signed: bool = False) -> str:
     if pd.isna(mean):
         return "-"
+    sign, half = "+" * (signed and mean > 0), high - mean
     if is_share(kpi):
-        text, half = (
-            f"{100 * mean:+.2f}" if signed else f"{mean:.2%}",
-            f"{100 * (high - mean):.2f}" + " points" * signed,
-        )
-    else:
-        text, half = "+" * (signed and mean > 0) + number(mean), number(high - mean)
-    return text if pd.isna(high) else f"{text} ± {half}"
+        text = f"{sign}{100 * mean:.2f}{'%' * (not signed)}"
+        return text + f" ± {100 * half:.2f}" * bool(half > 1e-9) + " points" * signed
+    if not half > 1e-9 * max(1, abs(mean)):
+        return sign + number(mean)
+    digits = min(6, max(0, 1 - math.floor(math.log10(half))))
+    return f"{sign}{mean:,.{digits}f} ± {half:,.{digits}f}"
 
 
 def before_and_after(before: pd.DataFrame, after: pd.DataFrame, names: tuple[str, str]) -> Listing:

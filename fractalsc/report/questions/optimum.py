@@ -16,9 +16,8 @@ from fractalsc.report.style import COLOURS, INK, MUTED, Chart, label, legend, ne
 def question(optimum: Optimum) -> str:
     problem = optimum._problem
     aims = " and ".join(f"the {'least' if aim.sign > 0 else 'most'} {aim.measure}" for aim in problem.objectives)
-    return f"Asked for {aims}" + (
-        f", with {' and '.join(map(str, problem.constraints))}" if problem.constraints else ""
-    )
+    limits = f", with {' and '.join(map(str, problem.constraints))}" if problem.constraints else ""
+    return f"Asked for {aims}{limits}. {optimum.runs:,} runs"
 
 
 def notes(optimum: Optimum) -> list[str]:
@@ -26,7 +25,7 @@ def notes(optimum: Optimum) -> list[str]:
     if not optimum.feasible and optimum.candidates["met"].any() and problem.constraints:
         found.append(
             "The check does not confirm that these params meet every constraint. "
-            "They are the nearest; raise `budget`, or widen the search."
+            "They are the nearest; raise the budget, or widen the search."
         )
     elif not optimum.feasible:
         found.append(

@@ -16,9 +16,8 @@ _KEYS = ("level", "min", "max", "point", "quantity")
 def question(tuning: Tuning) -> str:
     targets = tuning.targets["target"]
     aim = f"a fill rate of {100 * targets[0]:g}%" if targets.nunique() == 1 else "each fill rate that was asked for"
-    return f"Asked for the least {heading(tuning.objective)} with {aim}" + f", for each of {len(targets):,} groups" * (
-        len(targets) > 1
-    )
+    groups = f", for each of {len(targets):,} groups" * (len(targets) > 1)
+    return f"Asked for the least {heading(tuning.objective)} with {aim}{groups}. {tuning.runs:,} runs"
 
 
 def notes(tuning: Tuning) -> list[str]:

@@ -1,11 +1,13 @@
 """The network drawing, with its nesting."""
 
 from collections import defaultdict
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
 
 from fractalsc.report.run.network_layout import (
     GAP_X,
@@ -20,7 +22,7 @@ from fractalsc.report.run.network_layout import (
     place,
 )
 from fractalsc.report.run.view import View
-from fractalsc.report.style import COLOURS, INK, MUTED, Chart, Entries, label
+from fractalsc.report.style import COLOURS, INK, MUTED, Chart, Entries, label, thousands
 
 LETTERS, MOST_ARROWS = 30, 80
 _MARKS = {"storage": ("v", COLOURS[0]), "manufacturing": ("s", COLOURS[1]), "fleet": ("o", COLOURS[2])}
@@ -38,11 +40,13 @@ def network(view: View) -> Chart:
     owner = boxes.owner([box for box, _ in root.walk() if not box.parts()])
     before, after = (Box("outside" if top == "chain" else "suppliers", "outside", []), Box("buyers", "outside", []))
     flows: dict[tuple[Box, Box, bool], float] = defaultdict(float)
-    for supplier, buyer, fleet, units in zip(
-        lanes["supplier"], lanes["buyer"], lanes["via"], lanes["received"], strict=True
+    links = defaultdict(list)
+    for link, supplier, buyer, fleet, units in lanes[["link", "supplier", "buyer", "via", "received"]].itertuples(
+        index=False
     ):
         if owner.get(supplier) is not owner.get(buyer):
-            flows[owner.get(supplier, before), owner.get(buyer, after), fleet is not None] += units
+            flows[flow := (owner.get(supplier, before), owner.get(buyer, after), fleet is not None)] += units
+            links[flow].append(link)
     market = _market(view, root, flows)
     drawn = [box for box in (before, root, after) if box is root or any(box in ends for ends in flows)]
     drawn += [market] * bool(market.parts())
@@ -60,11 +64,18 @@ def network(view: View) -> Chart:
     axes.text(0.12, 0.3, label(view.title("Network"), 60), fontsize=13, fontweight="bold")
     everything = [pair for box in drawn for pair in box.walk()]
     for box, depth in everything:
-        _draw_box(axes, box, depth)
+        paths = ["outside"] if box is before else box.paths if box.kind != "outside" and not box.parts() else []
+        _draw_box(axes, box, depth, view.heat_of(paths) if view.heat and paths else None)
     leaves = [box for box, _ in everything if not box.parts()]
     for (source, target, by_fleet), units in sorted(flows.items(), key=lambda flow: -flow[1])[:MOST_ARROWS]:
-        _draw_arrow(axes, source, target, leaves, _BY_FLEET if by_fleet else MUTED, units / (max(flows.values()) or 1))
-    _draw_key(axes, {kind for box in leaves for kind, _ in box.lines}, {by_fleet for _, _, by_fleet in flows})
+        colour = view.heat_of(links[source, target, by_fleet]) if view.heat else _BY_FLEET if by_fleet else MUTED
+        _draw_arrow(axes, source, target, leaves, colour, 0.7 if view.heat else units / (max(flows.values()) or 1))
+    if view.heat:
+        key = chart.add_axes((0.5 - 1.5 / size[0], 0.3 / size[1], 3 / size[0], 0.1 / size[1]))
+        chart.colorbar(view.heat_scale, key, orientation="horizontal", format=thousands(), ticks=MaxNLocator(4))
+        key.text(-0.04, 0.5, "units missed", ha="right", va="center", transform=key.transAxes)
+    else:
+        _draw_key(axes, {kind for box in leaves for kind, _ in box.lines}, {by_fleet for _, _, by_fleet in flows})
     return chart
 
 
@@ -86,15 +97,20 @@ def _market(view: View, root: Box, flows: dict[tuple[Box, Box, bool], float]) ->
     return Box("customers", "sub-chain", [], columns=[boxes] if boxes else [])
 
 
-def _draw_box(axes: Axes, box: Box, depth: int) -> None:
+def _draw_box(axes: Axes, box: Box, depth: int, heat: Any) -> None:
     holds_parts = bool(box.parts())
     fill = _SHADES[depth % 3] if holds_parts else _SHADES[1] if box.kind in ("sub-chain", "bundle") else "white"
     for shift in (0.08, 0.04, 0) if box.copies > 1 or box.kind == "bundle" else (0,):
         frame = FancyBboxPatch((box.x + shift, box.y + shift), box.width, box.height, "round,pad=0,rounding_size=0.07")
-        frame.set(facecolor=fill, edgecolor="#b3bfcc" if holds_parts else MUTED, linewidth=0.9, zorder=depth / 100)
+        frame.set(
+            facecolor=fill if heat is None else heat,
+            edgecolor="#b3bfcc" if holds_parts else MUTED,
+            linewidth=0.9,
+            zorder=depth / 100,
+        )
         frame.set_linestyle("--" if box.kind == "outside" else "-")
         axes.add_patch(frame)
-    colour = MUTED if holds_parts or box.kind == "outside" else INK
+    colour = MUTED if heat is None and (holds_parts or box.kind == "outside") else INK
     axes.text(
         box.x + PAD, box.y + 0.19, label(box.title, LETTERS), va="center", fontsize=9, weight="bold", color=colour
     )
@@ -105,7 +121,7 @@ def _draw_box(axes: Axes, box: Box, depth: int) -> None:
         axes.text(x + 0.15 * bool(kind), y, label(text, LETTERS), va="center", fontsize=8.5)
 
 
-def _draw_arrow(axes: Axes, source: Box, target: Box, leaves: list[Box], colour: str, share: float) -> None:
+def _draw_arrow(axes: Axes, source: Box, target: Box, leaves: list[Box], colour: Any, share: float) -> None:
     if target.x >= source.x + source.width:
         points = _forward(source, target, leaves)
     else:  # members that supply each other share a column: down on its right, up on its left

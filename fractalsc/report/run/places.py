@@ -1,7 +1,7 @@
 """The map. Its countries are Natural Earth's (1:50 million, public domain), in fiftieths of a degree."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib import colors, ticker
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 
 from fractalsc.report.run.view import Floats, View
-from fractalsc.report.style import INK, MUTED, Chart, label, new_chart
+from fractalsc.report.style import INK, MUTED, Chart, label, new_chart, thousands
 
 MOST_LANES, MOST_NAMES = 400, 18
 _SERVICE = colors.LinearSegmentedColormap.from_list("service", ["#d55e00", "#f0c05a", "#0072b2"]).with_extremes(
@@ -75,11 +76,20 @@ def map(view: View) -> Chart:
     _frame(axes, np.array([spot[1:3] for spot in spots.values()]), on_earth)
     lanes = flows.most_common(MOST_LANES)
     widths = [0.4 + 4 * math.sqrt(units / lanes[0][1]) for _, units in lanes]
+    links = defaultdict(list)
+    for link, supplier, buyer in (
+        view.results.lanes[["link", "supplier", "buyer"]].itertuples(index=False) if view.heat else ()
+    ):
+        links[view.parent.get(supplier), view.parent[buyer]].append(link)
     axes.add_collection(
         LineCollection(
-            [[spots[end][1:3] for end in ends] for ends, _ in lanes], linewidths=widths, color=MUTED, alpha=0.45
+            [[spots[end][1:3] for end in ends] for ends, _ in lanes],
+            linewidths=widths,
+            color=[view.heat_of(links[ends]) for ends, _ in lanes] if view.heat and lanes else MUTED,
+            alpha=0.9 if view.heat else 0.45,
         )
     )
+    paths = {id(spot): path for path, spot in spots.items()}
     ranked = sorted(spots.values(), key=lambda spot: -spot.volume)
     worst = min((spot.service for spot in ranked if spot.service == spot.service), default=1)
     scale, largest = (
@@ -90,16 +100,21 @@ def map(view: View) -> Chart:
         some = [spot for spot in ranked if spot.customer == customer]
         sizes = [14 + largest * spot.volume / (ranked[0].volume or 1) for spot in some]
         xs, ys, rates = ([spot[field] for spot in some] for field in (1, 2, 4))
+        tints = (
+            [view.heat_of([paths[id(spot)]]) for spot in some]
+            if view.heat and some
+            else _SERVICE(scale(np.array(rates, float)))
+        )
         axes.scatter(
-            xs, ys, sizes, _SERVICE(scale(np.array(rates, float))), marker=mark, edgecolors="white", lw=0.8, zorder=3
+            xs, ys, sizes, np.array(tints), marker=mark, edgecolors=MUTED if view.heat else "white", lw=0.8, zorder=3
         )
     chart.colorbar(
-        axes.scatter([], [], c=[], cmap=_SERVICE, norm=scale),
+        view.heat_scale if view.heat else ScalarMappable(scale, _SERVICE),
         ax=axes,
         shrink=0.5,
         ticks=ticker.MaxNLocator(5, steps=[1, 2, 5, 10]),
-        label="fill rate",
-        format=ticker.PercentFormatter(1, 0),
+        label="units missed" if view.heat else "fill rate",
+        format=thousands() if view.heat else ticker.PercentFormatter(1, 0),
     )
     _name(axes, ranked, largest)
     if any(spot.customer for spot in ranked):

@@ -2,16 +2,20 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 from numpy.typing import NDArray
 
 from fractalsc.errors import InputError, suggest
 from fractalsc.report.figures import NothingToDraw
 from fractalsc.report.run.answers import Answers
+from fractalsc.report.style import HEAT
 from fractalsc.results.results import Results
 
 Floats = NDArray[np.float64]
@@ -28,6 +32,8 @@ class View:
     def __init__(self, results: Results, scope: str = "chain", item: str | None = None) -> None:
         self.results, self.scope, self.item = results, scope, item
         self._curves: dict[str, Floats] = {}
+        self.heat: dict[str, float] = {}
+        """In a stress test, the units that are missed when a scope stops. They colour the network and the map."""
         scopes = results.scopes
         self.kind: dict[str, str] = dict(zip(scopes["scope"], scopes["kind"], strict=True))
         self.parent: dict[str, str | None] = dict(zip(scopes["scope"], scopes["parent"], strict=True))
@@ -43,6 +49,16 @@ class View:
             remedy = suggest(item, self.items, "leave the item out")
             raise InputError.at(results.run.name, f"{scope} has no item '{item}'; {remedy}")
         self.items = self.items if item is None else [item]
+
+    def heat_of(self, paths: Iterable[str]) -> Any:
+        """The colour of the worst of these."""
+        return self.heat_scale.to_rgba(
+            np.array([max((self.heat[each] for each in paths if each in self.heat), default=np.nan)])
+        )[0]
+
+    @cached_property
+    def heat_scale(self) -> ScalarMappable:
+        return ScalarMappable(Normalize(0, max(self.heat.values()) or 1), HEAT)
 
     @cached_property
     def answers(self) -> Answers:

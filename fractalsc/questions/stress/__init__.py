@@ -1,0 +1,1 @@
+"""Stopping each part of a chain in turn."""
