@@ -12,7 +12,7 @@ from fractalsc.pattern.build import expansion
 from fractalsc.questions.trials import FRESH, Place, Trial, open_trials
 from fractalsc.questions.tuning.probe import KPIS, Levelled, Seen
 from fractalsc.questions.tuning.stocks import Setting, Stocks, top_and_lot
-from tests.optima import PROBLEMS
+from tests.questions.optima import PROBLEMS
 
 TWO_FACTORS = {"01": 49.9, "02": 26_140, "05": 2_379}
 """Willems's chains: the least holding cost at a fill rate of 0.95, with one safety factor inside and one to sell."""

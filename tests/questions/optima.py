@@ -1,4 +1,4 @@
-"""Problems whose cost and fill rate are known exactly for any params. Their patterns are in cases/optima."""
+"""Problems whose cost and fill rate are known exactly for any params. Their patterns are in ../cases/optima."""
 
 from collections.abc import Callable
 from typing import NamedTuple
