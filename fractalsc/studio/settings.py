@@ -228,7 +228,7 @@ def _fields(tree: Map, way: Keys, form: type[Form]) -> list[Field]:
         written = written_at(tree, (*way, name))
         if name in ("stock", "takes") and isinstance(written, dict):
             fields += [_field(tree, (*way, name, item), f"{name}: {item}") for item in written]
-        elif name != "recipes":
+        elif name not in ("recipes", "levels"):
             options = [word for option in rule["anyOf"] for word in option.get("enum", ())]
             usual = written is not None or name in (*_USUAL, *schema.get("required", ()))
             field = _field(tree, (*way, name), name, _text(rule.get("default")))

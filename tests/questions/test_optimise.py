@@ -2,10 +2,10 @@ import json
 import sqlite3
 
 import pytest
-from optima import PROBLEMS
 
 import fractalsc
 
+from questions.optima import PROBLEMS
 from support import CASES, SHOP, call, load
 
 STEADY = """\

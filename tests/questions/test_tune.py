@@ -3,7 +3,6 @@ import sqlite3
 
 import pandas as pd
 import pytest
-from optima import PROBLEMS
 from scipy.stats import poisson
 
 import fractalsc
@@ -11,6 +10,7 @@ from fractalsc.experiment.schema import SEEDS
 from fractalsc.questions.trials import FRESH
 
 from generators import pattern
+from questions.optima import PROBLEMS
 from support import CASES, call, load, same_kpis
 
 TWO_ITEMS = """\
