@@ -59,6 +59,11 @@ def notes(test: Stress) -> list[str]:
     found = ["No stop reaches a customer; try a longer one."] * bool((table["unnoticed_share"] == 1).all())
     if hidden := [names[path] for path in table.loc[table["hidden_risk"], "scope"]]:
         found.append(f"Little is spent on {listed(hidden, 5)}, and much depends on {'them' if hidden[1:] else 'it'}.")
+    if table["profit_lost"][0] < 0 < table["units_missed"][0]:
+        found.append(
+            "The worst stop saves money, as the model puts too little cost on missed units. "
+            "Give customers a price, a lost_cost or a backorder_cost."
+        )
     if run.horizon and test.start + table["duration"].max() >= run.horizon:
         found.append(
             "A stop lasts until the horizon, so its recovery is not seen; start earlier, or raise the horizon."
