@@ -114,10 +114,8 @@ def stress(file: str) -> Iterator[Row]:
 
         def whole(workers: int) -> dict:
             with TemporaryDirectory() as out:
-                return command(*FRACTALSC, "stress", pattern, "--replications", 3, "--workers", workers, "--out", out)()
+                return command(*FRACTALSC, "stress", pattern, "--workers", workers, "--out", out)()
 
         yield ratio(
-            "the whole command with 3 replications: speed of 2 workers",
-            *in_turns(1, lambda: whole(1), lambda: whole(2)),
-            at_least=1.7,
+            "the whole command: speed of 2 workers", *in_turns(1, lambda: whole(1), lambda: whole(2)), at_least=1.7
         )
