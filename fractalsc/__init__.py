@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from fractalsc.errors import InputError, RunError
     from fractalsc.experiment.results import ExperimentResults
     from fractalsc.planning.interface import Decision, Observation
-    from fractalsc.policies.plugins import Review, planner, policy
+    from fractalsc.policies.plugins import Review, dispatch, planner, policy, rationing, sourcing
+    from fractalsc.policies.rules import Claim, Job, Supplier
     from fractalsc.questions.optimise import Optimum
     from fractalsc.questions.stress.exposure import Stress
     from fractalsc.questions.tuning.search import Tuning
@@ -26,19 +27,23 @@ if TYPE_CHECKING:
 __all__ = [
     "Chain",
     "ChainModel",
+    "Claim",
     "Decision",
     "Experiment",
     "ExperimentResults",
     "InputError",
+    "Job",
     "Observation",
     "Optimum",
     "Results",
     "Review",
     "RunError",
     "Stress",
+    "Supplier",
     "Tuning",
     "__version__",
     "compare",
+    "dispatch",
     "export_chain",
     "import_chain",
     "load",
@@ -49,7 +54,9 @@ __all__ = [
     "planner",
     "plot",
     "policy",
+    "rationing",
     "save",
+    "sourcing",
     "stress",
     "tune",
 ]
@@ -68,7 +75,8 @@ _HOMES = {
     "experiment.results": ("ExperimentResults",),
     "api.chain": ("Chain", "load", "loads"),
     "errors": ("InputError", "RunError"),
-    "policies.plugins": ("Review", "planner", "policy"),
+    "policies.plugins": ("Review", "dispatch", "planner", "policy", "rationing", "sourcing"),
+    "policies.rules": ("Claim", "Job", "Supplier"),
     "planning.interface": ("Decision", "Observation"),
     "results.results": ("Results",),
     "runtime.model": ("ChainModel",),

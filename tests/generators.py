@@ -110,7 +110,7 @@ def _plain(rng, endless):
     }
 
 
-def pattern(seed, endless=None, options=True, company=True):
+def pattern(seed, endless=None, options=True, company=True, flows=None):
     """Plants, hubs that are sub-chains of a depot and shops, and a haulier. It always has several domains."""
     rng = random.Random(seed)
     endless = rng.random() < 0.6 if endless is None else endless
@@ -119,6 +119,8 @@ def pattern(seed, endless=None, options=True, company=True):
         _Options(rng, endless).add(file)
     if options and company:
         _Company(random.Random(seed + 1), endless).add(file)
+    if (options and company) if flows is None else flows:
+        _Flows(random.Random(seed + 2), endless).add(file)
     return file
 
 
@@ -286,3 +288,40 @@ class _Company(_Options):
             self.some(entry, self.calendar(), {"waiting": 4}, {"promised": 2}, lane)
         for entry in (entry for entry in demand.get("replenish", ()) if entry["policy"] == "min_max"):
             self.some(entry, {"min": {"days": 0.05}, "max": 20}, {"changes": [{"time": "2026-01-03", "max": 22}]})
+
+
+class _Flows(_Options):
+    """Second sources, neighbours, links that open and close, goods that age, and returns."""
+
+    def add(self, file):
+        rng, chain, self.often = self.rng, file["chain"], self.rng.choice([0, 0.3, 0.6])
+        hub, ageing = chain["parts"]["hub"], self.endless and rng.random() < self.often
+        shop, members = hub["parts"]["shop"], [*chain["parts"].values(), hub["parts"]["shop"]]
+        if ageing:
+            file.setdefault("items", {}).setdefault("a", {})["shelf_life"] = rng.choice([7, 12])
+        fresh = ageing and {"min_life": rng.choice([1, 3])}
+        if rng.random() < self.often:
+            hub["links"].append(_link(rng, "outside", "shop", rng.choice([0, 0.5]), []))
+        for link in (*chain["links"][2:], *hub["links"]):
+            self.some(link, {"patience": rng.choice([0, self.time()])}, self.window(), self.window(), fresh)
+        if not shop["storage"]["store"].get("whole_orders"):
+            self.emergencies(hub["links"], [("shop", ["van"]), ("self", ["van"]), ("outside", [])], "shop", fresh)
+            self.emergencies(chain["links"], [("importer", ["haulier.big"]), ("hub", [])], "hub.shop", fresh)
+        for member in members:
+            for entry in member.get("demand", {}).get("replenish", ()):
+                self.some(entry, {"sourcing": "adaptive"})
+            for entry in member.get("demand", {}).get("customers", ()):
+                returns = {"share": rng.choice([0.3, 1]), "after": self.time(), "as": rng.choice([None, *ITEMS])}
+                self.some(entry, {"returns": returns}, entry["item"] == "a" and fresh)
+            for fleet in member.get("transport", {}).values():
+                self.some(fleet, fleet["load"] and {"hold": True})
+
+    def window(self):
+        return self.rng.choice([{"opens": 2.5}, {"closes": 12}, {}, {}])
+
+    def emergencies(self, links, suppliers, buyer, fresh):
+        for supplier, fleets in (each for each in suppliers if self.rng.random() < self.often):
+            link = {**_link(self.rng, supplier, buyer, 0.5, fleets), "role": "emergency"}
+            self.some(link, {"order_delay": 0, "lead_time": 0} if supplier == "shop" else {}, {"keep": 2}, fresh)
+            self.some(link, self.window(), {"promised": 2, "price": 3})
+            links.append(link)

@@ -53,7 +53,7 @@ def test_units_are_conserved(seed):
 
     table, kinds = (
         wide(results).reindex(
-            columns=[*dict.fromkeys([*results.kpis["kpi"], "waste", "lost_in_transit"])], fill_value=0
+            columns=[*dict.fromkeys([*results.kpis["kpi"], "waste", "lost_in_transit", "returned"])], fill_value=0
         ),
         dict(zip(results.scopes["scope"], results.scopes["kind"], strict=True)),
     )
@@ -73,18 +73,31 @@ def test_units_are_conserved(seed):
             left = (
                 opening[scope, item]
                 + row["received"]
+                + row["returned"]
                 + row["produced"]
                 - row["consumed"]
                 - row["served"]
                 - row["waste"]
             )
+            assert stock.lots is None or stock.lots.usable(0) == stock.free
             assert row["end_stock"] >= round(left, 6) >= 0
             assert left == pytest.approx(stock.free / 1e6, abs=1e-7)
+            if not stock.spec.made and item in "ab":  # no machine owes or takes it
+                awaited = stock.awaited.on_order() if stock.awaited else 0
+                awaited += sum(order.away for order in stock.waiting()) + (stock.coming.level if stock.coming else 0)
+                assert stock.position / 1e6 == pytest.approx(left + awaited / 1e6 - row["end_backlog"], abs=1e-7)
     outside = set(results.lanes.loc[results.lanes["supplier"] == "outside", "link"])
     for item, row in table.loc["chain"].iterrows():
         entering = sum((links["end_in_transit"] + links["lost_in_transit"]).get((link, item), 0) for link in outside)
         bought = sum(links["received"].get((link, item), 0) for link in outside)
-        came = opening["chain", item] + bought + entering + within("chain", item, coming) + row["produced"]
+        came = (
+            opening["chain", item]
+            + bought
+            + entering
+            + within("chain", item, coming)
+            + row["produced"]
+            + row["returned"]
+        )
         assert came == pytest.approx(
             row[["served", "consumed", "end_stock", "end_in_transit", "waste", "lost_in_transit"]].sum(), abs=1e-7
         )
@@ -173,7 +186,9 @@ def test_what_is_called_a_deadlock_never_ends():
 
     verdicts = []
     for seed in range(25):
-        file = pattern(seed, endless=True, company=False)  # levels in days would change with the horizon
+        file = pattern(
+            seed, endless=True, company=False, flows=seed % 2
+        )  # levels in days would change with the horizon
         plant = file["chain"]["parts"]["plant"]  # its inputs and products share one small storage
         stock = {item: 0 for storage in plant["storage"].values() for item in storage["stock"]}
         plant["storage"] = {"store": {"stock": stock, "capacity": 24}}

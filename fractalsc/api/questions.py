@@ -18,7 +18,7 @@ from fractalsc.questions.optimise import Optimum, Search
 from fractalsc.questions.problem import make_problem, read_form, read_problem
 from fractalsc.questions.stress.exposure import Earlier, Stress, Tester
 from fractalsc.questions.stress.stops import Stops, When
-from fractalsc.questions.trials import Place, Progress, open_trials, policies_of
+from fractalsc.questions.trials import Place, Progress, open_trials
 from fractalsc.questions.tuning.search import BUDGET, LEAST_BUDGET, Goal, Tuner, Tuning, is_small
 from fractalsc.questions.tuning.stocks import Stocks
 from fractalsc.questions.tuning.written import stock_table, tuned_pattern
@@ -66,7 +66,7 @@ def optimise(
         problem = make_problem(form.model_copy(update={"params": {**given, **form.params}}), document, document.name)
     else:
         problem = read_problem(file)
-    policies = policies_of(problem.example) | policies_of(problem.own or problem.example)
+    policies = problem.example.rules() | (problem.own or problem.example).rules()
     policies |= {choice for axis in problem.space.axes for choice in axis.choices if isinstance(choice, str)}
     with (
         _place(out, workers, cluster, progress) as place,
@@ -118,7 +118,7 @@ def tune(
     with (
         _place(out, workers, cluster, progress) as place,
         open_trials(
-            document, policies_of(chain.blueprint), seed, runs or BUDGET * (3 if is_small(stocks) else 1), place
+            document, chain.blueprint.rules(), seed, runs or BUDGET * (3 if is_small(stocks) else 1), place
         ) as trials,
     ):
         found = tuner.run(trials)
@@ -187,7 +187,7 @@ def stress(
     lengths = {scope: own.get(scope, kept.get(stops.paths[scope], usual)) for scope in scopes}
     with (
         _place(out, workers, cluster, progress) as place,
-        open_trials(chain._document, policies_of(blueprint), seed, 2, place) as trials,
+        open_trials(chain._document, blueprint.rules(), seed, 2, place) as trials,
     ):
         found = Tester(blueprint, chain._given, stops, results or first()).run(
             trials, begin, usual, lengths, count, earlier

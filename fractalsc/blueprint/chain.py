@@ -14,12 +14,15 @@ from fractalsc.blueprint.options import (
     Item,
     Keeping,
     Ordering,
+    OwnRule,
     Process,
+    Returns,
     Running,
     Shape,
     Sharing,
     StageSpec,
     Terms,
+    Use,
     Windows,
 )
 from fractalsc.blueprint.places import Haul, Place
@@ -69,7 +72,10 @@ class Source(NamedTuple):
     """The lanes over which one link brings an item to a stock."""
 
     share: int
+    """Of the orders, as it is expected over the run."""
     lanes: tuple[int, ...]
+    weight: int = 1
+    """Its link's `share`, for a stock that switches between links."""
 
 
 class StockSpec(NamedTuple):
@@ -121,6 +127,7 @@ class CustomerSpec(NamedTuple):
     delivery: Delivery = Delivery()
     waiting: int = 0
     """What they ordered before the run, and have not got."""
+    returns: Returns | None = None
 
     @property
     def priced_by_line(self) -> bool:
@@ -130,7 +137,7 @@ class CustomerSpec(NamedTuple):
     def followed(self) -> bool:
         """Whether more is asked about its order lines than all streams tell."""
         numbered = isinstance(self.quantity, Replay) and bool(self.quantity.orders)
-        return numbered or self.priced_by_line or self.terms.promised is not None
+        return numbered or self.priced_by_line or self.terms.promised is not None or self.returns is not None
 
 
 class OrderSpec(NamedTuple):
@@ -163,9 +170,15 @@ class LinkSpec(NamedTuple):
     transport_cost: float
     terms: Terms
     haul: Haul
+    use: Use
     fleet: int | None = None
     planner: int | None = None
     planner_delay: Value | None = None
+
+    @property
+    def may_refuse(self) -> bool:
+        """Whether its supplier may turn an order down."""
+        return self.use.emergency or self.terms.patience is not None
 
 
 class Lane(NamedTuple):
@@ -210,7 +223,7 @@ class FleetSpec(NamedTuple):
 
 class PlannerSpec(NamedTuple):
     scope: int
-    strategy: str
+    strategy: str | OwnRule
     delay: Value
     fleets: tuple[FleetSpec, ...]
     every: Period | None
@@ -272,6 +285,25 @@ class Blueprint(NamedTuple):
     """For each stock, the mean units that are asked of it in a time unit."""
     understood: tuple[str, ...]
     """What the standard tables were found to hold."""
+
+    def rules(self) -> set[str]:
+        """The names of the policies, planners and other rules that it runs on. Any of them may be a user's."""
+        chosen = {rule for each in self.stocks for rule in (each.ordering.sourcing, each.keeping.rationing)}
+        chosen.update(each.running.dispatch for node in self.nodes for each in node.workshops)
+        chosen.update(node.planner.strategy for node in self.nodes if node.planner)
+        named = [
+            *chosen,
+            *(each.policy for each in self.stocks),
+            *(rule for plan in self.plans for rule in plan.planners),
+        ]
+        return {rule if isinstance(rule, str) else rule.name for rule in named}
+
+    def returned_to(self, customers: CustomerSpec) -> int:
+        """The stock that their returns enter: in the storage that served them, if that holds the item."""
+        seller = self.stocks[customers.stock]
+        own = (number for storage in self.nodes[self.node_of[seller.storage]].storages for number in storage.stocks)
+        found = (number for number in own if customers.returns and self.stocks[number].item == customers.returns.item)
+        return min(found, key=lambda number: self.stocks[number].storage != seller.storage)
 
     def place_of(self, scope: int) -> Place | None:
         return None if self.scopes[scope].kind is Kind.OUTSIDE else self.nodes[self.node_of[scope]].location

@@ -2,19 +2,28 @@
 
 from bisect import bisect_right
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fractalsc.blueprint.distributions import Value
 from fractalsc.blueprint.places import Haul, Place
 from fractalsc.blueprint.plans import Rule
-from fractalsc.units import NEVER, UNIT, Period
+from fractalsc.units import NEVER, UNIT, Period, exact
+
+
+@dataclass(frozen=True)
+class OwnRule:
+    """A user's rule of sourcing, rationing or dispatch, where a built-in one is only a name."""
+
+    name: str
+    settings: Mapping[str, Any] = field(hash=False)
 
 
 class Keeping(NamedTuple):
     """How a stock is kept and handed out."""
 
-    rationing: str = "fcfs"
+    rationing: str | OwnRule = "fcfs"
     whole_orders: bool = False
     shelf_life: int | None = None
     waste_cost: float = 0
@@ -24,10 +33,18 @@ class Keeping(NamedTuple):
     """Of the opening stock."""
     pending: int = 0
     """What is on its way at time 0, less what customers wait for then."""
+    life: int | None = None
+    """The item's shelf life, whose age travels with the goods. `shelf_life` is the storage's own."""
+    last_use: int = 0
+    """With less life left than this, nobody would take the goods."""
+
+    @property
+    def perishes(self) -> bool:
+        return self.shelf_life is not None or self.life is not None
 
 
 class Ordering(NamedTuple):
-    sourcing: str = "first"
+    sourcing: str | OwnRule = "first"
     min_order: int = 0
     multiple: int = 0
     echelon: bool = False
@@ -38,6 +55,10 @@ class Ordering(NamedTuple):
     """It makes the demand that the first review sees that of one period, where that is known."""
     changes: tuple[tuple[int, Rule], ...] = ()
     """The policy from each of these times on."""
+    switches: bool = False
+    """Whether its links are chosen anew for each order."""
+    emergency: tuple[int, ...] = ()
+    """The lanes that are asked in turn for what a customer finds missing."""
 
 
 class Sharing(NamedTuple):
@@ -59,6 +80,25 @@ class Terms(NamedTuple):
     price: float | Mapping[str, float] = 0
     lost_cost: float = 0
     promised: int | None = None
+    min_life: float | Mapping[str, float] = 0
+
+
+class Use(NamedTuple):
+    """When a link is used."""
+
+    emergency: bool = False
+    keep: float | Mapping[str, float] = 0
+    opens: int = 0
+    closes: int = NEVER
+
+    def open_at(self, time: int) -> bool:
+        return self.opens <= time < self.closes
+
+
+class Returns(NamedTuple):
+    share: float
+    after: Value
+    item: str
 
 
 class Delivery(NamedTuple):
@@ -78,6 +118,12 @@ class Item(NamedTuple):
 
 def for_item(value: float | Mapping[str, float], item: str) -> float:
     return value.get(item, 0) if isinstance(value, Mapping) else value
+
+
+def least_life(terms: Terms, item: str, lead_time: Value | None) -> int:
+    """The life that goods must have left when they are served, to have `min_life` on arrival."""
+    least = exact(for_item(terms.min_life, item))
+    return least + lead_time.mean_ticks if least and lead_time else least
 
 
 Windows = tuple[tuple[int, int], ...]
@@ -125,7 +171,7 @@ class Process(NamedTuple):
 class Running(NamedTuple):
     """Of a manufacturing element."""
 
-    dispatch: str = "fcfs"
+    dispatch: str | OwnRule = "fcfs"
     shifts: Shifts | None = None
     breakdowns: tuple[Value, Value] | None = None
     """The working time between them, and the time to repair."""
@@ -138,6 +184,7 @@ class Handling(NamedTuple):
     unloading_time: Value | None = None
     max_wait: int | None = None
     trip_cost: float = 0
+    hold: bool = False
 
 
 class Disruption(NamedTuple):

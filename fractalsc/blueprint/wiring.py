@@ -28,6 +28,8 @@ def wires(blueprint: Blueprint) -> Iterator[Wire]:
         link, supplier, buyer = blueprint.links[lane.link], stocks[lane.supplier], stocks[lane.buyer]
         order_delay, lead_time, delay = least[lane.link]
         ways = [(buyer.desk, supplier.desk, order_delay, "order_delay")]
+        if link.may_refuse:
+            ways.append((supplier.storage, buyer.desk, order_delay, "order_delay"))
         if link.fleet is None or link.planner is None:
             ways.append((supplier.storage, buyer.storage, lead_time, "lead_time"))
         else:

@@ -137,4 +137,5 @@ def _tie(blueprint: Blueprint, wire: Wire) -> str:
     link = blueprint.links[blueprint.lanes[wire.lane].link]
     if wire.setting == "delay" and link.planner is not None:
         return f"{blueprint.scopes[link.planner].path}, whose delay can be 0"
-    return f"{blueprint.scopes[link.scope].path} ({link.label}), whose {wire.setting} can be 0"
+    kind = "the emergency link " * link.use.emergency
+    return f"{kind}{blueprint.scopes[link.scope].path} ({link.label}), whose {wire.setting} can be 0"

@@ -14,6 +14,8 @@ _COMPILED = (
     "elements/[!_]*.py",
     "elements/*/[!_]*.py",
     "ledgers/accounts.py",
+    "ledgers/flows.py",
+    "ledgers/purchases.py",
     "ledgers/variation.py",
     "policies/sourcing.py",
 )

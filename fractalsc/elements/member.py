@@ -36,10 +36,19 @@ class Member:
     def distance(self, lane: int) -> int:
         return exact(sum(self.blueprint.legs(self.blueprint.lanes[lane]).values()))
 
+    def name_of_account(self, index: int) -> str:
+        """Of the buyer on a lane; after the lanes come the streams of customers."""
+        if index < len(self.blueprint.lanes):
+            return self.path_of(self.buyer(index).storage)
+        return self.blueprint.customers[index - len(self.blueprint.lanes)].delivery.name or "customers"
+
     def lane_name(self, lane: int) -> tuple[str, ...]:
         """Names a lane's random streams, so that they stay the same when the rest of the chain changes."""
         _, supplier, buyer = self.connection(lane)
         stock = self.blueprint.lanes[lane].buyer
+        if lane in buyer.ordering.emergency:
+            twins = [each for each in buyer.ordering.emergency if each < lane and self.supplier(each) == supplier]
+            return self.path_of(buyer.storage), self.path_of(supplier.storage), buyer.item, f"emergency {len(twins)}"
         twins = (
             [
                 other

@@ -1,6 +1,6 @@
 """The steps of one instant, and what members say to each other."""
 
-from typing import Any, Final
+from typing import Any, Final, NamedTuple
 
 from fractalsc.kernel.events import Message
 
@@ -12,19 +12,48 @@ START: Final = 4
 """Disruptions strike; goods arrive; customers and orders arrive; policies are reviewed; machines and vehicles start."""
 
 
+Dated = list[tuple[int, int]]
+"""Units by the time at which they expire, soonest first."""
+
+
+def take_dated(dated: Dated, quantity: int) -> Dated:
+    """Remove the first units."""
+    taken: Dated = []
+    while quantity:
+        expires, units = dated.pop(0)
+        if units > quantity:
+            dated.insert(0, (expires, units - quantity))
+        taken.append((expires, min(units, quantity)))
+        quantity -= min(units, quantity)
+    return taken
+
+
 class Consignment:
     """Units of one order that were served together, with the times at which they passed its stages."""
 
     def __init__(self, quantity: int, placed: int, sent: int, arrived: int, processed: int, served: int) -> None:
         self.quantity, self.placed, self.sent = quantity, placed, sent
         self.arrived, self.processed, self.served = arrived, processed, served
+        self.dated: Dated | None = None
+        """None if the goods keep, or are new when they leave."""
+        self.ticket = 0
+        """Of the customer for whom they are meant."""
 
     def split(self, quantity: int) -> "Consignment":
         self.quantity -= quantity
-        return Consignment(quantity, self.placed, self.sent, self.arrived, self.processed, self.served)
+        part = Consignment(quantity, self.placed, self.sent, self.arrived, self.processed, self.served)
+        part.dated, part.ticket = None if self.dated is None else take_dated(self.dated, quantity), self.ticket
+        return part
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Consignment, (self.quantity, self.placed, self.sent, self.arrived, self.processed, self.served)
+        figures = self.quantity, self.placed, self.sent, self.arrived, self.processed, self.served
+        return (_marked, (figures, self.dated, self.ticket)) if self.dated or self.ticket else (Consignment, figures)
+
+
+def _marked(figures: Any, dated: Dated | None, ticket: int) -> Consignment:
+    goods = Consignment(*figures)
+    goods.dated, goods.ticket = dated, ticket
+    return goods
 
 
 class Order(Message):
@@ -39,6 +68,40 @@ class Order(Message):
 
     def traced(self) -> tuple[int, str, object]:
         return self.address, "take_order", self
+
+
+class Errand(NamedTuple):
+    """What a buyer needs to know to go on, if it is turned down."""
+
+    since: int
+    tried: tuple[int, ...] = ()
+    ticket: int = 0
+    """In an emergency, it stands for the customer who waits."""
+
+
+class Request(Order):
+    """An order that its supplier may turn down."""
+
+    def __init__(self, lane: int, quantity: int, placed: int, sent: int, errand: Errand) -> None:
+        super().__init__(lane, quantity, placed, sent)
+        self.errand = errand
+
+    def contents(self) -> tuple[object, ...]:
+        return self.lane, self.quantity, self.placed, self.sent, self.errand
+
+
+class Refusal(Message):
+    """From a storage to the buyer's demand element: this much of a request will not come."""
+
+    def __init__(self, lane: int, quantity: int, placed: int, errand: Errand) -> None:
+        super().__init__()
+        self.lane, self.quantity, self.placed, self.errand = lane, quantity, placed, errand
+
+    def contents(self) -> tuple[object, ...]:
+        return self.lane, self.quantity, self.placed, self.errand
+
+    def traced(self) -> tuple[int, str, object]:
+        return self.address, "take_refusal", self
 
 
 class Shipment(Message):

@@ -10,7 +10,7 @@ from fractalsc.elements.demand.demand import Demand
 from fractalsc.elements.element import Element
 from fractalsc.elements.manufacturing.workshop import Workshop
 from fractalsc.elements.member import Member
-from fractalsc.elements.storage.stock import Stock
+from fractalsc.elements.stock.stock import Stock
 from fractalsc.elements.storage.storage import Outside, Storage
 from fractalsc.elements.transport_planning.planner import TransportPlanner
 from fractalsc.kernel.agent import AgentModel, BasicAgent

@@ -124,8 +124,7 @@ def make_plan(form: ExperimentFile, document: Document, name: str) -> Plan:
             warnings.update(dict.fromkeys(blueprint.warnings))
             time_unit, currency = blueprint.time_unit, blueprint.currency
             starts.add(spelled(blueprint.clock.start) if blueprint.clock else None)
-            policies.update(stock.policy.name for stock in blueprint.stocks)
-            policies.update(rule.name for plan in blueprint.plans for rule in plan.planners)
+            policies |= blueprint.rules()
     problems.check()
     if len({scenario.name for scenario in scenarios}) < len(scenarios):
         problems.add(form.where("scenarios"), "two scenarios come to have the same name; rename one")

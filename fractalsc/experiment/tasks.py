@@ -12,8 +12,6 @@ from fractalsc.ledgers.sampler import Floats
 from fractalsc.pattern.build import build
 from fractalsc.pattern.expansion.document import Document, read_string
 from fractalsc.policies import plugins
-from fractalsc.policies.planners import PLANNERS
-from fractalsc.policies.replenish import POLICIES
 from fractalsc.results.rollup import Rollup
 from fractalsc.runtime.collector import collector_paused
 from fractalsc.runtime.job import Job
@@ -86,7 +84,7 @@ def _perform(task: Task) -> Outcome:
     try:
         plugins.unpack(task.plugins)
         with collector_paused():
-            plugged = frozenset((*POLICIES.values(), *PLANNERS.values()))
+            plugged = plugins.registered()
             blueprint, one_domain, rollup = _prepared(task.pattern, task.tables, task.params, plugged)
             if task.probe:
                 return Outcome(task.probe((blueprint, one_domain, rollup), task.seed).astype("<f8").tobytes())

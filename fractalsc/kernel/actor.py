@@ -54,8 +54,8 @@ class Actor(Recipient):
 class Channel:
     """The way to one actor, for messages that arrive in one phase. Open it once all actors of the domain exist."""
 
-    def __init__(self, sender: Actor, address: int, phase: int) -> None:
-        self._sender, self._address, self._place = sender, address, sender.place(phase)
+    def __init__(self, sender: Actor, address: int, phase: int, rank: int = 0) -> None:
+        self._sender, self._address, self._place = sender, address, sender.place(phase, rank)
         self._recipient = sender.domain.actors.get(address)
         if self._recipient is None and not sender.regulating:
             raise RunError(f"{sender.path} writes to another domain, but is not time-regulating")

@@ -1,13 +1,10 @@
 """The ledgers. Each runs from time 0; a figure for any stretch is the difference of two readings."""
 
 from array import array
-from typing import ClassVar, Final, NamedTuple
+from typing import ClassVar, NamedTuple
 
 from fractalsc.ledgers.outlook import Step
 from fractalsc.ledgers.variation import Tally
-
-STAGES: Final = ("placement", "information", "processing", "waiting", "shipping", "transport", "receiving")
-_MOST_EXACT_TIMES: Final = 32
 
 
 class Gauge:
@@ -126,134 +123,19 @@ class OrderLedger(Ledger):
         self.sold = 0.0
 
 
-class Promised:
-    """The orders of a lane against their promised time. Units count towards the oldest."""
-
-    def __init__(self, ledger: OrderLedger, within: int, warmup: int) -> None:
-        self._ledger, self._within, self._warmup = ledger, within, warmup
-        self._spoiled = 0  # the units on order up to the last that was lost
-        self._before = 0
-
-    def lose(self, settled: int) -> None:
-        self._spoiled = settled
-
-    def settle(self, ordered: int, placed: int, now: int) -> None:
-        """The order that brought all units ordered to `ordered` is no longer open."""
-        if placed >= self._warmup:
-            self._ledger.due += 1
-            self._ledger.late += now > placed + self._within or self._spoiled > self._before
-        self._before = ordered
-
-    def close(self, orders: list[tuple[int, int]], end: int) -> None:
-        for ordered, placed in orders:
-            if placed + self._within < end:
-                self.settle(ordered, placed, end)
-
-
 class ComingLedger(Ledger):
-    """Of a stock for which goods are on their way at time 0."""
+    """Of a stock to which goods come on no lane: those that are on their way at time 0, and returns."""
 
-    COUNTERS = ("received",)
+    COUNTERS = ("received", "returned")
     CHARTED = ("received",)
     GAUGES = ("coming",)
 
     def __init__(self, index: int) -> None:
         super().__init__(index)
-        self.received, self.coming = 0, Gauge()
+        self.received, self.returned, self.coming = 0, 0, Gauge()
 
     def chart(self, row: list[float]) -> None:
         row.append(float(self.received))
-
-
-class PurchaseLedger(Ledger):
-    """The buyer's end of a lane."""
-
-    COUNTERS = ("ordered", "received", "lost", "deliveries", "delivery_time", *STAGES)
-    GAUGES = ("arrived",)
-    LATEST = ("last_delivery",)
-    CHARTED = ("ordered", "received")
-
-    def __init__(self, index: int) -> None:
-        super().__init__(index)
-        self.ordered = self.received = self.lost = self.deliveries = self.delivery_time = 0
-        self.placement = self.information = self.processing = self.waiting = 0
-        self.shipping = self.transport = self.receiving = 0
-        """The units received, times the time that they spent in each stage."""
-        self.arrived = Gauge()
-        self.last_delivery = -1
-        self._open: list[tuple[int, int]] = []  # for each open order: all units ordered up to it, and its time
-        self.promised: Promised | None = None
-        self._last_time = self._repeats = 0
-        self._exact: dict[int, int] = {}
-        self._rough: dict[int, int] = {}
-
-    def order(self, quantity: int, now: int) -> None:
-        self.ordered += quantity
-        self._open.append((self.ordered, now))
-
-    def settle(self, quantity: int, now: int, received: bool = True) -> None:
-        """Units are no longer on order. They count towards the oldest orders."""
-        if received:
-            self.received += quantity
-            self.last_delivery = now
-        self.arrived.add(quantity, now)
-        if self.promised is not None and not received:
-            self.promised.lose(self.arrived.level)
-        while self._open and self._open[0][0] <= self.arrived.level:
-            ordered, placed = self._open.pop(0)
-            time = now - placed
-            if self.promised is not None:
-                self.promised.settle(ordered, placed, now)
-            if received:
-                self.deliveries += 1
-                self.delivery_time += time
-                if time != self._last_time:
-                    self._count_times(_MOST_EXACT_TIMES)
-                    self._last_time = time
-                self._repeats += 1
-
-    def open_since(self, time: int) -> int:
-        """The units still on order that were ordered at this time or earlier."""
-        low, high = 0, len(self._open)
-        while low < high:
-            middle = (low + high) >> 1
-            if self._open[middle][1] <= time:
-                low = middle + 1
-            else:
-                high = middle
-        return self._open[low - 1][0] - self.arrived.level if low else 0
-
-    def close(self, end: int) -> None:
-        if self.promised is not None:
-            self.promised.close(self._open, end)
-
-    def _count_times(self, most_exact: int) -> None:
-        if self._repeats:
-            self._exact[self._last_time] = self._exact.get(self._last_time, 0) + self._repeats
-            self._repeats = 0
-        if len(self._exact) > most_exact:
-            for time, orders in self._exact.items():
-                rough = _three_digits(time)
-                self._rough[rough] = self._rough.get(rough, 0) + orders
-            self._exact.clear()
-
-    def take_times(self) -> dict[int, int]:
-        """The orders that were delivered since this was last called, by their time to three digits."""
-        self._count_times(0)
-        times, self._rough = self._rough, {}
-        return times
-
-    def chart(self, row: list[float]) -> None:
-        row.append(float(self.ordered))
-        row.append(float(self.received))
-
-
-def _three_digits(time: int) -> int:
-    step = 1
-    while time // step >= 1000:
-        step *= 10
-    digits, rest = time // step, time % step
-    return (digits + (2 * rest > step or (2 * rest == step and digits % 2 == 1))) * step
 
 
 class RecipeLedger(Ledger):
@@ -334,21 +216,3 @@ class OpenOrder(NamedTuple):
     """What must happen for it to go on, where a deadlock could prevent that."""
     hopeless: bool = False
     """Nothing can ever bring what it waits for."""
-
-
-FLOWS: Final[tuple[type[Ledger], ...]] = (StockLedger, SalesLedger, PurchaseLedger, LevelLedger)
-"""The ledgers that have tallies. The number of a flow is its ledger's index times four, plus its kind's place here."""
-
-
-def give_tallies(ledgers: list[Ledger], starts: list[int], groups: list[int]) -> dict[int, Tally]:
-    """To the ledgers of one domain. The groups of flow f are `groups[starts[f] : starts[f + 1]]`."""
-    tallies: dict[int, Tally] = {}
-    for ledger in ledgers:
-        if type(ledger) in FLOWS:
-            flow = ledger.index * len(FLOWS) + FLOWS.index(type(ledger))
-            for group in groups[starts[flow] : starts[flow + 1]]:
-                if group not in tallies:
-                    tallies[group] = Tally()
-                tallies[group].flows += 1
-                ledger.tallies.append(tallies[group])
-    return tallies

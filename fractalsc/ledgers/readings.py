@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fractalsc.ledgers.accounts import Ledger, LevelLedger, OpenOrder, PurchaseLedger, Span
+from fractalsc.ledgers.accounts import Ledger, LevelLedger, OpenOrder, Span
+from fractalsc.ledgers.purchases import PurchaseLedger
 from fractalsc.ledgers.sampler import Column, Grid, Sampler
 from fractalsc.units import NEVER
 

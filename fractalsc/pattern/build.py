@@ -22,10 +22,12 @@ from fractalsc.pattern.syntax.tree import Map, located, plain
 from fractalsc.pattern.wiring.consistency import check_options, warn_of_surprises
 from fractalsc.pattern.wiring.disruptions import place_disruptions
 from fractalsc.pattern.wiring.first_reviews import weigh_first_reviews
+from fractalsc.pattern.wiring.flows import check_flows
 from fractalsc.pattern.wiring.levels import set_levels
 from fractalsc.pattern.wiring.links import Linker
 from fractalsc.pattern.wiring.plans import make_plans
 from fractalsc.pattern.wiring.sharing import share_demand
+from fractalsc.pattern.wiring.sources import choose_sources
 from fractalsc.pattern.wiring.supply import Supply
 from fractalsc.pattern.wiring.things import apply_items
 from fractalsc.units import exact
@@ -86,7 +88,7 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
         problems.add(tree.where("chain"), "the chain holds no stock; give it, or a part, a `storage` with an item")
     if header is None or problems.count:
         raise InputError
-    linker.choose_sources()
+    choose_sources(layout, linker, header.horizon, problems)
     set_levels(layout, header.levels, problems, parts.data.warnings)
     supply = Supply(layout, linker, header, problems)
     apply_items(layout, linker, header, problems, supply.warnings)
@@ -95,6 +97,7 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
     share_demand(layout, linker, supply)
     weigh_first_reviews(layout, linker, supply)
     plans = make_plans(layout, linker, supply, header.horizon, problems)
+    check_flows(layout, linker, header, problems, supply.warnings)
     blueprint = Blueprint(
         name=str(header.name or document.name),
         description=str(header.description),

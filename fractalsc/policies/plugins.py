@@ -1,4 +1,4 @@
-"""Users' own policies and planners. They come from Python, an entry point or `--plugin`, and never from a pattern."""
+"""Users' own policies, planners and rules. They come from Python, an entry point or `--plugin`, never a pattern."""
 
 import dataclasses
 import inspect
@@ -15,13 +15,19 @@ from types import ModuleType
 from typing import Any, NamedTuple, TypeVar
 
 from fractalsc.errors import InputError, RunError, Where
+from fractalsc.policies.dispatch import DISPATCH, STRATEGIES
 from fractalsc.policies.planners import PLANNERS
+from fractalsc.policies.rationing import RATIONING
 from fractalsc.policies.replenish import POLICIES, Policy, Situation
+from fractalsc.policies.rules import RULES, blame
+from fractalsc.policies.sourcing import SOURCING
 from fractalsc.registry import Registry
 from fractalsc.units import LARGEST, UNIT, exact
 
 Kind = TypeVar("Kind", bound=type)
-ENTRY_POINTS = {"policy": "fractalsc.policies", "planner": "fractalsc.planners"}
+ENTRY_POINTS = {"policy": "fractalsc.policies", "planner": "fractalsc.planners"} | {
+    role: f"fractalsc.{role}" for role in RULES
+}
 RESERVED = (
     "item",
     "at",
@@ -89,11 +95,6 @@ class Plugged(Adapter, Policy):
         return max(0, exact(float(quantity)))
 
 
-def blame(error: Exception) -> str:
-    place = traceback.extract_tb(error.__traceback__)[-1]
-    return f"{place.filename}:{place.lineno} raised {error!r}"
-
-
 def policy(name: str) -> Callable[[Kind], Kind]:
     """Register a class with `order(self, review) -> units` as the policy `name`. Its annotated fields are its keys."""
     return _registrar("policy", name)
@@ -104,21 +105,49 @@ def planner(name: str) -> Callable[[Kind], Kind]:
     return _registrar("planner", name)
 
 
+def sourcing(name: str) -> Callable[[Kind], Kind]:
+    """Register a class with `split(self, time, quantity, suppliers)`, which gives one of them or a weight for each."""
+    return _registrar("sourcing", name)
+
+
+def rationing(name: str) -> Callable[[Kind], Kind]:
+    """Register a class with `share(self, time, stock, claims)`, which gives the units for each claim."""
+    return _registrar("rationing", name)
+
+
+def dispatch(name: str) -> Callable[[Kind], Kind]:
+    """Register a class with `choose(self, time, jobs)`, which gives the one that a machine or a vehicle takes next."""
+    return _registrar("dispatch", name)
+
+
+_OF_A_RULE = ("rule", "source", "where")
+_BUILT_IN = {"sourcing": {*SOURCING}, "rationing": {*RATIONING}, "dispatch": {*DISPATCH, *STRATEGIES}}
 _ROLES: dict[str, tuple[Registry[Any], type, tuple[str, ...], tuple[str, ...]]] = {
     "policy": (POLICIES, Plugged, ("order(self, review)",), RESERVED),
     "planner": (PLANNERS, Adapter, ("observe(self, observation)", "decide(self)"), ("planner", "source", "where")),
+    "sourcing": (RULES["sourcing"], Adapter, ("split(self, time, quantity, suppliers)",), _OF_A_RULE),
+    "rationing": (RULES["rationing"], Adapter, ("share(self, time, stock, claims)",), _OF_A_RULE),
+    "dispatch": (RULES["dispatch"], Adapter, ("choose(self, time, jobs)",), _OF_A_RULE),
 }
+
+
+def _role_of(name: str) -> str | None:
+    return next((role for role, (registry, *_) in _ROLES.items() if name in registry), None)
+
+
+def registered() -> frozenset[type]:
+    return frozenset(kind for registry, *_ in _ROLES.values() for kind in registry.values())
 
 
 def _registrar(role: str, name: str) -> Callable[[Kind], Kind]:
     registry, adapter, methods, reserved = _ROLES[role]
 
     def register(kind: Kind) -> Kind:
-        if name in (*POLICIES, *PLANNERS) and not (name in _PLUGINS and name in registry):
-            raise InputError.at(name, "a built-in policy or a planner has this name; choose another")
+        if name in _BUILT_IN.get(role, ()) or (_role_of(name) and not (name in _PLUGINS and name in registry)):
+            raise InputError.at(name, "a built-in policy, a planner or another rule has this name; choose another")
         for method in methods:
             if not callable(getattr(kind, method.partition("(")[0], None)):
-                raise InputError.at(name, f"a {role} needs a method `{method}`; add it")
+                raise InputError.at(name, f"a {role}{' rule' * (role in RULES)} needs a method `{method}`; add it")
         if "__dataclass_fields__" not in vars(kind):
             dataclasses.dataclass(kind)
         if taken := [field.name for field in dataclasses.fields(kind) if field.name in reserved]:
@@ -171,7 +200,7 @@ def pack(names: Iterable[str]) -> dict[str, bytes]:
         if (module := sys.modules.get(_PLUGINS[name].__module__)) and module.__name__ != "__main__":
             cloudpickle.register_pickle_by_value(module)
         try:
-            packed[name] = cloudpickle.dumps(("policy" if name in POLICIES else "planner", _PLUGINS[name]))
+            packed[name] = cloudpickle.dumps((_role_of(name), _PLUGINS[name]))
         except Exception as error:
             raise InputError.at(
                 name, f"this policy cannot be sent to workers ({error}); keep files and locks out of it"
@@ -196,6 +225,6 @@ def sources(names: Iterable[str]) -> dict[str, str]:
         try:
             found[name] = inspect.getsource(kind if kind.__module__ == "__main__" else sys.modules[kind.__module__])
         except (OSError, TypeError, KeyError):  # typed at a prompt
-            code = getattr(kind, "order" if name in POLICIES else "decide").__code__
+            code = getattr(kind, _ROLES[_role_of(name) or ""][2][-1].partition("(")[0]).__code__
             found[name] = f"{code.co_code.hex()} {[each for each in code.co_consts if not inspect.iscode(each)]}"
     return found

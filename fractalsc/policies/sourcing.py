@@ -1,7 +1,7 @@
 """From whom to order: which links a stock uses, and how an order is divided."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from fractalsc.units import UNIT
 
@@ -29,8 +29,56 @@ SOURCING: dict[str, Callable[[Sequence[Choice]], list[int]]] = {
     "cheapest": _only(lambda link: link.cost),
     "fastest": _only(lambda link: link.time),
     "fallback": _only(lambda link: 0),
+    "adaptive": lambda links: [link.share for link in links],
 }
-"""The weight of each link while nothing is down."""
+"""The weight of each link while nothing is down or late."""
+
+KEPT: Final = 0.85
+"""Of what a buyer knows of a supplier, after each of its orders."""
+SQUARINGS: Final = 3
+"""A weight falls with the eighth power of the time: 10% slower gets half as much, and half as slow again a 25th."""
+TRIALS: Final = 0.06
+"""The weight that the slow suppliers have together, beside the quickest's 1."""
+
+
+class Learner:
+    """Gives whole orders to suppliers by how soon each has delivered. It needs no chance."""
+
+    def __init__(self, shares: dict[int, float], planned: dict[int, int]) -> None:
+        self._shares, self._failure = shares, 2 * max(1, *planned.values())
+        self._times = {lane: float(time) for lane, time in planned.items()}
+        self._trust = dict.fromkeys(shares, KEPT)
+        self._due = dict.fromkeys(shares, 0.0)  # the orders that each is behind its weight
+
+    def learn(self, lane: int, time: float) -> None:
+        self._times[lane] = time + self._trust[lane] * (self._times[lane] - time)
+        self._trust[lane] = KEPT
+
+    def fail(self, lane: int, waited: int) -> None:
+        """An order was dropped or lost, which is worse than any planned time."""
+        self.learn(lane, float(waited + self._failure))
+
+    def choose(self, ages: dict[int, int]) -> int:
+        """Among these, each with the age of its oldest open order, or -1. One that still owes gets no trial."""
+        times = {lane: max(self._times[lane], float(age)) for lane, age in ages.items() if self._shares[lane]}
+        if not times:
+            return next(iter(ages))
+        best, trial, weights = min(times.values()), TRIALS / max(1, len(times) - 1), {}
+        for lane, time in times.items():
+            weight = best / time if time else 1.0
+            for _ in range(SQUARINGS):
+                weight *= weight
+            if weight >= trial or ages[lane] < 0:
+                weights[lane] = max(weight, trial) * self._shares[lane]
+        total = 0.0
+        for weight in weights.values():
+            total += weight
+        for lane in self._trust:
+            self._trust[lane] *= KEPT
+            self._due[lane] += weights.get(lane, 0.0) / total
+        chosen = max(weights, key=self._due.__getitem__)
+        self._due[chosen] -= 1
+        return chosen
 
 
 class Divider:

@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fractalsc.blueprint.chain import Blueprint
 from fractalsc.errors import RunError
 from fractalsc.experiment.database import sole_use
 from fractalsc.experiment.pools import Pool, ThisProcess, open_pool
@@ -110,11 +109,6 @@ class Trials:
                 if self._listener:
                     self._listener(Progress(self.runs, self.budget, self.best))
         return [None if name in self.refusals else [found[name, number] for number in replications] for name in names]
-
-
-def policies_of(blueprint: Blueprint) -> set[str]:
-    planners = (rule.name for plan in blueprint.plans for rule in plan.planners)
-    return {*(stock.policy.name for stock in blueprint.stocks), *planners}
 
 
 @contextmanager

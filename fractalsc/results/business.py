@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from fractalsc.blueprint.chain import Kind
-from fractalsc.ledgers.accounts import Ledger, PurchaseLedger, SalesLedger, StockLedger
+from fractalsc.ledgers.accounts import Ledger, SalesLedger, StockLedger
 from fractalsc.ledgers.periods import period_starts
+from fractalsc.ledgers.purchases import PurchaseLedger
 from fractalsc.ledgers.sampler import Column, Floats
 from fractalsc.results.freight import freight, legs_of_sales, tonnes
 from fractalsc.results.kpis import flows, service, stock

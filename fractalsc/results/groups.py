@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fractalsc.ledgers.accounts import FLOWS, Ledger, LevelLedger, PurchaseLedger, SalesLedger, StockLedger
+from fractalsc.ledgers.accounts import Ledger, LevelLedger, SalesLedger, StockLedger
+from fractalsc.ledgers.flows import FLOWS
+from fractalsc.ledgers.purchases import PurchaseLedger
 from fractalsc.results.rollup import Ints, Pairs, Rollup
 
 

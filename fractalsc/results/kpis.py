@@ -6,7 +6,8 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from fractalsc.ledgers.accounts import OrderLedger, PurchaseLedger, StockLedger, WorkLedger
+from fractalsc.ledgers.accounts import OrderLedger, StockLedger, WorkLedger
+from fractalsc.ledgers.purchases import PurchaseLedger, RequestLedger
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.ledgers.variation import Moments
 from fractalsc.results.freight import freight
@@ -39,11 +40,17 @@ def flows(sheet: Sheet) -> Iterator[Kpi]:
     yield "demanded", sheet.sales("demanded") / UNIT, sheet.trades
     yield "served", sheet.sum("sales", sheet.served) / UNIT, sheet.trades
     yield "lost_sales", (sheet.sales("lost") - sheet.sales("lost_unmeasured")) / UNIT, sheet.holds | sheet.demand
-    yield "ordered", sheet.purchases("ordered") / UNIT, sheet.trades
+    ordered = sheet.figure(PurchaseLedger, "ordered") + sheet.figure(RequestLedger, "refused_unmeasured")
+    yield "ordered", sheet.sum("purchases", ordered) / UNIT, sheet.trades
     yield "received", (sheet.purchases("received") + sheet.coming("received")) / UNIT, sheet.trades
     made = sheet.recipes("produced")
     yield "produced", np.where(sheet.workshop, made, sheet.stocks("produced")) / UNIT, sheet.holds | sheet.workshop
     yield "consumed", sheet.stocks("consumed") / UNIT, sheet.holds
+    if sheet.uses("role"):
+        helped = sheet.sum("inbound", sheet.figure(RequestLedger, "emergency_served"))
+        yield "emergency_served", helped / UNIT, sheet.trades
+    if sheet.uses("returns"):
+        yield "returned", sheet.coming("returned") / UNIT, sheet.holds | sheet.demand
     if sheet.uses("shelf_life", "stock_lost"):
         yield "waste", sheet.stocks("waste") / UNIT, sheet.holds
     if sheet.uses("stock_lost"):

@@ -17,12 +17,12 @@ from fractalsc.ledgers.accounts import (
     ComingLedger,
     Ledger,
     OrderLedger,
-    PurchaseLedger,
     RecipeLedger,
     SalesLedger,
     StockLedger,
     WorkLedger,
 )
+from fractalsc.ledgers.purchases import PurchaseLedger, RequestLedger
 from fractalsc.ledgers.sampler import Column, Floats
 
 Relation = Literal["stocks", "sales", "purchases", "inbound", "recipes", "work", "selling", "nodes"]
@@ -61,6 +61,7 @@ class Rollup:
             OrderLedger: len(blueprint.lanes) + len(blueprint.customers),
             ComingLedger: len(blueprint.stocks),
             PurchaseLedger: len(blueprint.lanes),
+            RequestLedger: len(blueprint.lanes),
             RecipeLedger: len(blueprint.recipes),
             WorkLedger: len(blueprint.scopes),
         }

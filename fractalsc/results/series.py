@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from fractalsc.blueprint.chain import Kind
-from fractalsc.ledgers.accounts import ComingLedger, PurchaseLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
+from fractalsc.ledgers.accounts import ComingLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
+from fractalsc.ledgers.purchases import PurchaseLedger
 from fractalsc.ledgers.sampler import Column, Floats
 from fractalsc.results.rollup import Figures, Rollup
 from fractalsc.results.sheet import ratio

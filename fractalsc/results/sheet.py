@@ -11,12 +11,12 @@ from fractalsc.ledgers.accounts import (
     ComingLedger,
     Ledger,
     OrderLedger,
-    PurchaseLedger,
     RecipeLedger,
     SalesLedger,
     StockLedger,
     WorkLedger,
 )
+from fractalsc.ledgers.purchases import PurchaseLedger
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.results.rollup import Relation, Rollup
 from fractalsc.units import UNIT

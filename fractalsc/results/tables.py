@@ -12,7 +12,8 @@ from fractalsc.blueprint.chain import Kind
 from fractalsc.blueprint.options import Disruption
 from fractalsc.clock import Clock
 from fractalsc.kernel.calendar import Window
-from fractalsc.ledgers.accounts import OpenOrder, PurchaseLedger, SalesLedger, StockLedger
+from fractalsc.ledgers.accounts import OpenOrder, SalesLedger, StockLedger
+from fractalsc.ledgers.purchases import PurchaseLedger
 from fractalsc.ledgers.readings import Closing
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.results import business

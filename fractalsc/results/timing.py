@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fractalsc.ledgers.accounts import STAGES
+from fractalsc.ledgers.purchases import STAGES
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.results.sheet import Kpi, Sheet, ratio
 from fractalsc.units import UNIT

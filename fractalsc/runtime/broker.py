@@ -21,7 +21,7 @@ from fractalsc.planning.program import Program
 from fractalsc.planning.requirements import Requirements
 from fractalsc.planning.strategy import Strategy
 from fractalsc.policies.planners import PLANNERS, Lp, SafetyStock
-from fractalsc.policies.plugins import blame
+from fractalsc.policies.rules import blame
 from fractalsc.runtime.job import Job
 from fractalsc.units import LARGEST, UNIT, exact, show
 

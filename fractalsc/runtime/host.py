@@ -23,7 +23,8 @@ from fractalsc.kernel.events import PHASE_BITS, Event, Message
 from fractalsc.kernel.post import Post
 from fractalsc.kernel.protocol import Grant, Promise
 from fractalsc.kernel.streams import Streams
-from fractalsc.ledgers.accounts import Ledger, LevelLedger, WorkLedger, give_tallies
+from fractalsc.ledgers.accounts import Ledger, LevelLedger, WorkLedger
+from fractalsc.ledgers.flows import give_tallies
 from fractalsc.ledgers.outlook import Outlook
 from fractalsc.ledgers.periods import period_starts
 from fractalsc.ledgers.readings import Closing, Readings

@@ -27,7 +27,7 @@ def run(
     count = job.cut.hosts
     placement = cluster.hosts(count) if cluster else LocalProcesses(count) if count > 1 else nullcontext()
     if cluster or count > 1:
-        job = job._replace(plugins=plugins.pack({stock.policy.name for stock in job.blueprint.stocks}))
+        job = job._replace(plugins=plugins.pack(job.blueprint.rules()))
     with collector_paused(), placement as hosts:
         # Mesa is slow to load, so the workers load it while this process does. A run's seconds leave out
         # this process's own imports, but not the time for which the workers slow them down.

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fractalsc.elements.messages import Order, Shipment
-from fractalsc.ledgers.accounts import Gauge, Ledger, PurchaseLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
+from fractalsc.ledgers.accounts import Gauge, Ledger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
+from fractalsc.ledgers.purchases import PurchaseLedger
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.results.rollup import Relation
 from fractalsc.runtime.coordinator import Coordinator

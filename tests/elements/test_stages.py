@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from fractalsc.ledgers.accounts import STAGES
+from fractalsc.ledgers.purchases import STAGES
 
 from support import run, shop
 

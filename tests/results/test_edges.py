@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 import fractalsc
-from fractalsc.ledgers.accounts import STAGES
+from fractalsc.ledgers.purchases import STAGES
 from fractalsc.policies.sourcing import Divider
 from fractalsc.units import UNIT
 

@@ -6,11 +6,12 @@ from operator import sub
 from fractalsc.blueprint.chain import Blueprint, CustomerSpec
 from fractalsc.blueprint.distributions import Fixed, Value
 from fractalsc.blueprint.history import Replay
-from fractalsc.blueprint.options import for_item
+from fractalsc.blueprint.options import for_item, least_life
 from fractalsc.elements.demand.lines import Baskets, OrderBook
 from fractalsc.elements.element import Element
 from fractalsc.elements.messages import ASK, DISRUPT
-from fractalsc.elements.storage.stock import Account, Stock
+from fractalsc.elements.stock.claims import Account
+from fractalsc.elements.stock.stock import Stock
 from fractalsc.kernel.draws import Draw
 from fractalsc.kernel.events import Event
 from fractalsc.kernel.streams import Streams
@@ -83,16 +84,18 @@ class Customers(Event):
         account.due = element.streams.of(due, *name, "due") if due else None
         account.patience = element.streams.of(patience, *name, "patience") if patience else None
         stock.accounts.append(account)
+        if stock.lots is not None:
+            account.least_life = least_life(spec.terms, stock.item, spec.delivery.lead_time)
         horizon, lane = element.member.blueprint.horizon, spec.delivery.lead_time
         quantity = _as_met(spec, element.streams, horizon)
         first, self._every, self._quantities, self.left = _draws(spec, quantity, element.streams, name)
         self._price = float(for_item(spec.terms.price, stock.item))
         self._prices, self._orders = (quantity.prices, quantity.orders) if isinstance(quantity, Replay) else ((), ())
-        self._book: OrderBook | None = None
+        self.book: OrderBook | None = None
         if spec.followed:
             element.ledgers.append(orders := OrderLedger(ledger.index))
             lead_time = element.streams.of(lane, *name, "lead_time") if lane else Draw(0)
-            self._book = OrderBook(stock.domain, spec, orders, baskets, lead_time, horizon or NEVER)
+            self.book = OrderBook(stock.domain, spec, orders, baskets, lead_time, horizon or NEVER)
         if spec.waiting:
             stock.domain.schedule(0, element.event(DISRUPT, self.owe_from_before, spec.waiting))
         if self.left:
@@ -100,8 +103,8 @@ class Customers(Event):
             stock.domain.schedule(first, self)
 
     def owe_from_before(self, quantity: int) -> None:
-        if self._book is not None:
-            self.account.line = self._book.enter(-1, self._price, "")
+        if self.book is not None:
+            self.account.line = self.book.enter(-1, self._price, "")
         self.stock.owe(self.account, quantity)
 
     def _draw(self, time: int) -> None:
@@ -110,10 +113,10 @@ class Customers(Event):
 
     def fire(self) -> int:
         if self.quantity:
-            if self._book is not None:
+            if self.book is not None:
                 price = self._prices[-self.left] if self._prices else self._price
                 order = self._orders[-self.left] if self._orders else ""
-                self.account.line = self._book.enter(self.stock.domain.now, price, order)
+                self.account.line = self.book.enter(self.stock.domain.now, price, order)
             self.stock.serve(self.account, self.quantity, None)
         self.left -= 1
         if not self.left:

@@ -7,18 +7,21 @@ from typing import NamedTuple
 from fractalsc.blueprint.chain import DemandSpec
 from fractalsc.blueprint.plans import PlanSpec
 from fractalsc.elements.demand.customers import Customers, stream_name
+from fractalsc.elements.demand.emergency import Emergency
 from fractalsc.elements.demand.lines import Baskets
 from fractalsc.elements.demand.replenisher import Replenisher
+from fractalsc.elements.demand.returns import Returning
 from fractalsc.elements.demand.steering import Steering
+from fractalsc.elements.demand.supplier import Supplier
 from fractalsc.elements.demand.suppliers import Suppliers
 from fractalsc.elements.element import Element
 from fractalsc.elements.manufacturing.production import ProductionPlan
 from fractalsc.elements.member import Member
-from fractalsc.elements.messages import ASK, Order, Signal
+from fractalsc.elements.messages import ASK, Order, Refusal, Signal
 from fractalsc.elements.stages import Stage, stage
-from fractalsc.elements.storage.queued_stock import QueuedStock
-from fractalsc.elements.storage.relay import Listener, Relay
-from fractalsc.elements.storage.stock import Stock
+from fractalsc.elements.stock.queued_stock import QueuedStock
+from fractalsc.elements.stock.relay import Listener, Relay
+from fractalsc.elements.stock.stock import Stock
 from fractalsc.elements.storage.storage import Outside, Storage
 from fractalsc.errors import listed
 from fractalsc.kernel.actor import Channel
@@ -26,6 +29,7 @@ from fractalsc.kernel.draws import Draw
 from fractalsc.kernel.events import Message
 from fractalsc.ledgers.accounts import OpenOrder, SalesLedger
 from fractalsc.ledgers.outlook import Outlook
+from fractalsc.units import NEVER
 
 
 class Purchase(NamedTuple):
@@ -43,6 +47,7 @@ class Demand(Element):
         self._buyers = {lane: buyer for storage in storages for lane, buyer in storage.buyers.items()}
         self._replenishers: dict[int, Replenisher] = {}
         self._customers: list[Customers] = []
+        self._returned_to: list[Stock] = []
         self._calendar = self.calendars.of(spec.scope)
         self.stocks = {stock.number: stock for storage in storages for stock in storage.stocks}
         self._stages = {name: Stage(self, name, stage) for name, stage in spec.stages}
@@ -58,6 +63,8 @@ class Demand(Element):
                 stock.process(self, processing)
             if stock.relay is not None:
                 self._join(stock, stock.relay)
+            if stock.spec.ordering.emergency:
+                self._connect_helpers(stock)
             if stock.spec.sources:
                 purchases = self._storages[stock.spec.storage].purchases
                 suppliers = Suppliers(
@@ -72,7 +79,10 @@ class Demand(Element):
             spec, ledger = blueprint.customers[number], SalesLedger(len(blueprint.lanes) + number)
             stock = stocks[spec.stock]
             name = stream_name(blueprint, "customers", spec.stock, seen)
-            self._customers.append(Customers(self, spec, ledger, stock, name, baskets))
+            self._customers.append(customers := Customers(self, spec, ledger, stock, name, baskets))
+            if spec.returns is not None and customers.book is not None:
+                self._returned_to.append(back := stocks[blueprint.returned_to(spec)])
+                customers.book.returning = Returning(spec.returns, name, stock, self._storages[back.spec.storage], back)
             self.ledgers.append(ledger)
         for order in self._spec.orders:
             name = stream_name(blueprint, "arrives" if order.placed else "orders", order.stock, seen)
@@ -85,6 +95,16 @@ class Demand(Element):
                 replenisher.one_offs += 1
                 event = self.event(ASK, self.purchase, Purchase(replenisher.item, quantity, replenisher))
                 self.domain.schedule(self.streams.of(order.time, *name, "time").next(), event)
+
+    def _connect_helpers(self, stock: Stock) -> None:
+        assert isinstance(stock, QueuedStock)
+        purchases, placement = (
+            self._storages[stock.spec.storage].purchases,
+            stage(self, self._stages, "placement", self._calendar),
+        )
+        lanes = stock.spec.ordering.emergency
+        suppliers = {lane: Supplier(self, lane, purchases[lane][1], placement, self._calendar) for lane in lanes}
+        stock.helpers = Emergency(self, stock, suppliers)
 
     def steering(self, stock: int, plan: PlanSpec, planned: Collection[int]) -> Steering:
         return Steering(self, self.stocks[stock], plan, planned, self.plan, self._replenishers.get(stock))
@@ -108,7 +128,13 @@ class Demand(Element):
     def take(self, message: Message) -> None:
         if isinstance(message, Order):
             stock, account = self._buyers[message.lane]
-            stock.serve(account, message.quantity, message)
+            stock.take_order(account, message)
+        elif isinstance(message, Refusal):
+            stock = self.stocks[self.member.blueprint.lanes[message.lane].buyer]
+            if message.errand.ticket and isinstance(stock.helpers, Emergency):
+                stock.helpers.take(message)
+            else:
+                self._replenishers[stock.number].take(message, self)
         elif isinstance(message, Signal):
             _relay_of(self._buyers[message.lane][0]).hear(message.quantity, message.gone)
 
@@ -119,16 +145,19 @@ class Demand(Element):
 
     def open_orders(self, end: int) -> Iterator[OpenOrder]:
         path_of = self.member.path_of
-        for stock in (stock for stock in self.stocks.values() if stock.backorders):
-            waits_for = self._awaited(stock)
-            needs = ("sells", stock.number) if waits_for.endswith(("to order", "co-product")) else None
-            hopeless = waits_for.endswith("nobody supplies")
-            for owed in stock.backorders or ():
-                lane = owed.account.lane
+        for stock in (stock for stock in self.stocks.values() if stock.backorders or stock.helpers is not None):
+            storage, waits_for = stock.spec.storage, self._awaited(stock)
+            needs = ("sells", stock.number) if waits_for.endswith(("to order", "co-product", "return")) else None
+            for owed in stock.waiting():
+                lane, since = owed.account.lane, max(0, owed.since)
                 to = "customers" if lane is None else path_of(self.member.buyer(lane).storage)
-                yield OpenOrder(
-                    stock.spec.storage, stock.item, owed.quantity, max(0, owed.since), to, waits_for, needs, hopeless
-                )
+                if owed.away:
+                    yield OpenOrder(storage, stock.item, owed.away, since, to, "emergency supply", None)
+                if owed.quantity and owed.account.answer is not None:  # its buyer will turn elsewhere
+                    yield OpenOrder(storage, stock.item, owed.quantity, since, to, waits_for, None)
+                elif owed.quantity:
+                    hopeless = waits_for.endswith("nobody supplies")
+                    yield OpenOrder(storage, stock.item, owed.quantity, since, to, waits_for, needs, hopeless)
 
     def foresee(self, outlook: Outlook) -> None:
         for customers in self._customers:
@@ -137,6 +166,8 @@ class Demand(Element):
                 outlook.may(("frees", stock.spec.storage), ("sells", stock.number))
             if coming:
                 outlook.may(("orders", stock.number), *[("sells", stock.number)] * (not account.waits))
+        for stock in self._returned_to:
+            outlook.may(("comes", stock.number))
         for number, replenisher in self._replenishers.items():
             if replenisher.restless:
                 outlook.may(("orders", number))
@@ -151,6 +182,8 @@ class Demand(Element):
         replenisher = self._replenishers.get(stock.number)
         if stock.coming is not None and stock.coming.level:
             return f"{stock.item} that was ordered before the run"
+        if replenisher is None and stock in self._returned_to:
+            return f"{stock.item} that customers return"
         if replenisher is None:
             return (
                 f"{stock.item} as a co-product"
@@ -160,6 +193,8 @@ class Demand(Element):
         if replenisher.suppliers and (lanes := replenisher.suppliers.awaited()):
             storages = (self.member.supplier(lane).storage for lane in lanes)
             return f"{stock.item} from {listed(map(self.member.path_of, storages))}"
+        if replenisher.suppliers and (switching := replenisher.suppliers.switching) and switching.unplaced:
+            return "a link to open" if switching.next_opening() < NEVER else f"{stock.item}, whose links are closed"
         return f"{stock.item} from production" if self.plan.in_progress(stock) else "its policy to order"
 
 

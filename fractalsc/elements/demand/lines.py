@@ -1,7 +1,8 @@
-"""Customers' order lines that have a price of their own, belong to a larger order, or are promised for a time."""
+"""Customers' order lines that have a price of their own, belong to a larger order, are promised, or may come back."""
 
 from fractalsc.blueprint.chain import CustomerSpec
-from fractalsc.elements.storage.stock import Line
+from fractalsc.elements.demand.returns import Returning
+from fractalsc.elements.stock.claims import Line
 from fractalsc.kernel.domain import Domain
 from fractalsc.kernel.draws import Draw
 from fractalsc.ledgers.accounts import OrderLedger
@@ -38,6 +39,7 @@ class OrderBook:
     ) -> None:
         self.domain, self.ledger, self.promised, self.lead_time = domain, ledger, spec.terms.promised, lead_time
         self.horizon, self._baskets = horizon, baskets
+        self.returning: Returning | None = None
 
     def enter(self, time: int, price: float, order: str) -> Line:
         basket = self._baskets.of(order, time) if order else Basket()
@@ -54,6 +56,8 @@ class _Entry(Line):
     def served(self, quantity: int, complete: bool) -> None:
         book = self._book
         book.ledger.sold += quantity * self._price
+        if book.returning is not None and quantity:
+            book.returning.served(quantity)
         if complete and book.promised is not None:
             received = book.domain.now + book.lead_time.next()
             if received > self._time + book.promised:

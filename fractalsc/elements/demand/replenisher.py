@@ -4,10 +4,11 @@ from fractalsc.blueprint.plans import Rule
 from fractalsc.elements.demand.suppliers import Suppliers
 from fractalsc.elements.element import Element
 from fractalsc.elements.manufacturing.production import ProductionPlan
-from fractalsc.elements.messages import DISRUPT, REVIEW
-from fractalsc.elements.storage.position import Review, Watched
-from fractalsc.elements.storage.stock import Stock
+from fractalsc.elements.messages import ASK, DISRUPT, REVIEW, Refusal
+from fractalsc.elements.stock.position import Review, Watched
+from fractalsc.elements.stock.stock import Stock
 from fractalsc.policies.replenish import make_policy
+from fractalsc.units import UNIT
 
 
 class Replenisher(Review):
@@ -64,7 +65,13 @@ class Replenisher(Review):
         """Whether it could order although nobody asks for more."""
         spec, watched = self.stock.spec, self._watched
         asked = watched.review is None or watched.position <= watched.trigger
-        return asked or self.one_offs > 0 or spec.ordering.echelon or spec.policy.name == "planned"
+        return (
+            asked
+            or self.one_offs > 0
+            or spec.ordering.switches
+            or spec.ordering.echelon
+            or spec.policy.name == "planned"
+        )
 
     @property
     def on_hand(self) -> int:
@@ -73,6 +80,8 @@ class Replenisher(Review):
     @property
     def on_order(self) -> int:
         before = 0 if self.stock.coming is None else self.stock.coming.level
+        if self.stock.helpers is not None:
+            before += sum(order.away for order in self.stock.helpers.waiting.values())
         return before + (self.suppliers.on_order() if self.suppliers else self._plan.in_progress(self.stock))
 
     @property
@@ -112,4 +121,22 @@ class Replenisher(Review):
         if self.suppliers is None:
             self._plan.order(self.stock, quantity)
         else:
-            self.suppliers.order(quantity)
+            self.suppliers.source.order(quantity)
+
+    def take(self, refusal: Refusal, element: Element) -> None:
+        """What no link gives leaves the position. To order it again at once would go round for ever in one instant."""
+        assert self.suppliers is not None
+        assert self.suppliers.switching is not None
+        stock, now = self.stock, self.stock.domain.now
+        if self.suppliers.switching.turn_elsewhere(refusal):
+            return
+        stock.position -= refusal.quantity
+        if self._watched is not stock:
+            self._watched.position -= refusal.quantity
+        stock.cycles.settle(refusal.quantity, now, received=False)
+        if element.member.blueprint.horizon is not None:
+            wait = max(0, refusal.errand.since + UNIT - now) if self._period is None else 0
+            element.after(wait, ASK, Replenisher.look_again, self)
+
+    def look_again(self) -> None:
+        self._watched.move(0)

@@ -8,7 +8,8 @@ from fractalsc.elements.demand.replenisher import Replenisher
 from fractalsc.elements.element import Element
 from fractalsc.elements.manufacturing.production import ProductionPlan
 from fractalsc.elements.messages import DISRUPT, REVIEW
-from fractalsc.elements.storage.stock import Account, Stock
+from fractalsc.elements.stock.claims import Account
+from fractalsc.elements.stock.stock import Stock
 
 
 class Reading(NamedTuple):
@@ -52,7 +53,9 @@ class Steering:
         self.item, self._step, self._every, self._readings = stock.item, plan.step, plan.every, list[Reading]()
         blueprint, node = element.member.blueprint, element.member.node
         self._inside = [
-            each for each in stock.accounts if each.lane is not None and blueprint.lanes[each.lane].buyer in planned
+            each
+            for each in stock.accounts
+            if each.lane is not None and each.keep < 0 and blueprint.lanes[each.lane].buyer in planned
         ]
         self._others = [each for each in stock.accounts if each not in self._inside]
         forecast = (each.ledger.index - len(blueprint.lanes) for each in self._others)

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Final
 
-from fractalsc.elements.storage.stock import Stock
+from fractalsc.elements.stock.stock import Stock
 
 FINE: Final = 10**18
 

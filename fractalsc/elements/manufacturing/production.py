@@ -4,8 +4,9 @@ from collections import deque
 from fractions import Fraction
 
 from fractalsc.elements.manufacturing.bill import Bill, Input, Material
-from fractalsc.elements.storage.cycles import Awaited
-from fractalsc.elements.storage.stock import Stock, Supplied
+from fractalsc.elements.stock.claims import Supplied
+from fractalsc.elements.stock.cycles import Awaited
+from fractalsc.elements.stock.stock import Stock
 from fractalsc.ledgers.accounts import StockLedger
 
 Outputs = list[tuple[Stock, int]]

@@ -5,7 +5,8 @@ from typing import Final
 from fractalsc.elements.element import Element
 from fractalsc.elements.manufacturing.bill import Meter, Rate
 from fractalsc.elements.manufacturing.production import Outputs, ProductionPlan
-from fractalsc.elements.storage.stock import Stock, Supplied
+from fractalsc.elements.stock.claims import Supplied
+from fractalsc.elements.stock.stock import Stock
 from fractalsc.ledgers.accounts import RecipeLedger
 from fractalsc.units import NEVER, UNIT
 
@@ -64,6 +65,10 @@ class Recipe:
     def expected_time(self) -> float:
         per_unit = self._spec.process.time_per_unit
         return self._spec.time.expected + (per_unit.expected * self.most / UNIT if per_unit else 0.0)
+
+    def as_job(self) -> tuple[str, int, int, int, int, int]:
+        """For a user's rule."""
+        return self.job.item, self.job.wanted, self.job.orders[0].since, self.due, 0, round(self.expected_time * UNIT)
 
     def duration(self, quantity: int) -> int:
         return (

@@ -11,12 +11,14 @@ from fractalsc.elements.manufacturing.production import Outputs, ProductionPlan
 from fractalsc.elements.manufacturing.recipe import Recipe
 from fractalsc.elements.member import Member
 from fractalsc.elements.messages import DELIVER, START
-from fractalsc.elements.storage.stock import Stock, Supplied
+from fractalsc.elements.stock.claims import Supplied
+from fractalsc.elements.stock.stock import Stock
 from fractalsc.elements.work import Course, Failures, Wear
 from fractalsc.kernel.events import Event
 from fractalsc.ledgers.accounts import Gauge, OpenOrder, WorkLedger
 from fractalsc.ledgers.outlook import Outlook
 from fractalsc.policies.dispatch import DISPATCH
+from fractalsc.policies.rules import chooser
 
 UNLIMITED: Final = 10**18
 """More machines than can ever be busy, and still a short number."""
@@ -76,7 +78,7 @@ class Workshop(Element):
         super().__init__(member, spec.scope)
         running = spec.running
         self.ledger = WorkLedger(spec.scope)
-        self._plan, self._stocks, self._order = plan, stocks, DISPATCH[running.dispatch]
+        self._plan, self._stocks, self._first = plan, stocks, chooser(running.dispatch, DISPATCH)
         self._machines = self._free = UNLIMITED if spec.machines is None else spec.machines
         self._returned: list[int] = []  # free machines that have worked before
         self._set_for: dict[int, Recipe] = {}
@@ -103,7 +105,7 @@ class Workshop(Element):
             self.domain.schedule(now + closed_for, self._look)
             return
         while wanted and self._free:
-            first = min(wanted, key=self._order) if len(wanted) > 1 else wanted[0]
+            first: Recipe = self._first(now, wanted) if len(wanted) > 1 else wanted[0]
             if quantity := first.possible():
                 self._start(first, quantity)
             if not quantity or not first.job.wanted:

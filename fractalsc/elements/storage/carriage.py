@@ -5,7 +5,8 @@ from functools import partial
 
 from fractalsc.elements.messages import Consignment, Notice, Shipment
 from fractalsc.elements.stages import Stage
-from fractalsc.elements.storage.stock import Carriage, Stock
+from fractalsc.elements.stock.claims import Carriage
+from fractalsc.elements.stock.stock import Stock
 from fractalsc.kernel.actor import Channel
 from fractalsc.kernel.calendar import Calendar
 from fractalsc.kernel.draws import Draw

@@ -5,26 +5,32 @@ from functools import partial
 from typing import NamedTuple
 
 from fractalsc.blueprint.chain import StorageSpec
+from fractalsc.blueprint.options import for_item, least_life
 from fractalsc.elements.element import Element
 from fractalsc.elements.member import Member
 from fractalsc.elements.messages import ASK, DELIVER, Order, Pickup, Shipment
 from fractalsc.elements.stages import Stage, stage
+from fractalsc.elements.stock.claims import Account, Answer, Carriage, Helpers
+from fractalsc.elements.stock.lots import Lots
+from fractalsc.elements.stock.queued_stock import QueuedStock
+from fractalsc.elements.stock.room import Room
+from fractalsc.elements.stock.stock import Stock
 from fractalsc.elements.storage.carriage import ByFleet, Direct, Disrupted, Dock, Shipping
-from fractalsc.elements.storage.queued_stock import QueuedStock
-from fractalsc.elements.storage.room import Room
-from fractalsc.elements.storage.stock import Account, Carriage, Stock
-from fractalsc.elements.storage.waste import Losses, ShelfLife
+from fractalsc.elements.storage.waste import Losses, ShelfLife, waste
 from fractalsc.kernel.actor import Channel
 from fractalsc.kernel.events import Message
-from fractalsc.ledgers.accounts import ComingLedger, OpenOrder, OrderLedger, Promised, PurchaseLedger, SalesLedger
+from fractalsc.ledgers.accounts import ComingLedger, OpenOrder, OrderLedger, SalesLedger
 from fractalsc.ledgers.outlook import Outlook
-from fractalsc.units import UNIT
+from fractalsc.ledgers.purchases import Promised, PurchaseLedger, RequestLedger
+from fractalsc.units import UNIT, exact
 
 
 class Arrival(NamedTuple):
     stock: Stock
     item: str
     quantity: int
+    expires: int = -1
+    """Of returned goods that have aged."""
 
 
 class Storage(Element):
@@ -57,7 +63,11 @@ class Storage(Element):
             if self._room:
                 stock.room = self._room
                 self._room.contents.append((stock.held, spec.keeping.size))
-            if spec.keeping.shelf_life is not None:
+            if (life := spec.keeping.life) is not None:
+                stock.lots = Lots(self, spec, life, partial(waste, stock))
+                if opening:
+                    stock.lots.add(max(0, life - spec.keeping.age), opening, spec.keeping.age)
+            elif spec.keeping.shelf_life is not None:
                 ShelfLife(self, stock, spec.keeping.shelf_life)
             for spells in (spells for spells in (calendar.spells if calendar else ()) if spells.lost):
                 Losses(self, stock, spells)
@@ -65,28 +75,43 @@ class Storage(Element):
         self.ledgers.append(stock.ledger)
         for source in spec.sources:
             for lane in source.lanes:
-                self.purchases[lane] = stock, PurchaseLedger(lane)
-                self.ledgers.append(self.purchases[lane][1])
-                if (promised := self.member.link(lane).terms.promised) is not None:
-                    self.ledgers.append(orders := OrderLedger(lane))
-                    self.purchases[lane][1].promised = Promised(orders, promised, self.domain.origin)
+                self._add_purchases(stock, lane)
+        for lane in spec.ordering.emergency:
+            self._add_purchases(stock, lane)
         for lane in spec.lanes_out:
             self.buyers[lane] = stock, Account(SalesLedger(lane), lane)
             stock.accounts.append(self.buyers[lane][1])
             self.ledgers.append(stock.accounts[-1].ledger)
 
+    def _add_purchases(self, stock: Stock, lane: int) -> None:
+        link, ledger = self.member.link(lane), PurchaseLedger(lane)
+        self.purchases[lane] = stock, ledger
+        self.ledgers.append(ledger)
+        if link.terms.promised is not None:
+            self.ledgers.append(orders := OrderLedger(lane))
+            ledger.promised = Promised(orders, link.terms.promised, self.domain.origin)
+        if link.may_refuse:
+            ledger.requests = RequestLedger(lane)
+            self.ledgers.append(ledger.requests)
+
     def start(self) -> None:
         shipping = self.stages.get("shipping")
         self._receiving = stage(self, self.stages, "receiving", self._calendar)
         for lane, (stock, account) in self.buyers.items():
-            carriage, terms = self._carriage(stock, account, lane), self.member.link(lane).terms
+            carriage, link = self._carriage(stock, account, lane), self.member.link(lane)
+            terms = link.terms
             account.carriage = (
                 Shipping(stock, account.ledger, carriage, shipping, self._calendar) if shipping else carriage
             )
-            account.due, account.priority = (
-                self.lane_stream(terms.due, lane, "due") if terms.due else None,
-                terms.priority,
-            )
+            account.due = self.lane_stream(terms.due, lane, "due") if terms.due else None
+            account.priority = terms.priority
+            if stock.lots is not None:
+                account.least_life = least_life(terms, stock.item, link.lead_time)
+            if link.may_refuse:
+                desk = Channel(self, self.member.buyer(lane).desk, ASK)
+                account.answer = Answer(desk, self.lane_stream(link.order_delay, lane, "answer"))
+                account.patience = self.lane_stream(terms.patience, lane, "patience") if terms.patience else None
+                account.keep = exact(for_item(link.use.keep, stock.item)) if link.use.emergency else -1
 
     def _carriage(self, stock: Stock, account: Account, lane: int) -> Carriage:
         link, _, buyer = self.member.connection(lane)
@@ -112,6 +137,9 @@ class Storage(Element):
     def receive(self, shipment: Shipment) -> None:
         stock, ledger = self.purchases[shipment.lane]
         now = stock.domain.now
+        if stock.helpers is not None and shipment.lane in stock.helpers.lanes:
+            self._let_in(partial(self._pass_on, stock.helpers, shipment, now))
+            return
         if shipment.lost:
             ledger.lost += shipment.lost
             ledger.settle(shipment.lost, now, received=False)
@@ -131,12 +159,33 @@ class Storage(Element):
             self._receiving.enter(self._calendar, deposit)
 
     def _put_away(self, stock: Stock, ledger: PurchaseLedger, shipment: Shipment, arrival: int, quantity: int) -> None:
+        self._book(stock, ledger, shipment, arrival, quantity)
+        stock.put(quantity)
+
+    def _pass_on(self, helpers: Helpers, shipment: Shipment, arrival: int) -> None:
+        """Emergency goods go straight to the customers for whom they are meant, and need no room."""
+        (stock, ledger), left = self.purchases[shipment.lane], shipment.quantity
+        for goods in shipment.goods:
+            units = min(left, goods.quantity)
+            lost, left = goods.quantity - units, left - units
+            if units:
+                self._book(stock, ledger, shipment, arrival, units)
+            if lost:
+                ledger.lost += lost
+                ledger.settle(lost, self.domain.now, received=False)
+            expired = stock.lots.pass_on(units) if stock.lots is not None and units else 0
+            stock.ledger.waste += expired
+            helpers.arrive(shipment.lane, goods.ticket, units - expired, lost + expired)
+
+    def _book(self, stock: Stock, ledger: PurchaseLedger, shipment: Shipment, arrival: int, quantity: int) -> None:
         """The time of every stage is booked here, so all concern the same units."""
         now, left = self.domain.now, quantity
         for goods in shipment.goods:
             units = min(left, goods.quantity)
             goods.quantity -= units
             left -= units
+            if stock.lots is not None:
+                stock.lots.unpack(goods, units, shipment.left)
             ledger.placement += units * (goods.sent - goods.placed)
             ledger.information += units * (goods.arrived - goods.sent)
             ledger.processing += units * (goods.processed - goods.arrived)
@@ -145,14 +194,17 @@ class Storage(Element):
         ledger.transport += quantity * (arrival - shipment.left)
         ledger.receiving += quantity * (now - arrival)
         ledger.settle(quantity, now)
-        stock.put(quantity)
 
-    def expect(self, stock: Stock, quantity: int, time: int) -> None:
-        """Goods that are on their way at time 0, on no lane."""
+    def coming(self, stock: Stock) -> ComingLedger:
+        """Of what comes to a stock on no lane."""
         if stock.number not in self._coming:
             self.ledgers.append(self._coming.setdefault(stock.number, ComingLedger(stock.number)))
-            stock.coming = self._coming[stock.number].coming
-        self._coming[stock.number].coming.add(quantity, 0)
+        return self._coming[stock.number]
+
+    def expect(self, stock: Stock, quantity: int, time: int) -> None:
+        """Goods that are on their way at time 0."""
+        stock.coming = self.coming(stock).coming
+        stock.coming.add(quantity, 0)
         stock.cycles.expect(quantity)
         self.domain.schedule(time, self.event(DELIVER, self.receive_open_order, Arrival(stock, stock.item, quantity)))
 
@@ -162,7 +214,20 @@ class Storage(Element):
     def _put_in(self, stock: Stock, quantity: int) -> None:
         self._coming[stock.number].received += quantity
         self._coming[stock.number].coming.add(-quantity, self.domain.now)
+        if stock.lots is not None:
+            stock.lots.expect_from_the_start(quantity)
         stock.put(quantity)
+
+    def receive_return(self, arrival: Arrival) -> None:
+        self._let_in(partial(arrival.stock.deposit, arrival.quantity, partial(self._take_back, arrival)))
+
+    def _take_back(self, arrival: Arrival, quantity: int) -> None:
+        stock = arrival.stock
+        self._coming[stock.number].returned += quantity
+        if stock.lots is not None and arrival.expires >= 0:
+            stock.lots.expect(arrival.expires, quantity)
+        stock.adjust(quantity)
+        stock.enter(quantity)
 
     def hand_over(self, pickup: Pickup) -> None:
         stock, account = self.buyers[pickup.lane]
@@ -194,7 +259,7 @@ class Storage(Element):
             number, full = stock.number, stock.room is not None and not stock.room.lets_in(stock.spec)
             outlook.may(("gains", number), ("comes", number), *[frees] * full)
             outlook.may(("sells", number), *[("gains", number)] * (not stock.can_serve()))
-            if stock.spec.opening and (loses or stock.spec.keeping.shelf_life is not None):
+            if stock.spec.opening and (loses or stock.spec.keeping.perishes):
                 for result in (frees, ("orders", number)):
                     outlook.may(result, *[("gains", number)] * (not stock.free))
         for lane, (stock, account) in self.buyers.items():
@@ -211,7 +276,7 @@ class Storage(Element):
         for lane, (stock, purchases) in self.purchases.items():
             outlook.count(("asks", lane), purchases.ordered)
             outlook.count(("comes", stock.number), -purchases.arrived.level)
-            outlook.may(("asks", lane), ("orders", stock.number))
+            outlook.may(("asks", lane), *[("orders", stock.number)] * (purchases.requests is None))
             if "stock_lost" in self.member.blueprint.keys:
                 outlook.may(("orders", stock.number), ("comes", stock.number))
 
@@ -222,6 +287,6 @@ class Outside(Storage):
     def take(self, message: Message) -> None:
         if isinstance(message, Order):
             stock, account = self.buyers[message.lane]
-            stock.serve(account, message.quantity, message)
+            stock.take_order(account, message)
         else:
             super().take(message)

@@ -2,12 +2,13 @@
 
 from fractalsc.elements.element import Element
 from fractalsc.elements.messages import DISRUPT, REVIEW
-from fractalsc.elements.storage.stock import Stock, Supplied
+from fractalsc.elements.stock.claims import Supplied
+from fractalsc.elements.stock.stock import Stock
 from fractalsc.kernel.calendar import Spells
 from fractalsc.units import NEVER
 
 
-def _waste(stock: Stock, quantity: int) -> None:
+def waste(stock: Stock, quantity: int) -> None:
     if quantity > 0:
         stock.ledger.waste += quantity
         stock.remove(quantity)
@@ -33,7 +34,7 @@ class ShelfLife(Supplied):
 
     def expire(self, entered: int) -> None:
         """The oldest go first, so whatever is free beyond the younger lots is of this one."""
-        _waste(self._stock, self._stock.free - (self._entered - entered))
+        waste(self._stock, self._stock.free - (self._entered - entered))
 
 
 class Losses:
@@ -46,5 +47,5 @@ class Losses:
             self._stock.domain.schedule(time, self._element.event(DISRUPT, self.lose_stock, self._stock))
 
     def lose_stock(self, stock: Stock) -> None:
-        _waste(stock, min(stock.free, round(stock.free * self._spells.lost)))
+        waste(stock, min(stock.free, round(stock.free * self._spells.lost)))
         self._expect()

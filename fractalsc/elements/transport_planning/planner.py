@@ -19,6 +19,7 @@ from fractalsc.kernel.events import Message
 from fractalsc.ledgers.accounts import OpenOrder
 from fractalsc.ledgers.outlook import Outlook
 from fractalsc.policies.dispatch import STRATEGIES
+from fractalsc.policies.rules import chooser
 from fractalsc.units import show
 
 
@@ -37,7 +38,7 @@ class Fleet:
 class TransportPlanner(Element):
     def __init__(self, member: Member, spec: PlannerSpec) -> None:
         super().__init__(member, spec.scope)
-        self._strategy, self._timetable = STRATEGIES[spec.strategy], spec.every
+        self._first, self._timetable = chooser(spec.strategy, STRATEGIES), spec.every
         self._delay = self.streams.of(spec.delay, self.path, "delay")
         self.fleets = {fleet.scope: self._fleet(member, fleet) for fleet in spec.fleets}
         self._routes: dict[Hashable, Route] = {}
@@ -78,7 +79,8 @@ class TransportPlanner(Element):
                 *(supplier.storage, buyer.storage, lead_time, return_time, handling if loading or unloading else None),
                 *(fleet.failures, self.calendars.hitting(link.scope), self.member.distance(lane)),
             )
-            self._routes[key] = Route(fleet.spec, way, link.terms.priority, self.calendars.of(link.scope))
+            facts = self.member.path_of(buyer.storage), link.lead_time.mean_ticks, link.terms.promised
+            self._routes[key] = Route(fleet.spec, way, link.terms.priority, self.calendars.of(link.scope), *facts)
         self._route_of[lane] = self._routes[key], buyer.keeping.size
         return self._route_of[lane]
 
@@ -95,6 +97,8 @@ class TransportPlanner(Element):
                 self.after(route.fleet.handling.max_wait, ASK, self.end_wait, goods)
             if fleet.free:
                 self._wake()
+        elif route.goods and not route.owed and fleet.free:  # the rest was dropped
+            self._wake()
 
     def end_wait(self, goods: Goods) -> None:
         if goods.quantity:
@@ -124,14 +128,14 @@ class TransportPlanner(Element):
             if (vehicle := self._running(fleet, now)) is None:
                 break
             fleet.free.remove(vehicle.number)
-            self._send_off(fleet, vehicle, min(ready, key=self._strategy))
+            self._send_off(fleet, vehicle, self._first(now, ready) if len(ready) > 1 else ready[0])
         fleet.standing_by = fleet.free[: sum(not self._ready(route) for route in fleet.routes)] if fleet.free else []
         for number in fleet.standing_by:
             fleet.vehicles[number].stand_by(for_goods=True)
         return before != (len(fleet.free), fleet.standing_by)
 
     def _ready(self, route: Route) -> bool:
-        return self._timetable is not None or route.ready(self.domain.now)
+        return (self._timetable is not None and not route.fleet.handling.hold) or route.ready(self.domain.now)
 
     def _open(self, route: Route) -> bool:
         """Whether a trip that is dispatched now could start at its pick-up."""

@@ -7,7 +7,7 @@ from fractalsc.blueprint.chain import FleetSpec
 from fractalsc.elements.messages import Consignment
 from fractalsc.elements.transport.vehicle import Trip, Way
 from fractalsc.kernel.calendar import Calendar
-from fractalsc.units import UNIT, fitting
+from fractalsc.units import NEVER, UNIT, fitting
 
 
 @dataclass
@@ -29,6 +29,10 @@ class Route:
     way: Way
     priority: int
     calendar: Calendar | None
+    name: str
+    planned: int
+    """The mean lead time."""
+    promised: int | None
     goods: deque[Goods] = field(default_factory=deque)
     waiting: int = 0
     """The size of the goods, in millionths of millionths."""
@@ -42,6 +46,18 @@ class Route:
     def next_load(self) -> int:
         return min(self.waiting, self.fleet.load.max * UNIT)
 
+    def as_job(self) -> tuple[str, int, int, int, int, int]:
+        """For a user's rule."""
+        due = NEVER if self.promised is None else self.goods[0].consignment.placed + self.promised
+        return (
+            self.name,
+            sum(each.quantity for each in self.goods),
+            self.goods[0].since,
+            due,
+            self.priority,
+            self.planned,
+        )
+
     def add(self, goods: Goods) -> None:
         self.goods.append(goods)
         self.waiting += goods.quantity * goods.size
@@ -49,7 +65,7 @@ class Route:
     def ready(self, now: int) -> bool:
         wait = self.fleet.handling.max_wait
         overdue = wait is not None and now >= self.goods[0].since + wait
-        return self.waiting >= self.fleet.load.min * UNIT or not self.owed or overdue
+        return self.waiting >= self.fleet.load.min * UNIT or overdue or not (self.owed or self.fleet.handling.hold)
 
     def take(self) -> Trip:
         """Remove one load of the oldest goods."""

@@ -59,9 +59,11 @@ class _Reader:
         if body.transport_planning and not body.transport:
             self._fault(body.where("transport_planning"), "there is no fleet to plan for; add `transport` beside it")
         made = {recipe.makes for workshop in body.manufacturing.values() for recipe in workshop.recipes}
-        given = {
+        given: set[str | None] = {
             item for workshop in body.manufacturing.values() for recipe in workshop.recipes for item in recipe.gives
         }
+        entries = body.demand.customers if body.demand else ()
+        given |= {each.returns.item for each in entries if each.returns and each.returns.item not in (None, each.item)}
         processed = any(name == "processing" for name, _ in options.stages(body.demand))
         for name, storage in body.storage.items():
             for key in ("shelf_life", "holding_cost", "holding_rate", "age"):
@@ -147,10 +149,12 @@ class _Reader:
                 if entry.patience is not None:
                     held.spec = held.spec._replace(managed=True)
                 _add_pending(held, -exact(entry.waiting))
-                if entry.priority and held.spec.keeping.rationing != "priority":
+                if entry.priority and held.spec.keeping.rationing in ("fcfs", "proportional"):
                     self._fault(
                         entry.where("priority"), f"it would change nothing; give {held.storage} `rationing: priority`"
                     )
+                if entry.returns and entry.returns.item:
+                    self._stocks(entry.returns.item, entry.returns.where("as"))
                 self.member.customers.append((options.customers(entry, stock), entry.where()))
         for order in demand.orders:
             if (stock := self._stock(order)) is not None:

@@ -11,6 +11,7 @@ from fractalsc.blueprint.options import (
     Keeping,
     Ordering,
     Process,
+    Returns,
     Running,
     Shape,
     Shifts,
@@ -54,7 +55,9 @@ def customers(entry: keys.Customers, stock: int) -> CustomerSpec:
     steps = tuple((exact(step.time), step.factor) for step in sorted(entry.steps, key=keys.Step.turn))
     shaped = entry.season or entry.trend or steps or entry.calendar
     shape = Shape(*season, entry.trend, steps, entry.calendar) if shaped else None
-    terms = _shared(Terms(entry.due, entry.patience, entry.priority, entry.price, entry.lost_cost, promised(entry)))
+    money = entry.price, entry.lost_cost
+    terms = _shared(Terms(entry.due, entry.patience, entry.priority, *money, promised(entry), entry.min_life))
+    back = entry.returns
     location = entry.location.place if entry.location else None
     return CustomerSpec(
         stock,
@@ -69,6 +72,7 @@ def customers(entry: keys.Customers, stock: int) -> CustomerSpec:
         if not _OF_DELIVERY.isdisjoint(entry.model_fields_set)
         else _COLLECTED,
         exact(entry.waiting),
+        Returns(back.share, back.after, back.item or entry.item) if back else None,
     )
 
 
@@ -101,4 +105,4 @@ def running(workshop: keys.Manufacturing) -> Running:
 
 def handling(fleet: keys.Fleet) -> Handling:
     max_wait = None if fleet.max_wait is None else exact(fleet.max_wait)
-    return Handling(fleet.loading_time, fleet.unloading_time, max_wait, fleet.trip_cost)
+    return Handling(fleet.loading_time, fleet.unloading_time, max_wait, fleet.trip_cost, fleet.hold)

@@ -16,7 +16,7 @@ from fractalsc.pattern.syntax.tree import Map, Seq, Settled, is_expression
 
 PART_KEYS = ("if", "count", "rows", "use", "with", "external")
 _LISTS = ("customers", "replenish", "orders", "recipes", "disruptions", "steps", "changes", "levels")
-_BY_ITEM = ("stock", "items", "takes", "price", "holding_cost", "holding_rate", "shelf_life", "age")
+_BY_ITEM = ("stock", "items", "takes", "price", "holding_cost", "holding_rate", "shelf_life", "age", "keep", "min_life")
 
 
 class Instance(NamedTuple):

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, PlainValidator, StrictBool, ValidationInfo, model_validator
 
+from fractalsc.blueprint.options import OwnRule
 from fractalsc.blueprint.plans import Rule
 from fractalsc.errors import InputError, nearest
 from fractalsc.pattern.data.calendars import read_date
@@ -65,13 +66,15 @@ class Storage(Form):
     capacity: Positive | None = key(None, "For all its items together, by their size.")
     shelf_life: PerItem | None = key(None, "From entering this storage until it is waste.")
     waste_cost: Amount = key(0, "Per unit that expires or is lost.")
-    rationing: Annotated[str, choice(RATIONING)] = key("fcfs", "Who gets scarce stock.")
+    rationing: Annotated[str | OwnRule, choice(RATIONING, "rationing")] = key("fcfs", "Who gets scarce stock.")
     whole_orders: StrictBool = key(False, "Serve an order only once all of it is there.")
 
     @model_validator(mode="after")
     def _agree(self) -> Self:
         if self.whole_orders and self.rationing == "proportional":
             raise ValueError("proportional rationing serves orders in part; drop it, or `whole_orders`")
+        if self.whole_orders and isinstance(self.rationing, OwnRule):
+            raise ValueError("a rule of your own decides how much each order gets; drop it, or `whole_orders`")
         return self
 
 
@@ -133,7 +136,7 @@ class Manufacturing(Fallible, Process):
     time: Random = key(AT_ONCE, "Per batch.")
     batch: LotSize = key(ANY_LOT, "The least and the largest batch, or one number for both.")
     machines: Machines = key(1, "How many batches can run at once.")
-    dispatch: Annotated[str, choice(DISPATCH)] = key("fcfs", "Which item a free machine starts.")
+    dispatch: Annotated[str | OwnRule, choice(DISPATCH, "dispatch")] = key("fcfs", "Which item a free machine starts.")
     breakdowns: Breakdowns | None = None
     shifts: Shifts | None = None
     calendar: Closed = key((), "On its closed days, work pauses.")
@@ -162,6 +165,14 @@ class Step(Dated):
     factor: Amount
 
 
+class Returns(Form):
+    """What customers bring back."""
+
+    share: Chance = key(..., "The chance that a served unit comes back.")
+    after: Random = key(AT_ONCE, "The time until it does.")
+    item: Name | None = key(None, "The item as which it comes back; by default the same.", "as")
+
+
 class Customers(ItemEntry, Hauled):
     """A stream of final customers."""
 
@@ -184,6 +195,8 @@ class Customers(ItemEntry, Hauled):
     name: Name | None = key(None, "Who they are.")
     location: Location | None = None
     lead_time: Random | None = key(None, "The time for goods to reach them.")
+    returns: Returns | None = None
+    min_life: Amount = key(0, "The least shelf life that goods must have left when they reach them.")
 
     @model_validator(mode="after")
     def _agree(self) -> Self:
@@ -231,7 +244,9 @@ class ReplenishForm(ItemEntry):
     review: Positive | None = key(None, "The time between reviews; left out, at each change of the position.")
     start: Moment = key(0, "The time of the first review.")
     order_cost: Amount = key(0, "Per order.")
-    sourcing: Annotated[str, choice(SOURCING)] = key("first", "How orders are given to the links.")
+    sourcing: Annotated[str | OwnRule, choice(SOURCING, "sourcing")] = key(
+        "first", "How orders are given to the links."
+    )
     min_order: Amount = key(0, "A smaller order is raised to this.")
     multiple: Amount = key(0, "An order is raised to a multiple of this.")
     position: Literal["local", "echelon"] = key("local", "Its own, or with all that is downstream.")
@@ -307,12 +322,21 @@ class Fleet(Fallible):
     unloading_time: Random | None = None
     trip_cost: Amount = key(0, "Per loaded trip.")
     calendar: Closed = key((), "On its closed days, its vehicles stand.")
+    hold: StrictBool = key(False, "Goods wait until the least load is reached, even if no more are owed.")
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        if self.hold and not self.load.min:
+            raise ValueError(
+                "`hold` waits for the least load, and there is none; set `load`, as in {min: 80, max: 100}"
+            )
+        return self
 
 
 class TransportPlanning(Form):
     """The one planner of this pattern's fleets."""
 
-    strategy: Annotated[str, choice(STRATEGIES)] = key("fcfs", "Which waiting load goes first.")
+    strategy: Annotated[str | OwnRule, choice(STRATEGIES, "dispatch")] = key("fcfs", "Which waiting load goes first.")
     delay: Random = key(AT_ONCE, "The time until it hears of goods, and again until they are picked up.")
     every: Positive | None = key(None, "The time between departures, under a timetable.")
     start: Moment = key(0, "The time of the timetable's first departure.")

@@ -12,10 +12,12 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, Typ
 from fractalsc.blueprint.chain import Lot
 from fractalsc.blueprint.distributions import DISTRIBUTIONS, Fixed, Value
 from fractalsc.blueprint.history import Replay
-from fractalsc.blueprint.options import Windows
+from fractalsc.blueprint.options import OwnRule, Windows
 from fractalsc.errors import nearest, suggest
 from fractalsc.pattern.data.keys import Empirical, History, Rows, has_rows
 from fractalsc.pattern.syntax.forms import Form, Name, Names, read_settings, settings_form, tables
+from fractalsc.pattern.syntax.tree import is_expression
+from fractalsc.policies.rules import RULES
 from fractalsc.tables import dates
 from fractalsc.units import NEVER, Amount, Count, Number, Positive, exact
 
@@ -198,13 +200,27 @@ Label = Annotated[Name, AfterValidator(_label)]
 """One step of a path."""
 
 
-def choice(registry: Mapping[str, object]) -> PlainValidator:
-    def validate(name: Any) -> str:
-        if not isinstance(name, str) or name not in registry:
-            raise ValueError(f"there is no '{name}'; {suggest(str(name), registry)}")
-        return name
+def choice(built_in: Mapping[str, object], role: str) -> PlainValidator:
+    """A built-in rule by its name, or one that a user has registered in this role."""
 
-    return PlainValidator(validate, json_schema_input_type=Literal[tuple(registry)])
+    def validate(data: Any, info: ValidationInfo) -> str | OwnRule:
+        name, own = data.get("rule") if isinstance(data, dict) else data, RULES[role]
+        if isinstance(name, str) and name in built_in and (data is name or len(data) == 1):
+            return name
+        if isinstance(name, str) and name in built_in:
+            raise ValueError(f"'{name}' has no settings; write only its name")
+        if isinstance(data, dict) and name is None:
+            raise ValueError("it needs `rule`, the name of a rule of your own; add it")
+        if not (isinstance(name, str) and (name in own or (is_expression(name) and data is not name))):
+            raise ValueError(
+                f"there is no '{name}'; {suggest(str(name), [*built_in, *own])} (a rule of your own needs --plugin)"
+            )
+        _, settings = read_settings(data if isinstance(data, dict) else {"rule": name}, info, "rule", own)
+        own[name](**settings)  # a rule checks its own settings
+        return OwnRule(name, settings)
+
+    own_rule = Annotated[dict[str, Any], Field(json_schema_extra={"required": ["rule"]})]
+    return PlainValidator(validate, json_schema_input_type=Literal[tuple(built_in)] | own_rule)
 
 
 def _per_item(data: Any, info: ValidationInfo) -> float | dict[str, float]:

@@ -2,11 +2,11 @@
 
 import keyword
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, StrictBool
+from pydantic import AfterValidator, BeforeValidator, StrictBool, model_validator
 
-from fractalsc.errors import Where
+from fractalsc.errors import InputError, Where
 from fractalsc.pattern.data.keys import Rows
 from fractalsc.pattern.keys.elements import Demand, Entry, Fleet, Listed, Manufacturing, Storage, TransportPlanning
 from fractalsc.pattern.keys.fields import (
@@ -26,7 +26,7 @@ from fractalsc.pattern.keys.planning import Planning
 from fractalsc.pattern.keys.tables import TablesKey
 from fractalsc.pattern.syntax.forms import Form, Name, Names, Text, key
 from fractalsc.pattern.syntax.tree import Map
-from fractalsc.units import Amount, Chance, Count, Number, Positive, PositiveCount, Range, Whole
+from fractalsc.units import Amount, Chance, Count, Number, Positive, PositiveCount, Range, Whole, exact
 
 FORMAT = 1
 """The version of the language."""
@@ -60,6 +60,30 @@ class Link(Listed, Hauled):
     return_time: Random | None = key(None, "Of a vehicle; by default another draw of `lead_time`.")
     due: Random | None = key(None, "The time in which the supplier should serve an order; by default at once.")
     priority: Whole = key(0, "Higher goes first, where a storage or a planner goes by priority.")
+    patience: Random | None = key(None, "After this long, the supplier drops what it owes, and the next link is asked.")
+    role: Literal["regular", "emergency"] = key(
+        "regular", "An emergency link brings only what a customer finds missing."
+    )
+    keep: PerItem = key(0, "In an emergency, the supplier gives only what it has above this.")
+    opens: Since = key(0, "Orders use it from this time on.")
+    closes: Since | None = key(None, "Orders no longer use it from this time on.")
+    min_life: PerItem = key(0, "The least shelf life that goods must have left when they arrive.")
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        if self.keep and self.role != "emergency":
+            raise InputError.at(
+                self.where("keep"), "`keep` limits help in an emergency; add `role: emergency`, or drop it"
+            )
+        if self.patience and self.role == "emergency":
+            raise InputError.at(
+                self.where("patience"), "an emergency link never owes, so nobody waits; drop `patience`"
+            )
+        if self.closes is not None and self.opens and exact(self.closes) <= exact(self.opens):
+            raise InputError.at(
+                self.where("closes"), "this link closes before it opens; make `closes` later than `opens`"
+            )
+        return self
 
 
 class Disruption(Listed):
@@ -127,7 +151,7 @@ class Item(Form):
     size: Positive = key(1, "Of one unit, against a vehicle's load and a storage's capacity.")
     value: Amount | None = key(None, "Money for a unit.")
     weight: Amount | None = key(None, "Kilograms for a unit.")
-    shelf_life: Amount | None = key(None, "After this long, it is waste.")
+    shelf_life: Amount | None = key(None, "From being made or bought until it is waste, wherever it is by then.")
 
 
 class Levels(Listed):

@@ -1,11 +1,12 @@
 """Options that cannot work together, named before the run."""
 
 from fractalsc.blueprint.history import Replay
-from fractalsc.blueprint.options import for_item
+from fractalsc.blueprint.options import OwnRule, for_item
 from fractalsc.errors import Problems
 from fractalsc.pattern.expansion.layout import Layout, Site
 from fractalsc.pattern.keys.schema import Header
-from fractalsc.pattern.wiring.links import Linker, quotes
+from fractalsc.pattern.wiring.links import Linker
+from fractalsc.pattern.wiring.sources import quotes
 from fractalsc.policies.replenish import make_policy
 from fractalsc.units import UNIT, exact, show
 
@@ -22,10 +23,10 @@ def check_options(layout: Layout, linker: Linker, header: Header, problems: Prob
         for stock, written in zip(layout.stocks, layout.written, strict=False):
             if (entry := written.replenish) and stock.review and make_policy(*stock.policy).endless:
                 problems.add(entry.where(), f"this policy may order at every review, {_NEEDS_END}")
-            elif stock.keeping.shelf_life is not None and stock.supplied:
+            elif stock.keeping.perishes and stock.supplied:
                 problems.add(written.where, f"{stock.item} could expire and be replaced again and again, {_NEEDS_END}")
     for stock, written in zip(layout.stocks, layout.written, strict=False):
-        if stock.keeping.shelf_life == 0 and stock.supplied and not stock.review:
+        if 0 in (stock.keeping.shelf_life, stock.keeping.life) and stock.supplied and not stock.review:
             remedy = "raise `shelf_life`, or give it a policy with a `review`"
             problems.add(written.where, f"{stock.item} could expire and be replaced with no time passing; {remedy}")
 
@@ -35,7 +36,9 @@ def warn_of_surprises(layout: Layout, linker: Linker, header: Header, keys: froz
     for stock, written in zip(layout.stocks, layout.written, strict=False):
         if written.replenish and stock.ordering.sourcing == "fallback" and "disruptions" not in keys:
             text = "`fallback` waits for a disruption, not for a supplier to run out, and this chain has none"
-            warnings.add(written.replenish.where("sourcing"), f"{text}; add `disruptions`, or use `split`")
+            warnings.add(
+                written.replenish.where("sourcing"), f"{text}; add `disruptions`, or give its links `patience`"
+            )
     for lane in linker.lanes:
         supplier, link = layout.stocks[lane.supplier], linker.written[lane.link]
         unpaid = supplier.opening is None and supplier.desk != supplier.storage and for_item(link.price, supplier.item)
@@ -64,7 +67,7 @@ def _warn_of_blanks(layout: Layout, linker: Linker, warnings: Problems) -> None:
     for number, offers in linker.offers.items():
         if (stock := layout.stocks[number]).ordering.sourcing not in ("cheapest", "fastest"):
             continue
-        links = [linker.written[offer.link] for offer in offers]
+        links = [linker.written[offer.link] for offer in offers if not linker.links[offer.link].use.emergency]
         if stock.ordering.sourcing == "cheapest" and any(quotes(link, stock.item) for link in links):
             for link in (link for link in links if "price" not in link.model_fields_set):
                 text = "this link has no `price`, so `cheapest` passes it over"
@@ -111,14 +114,15 @@ def _check_links(layout: Layout, linker: Linker, problems: Problems) -> None:
             text = f"one {stock.item} has a size of {show(stock.keeping.size)}, which no vehicle holds; raise `load`"
             problems.add(linker.written[lane.link].where("via"), text)
         room = capacities.get(stock.storage) if stock.opening else None
-        waits = fleet and planner and fleet.handling.max_wait is None and not planner.every
+        waits = fleet and planner and fleet.handling.max_wait is None and (fleet.handling.hold or not planner.every)
         if fleet and waits and room and fleet.load.min > room:
             text = f"a load is at least {show(fleet.load.min)}, but {layout.path_of(lane.supplier)} holds {show(room)}"
             remedy = "lower `load`, raise `capacity`, or set `max_wait`"
             problems.add(linker.written[lane.link].where("via"), f"{text}; {remedy}")
         if link.terms.priority:
             ranked.add(lane.link)
-            if stock.keeping.rationing == "priority" or (planner and planner.strategy == "priority"):
+            rules = stock.keeping.rationing, planner and planner.strategy
+            if any(rule == "priority" or isinstance(rule, OwnRule) for rule in rules):
                 heeded.add(lane.link)
     for number in ranked - heeded:
         remedy = "give the supplier's storage `rationing: priority`, or the planner `strategy: priority`"

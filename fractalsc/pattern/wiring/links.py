@@ -2,26 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from fractions import Fraction
-from math import inf, lcm
 from typing import NamedTuple
 
-from fractalsc.blueprint.chain import Kind, Lane, LinkSpec, Source, StockSpec
-from fractalsc.blueprint.options import Terms, for_item
+from fractalsc.blueprint.chain import Kind, Lane, LinkSpec
+from fractalsc.blueprint.options import Terms, Use
 from fractalsc.errors import InputError, Problems, Where, listed, suggest
 from fractalsc.pattern.expansion.expand import join
 from fractalsc.pattern.expansion.layout import End, Layout, Site, free_name, names_in
-from fractalsc.pattern.expansion.member import PULL
 from fractalsc.pattern.expansion.options import promised
 from fractalsc.pattern.expansion.parts import ByRows
 from fractalsc.pattern.keys.schema import Link
 from fractalsc.pattern.syntax import limits
 from fractalsc.pattern.wiring.paths import find_ends, find_fleet
-from fractalsc.policies.sourcing import SOURCING, Choice
-from fractalsc.units import UNIT
+from fractalsc.units import NEVER, exact
 
 ByItem = dict[str, list[int]]
-_BY_ITEM = ("price", "holding_cost", "holding_rate")
+_BY_ITEM = ("price", "holding_cost", "holding_rate", "keep", "min_life")
 
 
 class Offer(NamedTuple):
@@ -66,6 +62,8 @@ class Linker:
             if buyers and (outside or suppliers):
                 self._join(site, self._name(site, link, number, names), link, None if outside else suppliers, buyers)
                 self.places.append(int(number.partition("-")[0]) - 1)
+                if link.role == "emergency":  # it has no say in what is an inlet or an outlet
+                    continue
                 sources, targets = ({_part_of(site, end) for end in ends} for ends in (suppliers, buyers))
                 feeding |= {source for source in sources if targets != {source}}
                 fed |= {target for target in targets if sources and sources != {target}}
@@ -124,9 +122,28 @@ class Linker:
                 by_item[spec.item].append(stock)
         return by_item
 
+    def _with_customers(self, ends: list[End]) -> ByItem:
+        """The stocks of these ends that have customers, at any depth."""
+        layout, found, pending = self._layout, dict[int, None](), ends[::-1]
+        while pending:
+            end = pending.pop()
+            stocks = (
+                layout.customers[number][0].stock for number in (end.site.demand.customers if end.site.demand else ())
+            )
+            found.update(
+                (stock, None) for stock in stocks if end.storage is None or layout.stocks[stock].storage == end.scope
+            )
+            if end.storage is None and not end.alone:
+                pending += [End(part) for copies in end.site.parts.values() for part in (copies or {}).values()][::-1]
+        by_item: ByItem = defaultdict(list)
+        for stock in found:
+            by_item[layout.stocks[stock].item].append(stock)
+        return by_item
+
     def _join(self, site: Site, path: str, link: Link, suppliers: list[End] | None, buyers: list[End]) -> None:
         layout = self._layout
-        wanted = self._stocks(buyers, selling=False)
+        emergency = link.role == "emergency"
+        wanted = (emergency and self._with_customers(buyers)) or self._stocks(buyers, selling=False)
         offered = None if suppliers is None else self._stocks(suppliers, selling=True)
         items = self._items(link, wanted, offered)
         self.links.append(self._spec(site, path, link))
@@ -140,12 +157,15 @@ class Linker:
                 )
             desks = {layout.stocks[stock].desk for stock in wanted[item]}
             within = offered and desks == {layout.stocks[stock].desk for stock in offered[item]} and len(desks) == 1
-            if offered and within:
+            if offered and within and not emergency:
                 self._fed_within.update(wanted[item])
                 self._feeding_within.update(offered[item])
             offer = Offer(len(self.links) - 1, link.share, offered[item] if offered else None)
             for stock in wanted[item]:
-                self.offers[stock].append(offer)
+                if not (emergency and offered):
+                    self.offers[stock].append(offer)
+                elif others := [supplier for supplier in offered[item] if supplier != stock]:
+                    self.offers[stock].append(offer._replace(suppliers=others))
 
     def _items(self, link: Link, wanted: ByItem, offered: ByItem | None) -> list[str]:
         if link.items and all(item in wanted and (offered is None or item in offered) for item in link.items):
@@ -179,8 +199,11 @@ class Linker:
         scope = self._layout.add_scope(path, Kind.LINK, site.scope, site.number)
         label = f"{listed(link.suppliers)} -> {listed(link.buyers)}"
         times_and_costs = link.order_delay, link.lead_time, link.holding_cost, link.return_time, link.transport_cost
-        terms = Terms(link.due, None, link.priority, link.price, promised=promised(link))
-        spec = LinkSpec(scope, label, *times_and_costs, terms, link.haul)
+        terms = Terms(link.due, link.patience, link.priority, link.price, 0, promised(link), link.min_life)
+        use = Use(
+            link.role == "emergency", link.keep, exact(link.opens), NEVER if link.closes is None else exact(link.closes)
+        )
+        spec = LinkSpec(scope, label, *times_and_costs, terms, link.haul, use)
         self._layout.close(scope, link.calendar)
         try:
             found = None if link.via is None else find_fleet(site, link.via, link.where("via"))
@@ -194,66 +217,10 @@ class Linker:
             self._problems.add(link.where("via"), f"the fleet {link.via} has no vehicles; raise its `count`")
         return spec._replace(fleet=fleet.scope, planner=planner.scope, planner_delay=planner.delay)
 
-    def choose_sources(self) -> None:
-        """Make a lane of each connection that the buyer's sourcing can use."""
-        layout = self._layout
-        sold: dict[int, list[int]] = defaultdict(list)
-        for buyer, offers in sorted(self.offers.items()):
-            if layout.stocks[buyer].opening is None:
-                continue
-            entry = layout.written[buyer].replenish
-            sourcing = layout.stocks[buyer].ordering.sourcing
-            weights = (
-                SOURCING[sourcing](self._choices(offers, layout.stocks[buyer].item))
-                if entry and (len(offers) > 1 or sourcing != "first")
-                else [1] + [0] * (len(offers) - 1)
-            )
-            if entry and not any(weights):
-                self._problems.add(entry.where(), f"every link for {entry.item} has share 0; raise one")
-            sources = []
-            for offer, weight in zip(offers, weights, strict=True):
-                if weight or sourcing == "fallback":
-                    first = len(self.lanes)
-                    for supplier in offer.suppliers or [self._outside(buyer)]:
-                        sold[supplier].append(len(self.lanes))
-                        self.lanes.append(Lane(offer.link, supplier, buyer))
-                    sources.append(Source(weight, tuple(range(first, len(self.lanes)))))
-            layout.stocks[buyer] = layout.stocks[buyer]._replace(sources=tuple(sources))
-        for supplier, lanes in sold.items():
-            layout.stocks[supplier] = layout.stocks[supplier]._replace(lanes_out=tuple(lanes))
-
-    def _choices(self, offers: list[Offer], item: str) -> list[Choice]:
-        links = [self.written[offer.link] for offer in offers]
-        quoted = any(quotes(link, item) for link in links)
-        return [
-            Choice(
-                share,
-                inf if quoted and not quotes(link, item) else for_item(link.price, item) + link.transport_cost,
-                link.order_delay.expected + link.lead_time.expected,
-            )
-            for share, link in zip(_whole([offer.share for offer in offers]), links, strict=True)
-        ]
-
-    def _outside(self, buyer: int) -> int:
-        layout = self._layout
-        site = layout.sites[layout.node_of[layout.stocks[buyer].storage]]
-        if site.outside:
-            scope = layout.stocks[site.outside[0]].storage
-        else:
-            scope = layout.add_scope("outside", Kind.OUTSIDE, -1, site.number)
-        site.outside.append(len(layout.stocks))
-        layout.stocks.append(StockSpec(layout.stocks[buyer].item, scope, scope, None, 0, PULL, None, 0, False))
-        return site.outside[-1]
-
 
 def _named(link: Link, key: str) -> Iterable[str]:
     each = getattr(link, key)
     return each if isinstance(each, dict) and not isinstance(link.source[key], ByRows) else ()
-
-
-def quotes(link: Link, item: str) -> bool:
-    """No price is not a price of 0."""
-    return item in link.price if isinstance(link.price, dict) else "price" in link.model_fields_set
 
 
 def _part_of(site: Site, end: End) -> End:
@@ -262,11 +229,3 @@ def _part_of(site: Site, end: End) -> End:
     while inner is not site and inner.parent is not site and inner.parent:
         inner = inner.parent
     return End(inner, alone=inner is site)
-
-
-def _whole(shares: list[float]) -> list[int]:
-    if len(shares) == 1:
-        return [int(shares[0] > 0)]
-    ratios = [Fraction(share / (max(shares) or 1)).limit_denominator(UNIT) for share in shares]
-    common = lcm(*(ratio.denominator for ratio in ratios))
-    return [int(ratio * common) for ratio in ratios]

@@ -28,7 +28,7 @@ class Supply:
     def __init__(self, layout: Layout, linker: Linker, header: Header, problems: Problems) -> None:
         self._layout, self._linker, self._horizon, self._problems = layout, linker, header.horizon, problems
         self._per_day = per_day(unit_named(header.time_unit) or "day")
-        self.warnings, self._resampled = Problems(), 0.0
+        self.warnings, self._resampled, self._refusing = Problems(), 0.0, dict[int, bool]()
         self.load = [float(bool(site.demand or site.planner)) for site in layout.sites]
         self.traffic = [0.0] * len(linker.lanes)
         self._recipes: dict[tuple[int, str], list[int]] = defaultdict(list)  # those that have a machine
@@ -67,7 +67,7 @@ class Supply:
             raise InputError.at(
                 upstream[loop[1]][loop[0]],
                 f"supply runs in a loop ({shown}), so orders would circle for ever; remove a link or a recipe, "
-                "or narrow a link with `items`",
+                "narrow a link with `items`, or give a link between neighbours `role: emergency`",
             ) from None
         ranks = [0] * len(order)
         for stock in order:
@@ -117,6 +117,7 @@ class Supply:
         broken: set[int] = set()  # stocks that are asked for parts of a unit
         horizon = None if self._horizon is None else exact(self._horizon)
         waited_for: set[int] = set()  # stocks for which someone will wait if they are empty
+        back = [0.0] * len(layout.stocks)  # the rate of returns
         bought_once = {
             order.stock: where for order, where in layout.orders if order.quantity.expected and not order.placed
         }
@@ -126,6 +127,8 @@ class Supply:
             units[customers.stock] += asked
             rate, whole = mean_demand(customers, horizon)
             rates[customers.stock] += rate
+            if customers.returns and customers.returns.item == layout.stocks[customers.stock].item:
+                back[customers.stock] += rate * customers.returns.share
             if not whole:
                 broken.add(customers.stock)
             if (asked and not customers.lost) or customers.waiting:
@@ -169,15 +172,26 @@ class Supply:
             needed = told_to_buy is not None or (stock in waited_for and not opening)
             shares = self._shares(stock, orders)
             if not shares and not self.ways_to_make(stock) and not spec.keeping.side_product:
-                self._unsupplied(stock, told_to_buy, needed, units[stock] > opening)
+                helped = spec.ordering.emergency or back[stock] or (stock not in waited_for and self._may_refuse(stock))
+                if told_to_buy or not helped:
+                    self._unsupplied(stock, told_to_buy, needed, units[stock] > opening)
             for supplier, share in shares:
                 asks[supplier] += orders
                 units[supplier] += ordered * share
-                rates[supplier] += rates[stock] * share * self._inputs_per_good_unit(stock)
+                rates[supplier] += (rates[stock] - back[stock]) * share * self._inputs_per_good_unit(stock)
                 if stock in broken or (spec.made and share % 1):
                     broken.add(supplier)
-                if needed or stock in waited_for or units[stock]:
+                if (needed or stock in waited_for or units[stock]) and not self._may_refuse(supplier):
                     waited_for.add(supplier)
+
+    def _may_refuse(self, stock: int) -> bool:
+        """Whether all its buyers turn elsewhere if it is short."""
+        lanes, links = self._layout.stocks[stock].lanes_out, self._linker.links
+        if stock not in self._refusing:
+            self._refusing[stock] = bool(lanes) and all(
+                links[self._linker.lanes[each].link].may_refuse for each in lanes
+            )
+        return self._refusing[stock]
 
     def _inputs_per_good_unit(self, stock: int) -> float:
         processes = (self._layout.recipes[number][0].process for number in self.ways_to_make(stock))

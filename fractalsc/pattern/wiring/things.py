@@ -1,8 +1,9 @@
 """What the file says of its items, applied where they are held and carried."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 
-from fractalsc.blueprint.options import for_item
+from fractalsc.blueprint.options import for_item, least_life
 from fractalsc.clock import per_day
 from fractalsc.errors import Problems, Where, counted, listed, suggest
 from fractalsc.pattern.expansion.layout import Layout
@@ -15,6 +16,7 @@ from fractalsc.units import exact
 
 def apply_items(layout: Layout, linker: Linker, header: Header, problems: Problems, warnings: Problems) -> None:
     _give_sizes_and_lives(layout, header, problems)
+    _find_last_uses(layout, linker)
     _charge_holding(layout, linker, header, problems, warnings)
     _warn_of_freight(layout, linker, header, warnings)
 
@@ -28,9 +30,24 @@ def _give_sizes_and_lives(layout: Layout, header: Header, problems: Problems) ->
         keeping = stock.keeping
         if facts := special.get(stock.item):
             keeping = keeping._replace(size=exact(facts.size))
-            if keeping.shelf_life is None and facts.shelf_life is not None and stock.opening:
-                keeping = keeping._replace(shelf_life=exact(facts.shelf_life))
-            layout.stocks[number] = stock._replace(keeping=keeping)
+            if ages := facts.shelf_life is not None and stock.opening is not None:
+                keeping = keeping._replace(life=exact(facts.shelf_life or 0))
+            layout.stocks[number] = stock._replace(keeping=keeping, managed=stock.managed or ages)
+
+
+def _find_last_uses(layout: Layout, linker: Linker) -> None:
+    """Goods that are too old for all who ask a stock are waste. A machine takes any."""
+    stocks, least = layout.stocks, defaultdict[int, list[int]](list)
+    if not any(stock.keeping.life for stock in stocks):
+        return
+    for lane, link in ((lane, linker.links[lane.link]) for lane in linker.lanes):
+        least[lane.supplier].append(least_life(link.terms, stocks[lane.supplier].item, link.lead_time))
+    for entry, _ in layout.customers:
+        least[entry.stock].append(least_life(entry.terms, stocks[entry.stock].item, entry.delivery.lead_time))
+    least.update((taken, [0]) for recipe, _ in layout.recipes for taken, _ in recipe.takes)
+    for number, lives in least.items():
+        if min(lives) and stocks[number].keeping.life:
+            stocks[number] = stocks[number]._replace(keeping=stocks[number].keeping._replace(last_use=min(lives)))
 
 
 def _charge_holding(layout: Layout, linker: Linker, header: Header, problems: Problems, warnings: Problems) -> None:

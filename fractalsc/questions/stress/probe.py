@@ -11,7 +11,7 @@ import numpy as np
 
 from fractalsc.blueprint.distributions import Fixed
 from fractalsc.blueprint.options import Disruption
-from fractalsc.elements.storage.stock import Account
+from fractalsc.elements.stock.claims import Account
 from fractalsc.experiment.tasks import Prepared
 from fractalsc.ledgers.accounts import SalesLedger
 from fractalsc.ledgers.sampler import Floats

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fractalsc.blueprint.chain import Blueprint, Kind
+from fractalsc.blueprint.options import OwnRule
 from fractalsc.clock import per_day
 from fractalsc.errors import InputError, Problems, Where, suggest
 from fractalsc.questions.stress.probe import OUTSIDE
@@ -48,6 +49,10 @@ class Stops:
             for node in blueprint.nodes
             if node.workshops or (node.demand and (node.demand.customers or node.demand.orders))
         )
+        self._watched = bool(blueprint.plans) or any(
+            isinstance(each.ordering.sourcing, OwnRule) for each in blueprint.stocks
+        )
+        """A planner or a user's rule may act on any stop."""
         self._working = {scope for node in works for scope in self.lineage(node)}
         self._names: dict[str, list[int]] = defaultdict(list)
         for number, path in self.paths.items():
@@ -62,9 +67,7 @@ class Stops:
     def is_idle(self, scope: int, busy: set[int]) -> bool:
         """Whether nothing happens there in a run with these busy lanes, so that a stop can reach nobody."""
         node = self._blueprint.scopes[scope].parent if self.paths[scope].endswith(".self") else scope
-        return (
-            not self._blueprint.plans and self._working.isdisjoint((scope, node)) and busy.isdisjoint(self.lanes[scope])
-        )
+        return not self._watched and self._working.isdisjoint((scope, node)) and busy.isdisjoint(self.lanes[scope])
 
     def named(self, name: str, where: Where | str) -> list[int]:
         """By a path or a last name. Without an index, it means all copies."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.blueprint.history import Blocks, Replay
-from fractalsc.elements.storage.stock import Stock
+from fractalsc.elements.stock.stock import Stock
 from fractalsc.experiment.tasks import Prepared
 from fractalsc.ledgers.accounts import SalesLedger, WorkLedger
 from fractalsc.ledgers.sampler import Floats
@@ -80,7 +80,7 @@ class Levelled:
         for setting in self.settings:
             stock = stocks[setting.stock]
             if self.mode == "ample":
-                stock = stock._replace(keeping=stock.keeping._replace(shelf_life=None))
+                stock = stock._replace(keeping=stock.keeping._replace(shelf_life=None, life=None))
             stocks[setting.stock] = with_settings(
                 stock, setting._replace(top=self._top(setting), follows=setting.follows or self.mode != "real")
             )

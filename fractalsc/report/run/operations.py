@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, NullLocator
 
 from fractalsc.errors import counted, listed
-from fractalsc.ledgers.accounts import STAGES
+from fractalsc.ledgers.purchases import STAGES
 from fractalsc.report.figures import number
 from fractalsc.report.run.goods import fill_rate, holder, stock_by_member
 from fractalsc.report.run.timeline import levels, value_axis

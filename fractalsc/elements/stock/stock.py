@@ -5,79 +5,17 @@ from collections.abc import Callable
 from typing import Final
 
 from fractalsc.blueprint.chain import StockSpec
-from fractalsc.elements.messages import Consignment, Order
-from fractalsc.elements.storage.cycles import Awaited, Cycles
-from fractalsc.elements.storage.position import Watched
-from fractalsc.elements.storage.relay import Relay
-from fractalsc.elements.storage.room import Room
+from fractalsc.elements.messages import Consignment, Order, Request
+from fractalsc.elements.stock.claims import Account, Backorder, Helpers, Line, Supplied
+from fractalsc.elements.stock.cycles import Awaited, Cycles
+from fractalsc.elements.stock.lots import Lots
+from fractalsc.elements.stock.position import Watched
+from fractalsc.elements.stock.relay import Relay
+from fractalsc.elements.stock.room import Room
 from fractalsc.kernel.domain import Domain
-from fractalsc.kernel.draws import Draw
-from fractalsc.ledgers.accounts import Gauge, SalesLedger, StockLedger
+from fractalsc.ledgers.accounts import Gauge, StockLedger
 
 UNLIMITED: Final = 10**32
-
-
-class Carriage:
-    """How goods leave for another storage."""
-
-    def take(self, goods: Consignment | None, owed: int) -> None:
-        """`goods` are served, and what is still owed changes by `owed`."""
-        raise NotImplementedError
-
-
-class Supplied:
-    """Something that is told when goods come into a stock."""
-
-    def supplied(self, quantity: int) -> None:
-        raise NotImplementedError
-
-
-class Line:
-    """A customer's order line whose fate is followed. It is told what becomes of it."""
-
-    def served(self, quantity: int, complete: bool) -> None:
-        raise NotImplementedError
-
-    def short(self) -> None:
-        """It was not served in full when it asked."""
-        raise NotImplementedError
-
-    def missed(self) -> None:
-        """It will never be complete: it is lost, or the run is over."""
-        raise NotImplementedError
-
-
-class Account:
-    """Someone who asks a stock for goods: a stream of customers, or a buyer at the end of a lane."""
-
-    def __init__(self, ledger: SalesLedger, lane: int | None = None, waits: bool = True) -> None:
-        self.ledger = ledger
-        self.lane = lane
-        self.waits = waits
-        self.carriage: Carriage | None = None
-        self.due: Draw | None = None
-        self.patience: Draw | None = None
-        self.priority = 0
-        self.line: Line | None = None
-        """The one that asks now."""
-        self.asks: list[int] | None = None
-        """If they are kept: for each order, the stock's net level before it, and its quantity."""
-        self.misses: list[tuple[int, int, int, int]] | None = None
-        """If they are kept: its ledger, when an order arrived, when it fell short, and by how much."""
-
-
-class Backorder:
-    def __init__(self, account: Account, quantity: int, since: int, order: Order | None) -> None:
-        self.account, self.quantity, self.order, self.line = account, quantity, order, account.line
-        self.since = self.processed = self.due = since
-        self.new = True
-        """Whether its moment of asking is still to pass."""
-        self.booked = False
-        """Whether its carriage knows that it is owed."""
-
-    def draw_due(self) -> None:
-        if self.account.due:
-            self.due = self.since + self.account.due.next()
 
 
 class Stock(Watched):
@@ -100,6 +38,8 @@ class Stock(Watched):
         self.cycles = Cycles(self.ledger, domain.origin)
         self.on_supply: list[Supplied] = []
         self.room: Room | None = None
+        self.lots: Lots | None = None
+        self.helpers: Helpers | None = None
         self.awaited: Awaited | None = None
         self.coming: Gauge | None = None
         """What was ordered before the run, and has not arrived."""
@@ -116,6 +56,12 @@ class Stock(Watched):
 
     def holds(self, item: str | None) -> bool:
         return item is None or item == self.item
+
+    def take_order(self, account: Account, order: Order) -> None:
+        if account.keep < 0:
+            self.serve(account, order.quantity, order)
+        else:
+            self._lend(account, order)
 
     def serve(self, account: Account, quantity: int, order: Order | None) -> None:
         """A member's `order` or a customer arrives: what is free is taken, and the rest is owed or lost."""
@@ -140,6 +86,23 @@ class Stock(Watched):
         self.made_room()
         self.move(0)
 
+    def _lend(self, account: Account, order: Order) -> None:
+        """An emergency gets what can be spared, and only that counts as demand."""
+        if given := self._spare(account, order.quantity):
+            self._note_demand(account, given)
+            account.ledger.backlog.add(given, self.domain.now)
+            self._give(Backorder(account, given, self.domain.now, order), given)
+            self._note_level()
+            self.made_room()
+            self.move(0)
+            if self.relay is not None:
+                self.relay.hear(0, given)
+        if given < order.quantity and account.answer is not None:
+            account.answer.refuse(order, order.quantity - given)
+
+    def _spare(self, account: Account, wanted: int) -> int:
+        return max(0, min(wanted, self.free - account.keep))
+
     def _note_demand(self, account: Account, quantity: int) -> None:
         account.ledger.demanded += quantity
         account.ledger.lines += 1
@@ -159,7 +122,7 @@ class Stock(Watched):
             return 0
         self._fall_short(account, account.line, short, now, False)
         if not account.waits:
-            self._lose_sale(account, account.line, short, now)
+            self._lose_sale(account, account.line, short, now, True)
             return 0
         backorder = Backorder(account, short, now, order)
         backorder.new, backorder.booked = False, True
@@ -196,24 +159,34 @@ class Stock(Watched):
             self.backorders = deque()
         self.backorders.append(backorder)
 
-    def _lose_sale(self, account: Account, line: Line | None, quantity: int, arrived: int) -> None:
-        if line is not None:
+    def _lose_sale(self, account: Account, line: Line | None, quantity: int, arrived: int, first: bool) -> None:
+        """An order counts as lost with the `first` of its units."""
+        if line is not None and first:
             line.missed()
         account.ledger.lost += quantity
         if arrived >= self.domain.origin:
-            account.ledger.dropped += 1
+            account.ledger.dropped += first
         else:
             account.ledger.lost_unmeasured += quantity
         self.position += quantity
-        if self.relay is not None:
+        if self.relay is not None and account.lane is None:
             self.relay.hear(0, -quantity)
 
     def put(self, quantity: int) -> None:
         """Goods that were on order come in, and fill backorders."""
-        now, was_free = self.domain.now, self.free
-        self.cycles.settle(quantity, now)
+        self.cycles.settle(quantity, self.domain.now)
         if self.awaited is not None:
             self.awaited.received(quantity)
+        self.enter(quantity)
+
+    def enter(self, quantity: int) -> None:
+        """The position has allowed for them."""
+        now, was_free = self.domain.now, self.free
+        if self.lots is not None and (expired := self.lots.enter(quantity)):
+            self.ledger.waste += expired
+            self.adjust(-expired)
+            if not (quantity := quantity - expired):
+                return
         self.free += quantity
         self.held.add(quantity, now)
         if not was_free or self.backorders or self.cycles.short_since >= 0:
@@ -233,11 +206,23 @@ class Stock(Watched):
         self.made_room()
 
     def _give(self, backorder: Backorder, served: int) -> None:
-        """Service is judged on the orders that arrive after the warm-up."""
-        account, ledger, now = backorder.account, backorder.account.ledger, self.domain.now
-        order, measured = backorder.order, backorder.since >= self.domain.origin
+        account, order, now = backorder.account, backorder.order, self.domain.now
+        dated = None if self.lots is None else self.lots.take(served, account.least_life)
         self.free -= served
         backorder.quantity -= served
+        self.book(backorder, served)
+        if order is None or account.carriage is None:
+            self.held.add(-served, now)
+        else:
+            goods = Consignment(served, order.placed, order.sent, backorder.since, backorder.processed, now)
+            goods.dated, goods.ticket = dated, order.errand.ticket if isinstance(order, Request) else 0
+            account.carriage.take(goods, -served if backorder.booked else backorder.quantity)
+            backorder.booked = True
+
+    def book(self, backorder: Backorder, served: int) -> None:
+        """Service is judged on the orders that arrive after the warm-up."""
+        ledger, now, measured = backorder.account.ledger, self.domain.now, backorder.since >= self.domain.origin
+        complete = not (backorder.quantity or backorder.away or backorder.lost)
         if backorder.new:
             ledger.filled += served
             ledger.filled_unmeasured += 0 if measured else served
@@ -245,17 +230,11 @@ class Stock(Watched):
             ledger.late += served
         ledger.backlog.add(-served, now)
         if backorder.line is not None:
-            backorder.line.served(served, not backorder.quantity)
-        if measured and not backorder.quantity:
+            backorder.line.served(served, complete)
+        if measured and complete:
             ledger.completed += 1
             ledger.waited += now - backorder.since
             ledger.tardy += now > backorder.due
-        if order is None or account.carriage is None:
-            self.held.add(-served, now)
-        else:
-            goods = Consignment(served, order.placed, order.sent, backorder.since, backorder.processed, now)
-            account.carriage.take(goods, -served if backorder.booked else backorder.quantity)
-            backorder.booked = True
 
     def _note_level(self) -> None:
         """Keep the time with nothing free."""
@@ -264,6 +243,8 @@ class Stock(Watched):
 
     def remove(self, quantity: int) -> None:
         """Free units go into a machine, or to waste."""
+        if self.lots is not None:
+            self.lots.take(quantity, 0)
         self.free -= quantity
         self.held.add(-quantity, self.domain.now)
         self._note_level()
@@ -290,11 +271,15 @@ class Stock(Watched):
         """Whether, with no more goods, it could serve anyone at some time."""
         return self.free > 0
 
+    def waiting(self) -> list[Backorder]:
+        helped = [] if self.helpers is None else self.helpers.waiting.values()
+        return [*(self.backorders or ()), *(order for order in helped if not order.quantity)]
+
     def close(self, end: int) -> None:
         """What is still open at the end counts against service."""
         self.cycles.close(end)
-        for order in self.backorders or ():
-            if order.since >= self.domain.origin:
+        for order in self.waiting():
+            if order.since >= self.domain.origin and not order.lost:
                 order.account.ledger.overdue += order.due < end or not order.account.due
                 order.account.ledger.short_lines += order.new
                 if order.line is not None:

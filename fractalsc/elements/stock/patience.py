@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from fractalsc.elements.element import Element
 from fractalsc.elements.messages import ASK, REVIEW
-from fractalsc.elements.storage.stock import Backorder
+from fractalsc.elements.stock.claims import Backorder
 
 
 class Patience:

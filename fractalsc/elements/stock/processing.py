@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from fractalsc.elements.stages import Stage, Task
-from fractalsc.elements.storage.stock import Backorder
+from fractalsc.elements.stock.claims import Backorder
 from fractalsc.kernel.calendar import Calendar
 
 

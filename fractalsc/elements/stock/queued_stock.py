@@ -7,11 +7,13 @@ from fractalsc.blueprint.chain import StockSpec
 from fractalsc.elements.element import Element
 from fractalsc.elements.messages import REVIEW, Order
 from fractalsc.elements.stages import Stage
-from fractalsc.elements.storage.closure import Closure
-from fractalsc.elements.storage.patience import Patience
-from fractalsc.elements.storage.processing import Processing
-from fractalsc.elements.storage.stock import Account, Backorder, Stock
-from fractalsc.policies.rationing import RATIONING
+from fractalsc.elements.stock.claims import Account, Backorder
+from fractalsc.elements.stock.closure import Closure
+from fractalsc.elements.stock.patience import Patience
+from fractalsc.elements.stock.processing import Processing
+from fractalsc.elements.stock.stock import Stock
+from fractalsc.policies.rationing import RATIONING, Rationing
+from fractalsc.policies.rules import own_rationing
 
 
 class QueuedStock(Stock):
@@ -21,7 +23,8 @@ class QueuedStock(Stock):
         super().__init__(element.domain, number, spec, opening)
         self._queue: deque[Backorder] = deque()
         self.backorders = self._queue
-        self._element, self._rule = element, RATIONING[spec.keeping.rationing]
+        self._element, rule = element, spec.keeping.rationing
+        self._rule: Rationing = RATIONING[rule] if isinstance(rule, str) else own_rationing(rule, self._claims)
         self._arrivals: list[Backorder] = []
         self._pooled = element.event(REVIEW, QueuedStock.ration, self, 2 * spec.rank) if self._rule.pools else None
         self._patience = Patience(element, 2 * spec.rank, self._arrivals if self._rule.pools else [], self.leave)
@@ -29,6 +32,14 @@ class QueuedStock(Stock):
         calendar = element.calendars.of_stock(number)
         self.closure = self.door = Closure(element, calendar, self.item, self._reopen) if calendar else None
         """The first stops serving. The `door` fails orders that arrive, and is also shut by the demand element."""
+
+    def _claims(self, orders: list[Backorder]) -> tuple[int, list[tuple[str, int, int, int, int]]]:
+        """For a user's rule: the time, and each order's owner, quantity, arrival, due date and priority."""
+        name = self._element.member.name_of_account
+        return self.domain.now, [
+            (name(each.account.ledger.index), each.quantity, each.since, each.due, each.account.priority)
+            for each in orders
+        ]
 
     def process(self, desk: Element, stage: Stage | None) -> None:
         """Orders pass the demand element first, if that takes time or can be stopped by itself."""
@@ -52,7 +63,7 @@ class QueuedStock(Stock):
             self.processing.enter(waiting)
         elif waiting.quantity:
             self._enqueue(waiting)
-        if waiting.quantity:
+        if waiting.quantity or waiting.away:
             waiting.draw_due()
             self._patience.count(waiting)
             if account.carriage is not None and not waiting.booked:
@@ -79,10 +90,11 @@ class QueuedStock(Stock):
         """An order that found the door open, and then meets a closure, asks afterwards."""
         queue, pending = self._queue, bool(self._queue) or self.cycles.short_since >= 0
         if not (pending and self.closure is not None and self.closure.holds()):
-            for order, quantity in list(self._rule.shares(queue, self.free, self.spec.keeping.whole_orders)):
-                self._give(order, quantity)
-                if not order.quantity:
-                    queue.remove(order)
+            if self.lots is not None and any(order.account.least_life for order in queue):
+                self._share_fresh()
+            else:
+                for order, quantity in list(self._rule.shares(queue, self.free, self.spec.keeping.whole_orders)):
+                    self._hand(order, quantity)
             arrivals = self._arrivals.copy()
             self._arrivals.clear()
             for order in arrivals:
@@ -95,28 +107,86 @@ class QueuedStock(Stock):
         self._note_level()
         self.made_room()
 
+    def _hand(self, order: Backorder, quantity: int) -> None:
+        self._give(order, quantity)
+        if not order.quantity:
+            self._queue.remove(order)
+
+    def _usable(self, account: Account) -> int:
+        return self.lots.usable(account.least_life) if self.lots is not None and account.least_life else self.free
+
+    def _share_fresh(self) -> None:
+        """An order for which the goods are too old is passed, and what it leaves is shared again."""
+        whole, again = self.spec.keeping.whole_orders, True
+        while again and self.free:
+            takers = [
+                order
+                for order in self._queue
+                if self._usable(order.account) >= (min(order.quantity, self.free) if whole else 1)
+            ]
+            again = False
+            for order, share in list(self._rule.shares(takers, self.free, whole)):
+                if (quantity := min(share, self._usable(order.account))) < share:
+                    again = True
+                if quantity and not (whole and quantity < share):
+                    self._hand(order, quantity)
+
+    def _spare(self, account: Account, wanted: int) -> int:
+        """Those who wait here go first."""
+        if self.door is not None and self.door.holds():
+            return 0
+        spare = min(self.free - account.keep - sum(order.quantity for order in self._queue), self._usable(account))
+        return 0 if self.spec.keeping.whole_orders and spare < wanted else max(0, min(wanted, spare))
+
     def _fail(self, order: Backorder, closed: bool = False) -> None:
-        order.new = False
-        self._fall_short(order.account, order.line, order.quantity, order.since, closed)
-        if not order.account.waits:
+        if self.helpers is not None and order.order is None and not closed and self.helpers.ask(order):
+            return
+        self.judge(order, closed)
+        if not order.waits:
             self._drop(order)
 
+    def judge(self, order: Backorder, closed: bool = False) -> None:
+        """Its moment of asking is over."""
+        if order.new and (order.quantity or order.away):
+            order.new = False
+            self._fall_short(order.account, order.line, order.quantity + order.away, order.since, closed)
+
+    def take_back(self, order: Backorder, quantity: int) -> None:
+        """No emergency link gives these units, so they are owed or lost. The order keeps its place in the queue."""
+        self.judge(order)
+        queued, order.quantity, order.away = order.quantity > 0, order.quantity + quantity, order.away - quantity
+        if not order.waits:
+            self._drop(order)
+        elif not queued:
+            insort(self._queue, order, key=lambda each: (-each.account.priority * self._rule.ranks, each.since))
+        self.adjust(-quantity)
+        self.ration(supplied=self.free > 0)
+
     def leave(self, order: Backorder) -> None:
+        """Its patience is over. A member's order that is being processed still gets what is there."""
+        order.waits = False
+        if order.order is not None and order.new and self.processing is not None and order in self.processing.orders:
+            self.domain.idle_events += 1
+            return
         queued = not (self.processing is not None and self.processing.withdraw(order))
         if order.quantity:
             if queued:
                 self._queue.remove(order)
-            if order.new:
-                self._fall_short(order.account, order.line, order.quantity, order.since, not queued)
+            self.judge(order, not queued)
             self._drop(order)
             self.ration(supplied=self.free > 0)  # it may have held up smaller whole orders
         else:
             self.domain.idle_events += 1
 
     def _drop(self, order: Backorder) -> None:
-        quantity, order.quantity = order.quantity, 0
-        order.account.ledger.backlog.add(-quantity, self.domain.now)
-        self._lose_sale(order.account, order.line, quantity, order.since)
+        account, quantity, order.quantity = order.account, order.quantity, 0
+        account.ledger.backlog.add(-quantity, self.domain.now)
+        self._lose_sale(account, order.line, quantity, order.since, not order.lost)
+        order.lost = True
+        if account.answer is not None:
+            account.answer.refuse(order.order, quantity)
+        if account.carriage is not None and order.booked:
+            account.carriage.take(None, -quantity)
 
     def _reopen(self) -> None:
         self.ration(supplied=self.free > 0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from fractalsc.blueprint.chain import StockSpec
-from fractalsc.elements.storage.position import Watched
+from fractalsc.elements.stock.position import Watched
 from fractalsc.units import exact
 
 

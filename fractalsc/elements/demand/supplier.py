@@ -1,0 +1,59 @@
+"""The buyer's end of a lane."""
+
+from functools import partial
+
+from fractalsc.elements.element import Element
+from fractalsc.elements.messages import ASK, Errand, Order, Refusal, Request
+from fractalsc.elements.stages import Stage
+from fractalsc.kernel.actor import Channel
+from fractalsc.kernel.calendar import Calendar
+from fractalsc.ledgers.purchases import PurchaseLedger
+
+
+class Source:
+    """Where orders can be placed."""
+
+    def order(self, quantity: int) -> None:
+        raise NotImplementedError
+
+
+class Supplier(Source):
+    def __init__(
+        self, element: Element, lane: int, ledger: PurchaseLedger, placement: Stage | None, calendar: Calendar | None
+    ) -> None:
+        link, supplier, _ = element.member.connection(lane)
+        self._lane, self.ledger, self._domain = lane, ledger, element.domain
+        self.use = link.use
+        self._desk = Channel(element, supplier.desk, ASK, int(link.use.emergency))  # its own customers go first
+        self._order_delay = element.lane_stream(link.order_delay, lane, "order_delay")
+        self._placement, self._calendar = placement, calendar
+        self.planned = link.order_delay.mean_ticks + link.lead_time.mean_ticks
+
+    def overdue(self) -> int:
+        return self.ledger.open_since(self._domain.now - self.planned)
+
+    def order(self, quantity: int) -> None:
+        self.request(quantity, None)
+
+    def request(self, quantity: int, errand: Errand | None) -> None:
+        now, delay = self._domain.now, self._order_delay.next()
+        self.ledger.order(quantity, now)
+        self.ledger.tally(self._domain.period, quantity)
+        if self._placement is None:
+            self._placed(quantity, now, delay, errand)
+        else:
+            self._placement.enter(self._calendar, partial(self._placed, quantity, now, delay, errand))
+
+    def _placed(self, quantity: int, since: int, delay: int, errand: Errand | None) -> None:
+        if errand is None or self.ledger.requests is None:
+            self._desk.send(delay, Order(self._lane, quantity, since, self._domain.now))
+        else:
+            self._desk.send(delay, Request(self._lane, quantity, since, self._domain.now, errand))
+
+    def refused(self, refusal: Refusal) -> None:
+        assert self.ledger.requests is not None
+        self.ledger.cancel(refusal.quantity, refusal.placed, self._domain.now)
+        if refusal.placed >= self._domain.origin:
+            self.ledger.tally(self._domain.period, -refusal.quantity)
+        else:
+            self.ledger.requests.refused_unmeasured += refusal.quantity

@@ -1,0 +1,186 @@
+"""Choosing links anew for each order: those that are open, not down, quickest so far, or not yet tried."""
+
+from fractalsc.blueprint.options import OwnRule, for_item
+from fractalsc.elements.demand.supplier import Source, Supplier
+from fractalsc.elements.element import Element
+from fractalsc.elements.messages import ASK, Errand, Refusal
+from fractalsc.elements.stock.stock import Stock
+from fractalsc.kernel.calendar import Calendar
+from fractalsc.policies.rules import OwnSourcing
+from fractalsc.policies.sourcing import Divider, Learner
+from fractalsc.units import NEVER
+
+Lanes = tuple[int, ...]
+Parts = list[tuple[Lanes, int]]
+"""Each quantity is divided evenly among its lanes."""
+
+
+class Choosing:
+    """The first link, or the next after the one that has refused."""
+
+    def __init__(self, element: Element, stock: Stock, suppliers: dict[int, Supplier]) -> None:
+        self.element, self.stock, self.suppliers = element, stock, suppliers
+        self.sources, self.ordering = stock.spec.sources, stock.spec.ordering
+        self._outages: dict[int, tuple[int, list[Calendar]]] = {}
+
+    def parts(self, quantity: int, usable: Lanes, tried: Lanes) -> Parts:
+        return [(self._links(usable, tried)[0], quantity)]
+
+    def _links(self, usable: Lanes, tried: Lanes) -> list[Lanes]:
+        links = [source.lanes for source in self.sources if source.lanes[0] in usable]
+        return sorted(links, key=lambda lanes: lanes[0] < tried[-1]) if tried else links
+
+    def ruled_out(self, lane: int) -> Lanes:
+        """By a refusal on this lane."""
+        return next(source.lanes for source in self.sources if lane in source.lanes)
+
+    def refused(self, refusal: Refusal) -> None:
+        pass
+
+    def stopped(self, lane: int) -> bool:
+        """Whether the buyer has heard that the supplier, the link or its fleet is."""
+        if lane not in self._outages:
+            every, blueprint = self.element.calendars, self.element.member.blueprint
+            link = blueprint.links[blueprint.lanes[lane].link]
+            fleet = None if link.fleet is None else every.of(link.fleet)
+            found = every.of_stock(blueprint.lanes[lane].supplier), every.of(link.scope), fleet
+            self._outages[lane] = link.order_delay.least, [calendar for calendar in found if calendar]
+        (age, calendars), now = self._outages[lane], self.element.domain.now
+        return now >= age and any(each.stopped(now - age) for each in calendars)
+
+
+class FallingBack(Choosing):
+    def parts(self, quantity: int, usable: Lanes, tried: Lanes) -> Parts:
+        links = self._links(usable, tried)
+        for lanes in links:
+            if working := tuple([lane for lane in lanes if not self.stopped(lane)]):
+                return [(working, quantity)]
+        return [(links[0], quantity)]
+
+
+class Splitting(Choosing):
+    def __init__(self, element: Element, stock: Stock, suppliers: dict[int, Supplier]) -> None:
+        super().__init__(element, stock, suppliers)
+        self._dividers: dict[Lanes, Divider] = {}
+
+    def parts(self, quantity: int, usable: Lanes, tried: Lanes) -> Parts:
+        sources = [source for source in self.sources if source.weight and source.lanes[0] in usable]
+        if tried or not sources:
+            return super().parts(quantity, usable, tried)
+        if usable not in self._dividers:
+            weights = [source.weight for source in sources]
+            self._dividers[usable] = Divider(weights, self.ordering.multiple, self.ordering.min_order)
+        return list(zip([source.lanes for source in sources], self._dividers[usable].divide(quantity), strict=True))
+
+
+class ByOutlet(Choosing):
+    """Each outlet of a sub-chain is a supplier of its own, with its part of the link's share."""
+
+    def __init__(self, element: Element, stock: Stock, suppliers: dict[int, Supplier]) -> None:
+        super().__init__(element, stock, suppliers)
+        total = sum(source.weight for source in self.sources)
+        self.shares = {lane: each.weight / total / len(each.lanes) for each in self.sources for lane in each.lanes}
+        self._seen = dict.fromkeys(suppliers, (0, 0, 0))
+
+    def ruled_out(self, lane: int) -> Lanes:
+        return (lane,)
+
+    def news(self, lane: int) -> tuple[float, bool]:
+        """Since this was last asked: the mean time of the orders delivered, or -1, and whether goods were lost."""
+        ledger, (orders, time, lost) = self.suppliers[lane].ledger, self._seen[lane]
+        self._seen[lane] = ledger.deliveries, ledger.delivery_time, ledger.lost
+        mean = (ledger.delivery_time - time) / (ledger.deliveries - orders) if ledger.deliveries > orders else -1.0
+        return mean, ledger.lost > lost
+
+
+class Adapting(ByOutlet):
+    def __init__(self, element: Element, stock: Stock, suppliers: dict[int, Supplier]) -> None:
+        super().__init__(element, stock, suppliers)
+        self._learner = Learner(self.shares, {lane: supplier.planned for lane, supplier in suppliers.items()})
+
+    def parts(self, quantity: int, usable: Lanes, tried: Lanes) -> Parts:
+        for lane in usable:
+            time, lost = self.news(lane)
+            if lost:
+                self._learner.fail(lane, self.suppliers[lane].planned)
+            elif time >= 0:
+                self._learner.learn(lane, time)
+        ages = {lane: self.suppliers[lane].ledger.oldest(self.element.domain.now) for lane in usable}
+        return [((self._learner.choose(ages),), quantity)]
+
+    def refused(self, refusal: Refusal) -> None:
+        self._learner.fail(refusal.lane, self.element.domain.now - refusal.placed)
+
+
+class ByOwnRule(ByOutlet):
+    def __init__(self, element: Element, stock: Stock, suppliers: dict[int, Supplier]) -> None:
+        super().__init__(element, stock, suppliers)
+        assert isinstance(self.ordering.sourcing, OwnRule)
+        self._rule = OwnSourcing(self.ordering.sourcing)
+        self._latest = dict.fromkeys(suppliers, -1.0)
+
+    def parts(self, quantity: int, usable: Lanes, tried: Lanes) -> Parts:
+        member, now, seen = self.element.member, self.element.domain.now, []
+        for lane in usable:
+            (link, stock, _), supplier = member.connection(lane), self.suppliers[lane]
+            if (time := self.news(lane)[0]) >= 0:
+                self._latest[lane] = time
+            names, ledger = (member.path_of(stock.storage), member.path_of(link.scope)), supplier.ledger
+            terms = self.shares[lane], for_item(link.terms.price, stock.item) + link.transport_cost, self.stopped(lane)
+            times = supplier.planned, self._latest[lane], ledger.oldest(now)
+            seen.append((names, terms, times, ledger.ordered - ledger.arrived.level))
+        divider = Divider(self._rule.weights(now, quantity, seen), self.ordering.multiple, self.ordering.min_order)
+        return list(zip([(lane,) for lane in usable], divider.divide(quantity), strict=True))
+
+
+_CHOOSING: dict[object, type[Choosing]] = {"fallback": FallingBack, "split": Splitting, "adaptive": Adapting}
+
+
+class Switching(Source):
+    def __init__(self, element: Element, stock: Stock, suppliers: dict[int, Supplier]) -> None:
+        self._element, self._stock, self._suppliers, self.item = element, stock, suppliers, stock.item
+        rule = stock.spec.ordering.sourcing
+        kind = _CHOOSING.get(rule, Choosing) if isinstance(rule, str) else ByOwnRule
+        self._choosing: Choosing = kind(element, stock, suppliers)
+        self._evenly: dict[Lanes, Divider] = {}
+        self.unplaced = 0
+        """What waits for a link to open."""
+
+    def order(self, quantity: int) -> None:
+        now = self._element.domain.now
+        if not self._place(quantity, Errand(now)):
+            if not self.unplaced and (time := self.next_opening()) < NEVER:
+                self._element.after(time - now, ASK, Switching.open_link, self)
+            self.unplaced += quantity
+
+    def next_opening(self) -> int:
+        now = self._element.domain.now
+        return min([NEVER, *(each.use.opens for each in self._suppliers.values() if now < each.use.opens)])
+
+    def open_link(self) -> None:
+        quantity, self.unplaced = self.unplaced, 0
+        self.order(quantity)
+
+    def turn_elsewhere(self, refusal: Refusal) -> bool:
+        """Returns whether a link was left to order from."""
+        self._suppliers[refusal.lane].refused(refusal)
+        self._choosing.refused(refusal)
+        if self._stock.relay is not None:
+            self._stock.relay.divert(-refusal.quantity, (refusal.lane,))
+        tried = refusal.errand.tried + self._choosing.ruled_out(refusal.lane)
+        return self._place(refusal.quantity, Errand(refusal.errand.since, tried))
+
+    def _place(self, quantity: int, errand: Errand) -> bool:
+        now, ordering = self._element.domain.now, self._stock.spec.ordering
+        usable = [lane for lane, each in self._suppliers.items() if each.use.open_at(now) and lane not in errand.tried]
+        for lanes, part in self._choosing.parts(quantity, tuple(usable), errand.tried) if usable else []:
+            if not part:
+                continue
+            if lanes not in self._evenly:
+                self._evenly[lanes] = Divider([1] * len(lanes), ordering.multiple, ordering.min_order)
+            for lane, units in zip(lanes, self._evenly[lanes].divide(part) if len(lanes) > 1 else [part], strict=True):
+                if units:
+                    self._suppliers[lane].request(units, errand)
+            if self._stock.relay is not None:
+                self._stock.relay.divert(part, lanes)
+        return bool(usable)
