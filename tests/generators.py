@@ -295,6 +295,7 @@ class _Flows(_Options):
 
     def add(self, file):
         rng, chain, self.often = self.rng, file["chain"], self.rng.choice([0, 0.3, 0.6])
+        self.file = file
         hub, ageing = chain["parts"]["hub"], self.endless and rng.random() < self.often
         shop, members = hub["parts"]["shop"], [*chain["parts"].values(), hub["parts"]["shop"]]
         if ageing:
@@ -323,5 +324,5 @@ class _Flows(_Options):
         for supplier, fleets in (each for each in suppliers if self.rng.random() < self.often):
             link = {**_link(self.rng, supplier, buyer, 0.5, fleets), "role": "emergency"}
             self.some(link, {"order_delay": 0, "lead_time": 0} if supplier == "shop" else {}, {"keep": 2}, fresh)
-            self.some(link, self.window(), {"promised": 2, "price": 3})
+            self.some(link, self.window(), {"price": 3}, "start" in self.file and {"promised": 2})
             links.append(link)

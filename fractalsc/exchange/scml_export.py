@@ -1,5 +1,6 @@
 """A chain as SCML. Members become nodes, with their paths as labels, and each link its arcs."""
 
+import json
 import re
 from collections import defaultdict
 from collections.abc import Mapping
@@ -8,7 +9,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from fractalsc.blueprint.history import Replay
 from fractalsc.errors import Problem, Problems, Where, counted, listed
-from fractalsc.exchange.grammar import BY_COMPONENT, BY_LABEL, FORMAT, TEXTS, grammar, xml_name, xml_text
+from fractalsc.exchange.grammar import BY_COMPONENT, BY_LABEL, FORMAT, RULES, TEXTS, grammar, xml_name, xml_text
 from fractalsc.pattern.build import Expansion
 from fractalsc.pattern.data.keys import Empirical
 from fractalsc.pattern.expansion.layout import Site
@@ -99,11 +100,13 @@ class _Writer:
                     continue
                 if element.tag == "replenish" and isinstance(value, dict) and "days" in value:
                     value = f"{value['days']:.6f} days"
+                if key in RULES and isinstance(value, dict):
+                    value = json.dumps(plain(value))
                 if name in rule.children:
                     element.extend(self._children(name, value, rule.children[name]))
                 elif name in rule.attributes and not isinstance(value, dict):
                     element.set(
-                        name, self._id("item", str(value)) if key in ("item", "makes") else _spelled(key, value)
+                        name, self._id("item", str(value)) if key in ("item", "makes", "as") else _spelled(key, value)
                     )
                 elif value != []:
                     where = tree.where(key) if isinstance(tree, Map) else Where("")

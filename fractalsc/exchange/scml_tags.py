@@ -1,10 +1,11 @@
 """SCML's elements as the values of a pattern, with a note on all that has no place there."""
 
+import json
 import re
 from typing import Any
 
 from fractalsc.errors import InputError, Problems, Where, suggest
-from fractalsc.exchange.grammar import BY_COMPONENT, BY_LABEL, TEXTS, grammar, pattern_key
+from fractalsc.exchange.grammar import BY_COMPONENT, BY_LABEL, RULES, TEXTS, grammar, pattern_key
 from fractalsc.exchange.markup import Tag
 from fractalsc.pattern.data.rows import path_step
 from fractalsc.pattern.syntax.reader import scalar
@@ -84,7 +85,9 @@ class Tags:
         for name, text in tag.attributes.items():
             if name not in without:
                 value = (
-                    self.label("component", tag, name) if name in ("component", "makes") else _typed(tag, name, text)
+                    self.label("component", tag, name)
+                    if name in ("component", "makes", "as")
+                    else _typed(tag, name, text)
                 )
                 tree.put(pattern_key(name), located(value, tag.where), tag.where)
         self.tables += [tree] * ("file" in tree)
@@ -116,6 +119,15 @@ class Tags:
 def _typed(tag: Tag, name: str, text: str) -> Any:
     if text.lstrip().startswith("="):
         raise InputError.at(tag.where, f"{name} starts with =, which no name or value may; change it")
+    if name in RULES and text.startswith("{"):
+        try:
+            if '"=' not in json.dumps(rule := json.loads(text)):
+                return rule
+        except (ValueError, RecursionError):
+            pass
+        raise InputError.at(
+            tag.where, f'{name} is no rule; write its name, or JSON as in {{"rule": "mine", "limit": 3}}'
+        )
     if name in _LISTS:
         words = list(map(scalar, text.split()))
         return [words[place : place + 2] for place in range(0, len(words), 2)] if name == "hours" else words

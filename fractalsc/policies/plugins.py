@@ -144,7 +144,7 @@ def _registrar(role: str, name: str) -> Callable[[Kind], Kind]:
 
     def register(kind: Kind) -> Kind:
         if name in _BUILT_IN.get(role, ()) or (_role_of(name) and not (name in _PLUGINS and name in registry)):
-            raise InputError.at(name, "a built-in policy, a planner or another rule has this name; choose another")
+            raise InputError.at(name, "a built-in policy or a planner has this name, or a rule; choose another")
         for method in methods:
             if not callable(getattr(kind, method.partition("(")[0], None)):
                 raise InputError.at(name, f"a {role}{' rule' * (role in RULES)} needs a method `{method}`; add it")

@@ -37,7 +37,7 @@ KEPT: Final = 0.85
 """Of what a buyer knows of a supplier, after each of its orders."""
 SQUARINGS: Final = 3
 """A weight falls with the eighth power of the time: 10% slower gets half as much, and half as slow again a 25th."""
-TRIALS: Final = 0.06
+TRIALS: Final = 0.08
 """The weight that the slow suppliers have together, beside the quickest's 1."""
 
 
@@ -58,11 +58,14 @@ class Learner:
         """An order was dropped or lost, which is worse than any planned time."""
         self.learn(lane, float(waited + self._failure))
 
-    def choose(self, ages: dict[int, int]) -> int:
-        """Among these, each with the age of its oldest open order, or -1. One that still owes gets no trial."""
+    def choose(self, ages: dict[int, int]) -> tuple[int, int]:
+        """Among these, each with the age of its oldest open order, or -1. One that still owes gets no trial.
+
+        Returns who gets the order, and who gets a sample of it. They differ if the second is only tried.
+        """
         times = {lane: max(self._times[lane], float(age)) for lane, age in ages.items() if self._shares[lane]}
         if not times:
-            return next(iter(ages))
+            return min(ages), min(ages)
         best, trial, weights = min(times.values()), TRIALS / max(1, len(times) - 1), {}
         for lane, time in times.items():
             weight = best / time if time else 1.0
@@ -78,7 +81,15 @@ class Learner:
             self._due[lane] += weights.get(lane, 0.0) / total
         chosen = max(weights, key=self._due.__getitem__)
         self._due[chosen] -= 1
-        return chosen
+        tried = weights[chosen] <= trial * self._shares[chosen]
+        return min(times, key=times.__getitem__) if tried else chosen, chosen
+
+
+def sample_of(quantity: int, multiple: int, least: int) -> int:
+    """A fifth of an order, or all if the parts would be too small."""
+    grain = multiple or (1 if quantity % UNIT else UNIT)
+    part = -(-max(quantity // 5, least, 1) // grain) * grain
+    return part if quantity - part >= max(1, least) else quantity
 
 
 class Divider:

@@ -16,6 +16,7 @@ from fractalsc.report.run import assortment, goods, operations, places, work
 from fractalsc.report.run.element import element
 from fractalsc.report.run.network import network
 from fractalsc.report.run.plans import plan
+from fractalsc.report.run.sourcing import shares
 from fractalsc.report.run.view import View
 from fractalsc.report.style import styled
 
@@ -30,7 +31,7 @@ CHARTS = _by_name(
     *(network, places.map, assortment.periods, assortment.abc, assortment.service_against_stock),
     *(goods.fulfilment, goods.stock_by_storage, goods.stock_by_item, work.vehicle_utilisation),
     *(work.machine_utilisation, work.machine_states, work.gantt, element),
-    *(operations.disruption, operations.cost_breakdown, operations.bullwhip, operations.lead_times, plan),
+    *(operations.disruption, operations.cost_breakdown, operations.bullwhip, operations.lead_times, shares, plan),
 )
 EXPERIMENT_CHARTS = _by_name(
     *(comparisons.comparison, comparisons.differences, responses.response, responses.heat_map),

@@ -3,7 +3,7 @@
 import io
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, time
 from functools import cache
@@ -104,7 +104,7 @@ def new_chart(title: str, height: float = 4.6, panels: int = 1, columns: int = 1
     return chart, [chart.add_subplot(-(-panels // columns), columns, panel + 1) for panel in range(panels)]
 
 
-def legend(axes: Axes, entries: list[tuple[Artist, str]], beside: bool = True) -> None:
+def legend(axes: Axes, entries: Sequence[tuple[Artist, str]], beside: bool = True) -> None:
     handles, names = [handle for handle, _ in entries], [label(name) for _, name in entries]
     if beside:
         axes.legend(handles, names, loc="upper left", bbox_to_anchor=(1, 1))

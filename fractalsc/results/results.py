@@ -122,6 +122,11 @@ class Results:
         """The parts that have a location, or are external."""
         return self._table("places")
 
+    @cached_property
+    def shares(self) -> pd.DataFrame:
+        """For stocks with several suppliers: the units ordered from each, by the intervals of `series`."""
+        return self._table("shares")
+
     def kpi(self, kpi: str, scope: str = "chain", item: str | None = None) -> float | None:
         """One value, or None if it is undefined."""
         rows = self.kpis

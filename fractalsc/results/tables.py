@@ -41,6 +41,7 @@ COLUMNS = {
     "freight": ("supplier", "buyer", "mode", "distance", "tonnes", "tonne_km", "co2"),
     "periods": ("scope", "period", "start", "end", *business.BY_PERIOD),
     "places": ("scope", "x", "y", "on_earth", "external"),
+    "shares": ("link", "supplier", "buyer", "item", "time", "ordered"),
 }
 FIRST_TABLES = tuple(COLUMNS)[:8]
 """Every folder has these. Those of release 1.0.0 have no others."""
@@ -169,6 +170,18 @@ class Tables:
             for lane, units in zip(blueprint.lanes, received, strict=True)
         )
         return _frame(rows, "lanes")
+
+    def _shares(self) -> pd.DataFrame:
+        blueprint, columns = self.rollup.blueprint, [each for closing in self.closings for each in closing.series]
+        of_stocks = ([lane for source in stock.sources for lane in source.lanes] for stock in blueprint.stocks)
+        if not columns or not (rivals := [lane for lanes in of_stocks if len(lanes) > 1 for lane in lanes]):
+            return empty("shares")
+        ordered = np.diff(
+            Figures(self.rollup, columns, (len(self.ends),))(PurchaseLedger, "ordered")[rivals], prepend=0
+        )
+        rows, times = np.nonzero(ordered)
+        table = self._lanes().iloc[np.array(rivals)[rows], :4].reset_index(drop=True)
+        return table.assign(time=np.array(self.ends, float)[times] / UNIT, ordered=ordered[rows, times] / UNIT)
 
     def _stocks(self) -> pd.DataFrame:
         columns = business.stocks(self._sheet())

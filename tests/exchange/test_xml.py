@@ -47,7 +47,9 @@ def test_the_round_trip_keeps_the_chains_kpis(tmp_path, name):
 @pytest.mark.parametrize("seed", range(20))
 def test_the_round_trip_keeps_every_option_of_generated_patterns(tmp_path, seed):
     written = next(
-        each for each in (pattern(n, company=False) for n in range(100 * seed, 9999)) if "'planning'" not in str(each)
+        each
+        for each in (pattern(n, company=False, flows=seed % 2) for n in range(100 * seed, 9999))
+        if "'planning'" not in str(each)
     )
     del written["chain"]["disruptions"]
     back, notes = round_trip(load(written), tmp_path)

@@ -7,7 +7,7 @@ from fractalsc.elements.messages import ASK, Errand, Refusal
 from fractalsc.elements.stock.stock import Stock
 from fractalsc.kernel.calendar import Calendar
 from fractalsc.policies.rules import OwnSourcing
-from fractalsc.policies.sourcing import Divider, Learner
+from fractalsc.policies.sourcing import Divider, Learner, sample_of
 from fractalsc.units import NEVER
 
 Lanes = tuple[int, ...]
@@ -106,7 +106,9 @@ class Adapting(ByOutlet):
             elif time >= 0:
                 self._learner.learn(lane, time)
         ages = {lane: self.suppliers[lane].ledger.oldest(self.element.domain.now) for lane in usable}
-        return [((self._learner.choose(ages),), quantity)]
+        main, tested = self._learner.choose(ages)
+        part = 0 if tested == main else sample_of(quantity, self.ordering.multiple, self.ordering.min_order)
+        return [((main,), quantity - part), ((tested,), part)]
 
     def refused(self, refusal: Refusal) -> None:
         self._learner.fail(refusal.lane, self.element.domain.now - refusal.placed)

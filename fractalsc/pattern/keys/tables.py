@@ -81,6 +81,7 @@ class Tables(Form):
     open_sales: Sources = []
     customers: Sources = []
     calendars: Sources = []
+    fleets: Sources = []
 
 
 def _home(data: Any) -> Any:

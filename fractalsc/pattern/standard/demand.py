@@ -164,14 +164,25 @@ class Demand:
             entry.update(self._network.calendar(self._network.sites[site].record))
         self.entries[site][item].append(Settled(at, entry | own, places))
 
+    def _of_customers(self, record: Record) -> dict[str, Any]:
+        at, cells = record
+        keys = picked(cells, *_SHORTAGE, "min_life")
+        if "returns" in cells:
+            item = cells.get("returns_as")
+            item = item and (self._network.item_names.get(item) or item)
+            keys["returns"] = Settled(at, {"share": cells["returns"], "after": cells.get("returns_after"), "as": item})
+        elif "returns_after" in cells or "returns_as" in cells:
+            self._network.problems.add(at, "this row says how goods come back, and not how many; fill in 'returns'")
+        return keys
+
     def _terms(self, site: str, item: str, customer: str) -> Iterator[tuple[Record, dict[str, Any]]]:
         """The later ones go before the earlier."""
         stock = self._network.sites[site].stock[item]
-        yield stock, picked(stock.cells, *_SHORTAGE)
+        yield stock, self._of_customers(stock)
         for record in (
             filter(None, (self._customers.get((customer, each)) for each in (None, site))) if customer else ()
         ):
-            keys = picked(record.cells, "lead_time", *_SHORTAGE) | haul(record) | location(record)
+            keys = picked(record.cells, "lead_time") | self._of_customers(record) | haul(record) | location(record)
             if "lead_time" in keys:
                 keys["lead_time"] *= self._settings["lead_time_scale"]
             yield record, keys

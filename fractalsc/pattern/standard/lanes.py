@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from fractalsc.errors import InputError
 from fractalsc.pattern.data.rows import natural
+from fractalsc.pattern.standard.fleets import Fleets
 from fractalsc.pattern.standard.network import Network, Site, haul, picked, varying
 from fractalsc.pattern.standard.read.rows import Record, one_fault
 from fractalsc.pattern.syntax.tree import Settled
@@ -15,11 +16,21 @@ class _Lane(NamedTuple):
     item: str | None
     record: Record
 
+    @property
+    def emergency(self) -> bool:
+        return self.record.cells.get("role") == "emergency"
 
-def links(network: Network, scale: float) -> list[Settled]:
+    @property
+    def way(self) -> tuple[object, ...]:
+        """A row for one item replaces the row for all that has the same."""
+        return self.supplier, self.emergency, self.record.cells.get("opens"), self.record.cells.get("closes")
+
+
+def links(network: Network, fleets: Fleets, scale: float) -> list[Settled]:
     rows, into = network.tables["lanes"], defaultdict[str, list[_Lane]](list)
     ends = network.sites_of(rows, "from", "outside"), network.sites_of(rows, "to"), network.items_of(rows)
-    for record, supplier, buyer, item in zip(rows.records(), *ends, strict=True):
+    for record, supplier, buyer, item, via in zip(rows.records(), *ends, fleets.paths(rows), strict=True):
+        record = Record(record.at, {**record.cells, "via": via}) if via else record
         if supplier and supplier == buyer:
             network.problems.add(record.at, f"this lane leads from {buyer} to itself; mend `from` or `to`")
         elif supplier and buyer and (item or "item" not in record.cells):
@@ -60,29 +71,36 @@ class _Links:
 
     def into(self, site: Site, lanes: list[_Lane]) -> list[Settled]:
         """Rows for single items come before those for all, and those that differ only in price share a link."""
-        earlier, own = Counter[str](), defaultdict[str, set[str]](set)
+        earlier, own = Counter[str](), defaultdict[tuple[object, ...], set[str]](set)
         groups: dict[tuple[Any, ...], list[_Lane]] = defaultdict(list)
         carried: dict[tuple[Any, ...], list[str]] = defaultdict(list)
-        for lane in sorted(lanes, key=lambda lane: lane.item is None):
-            if not (items := self._items(site, lane, own[lane.supplier])):
+        in_turn = any("patience" in lane.record.cells for lane in lanes)
+        for lane in (lane for lane in lanes if lane.item):
+            own[lane.way].add(str(lane.item))
+
+        def later(lane: _Lane) -> bool:
+            """Lanes that are asked one after another keep the order of their rows."""
+            return lane.item is None and not (in_turn or lane.emergency)
+
+        for lane in sorted(lanes, key=later):
+            if not (items := self._items(site, lane, own[lane.way])):
                 continue
             cells = lane.record.cells
             terms = sorted(
                 (name, str(value)) for name, value in cells.items() if name not in ("from", "to", "item", "price")
             )
-            turn = 0 if "share" in cells else max(earlier[item] for item in items)
+            shared = "share" in cells and not lane.emergency
+            turn = 0 if shared and not in_turn else max(earlier[item] for item in items)
             price = "price" in cells if lane.item else str(cells.get("price"))
-            key = lane.item is None, turn, natural(lane.supplier), str(terms), str(price)
+            key = later(lane), turn, lane.item is None, natural(lane.supplier), str(terms), str(price)
             groups[key].append(lane)
             carried[key] += items
             earlier.update(items)
-            own[lane.supplier].update(items if lane.item else ())
-            site.split.update(items if "share" in cells else ())
+            site.split.update(items if shared else ())
         site.split = {item for item in site.split if earlier[item] > 1}
         named = Counter[str]()
         return [
-            self._link(site, groups[key], carried[key], named, bool(own[groups[key][0].supplier]))
-            for key in sorted(groups)
+            self._link(site, groups[key], carried[key], named, bool(own[groups[key][0].way])) for key in sorted(groups)
         ]
 
     def _items(self, site: Site, lane: _Lane, taken: set[str]) -> list[str]:
@@ -91,7 +109,9 @@ class _Links:
         fit = [
             item
             for item in wanted
-            if item in site.stock and item not in site.made and (not supplier or item in supplier.stock)
+            if item in site.stock
+            and (lane.emergency or item not in site.made)
+            and (not supplier or item in supplier.stock)
         ]
         if not fit and lane.item and not self.unfit:
             lacking = site if lane.item not in site.stock else supplier
@@ -118,7 +138,9 @@ class _Links:
             "name": name if named[name] == 1 else f"{name} ({named[name]})",
             "from": self._end(source) if source else supplier,
             "to": self._end(site),
-            **picked(cells, "order_delay", "share", "price", "role"),
+            **picked(
+                cells, "order_delay", "share", "price", "role", "keep", "patience", "opens", "closes", "min_life", "via"
+            ),
             **self._network.calendar(record),
             **haul(record),
         }

@@ -24,6 +24,7 @@ _OF_THE_STOCK = frozenset(
         "shortage",
         "backorder_cost",
         "lost_cost",
+        *("min_life", "returns", "returns_after", "returns_as"),
     )
 )
 _OF_THE_RECIPE = ("time", "machines", "batch", "unit_cost")

@@ -10,6 +10,7 @@ from fractalsc.pattern.data.calendars import read_date
 from fractalsc.pattern.data.files import TableFiles
 from fractalsc.pattern.keys.tables import TablesOnly
 from fractalsc.pattern.standard.demand import Demand
+from fractalsc.pattern.standard.fleets import Fleets
 from fractalsc.pattern.standard.lanes import links
 from fractalsc.pattern.standard.members import Members
 from fractalsc.pattern.standard.merging import merged
@@ -190,10 +191,13 @@ def with_tables(tree: Map, files: TableFiles, declared: Map, evaluator: Evaluato
     clock, network = _clock(settings, read), Network(read.tables, problems, warnings)
     members = Members(network, settings)
     chain = Map(home := _home(tree, files))
-    lanes = listing(links(network, settings["lead_time_scale"]), home)
+    fleets = Fleets(network)
+    lanes = listing(links(network, fleets, settings["lead_time_scale"]), home)
     demand = Demand(network, settings, clock)
     for site in network.sites.values():
-        _place(chain, site.path, members.part(site, demand.entries.get(site.name, {})))
+        part = members.part(site, demand.entries.get(site.name, {}))
+        part.update(fleets.keys(site))
+        _place(chain, site.path, part)
     problems.check()
     chain["links"] = lanes
     if demand.endless and settings["horizon"] is None:

@@ -21,7 +21,7 @@ def check_flows(layout: Layout, linker: Linker, header: Header, problems: Proble
         if not (stock.ordering.switches or stock.policy.name == PLANNED.name):
             continue
         numbers = [linker.lanes[source.lanes[0]].link for source in stock.sources]
-        links, at = [linker.links[number] for number in numbers], written.replenish or written
+        links = [linker.links[number] for number in numbers]
         if stock.ordering.switches and (end := _closed_from(links)) < exact(header.horizon or 0):
             last = max(numbers, key=lambda number: linker.links[number].use.closes)
             text = f"from time {show(end)} on, no link for {stock.item} is open, so its orders are never placed"
@@ -35,7 +35,7 @@ def check_flows(layout: Layout, linker: Linker, header: Header, problems: Proble
         unknown = list(_unplanned(stock, links, (stock.desk, stock.item) in returned))
         if stock.policy.name == PLANNED.name and unknown:
             text = f"the plan for {stock.item} does not foresee {listed(unknown)}, and reacts only to what comes of it"
-            where = at.where if isinstance(at.where, Where) else at.where()
+            where = written.replenish.where() if written.replenish else written.where
             warnings.add(where, f"{text}; give the stock a policy of its own, or the plan more safety stock")
 
 
@@ -81,14 +81,15 @@ def _check_lives(layout: Layout, linker: Linker, header: Header, problems: Probl
         check(entry.terms, item := layout.stocks[entry.stock].item, entry.delivery.lead_time, where)
         lacking += [where] * (item not in lives and not layout.written[entry.stock].listed)
     for where in lacking:
-        problems.add(where, "`min_life` needs goods that age; give the item a `shelf_life` under `items`")
+        (warnings if layout.written and layout.written[0].listed else problems).add(
+            where, "`min_life` needs goods that age; give the item a `shelf_life` under `items`"
+        )
 
 
 def _check_emergencies(layout: Layout, linker: Linker, problems: Problems, warnings: Problems) -> None:
     if not (idle := {number for number, link in enumerate(linker.links) if link.use.emergency}):
         return
-    selling = {entry.stock for entry, _ in layout.customers}
-    for lane in (lane for lane in linker.lanes if linker.links[lane.link].use.emergency and lane.buyer in selling):
+    for lane in (lane for lane in linker.lanes if linker.links[lane.link].use.emergency):
         idle.discard(lane.link)
         if layout.stocks[lane.buyer].keeping.whole_orders:
             text = f"{layout.path_of(lane.buyer)} serves only whole orders, and an emergency brings parts of them"

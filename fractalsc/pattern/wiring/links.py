@@ -143,12 +143,13 @@ class Linker:
     def _join(self, site: Site, path: str, link: Link, suppliers: list[End] | None, buyers: list[End]) -> None:
         layout = self._layout
         emergency = link.role == "emergency"
-        wanted = (emergency and self._with_customers(buyers)) or self._stocks(buyers, selling=False)
+        wanted, selling = self._stocks(buyers, selling=False), self._with_customers(buyers) if emergency else {}
+        wanted = wanted | selling if emergency else wanted
         offered = None if suppliers is None else self._stocks(suppliers, selling=True)
         items = self._items(link, wanted, offered)
         self.links.append(self._spec(site, path, link))
         self.written.append(link)
-        for item in items:
+        for item in (item for item in items if item in selling or not emergency):
             self._connections += len(wanted[item]) * (len(offered[item]) if offered else 1)
             if self._connections > limits.CONNECTIONS:
                 raise InputError.at(

@@ -1,3 +1,5 @@
+import pytest
+
 from support import events, haul, run, shop, timed
 
 
@@ -59,3 +61,18 @@ def test_a_timetable_counts_from_its_start():
         "transport_planning": {"strategy": "timetable", "every": 24, "start": 6},
     }
     assert run(pattern).kpi("makespan") == 31
+
+
+@pytest.mark.parametrize(
+    ("fleet", "planning", "departures"),
+    [
+        ({}, {}, [(4, 10)]),
+        ({"max_wait": 3}, {}, [(3, 6), (7, 6)]),
+        ({}, {"strategy": "timetable", "every": 3}, [(6, 10)]),
+    ],
+)
+def test_held_goods_wait_for_the_least_load_or_for_max_wait(fleet, planning, departures):
+    file = haul([("x", 6, 0), ("y", 6, 4)], lead_time=0.5, load=10, hold=True, **fleet)
+    file["chain"]["parts"]["haulier"]["transport_planning"] |= planning
+    assert timed(events(file, "depart")) == departures
+    assert run(file).run.stalled == ("max_wait" not in fleet)

@@ -45,6 +45,14 @@ _SHORTAGE = {
     "backorder_cost": Column("amount", "Money for each unit and time unit that a customer waits."),
     "lost_cost": Column("amount", "Money for each unit of lost sales, beside the revenue."),
 }
+_MIN_LIFE = Column("time", "The least shelf life that goods must have left when they arrive.")
+_OF_CUSTOMERS = {
+    **_SHORTAGE,
+    "min_life": _MIN_LIFE,
+    "returns": Column("amount", "The share of what is sold that comes back, as 0.1 or 10%."),
+    "returns_after": Column("time", "The time until it does."),
+    "returns_as": Column("text", "The item as which it comes back. Blank: the same."),
+}
 _IN_DAYS = "Units, or days of this stock's mean demand, as in: 14 days."
 
 SETTINGS = {
@@ -82,7 +90,7 @@ TABLES = {
             "value": Column("amount", "Money that one unit is worth in stock."),
             "weight": Column("kilograms", "Kilograms for one unit."),
             "size": Column("amount", "The room that one unit takes of a site's capacity. Blank: 1."),
-            "shelf_life": Column("time", "After this long, it is waste. Blank: it keeps."),
+            "shelf_life": Column("time", "From being made or bought until it is waste. Blank: it keeps."),
         },
     ),
     "sites": Standard(
@@ -112,7 +120,13 @@ TABLES = {
             "share": Column("amount", "Where several lanes bring one item: this lane's part of the orders."),
             "price": Column("amount", "Money that the buyer pays for one unit."),
             **_HAUL,
-            "role": Column("word"),
+            "patience": Column("time", "After this long, what the supplier still owes is ordered by the next lane."),
+            "role": Column("word", "emergency: it brings only what a customer finds missing."),
+            "keep": Column("amount", "In an emergency, the supplier gives only what it has above this."),
+            "opens": Column("moment", "Orders use it from this date."),
+            "closes": Column("moment", "Orders no longer use it from this date."),
+            "min_life": _MIN_LIFE,
+            "via": Column("text", "A fleet of the table fleets. Blank: there is always a vehicle."),
             "calendar": _CALENDAR,
         },
     ),
@@ -135,7 +149,7 @@ TABLES = {
             "age": Column("time", "How much of its shelf life the stock on hand has used."),
             "holding_cost": Column("amount"),
             "holding_rate": _RATE,
-            **_SHORTAGE,
+            **_OF_CUSTOMERS,
         },
     ),
     "demand": Standard(
@@ -196,7 +210,7 @@ TABLES = {
             "lead_time": Column("time", "The time for goods to reach them."),
             **_HAUL,
             **_PLACE,
-            **_SHORTAGE,
+            **_OF_CUSTOMERS,
         },
     ),
     "calendars": Standard(
@@ -208,6 +222,24 @@ TABLES = {
             "holidays": Column("text", "A country whose public holidays are closed, as FR, or a region, as DE-BY."),
             "closed": Column("moment", "Another closed day."),
             "until": Column("moment", "The last closed day, if there are several in a row."),
+        },
+    ),
+    "fleets": Standard(
+        ("fleet", "site"),
+        ("fleet",),
+        {
+            "fleet": Column("name", "A name for lanes to use in their column via."),
+            "site": Column("name", "The site that runs it."),
+            "count": Column("amount", "Its vehicles. Blank: 1."),
+            "load": Column("amount", "What one carries, by the items' size. Blank: no limit."),
+            "min_load": Column("amount", "The least load that is worth a trip. Blank: a full one."),
+            "hold": Column("flag", "yes: goods wait for the least load, even if no more are owed."),
+            "max_wait": Column("time", "After this long, a smaller load goes too."),
+            **dict.fromkeys(("loading_time", "unloading_time"), Column("time")),
+            "trip_cost": Column("amount", "Money for each trip."),
+            "calendar": _CALENDAR,
+            "strategy": Column("word", "How the site plans all its fleets. Blank: the oldest goods go first."),
+            "every": Column("time", "The time between departures, under a timetable."),
         },
     ),
 }
