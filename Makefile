@@ -36,7 +36,7 @@ pytest: .venv/installed-dev
 # The tests at the lowest versions that pyproject.toml allows. Old libraries call what their own dependencies deprecate.
 lowest: | $(BIN)/uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
-	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct -e '.[cluster,excel,studio]'
+	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct -e '.[cluster,excel,routing,studio]'
 	$(BIN)/uv pip install --quiet --python build/lowest -e '.[dev]'
 	build/lowest/bin/pytest -q -W ignore::DeprecationWarning
 

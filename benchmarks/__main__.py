@@ -1,4 +1,4 @@
-"""`python -m benchmarks [SECTION...] [WILLEMS.csv] [tune=FILE] [stress=FILE]` exits 1 if it misses a target."""
+"""`python -m benchmarks [SECTION...] [WILLEMS.csv] [tune|stress|rounds=FILE]` exits 1 if it misses a target."""
 
 import os
 import platform
@@ -8,6 +8,7 @@ from importlib.metadata import version
 from benchmarks.experiments import experiment_memory, experiments
 from benchmarks.harness import require
 from benchmarks.questions import optima, stress, tuning
+from benchmarks.rounds import rounds
 from benchmarks.single_runs import domains, horizon, machine, peers, planning, real_chain, release, size, start, workers
 from benchmarks.tables import outputs, tables
 from fractalsc.compiled.loader import is_compiled
@@ -28,7 +29,7 @@ def main(names: list[str]) -> bool:
     missed = False
     sections = [SECTIONS[name]() for name in (names if names or files else SECTIONS)]
     for question, _, file in (each.rpartition("=") for each in files):
-        sections.append({"": real_chain, "tune": tuning, "stress": stress}[question](file))
+        sections.append({"": real_chain, "tune": tuning, "stress": stress, "rounds": rounds}[question](file))
     for section in sections:
         for row in section:
             print(row, flush=True)

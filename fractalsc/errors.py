@@ -41,7 +41,7 @@ class InputError(ValueError):
         return cls(Problem(Where(where) if isinstance(where, str) else where, text))
 
     @classmethod
-    def extra(cls, where: str, need: str, extra: str) -> Self:
+    def extra(cls, where: "Where | str", need: str, extra: str) -> Self:
         return cls.at(where, f'{need}; install it with: pip install "fractalsc[{extra}]" (in a clone: ".[{extra}]")')
 
     def __str__(self) -> str:

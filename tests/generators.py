@@ -110,7 +110,7 @@ def _plain(rng, endless):
     }
 
 
-def pattern(seed, endless=None, options=True, company=True, flows=None):
+def pattern(seed, endless=None, options=True, company=True, flows=None, rounds=None):
     """Plants, hubs that are sub-chains of a depot and shops, and a haulier. It always has several domains."""
     rng = random.Random(seed)
     endless = rng.random() < 0.6 if endless is None else endless
@@ -121,6 +121,8 @@ def pattern(seed, endless=None, options=True, company=True, flows=None):
         _Company(random.Random(seed + 1), endless).add(file)
     if (options and company) if flows is None else flows:
         _Flows(random.Random(seed + 2), endless).add(file)
+    if (options and company and seed % 3 == 0) if rounds is None else rounds:
+        _Rounds(random.Random(seed + 3), endless).add(file)
     return file
 
 
@@ -326,3 +328,36 @@ class _Flows(_Options):
             self.some(link, {"order_delay": 0, "lead_time": 0} if supplier == "shop" else {}, {"keep": 2}, fresh)
             self.some(link, self.window(), {"price": 3}, "start" in self.file and {"promised": 2})
             links.append(link)
+
+
+class _Rounds(_Options):
+    """The hub's vans and the haulier drive tours. Roads are short cuts or detours, and obey no triangle."""
+
+    def add(self, file):
+        rng, chain, self.often = self.rng, file["chain"], self.rng.choice([0.2, 0.5])
+        hub, haulier = chain["parts"]["hub"], chain["parts"]["haulier"]
+        shop, self.dated = hub["parts"]["shop"], "start" in file
+        shop["count"] = rng.randint(2, 4)
+        for place, part in enumerate((chain["parts"]["plant"], chain["parts"]["importer"], hub, shop)):
+            part["location"] = {"x": f"={place} * 7 + index * {rng.randint(3, 30)} % 11", "y": "=index * 5 % 7"}
+            if "count" not in part:
+                part["location"] = {"x": 3, "y": 20}
+            self.some(part["storage"]["store"], self.dated and {"delivery_hours": rng.choice(["8-12", "6-9, 22-2"])})
+        ends = [("self", "shop[2]"), ("shop[1]", "shop[2]"), ("shop[2]", "shop[1]")]
+        pairs = [{"from": f"hub[1].{a}", "to": f"hub[1].{b}", "distance": rng.choice([0.5, 45])} for a, b in ends]
+        self.some(file, {"detour": 1.3}, {"distances": pairs})
+        hub["transport"]["bike"] = {"count": 1, "load": 3}
+        hub["links"][0]["via"] = rng.choice(["van", ["van", "bike"]])
+        for link in chain["links"][2:4]:
+            link["via"] = rng.choice([link["via"], ["haulier.big", "haulier.small"]])
+        chain["links"][0]["distance"] = 30
+        for link in (link for link in (*chain["links"], *hub["links"]) if link["via"] and rng.random() < 0.6):
+            del link["lead_time"]
+        for part in (hub, haulier):
+            planning = part["transport_planning"]
+            planning |= {"strategy": "rounds", "every": rng.choice([0.5, 1, 2]), "iterations": rng.choice([0, 3])}
+            for fleet in part["transport"].values():
+                fleet["speed"] = rng.choice([30, 70])
+                self.some(fleet, {"stop_time": self.time()}, {"distance_cost": 0.4}, {"longest_tour": 18})
+        tour = {"stops": ["shop[2]", "shop[1]"], "every": rng.choice([None, 3]), "fleet": rng.choice([None, "van"])}
+        self.some(hub["transport_planning"], {"tours": [tour]})

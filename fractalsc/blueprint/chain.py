@@ -17,15 +17,17 @@ from fractalsc.blueprint.options import (
     OwnRule,
     Process,
     Returns,
+    Rounds,
     Running,
     Shape,
     Sharing,
+    Shifts,
     StageSpec,
     Terms,
     Use,
     Windows,
 )
-from fractalsc.blueprint.places import Haul, Place
+from fractalsc.blueprint.places import Haul, Place, Roads
 from fractalsc.blueprint.plans import Issue, Noise, PlanSpec, Rule
 from fractalsc.clock import Clock
 from fractalsc.units import Period
@@ -171,14 +173,27 @@ class LinkSpec(NamedTuple):
     terms: Terms
     haul: Haul
     use: Use
-    fleet: int | None = None
+    fleets: tuple[int, ...] = ()
     planner: int | None = None
     planner_delay: Value | None = None
+    timed: bool = True
+    """Whether it has a `lead_time`. Otherwise its vehicles go by their speed."""
 
     @property
     def may_refuse(self) -> bool:
         """Whether its supplier may turn an order down."""
         return self.use.emergency or self.terms.patience is not None
+
+
+class Drive(NamedTuple):
+    """How vehicles serve a lane."""
+
+    time: Value
+    """Of the direct way, by the fastest of them."""
+    least: int
+    """On any tour."""
+    fleets: tuple[int, ...]
+    """Those of its link that can hold the item and reach the buyer."""
 
 
 class Lane(NamedTuple):
@@ -187,6 +202,10 @@ class Lane(NamedTuple):
     link: int
     supplier: int
     buyer: int
+    drive: Drive | None = None
+
+    def lead_time(self, link: LinkSpec) -> Value:
+        return self.drive.time if self.drive else link.lead_time
 
 
 class StorageSpec(NamedTuple):
@@ -228,6 +247,8 @@ class PlannerSpec(NamedTuple):
     fleets: tuple[FleetSpec, ...]
     every: Period | None
     """The gap between departures, under a timetable."""
+    lanes: tuple[int, ...] = ()
+    rounds: Rounds | None = None
 
 
 class Node(NamedTuple):
@@ -285,12 +306,16 @@ class Blueprint(NamedTuple):
     """For each stock, the mean units that are asked of it in a time unit."""
     understood: tuple[str, ...]
     """What the standard tables were found to hold."""
+    roads: Roads
+    delivery_hours: Mapping[int, Shifts]
+    """By the scope of a storage."""
 
     def rules(self) -> set[str]:
         """The names of the policies, planners and other rules that it runs on. Any of them may be a user's."""
         chosen = {rule for each in self.stocks for rule in (each.ordering.sourcing, each.keeping.rationing)}
         chosen.update(each.running.dispatch for node in self.nodes for each in node.workshops)
         chosen.update(node.planner.strategy for node in self.nodes if node.planner)
+        chosen.update("pyvrp" for node in self.nodes if node.planner and (its := node.planner.rounds) and its.solved)
         named = [
             *chosen,
             *(each.policy for each in self.stocks),
@@ -305,12 +330,12 @@ class Blueprint(NamedTuple):
         found = (number for number in own if customers.returns and self.stocks[number].item == customers.returns.item)
         return min(found, key=lambda number: self.stocks[number].storage != seller.storage)
 
-    def place_of(self, scope: int) -> Place | None:
-        return None if self.scopes[scope].kind is Kind.OUTSIDE else self.nodes[self.node_of[scope]].location
-
     def legs(self, lane: Lane) -> Mapping[str, float]:
-        ends = (self.place_of(self.stocks[stock].storage) for stock in (lane.supplier, lane.buyer))
-        return self.links[lane.link].haul.legs(*ends)
+        ends = (self.stocks[stock].storage for stock in (lane.supplier, lane.buyer))
+        return self.links[lane.link].haul.legs(self.roads.between(*ends))
+
+    def lead_time(self, lane: int) -> Value:
+        return self.lanes[lane].lead_time(self.links[self.lanes[lane].link])
 
     def storage_path(self, stock: int) -> str:
         return self.scopes[self.stocks[stock].storage].path

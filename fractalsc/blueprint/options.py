@@ -185,6 +185,34 @@ class Handling(NamedTuple):
     max_wait: int | None = None
     trip_cost: float = 0
     hold: bool = False
+    speed: float | None = None
+    stop_time: Value | None = None
+    distance_cost: float = 0
+    longest_tour: int | None = None
+
+    def driving_time(self, distance: int) -> int:
+        return round(distance / self.speed) if self.speed else 0
+
+    @property
+    def at_a_stop(self) -> int:
+        """The mean time."""
+        return sum(each.mean_ticks for each in (self.stop_time, self.unloading_time) if each)
+
+
+class FixedTour(NamedTuple):
+    stops: tuple[int, ...]
+    """The scopes of storages."""
+    every: Period
+    fleet: int | None
+
+
+class Rounds(NamedTuple):
+    """Of a planner."""
+
+    tours: tuple[FixedTour, ...]
+    iterations: int
+    solved: bool
+    """Whether it has buyers that are on no fixed tour."""
 
 
 class Disruption(NamedTuple):

@@ -24,16 +24,32 @@ class Place(NamedTuple):
         return 2 * EARTH_RADIUS * math.asin(min(1, math.sqrt(half_chord)))
 
 
+class Roads(NamedTuple):
+    """The kilometres between storages, which go by their scopes."""
+
+    places: Mapping[int, Place]
+    pairs: Mapping[tuple[int, int], float]
+    detour: float
+
+    def to(self, storage: int, place: Place | None) -> float | None:
+        origin = self.places.get(storage)
+        return self.detour * origin.distance(place) if origin and place else None
+
+    def between(self, origin: int, destination: int) -> float | None:
+        """A pair holds both ways, unless the way back has its own."""
+        known = self.pairs.get((origin, destination), self.pairs.get((destination, origin)))
+        return self.to(origin, self.places.get(destination)) if known is None else known
+
+
 class Haul(NamedTuple):
     """The way of a link, or that to some customers."""
 
     distance: float | Mapping[str, float] | None = None
     mode: str = "road"
 
-    def legs(self, origin: Place | None, destination: Place | None) -> Mapping[str, float]:
-        """Kilometres by mode. There are none if neither a distance nor both places are known."""
+    def legs(self, by_road: float | None) -> Mapping[str, float]:
+        """Kilometres by mode. There are none if neither it nor the roads know a distance."""
         if isinstance(self.distance, Mapping):
             return self.distance
-        if self.distance is not None:
-            return {self.mode: self.distance}
-        return {self.mode: origin.distance(destination)} if origin and destination else {}
+        distance = by_road if self.distance is None else self.distance
+        return {} if distance is None else {self.mode: distance}

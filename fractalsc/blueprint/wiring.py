@@ -30,12 +30,12 @@ def wires(blueprint: Blueprint) -> Iterator[Wire]:
         ways = [(buyer.desk, supplier.desk, order_delay, "order_delay")]
         if link.may_refuse:
             ways.append((supplier.storage, buyer.desk, order_delay, "order_delay"))
-        if link.fleet is None or link.planner is None:
+        if lane.drive is None or link.planner is None:
             ways.append((supplier.storage, buyer.storage, lead_time, "lead_time"))
         else:
             ways.append((supplier.storage, link.planner, delay, "delay"))
             ways.append((link.planner, supplier.storage, delay, "delay"))
-            ways.append((link.fleet, buyer.storage, lead_time, "lead_time"))
+            ways += [(fleet, buyer.storage, lane.drive.least, "lead_time") for fleet in lane.drive.fleets]
         for sender, recipient, time, setting in ways:
             if node_of[sender] != node_of[recipient]:
                 yield Wire(sender, recipient, time, number, setting)

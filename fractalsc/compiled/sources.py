@@ -19,7 +19,7 @@ _COMPILED = (
     "ledgers/variation.py",
     "policies/sourcing.py",
 )
-_INTERPRETED = ("agent.py", "gma.py", "dma.py", "oma.py", "protocol.py", "streams.py", "steering.py")
+_INTERPRETED = ("agent.py", "gma.py", "dma.py", "oma.py", "protocol.py", "streams.py", "steering.py", "routing.py")
 """Those that need Mesa or NumPy, or run only once in a round."""
 _RELIED_ON = ("kernel", "elements", "ledgers", "policies", "blueprint")
 """Compiled code has their constants and the order of their fields built in."""

@@ -47,6 +47,7 @@ class Calendars:
         for number, spec in enumerate(blueprint.disruptions):
             for target in spec.targets:
                 self._at.setdefault((target, spec.of_outside), []).append(number)
+        self._hours: dict[Shifts, Spells] = {}
         numbers: dict[int, int] = {}  # those who have one calendar share its windows
         for scope, closed in blueprint.closed.items():
             if id(closed) not in numbers:
@@ -70,6 +71,16 @@ class Calendars:
 
     def of(self, scope: int) -> Calendar | None:
         return self.calendar(self.hitting(scope)) if self._at else None
+
+    def gate(self, storage: int, closed_days: bool = False) -> Calendar | None:
+        """When goods may arrive at a storage. Unlike a disruption, that is known in advance."""
+        if not self._blueprint.delivery_hours and not closed_days:
+            return None
+        spells = [self._spells[each] for each in self.hitting(storage) if each >= len(self._blueprint.disruptions)]
+        spells = spells if closed_days else []
+        if hours := self._blueprint.delivery_hours.get(storage):
+            spells.append(self._hours.setdefault(hours, Spells(_breaks(hours), "off shift")))
+        return Calendar(spells, NEVER) if spells else None
 
     def of_stock(self, number: int) -> Calendar | None:
         if not self._at:

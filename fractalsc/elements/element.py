@@ -37,7 +37,8 @@ class Element(Actor):
     def route_key(self, lane: int) -> Hashable:
         """Equal for lanes whose goods can share a vehicle."""
         link, supplier, buyer = self.member.connection(lane)
-        terms = link.fleet, link.lead_time, link.return_time, link.terms.priority, self.calendars.hitting(link.scope)
+        drive, hits = self.member.blueprint.lanes[lane].drive, self.calendars.hitting(link.scope)
+        terms = drive, link.return_time, link.terms.priority, hits
         return supplier.storage, buyer.storage, terms, self.member.distance(lane)
 
     def describe(self, payload: Any) -> dict[str, Any]:

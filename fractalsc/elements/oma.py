@@ -13,6 +13,7 @@ from fractalsc.elements.member import Member
 from fractalsc.elements.stock.stock import Stock
 from fractalsc.elements.storage.storage import Outside, Storage
 from fractalsc.elements.transport_planning.planner import TransportPlanner
+from fractalsc.elements.transport_planning.rounds import RoundsPlanner
 from fractalsc.kernel.agent import AgentModel, BasicAgent
 from fractalsc.units import UNIT
 
@@ -74,7 +75,8 @@ class OrganisationAgent(BasicAgent):
             ]
             self.stocks = demand.stocks
         if node.planner:
-            made.append((TransportPlanningAgent, planner := TransportPlanner(member, node.planner)))
+            planner = (RoundsPlanner if node.planner.rounds else TransportPlanner)(member, node.planner)
+            made.append((TransportPlanningAgent, planner))
             made += [(TransportAgent, each) for fleet in planner.fleets.values() for each in fleet.vehicles.values()]
         self.elements = [kind(self.model, element) for kind, element in made]
 

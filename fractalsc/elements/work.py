@@ -34,9 +34,9 @@ class Course:
         for start, end, state in self.pieces:
             if start == end:
                 continue
-            gauge = (
-                None if state == "off shift" else ledger.failed if state in ("failed", "stopped") else ledger.working
-            )
+            gauge: Gauge | None = ledger.failed if state in ("failed", "stopped") else ledger.working
+            if state in ("off shift", "waiting"):
+                gauge = ledger.waiting if state == "waiting" else None
             if gauge is not None:
                 ledger.note(machine, start, end - start, state, what)
             if gauge is not current and start > now:

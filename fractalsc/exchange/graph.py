@@ -31,12 +31,17 @@ def graph(blueprint: Blueprint) -> "nx.MultiDiGraph[str]":
         return "outside" if outside else scopes[blueprint.nodes[blueprint.node_of[storage]].scope].path
 
     carried: dict[tuple[str, str, int], dict[str, None]] = defaultdict(dict)
+    lanes = {}
     for lane in blueprint.lanes:
-        carried[member(lane.supplier), member(lane.buyer), lane.link][stocks[lane.buyer].item] = None
+        lanes[way := (member(lane.supplier), member(lane.buyer), lane.link)] = lane
+        carried[way][stocks[lane.buyer].item] = None
     for key, ((supplier, buyer, number), items) in enumerate(carried.items()):
         link = blueprint.links[number]
-        times = {"lead_time": float(link.lead_time.expected), "order_delay": float(link.order_delay.expected)}
-        via = "" if link.fleet is None else scopes[link.fleet].path
+        times = {
+            "lead_time": float(lanes[supplier, buyer, number].lead_time(link).expected),
+            "order_delay": float(link.order_delay.expected),
+        }
+        via = ", ".join(scopes[each].path for each in link.fleets)
         found.add_edge(supplier, buyer, key, link=scopes[link.scope].path, items=tuple(items), via=via, **times)
     return found
 

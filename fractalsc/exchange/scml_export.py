@@ -36,6 +36,7 @@ class _Writer:
         self._taken: set[str] = set()
         self._left_out: dict[str, set[Where]] = defaultdict(set)
         header, layout = chain.header, chain.layout
+        self._first_stock = {stock.storage: number for number, stock in enumerate(layout.stocks)}
         for site in sorted(layout.sites, key=lambda site: site.own_scope):
             self._member(site)
         for item in dict.fromkeys(stock.item for stock in layout.stocks):
@@ -96,12 +97,16 @@ class _Writer:
         for tree in trees:
             for key, value in tree.items():
                 name = xml_name(key)
-                if value is None or key == "if" or (key in ("calendars", "emissions") and not value):
+                if value is None or key == "if" or (key in ("calendars", "emissions", "distances") and not value):
                     continue
                 if element.tag == "replenish" and isinstance(value, dict) and "days" in value:
                     value = f"{value['days']:.6f} days"
                 if key in RULES and isinstance(value, dict):
                     value = json.dumps(plain(value))
+                if key == "strategy" and value == "rounds":
+                    assert isinstance(tree, Map)
+                    self.notes.add(tree.where(key), "rounds become direct trips on a timetable, as SCML has no places")
+                    value = "timetable" if tree.get("every") else "fcfs"
                 if name in rule.children:
                     element.extend(self._children(name, value, rule.children[name]))
                 elif name in rule.attributes and not isinstance(value, dict):
@@ -166,10 +171,14 @@ class _Writer:
         written: Map = self._chain.linker.written[number].source
         (supplier, from_storage), (buyer, to_storage) = self._end(source), self._end(destination)
         link = layout.scopes[spec.scope].path
-        arc = self._arc("land", supplier, buyer, written.get("lead_time"), link)
-        if spec.fleet is not None:
-            node, name = self._end(spec.fleet)
-            fleet = layout.sites[layout.node_of[spec.fleet]].fleets[name or ""]
+        origin, bought = (None if each is None else self._first_stock[each] for each in (source, destination))
+        drive = self._chain.linker.drive(number, origin, bought or 0)
+        driven = drive and drive.time.expected  # SCML has no places, so a fleet's speed is written as travel times
+        arc = self._arc("land", supplier, buyer, written.get("lead_time") if spec.timed else driven, link)
+        if len(spec.fleets) > 1:
+            self.notes.add(written.where("via"), "only the first of these fleets is written, as an arc has one")
+        if spec.fleets:
+            (node, name), fleet = self._end(spec.fleets[0]), layout.fleets[spec.fleets[0]]
             arc[0].attrib.update(node=node, fleet=name or "")
             arc.set("capacity", "unlimited" if fleet.load.max == NEVER else show(fleet.load.max))
             arc.set("containersOnHand", str(len(fleet.vehicles)))

@@ -147,7 +147,7 @@ class Records:
         stored = {name: (json.loads(params), layout) for name, params, layout in self._database.execute(query)}
         if not stored:
             return
-        known = {"scipy": facts.get("scipy")}  # records that name no SciPy go on with this one
+        known = {name: facts.get(name) for name in ("scipy", "pyvrp")}  # records that name none go on with this one
         known.update(self._database.execute("SELECT name, value FROM facts"))
         changes = {
             "pattern": "the pattern has changed since these runs were made",
@@ -155,6 +155,7 @@ class Records:
             "policies": "the code of a policy has changed since these runs were made",
             "numpy": f"these runs were made with the random numbers of NumPy {self.fact('numpy')}",
             "scipy": f"these runs were planned with the solver of SciPy {known['scipy']}",
+            "pyvrp": f"these runs' rounds were planned with PyVRP {known['pyvrp']}",
             "seed": f"these runs were made with seed {self.fact('seed')}",
             "version": f"these runs were made by fractalsc {self.fact('version')}",
         }

@@ -138,6 +138,17 @@ class ComingLedger(Ledger):
         row.append(float(self.received))
 
 
+class HaulLedger(Ledger):
+    """Of a lane that vehicles serve: its share of their work."""
+
+    COUNTERS = ("ridden", "driven", "cost")
+
+    def __init__(self, index: int) -> None:
+        super().__init__(index)
+        self.ridden = self.driven = self.cost = 0.0
+        """`ridden` is the units that left, times the kilometres that they are on board."""
+
+
 class RecipeLedger(Ledger):
     COUNTERS = ("produced", "started", "scrapped", "setups")
     CHARTED = ("produced",)

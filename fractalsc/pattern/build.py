@@ -7,6 +7,8 @@ from fractalsc.blueprint.chain import Blueprint, Node, StorageSpec
 from fractalsc.blueprint.options import Item, Windows
 from fractalsc.clock import Clock
 from fractalsc.errors import InputError, Problem, Problems, grouped, told_once
+from fractalsc.pattern.checks.consistency import check_options, warn_of_surprises
+from fractalsc.pattern.checks.flows import check_flows
 from fractalsc.pattern.data.calendars import closed_times
 from fractalsc.pattern.data.quantities import Data
 from fractalsc.pattern.expansion.document import Document
@@ -19,13 +21,13 @@ from fractalsc.pattern.keys.schema import Header
 from fractalsc.pattern.standard.model import Model, clock_of, with_tables
 from fractalsc.pattern.syntax.forms import check
 from fractalsc.pattern.syntax.tree import Map, located, plain
-from fractalsc.pattern.wiring.consistency import check_options, warn_of_surprises
 from fractalsc.pattern.wiring.disruptions import place_disruptions
 from fractalsc.pattern.wiring.first_reviews import weigh_first_reviews
-from fractalsc.pattern.wiring.flows import check_flows
 from fractalsc.pattern.wiring.levels import set_levels
 from fractalsc.pattern.wiring.links import Linker
 from fractalsc.pattern.wiring.plans import make_plans
+from fractalsc.pattern.wiring.roads import delivery_hours, lay_roads
+from fractalsc.pattern.wiring.rounds import plan_transport
 from fractalsc.pattern.wiring.sharing import share_demand
 from fractalsc.pattern.wiring.sources import choose_sources
 from fractalsc.pattern.wiring.supply import Supply
@@ -88,10 +90,12 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
         problems.add(tree.where("chain"), "the chain holds no stock; give it, or a part, a `storage` with an item")
     if header is None or problems.count:
         raise InputError
+    layout.roads = lay_roads(layout, header, problems)
     choose_sources(layout, linker, header.horizon, problems)
     set_levels(layout, header.levels, problems, parts.data.warnings)
     supply = Supply(layout, linker, header, problems)
     apply_items(layout, linker, header, problems, supply.warnings)
+    plan_transport(layout, linker, problems, supply.warnings)
     check_options(layout, linker, header, problems)
     warn_of_surprises(layout, linker, header, keys, supply.warnings)
     share_demand(layout, linker, supply)
@@ -141,6 +145,8 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
         emissions=dict(header.emissions),
         rates=tuple(supply.rates),
         understood=model.understood,
+        roads=layout.roads,
+        delivery_hours=delivery_hours(layout, header, parts.data.clock, problems),
     )
     return Expansion(
         blueprint, header, layout, linker, parts.data, tuple(_grouped(problems.all(), document)), model.sites

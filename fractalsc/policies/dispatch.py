@@ -22,6 +22,7 @@ STRATEGIES: dict[str, Callable[[Waiting], tuple[int, ...]]] = {
     "priority": lambda goods: (-goods.priority, goods.oldest),
     "fullest": lambda goods: (-goods.next_load, goods.oldest),
     "timetable": lambda goods: (goods.oldest,),
+    "rounds": lambda goods: (goods.oldest,),
 }
 
 

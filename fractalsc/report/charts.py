@@ -12,9 +12,10 @@ from fractalsc.report.experiment.study import Study
 from fractalsc.report.experiment.trade_offs import trade_off
 from fractalsc.report.figures import NothingToDraw
 from fractalsc.report.fonts import cover
-from fractalsc.report.run import assortment, goods, operations, places, work
+from fractalsc.report.run import assortment, goods, operations, work
 from fractalsc.report.run.element import element
-from fractalsc.report.run.network import network
+from fractalsc.report.run.maps import places
+from fractalsc.report.run.maps.network import network
 from fractalsc.report.run.plans import plan
 from fractalsc.report.run.sourcing import shares
 from fractalsc.report.run.view import View

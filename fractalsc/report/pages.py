@@ -42,6 +42,7 @@ def run_report(view: View, charts: list[Picture] | None = None) -> bytes:
             answers.items(),
             answers.customers(),
             answers.lanes(),
+            answers.hauls(),
             answers.by_period("month"),
         ],
         charts=pictures(view) if charts is None else charts,

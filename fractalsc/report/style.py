@@ -26,10 +26,11 @@ from fractalsc.units import UNIT, exact
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e4e7eb"
 Entries = list[tuple[Artist, str]]
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7b61a8", "#8c8c3a")
-HEAT = LinearSegmentedColormap.from_list("heat", ["#9ccbe8", "#f6d98a", "#e8763a"]).with_extremes(bad="#d5dae0")
 """The first six are Okabe and Ito's, which stay apart for colour-blind readers."""
+HEAT = LinearSegmentedColormap.from_list("heat", ["#9ccbe8", "#f6d98a", "#e8763a"]).with_extremes(bad="#d5dae0")
 STATES = {
     "working": "#0072b2",
+    "unloading": "#12263a",
     "returning": "#9ccbe8",
     "failed": "#d55e00",
     "waiting": "#f0c05a",

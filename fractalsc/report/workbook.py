@@ -26,7 +26,8 @@ def write_run_workbook(answers: Answers, folder: Path) -> None:
         [*facts.items(), *figures, *(("warning", text) for text in run.warnings)], columns=["what", "figure"]
     )
     sheets = [Listing("Summary", summary), answers.profit_and_loss(), answers.sites(), answers.items(), answers.lanes()]
-    others = answers.by_period("week"), answers.shortages(MOST_SHORTAGES), answers.customers(), answers.freight()
+    others = [answers.by_period("week"), answers.shortages(MOST_SHORTAGES), answers.customers()]
+    others += answers.freight(), answers.hauls()
     write_workbook(
         folder / FILE, [*sheets, answers.by_period("month"), *(each for each in others if len(each.rows))], run.currency
     )

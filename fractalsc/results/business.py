@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fractalsc.blueprint.chain import Kind
-from fractalsc.ledgers.accounts import Ledger, SalesLedger, StockLedger
+from fractalsc.ledgers.accounts import HaulLedger, Ledger, SalesLedger, StockLedger
 from fractalsc.ledgers.periods import period_starts
 from fractalsc.ledgers.purchases import PurchaseLedger
 from fractalsc.ledgers.sampler import Column, Floats
@@ -65,7 +65,7 @@ def _causes(sheet: Sheet) -> list[Floats]:
     missed, late, inputs, machines, closed = (
         sheet.figure(StockLedger, f"missed{cause}") for cause in ("", "_late", "_inputs", "_machines", "_closed")
     )
-    planned = np.array([blueprint.links[lane.link].lead_time.mean_ticks for lane in blueprint.lanes], float)
+    planned = np.array([lane.lead_time(blueprint.links[lane.link]).mean_ticks for lane in blueprint.lanes], float)
     handling, receiving, received, travelled = (
         sum(sheet.figure(PurchaseLedger, name) for name in names)
         for names in (("placement", "processing", "receiving"), ("receiving",), ("received",), ("transport",))
@@ -99,7 +99,7 @@ def legs(sheet: Sheet) -> list[tuple[Any, ...]]:
     """By the ends of a lane and its mode. What goes to an external buyer is not the chain's."""
     blueprint, rollup, moved = sheet.blueprint, sheet.rollup, tonnes(sheet)
     sales, found = rollup.of_chain("sales"), defaultdict[tuple[Any, ...], float](float)
-    ways = legs_of_sales(blueprint)
+    ways = legs_of_sales(sheet)
     for number in (*rollup.of_chain("inbound"), *sales[sales >= sheet.lanes]):
         for mode, km in (leg for leg in ways[number].items() if leg[1]):
             lane = blueprint.lanes[number] if number < sheet.lanes else None
@@ -109,6 +109,20 @@ def legs(sheet: Sheet) -> list[tuple[Any, ...]]:
             found[blueprint.storage_path(rollup.sellers[number]), end or "customers", mode, km] += moved[number]
     factors = blueprint.emissions
     return [(*key, load, load * key[3], load * key[3] * factors.get(key[2], np.nan)) for key, load in found.items()]
+
+
+def hauls(sheet: Sheet) -> list[tuple[Any, ...]]:
+    """Each buyer's share of what vehicles did, by its supplier."""
+    blueprint, moved, found = sheet.blueprint, tonnes(sheet), defaultdict[tuple[str, str], Any](float)
+    lanes = sorted(lane for node in blueprint.nodes if node.planner for lane in node.planner.lanes)
+    ways = legs_of_sales(sheet) if lanes else []
+    for number in lanes:
+        lane, way = blueprint.lanes[number], ways[number]
+        shares = (sheet.figure(HaulLedger, name)[number] for name in ("driven", "cost"))
+        rates = sum(way.values()), sum(km * blueprint.emissions.get(mode, np.nan) for mode, km in way.items())
+        figures = [sheet.of_lanes("sent")[number] / UNIT, *shares, *(moved[number] * rate for rate in rates)]
+        found[blueprint.storage_path(lane.supplier), blueprint.storage_path(lane.buyer)] += np.array(figures)
+    return [(*ends, *figures) for ends, figures in found.items() if figures[1:3].any()]
 
 
 def periods(sheet: Sheet, marks: list[tuple[int, Column]], end: int) -> list[tuple[Any, ...]]:

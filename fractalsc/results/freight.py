@@ -1,19 +1,19 @@
 """How far goods and vehicles went, and their CO2. A lane counts for its buyer, and a delivery for its seller."""
 
 from collections.abc import Iterator, Mapping
-from functools import cache
 
 import numpy as np
 
-from fractalsc.blueprint.chain import Blueprint, Lane
-from fractalsc.ledgers.accounts import SalesLedger
+from fractalsc.blueprint.chain import Lane
+from fractalsc.ledgers.accounts import HaulLedger, SalesLedger
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.results.sheet import Kpi, Sheet
 from fractalsc.units import UNIT
 
 
-def legs_of_sales(blueprint: Blueprint) -> list[Mapping[str, float]]:
-    """Kilometres by mode, for each lane and then for each stream of customers."""
+def legs_of_sales(sheet: Sheet) -> list[Mapping[str, float]]:
+    """Kilometres by mode, for each lane and then for each stream of customers. On rounds, they are the mean."""
+    blueprint = sheet.blueprint
     stocks, lanes = blueprint.stocks, {}
 
     def of_lane(lane: Lane) -> Mapping[str, float]:
@@ -21,12 +21,17 @@ def legs_of_sales(blueprint: Blueprint) -> list[Mapping[str, float]]:
             lanes[key] = blueprint.legs(lane)
         return lanes[key]
 
-    place_of = cache(blueprint.place_of)
+    legs = list(map(of_lane, blueprint.lanes))
+    for planner in (node.planner for node in blueprint.nodes if node.planner and node.planner.rounds):
+        for lane in (lane for lane in planner.lanes if sheet.of_lanes("sent")[lane]):
+            ridden = sheet.figure(HaulLedger, "ridden")[lane] / sheet.of_lanes("sent")[lane]
+            direct, mode = sum(legs[lane].values()), blueprint.links[blueprint.lanes[lane].link].haul.mode
+            legs[lane] = {each: ridden * km / direct for each, km in legs[lane].items()} if direct else {mode: ridden}
     deliveries = (
-        each.delivery.haul.legs(place_of(stocks[each.stock].storage), each.delivery.location)
+        each.delivery.haul.legs(blueprint.roads.to(stocks[each.stock].storage, each.delivery.location))
         for each in blueprint.customers
     )
-    return [*map(of_lane, blueprint.lanes), *deliveries]
+    return [*legs, *deliveries]
 
 
 def tonnes(sheet: Sheet) -> Floats:
@@ -37,9 +42,9 @@ def tonnes(sheet: Sheet) -> Floats:
 
 def freight(sheet: Sheet) -> Iterator[Kpi]:
     blueprint = sheet.blueprint
-    if not sheet.uses("distance", "location", "emissions"):
+    if not sheet.uses("distance", "location", "emissions", "speed", "distance_cost"):
         return
-    legs, moved, delivered = legs_of_sales(blueprint), tonnes(sheet), np.arange(len(sheet.served)) >= sheet.lanes
+    legs, moved, delivered = legs_of_sales(sheet), tonnes(sheet), np.arange(len(sheet.served)) >= sheet.lanes
 
     def total(rates: list[float]) -> Floats:
         amounts = np.array(rates) * moved

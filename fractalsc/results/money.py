@@ -18,7 +18,7 @@ COSTS = {
     "setup": ("setup_cost",),
     "ordering": ("order_cost",),
     "holding": ("holding_cost", "holding_rate"),
-    "transport": ("transport_cost", "trip_cost"),
+    "transport": ("transport_cost", "trip_cost", "distance_cost"),
     "shortage": ("backorder_cost", "lost_cost"),
     "waste": ("waste_cost",),
     "fixed": ("fixed_cost",),
@@ -86,10 +86,13 @@ def _parts(sheet: Sheet, kind: str) -> Iterator[Floats]:
             yield cost("inbound", [link.transport_cost for link in links], bought, sheet.link)
             rates = no_lanes + [entry.delivery.transport_cost for entry in blueprint.customers]
             yield cost("sales", rates, sheet.served * per_unit, sheet.demand)
-            rates = [0.0] * len(blueprint.scopes)
-            for fleet in (fleet for node in blueprint.nodes if node.planner for fleet in node.planner.fleets):
-                rates[fleet.vehicles.start : fleet.vehicles.stop] = [fleet.handling.trip_cost] * len(fleet.vehicles)
-            yield cost("work", rates, figure(WorkLedger, "trips") * per_event, sheet.carries)
+            for key, name, unit in (("trip_cost", "trips", per_event), ("distance_cost", "driven", per_unit)):
+                rates = [0.0] * len(blueprint.scopes)
+                for fleet in (fleet for node in blueprint.nodes if node.planner for fleet in node.planner.fleets):
+                    rates[fleet.vehicles.start : fleet.vehicles.stop] = [getattr(fleet.handling, key)] * len(
+                        fleet.vehicles
+                    )
+                yield cost("work", rates, figure(WorkLedger, name) * unit, sheet.carries)
         case "shortage":
             rates = no_lanes + [entry.backorder_cost for entry in blueprint.customers]
             yield cost("sales", rates, figure(SalesLedger, "backlog"), sheet.demand)

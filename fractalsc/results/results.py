@@ -113,6 +113,11 @@ class Results:
         return self._table("freight")
 
     @cached_property
+    def hauls(self) -> pd.DataFrame:
+        """Each buyer's share of the vehicles' kilometres, cost and CO2."""
+        return self._table("hauls")
+
+    @cached_property
     def periods(self) -> pd.DataFrame:
         """The main KPIs by week and by month, if the run has a `start`."""
         return self._table("periods")

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from fractalsc.blueprint.chain import Blueprint, Kind
 from fractalsc.ledgers.accounts import (
     ComingLedger,
+    HaulLedger,
     Ledger,
     OrderLedger,
     RecipeLedger,
@@ -61,6 +62,7 @@ class Rollup:
             OrderLedger: len(blueprint.lanes) + len(blueprint.customers),
             ComingLedger: len(blueprint.stocks),
             PurchaseLedger: len(blueprint.lanes),
+            HaulLedger: len(blueprint.lanes),
             RequestLedger: len(blueprint.lanes),
             RecipeLedger: len(blueprint.recipes),
             WorkLedger: len(blueprint.scopes),

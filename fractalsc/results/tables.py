@@ -39,6 +39,7 @@ COLUMNS = {
     ),
     "customers": ("scope", "customer", "x", "y", "demanded", "missed", "served", "revenue"),
     "freight": ("supplier", "buyer", "mode", "distance", "tonnes", "tonne_km", "co2"),
+    "hauls": ("supplier", "buyer", "units", "distance", "cost", "tonne_km", "co2"),
     "periods": ("scope", "period", "start", "end", *business.BY_PERIOD),
     "places": ("scope", "x", "y", "on_earth", "external"),
     "shares": ("link", "supplier", "buyer", "item", "time", "ordered"),
@@ -164,7 +165,7 @@ class Tables:
                 blueprint.storage_path(lane.supplier),
                 blueprint.storage_path(lane.buyer),
                 blueprint.stocks[lane.buyer].item,
-                self._path(blueprint.links[lane.link].fleet),
+                ", ".join(blueprint.scopes[each].path for each in blueprint.links[lane.link].fleets) or None,
                 units,
             )
             for lane, units in zip(blueprint.lanes, received, strict=True)
@@ -192,6 +193,9 @@ class Tables:
 
     def _freight(self) -> pd.DataFrame:
         return _frame(business.legs(self._sheet()), "freight")
+
+    def _hauls(self) -> pd.DataFrame:
+        return _frame(business.hauls(self._sheet()), "hauls")
 
     def _periods(self) -> pd.DataFrame:
         marks = [entry for closing in self.closings for entry in closing.marks]

@@ -44,7 +44,7 @@ class Frames:
         most = max(2, MOST_DOTS // 2 // max(1, len(self._scene.edges)))
         for lane, is_order, due in sorted(each for each in watch.moving() if each.lane in self._edge_of):
             link, edge = blueprint.links[blueprint.lanes[lane].link], self._edge_of[lane]
-            length = (link.order_delay if is_order else link.lead_time).expected
+            length = (link.order_delay if is_order else blueprint.lead_time(lane)).expected
             key = f"{edge} {is_order} {due}"
             if key not in dots and on_edge[edge, is_order] < min(most, 12):
                 on_edge[edge, is_order] += 1
@@ -57,7 +57,7 @@ class Frames:
         for is_order, totals in ((True, watch.read("ordered")), (False, watch.read("received"))):
             for place, edge in ((place, edge) for place, edge in enumerate(self._scene.edges) if edge.lanes):
                 link, total = blueprint.links[blueprint.lanes[edge.lanes[0]].link], totals[edge.lanes].sum()
-                instant = not (link.order_delay if is_order else link.lead_time).expected
+                instant = not (link.order_delay if is_order else blueprint.lead_time(edge.lanes[0])).expected
                 pulses += [[place, is_order]] * bool(instant and total > self._passed.get((place, is_order), total))
                 self._passed[place, is_order] = total
         return pulses

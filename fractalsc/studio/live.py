@@ -20,7 +20,7 @@ SLICES = 400
 
 def length_of(blueprint: Blueprint) -> float:
     """The horizon, or a guess from the longest times."""
-    times = (*(link.lead_time for link in blueprint.links), *(recipe.time for recipe in blueprint.recipes))
+    times = (*map(blueprint.lead_time, range(len(blueprint.lanes))), *(recipe.time for recipe in blueprint.recipes))
     return blueprint.horizon / UNIT if blueprint.horizon else 15 * max([1.0, *(time.expected for time in times)])
 
 

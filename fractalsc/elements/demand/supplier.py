@@ -27,7 +27,7 @@ class Supplier(Source):
         self._desk = Channel(element, supplier.desk, ASK, int(link.use.emergency))  # its own customers go first
         self._order_delay = element.lane_stream(link.order_delay, lane, "order_delay")
         self._placement, self._calendar = placement, calendar
-        self.planned = link.order_delay.mean_ticks + link.lead_time.mean_ticks
+        self.planned = link.order_delay.mean_ticks + element.member.blueprint.lead_time(lane).mean_ticks
 
     def overdue(self) -> int:
         return self.ledger.open_since(self._domain.now - self.planned)

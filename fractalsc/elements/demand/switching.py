@@ -42,7 +42,7 @@ class Choosing:
         if lane not in self._outages:
             every, blueprint = self.element.calendars, self.element.member.blueprint
             link = blueprint.links[blueprint.lanes[lane].link]
-            fleet = None if link.fleet is None else every.of(link.fleet)
+            fleet = every.of(link.fleets[0]) if len(link.fleets) == 1 else None
             found = every.of_stock(blueprint.lanes[lane].supplier), every.of(link.scope), fleet
             self._outages[lane] = link.order_delay.least, [calendar for calendar in found if calendar]
         (age, calendars), now = self._outages[lane], self.element.domain.now

@@ -29,18 +29,20 @@ class Direct(Carriage):
 
 @dataclass
 class Disrupted(Carriage):
-    """Direct carriage on a link that can be stopped or slowed, or lose what is on it."""
+    """Direct carriage on a link that can be stopped or slowed, lose what is on it, or end at a closed gate."""
 
     way: Direct
-    calendar: Calendar
+    calendar: Calendar | None
+    gate: Calendar | None
 
     def take(self, goods: Consignment | None, owed: int) -> None:
         if goods is not None:
             way, now, quantity = self.way, self.way.stock.domain.now, goods.quantity
             way.stock.held.add(-quantity, now)
             way.shipped.add(quantity, now)
-            delay = self.calendar.delay(now, way.lead_time.next())
-            lost = self.calendar.loss(quantity, now, now + delay)
+            delay = self.calendar.delay(now, way.lead_time.next()) if self.calendar else way.lead_time.next()
+            lost = self.calendar.loss(quantity, now, now + delay) if self.calendar else 0
+            delay += self.gate.delay(now + delay) if self.gate else 0
             way.buyer.send(delay, Shipment(way.lane, quantity - lost, lost, now, [goods]))
 
 

@@ -106,7 +106,7 @@ class Storage(Element):
             account.due = self.lane_stream(terms.due, lane, "due") if terms.due else None
             account.priority = terms.priority
             if stock.lots is not None:
-                account.least_life = least_life(terms, stock.item, link.lead_time)
+                account.least_life = least_life(terms, stock.item, self.member.blueprint.lead_time(lane))
             if link.may_refuse:
                 desk = Channel(self, self.member.buyer(lane).desk, ASK)
                 account.answer = Answer(desk, self.lane_stream(link.order_delay, lane, "answer"))
@@ -121,7 +121,8 @@ class Storage(Element):
                 self.lane_stream(link.lead_time, lane, "lead_time"),
             )
             direct = Direct(stock, account.ledger.shipped, lane, channel, lead_time)
-            return Disrupted(direct, calendar) if (calendar := self.calendars.of(link.scope)) else direct
+            calendar, gate = self.calendars.of(link.scope), self.calendars.gate(buyer.storage)
+            return Disrupted(direct, calendar, gate) if calendar or gate else direct
         if (key := self.route_key(lane)) not in self._docks:
             self._docks[key] = Dock(
                 Channel(self, link.planner, ASK), self.lane_stream(link.planner_delay, lane, "delay")

@@ -9,24 +9,23 @@ from fractalsc.blueprint.distributions import Fixed
 from fractalsc.elements.element import Element
 from fractalsc.elements.member import Member
 from fractalsc.elements.messages import ASK, START, Notice, Pickup
-from fractalsc.elements.transport.vehicle import Vehicle, Way
+from fractalsc.elements.transport.vehicle import Crew, Trip, Vehicle, Way
 from fractalsc.elements.transport_planning.route import Goods, Route
 from fractalsc.elements.work import Failures
 from fractalsc.errors import RunError
 from fractalsc.kernel.actor import Channel
 from fractalsc.kernel.calendar import MOST_PIECES
 from fractalsc.kernel.events import Message
-from fractalsc.ledgers.accounts import OpenOrder
+from fractalsc.ledgers.accounts import HaulLedger, OpenOrder
 from fractalsc.ledgers.outlook import Outlook
 from fractalsc.policies.dispatch import STRATEGIES
 from fractalsc.policies.rules import chooser
-from fractalsc.units import show
+from fractalsc.units import UNIT, exact, show
 
 
 @dataclass(eq=False)
 class Fleet:
     spec: FleetSpec
-    failures: Failures
     vehicles: dict[int, Vehicle]
     free: list[int]
     """In order of index."""
@@ -50,39 +49,69 @@ class TransportPlanner(Element):
         self._calendar = self.calendars.of(spec.scope)
         self._next_delay = self._delay.next()
         self._refusals = 0
+        self._hauls = {lane: HaulLedger(lane) for lane in spec.lanes}
+        self.ledgers += self._hauls.values()
 
     def _fleet(self, member: Member, spec: FleetSpec) -> Fleet:
         def report_free(vehicle: int) -> None:
             insort(fleet.free, vehicle)
-            if fleet.routes:
+            if self._has_work(fleet):
                 self._wake()
 
         failures = Failures(self, self.member.path_of(spec.scope), spec.failure)
-        vehicles = {scope: Vehicle(member, scope, spec.scope, report_free) for scope in spec.vehicles}
-        fleet = Fleet(spec, failures, vehicles, list(spec.vehicles))
+        vehicles = {
+            scope: Vehicle(member, scope, spec.scope, spec.handling, failures, report_free) for scope in spec.vehicles
+        }
+        fleet = Fleet(spec, vehicles, list(spec.vehicles))
         return fleet
+
+    def _has_work(self, fleet: Fleet) -> bool:
+        return bool(fleet.routes)
+
+    def _can_serve(self, fleet: Fleet) -> bool:
+        """Whether a vehicle is free for the goods that are listed with this fleet."""
+        return bool(fleet.free)
 
     def _route(self, lane: int) -> tuple[Route, int]:
         """A lane's route, and its item's size."""
-        link, supplier, buyer = self.member.connection(lane)
-        key = self.route_key(lane)
+        link, _, buyer = self.member.connection(lane)
+        key, drive = self.route_key(lane), self.member.blueprint.lanes[lane].drive
         if key not in self._routes:
-            assert link.fleet is not None
-            fleet, lead_time = self.fleets[link.fleet], self.lane_stream(link.lead_time, lane, "lead_time")
-            return_time = self.lane_stream(link.return_time, lane, "return_time") if link.return_time else lead_time
-            loading, unloading = fleet.spec.handling[:2]
-            handling = (
-                self.lane_stream(loading or Fixed(0), lane, "loading_time"),
-                self.lane_stream(unloading or Fixed(0), lane, "unloading_time"),
+            assert drive is not None
+            crews = {
+                scope: self._crew(self.fleets[scope].spec, lane, scope != drive.fleets[0]) for scope in drive.fleets
+            }
+            facts = self.member.path_of(buyer.storage), drive.time.mean_ticks, link.terms.promised
+            way, calendar = self._way(lane), self.calendars.of(link.scope)
+            self._routes[key] = Route(
+                self.fleets[drive.fleets[0]].spec, crews, way, link.terms.priority, calendar, *facts
             )
-            way = Way(
-                *(supplier.storage, buyer.storage, lead_time, return_time, handling if loading or unloading else None),
-                *(fleet.failures, self.calendars.hitting(link.scope), self.member.distance(lane)),
-            )
-            facts = self.member.path_of(buyer.storage), link.lead_time.mean_ticks, link.terms.promised
-            self._routes[key] = Route(fleet.spec, way, link.terms.priority, self.calendars.of(link.scope), *facts)
         self._route_of[lane] = self._routes[key], buyer.keeping.size
         return self._route_of[lane]
+
+    def _crew(self, fleet: FleetSpec, lane: int, further: bool) -> Crew:
+        handling, name = fleet.handling, self.member.path_of(fleet.scope) * further
+        return Crew(
+            self.lane_stream(handling.loading_time or Fixed(0), lane, f"loading_time{name}"),
+            self.lane_stream(handling.unloading_time or Fixed(0), lane, f"unloading_time{name}"),
+            self.lane_stream(handling.stop_time or Fixed(0), lane, f"stop_time{name}"),
+        )
+
+    def _way(self, lane: int) -> Way:
+        (link, supplier, buyer), distance = self.member.connection(lane), self.member.distance(lane)
+        lead_time = self.lane_stream(link.lead_time, lane, "lead_time") if link.timed else None
+        return_time = self.lane_stream(link.return_time, lane, "return_time") if link.return_time else lead_time
+        back = self.member.blueprint.roads.between(buyer.storage, supplier.storage)
+        return Way(
+            supplier.storage,
+            buyer.storage,
+            lead_time,
+            return_time,
+            self.calendars.hitting(link.scope),
+            distance,
+            distance if back is None or link.haul.distance is not None else exact(back),
+            self.calendars.gate(buyer.storage),
+        )
 
     def take(self, notice: Message) -> None:
         assert isinstance(notice, Notice)
@@ -91,11 +120,13 @@ class TransportPlanner(Element):
         route.owed = notice.owed
         if notice.goods is not None:
             self._turns += 1
-            route.add(goods := Goods(notice.lane, notice.goods, size, self.domain.now, self._turns))
+            route.add(
+                goods := Goods(notice.lane, self._hauls[notice.lane], notice.goods, size, self.domain.now, self._turns)
+            )
             fleet.routes[route] = None
             if route.fleet.handling.max_wait:
                 self.after(route.fleet.handling.max_wait, ASK, self.end_wait, goods)
-            if fleet.free:
+            if self._can_serve(fleet):
                 self._wake()
         elif route.goods and not route.owed and fleet.free:  # the rest was dropped
             self._wake()
@@ -106,9 +137,11 @@ class TransportPlanner(Element):
         else:
             self.domain.idle_events += 1
 
+    def _next_departure(self, time: int) -> int:
+        return self._timetable.next_from(time) if self._timetable else time
+
     def _wake(self, time: int | None = None) -> None:
-        time = self.domain.now if time is None else time
-        time = self._timetable.next_from(time) if self._timetable else time
+        time = self._next_departure(self.domain.now if time is None else time)
         if time not in self._planned:
             self._planned.add(time)
             self.domain.schedule(time, self._plan)
@@ -127,8 +160,12 @@ class TransportPlanner(Element):
         while fleet.free and (ready := [each for each in fleet.routes if self._ready(each) and self._open(each)]):
             if (vehicle := self._running(fleet, now)) is None:
                 break
-            fleet.free.remove(vehicle.number)
-            self._send_off(fleet, vehicle, self._first(now, ready) if len(ready) > 1 else ready[0])
+            route = self._first(now, ready) if len(ready) > 1 else ready[0]
+            drop = route.take(fleet.spec.load.max * UNIT, fleet.spec.scope, route.way.distance)
+            if not route.goods:
+                del fleet.routes[route]
+            self._send_off(fleet, vehicle, Trip([drop]))
+            self._next_delay = self._delay.next()
         fleet.standing_by = fleet.free[: sum(not self._ready(route) for route in fleet.routes)] if fleet.free else []
         for number in fleet.standing_by:
             fleet.vehicles[number].stand_by(for_goods=True)
@@ -163,13 +200,13 @@ class TransportPlanner(Element):
             self._wake(self.domain.now + stopped_for)
         return not stopped_for
 
-    def _send_off(self, fleet: Fleet, vehicle: Vehicle, route: Route) -> None:
-        trip, delay, self._next_delay, self._refusals = route.take(), self._next_delay, self._delay.next(), 0
-        if not route.goods:
-            del fleet.routes[route]
-        for lane, cargo in trip.cargo.items():
-            Channel(self, route.way.origin, START).send(delay, Pickup(lane, sum(each.quantity for each in cargo)))
-        vehicle.assign(trip, delay)
+    def _send_off(self, fleet: Fleet, vehicle: Vehicle, trip: Trip, later: int = 0) -> None:
+        fleet.free.remove(vehicle.number)
+        delay, self._refusals = self._next_delay + later, 0
+        for drop in trip.drops:
+            for lane, cargo in drop.cargo.items():
+                Channel(self, drop.way.origin, START).send(delay, Pickup(lane, cargo.quantity))
+        vehicle.assign(trip, delay, later > 0)
 
     def open_orders(self, end: int) -> Iterator[OpenOrder]:
         path_of = self.member.path_of
@@ -190,9 +227,13 @@ class TransportPlanner(Element):
         """Whether only more goods can make it leave."""
         return route.fleet.handling.max_wait is None and not self._ready(route)
 
+    def _pool(self, route: Route) -> int:
+        """The same for routes whose goods can make a load together."""
+        return id(route)
+
     def foresee(self, outlook: Outlook) -> None:
         for lane, (route, _) in self._route_of.items():
-            outlook.may(("loads", self.number, id(route)), ("serves", lane))
+            outlook.may(loads := ("loads", self.number, self._pool(route)), ("serves", lane))
             if route.goods and self._held_back(route):
                 outlook.count(("moves", lane), -sum(goods.quantity for goods in route.goods if goods.lane == lane))
-                outlook.may(("moves", lane), ("loads", self.number, id(route)))
+                outlook.may(("moves", lane), loads)

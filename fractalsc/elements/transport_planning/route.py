@@ -5,14 +5,16 @@ from dataclasses import dataclass, field
 
 from fractalsc.blueprint.chain import FleetSpec
 from fractalsc.elements.messages import Consignment
-from fractalsc.elements.transport.vehicle import Trip, Way
+from fractalsc.elements.transport.vehicle import Cargo, Crew, Drop, Way
 from fractalsc.kernel.calendar import Calendar
+from fractalsc.ledgers.accounts import HaulLedger
 from fractalsc.units import NEVER, UNIT, fitting
 
 
 @dataclass
 class Goods:
     lane: int
+    ledger: HaulLedger
     consignment: Consignment
     size: int
     since: int
@@ -26,6 +28,9 @@ class Goods:
 @dataclass(eq=False)
 class Route:
     fleet: FleetSpec
+    """The first of those that can serve it."""
+    crews: dict[int, Crew]
+    """By the scope of each of those fleets."""
     way: Way
     priority: int
     calendar: Calendar | None
@@ -67,14 +72,18 @@ class Route:
         overdue = wait is not None and now >= self.goods[0].since + wait
         return self.waiting >= self.fleet.load.min * UNIT or overdue or not (self.owed or self.fleet.handling.hold)
 
-    def take(self) -> Trip:
-        """Remove one load of the oldest goods."""
-        cargo: dict[int, list[Consignment]] = {}
-        most = room = self.fleet.load.max * UNIT
+    def take(self, room: int, fleet: int, distance: int) -> Drop:
+        """Remove the oldest goods, as far as they fit."""
+        cargo: dict[int, Cargo] = {}
         while self.goods and (quantity := fitting((goods := self.goods[0]).quantity, goods.size, room)):
-            cargo.setdefault(goods.lane, []).append(goods.consignment.split(quantity))
-            room -= quantity * goods.size
+            if goods.lane not in cargo:
+                cargo[goods.lane] = Cargo(goods.ledger, [])
+            part, size = cargo[goods.lane], quantity * goods.size
+            part.goods.append(goods.consignment.split(quantity))
+            part.quantity += quantity
+            part.size += size
+            room -= size
+            self.waiting -= size
             if not goods.quantity:
                 self.goods.popleft()
-        self.waiting -= most - room
-        return Trip(self.way, cargo, sum(each.quantity for part in cargo.values() for each in part), most - room)
+        return Drop(self.way, self.crews[fleet], cargo, distance)

@@ -7,7 +7,7 @@ from typing import TypeVar
 from fractalsc.blueprint import chain as specs
 from fractalsc.blueprint.chain import Kind, Scope
 from fractalsc.blueprint.options import Windows
-from fractalsc.blueprint.places import Place
+from fractalsc.blueprint.places import Place, Roads
 from fractalsc.errors import InputError, Problems, Where
 from fractalsc.pattern.expansion import options
 from fractalsc.pattern.expansion.expand import Expanded, Label, join
@@ -82,6 +82,8 @@ class Layout:
         self.orders: list[tuple[specs.OrderSpec, Where]] = []
         self.recipes: list[tuple[specs.RecipeSpec, Where]] = []
         self.closed: dict[int, Windows] = {}
+        self.fleets: dict[int, specs.FleetSpec] = {}
+        self.roads = Roads({}, {}, 1)
         self._first_location: Location | None = None
         self._place(root, "chain", None)
 
@@ -196,7 +198,7 @@ class Layout:
             self.close(scope, fleet.calendar)
             for index in range(1, fleet.count + 1):
                 self.add_scope(join(site.path, name, index), Kind.VEHICLE, scope, site.number)
-            site.fleets[name] = specs.FleetSpec(
+            site.fleets[name] = self.fleets[scope] = specs.FleetSpec(
                 scope, range(scope + 1, len(self.scopes)), fleet.load, _failure(fleet), options.handling(fleet)
             )
         planning = body.transport_planning or TransportPlanning.model_construct()

@@ -105,4 +105,5 @@ def running(workshop: keys.Manufacturing) -> Running:
 
 def handling(fleet: keys.Fleet) -> Handling:
     max_wait = None if fleet.max_wait is None else exact(fleet.max_wait)
-    return Handling(fleet.loading_time, fleet.unloading_time, max_wait, fleet.trip_cost, fleet.hold)
+    driving = fleet.speed, fleet.stop_time, fleet.distance_cost, exact(fleet.longest_tour or 0) or None
+    return Handling(fleet.loading_time, fleet.unloading_time, max_wait, fleet.trip_cost, fleet.hold, *driving)

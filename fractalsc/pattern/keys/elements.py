@@ -21,6 +21,7 @@ from fractalsc.pattern.keys.fields import (
     Machines,
     Moment,
     Opening,
+    Paths,
     PerItem,
     Quantities,
     Random,
@@ -34,7 +35,7 @@ from fractalsc.pattern.keys.fields import (
     cover,
     is_date,
 )
-from fractalsc.pattern.keys.places import Hauled, Location
+from fractalsc.pattern.keys.places import Hauled, Hours, Location
 from fractalsc.pattern.keys.planning import Forecasted
 from fractalsc.pattern.syntax.forms import Form, Name, key, read_settings
 from fractalsc.pattern.syntax.tree import Map
@@ -62,6 +63,7 @@ class Storage(Form):
     holding_cost: PerItem = key(0, "Per unit and time.")
     holding_rate: PerItem = key(0, "The share of an item's value that holding it costs in a year.")
     calendar: Closed = key((), "On its closed days, nothing is served, shipped or received.")
+    delivery_hours: Hours | None = key(None, "The hours of the day in which goods may arrive, as in 8-12.")
     age: PerItem = key(0, "How much of its shelf life the opening stock has used.")
     capacity: Positive | None = key(None, "For all its items together, by their size.")
     shelf_life: PerItem | None = key(None, "From entering this storage until it is waste.")
@@ -323,6 +325,10 @@ class Fleet(Fallible):
     trip_cost: Amount = key(0, "Per loaded trip.")
     calendar: Closed = key((), "On its closed days, its vehicles stand.")
     hold: StrictBool = key(False, "Goods wait until the least load is reached, even if no more are owed.")
+    speed: Positive | None = key(None, "Kilometres in a time unit, for links with no `lead_time` and between stops.")
+    stop_time: Random | None = key(None, "The time at each stop.")
+    distance_cost: Amount = key(0, "Per kilometre, loaded or empty.")
+    longest_tour: Positive | None = key(None, "The most time from the start of loading until a vehicle is back.")
 
     @model_validator(mode="after")
     def _agree(self) -> Self:
@@ -333,18 +339,34 @@ class Fleet(Fallible):
         return self
 
 
+class Tour(Listed):
+    """A fixed tour. It starts and ends at the supplier."""
+
+    stops: Paths = key(..., "The buyers, in the order in which they are served.")
+    every: Positive | None = key(None, "The time between its departures; by default the planner's.")
+    start: Moment | None = key(None, "The time of its first departure; by default the planner's.")
+    fleet: Name | None = key(None, "One of this pattern's fleets; by default the one that suits the load.")
+
+
 class TransportPlanning(Form):
     """The one planner of this pattern's fleets."""
 
     strategy: Annotated[str | OwnRule, choice(STRATEGIES, "dispatch")] = key("fcfs", "Which waiting load goes first.")
     delay: Random = key(AT_ONCE, "The time until it hears of goods, and again until they are picked up.")
-    every: Positive | None = key(None, "The time between departures, under a timetable.")
-    start: Moment = key(0, "The time of the timetable's first departure.")
+    every: Positive | None = key(None, "The time between departures, under a timetable or in rounds.")
+    start: Moment = key(0, "The time of the first departure.")
+    iterations: Annotated[int, Range(0, 10**6)] = key(200, "Bounds the solver's work for one plan of rounds.")
+    tours: list[Tour] = key([], "Fixed tours. Their buyers are left out of the solver's plans.")
 
     @model_validator(mode="after")
     def _agree(self) -> Self:
-        if (self.strategy == "timetable") != (self.every is not None):
+        if self.tours and self.strategy != "rounds":
+            raise ValueError("`tours` are rounds; add `strategy: rounds`")
+        if self.strategy == "rounds":
+            if self.every is None and not (self.tours and all(tour.every for tour in self.tours)):
+                raise ValueError("rounds are planned at fixed times; add `every`, as in `every: 1`")
+        elif (self.strategy == "timetable") != (self.every is not None):
             raise ValueError("`strategy: timetable` and `every` go together; give both or neither")
-        if self.start and not self.every:
+        elif self.start and not self.every:
             raise ValueError("`start` is the first departure of a timetable; add `strategy: timetable` and `every`")
         return self

@@ -1,5 +1,7 @@
 """The keys of calendars, locations and the ways between them."""
 
+import re
+from itertools import pairwise
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, PlainValidator, TypeAdapter, model_validator
@@ -66,6 +68,33 @@ class Calendar(Form):
     holidays: Names = key((), "A country whose public holidays are closed, as FR, or a region, as DE-BY.")
 
 
+def _hour(data: Any) -> float:
+    found = re.fullmatch(r"(\d{1,2}(?:\.\d{1,9})?)(?::([0-5]\d))?(?::00)? ?(h|am|pm|)", str(data).strip().lower())
+    if not found or (hour := float(found[1]) + int(found[2] or 0) / 60) > (12.99 if "m" in found[3] else 24):
+        raise ValueError(f"'{data!s:.40}' is no hour of the day; write hours as in 8-12, or 7:30-12, 14-17")
+    return hour % 12 + 12 * (found[3] == "pm") if "m" in found[3] else hour
+
+
+def _hours(data: Any) -> tuple[tuple[float, float], ...]:
+    if isinstance(data, str):
+        data = re.split("[,;]", data)
+    elif not isinstance(data, list) or not any(isinstance(each, list) or "-" in str(each) for each in data):
+        data = [data]
+    ranges = [each if isinstance(each, list) else re.split("-|\u2013| to ", str(each)) for each in data]
+    if any(len(each) != 2 for each in ranges):
+        raise ValueError("give the first and the last hour, as in 8-12, or 7:30-12, 14-17")
+    hours = sorted((_hour(first), _hour(last)) for first, last in ranges)
+    if any(first == last or first == last + 24 for first, last in hours):
+        raise ValueError("these hours end when they start; make the second later")
+    if any(not first < last <= later for (first, last), (later, _) in pairwise(hours)):
+        raise ValueError("these hours overlap; join them into one range")
+    return tuple(hours)
+
+
+Hours = Annotated[tuple[tuple[float, float], ...], PlainValidator(_hours, json_schema_input_type=str | list[Any])]
+"""Of the day. The last range may run past midnight."""
+
+
 class Location(Form):
     """On the Earth in degrees, or on a plane in kilometres."""
 
@@ -99,7 +128,7 @@ Distance = Annotated[
 class Hauled(Form):
     """What a link and a lane to customers share."""
 
-    distance: Distance | None = key(None, "Kilometres, or those of each mode; by default the direct way.")
+    distance: Distance | None = key(None, "Kilometres, or those of each mode; by default from the locations.")
     mode: Name = key("road", "It chooses the factor under `emissions`.")
     transport_cost: Amount = key(0, "Per unit.")
     promised: Amount | None = key(None, "The time from placing an order until all of it should be received.")

@@ -51,7 +51,7 @@ class Link(Listed, Hauled):
     items: Names | None = key(None, "Narrows the link to these.")
     order_delay: Random = key(AT_ONCE, "The time for an order to reach the supplier.")
     lead_time: Random = key(AT_ONCE, "The travel time of each shipment.")
-    via: Name | None = key(None, "The path of a fleet; without it, carriage is unlimited.")
+    via: Paths | None = key(None, "The path of a fleet, or several for rounds; without it, carriage is unlimited.")
     holding_cost: PerItem = key(0, "Per unit and time in transit.")
     holding_rate: PerItem = key(0, "The share of an item's value that a year in transit costs.")
     calendar: Closed = key((), "On its closed days, goods do not travel.")
@@ -167,6 +167,14 @@ class Levels(Listed):
     quantity: Positive | None = None
 
 
+class Pair(Listed):
+    """The way between two members. It holds both ways, unless the way back is given too."""
+
+    origin: Name = key(..., "The path of a member.", "from")
+    destination: Name = key(..., "That of another.", "to")
+    distance: Amount = key(..., "Kilometres.")
+
+
 class Header(Form):
     name: Text = ""
     description: Text = ""
@@ -177,6 +185,8 @@ class Header(Form):
     bin: Positive = key(1, "The width of the bins for variation and bullwhip.")
     currency: Text = key("", "A label for all money.")
     emissions: dict[Name, Amount] = key({}, "By mode, kilograms of CO2 for a tonne-kilometre.")
+    detour: Annotated[float, Range(1, 100)] = key(1, "How many times longer roads are than the direct way.")
+    distances: list[Pair] = key([], "They go before the locations.")
     calendars: dict[Name, Annotated[Calendar, _MayBeEmpty]] = {}
     items: Annotated[dict[Name, Item], by_item(Item)] = {}
     levels: list[Levels] = key([], "They go before what the chain says. `tune` writes them.")

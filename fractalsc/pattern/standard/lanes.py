@@ -29,13 +29,18 @@ class _Lane(NamedTuple):
 def links(network: Network, fleets: Fleets, scale: float) -> list[Settled]:
     rows, into = network.tables["lanes"], defaultdict[str, list[_Lane]](list)
     ends = network.sites_of(rows, "from", "outside"), network.sites_of(rows, "to"), network.items_of(rows)
-    for record, supplier, buyer, item, via in zip(rows.records(), *ends, fleets.paths(rows), strict=True):
-        record = Record(record.at, {**record.cells, "via": via}) if via else record
+    carriers = fleets.named(rows, "via")
+    for record, supplier, buyer, item, via in zip(rows.records(), *ends, carriers, strict=True):
+        record = Record(record.at, {**record.cells, "via": list(map(fleets.path, via))}) if via else record
         if supplier and supplier == buyer:
             network.problems.add(record.at, f"this lane leads from {buyer} to itself; mend `from` or `to`")
         elif supplier and buyer and (item or "item" not in record.cells):
             into[buyer].append(_Lane(supplier, item, record))
-    untimed = (rows.at(row) for row, time in enumerate(rows["lead_time"]) if time is None)
+    untimed = (
+        rows.at(row)
+        for row, time in enumerate(rows["lead_time"])
+        if time is None and not any("speed" in fleet.cells for fleet in carriers[row])
+    )
     text = "the cell in column 'lead_time' is blank, so goods take no time"
     network.warnings.take(InputError(*one_fault(untimed, text, "write 0 if that is meant")))
     _stock_the_suppliers(network, into)

@@ -77,7 +77,7 @@ class Members:
         opening.update(
             (item, self._level(value, places[item])) for item, value in opening.items() if isinstance(value, Cover)
         )
-        storage = {"stock": Settled(at, opening, places), **picked(cells, "capacity")}
+        storage = {"stock": Settled(at, opening, places), **picked(cells, "capacity", "delivery_hours")}
         storage.update(self._network.calendar(site.record))
         if storage.get("capacity") == "unlimited":
             del storage["capacity"]

@@ -27,7 +27,18 @@ from fractalsc.tables import dates
 from fractalsc.tables.words import unit_named
 from fractalsc.units import LARGEST, UNIT
 
-_OF_THE_FILE = ("name", "description", "time_unit", "start", "horizon", "warmup", "bin", "currency", "measure")
+_OF_THE_FILE = (
+    "name",
+    "description",
+    "time_unit",
+    "start",
+    "horizon",
+    "warmup",
+    "bin",
+    "currency",
+    "measure",
+    "detour",
+)
 _CHOICES = {
     "dates": dates.ORDERS,
     "decimal": ("point", "comma"),
@@ -216,6 +227,7 @@ def with_tables(tree: Map, files: TableFiles, declared: Map, evaluator: Evaluato
         {mode: settings.where(name) for mode, name in modes.items()},
     )
     made.update(chain=chain, emissions=emissions, items=_items(network, home), calendars=_calendars(network, home))
+    made.update({"distances": pairs} if (pairs := _distances(network, home)) else {})
     counts = (
         counted(len(read.tables[name]), "row") + f" of {name}" for name in TABLES if len(read.tables.get(name, ()))
     )
@@ -246,6 +258,21 @@ def _items(network: Network, home: Where) -> Settled:
         for item, each in records.items()
     }
     return Settled(home, facts, {item: each.at for item, each in records.items()})
+
+
+def _distances(network: Network, home: Where) -> Seq:
+    rows, paths = network.tables["distances"], {name: ".".join(site.path) for name, site in network.sites.items()}
+    ends = zip(network.sites_of(rows, "from"), network.sites_of(rows, "to"), rows.records(), strict=True)
+    pairs = listing(
+        (
+            Settled(record.at, {"from": paths[one], "to": paths[other], **picked(record.cells, "distance")})
+            for one, other, record in ends
+            if one and other and network.sites[one].stock and network.sites[other].stock
+        ),
+        home,
+    )
+    network.problems.check()
+    return pairs
 
 
 def _calendars(network: Network, home: Where) -> Settled:

@@ -29,3 +29,5 @@ PLANS = 100_000
 """Of one `planning` in a run, and the steps of one period."""
 PLAN_CELLS = 2_000_000
 """The stocks of one plan times the periods that it looks ahead."""
+STOPS = 2_000
+"""The buyers of one supplier for which rounds are solved."""

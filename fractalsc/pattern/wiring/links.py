@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from fractalsc.blueprint.chain import Kind, Lane, LinkSpec
+from fractalsc.blueprint.chain import Drive, Kind, Lane, LinkSpec
+from fractalsc.blueprint.distributions import Fixed
 from fractalsc.blueprint.options import Terms, Use
 from fractalsc.errors import InputError, Problems, Where, listed, suggest
 from fractalsc.pattern.expansion.expand import join
@@ -14,7 +15,7 @@ from fractalsc.pattern.expansion.parts import ByRows
 from fractalsc.pattern.keys.schema import Link
 from fractalsc.pattern.syntax import limits
 from fractalsc.pattern.wiring.paths import find_ends, find_fleet
-from fractalsc.units import NEVER, exact
+from fractalsc.units import NEVER, UNIT, exact
 
 ByItem = dict[str, list[int]]
 _BY_ITEM = ("price", "holding_cost", "holding_rate", "keep", "min_life")
@@ -207,16 +208,35 @@ class Linker:
         spec = LinkSpec(scope, label, *times_and_costs, terms, link.haul, use)
         self._layout.close(scope, link.calendar)
         try:
-            found = None if link.via is None else find_fleet(site, link.via, link.where("via"))
+            found = [each for via in link.via or () if (each := find_fleet(site, via, link.where("via")))]
         except InputError as error:
             self._problems.take(error)
             return spec
-        if found is None or found[0].planner is None:
+        if not found or (planner := found[0][0].planner) is None:
             return spec
-        planner, fleet = found[0].planner, found[1]
-        if not fleet.vehicles:
-            self._problems.add(link.where("via"), f"the fleet {link.via} has no vehicles; raise its `count`")
-        return spec._replace(fleet=fleet.scope, planner=planner.scope, planner_delay=planner.delay)
+        if not (fleets := tuple({fleet.scope: None for _, fleet in found if fleet.vehicles})):
+            text = f"the fleet {listed(link.via or ())} has no vehicles; raise its `count`"
+        elif any(holder is not found[0][0] for holder, _ in found):
+            text = "these fleets have different planners; put them into one pattern, or write a link for each"
+        elif len(fleets) > 1 and planner.strategy != "rounds":
+            text = "only rounds choose among fleets; name one fleet, or give their planner `strategy: rounds`"
+        else:
+            timed = "lead_time" in link.model_fields_set
+            return spec._replace(fleets=fleets, planner=planner.scope, planner_delay=planner.delay, timed=timed)
+        self._problems.add(link.where("via"), text)
+        return spec
+
+    def drive(self, number: int, supplier: int | None, buyer: int) -> Drive | None:
+        """From one stock, or from outside, to another."""
+        link, layout = self.links[number], self._layout
+        if not link.fleets:
+            return None
+        time, fleets = link.lead_time, [layout.fleets[each].handling for each in link.fleets]
+        if not link.timed:
+            origin = -1 if supplier is None else layout.stocks[supplier].storage
+            distance = exact(sum(link.haul.legs(layout.roads.between(origin, layout.stocks[buyer].storage)).values()))
+            time = Fixed(min(each.driving_time(distance) for each in fleets) / UNIT)
+        return Drive(time, time.least, link.fleets)
 
 
 def _named(link: Link, key: str) -> Iterable[str]:

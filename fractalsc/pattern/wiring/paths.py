@@ -32,17 +32,32 @@ def find_ends(site: Site, path: str, where: Where, also: tuple[str, ...] = ()) -
     return ends
 
 
-def find_fleet(site: Site, path: str, where: Where) -> tuple[Site, FleetSpec] | None:
-    """The fleet at `path`, from this pattern or the nearest around it that knows the first step."""
-    *steps, last = steps_of(path)
-    first = (steps[0] if steps else last).partition("[")[0]
+def _start(site: Site, path: str) -> tuple[Site, str]:
+    """This pattern or the nearest around it that knows the first step, and the path from there."""
+    first = steps_of(path)[0].partition("[")[0]
     start: Site | None = site
     while start and first not in start.parts and first not in start.fleets and first != "self":
         if first == "chain" and not start.parent:
-            steps = steps[1:]
-            break
+            return start, path.removeprefix("chain.")
         start = start.parent
-    holders = _walk(start or site, steps, path, where)
+    return start or site, path
+
+
+def find_storages(site: Site, path: str, where: Where) -> list[int]:
+    """The scopes of a member's storages, or of all in a sub-chain that has none itself."""
+    found, pending = list[int](), find_ends(*_start(site, path), where)[::-1]
+    while pending:
+        end = pending.pop()
+        found += [end.scope] if end.storage is not None else [each.scope for each in end.site.storages.values()]
+        if not end.site.storages:
+            pending += [End(part) for copies in end.site.parts.values() for part in (copies or {}).values()][::-1]
+    return found
+
+
+def find_fleet(site: Site, path: str, where: Where) -> tuple[Site, FleetSpec] | None:
+    start, rest = _start(site, path)
+    *steps, last = steps_of(rest)
+    holders = _walk(start, steps, path, where)
     if any(holder.expanded.body is None for holder in holders):
         return None
     if len(holders) != 1:

@@ -63,7 +63,9 @@ class PlanModel:
             times.append(self._making_time(number, recipe) + max((wait(taken) for taken, _ in recipe.takes), default=0))
         for lane in (self._linker.lanes[lane] for lane, _ in self._lanes(number)):
             link = self._linker.links[lane.link]
-            time = link.order_delay.expected + link.lead_time.expected / self._open(link.scope) + wait(lane.supplier)
+            time = (
+                link.order_delay.expected + lane.lead_time(link).expected / self._open(link.scope) + wait(lane.supplier)
+            )
             time += stages(number, "placement", "receiving") + stages(lane.supplier, "processing", "shipping")
             times.append(time + (2 * link.planner_delay.expected if link.planner_delay else 0))
         given: float | None = layout.stocks[number].policy.settings.get("lead_time")
@@ -193,7 +195,10 @@ class PlanModel:
             cost, draws = 0.0, defaultdict[int, float](float)
             for lane, share in ((self._linker.lanes[lane], share) for lane, share in lanes):
                 link, supplier = self._linker.links[lane.link], layout.stocks[lane.supplier]
-                held = max(for_item(link.holding_cost, supplier.item), supplier.holding_cost) * link.lead_time.expected
+                held = (
+                    max(for_item(link.holding_cost, supplier.item), supplier.holding_cost)
+                    * lane.lead_time(link).expected
+                )
                 price = 0 if lane.supplier in place else for_item(link.terms.price, supplier.item)
                 cost += share * (price + link.transport_cost + held)
                 if lane.supplier in place:

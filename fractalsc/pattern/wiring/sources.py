@@ -54,7 +54,7 @@ class _Chooser:
         if rule == "first" and not switches:
             self._layout.stocks[buyer] = stock._replace(sources=(Source(1, self._lanes(buyer, offers[0])),))
             return
-        choices, name = self._choices(offers, stock.item), "split" if isinstance(rule, OwnRule) else rule
+        choices, name = self._choices(offers, buyer), "split" if isinstance(rule, OwnRule) else rule
         if not any(shares := SOURCING[name](choices)) and entry:
             self._problems.add(entry.where(), f"every link for {entry.item} has share 0; raise one")
         if switches and any(shares):
@@ -83,19 +83,22 @@ class _Chooser:
         lanes, first = self._linker.lanes, len(self._linker.lanes)
         for supplier in offer.suppliers or [self._outside(buyer)]:
             self._sold[supplier].append(len(lanes))
-            lanes.append(Lane(offer.link, supplier, buyer))
+            lanes.append(Lane(offer.link, supplier, buyer, self._linker.drive(offer.link, supplier, buyer)))
         return tuple(range(first, len(lanes)))
 
-    def _choices(self, offers: list[Offer], item: str) -> list[Choice]:
-        links = [self._linker.written[offer.link] for offer in offers]
+    def _choices(self, offers: list[Offer], buyer: int) -> list[Choice]:
+        links, item = [self._linker.written[offer.link] for offer in offers], self._layout.stocks[buyer].item
+        drives = [
+            self._linker.drive(each.link, each.suppliers[0] if each.suppliers else None, buyer) for each in offers
+        ]
         quoted = any(quotes(link, item) for link in links)
         return [
             Choice(
                 share,
                 inf if quoted and not quotes(link, item) else for_item(link.price, item) + link.transport_cost,
-                link.order_delay.expected + link.lead_time.expected,
+                link.order_delay.expected + (drive.time if drive else link.lead_time).expected,
             )
-            for share, link in zip(_whole([offer.share for offer in offers]), links, strict=True)
+            for share, link, drive in zip(_whole([offer.share for offer in offers]), links, drives, strict=True)
         ]
 
     def _outside(self, buyer: int) -> int:

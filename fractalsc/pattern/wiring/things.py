@@ -41,7 +41,7 @@ def _find_last_uses(layout: Layout, linker: Linker) -> None:
     if not any(stock.keeping.life for stock in stocks):
         return
     for lane, link in ((lane, linker.links[lane.link]) for lane in linker.lanes):
-        least[lane.supplier].append(least_life(link.terms, stocks[lane.supplier].item, link.lead_time))
+        least[lane.supplier].append(least_life(link.terms, stocks[lane.supplier].item, lane.lead_time(link)))
     for entry, _ in layout.customers:
         least[entry.stock].append(least_life(entry.terms, stocks[entry.stock].item, entry.delivery.lead_time))
     least.update((taken, [0]) for recipe, _ in layout.recipes for taken, _ in recipe.takes)
@@ -86,23 +86,23 @@ def _warn_of_freight(layout: Layout, linker: Linker, header: Header, warnings: P
         return
     modes: dict[str, Where] = {}
     moved: dict[str, None] = {}
-    places = {each.scope: site.location for site in layout.sites for each in site.storages.values()}
+    stocks, roads = layout.stocks, layout.roads
     ways = [
         (
             lane.buyer,
-            linker.links[lane.link].haul,
+            linker.links[lane.link].haul.legs(roads.between(stocks[lane.supplier].storage, stocks[lane.buyer].storage)),
             linker.written[lane.link].where(),
-            places.get(layout.stocks[lane.supplier].storage),
         )
         for lane in linker.lanes
     ]
-    ways += [(spec.stock, spec.delivery.haul, where, spec.delivery.location) for spec, where in layout.customers]
-    for number, haul, where, other_end in ways:
-        stock = layout.stocks[number]
-        if haul.distance is not None or other_end:
-            for mode in (mode for mode, km in haul.legs(places[stock.storage], other_end).items() if km):
-                modes.setdefault(mode, where)
-                moved[stock.item] = None
+    ways += [
+        (spec.stock, spec.delivery.haul.legs(roads.to(stocks[spec.stock].storage, spec.delivery.location)), where)
+        for spec, where in layout.customers
+    ]
+    for number, legs, where in ways:
+        for mode in (mode for mode, km in legs.items() if km):
+            modes.setdefault(mode, where)
+            moved[stocks[number].item] = None
     weightless = [item for item in moved if item not in header.items or header.items[item].weight is None]
     _lacking(weightless, "`weight`", "tonne-kilometres and CO2 leave", header.where("items"), warnings)
     for mode in modes.keys() - header.emissions if header.emissions else ():

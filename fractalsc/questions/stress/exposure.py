@@ -176,7 +176,7 @@ class Tester:
         blueprint, stops = self._blueprint, self._stops
         spends, supplied, suppliers = defaultdict[int, float](float), set[int](), set[int]()
         for lane, units in zip(blueprint.lanes, self._results.lanes["received"], strict=True):
-            link, source, buyer = blueprint.links[lane.link], *(blueprint.stocks[each] for each in lane[1:])
+            link, source, buyer = blueprint.links[lane.link], *(blueprint.stocks[each] for each in lane[1:3])
             item = blueprint.items.get(buyer.item)
             price, into = for_item(link.terms.price, buyer.item) or (item and item.value), stops.lineage(buyer.storage)
             outside = blueprint.scopes[source.storage].kind is Kind.OUTSIDE

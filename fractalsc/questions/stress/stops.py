@@ -36,7 +36,7 @@ class Stops:
         """For each stop, the lanes that run through it, or have an end or a vehicle in it."""
         for number, lane in enumerate(blueprint.lanes):
             link, supplier = blueprint.links[lane.link], blueprint.stocks[lane.supplier].storage
-            ends = [link.scope, blueprint.stocks[lane.buyer].storage, *filter(None, (link.fleet, link.planner))]
+            ends = [link.scope, blueprint.stocks[lane.buyer].storage, *filter(None, (*link.fleets, link.planner))]
             if scopes[supplier].kind is Kind.OUTSIDE:
                 self.lanes[OUTSIDE].add(number)
             else:

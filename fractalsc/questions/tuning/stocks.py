@@ -207,8 +207,8 @@ class Stocks:
                 rate * stock.review.multiple(1) / UNIT / 2 if stock.review and stock.policy.name == "min_max" else 0
             )
             economic = max(least, math.sqrt(2 * cost * rate * backlog / self.holding[place]) - overshoot)
-            lot = max(economic, lot) if batched or any(link.fleet is not None for link in links) else economic
-        elif not (cost or batched or any(link.fleet is not None for link in links)):
+            lot = max(economic, lot) if batched or any(link.fleets for link in links) else economic
+        elif not (cost or batched or any(link.fleets for link in links)):
             lot = min(lot, least) or least
         return max(1, round(lot)) if self.whole[place] else float(f"{lot:.4g}")
 

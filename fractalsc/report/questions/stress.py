@@ -12,8 +12,8 @@ from fractalsc.errors import counted, listed
 from fractalsc.questions.stress.exposure import Stress
 from fractalsc.report.figures import Listing, NothingToDraw, heading, number
 from fractalsc.report.questions.answer import with_interval
-from fractalsc.report.run import network as drawing
-from fractalsc.report.run import places
+from fractalsc.report.run.maps import network as drawing
+from fractalsc.report.run.maps import places
 from fractalsc.report.run.view import View
 from fractalsc.report.style import COLOURS, HEAT, INK, Chart, label, legend, new_chart, thousands
 from fractalsc.tables.words import unit_named

@@ -186,6 +186,14 @@ class Answers:
         table = self.results.freight.groupby("mode")[["tonne_km", "co2"]].sum()
         return Listing("Freight by mode", _told(table[table["tonne_km"] > 0], ("tonne_km", "co2")).reset_index())
 
+    def hauls(self) -> Listing:
+        table = self.results.hauls.sort_values("distance", ascending=False, kind="stable")
+        rows = _told(table, ("units", "distance", "cost", "tonne_km", "co2")).copy()
+        for end in ("buyer", "supplier"):
+            rows.insert(0, end, table[end])
+        note = "A leg is shared by the size of what is on board; the way back and a trip's cost by that of the load."
+        return Listing("Vehicles by buyer", rows, note)
+
     def by_period(self, period: str) -> Listing:
         table = self.results.periods
         table = table[(table["scope"] == "chain") & (table["period"] == period)]

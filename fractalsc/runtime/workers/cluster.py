@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
+from importlib import metadata
 from typing import Any, NamedTuple, Self
 
 from fractalsc.errors import InputError, RunError
@@ -27,6 +28,13 @@ _VERSIONS = {
     "scipy": "scipy:__version__",
     "distributed": "distributed:__version__",
 }
+_SOLVERS = {"scipy": "lp", "pyvrp": "pyvrp"}
+"""Each with the rule that needs it."""
+
+
+def _question(name: str) -> tuple[Any, str]:
+    """A function that any Python has, and its argument."""
+    return (pkgutil.resolve_name, _VERSIONS[name]) if name in _VERSIONS else (metadata.version, name)
 
 
 def _shown(name: str, version: Any) -> str:
@@ -37,12 +45,16 @@ def _shown(name: str, version: Any) -> str:
 
 
 def version(name: str) -> str:
-    return _shown(name, pkgutil.resolve_name(_VERSIONS[name]))
+    ask, argument = _question(name)
+    return _shown(name, ask(argument))
 
 
 def versions(policies: Collection[str] = ()) -> dict[str, str]:
     """Those that decide the results of a run with these policies and planners."""
-    return {name: version(name) for name in ("fractalsc", "numpy", *["scipy"] * ("lp" in policies))}
+    return {
+        name: version(name)
+        for name in ("fractalsc", "numpy", *(each for each, rule in _SOLVERS.items() if rule in policies))
+    }
 
 
 class Health(NamedTuple):
@@ -147,8 +159,8 @@ class Cluster(ExitStack):
 
     def _check_versions(self, place: str | None) -> None:
         """Those of a worker, or else of the scheduler, which solves nothing."""
-        for name in (name for name in self._needed if place or name != "scipy"):
-            question = pkgutil.resolve_name, _VERSIONS[name]
+        for name in (name for name in self._needed if place or name not in _SOLVERS):
+            question = _question(name)
             with self.in_touch():
                 try:
                     if place:

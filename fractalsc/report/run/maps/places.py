@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from functools import cache
+from itertools import cycle
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,8 +14,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 
+from fractalsc.report.run.maps.tours import driven, typical
 from fractalsc.report.run.view import Floats, View
-from fractalsc.report.style import INK, MUTED, Chart, label, new_chart, thousands
+from fractalsc.report.style import COLOURS, INK, MUTED, Chart, label, new_chart, thousands
 
 MOST_LANES, MOST_NAMES = 400, 18
 _SERVICE = colors.LinearSegmentedColormap.from_list("service", ["#d55e00", "#f0c05a", "#0072b2"]).with_extremes(
@@ -33,7 +35,7 @@ class Spot(NamedTuple):
 
 @cache
 def _countries() -> list[Floats]:
-    with np.load(Path(__file__).parent.parent / "countries.npz") as stored:
+    with np.load(Path(__file__).parents[2] / "countries.npz") as stored:
         return np.split(np.cumsum(stored["steps"].T, axis=0) / 50, np.cumsum(stored["lengths"])[:-1])
 
 
@@ -64,7 +66,7 @@ def _spots(view: View) -> tuple[dict[str, Spot], Counter[tuple[str, str]]]:
 
 
 def map(view: View) -> Chart:
-    """Sites and customers by their volume and service, and lanes by their flow."""
+    """Sites and customers by their volume and service, lanes by their flow, and typical tours of rounds."""
     spots, flows = _spots(view)
     if not spots:
         raise view.nothing("locations")
@@ -74,6 +76,8 @@ def map(view: View) -> Chart:
         spots = {key: spot._replace(x=spot.x % 360) for key, spot in spots.items()}
     chart, (axes,) = new_chart(view.title("Map"), 6.2)
     _frame(axes, np.array([spot[1:3] for spot in spots.values()]), on_earth)
+    for ends in _tours(axes, view, spots) if not view.heat else ():
+        flows.pop(ends, None)
     lanes = flows.most_common(MOST_LANES)
     widths = [0.4 + 4 * math.sqrt(units / lanes[0][1]) for _, units in lanes]
     links = defaultdict(list)
@@ -121,6 +125,21 @@ def map(view: View) -> Chart:
         keys = [Line2D([], [], marker=mark, ls="", color=MUTED) for mark in "so"]
         axes.legend(keys, ["site", "customer"], loc="lower left", ncols=2)
     return chart
+
+
+def _tours(axes: Axes, view: View, spots: dict[str, Spot]) -> list[tuple[str, str]]:
+    """Returns the lanes that they stand for."""
+    tours = driven(view.results.activity)
+    tours = typical([tour for tour in tours if tour.start >= view.results.run.warmup] or tours)
+    ways = [[view.parent.get(path) or "" for path in (tour.depot, *tour.stops, tour.depot)] for tour in tours]
+    ways = [way for way in ways if spots.keys() >= set(way)][:MOST_LANES]
+    for way, colour in zip(ways, cycle(COLOURS)):
+        points = np.array([spots[stop][1:3] for stop in way])
+        axes.plot(*points[:-1].T, color=colour, lw=1.8, zorder=2)
+        axes.plot(*points[-2:].T, color=colour, lw=1, ls=(0, (4, 3)), zorder=2)
+    if ways:
+        axes.set_title("Each colour is a typical tour; its way back is dashed", fontsize=9)
+    return [(way[0], stop) for way in ways for stop in way]
 
 
 def _frame(axes: Axes, points: Floats, on_earth: bool) -> None:

@@ -73,7 +73,13 @@ def _warn_of_blanks(layout: Layout, linker: Linker, warnings: Problems) -> None:
                 text = "this link has no `price`, so `cheapest` passes it over"
                 warnings.add(link.where(), f"{text}; give it one, or `price: 0` if its goods are free")
         elif stock.ordering.sourcing == "fastest" and any("lead_time" in link.model_fields_set for link in links):
-            for link in (link for link in links if "lead_time" not in link.model_fields_set):
+            driven = (
+                each.link
+                for each in offers
+                if any(layout.fleets[f].handling.speed for f in linker.links[each.link].fleets)
+            )
+            timed = [id(linker.written[link]) for link in driven]
+            for link in (link for link in links if "lead_time" not in link.model_fields_set and id(link) not in timed):
                 text = "this link has no `lead_time`, so for `fastest` its goods take no time"
                 warnings.add(link.where(), f"{text}; give it one, or `lead_time: 0` if that is meant")
 
@@ -109,10 +115,7 @@ def _check_links(layout: Layout, linker: Linker, problems: Problems) -> None:
     heeded, ranked = set(), set()
     for lane in linker.lanes:
         link, stock = linker.links[lane.link], layout.stocks[lane.supplier]
-        fleet, planner = fleets[link.fleet] if link.fleet is not None else (None, None)
-        if fleet and stock.keeping.size > fleet.load.max and stock.keeping.size != UNIT:
-            text = f"one {stock.item} has a size of {show(stock.keeping.size)}, which no vehicle holds; raise `load`"
-            problems.add(linker.written[lane.link].where("via"), text)
+        fleet, planner = fleets[link.fleets[0]] if link.fleets else (None, None)
         room = capacities.get(stock.storage) if stock.opening else None
         waits = fleet and planner and fleet.handling.max_wait is None and (fleet.handling.hold or not planner.every)
         if fleet and waits and room and fleet.load.min > room:

@@ -9,7 +9,7 @@ from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from fractalsc.report.run.network_layout import (
+from fractalsc.report.run.maps.network_layout import (
     GAP_X,
     HEAD,
     LINE,

@@ -67,10 +67,10 @@ def _check_lives(layout: Layout, linker: Linker, header: Header, problems: Probl
     ageing, demanding = set(), {number for number, link in enumerate(linker.links) if link.terms.min_life}
     for lane in linker.lanes if lives else ():
         link, written, item = linker.links[lane.link], linker.written[lane.link], layout.stocks[lane.buyer].item
-        check(link.terms, item, link.lead_time, written.where("min_life"))
+        check(link.terms, item, lane.lead_time(link), written.where("min_life"))
         if item in lives:
             ageing.add(lane.link)
-            if link.lead_time.least > lives[item]:
+            if lane.lead_time(link).least > lives[item]:
                 text = f"{item} keeps for {show(lives[item])}, so all of it expires on this link"
                 warnings.add(written.where("lead_time"), f"{text}; shorten `lead_time`, or raise `shelf_life`")
     lacking = [

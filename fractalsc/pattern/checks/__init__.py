@@ -1,0 +1,1 @@
+"""Options that cannot work together, and those that are seldom meant."""

@@ -1,0 +1,1 @@
+"""The chain from above: as a network, and on a map."""
