@@ -29,7 +29,7 @@ chain:
           longest_tour: =9 / 24
       transport_planning:
         strategy: ="rounds" if rounds else "fcfs"
-        every: =1 if rounds else None
+        every: =1 if rounds else null
         iterations: 50
     shop:
       count: 18

@@ -338,6 +338,8 @@ class _Rounds(_Options):
         hub, haulier = chain["parts"]["hub"], chain["parts"]["haulier"]
         shop, self.dated = hub["parts"]["shop"], "start" in file
         shop["count"] = rng.randint(2, 4)
+        for place in (haulier, *(each for part in (hub, shop) for each in part["demand"].get("customers", ()))):
+            place.pop("location", None)
         for place, part in enumerate((chain["parts"]["plant"], chain["parts"]["importer"], hub, shop)):
             part["location"] = {"x": f"={place} * 7 + index * {rng.randint(3, 30)} % 11", "y": "=index * 5 % 7"}
             if "count" not in part:
@@ -358,6 +360,6 @@ class _Rounds(_Options):
             planning |= {"strategy": "rounds", "every": rng.choice([0.5, 1, 2]), "iterations": rng.choice([0, 3])}
             for fleet in part["transport"].values():
                 fleet["speed"] = rng.choice([30, 70])
-                self.some(fleet, {"stop_time": self.time()}, {"distance_cost": 0.4}, {"longest_tour": 18})
+                self.some(fleet, {"stop_time": self.time()}, {"distance_cost": 0.4}, {"longest_tour": 45})
         tour = {"stops": ["shop[2]", "shop[1]"], "every": rng.choice([None, 3]), "fleet": rng.choice([None, "van"])}
         self.some(hub["transport_planning"], {"tours": [tour]})

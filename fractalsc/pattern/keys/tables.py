@@ -82,6 +82,8 @@ class Tables(Form):
     customers: Sources = []
     calendars: Sources = []
     fleets: Sources = []
+    tours: Sources = []
+    distances: Sources = []
 
 
 def _home(data: Any) -> Any:

@@ -105,7 +105,7 @@ _SYNTAX = (
     *(ast.IfExp, ast.Call, ast.JoinedStr, ast.FormattedValue, *_OPERATORS),
 )
 _STRAIGHT = str.maketrans("“”„‘’", '"""' + "''")
-_CONSTANTS = {"true": True, "false": False}
+_CONSTANTS = {"true": True, "false": False, "null": None}
 
 
 @lru_cache(maxsize=20_000)

@@ -150,7 +150,8 @@ def test_each_leg_is_shared_by_what_is_on_board():
 def test_a_leg_counts_when_it_starts():
     file = town(SQUARE, each(1), fixed("abc"), horizon=2.5) | {"warmup": 0.5}
     results = run(file)
-    assert [results.kpi(kpi) for kpi in ("trips", "distance", "utilisation", "received")] == [0, 20, 1, 2]
+    assert [results.kpi(kpi) for kpi in ("trips", "distance", "utilisation")] == [0, 20, 1]
+    assert [results.kpi("received", shop) for shop in "abc"] == [1, 1, 0]
     assert results.hauls["distance"].sum() == pytest.approx(20)
 
 
@@ -199,7 +200,8 @@ def test_the_map_shows_tours_that_were_driven_together():
 )
 def test_rounds_that_cannot_work_are_refused(planning, van, words):
     ((line, message),) = problems(town(LINE, each(1), planning, **van))
-    assert line and words in message
+    assert line
+    assert words in message
 
 
 def test_the_standard_tables_hold_tours_and_distances():
@@ -208,7 +210,7 @@ def test_the_standard_tables_hold_tours_and_distances():
         "sites": "site,x,y,delivery_hours\ndepot,0,0,\na,10,0,\nb,10,10,9-12",
         "stock": "site,item,on_hand,level\ndepot,x,unlimited,\na,x,0,4\nb,x,0,2",
         "lanes": "from,to,lead_time,via\ndepot,a,,depot\ndepot,b,,depot",
-        "fleets": "fleet,site,speed,stop_time,every\nvan,depot,10,30 minutes,24",
+        "fleets": "fleet,site,speed,stop_time,every\nvan,depot,240 km/day,30 minutes,24",
         "tours": "tour,fleet,stop,position\nearly,van,A,2\nearly,van,b,1",
         "distances": "from,to,distance\ndepot,b,12",
     }

@@ -5,9 +5,8 @@ from typing import Any, Literal, NamedTuple
 
 from fractalsc.policies.replenish import LEVELS, POLICIES
 
-Kind = Literal[
-    "name", "text", "word", "flag", "number", "amount", "time", "kilograms", "kilometres", "moment", "level", "any"
-]
+_Measure = Literal["number", "amount", "time", "kilograms", "kilometres", "speed", "level"]
+Kind = Literal["name", "text", "word", "flag", "moment", "any"] | _Measure
 """A `name` is a site's, an item's or the like; a `word` is one of the language's; a `level` may be in days."""
 
 
@@ -241,7 +240,7 @@ TABLES = {
             "max_wait": Column("time", "After this long, a smaller load goes too."),
             **dict.fromkeys(("loading_time", "unloading_time"), Column("time")),
             "trip_cost": Column("amount", "Money for each trip."),
-            "speed": Column("amount", "Kilometres in a time unit. It serves lanes whose lead_time is blank."),
+            "speed": Column("speed", "As 60 km/h, or km in a time unit. It serves lanes whose lead_time is blank."),
             "stop_time": Column("time", "The time at each stop."),
             "distance_cost": Column("amount", "Money for each kilometre."),
             "longest_tour": Column("time", "The most time from loading until a vehicle is back."),

@@ -28,8 +28,9 @@ _MEASURES = {
     "kilograms": {"kg": 1, "g": 0.001, "t": 1000, "lb": 0.45359237, "lbs": 0.45359237},
     "kilometres": {"km": 1, "m": 0.001, "mi": 1.609344, "miles": 1.609344},
 }
+_SPEEDS = {"kmh": "km/h", "kph": "km/h", "mph": "mi/h"}
 _PLAIN = re.compile(r"(?:(?:-?\d{1,15}(?:\.\d{1,20})?)?\n)*+", re.ASCII)
-_WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d_]+)\.?")
+_WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d_]+(?:/[^\W\d_]+)?)\.?")
 
 
 @dataclass
@@ -158,6 +159,10 @@ def _conversion(column: Column, word: str, spelling: Spelling) -> Callable[[floa
     if unit and own and column.kind == "time":
         lengths = SECONDS if {unit, own} <= SECONDS.keys() else MONTHS if {unit, own} <= MONTHS.keys() else None
         return lambda value: value * lengths[unit] / lengths[own] if lengths else value * per_day(own) / per_day(unit)
+    if column.kind == "speed" and own:
+        length, _, time = _SPEEDS.get(word.lower(), word.lower()).replace(" per ", "/").partition("/")
+        if (km := _MEASURES["kilometres"].get(length.strip())) and (per := unit_named(time)):
+            return lambda value: value * km * per_day(per) / per_day(own)
     if (factor := _MEASURES.get(column.kind, {}).get(fold(word))) is not None:
         return lambda value: value * factor
     return (lambda value: value / 100) if word == "%" else None

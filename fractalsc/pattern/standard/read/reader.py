@@ -31,6 +31,10 @@ _BY_MODE = re.compile(r"distance[\s_-]+(?:by[\s_-]+)?(.+)", re.IGNORECASE)
 Read = dict[str, tuple[Cells, Spelling]]
 
 
+class _LacksColumn(InputError):
+    pass
+
+
 class Reader:
     def __init__(self, files: TableFiles, form: Tables, spelling: Spelling, params: Params) -> None:
         self._files, self._form, self.spelling, self._params = files, form, spelling, params
@@ -160,7 +164,7 @@ class Reader:
                 if meant
                 else f"its columns are {listed(filter(None, header.header), 12)}"
             )
-            raise InputError.at(at, f"the table {table} needs a column '{name}'; {remedy}")
+            raise _LacksColumn.at(at, f"the table {table} needs a column '{name}'; {remedy}")
         if not source.columns:
             for meant, name in near.items():
                 self.warnings.add(at, f"the column '{name}' is not read; if it is `{meant}`, name it so")
@@ -178,7 +182,11 @@ class Reader:
             for source in self.sources(table):
                 found.add(self._values(table, source))
         except InputError as error:
-            self.problems.take(error)
+            if isinstance(error, _LacksColumn) and table == "distances" and not self._form.distances:
+                ((at, text, _),) = error.problems  # other systems' exports often have this name
+                self.warnings.add(at, f"this is not read, as {text}")
+            else:
+                self.problems.take(error)
         return found
 
     def _values(self, table: str, source: Source) -> Rows:

@@ -134,7 +134,7 @@ class View:
     def computed(self, expression: str, asked_at: Where) -> list[Any]:
         """None where one of its cells is blank."""
         inputs: dict[str, list[Any]] = {}
-        for name in sorted(parse(expression)[1] - {"true", "false"}):
+        for name in sorted(parse(expression)[1] - {"true", "false", "null"}):
             if found := self.find(name):
                 inputs[name] = _operands(*found)
             elif name not in self._params:
