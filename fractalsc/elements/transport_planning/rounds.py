@@ -1,7 +1,6 @@
 """The planner of rounds: at each departure, the goods that wait at one supplier leave in tours of several stops."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any, Final
 
 from fractalsc.blueprint.chain import PlannerSpec
@@ -58,7 +57,8 @@ class RoundsPlanner(TransportPlanner):
                 continue
             way, link = route.way, self.member.link(lane)
             lead_time = link.lead_time.mean_ticks if link.timed else -1
-            site = Site(way.destination, lead_time, link.return_time.mean_ticks if link.return_time else lead_time)
+            back = link.return_time.mean_ticks if link.return_time else lead_time
+            site = Site(way.destination, lead_time, back, way.distance, way.distance_back)
             calendars = self.calendars.of(way.destination), self.calendars.gate(way.destination, closed_days=True)
             stop = self._stops[route] = Stop(route, site, *calendars)
             if way.origin not in self._depots:
@@ -147,16 +147,13 @@ class RoundsPlanner(TransportPlanner):
             found.append((opens - start if opens > soonest else 0, time - 1 - start))
         return tuple(found)
 
-    def _distance(self, before: Route | None, after: Route | None) -> int:
+    def _distance(self, before: Route | None, after: Route) -> int:
         """None is the supplier. Where nothing else is known, the way between two stops leads past it."""
-        if before is None or after is None:
-            return after.way.distance if after else before.way.distance_back if before else 0
+        if before is None:
+            return after.way.distance
         origin, destination = before.way.destination, after.way.destination
         known = 0.0 if origin == destination else self.member.blueprint.roads.between(origin, destination)
         return before.way.distance_back + after.way.distance if known is None else exact(known)
-
-    def _between(self, stops: list[Stop], one: int, other: int) -> int:
-        return self._distance(stops[one].route if one >= 0 else None, stops[other].route if other >= 0 else None)
 
     def _solve(self, depot: Depot, free: Free) -> None:
         now = self.domain.now
@@ -166,8 +163,8 @@ class RoundsPlanner(TransportPlanner):
         if depot.router is None:
             seed = int(self.streams.generator(self.path, "rounds").integers(2**31))
             fleets = [each.spec for each in self.fleets.values()]
-            sites, distance = [stop.site for stop in depot.stops], partial(self._between, depot.stops)
-            depot.router = Router(sites, distance, fleets, self._rounds.iterations, seed)
+            sites, roads = [stop.site for stop in depot.stops], self.member.blueprint.roads
+            depot.router = Router(sites, roads.between, fleets, self._rounds.iterations, seed)
         able = [each for each in free if free[each] and any(each in stop.route.crews for stop in stops)]
         rooms = [(each, self.fleets[each].spec.load.max * UNIT) for each in able for _ in free[each]]
         first, later = visits([stop.route for stop in stops], rooms)

@@ -35,11 +35,13 @@ class Planned(NamedTuple):
 
 
 class Site(NamedTuple):
-    """A stop, with the mean times that its link fixes, or -1."""
+    """A stop, with the mean times that its link fixes, or -1, and its ways from the supplier and back."""
 
     storage: int
     lead_time: int
     return_time: int
+    distance: int
+    distance_back: int
 
 
 Free = tuple[tuple[int, int], ...]
@@ -50,16 +52,17 @@ class Router:
     def __init__(
         self,
         sites: Sequence[Site],
-        distance: Callable[[int, int], int],
+        between: Callable[[int, int], float | None],
         fleets: Sequence[FleetSpec],
         iterations: int,
         seed: int,
     ) -> None:
-        """`distance` takes the places of two sites, and -1 for the supplier."""
         self.fleets, self.iterations, self.seed = {each.scope: each for each in fleets}, iterations, seed
-        self.sites = np.array([(-1, 0, 0), *sites], np.int64)
-        places = range(-1, len(sites))
-        self.distances = np.array([[distance(one, other) for other in places] for one in places], float)
+        self.sites = np.array([(-1, 0, 0), *(site[:3] for site in sites)], np.int64)
+        there, back = np.array([(0, 0), *(site[3:] for site in sites)], float).T
+        self.distances, storages = back[:, None] + there, self.sites[1:, 0].tolist()  # past the supplier
+        known = np.array([[0 if one == end else between(one, end) for end in storages] for one in storages], float)
+        np.copyto(self.distances[1:, 1:], np.rint(known * UNIT), where=~np.isnan(known))
         self._whole = lru_cache(KEPT_PLANS)(self._all_of)
         self._oldest_first = lru_cache(KEPT_PLANS)(self._admitted)
 

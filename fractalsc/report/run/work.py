@@ -111,12 +111,8 @@ def gantt(view: View) -> Chart:
     kinds = [[row for row in busiest if view.kind[row[0]] == kind] for kind in ("manufacturing", "vehicle")]
     in_turn = [row for pair in zip_longest(*kinds) for row in pair if row]
     shown = sorted(in_turn[:GANTT_ROWS], key=list(rows).index)
-    end = min(
-        [
-            view.results.run.end_time,
-            *(rows[row]["end"].iloc[GANTT_BARS] for row in shown if len(rows[row]) > GANTT_BARS),
-        ]
-    )
+    most = GANTT_BARS // 3 if (spans["state"] == "unloading").any() else GANTT_BARS  # a tour's stops are short
+    end = min([view.results.run.end_time, *(rows[row]["end"].iloc[most] for row in shown if len(rows[row]) > most)])
     end = min([end, *_where_records_end(view, {path for path, _ in shown})])
     chart, (axes,) = new_chart(view.title("Batches and trips"), max(2.6, 1.5 + 0.3 * len(shown)))
     drawn = set()
