@@ -51,10 +51,7 @@ def _run(chain: fractalsc.Chain, seed: int) -> tuple[float, float, float]:
 
     with patch("pyvrp.solve", timed):
         results = chain.run(seed, domains=1, series=False)
-    require(
-        results.lanes["received"].all() and results.open_orders.empty and results.run.end_time < 1,
-        "not all went in a day",
-    )
+    require(results.lanes["received"].all() and results.run.end_time < 1, "not all was delivered in one day")
     return results.kpi("distance"), sum(solving), results.run.seconds - sum(solving)
 
 

@@ -17,11 +17,12 @@ class Where(NamedTuple):
 
 
 class Problem(NamedTuple):
-    """One fault with its remedy. `trail` tells which use of a pattern met it."""
+    """One fault with its remedy. `trail` is the use of a pattern that met it; `also` has other rows with it."""
 
     where: Where
     text: str
     trail: str = ""
+    also: tuple[Where, ...] = ()
 
     def __str__(self) -> str:
         return f"{self.where}: {self.text}" + (f" ({self.trail})" if self.trail else "")
@@ -72,13 +73,13 @@ class Problems:
         self._found: dict[tuple[Where, str], Problem] = {}
         self.count = 0
 
-    def add(self, where: Where, text: str, trail: str = "") -> None:
+    def add(self, where: Where, text: str, trail: str = "", also: tuple[Where, ...] = ()) -> None:
         self.count += 1
-        self._found.setdefault((where, text.partition("; ")[0]), Problem(where, text, trail))
+        self._found.setdefault((where, text.partition("; ")[0]), Problem(where, text, trail, also))
 
     def take(self, error: InputError, trail: str = "") -> None:
         for problem in error.problems:
-            self.add(problem.where, problem.text, problem.trail or trail)
+            self.add(problem.where, problem.text, problem.trail or trail, problem.also)
 
     def all(self) -> list[Problem]:
         return sorted(self._found.values(), key=lambda problem: problem.where)
@@ -118,7 +119,9 @@ def grouped(problems: Iterable[Problem], in_table: Callable[[Where], bool]) -> l
     for first, *others in alike.values():
         fault, sign, remedy = first.text.partition("; ")
         rows = sorted({other.where for other in others} - {first.where})
-        found += [first._replace(text=fault + also_at(rows) + sign + remedy)] if len(rows) > 1 else [first, *others]
+        also = (*rows, *(row for each in (first, *others) for row in each.also))
+        as_one = first._replace(text=fault + also_at(rows) + sign + remedy, also=also)
+        found += [as_one] if len(rows) > 1 else [first, *others]
     return sorted(found, key=lambda problem: problem.where)
 
 

@@ -5,10 +5,11 @@ from itertools import count
 from pathlib import Path
 
 from fractalsc.api.chain import Chain, read_model
-from fractalsc.errors import InputError, Problem, suggest
-from fractalsc.files import is_table_file, replacing, write_bytes
+from fractalsc.errors import InputError, Problem, Where, suggest
+from fractalsc.files import is_table_file, replacing, table_files, write_bytes
 from fractalsc.pattern.build import expansion
 from fractalsc.pattern.standard.read.finding import pattern_for
+from fractalsc.tables.reader import TableReader
 
 IMPORTS, EXPORTS = ("tables", "willems", "scml"), ("scml", "graphml")
 
@@ -27,8 +28,7 @@ def import_chain(format: str, file: str | Path, out: str | Path) -> list[str]:
     if format == "tables":
         if is_table_file(target) or not (source.is_dir() or is_table_file(source)):
             raise InputError.at(str(file), "give a folder or a workbook to read, and a .yaml file to write")
-        Chain(read_model(source), {})
-        written = pattern_for(Path(os.path.relpath(source.resolve(), target.resolve().parent)).as_posix())
+        written = _tables(source, target.resolve().parent, notes)
     else:
         written = import_willems(source, notes) if format == "willems" else import_scml(source, notes, target.parent)
     text = written.encode()
@@ -41,6 +41,30 @@ def import_chain(format: str, file: str | Path, out: str | Path) -> list[str]:
                 f"{target}: the earlier file is kept as {target.rename(next(n for n in names if not n.exists()))}"
             )
     return told
+
+
+def _tables(source: Path, home: Path, notes: list[Problem]) -> str:
+    """Files that are not the standard tables are matched to them, as far as their names tell."""
+    from fractalsc.exchange import matching
+
+    def named(path: Path) -> str:
+        return Path(os.path.relpath(path.resolve(), home)).as_posix()
+
+    readers = {named(file): TableReader.at(file) for file in (table_files(source) if source.is_dir() else [source])}
+    sheets = [sheet for file, reader in readers.items() for sheet in matching.sheets_of(file, reader)]
+    if matching.are_standard(sheets) or not (sources := matching.suggest_sources(sheets)):
+        Chain(read_model(source), {})
+        return pattern_for(named(source))
+    for sheet in sheets:
+        uses = [table for table, each in sources.items() if (each["file"], each.get("sheet")) == sheet[:2]]
+        text = (
+            f"read as {', '.join(uses)}; check its columns"
+            if uses
+            else "not read; add it under `tables` if you need it"
+        )
+        notes.append(Problem(Where(sheet.title), text))
+    notes += (Problem(Where("params"), text) for text in matching.told_of(matching.guessed(sources)))
+    return matching.pattern_of(sources)
 
 
 def export_chain(format: str, chain: Chain, out: str | Path) -> list[str]:

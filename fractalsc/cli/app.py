@@ -234,7 +234,7 @@ def import_(
     file: Annotated[Path, Argument(metavar="FILE", help="The file to read.")],
     out: Annotated[Path, Option(metavar="FILE", help="The pattern to write. An earlier one is kept as FILE.bak.")],
 ) -> None:
-    """Make a pattern of standard tables, of one of Willems's real chains, or of an SCML file."""
+    """Make a pattern of your tables, whatever their names, of one of Willems's real chains, or of an SCML file."""
     from fractalsc.api.exchange import import_chain
 
     for note in import_chain(format, file, out):

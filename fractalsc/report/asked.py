@@ -37,7 +37,7 @@ _FILES = (
 
 
 def parts_of(answer: Answer) -> ModuleType:
-    """The module with its `question`, `notes`, `listings` and `CHARTS`."""
+    """The module with its `question`, `notes`, `listings`, `sheets` and `CHARTS`."""
     return optimum if isinstance(answer, Optimum) else tuning if isinstance(answer, Tuning) else stress
 
 
@@ -87,8 +87,9 @@ def _save(answer: Answer, folder: Path, texts: dict[str, str]) -> Path:
             *((f"{name}.png", png) for name, _, png in charts),
         ):
             write_bytes(draft / name, data)
+        currency = answer._results.run.currency if isinstance(answer, Stress) else ""
+        write_workbook(draft / FILE, [each for each in parts.sheets(answer) if len(each.rows.columns)], currency)
         if isinstance(answer, Stress):
-            write_workbook(draft / FILE, stress.sheets(answer), answer._results.run.currency)
             told["tree"] = stress.tree(answer)
         write_bytes(draft / "report.html", page("question.html", name=answer.name, version=__version__, **told))
     return folder / "report.html"

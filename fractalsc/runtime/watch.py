@@ -84,10 +84,13 @@ class Watch:
             by_row = self._rollup.sum(_FIGURES[name][2], self.read(name))
         return [float(sum(by_row[self._rows[scope][None]] for scope in group)) for group in groups]
 
-    def curves(self, name: str, scopes: Sequence[int]) -> tuple[list[float], dict[str | None, list[float]]]:
+    def curves(
+        self, name: str, scopes: Sequence[int], only: str | None = None
+    ) -> tuple[list[float], dict[str | None, list[float]]]:
         """Over time: for each item if they are few, or else for all together."""
         relation = _FIGURES[name][2]
         items: list[str | None] = list(dict.fromkeys(item for scope in scopes for item in self._rows[scope] if item))
+        items = [only] if only in items else items
         pairs, curves = self._rollup.pairs(relation), {}
         for item in items if 0 < len(items) <= MOST_LINES and name != "load" else [None]:
             rows = [self._rows[scope][item] for scope in scopes if item in self._rows[scope]]
@@ -95,6 +98,19 @@ class Watch:
             if len(ledgers := ledgers[self._limited[ledgers]] if name == "stock" else ledgers):
                 curves[item] = [round(float(sample[name][ledgers].sum()), 3) for _, sample in self._samples]
         return [time for time, _ in self._samples], curves
+
+    def stocks(self, scopes: Sequence[int]) -> dict[str, Any]:
+        """Now, for each limited stock in these scopes, with its `number`."""
+        pairs, count = self._rollup.pairs("stocks"), len(self._limited)
+        numbers = np.unique(pairs.ledgers[np.isin(pairs.owners, [self._rows[scope][None] for scope in scopes])])
+        numbers = numbers[self._limited[numbers]]
+        sold = {
+            name: np.bincount(self._rollup.sellers, self.read(name), count)
+            for name in ("demanded", "filled", "backlog")
+        }
+        return {"number": numbers} | {
+            name: each[numbers] for name, each in (sold | {"stock": self.read("stock")}).items()
+        }
 
     def moving(self) -> Iterator[Moving]:
         for domain in self._run.host.domains.values():

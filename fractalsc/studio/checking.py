@@ -1,5 +1,6 @@
 """What the studio knows of the text as it stands."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,10 +20,10 @@ class Checked(NamedTuple):
     empty: bool = False
 
 
-def check_text(text: str, name: str, folder: Path) -> Checked:
+def check_text(text: str, name: str, folder: Path, edited: Mapping[Path, bytes] | None = None) -> Checked:
     document = None
     try:
-        document = read_string(text, name, fence=folder)
+        document = read_string(text, name, fence=folder, edited=edited)
         written = document.tree.get("chain")
         if document.tree.keys() & {"chain", "tables"} == {"chain"} and not (
             any(written.values()) if isinstance(written, dict) else written

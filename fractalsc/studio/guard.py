@@ -3,6 +3,8 @@
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from fractalsc.studio.workspace import UPLOAD_BYTES
+
 _HEADERS = [
     (
         b"content-security-policy",
@@ -33,7 +35,10 @@ class Guard:
                 message["headers"] = [*message.get("headers", ()), *_HEADERS]
             await send(message)
 
-        if scope["type"] == "lifespan" or self._is_ours(scope):
+        length = dict(scope.get("headers", ())).get(b"content-length", b"")
+        if scope.get("method") == "POST" and not (length.isdigit() and int(length[:18]) <= UPLOAD_BYTES + 10**6):
+            await PlainTextResponse("An upload must say its size, and keep to the limit.", 413)(scope, receive, send)
+        elif scope["type"] == "lifespan" or self._is_ours(scope):
             await self._app(scope, receive, send_marked)
         elif scope["type"] == "websocket":
             await send({"type": "websocket.close", "code": 1008})

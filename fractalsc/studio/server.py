@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from fractalsc.errors import InputError
+from fractalsc.files import is_table_file
 from fractalsc.studio.workspace import Workspace
 
 USUAL_PORT = 8765
@@ -27,11 +28,14 @@ def serve(file: str | None, port: int | None, browser: bool) -> None:
 
         from fractalsc.studio.guard import Guard
         from fractalsc.studio.session import Studio
+        from fractalsc.studio.tables.sheets import draft_for
         from fractalsc.studio.views.page import show
     except ImportError as error:
         raise InputError.extra("studio", f"the studio needs {error.name}", "studio") from None
     workspace = Workspace(Path.cwd())
-    studio = Studio(workspace, workspace.open(file or "starter"))
+    tables = file and is_table_file(Path(file)) and os.path.isfile(file)
+    draft = draft_for(workspace, [workspace.inside(str(file))], None) if tables else workspace.open(file or "starter")
+    studio = Studio(workspace, draft)
     listener, app = _listen(port), FastAPI(openapi_url=None)
     ui.page("/", response_timeout=60)(lambda: show(studio))
     ui.run_with(

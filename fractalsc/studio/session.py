@@ -8,11 +8,12 @@ from concurrent.futures import Future
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, TypeVar
 
+from fractalsc.api.chain import Chain
 from fractalsc.errors import InputError
 from fractalsc.results.results import Results
 from fractalsc.studio.checking import Checked, check_text, told
+from fractalsc.studio.drawing.fractal import Fractal, Group
 from fractalsc.studio.editing import Change, edit
-from fractalsc.studio.fractal import Fractal, Group
 from fractalsc.studio.job import Job
 from fractalsc.studio.workspace import Draft, Workspace
 
@@ -61,8 +62,11 @@ class Session:
         self.fractal: Fractal | None = None
         self.trail: list[Group] = [(0,)]
         self.selected: Group = (0,)
+        self.item: str | None = None
+        """The one that the chart is narrowed to."""
         self._listeners: dict[Topic, list[Callable[[], Any]]] = defaultdict(list)
-        self._checking = asyncio.Lock()
+        self._checking, self.editing = asyncio.Lock(), asyncio.Lock()
+        """The second is held while tables are read or changed."""
 
     def on(self, topic: Topic, listener: Callable[[], Any]) -> None:
         self._listeners[topic].append(listener)
@@ -72,20 +76,20 @@ class Session:
             listener()
 
     async def open(self, draft: Draft) -> None:
-        self.draft, self.fractal = draft, None
+        self.draft, self.fractal, self.item = draft, None, None
         self.checked = self.drawn = _UNCHECKED
         self.tell("opened")
         await self.write(draft.text)
 
-    async def change(self, changes: Sequence[Change], must_draw: bool = False) -> None:
+    async def change(self, changes: Sequence[Change], must_draw: bool = False, must_change: bool = True) -> None:
         """With `must_draw`, a change is refused if it would leave nothing to click on for mending it."""
         async with self._checking:  # one change after another, each on the text that the last one left
             draft, before = self.draft, self.draft.text
             text = await in_thread(edit, before, changes)
-            if text == before:
+            if text == before and must_change:
                 raise InputError.at(draft.name, "this changes nothing; a value that comes by `<<` is set in the YAML")
             if must_draw and (self.checked.chain or self.checked.empty):
-                tried = await in_thread(check_text, text, draft.name, self.workspace.folder)
+                tried = await self._checked(text)
                 if not tried.chain:
                     raise InputError.at("This will not do", " ".join(told(each, "") for each in tried.problems[:3]))
             if draft is not self.draft or draft.text != before:
@@ -93,9 +97,30 @@ class Session:
             draft.text = text
         await self.write(text)
 
+    async def _checked(self, text: str) -> Checked:
+        edited = {path: each.data for path, each in self.draft.edited.items()}
+        return await in_thread(check_text, text, self.draft.name, self.workspace.folder, edited)
+
+    async def chain(self) -> Chain:
+        """Of the text as it stands."""
+        await self.settle()
+        if self.checked.problems or self.checked.document is None:
+            raise InputError.at(self.draft.name, "the model has faults; they are listed under Model and under Tables")
+        return await in_thread(Chain, self.checked.document, {})
+
+    def params(self) -> list[str]:
+        """Their names. Of the tables' settings, only those that are numbers count, and the scales come first."""
+        if (document := self.checked.document) is None:
+            return []
+        settings = (name for name in document.settings if isinstance(document.params[name], int | float))
+        own = [name for name in document.params if name not in document.settings]
+        return [*own, *sorted(sorted(settings, reverse=True), key=lambda name: not name.endswith("_scale"))]
+
     async def settle(self, again: bool = True) -> None:
         """Take in what was typed last."""
         await asyncio.sleep(0.1)  # a field tells its value only as it is left
+        async with self.editing:
+            pass
         await self.check(again)
 
     async def write(self, text: str, typing: bool = False) -> None:
@@ -112,7 +137,7 @@ class Session:
             draft = self.draft
             if self.checked.text == draft.text and not again:
                 return
-            checked = await in_thread(check_text, draft.text, draft.name, self.workspace.folder)
+            checked = await self._checked(draft.text)
             fractal = await in_thread(Fractal, checked.chain.blueprint) if checked.chain else None
             if draft is not self.draft:
                 return
@@ -131,7 +156,8 @@ class Session:
         paths = [self.fractal.scopes[scope].path for scope in group] if self.fractal else []
         return tuple(fractal.number[path] for path in paths if path in fractal.number)
 
-    def go(self, trail: list[Group], selected: Group | None = None) -> None:
+    def go(self, trail: list[Group], selected: Group | None = None, item: str | None = None) -> None:
+        self.item = item
         moved, self.trail, self.selected = trail != self.trail, trail, selected or trail[-1]
         if moved:
             self.tell("level")

@@ -47,12 +47,12 @@ def column_letters(column: int) -> str:
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
 
 
-def _part(archive: zipfile.ZipFile, book: str, key: str) -> bytes:
+def _part(archive: zipfile.ZipFile, book: str, key: str) -> str:
     parts = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
     folder, slash, name = book.lower().rpartition("/")
     relations = fromstring(archive.read(parts[f"{folder}{slash}_rels/{name}.rels"]))
     target = next(each.attrib["Target"].lower() for each in relations if each.get("Id") == key)
-    return archive.read(parts.get(target.lstrip("/")) or parts[folder + slash + target])
+    return parts.get(target.lstrip("/")) or parts[folder + slash + target]
 
 
 def _get(element: Element, name: str, default: str = "") -> str:
@@ -60,14 +60,15 @@ def _get(element: Element, name: str, default: str = "") -> str:
     return next((value for key, value in element.items() if key.endswith(f"}}{name}")), default)
 
 
-def sheet_xml(archive: zipfile.ZipFile, book: str, sheet: str) -> bytes:
+def sheet_part(archive: zipfile.ZipFile, book: str, sheet: str) -> str:
+    """The name of the file in the archive that holds a sheet."""
     sheets = fromstring(archive.read(book)).iterfind(".//{*}sheet")
     return _part(archive, book, next(_get(each, "id") for each in sheets if each.get("name") == sheet))
 
 
 def _xlsx(archive: zipfile.ZipFile, name: str, sheet: str) -> _Found:
     book = archive.read(name)
-    if not re.search(rb"""<(\w+:)?f[ >/]|t=["']e["']""", text := sheet_xml(archive, name, sheet)):
+    if not re.search(rb"""<(\w+:)?f[ >/]|t=["']e["']""", text := archive.read(sheet_part(archive, name, sheet))):
         return
     line, zeros, computed = 0, [], False
     spans: list[tuple[int, range]] = []
@@ -118,7 +119,7 @@ def _xlsb(archive: zipfile.ZipFile, name: str, sheet: str) -> _Found:
         if kind == 156:
             end = 12 + 2 * _number(body[8:12])
             keys[body[end + 4 :].decode("utf-16-le")] = body[12:end].decode("utf-16-le")
-    for kind, body in _xlsb_records(_part(archive, name, keys[sheet])):
+    for kind, body in _xlsb_records(archive.read(_part(archive, name, keys[sheet]))):
         if kind == 0:
             line = _number(body[:4]) + 1
         elif kind in (3, 11):

@@ -14,11 +14,11 @@ from fractalsc.experiment.plan import read_plan
 from fractalsc.pattern.syntax.reader import read_yaml
 from fractalsc.studio import settings
 from fractalsc.studio.checking import check_text
+from fractalsc.studio.drawing.fractal import MOST, Fractal
+from fractalsc.studio.drawing.frames import Frames
+from fractalsc.studio.drawing.scene import draw_level
 from fractalsc.studio.editing import edit
-from fractalsc.studio.fractal import MOST, Fractal
-from fractalsc.studio.frames import Frames
 from fractalsc.studio.live import LiveRun
-from fractalsc.studio.scene import draw_level
 from fractalsc.studio.workspace import Conflict, Draft, Workspace
 
 from generators import pattern

@@ -1,5 +1,6 @@
 """The studio, used in headless Chromium as a user would."""
 
+import base64
 import csv
 import http.client
 import io
@@ -8,13 +9,15 @@ import os
 import re
 import shutil
 import subprocess
+from datetime import UTC, datetime
 from pathlib import Path
 
+import openpyxl
 import psutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from support import CASES, COMMAND, call, wait_until
+from support import CASES, COMMAND, SHOP, call, wait_until
 
 CHAIN = """\
 # My own note.
@@ -68,7 +71,7 @@ def browser():
 
 @pytest.fixture(scope="module")
 def context(browser):
-    expect.set_options(timeout=40_000)
+    expect.set_options(timeout=int(os.environ.get("TMO",40_000)))
     return browser.new_context(viewport={"width": 1366, "height": 768})
 
 
@@ -123,10 +126,10 @@ def chart(page):
     )
 
 
-def download(page, name):
+def download(page, name, text=True):
     with page.expect_download() as saved:
         press(page, name)
-    return Path(saved.value.path()).read_text("utf-8")
+    return Path(saved.value.path()).read_text("utf-8") if text else io.BytesIO(Path(saved.value.path()).read_bytes())
 
 
 def test_open_break_mend_build_save_run_and_compare(page, folder):
@@ -279,6 +282,10 @@ def test_only_its_own_page_on_loopback_is_answered(server, upgrade):
     assert status(Host=f"elsewhere.test:{port}") == 403
     for origin in ("http://elsewhere.test", "null", f"http://127.0.0.1:{port + 1}"):
         assert status(Origin=origin) == 403
+    upload = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
+    upload.request("POST", "/", headers={"Content-Length": str(10**9)})
+    assert upload.getresponse().status == 413
+    upload.close()
     listening = [each.laddr.ip for each in psutil.Process(process.pid).net_connections() if each.status == "LISTEN"]
     assert listening == ["127.0.0.1"]
 
@@ -286,6 +293,8 @@ def test_only_its_own_page_on_loopback_is_answered(server, upgrade):
 def test_a_workbook_opens_and_its_sites_and_lanes_can_be_changed(page, folder):
     call("new", "--tables", folder / "company.xlsx")
     open_file(page, "company.xlsx")
+    expect(page.locator(".grid")).to_be_visible()
+    tab(page, "Model")
     node(page, "Colombo").click()
     tab(page, "Settings")
     page.get_by_label("holding_cost", exact=True).fill("3")
@@ -296,3 +305,118 @@ def test_a_workbook_opens_and_its_sites_and_lanes_can_be_changed(page, folder):
     expect(page.get_by_role("dialog").get_by_label("to", exact=True)).to_be_visible()
     press(page, "Cancel")
     closed(page)
+
+
+DROP = """([name, data]) => {
+  const dataTransfer = new DataTransfer();
+  dataTransfer.items.add(new File([Uint8Array.from(atob(data), (sign) => sign.charCodeAt(0))], name));
+  document.querySelector(".top").dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+}"""
+
+
+def drop(page, name, data):
+    changed = "●" in page.locator(".file-name").inner_text()
+    page.evaluate(DROP, [name, base64.b64encode(data).decode()])
+    if changed:
+        page.get_by_role("button", name="Discard them").click()
+        closed(page)
+
+
+def test_from_a_dropped_workbook_to_tuned_levels_and_a_downloaded_result(page, folder):
+    book = openpyxl.Workbook()
+    book.active.title = "Read me"
+    book.active["A1"] = "kept as it is"
+    sales = [("Ost", "<i>tea</i>", datetime(2026, 3, day), 10, "phone") for day in range(1, 29)]
+    sheets = {
+        "Inventory": [("Warehouse", "SKU", "On hand", "Top", "Holding cost"), ("Ost", "<i>tea</i>", "lots", 200, 1)],
+        "Sales": [("Warehouse", "SKU", "Order date", "Qty", "Channel"), *sales],
+    }
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(data := io.BytesIO())
+    drop(page, "export.xlsx", data.getvalue())
+
+    expect(page.locator(".grid .problem")).to_contain_text("'lots' in column 'On hand' is not a number")
+    expect(page.locator(".grid .faulty th").first).to_have_text("2")
+    page.get_by_label("On hand, row 2").fill("full")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("The model is valid")).to_be_visible()
+    press(page, "Match columns")
+    choose(page, "level", "Top")
+    press(page, "Use")
+    closed(page)
+    expect(page.locator(".grid th", has_text="Top")).to_contain_text("level")
+    press(page, "Save")
+    page.get_by_role("dialog").get_by_role("button", name="Save").click()
+    closed(page)
+    saved = openpyxl.load_workbook(folder / "data" / "export.xlsx")
+    assert [saved[sheet][cell].value for sheet, cell in (("Inventory", "C2"), ("Read me", "A1"), ("Sales", "E29"))] == [
+        "full",
+        "kept as it is",
+        "phone",
+    ]
+
+    tab(page, "Questions")
+    page.get_by_label("Fill rate", exact=True).fill("99%")
+    page.get_by_label("Runs", exact=True).fill("24")
+    press(page, "Start")
+    expect(page.locator(".progress").first).not_to_be_empty()
+    expect(page.frame_locator(".report").get_by_text("The check").first).to_be_visible()
+    header, row = list(openpyxl.load_workbook(download(page, "Workbook", text=False))["Levels"].values)[:2]
+    levels = dict(zip(header, row, strict=True))
+    assert (levels["item"], levels["level before"], levels["level after"]) == ("<i>tea</i>", 200, 70)  # a week's sales
+
+    press(page, "Keep beside today's")
+    expect(page.locator(".comparison thead")).to_contain_text("tuned levels")
+    today, tuned = page.locator(".comparison tr", has_text="mean stock").locator("td").all_inner_texts()[-2:]
+    assert float(today) - float(tuned) == pytest.approx(130, abs=0.1)
+    assert "Profit and loss" in openpyxl.load_workbook(download(page, "Workbook", text=False)).sheetnames
+    assert page.locator("i:not(.q-icon)").count() == 0
+
+
+def test_a_run_on_the_map_has_dates_and_its_worst_stocks(page, folder):
+    call("new", "--tables", folder / "tea.xlsx")
+    open_file(page, "tea.xlsx")
+    expect(page.locator(".grid")).to_be_visible()
+    tab(page, "Model")
+    expect(page.get_by_text("Press Run to see this over time")).to_be_visible()
+    press(page, "Map")
+    expect(page.locator(".map .node")).to_have_count(6)
+    west, east = (page.locator(f'.map .node[data-name="{name}"]').bounding_box()["x"] for name in ("Paris", "Berlin"))
+    assert west < east
+    press(page, "Run")
+    expect(page.locator(".map .dot").first).to_be_attached()
+    page.get_by_role("slider").press("End")
+    expect(page.locator(".clock")).to_have_text("Done at 28 Dec 2026")
+    tab(page, "Stocks")
+    page.get_by_label("Find an item or a site").fill("teapot lyon")
+    expect(page.locator(".stocks tbody tr")).to_have_count(1)
+    page.locator(".stocks tbody tr").click()
+    expect(page.locator(".chart-title")).to_contain_text("Lyon.stock, teapot")
+    assert chart(page)[0][0][0] == datetime(2026, 6, 29, tzinfo=UTC).timestamp() * 1000
+
+
+def test_questions_are_asked_from_forms_and_can_be_cancelled(page, folder):
+    (folder / "asked.yaml").write_text(SHOP.replace("{dist: poisson, mean: =rate}", "=rate"))
+    open_file(page, "asked.yaml")
+    tab(page, "Questions")
+    tab(page, "Optimise")
+    expect(page.get_by_label("Folder for the results").first).to_have_value("results/asked-optimise")
+    page.get_by_label("Values", exact=True).fill("4 to 12")
+    page.get_by_label("Runs of the search").fill("40")
+    press(page, "Start")
+    expect(page.frame_locator(".report").get_by_text("The answer").first).to_be_visible()
+    assert json.loads((folder / "results/asked-optimise/best.json").read_text())["params"] == {"level": 8}
+
+    tab(page, "Stress")
+    expect(page.get_by_label("Folder for the results").first).to_have_value("results/asked-stress")
+    page.get_by_label("Seeds").fill("50000")
+    press(page, "Start")
+    expect(page.locator(".progress").first).to_contain_text("runs")
+    press(page, "Cancel")
+    expect(page.get_by_text("Finished runs are kept")).to_be_visible()
+    page.get_by_label("Seeds").fill("2")
+    press(page, "Start")
+    expect(page.frame_locator(".report").get_by_text("time to survive").first).to_be_attached()

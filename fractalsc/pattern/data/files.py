@@ -11,19 +11,26 @@ from fractalsc.tables.reader import TableReader
 
 
 class TableFiles:
-    def __init__(self, folder: Path, fence: Path | None = None, packed: Mapping[str, bytes] | None = None) -> None:
-        """`packed` files stand in for a disk, which workers need not share."""
-        self.folder, self._fence, self._packed = folder, fence, packed
+    def __init__(
+        self,
+        folder: Path,
+        fence: Path | None = None,
+        packed: Mapping[str, bytes] | None = None,
+        edited: Mapping[Path, bytes] | None = None,
+    ) -> None:
+        """`packed` files stand in for a disk, which workers need not share. `edited` ones are not saved yet."""
+        self.folder, self._fence, self._packed, self._edited = folder, fence, packed, edited or {}
         self._readers: dict[str, TableReader] = {}
         self._listings: dict[str, list[str] | None] = {}
         self.kept: dict[object, Any] = {}
         """What was last made of the files, for the next build."""
 
     def reader(self, name: str, asked_at: Where) -> TableReader:
-        if name not in self._readers:
-            self._readers[name] = (
-                TableReader(self._packed[name], name) if self._packed else TableReader.at(self._find(name, asked_at))
-            )
+        if name not in self._readers and self._packed:
+            self._readers[name] = TableReader(self._packed[name], name)
+        elif name not in self._readers:
+            edited = self._edited.get((path := self._find(name, asked_at)).resolve())
+            self._readers[name] = TableReader.at(path) if edited is None else TableReader(edited, str(path))
         return self._readers[name]
 
     @property

@@ -67,10 +67,14 @@ def read_tables(tables: Mapping[str, bytes]) -> Document:
 
 
 def read_string(
-    text: str | Map, name: str | Path = "pattern", fence: Path | None = None, packed: Mapping[str, bytes] | None = None
+    text: str | Map,
+    name: str | Path = "pattern",
+    fence: Path | None = None,
+    packed: Mapping[str, bytes] | None = None,
+    edited: Mapping[Path, bytes] | None = None,
 ) -> Document:
     """As if it stood in the file `name`. With a `fence`, it can name only bundled files and those below that folder."""
-    return _Reader(fence, packed).document(tidy(text) if isinstance(text, str) else text, Path(name))
+    return _Reader(fence, packed, edited).document(tidy(text) if isinstance(text, str) else text, Path(name))
 
 
 def check_format(tree: Map, known: int) -> None:
@@ -81,8 +85,13 @@ def check_format(tree: Map, known: int) -> None:
 
 
 class _Reader:
-    def __init__(self, fence: Path | None = None, packed: Mapping[str, bytes] | None = None) -> None:
-        self._fence, self._packed = fence, packed
+    def __init__(
+        self,
+        fence: Path | None = None,
+        packed: Mapping[str, bytes] | None = None,
+        edited: Mapping[Path, bytes] | None = None,
+    ) -> None:
+        self._fence, self._packed, self._edited = fence, packed, edited
         self.warnings: list[Problem] = []
         self._problems = Problems()
         self._patterns = Map(Where(""))
@@ -95,7 +104,7 @@ class _Reader:
         tree = self._file(text, path, (path.resolve(),))
         if tree.get("chain") is None and tree.get("tables") is None:
             self._problems.add(tree.at, "the file has no `chain`; add the root pattern under that key")
-        files = TableFiles(path.parent, self._fence, self._packed)
+        files = TableFiles(path.parent, self._fence, self._packed, self._edited)
         params = settings = Map(tree.at)
         if tree.get("tables") is not None and not self._problems.count:
             named = Evaluator().names(tree) | Evaluator().names(self._patterns)

@@ -37,6 +37,11 @@ def notes(optimum: Optimum) -> list[str]:
     return found
 
 
+def sheets(optimum: Optimum) -> list[Listing]:
+    tried = optimum.candidates.map(lambda value: value if type(value) in (int, float) else str(value))
+    return [*listings(optimum), Listing("Candidates", tried, f"{question(optimum)}.")]
+
+
 def listings(optimum: Optimum) -> list[Listing]:
     problem = optimum._problem
     own = problem.own.params if problem.own else {}

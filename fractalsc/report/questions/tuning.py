@@ -32,6 +32,11 @@ def _tops(tuning: Tuning) -> pd.DataFrame:
     return tuning.levels.assign(**tops).reindex(change[change > 0].sort_values(ascending=False, kind="stable").index)
 
 
+def sheets(tuning: Tuning) -> list[Listing]:
+    told = (each for each in listings(tuning) if len(each.rows) and each.title != "The largest changes")
+    return [Listing("Levels", tuning.levels, f"{question(tuning)}."), *told]
+
+
 def listings(tuning: Tuning) -> list[Listing]:
     def rule(row: dict[Any, Any], when: str) -> str:
         return ", ".join(f"{key} {value:,.10g}" for key in _KEYS if pd.notna(value := row.get(f"{key}_{when}")))

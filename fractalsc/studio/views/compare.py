@@ -1,17 +1,25 @@
 """Finished runs side by side."""
 
+from collections.abc import Callable
+from datetime import datetime
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from nicegui import ui
 
+from fractalsc.clock import Clock
 from fractalsc.report.figures import number
 from fractalsc.report.pages import run_report
 from fractalsc.report.run import digest
 from fractalsc.report.run.view import View
+from fractalsc.report.workbook import FILE, write_run_workbook
 from fractalsc.results.csv_files import csv_text
 from fractalsc.results.results import Results
+from fractalsc.results.tables import clock_of
 from fractalsc.studio.session import Kept, Session, in_thread
-from fractalsc.studio.views.widgets import Curves, Sheet, box, button, choice, failures_shown, line_chart
+from fractalsc.studio.views.widgets import Curves, Sheet, box, button, choice, empty_view, failures_shown, line_chart
+from fractalsc.units import UNIT
 
 MOST_RUNS, MOST_SCOPES = 8, 300
 
@@ -30,12 +38,12 @@ class Compare:
         self._shown = [run.label for run in kept], self._scope
         with self._box.clear():
             if not kept:
-                ui.label(
-                    f"Each finished run is kept here, up to the last {MOST_RUNS}. Run, change a param, and run again."
-                ).classes("panel muted padded")
+                with box("panel down fill"):
+                    more = f"Each finished run is kept here, up to the last {MOST_RUNS}."
+                    empty_view("compare_arrows", "Press Run, change something, and run again.", more)
                 return
             with box("across stretch fill"):
-                with box("panel down").style("flex: 0 0 330px"):
+                with box("panel down").style("flex: 0 0 390px"):
                     self._list(kept)
                 with box("panel down fill"), box("fill scrolls"):
                     Sheet(_table(kept, self._scope)).classes("roomy comparison")
@@ -56,9 +64,9 @@ class Compare:
                 with box("section down").style("gap: 2px; padding: 8px 12px"):
                     ui.label(run.label).classes("cut text-weight-medium")
                     with box("across"):
-                        button("Report", "download", partial(_download, run.results, True))
-                        button("KPIs", "download", partial(_download, run.results, False))
-                        button("Remove", "close", partial(self._remove, run)).props("color=grey-7")
+                        for text in _DOWNLOADS:
+                            button(text, "download", partial(_download, run.results, text))
+                        button("", "close", partial(self._remove, run)).props("color=grey-7 aria-label=Remove")
 
     def _chart(self, title: str) -> ui.echart:
         with box("panel down fill"):
@@ -66,9 +74,10 @@ class Compare:
             return ui.echart(line_chart({})).classes("fill").style("height: auto")
 
     async def _draw(self, charts: dict[str, ui.echart], kept: list[Kept], scope: str) -> None:
+        clock = _common_clock(kept)
         for name, chart in charts.items():
             with failures_shown():
-                chart.options.update(line_chart(await in_thread(_curves, kept, scope, name)))
+                chart.options.update(line_chart(await in_thread(_curves, kept, scope, name, clock), None, clock))
 
     def _choose(self, scope: str) -> None:
         self._scope = scope
@@ -90,19 +99,37 @@ def _table(kept: list[Kept], scope: str) -> list[list[str]]:
     return [[scope, *(run.label[:28] for run in kept)], *rows]
 
 
-def _curves(kept: list[Kept], scope: str, name: str) -> Curves:
+def _common_clock(kept: list[Kept]) -> Clock | None:
+    """The earliest, if all runs have dates in one unit."""
+    clocks = [clock for _, each in kept if (clock := clock_of(each.run.start, each.run.time_unit))]
+    return min(clocks) if len(clocks) == len(kept) and len({clock.unit for clock in clocks}) == 1 else None
+
+
+def _curves(kept: list[Kept], scope: str, name: str, clock: Clock | None) -> Curves:
     found = {}
     for label, results in kept:
         rows = results.series[results.series["scope"] == scope]
         total = rows.groupby("time")[name].sum(min_count=1).dropna()
-        found[label] = total.index.tolist(), total.round(3).tolist()
+        later = clock.ticks(datetime.fromisoformat(str(results.run.start))) / UNIT if clock else 0
+        found[label] = (total.index + later).tolist(), total.round(3).tolist()
     return found
 
 
-async def _download(results: Results, report: bool) -> None:
+def _workbook(results: Results) -> bytes:
+    with TemporaryDirectory() as folder:
+        write_run_workbook(View(results).answers, Path(folder))
+        return Path(folder, FILE).read_bytes()
+
+
+_DOWNLOADS: dict[str, tuple[str, Callable[[Results], bytes]]] = {
+    "Report": ("report.html", lambda results: run_report(View(results))),
+    "Workbook": (FILE, _workbook),
+    "KPIs": ("kpis.csv", lambda results: csv_text(results.kpis).encode()),
+}
+
+
+async def _download(results: Results, text: str) -> None:
+    name, make = _DOWNLOADS[text]
     with failures_shown():
-        if report:
-            ui.notify("Drawing the report", timeout=1500)
-            ui.download.content(await in_thread(lambda: run_report(View(results))), "report.html")
-        else:
-            ui.download.content(await in_thread(csv_text, results.kpis), "kpis.csv")
+        ui.notify(f"Making {name}", timeout=1500)
+        ui.download.content(await in_thread(make, results), name)

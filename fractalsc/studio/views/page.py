@@ -6,13 +6,15 @@ from nicegui import ui
 
 from fractalsc.studio.session import Session, Studio
 from fractalsc.studio.views.compare import Compare
-from fractalsc.studio.views.editor import Editor
-from fractalsc.studio.views.experiments import Experiments
 from fractalsc.studio.views.files import Files
-from fractalsc.studio.views.forms import Forms
-from fractalsc.studio.views.monitor import Monitor
-from fractalsc.studio.views.network import Network, Tree
-from fractalsc.studio.views.runner import Runner
+from fractalsc.studio.views.jobs.experiments import Experiments
+from fractalsc.studio.views.jobs.questions import Questions
+from fractalsc.studio.views.model.editor import Editor
+from fractalsc.studio.views.model.forms import Forms
+from fractalsc.studio.views.model.monitor import Monitor
+from fractalsc.studio.views.model.network import Network
+from fractalsc.studio.views.model.runner import Runner
+from fractalsc.studio.views.tables.panel import Tables
 from fractalsc.studio.views.widgets import box, tab_bar
 
 
@@ -22,17 +24,23 @@ def show(studio: Studio) -> None:
     ui.add_css(Path(__file__).with_name("studio.css"))
     with box("top across"):
         ui.label("fractalsc").classes("brand")
-        Files(session)
-        views = tab_bar("Model", "Compare", "Experiments").classes("fill").props("indicator-color=light-blue-4")
+        files = Files(session, lambda name: views.set_value(name))
+        views = tab_bar("Model", "Tables", "Compare", "Questions", "Experiments").classes("fill")
+        views.props("indicator-color=light-blue-4")
         runner = Runner(session, lambda: views.set_value("Model"))
     with ui.tab_panels(views, value="Model", animated=False).classes("fill").style("padding: 8px"):
         with ui.tab_panel("Model"), box("across stretch fill"):
             _model(session, runner)
+        with ui.tab_panel("Tables"):
+            tables = Tables(session, files, lambda: views.value == "Tables")
         with ui.tab_panel("Compare"):
             Compare(session)
+        with ui.tab_panel("Questions"):
+            questions = Questions(session, views.set_value)
         with ui.tab_panel("Experiments"):
             experiments = Experiments(session, lambda: views.set_value("Compare"))
-    views.on_value_change(lambda: experiments.refresh() if views.value == "Experiments" else session.tell("kept"))
+    refresh = {"Tables": tables.refresh, "Questions": questions.refresh, "Experiments": experiments.refresh}
+    views.on_value_change(lambda: refresh[str(views.value)]() if views.value in refresh else session.tell("kept"))
     ui.timer(0, session.check, once=True)
 
 
@@ -45,10 +53,7 @@ def _model(session: Session, runner: Runner) -> None:
             Forms(session, whole_file=name == "Params", tabs=sides, tab=name)
         editor.list_problems()
     with box("down fill").style("gap: 8px"):
-        with box("across stretch fill"):
-            with box("panel down").style("flex: 0 0 180px"):
-                Tree(session)
-            with box("panel down fill"):
-                network = Network(session)
+        with box("panel down fill"):
+            network = Network(session)
         with box("across stretch").style("flex: 0 0 36%"):
             Monitor(session, runner, network)

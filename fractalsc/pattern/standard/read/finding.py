@@ -10,6 +10,7 @@ from fractalsc.pattern.standard.read.catalogue import TABLES
 from fractalsc.tables.decoding import fold
 
 NEEDED = ("sites", "stock")
+_GUESS = ". For files with other names, `fractalsc import tables` suggests how to read them"
 Found = dict[str, tuple[str, str | None]]
 """By table: its file, and its sheet."""
 
@@ -19,7 +20,7 @@ def find_tables(files: TableFiles, home: str, given: Collection[str], asked_at: 
     listing = files.listing(home, asked_at)
     if listing is None:
         if (sheets := files.reader(home, asked_at).sheet_names()) is None:
-            remedy = "give the folder that holds sites.csv, stock.csv and the others, or a workbook with those sheets"
+            remedy = f"give the folder that holds sites.csv and stock.csv, or a workbook with those sheets{_GUESS}"
             raise InputError.at(files.shown(home), f"one table alone is no model; {remedy}")
         parts: dict[tuple[str, str | None], str] = {(home, sheet): sheet for sheet in sheets}
     else:
@@ -39,7 +40,9 @@ def find_tables(files: TableFiles, home: str, given: Collection[str], asked_at: 
     }
     for table in (table for table in NEEDED if table in missing):
         others = listed(map(_named, parts)) or "none"
-        remedy = f"rename {_named(near[table])}" if table in near else f"add it (the {kind}s here are: {others})"
+        remedy = (
+            f"rename {_named(near[table])}" if table in near else f"add it (the {kind}s here are: {others}){_GUESS}"
+        )
         raise InputError.at(at, f"there is no {kind} named {table}, which every model needs; {remedy}")
     for table, part in near.items():
         warnings.add(at, f"the {kind} {_named(part)} is not read; if it is the table {table}, name it so")

@@ -183,7 +183,7 @@ class Reader:
                 found.add(self._values(table, source))
         except InputError as error:
             if isinstance(error, _LacksColumn) and table == "distances" and not self._form.distances:
-                ((at, text, _),) = error.problems  # other systems' exports often have this name
+                at, text = error.problems[0][:2]  # other systems' exports often have this name
                 self.warnings.add(at, f"this is not read, as {text}")
             else:
                 self.problems.take(error)

@@ -54,4 +54,4 @@ class Rows:
 def one_fault(places: Iterable[Where], text: str, remedy: str) -> list[Problem]:
     """Told at the first of these rows, which `text` is about. There is none without rows."""
     rows = list(places)
-    return [Problem(first, f"{text}{also_at(rows[1:])}; {remedy}") for first in rows[:1]]
+    return [Problem(first, f"{text}{also_at(rows[1:])}; {remedy}", also=tuple(rows[1:])) for first in rows[:1]]

@@ -34,7 +34,7 @@ class Spot(NamedTuple):
 
 
 @cache
-def _countries() -> list[Floats]:
+def countries() -> list[Floats]:
     with np.load(Path(__file__).parents[2] / "countries.npz") as stored:
         return np.split(np.cumsum(stored["steps"].T, axis=0) / 50, np.cumsum(stored["lengths"])[:-1])
 
@@ -153,7 +153,7 @@ def _frame(axes: Axes, points: Floats, on_earth: bool) -> None:
     axes.set(xlim=(low[0], high[0]), ylim=(max(-90, low[1]), min(90, high[1])), aspect=stretch, xticks=[], yticks=[])
     rings = (
         ring + np.array([turn, 0])
-        for ring in _countries()
+        for ring in countries()
         for turn in ((0, 360, -360) if high[0] > 170 or low[0] < -165 else (0,))
     )
     seen = [ring for ring in rings if (ring.max(axis=0) > low).all() and (ring.min(axis=0) < high).all()]

@@ -3,15 +3,17 @@
 from collections import Counter
 from typing import Any
 
+import numpy as np
+
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.report.figures import TO_ORDER, number
 from fractalsc.report.run.digest import made_to_order
 from fractalsc.results.results import Results
 from fractalsc.runtime.watch import Watch
-from fractalsc.studio.fractal import Node
-from fractalsc.studio.scene import Scene
+from fractalsc.studio.drawing.fractal import Node
+from fractalsc.studio.drawing.scene import Scene
 
-MOST_DOTS = 240
+MOST_DOTS, MOST_STOCKS, MOST_ROWS = 240, 40, 40
 STATES = ("working", "failed", "blocked", "waiting")
 Table = list[list[str]]
 
@@ -21,7 +23,7 @@ class Frames:
 
     def __init__(self, blueprint: Blueprint, scene: Scene, whole: Node) -> None:
         self._blueprint, self._scene = blueprint, scene
-        self._rows = [whole, *(node for node in scene.nodes if node.scopes)]
+        self._rows = [whole, *(node for node in scene.nodes if node.scopes)][:MOST_ROWS]
         self._edge_of = {lane: place for place, edge in enumerate(scene.edges) for lane in edge.lanes}
         self._peaks = [1e-9] * len(scene.nodes)
         self._passed: dict[tuple[int, bool], float] = {}
@@ -75,6 +77,25 @@ class Frames:
             ]
             for node, filled, demanded, stock, limited, backlog in zip(self._rows, *columns, strict=True)
         ]
+
+    def worst_stocks(self, watch: Watch, wanted: str) -> tuple[Table, list[int]]:
+        """Of those whose item or path has all the words, the ones that have missed most so far; and their numbers."""
+        figures, blueprint, words = watch.stocks(self._rows[0].scopes), self._blueprint, wanted.casefold().split()
+        missed, table, numbers = (
+            figures["demanded"] - figures["filled"],
+            [["item", "site", "missed", "fill rate", "stock"]],
+            [],
+        )
+        for place in np.lexsort((-figures["stock"], -missed.round(6))):
+            stock, asked = int(figures["number"][place]), figures["demanded"][place]
+            names = [blueprint.stocks[stock].item, blueprint.storage_path(stock).removesuffix(".stock")]
+            if all(word in " ".join(names).casefold() for word in words):
+                rate = number(1 - missed[place] / asked, "fill_rate") if asked else "-"
+                table.append([*names, number(round(missed[place], 6)), rate, number(figures["stock"][place])])
+                numbers.append(stock)
+            if len(numbers) == MOST_STOCKS:
+                break
+        return table, numbers
 
     def kpis(self, results: Results) -> Table:
         """A node of several scopes has their sum, their mean utilisation, and their fill rate by demand."""

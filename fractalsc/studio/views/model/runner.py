@@ -5,11 +5,13 @@ from typing import Any
 
 from nicegui import ui
 
-from fractalsc.api.chain import Chain, whole_number
+from fractalsc.api.chain import whole_number
+from fractalsc.clock import per_day
 from fractalsc.pattern.syntax.reader import read_value
 from fractalsc.studio.live import LiveRun
-from fractalsc.studio.session import Session, in_thread
+from fractalsc.studio.session import Session
 from fractalsc.studio.views.widgets import button, entry, failures_shown, warn
+from fractalsc.units import exact
 
 SECONDS = (600, 180, 60, 20, 6, 0)
 """How long a run takes at each speed; the last is as fast as it can go."""
@@ -42,7 +44,7 @@ class Runner:
     def _shape(self) -> object:
         """A table that the text names may have changed, too."""
         fractal = self._session.fractal
-        return fractal and (fractal.scopes, fractal.blueprint.lanes)
+        return fractal and (fractal.scopes, fractal.blueprint.lanes, dict(self._session.draft.edited))
 
     async def _start(self, paused: bool) -> None:
         if self._starting:
@@ -51,14 +53,10 @@ class Runner:
         try:
             with failures_shown():
                 seed = whole_number("seed", read_value(self._seed.value or "", "seed"), 0)
-                await session.settle()
-                checked = session.checked
                 self._come_forward()
-                if checked.problems or checked.document is None:
-                    warn("The pattern has faults; they are listed below the editor.")
-                    return
-                chain = await in_thread(Chain, checked.document, {})
-                if checked is session.checked:
+                chain = await session.chain()
+                checked = session.checked
+                if chain._document is checked.document:
                     self.live, self._told = LiveRun(chain, seed, self._seconds(), paused), False
                     self._of = checked.text, id(session.draft), self._shape()
         finally:
@@ -97,9 +95,12 @@ class Runner:
         self._clock.text = "Starting" if self._starting else ""
         if live and fractal and not self._starting:
             state = "" if going else "Paused at " if active else "Done at " if live.results else "Stopped at "
-            self._clock.text = (
-                f"{state}{fractal.blueprint.time_unit[:12] or 'time'} {live.now:,.{2 if live.length < 50 else 1}f}"
-            )
+            time = f"{fractal.blueprint.time_unit[:12] or 'time'} {live.now:,.{2 if live.length < 50 else 1}f}"
+            if clock := fractal.blueprint.clock:
+                time = clock.date(exact(live.now)).strftime(
+                    "%d %b %Y" if live.length > 9 * per_day(clock.unit) else "%d %b %H:%M"
+                )
+            self._clock.text = state + time
         if live and not active and not self._told and (live.results or live.failure):
             self._told = True
             if live.results:

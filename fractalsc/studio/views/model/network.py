@@ -1,23 +1,25 @@
-"""The drawing of one level, and the tree of all levels."""
+"""The drawing of one level, as a network or on a map."""
 
-from collections import deque
 from functools import partial
-from typing import Any
 
 from nicegui import events, ui
 
 from fractalsc.errors import listed
-from fractalsc.studio.fractal import Group
-from fractalsc.studio.scene import Scene, draw_level
+from fractalsc.studio.drawing.fractal import Group
+from fractalsc.studio.drawing.places import HEIGHT, WIDTH, draw_map, located
+from fractalsc.studio.drawing.scene import Scene, draw_level
 from fractalsc.studio.session import Session
-from fractalsc.studio.views.building import add_link, add_part
+from fractalsc.studio.views.model.building import add_link, add_part
 from fractalsc.studio.views.widgets import box, button
 
-TREE_NODES = 400
 _KEY = {"goods": "shipment", "order": "order", "working": "working", "waiting": "waiting", "failed": "failed"}
 
 
 class Drawing(ui.element, component="network.js"):
+    pass
+
+
+class Map(ui.element, component="map.js"):
     pass
 
 
@@ -26,21 +28,26 @@ class Network:
         self._session, self.scene = session, Scene([], [], [], [])
         with box("head across"):
             self._trail = box("across fill trail").style("gap: 0; overflow: hidden")
+            self._view = ui.toggle(["Network", "Map"], value="Network", on_change=self._draw).props(
+                "dense unelevated no-caps padding='2px 10px'"
+            )
             button("Add part", "add_box", partial(add_part, session))
             button("Add link", "trending_flat", partial(add_link, session))
         with box("stage down fill") as self._stage:
-            self._empty = ui.label("Add a part to begin.").classes("muted absolute")
-            self.drawing = Drawing()
+            self._empty = ui.label().classes("muted absolute")
+            self._drawings = Drawing(), Map()
+            self._drawings[1].props.update(land="", frame=f"0 0 {WIDTH} {HEIGHT}")
         with box("key across"):
             for name, text in _KEY.items():
                 ui.label(text).classes(f"mark {name}")
-            ui.label("Double-click a node to open it").classes("fill cut text-right")
+            self._hint = ui.label().classes("fill cut text-right")
             fit = ui.switch("Fit", on_change=lambda: self._stage.classes(toggle="fitted")).props("dense size=xs")
             fit.tooltip("Shrink a large drawing so that all of it shows")
-        self.drawing.props.update(nodes=[], edges=[], selected=[-1, -1])
-        self.drawing.on("pick", partial(self._pick, False)).on("enter", partial(self._pick, True)).on(
-            "edge", self._pick_edge
-        )
+        for drawing in self._drawings:
+            drawing.props.update(nodes=[], edges=[], selected=[-1, -1])
+            drawing.on("pick", partial(self._pick, False)).on("enter", partial(self._pick, True))
+            drawing.on("edge", self._pick_edge)
+        self.drawing: ui.element = self._drawings[0]
         session.on("level", self._draw)
         session.on("selection", self._mark)
 
@@ -55,8 +62,20 @@ class Network:
 
     def _draw(self) -> None:
         session, fractal = self._session, self._session.fractal
-        scene = self.scene = draw_level(fractal, session.trail[-1]) if fractal else Scene([], [], [], [])
-        self._empty.visible = not fractal
+        self._view.visible = bool(fractal and located(fractal, session.trail[-1]))
+        on_map = self._view.visible and self._view.value == "Map"
+        self.drawing, self._drawings[0].visible, self._drawings[1].visible = self._drawings[on_map], not on_map, on_map
+        self._hint.text = "A site's blue core is its stock" if on_map else "Double-click a node to open it"
+        if fractal and on_map:
+            scene, self.drawing.props["land"] = draw_map(fractal, session.trail[-1])
+        else:
+            scene = draw_level(fractal, session.trail[-1]) if fractal else Scene([], [], [], [])
+        self.scene, self._empty.visible = scene, not fractal
+        self._empty.text = (
+            "Add a part to begin, or drop your tables here."
+            if session.checked.empty
+            else "Mend the faults that are listed on the left."
+        )
         self._stage.classes(**{"remove" if session.checked.chain else "add": "stale"})
         self.drawing.props["nodes"] = [
             {
@@ -102,44 +121,3 @@ class Network:
     def _pick_edge(self, event: events.GenericEventArguments) -> None:
         if event.args < len(self.scene.edges):
             self._session.go(self._session.trail, self._links(event.args)[:1])
-
-
-class Tree:
-    """It holds the first levels of a large chain. Its deeper ones open in the drawing."""
-
-    def __init__(self, session: Session) -> None:
-        self._session, self._trails = session, dict[str, list[Group]]()
-        ui.label("Fractal").classes("head across")
-        with box("fill scrolls").style("padding: 6px"):
-            self._tree = ui.tree([], on_select=self._pick).props(
-                "dense no-transition no-nodes-label=' ' selected-color=primary"
-            )
-        session.on("checked", self._grow)
-        session.on("selection", self._mark)
-
-    def _grow(self) -> None:
-        roots: list[dict[str, Any]] = []
-        fractal, pending = self._session.fractal, deque([(list[Group]([(0,)]), roots)])
-        self._trails.clear()
-        while pending and fractal:
-            trail, siblings = pending.popleft()
-            node = fractal.node(trail[-1])
-            entry: dict[str, Any] = {"id": f"{fractal.scopes[trail[-1][0]].path} {len(trail[-1])}", "label": node.title}
-            self._trails[entry["id"]] = trail
-            siblings.append(entry)
-            if node.opens and len(self._trails) + len(pending) < TREE_NODES:
-                pending += (([*trail, group], entry.setdefault("children", [])) for group in fractal.groups(trail[-1]))
-        self._tree.props["nodes"] = roots
-        self._tree.expand([root["id"] for root in roots])
-
-    def _mark(self) -> None:
-        session = self._session
-        self._tree.expand([key for key, trail in self._trails.items() if trail[-1] in session.trail])
-        self._tree.props["selected"] = next(
-            (key for key, trail in self._trails.items() if trail[-1] == session.selected), None
-        )
-
-    def _pick(self, event: events.ValueChangeEventArguments[Any]) -> None:
-        session = self._session
-        if (trail := self._trails.get(event.value)) and session.fractal:
-            session.go(trail if session.fractal.node(trail[-1]).opens else trail[:-1], trail[-1])

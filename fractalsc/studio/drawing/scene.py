@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from fractalsc.studio.fractal import ENDS, Fractal, Group, Node, tiers_of
+from fractalsc.studio.drawing.fractal import ENDS, Fractal, Group, Node, tiers_of
 
 ROWS = 6
 Places = dict[int, tuple[float, float]]

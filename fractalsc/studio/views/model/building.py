@@ -10,8 +10,7 @@ from fractalsc.pattern.syntax.tree import Map
 from fractalsc.studio.editing import Change, Keys
 from fractalsc.studio.session import Session
 from fractalsc.studio.settings import keys_of, written_at
-from fractalsc.studio.views.forms import typed
-from fractalsc.studio.views.widgets import answers, box, choice, dialog, entry, warn
+from fractalsc.studio.views.widgets import answers, box, choice, dialog, entry, typed, warn
 
 
 def _holder(session: Session) -> tuple[Document, Keys, Map] | None:

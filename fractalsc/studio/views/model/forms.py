@@ -6,25 +6,21 @@ from typing import Any
 
 from nicegui import ui
 
-from fractalsc.pattern.syntax.reader import read_value
 from fractalsc.studio import settings
 from fractalsc.studio.editing import Change
 from fractalsc.studio.session import Session
 from fractalsc.studio.settings import Field, Section
-from fractalsc.studio.views.widgets import box, button, choice, entry, failures_shown, heading
+from fractalsc.studio.views.widgets import box, button, choice, entry, failures_shown, heading, search_field, typed
 
-MOST_SECTIONS = 40
-
-
-def typed(text: str | None, label: str) -> Any:
-    """Nothing typed leaves the key out."""
-    return read_value(text, label) if text and text.strip() else None
+MOST_SECTIONS, MOST_FIELDS = 10, 50
 
 
 class Forms:
     def __init__(self, session: Session, whole_file: bool, tabs: ui.tabs, tab: str) -> None:
         self._session, self._whole_file = session, whole_file
-        self._box = box("down fill scrolls").bind_visibility_from(tabs, "value", value=tab)
+        with box("down fill").bind_visibility_from(tabs, "value", value=tab):
+            self._search = search_field("Find a setting or an item", self._refresh).classes("padded")
+            self._box = box("down fill scrolls")
         self._tabs, self._tab = tabs, tab
         self._shape: object = None
         self._inputs: dict[object, tuple[Any, str]] = {}
@@ -37,17 +33,22 @@ class Forms:
             return []
         if self._whole_file:
             return settings.file_sections(document)
-        return (
-            settings.sections(document, session.drawn.chain, session.selected[0])[:MOST_SECTIONS]
-            if session.drawn.chain
-            else []
-        )
+        return settings.sections(document, session.drawn.chain, session.selected[0]) if session.drawn.chain else []
+
+    def _few(self, sections: list[Section]) -> list[Section]:
+        """Of many, the first that have the words that are searched for."""
+        self._search.visible = len(sections) > MOST_SECTIONS or any(len(each.fields) > MOST_FIELDS for each in sections)
+        wanted, found = (self._search.value or "").casefold() if self._search.visible else "", []
+        for section in sections:
+            fields = [each for each in section.fields if wanted in f"{section.title} {each.label}".casefold()]
+            found += [section._replace(fields=fields[:MOST_FIELDS])] * bool(fields or section.add)
+        return found[:MOST_SECTIONS] + [section for section in found[MOST_SECTIONS:] if section.add][:1]
 
     def _refresh(self) -> None:
         """Inputs are made anew only if other ones are needed, so that the cursor stays where the user has put it."""
         if self._tabs.value != self._tab:
             return
-        sections = [section for section in self._sections() if section.fields or section.add]
+        sections = self._few([section for section in self._sections() if section.fields or section.add])
         shape = [(*section._replace(fields=[]), [field.keys for field in section.fields]) for section in sections]
         if shape == self._shape:
             for field in (field for section in sections for field in section.fields):

@@ -1,5 +1,5 @@
 // One level of the fractal. Names are bound as text, never as markup.
-const WIDTH = 148, HEIGHT = 58, ACROSS = 222, DOWN = 76;
+const WIDTH = 148, HEIGHT = 58, GAP = 50, END = 66, ACROSS = WIDTH + GAP, DOWN = 76;
 const LEAST = 0.58;  // below this scale the names could not be read, so the drawing scrolls
 const ICONS = {
   "sub-chain": "account_tree", member: "domain", carrier: "local_shipping", storage: "inventory_2", demand: "shopping_cart",
@@ -10,7 +10,7 @@ export default {
   props: { nodes: Array, edges: Array, selected: Array },
   data: () => ({ live: [], dots: [], pulses: [], serial: 0, WIDTH, HEIGHT, ICONS, LEAST }),
   template: `
-    <svg class="network" :viewBox="frame" :style="{ maxWidth: bounds.width * 1.25 + 'px', minWidth: bounds.width * LEAST + 'px', minHeight: bounds.height * LEAST + 'px' }">
+    <svg class="network" :viewBox="frame" :style="{ maxWidth: bounds.width * 1.7 + 'px', minWidth: bounds.width * LEAST + 'px', minHeight: bounds.height * LEAST + 'px' }">
       <defs><marker id="tip" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="9" markerHeight="9" markerUnits="userSpaceOnUse"
         orient="auto"><path d="M0 0L8 4L0 8z" /></marker></defs>
       <g v-for="(edge, place) in edges" :class="['edge', { link: edge.title, chosen: selected[1] === place }]"
@@ -42,9 +42,9 @@ export default {
   computed: {
     bounds() {
       const lefts = this.nodes.map((_, place) => this.corner(place)[0]), tops = this.nodes.map((_, place) => this.corner(place)[1]);
-      const x = Math.min(...lefts, 1e6) - 14, y = Math.min(...tops, 1e6) - 22;
+      const x = Math.min(...lefts, 1e6) - 8, y = Math.min(...tops, 1e6) - 16;
       const right = Math.max(...lefts.map((left, place) => left + this.size(place)), x);
-      return { x, y, width: right - x + 30, height: Math.max(...tops, y) - y + HEIGHT + 22 };
+      return { x, y, width: right - x + (this.nodes.some((node) => node.title === "customers") ? 8 : 28), height: Math.max(...tops, y) - y + HEIGHT + 14 };
     },
     frame() {
       return Object.values(this.bounds).join(" ");
@@ -54,7 +54,7 @@ export default {
         const [[left0, top0], [left1, top1]] = [this.corner(source), this.corner(target)];
         const x0 = left0 + this.size(source), y0 = top0 + HEIGHT / 2, y1 = top1 + HEIGHT / 2;
         if (left1 < x0) {  // in one column: down on its right, up on its left
-          const x = y1 > y0 ? x0 : left0, out = y1 > y0 ? x + 34 : x - 34;
+          const x = y1 > y0 ? x0 : left0, out = y1 > y0 ? x + 30 : x - 30;
           return `M${x} ${y0 + 8}C${out} ${y0 + 8} ${out} ${y1 - 8} ${x} ${y1 - 8}`;
         }
         const [from, to] = [this.nodes[source], this.nodes[target]], apart = from.tier[1] < to.tier[0];
@@ -67,12 +67,12 @@ export default {
   },
   methods: {
     size(place) {
-      return this.nodes[place].kind === "end" ? 72 : WIDTH;
+      return this.nodes[place].kind === "end" ? END : WIDTH;
     },
     corner(place) {
       const { column, row, kind, title } = this.nodes[place];
       const upstream = kind === "end" && ["outside", "suppliers"].includes(title);
-      return [column * ACROSS + (upstream ? WIDTH - 72 : 0), row * DOWN];
+      return [column * ACROSS + (upstream ? WIDTH - END : 0), row * DOWN];
     },
     cut: (text, most) => (text.length > most ? text.slice(0, most - 5) + "…" + text.slice(-4) : text),
     onEdge(edge, along) {

@@ -12,7 +12,7 @@ from fractalsc.report.experiment.study import Study
 from fractalsc.report.folder import saved_pictures
 from fractalsc.report.pages import experiment_report
 from fractalsc.studio.session import Session, in_thread
-from fractalsc.studio.views.widgets import Sheet, box, button, failures_shown
+from fractalsc.studio.views.widgets import Sheet, box, button, download_buttons, empty_view, failures_shown
 
 
 class Stored:
@@ -20,7 +20,7 @@ class Stored:
         self._session, self._show_runs = session, show_runs
         with box("panel down fill scrolls") as self._view:
             text = "An experiment runs many scenarios many times, and gives each KPI with its interval."
-            ui.label(text).classes("muted padded")
+            empty_view("science", "Choose what to run on the left, and press Start.", text)
 
     async def open(self, name: str) -> None:
         with self._view, failures_shown():
@@ -43,6 +43,7 @@ class Stored:
             with box("head across"):
                 ui.label(f"{name}: {study.facts()}").classes("fill cut")
                 button("Report", "download", download)
+                download_buttons(self._session.workspace.results_folder(name), "report.html")
             for note in (*notes, *(f"{row.scenario}: {row.error}" for row in results.failures.head(3).itertuples())):
                 ui.label(note).classes("warning padded")
             with box("scrolls").style("flex: none; max-height: 60%"):

@@ -1,0 +1,1 @@
+"""The user's tables: which sheets there are, and changing their cells."""

@@ -1,0 +1,157 @@
+"""Users' tables in the studio: uploads, suggestions, faults at their rows, and changes that lose nothing."""
+
+import io
+import zipfile
+from datetime import datetime
+
+import openpyxl
+import pytest
+import xlsxwriter
+
+import fractalsc
+from fractalsc.exchange.matching import Sheet, suggest_columns, suggest_table
+from fractalsc.studio.checking import check_text
+from fractalsc.studio.editing import edit
+from fractalsc.studio.tables.sheets import Sheets, draft_for, find_rows
+from fractalsc.studio.workspace import Conflict, Workspace
+
+LINES = b"Date,Warehouse Code,Item Code,Units,Euros,Level\n2026-03-02,7,0042,2,9,a\n2026-03-05,7,0042,4,30,b\n"
+
+
+@pytest.fixture
+def workspace(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return Workspace(tmp_path)
+
+
+def opened(workspace, current=None, **files):
+    paths = workspace.take_in({name.replace("_", "."): data for name, data in files.items()})
+    return draft_for(workspace, paths, current)
+
+
+def checked(workspace, draft):
+    return check_text(
+        draft.text, draft.name, workspace.folder, {path: each.data for path, each in draft.edited.items()}
+    )
+
+
+def write(workspace, draft, sheet, line, texts):
+    sheets = Sheets(workspace, draft)
+    sheets.write(next(key for key in sheets.uses if key[1] == sheet), line, texts)
+
+
+@pytest.mark.parametrize(
+    ("name", "header", "table", "columns"),
+    [
+        ("x", "Datum;Lager;Artikel-Nr;Menge", "demand", "site=Lager;item=Artikel-Nr;quantity=Menge;date=Datum"),
+        ("x", "StoreName;StoreID;SKU;Quantity", "stock", "site=StoreID;item=SKU;on_hand=Quantity"),
+        ("x", "Origin;Destination;Transit days", "lanes", "from=Origin;to=Destination;lead_time=Transit days"),
+        ("Products", "Material;Weight (g)", "items", "item=Material;weight=Weight (g)"),
+        ("x", "Item Code;Conversion Ratio", None, ""),
+    ],
+)
+def test_tables_and_columns_are_suggested_by_their_names(name, header, table, columns):
+    assert suggest_table(Sheet("f.xlsx", name, header.split(";"))) == table
+    found = suggest_columns(table, header.split(";")) if table else {}
+    assert ";".join(map("=".join, found.items())) == columns
+
+
+def test_order_lines_alone_make_a_model_in_the_studio_and_on_the_command_line(workspace):
+    draft = opened(workspace, lines_csv=LINES)
+    notes = fractalsc.import_chain("tables", "data", "lines.yaml")
+    assert sum("is a guess" in note for note in notes) == 2
+    for chain in (fractalsc.loads(draft.text), fractalsc.load("lines.yaml")):
+        results = chain.run()
+        assert results.kpi("served", "7", "0042") == 6
+        assert results.kpi("revenue_rate") * results.run.end_time == pytest.approx(39)
+        assert results.kpi("delivery_time") == 7
+
+
+def test_a_further_file_replaces_what_stood_in_for_it(workspace):
+    draft = opened(workspace, lines_csv=LINES)
+    assert opened(workspace, draft, inventory_csv=b"Plant,SKU,Qty,Top\n7,0042,50,60\n") is draft
+    sheets = Sheets(workspace, draft)
+    key = workspace.folder / "data" / "inventory.csv", None
+    chosen = {"site": "Plant", "item": "SKU", "on_hand": "Qty", "level": "Top", "review": "100"}
+    results = fractalsc.loads(edit(draft.text, sheets.matched(key, "stock", chosen))).run()
+    assert [results.kpi(kpi) for kpi in ("ordered", "end_stock")] == [12, 50 + 12 - 6]
+
+
+def test_matching_again_keeps_the_model(workspace):
+    draft = opened(workspace, lines_csv=LINES)
+    ((key, uses),) = (sheets := Sheets(workspace, draft)).uses.items()
+    for use in uses:
+        chosen = use.source.get("fill", {}) | use.columns(sheets.sheet(key).header)
+        again = fractalsc.loads(edit(draft.text, sheets.matched(key, use.table, chosen)))
+        assert again.run().kpis.equals(fractalsc.loads(draft.text).run().kpis), use.table
+
+
+def test_each_row_of_a_shared_fault_is_marked_and_comes_first(workspace):
+    draft = opened(workspace, lines_csv=LINES + b"soon,7,0042,1,1\n" * 6 + b"2026-03-06,7,0042,1,1\n")
+    ((key, notes),) = (sheets := Sheets(workspace, draft)).notes(checked(workspace, draft)).items()
+    assert [row.line for row in find_rows(sheets.rows(key), notes, "")] == [4, 5, 6, 7, 8, 9, 2, 3, 10]
+    assert [row.line for row in find_rows(sheets.rows(key), notes, "03-05 B")] == [3]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_csv_file_changes_only_in_the_rows_that_were_edited(workspace, encoding):
+    text = 'Title\r\nsite;item;on_hand;note\r\n"Köln";tea;1,5;"two\r\nlines"\r\n Bonn ;"tea";2;x'
+    draft = opened(workspace, stock_csv=text.encode(encoding))
+    write(workspace, draft, None, 6, {0: "Ulm", 1: "tea"})
+    write(workspace, draft, None, 3, {2: "7", 4: "a;b"})
+    workspace.save_tables(draft)
+    wanted = 'Title\r\nsite;item;on_hand;note\r\nKöln;tea;7;"two\r\nlines";"a;b"\r\n Bonn ;"tea";2;x\r\nUlm;tea\r\n'
+    assert (workspace.folder / "data" / "stock.csv").read_bytes() == wanted.encode(encoding)
+    with pytest.raises(fractalsc.InputError, match="would compute"):
+        write(workspace, draft, None, 3, {1: "=1+1"})
+
+
+def test_a_workbook_keeps_its_other_sheets_charts_and_formulas(workspace):
+    with xlsxwriter.Workbook(data := io.BytesIO(), {"default_date_format": "dd.mm.yyyy"}) as book:
+        sheet, other = book.add_worksheet("sales"), book.add_worksheet("mine")
+        sheet.write_row(0, 0, ["site", "item", "quantity", "date", "twice"])
+        sheet.write_row(1, 0, ["a", "tea", 3, datetime(2026, 3, 2)])
+        sheet.write_formula("E2", "=2*C2", None, 6)
+        other.write("A1", "mine")
+        (chart := book.add_chart({"type": "bar"})).add_series({"values": "=sales!C2:C2"})
+        other.insert_chart("B2", chart)
+    draft = opened(workspace, book_xlsx=data.getvalue())
+    write(workspace, draft, "sales", 2, {1: "=0042", 2: "5", 3: "2026-03-04"})
+    write(workspace, draft, "sales", 3, {0: "a", 1: "0042", 2: "1.5", 3: "2026-03-05"})
+    with pytest.raises(fractalsc.InputError, match="E2 holds a formula"):
+        write(workspace, draft, "sales", 2, {4: "1"})
+    assert not checked(workspace, draft).problems
+    workspace.save_tables(draft)
+    path = workspace.folder / "data" / "book.xlsx"
+    assert list(openpyxl.load_workbook(path, data_only=True)["sales"].values)[1:] == [
+        ("a", "=0042", 5, datetime(2026, 3, 4), 6),
+        ("a", "0042", 1.5, "2026-03-05", None),
+    ]
+    with zipfile.ZipFile(data) as old, zipfile.ZipFile(path) as new:
+        changed = {name for name in old.namelist() if old.read(name) != new.read(name)}
+    assert changed <= {"xl/workbook.xml", "xl/worksheets/sheet1.xml"}
+    assert fractalsc.loads(draft.text).run().kpi("demanded") == 6.5
+
+
+def test_a_file_that_changed_on_disk_is_not_overwritten_unasked(workspace):
+    draft = opened(workspace, lines_csv=LINES)
+    write(workspace, draft, None, 2, {3: "3"})
+    (path := workspace.folder / "data" / "lines.csv").write_bytes(b"theirs")
+    with pytest.raises(Conflict):
+        workspace.save_tables(draft)
+    assert (path.read_bytes(), draft.changed) == (b"theirs", True)
+
+
+def test_uploads_stay_inside_keep_to_the_limits_and_replace_nothing(workspace, tmp_path_factory):
+    found = [workspace.take_in({name: LINES})[0] for name in ("../../a.csv", "C:\\x\\a.csv")]
+    assert [path.relative_to(workspace.folder).as_posix() for path in found] == ["data/a.csv", "data/upload-2/a.csv"]
+    (workspace.folder / "data" / "upload-3").symlink_to(elsewhere := tmp_path_factory.mktemp("elsewhere"))
+    for name, data, words in (
+        ("a.csv", LINES, "outside the folder"),
+        ("run.py", b"x", "no table"),
+        ("big.csv", b"x" * (50 * 10**6 + 1), "limit of 50 MB"),
+        ("b.xlsx", b"PK\x03\x04 broken", "cannot be read"),
+    ):
+        with pytest.raises(fractalsc.InputError, match=words):
+            workspace.take_in({name: data})
+    assert [*elsewhere.iterdir(), *workspace.folder.glob("data/b*")] == []
