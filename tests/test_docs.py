@@ -36,7 +36,7 @@ def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
             exec(block, names)
         elif language == "console":
             for line in re.findall(r"^\$ fractalsc (.*)", block, re.M):
-                assert call(*shlex.split(line)).exit_code == 0, line
+                assert call(*shlex.split(line, comments=True)).exit_code == 0, line
     for target in re.findall(r"\]\((?!https)([^)#]+)", text):
         assert (page.parent / target).exists()
 

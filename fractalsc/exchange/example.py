@@ -11,7 +11,7 @@ from typing import Any
 
 from fractalsc.errors import InputError
 from fractalsc.files import replacing_together, write_bytes
-from fractalsc.pattern.standard.read.catalogue import SETTINGS, TABLES
+from fractalsc.pattern.standard.read.catalogue import FORMAT, SETTINGS, TABLES
 
 Row = tuple[Any, ...]
 _TODAY = date(2026, 6, 29)
@@ -67,6 +67,7 @@ def _tables() -> dict[str, list[Row]]:
                 "resample": "weeks",
                 "emissions road": 0.1,
                 "emissions sea": 0.012,
+                "format": FORMAT,
             }.items(),
         ],
         "items": [

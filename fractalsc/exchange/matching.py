@@ -122,7 +122,9 @@ def suggest_columns(table: str, header: Sequence[str]) -> dict[str, str]:
     if table == "demand" and total and "quantity" in found and "price" not in found:
         money, units = (re.sub(r"\W+", "_", names_of(each)[1].strip().lower()) for each in (total, found["quantity"]))
         found |= (
-            {"price": f"={money} / {units} if {units} else 0"} if money.isidentifier() and units.isidentifier() else {}
+            {"price": f"={money} / {units} if {units} != 0 else 0"}
+            if money.isidentifier() and units.isidentifier()
+            else {}
         )
     return {name: found[name] for name in TABLES[table].columns if name in found}
 

@@ -71,7 +71,7 @@ def browser():
 
 @pytest.fixture(scope="module")
 def context(browser):
-    expect.set_options(timeout=int(os.environ.get("TMO",40_000)))
+    expect.set_options(timeout=40_000)
     return browser.new_context(viewport={"width": 1366, "height": 768})
 
 
@@ -310,7 +310,7 @@ def test_a_workbook_opens_and_its_sites_and_lanes_can_be_changed(page, folder):
 DROP = """([name, data]) => {
   const dataTransfer = new DataTransfer();
   dataTransfer.items.add(new File([Uint8Array.from(atob(data), (sign) => sign.charCodeAt(0))], name));
-  document.querySelector(".top").dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
 }"""
 
 
@@ -395,6 +395,7 @@ def test_a_run_on_the_map_has_dates_and_its_worst_stocks(page, folder):
     expect(page.locator(".stocks tbody tr")).to_have_count(1)
     page.locator(".stocks tbody tr").click()
     expect(page.locator(".chart-title")).to_contain_text("Lyon.stock, teapot")
+    wait_until(lambda: len(chart(page)) == 1)
     assert chart(page)[0][0][0] == datetime(2026, 6, 29, tzinfo=UTC).timestamp() * 1000
 
 

@@ -74,7 +74,7 @@ def test_a_further_file_replaces_what_stood_in_for_it(workspace):
     key = workspace.folder / "data" / "inventory.csv", None
     chosen = {"site": "Plant", "item": "SKU", "on_hand": "Qty", "level": "Top", "review": "100"}
     results = fractalsc.loads(edit(draft.text, sheets.matched(key, "stock", chosen))).run()
-    assert [results.kpi(kpi) for kpi in ("ordered", "end_stock")] == [12, 50 + 12 - 6]
+    assert [results.kpi(kpi) for kpi in ("ordered", "end_stock")] == [60 - 50 + 6, 60]
 
 
 def test_matching_again_keeps_the_model(workspace):

@@ -15,7 +15,7 @@ from fractalsc.pattern.standard.lanes import links
 from fractalsc.pattern.standard.members import Members
 from fractalsc.pattern.standard.merging import merged
 from fractalsc.pattern.standard.network import Network, listing, picked
-from fractalsc.pattern.standard.read.catalogue import DEFAULTS, SETTINGS, TABLES
+from fractalsc.pattern.standard.read.catalogue import DEFAULTS, FORMAT, SETTINGS, TABLES
 from fractalsc.pattern.standard.read.cells import Spelling
 from fractalsc.pattern.standard.read.reader import Reader
 from fractalsc.pattern.standard.read.rows import Rows
@@ -77,6 +77,9 @@ def setting_params(tree: Map, files: TableFiles, params: Map, named: Collection[
     reader = _reader(merged(written.without(*TABLES.keys() - {"settings"}), others), files, Spelling(), {})
     read_settings(reader, found, named)
     reader.problems.check()
+    if found["format"] not in (None, FORMAT):
+        text = f"the tables are in format {found['format']!s:.20}, and this fractalsc reads format {FORMAT}"
+        raise InputError.at(found.where("format"), f"{text}; upgrade fractalsc, or clear this row")
     warnings += reader.warnings.all()
     return found.without(*(name for name in _OF_THE_FILE if name in tree and name not in named), "format", *params)
 

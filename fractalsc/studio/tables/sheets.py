@@ -43,16 +43,15 @@ class Use(NamedTuple):
     def stands_in(self) -> bool:
         return "repeated" in self.source
 
+    def section(self, key: str) -> dict[str, str]:
+        written = self.source.get(key)
+        return {name: str(each) for name, each in written.items()} if isinstance(written, dict) else {}
+
     def columns(self, header: Sequence[str]) -> dict[str, str]:
-        mapped, spelled = self.source.get("columns"), {fold(each): each for each in header}
-        mapped = {
-            name: spelled.get(fold(str(each)), str(each))
-            for name, each in (mapped if isinstance(mapped, dict) else {}).items()
-        }
-        plain = {
-            name: each for name, each in matching.by_name(self.table, header).items() if each not in mapped.values()
-        }
-        return {name: each for name, each in (plain | mapped).items() if each != matching.UNREAD}
+        spelled, plain = {fold(each): each for each in header}, matching.by_name(self.table, header)
+        mapped = {name: spelled.get(fold(each), each) for name, each in self.section("columns").items()}
+        found = {name: each for name, each in plain.items() if each not in mapped.values()} | mapped
+        return {name: each for name, each in found.items() if each != matching.UNREAD}
 
 
 class Sheets:
@@ -79,12 +78,10 @@ class Sheets:
 
     def _sources(self, table: str, found: bool) -> Iterator[Use]:
         way, written = ("tables", table), written_at(self.written, (table,))
-        ways = (
-            {(*way, place): each for place, each in enumerate(written)} if isinstance(written, list) else {way: written}
-        )
-        for keys, each in ways.items():
+        listed = isinstance(written, list)
+        for place, each in enumerate(written if listed else [written]):
             if each is not None or found:
-                yield Use(table, keys, each if isinstance(each, dict) else {"file": each})
+                yield Use(table, (*way, place) if listed else way, each if isinstance(each, dict) else {"file": each})
 
     def _read_by(self, use: Use, home: Any, by_name: Key | None) -> list[Key]:
         file, sheet, joins = (use.source.get(key) for key in ("file", "sheet", "join"))
@@ -162,28 +159,32 @@ class Sheets:
         new = with_cells(data, self.table(key), line, texts, self._encoding(key))
         edited[key[0]] = Edited(edited[key[0]].on_disk if key[0] in edited else data, new)
 
+    def given(self, leaving: Key | None = None) -> set[str]:
+        """The tables that have a sheet, less those that the one that is `leaving` stands in for."""
+        found = {use.table for key, uses in self.uses.items() for use in uses if not (key == leaving and use.stands_in)}
+        return found | {name for name in TABLES if written_at(self.written, (name, "values"))}
+
     def matched(self, key: Key, table: str, chosen: Mapping[str, str]) -> list[Change]:
-        """The changes by which this sheet becomes that table. Its other keys, such as `join`, stay."""
-        sheet, own = self.sheet(key), [use for use in self.uses[key] if use.table == table or not use.stands_in]
-        source, same = matching.source_of(sheet, table, chosen), [use for use in own if use.table == table]
+        """The changes by which this sheet becomes that table. If it is already, other keys such as `join` stay."""
+        sheet, same = self.sheet(key), next((use for use in self.uses[key] if use.table == table), None)
+        source, others = matching.source_of(sheet, table, chosen), dict[str, matching.Source]()
         if same:
+            written = same.section("fill").items()
             fill = {
-                name: each
-                for name, each in (same[0].source.get("fill") or {}).items()
-                if chosen.get(name, "") in (str(each), *sheet.header)
+                name: same.source["fill"][name] for name, each in written if chosen.get(name) in (each, *sheet.header)
             }
-            columns = {
-                name: each
-                for name, each in source.get("columns", {}).items()
-                if name not in fill or each in sheet.header
-            }
-            source |= {"columns": columns, "fill": source.get("fill", {}) | fill}
-            source = {name: each for name, each in {**same[0].source, **source}.items() if each not in (None, {})}
-        given = {use.table for its, uses in self.uses.items() for use in uses if not (its == key and use.stands_in)}
-        given |= {table, *(name for name in TABLES if written_at(self.written, (name, "values")))}
-        others = matching.stand_ins(sheet, chosen, given) if table in ("demand", "stock") else {}
-        gone = [(use.keys, None) for use in reversed(own) if use.table not in (table, *others)]
-        return [*self._adding(others), *gone, (same[0].keys if same else ("tables", table), source)]
+            anew = matching.source_of(
+                sheet, table, {name: each for name, each in chosen.items() if (name, each) not in written}
+            )
+            source = {**same.source, "columns": None, **anew, "fill": anew.get("fill", {}) | fill}
+            source = {name: each for name, each in source.items() if each not in (None, {})}
+        if table in ("demand", "stock") and not (same and same.stands_in):
+            others = matching.stand_ins(sheet, chosen, {table, *self.given(key)})
+        gone = (
+            [] if same else [use for use in reversed(self.uses[key]) if not use.stands_in and use.table not in others]
+        )
+        way = same.keys if same else ("tables", table)
+        return [*self._adding(others), *((use.keys, None) for use in gone), (way, source)]
 
     def _adding(self, sources: Mapping[str, matching.Source]) -> list[Change]:
         params = written_at(read_yaml(self._draft.text, "", Problems()), ("params",)) or {}
@@ -194,39 +195,37 @@ class Sheets:
         ]
 
 
-def draft_for(workspace: Workspace, paths: Sequence[Path], current: Draft | None) -> Draft:
-    """The `current` model with these files added, if it is one of tables and they only give it more; or a new one."""
+def draft_for(workspace: Workspace, paths: Sequence[Path], current: Draft | None, add: bool = False) -> Draft:
+    """The `current` model with these files, if it is one of tables and they only `add` to it; or else a new one."""
     first = paths[0].relative_to(workspace.folder)
     new = Draft(f"{first.stem if len(paths) == 1 else first.parent.name}.yaml", "", "", dropped=list(paths))
     sheets = Sheets(workspace, new)
     for path in paths:
         sheets.reader(path)  # tells why one cannot be read
     found = [sheets.sheet(key) for key in sheets.uses]
-    if matching.are_standard(found):
-        new.text = new.saved_text = pattern_for((first if found[0].name else first.parent).as_posix())
-        return new
-    if current and (before := Sheets(workspace, current)).written is not None:
+    sources, before = matching.suggest_sources(found), Sheets(workspace, current or new)
+    own = {use.table for uses in before.uses.values() for use in uses if not use.stands_in}
+    clash = any(table in own and "repeated" not in sources.get(table, ["repeated"]) for table in ("stock", "demand"))
+    if current and before.written is not None and (add or not clash):
         current.dropped += paths
         after = Sheets(workspace, current, before)
-        given = {use.table for uses in after.uses.values() for use in uses if not use.stands_in}
-        fresh = [after.sheet(key) for key, uses in after.uses.items() if key[0] in paths and not uses]
-        sources = {
-            table: each
-            for table, each in matching.suggest_sources(fresh, given).items()
-            if "repeated" not in each or written_at(after.written, (table,)) is None
-        }
+        sources = matching.suggest_sources([after.sheet(key) for key in sheets.uses if not after.uses[key]], own)
+        given = after.given()
+        sources = {table: each for table, each in sources.items() if not ("repeated" in each and table in given)}
         current.text = edit(current.text, after._adding(sources)) if sources else current.text
         return current
-    new.text = matching.pattern_of(matching.suggest_sources(found))
+    if matching.are_standard(found):
+        new.text = new.saved_text = pattern_for((first if found[0].name else first.parent).as_posix())
+    else:
+        new.text = matching.pattern_of(sources)
     return new
 
 
 def find_rows(rows: list[Row], notes: Notes, wanted: str) -> list[Row]:
     """Those that hold all the words, with the faulty ones first."""
     words = wanted.casefold().split()
-    texts = (" ".join(map(text_of, row.cells)).casefold() for row in rows)
-    rows = (
-        [row for row, text in zip(rows, texts, strict=True) if all(word in text for word in words)] if words else rows
-    )
+    if words:
+        texts = ((row, " ".join(map(text_of, row.cells)).casefold()) for row in rows)
+        rows = [row for row, text in texts if all(word in text for word in words)]
     faulty = {line for line, told in notes.items() if any(fault for _, fault in told)}
     return sorted(rows, key=lambda row: row.line not in faulty) if faulty else rows

@@ -39,7 +39,7 @@ for (const kind of ["dragover", "drop"]) {
 
 class Files:
     def __init__(self, session: Session, show: Callable[[str], Any]) -> None:
-        self._session, self._show = session, show
+        self._session, self._show, self._adding = session, show, False
         limits: dict[str, Any] = {"max_file_size": BYTES, "max_total_size": UPLOAD_BYTES, "max_files": UPLOAD_FILES}
         self._upload = ui.upload(multiple=True, auto_upload=True, on_multi_upload=self._take_in, **limits)
         self._upload.on_rejected(lambda: warn(_REFUSED)).classes("uploader").style("display: none")
@@ -54,7 +54,8 @@ class Files:
         draft = self._session.draft
         self._name.text = "● " * draft.changed + draft.name
 
-    def pick(self) -> None:
+    def pick(self, adding: bool = True) -> None:
+        self._adding = adding
         self._upload.run_method("pickFiles")
 
     async def _take_in(self, event: events.MultiUploadEventArguments) -> None:
@@ -71,7 +72,8 @@ class Files:
 
     async def _open_tables(self, paths: Sequence[Path], current: Draft | None) -> None:
         session = self._session
-        draft = await in_thread(draft_for, session.workspace, paths, current)
+        draft = await in_thread(draft_for, session.workspace, paths, current, self._adding)
+        self._adding = False
         if draft is session.draft:
             session.tell("text")
             await session.check(again=True)
@@ -97,7 +99,7 @@ class Files:
 
         def upload() -> None:
             shown.close()
-            self.pick()
+            self.pick(adding=False)
 
         own = await in_thread(self._session.workspace.yaml_files, False)
         own += await in_thread(self._session.workspace.tables)

@@ -25,7 +25,7 @@ def show(studio: Studio) -> None:
     with box("top across"):
         ui.label("fractalsc").classes("brand")
         files = Files(session, lambda name: views.set_value(name))
-        views = tab_bar("Model", "Tables", "Compare", "Questions", "Experiments").classes("fill")
+        views = tab_bar("Model", "Tables", "Compare", "Questions", "Experiments").style("flex: none")
         views.props("indicator-color=light-blue-4")
         runner = Runner(session, lambda: views.set_value("Model"))
     with ui.tab_panels(views, value="Model", animated=False).classes("fill").style("padding: 8px"):

@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from fractalsc.policies.replenish import LEVELS, POLICIES
 
+FORMAT = 1
 _Measure = Literal["number", "amount", "time", "kilograms", "kilometres", "speed", "level"]
 Kind = Literal["name", "text", "word", "flag", "moment", "any"] | _Measure
 """A `name` is a site's, an item's or the like; a `word` is one of the language's; a `level` may be in days."""
@@ -71,7 +72,8 @@ SETTINGS = {
     "demand_scale": Column("amount", "Multiplies all demand."),
     "lead_time_scale": Column("amount", "Multiplies all lead times."),
     "stock_scale": Column("amount", "Multiplies the levels of all policies."),
-    **dict.fromkeys(("format", "measure"), Column("any")),
+    "format": Column("any", "The version of these tables."),
+    "measure": Column("any"),
     **dict.fromkeys(("dates", "decimal", "encoding", "negative", "blank"), Column("word")),
 }
 DEFAULTS = {"time_unit": "day", "demand_scale": 1, "lead_time_scale": 1, "stock_scale": 1}

@@ -65,17 +65,14 @@ class Network:
         self._view.visible = bool(fractal and located(fractal, session.trail[-1]))
         on_map = self._view.visible and self._view.value == "Map"
         self.drawing, self._drawings[0].visible, self._drawings[1].visible = self._drawings[on_map], not on_map, on_map
-        self._hint.text = "A site's blue core is its stock" if on_map else "Double-click a node to open it"
+        self._hint.text = "A site's core is its stock. Scroll to zoom" if on_map else "Double-click a node to open it"
         if fractal and on_map:
             scene, self.drawing.props["land"] = draw_map(fractal, session.trail[-1])
         else:
             scene = draw_level(fractal, session.trail[-1]) if fractal else Scene([], [], [], [])
         self.scene, self._empty.visible = scene, not fractal
-        self._empty.text = (
-            "Add a part to begin, or drop your tables here."
-            if session.checked.empty
-            else "Mend the faults that are listed on the left."
-        )
+        begin = "Add a part to begin, or drop your tables here."
+        self._empty.text = begin if session.checked.empty else "Mend the faults that are listed on the left."
         self._stage.classes(**{"remove" if session.checked.chain else "add": "stale"})
         self.drawing.props["nodes"] = [
             {

@@ -17,11 +17,7 @@ def match_columns(session: Session, sheets: Sheets, key: Key) -> None:
 
     def show_columns() -> None:
         standard, use = TABLES[str(table.value)], uses.get(str(table.value))
-        own = (
-            {name: str(each) for name, each in (use.source.get("fill") or {}).items()} | use.columns(sheet.header)
-            if use
-            else {}
-        )
+        own = use.section("fill") | use.columns(sheet.header) if use else {}
         suggested = suggest_columns(str(table.value), sheet.header)
         chosen.clear()
         chosen.update(own)
@@ -32,20 +28,17 @@ def match_columns(session: Session, sheets: Sheets, key: Key) -> None:
         with grid.clear():
             for name in sorted(standard.columns, key=lambda name: (name not in standard.required, name not in chosen)):
                 options = [*dict.fromkeys(filter(None, [*sheet.header, chosen.get(name)]))]
-                label = (
-                    name + " *" * (name in standard.required) + " (suggested)" * (name in chosen and name not in own)
-                )
+                mark = " *" * (name in standard.required) + " (suggested)" * (name in chosen.keys() - own.keys())
                 fields[name] = ui.select(
-                    options, label=label, value=chosen.get(name), new_value_mode="add-unique", clearable=True
+                    options, label=name + mark, value=chosen.get(name), new_value_mode="add-unique", clearable=True
                 )
                 fields[name].props("dense outlined stack-label options-dense")
                 if note := standard.columns[name].note:
                     fields[name].tooltip(note)
 
     async def use() -> None:
-        found = {
-            name: each for name, each in (chosen | {name: each.value for name, each in fields.items()}).items() if each
-        }
+        chosen.update((name, each.value) for name, each in fields.items())
+        found = {name: each for name, each in chosen.items() if each}
         for name in (name for name in TABLES[str(table.value)].required if name not in found):
             raise InputError.at(name, "this table needs it; choose a column, or type a value for all rows")
         await session.change(sheets.matched(key, str(table.value), found), must_change=False)

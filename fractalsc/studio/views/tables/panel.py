@@ -29,9 +29,7 @@ from fractalsc.tables.decoding import fold
 from fractalsc.tables.grids import Row, text_of
 
 ROWS, COLUMNS, SHEETS, NOTES = 50, 60, 100, 12
-_FORMULAS = (
-    "This workbook has formulas. They keep their last results until you open and save it in a spreadsheet program."
-)
+_FORMULAS = "This workbook's formulas keep their last results until you open and save it in a spreadsheet program."
 
 
 class Grid(ui.element, component="grid.js"):
