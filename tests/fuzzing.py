@@ -8,11 +8,13 @@ import itertools
 import json
 import random
 import re
+import shutil
 import signal
 import sys
 import tempfile
 import time
 import traceback
+import zipfile
 from functools import cache
 from pathlib import Path
 
@@ -20,6 +22,11 @@ import yaml
 
 import fractalsc
 from fractalsc.bundled import bundled
+from fractalsc.pattern.standard.read.catalogue import TABLES as STANDARD
+from fractalsc.questions.problem import read_problem
+from fractalsc.questions.stress.stops import Stops
+from fractalsc.studio.tables.sheets import Sheets, draft_for
+from fractalsc.studio.workspace import Workspace
 
 from generators import pattern
 
@@ -235,7 +242,83 @@ def willems(rng, folder):
     _imported("willems", _write(folder / "f", WILLEMS, rng))
 
 
-READERS = {reader.__name__: reader for reader in (patterns, experiments, expressions, tables, scml, willems)}
+KEPT = Path(__file__).parent / "release-1.1"
+EXPORT = "Title\nOrder date;Warehouse;SKU;Qty;Amount (EUR)\n02.03.2026;Ost;0042;2;9,00\n13.03.2026;West;7;3;10,50\n"
+
+
+def standard(rng, folder):
+    shutil.copytree(KEPT / "tables", folder / "t", dirs_exist_ok=True)
+    file = rng.choice(sorted((folder / "t").iterdir()))
+    header, *rows = file.read_text().splitlines()
+    if rng.random() < 0.5:  # a further column
+        header += "," + rng.choice(list(STANDARD[file.stem].columns))
+        rows = [f"{row},{rng.choice(['', '1', '3', rng.choice(ODD)])}" for row in rows]
+        file.write_text("\n".join([header, *rows]), "utf-8")
+    else:
+        _write(file, file.read_text(), rng)
+    shutil.copy(file, folder / "f")
+    _start(fractalsc.load(folder / "t"))
+
+
+def workbooks(rng, folder):
+    with zipfile.ZipFile(KEPT / "tables.xlsx") as old, zipfile.ZipFile(folder / "f.xlsx", "w") as new:
+        part = rng.choice(old.namelist())
+        for name in old.namelist():
+            new.writestr(name, mutated(old.read(name).decode(), rng) if name == part else old.read(name))
+    shutil.copy(folder / "f.xlsx", folder / "f")
+    _edit(rng, folder, folder / "f.xlsx")
+    fractalsc.load(folder / "f.xlsx")
+
+
+def _edit(rng, folder, file):
+    """As in the studio."""
+    workspace = Workspace(folder)
+    sheets = Sheets(workspace, draft_for(workspace, [file.resolve()], None))
+    for key in rng.sample(list(sheets.uses), min(1, len(sheets.uses))):
+        sheets.write(key, sheets.table(key).at.line + rng.randint(1, 5), {rng.randrange(4): rng.choice(ODD)})
+
+
+def exports(rng, folder):
+    shutil.copy(_write(folder / "f.csv", EXPORT, rng), folder / "f")
+    (folder / "p.yaml").unlink(missing_ok=True)
+    fractalsc.import_chain("tables", folder / "f.csv", folder / "p.yaml")
+    if rng.random() < 0.4:
+        shutil.copy(_write(folder / "p.yaml", (folder / "p.yaml").read_text(), rng), folder / "f")
+    _start(fractalsc.load(folder / "p.yaml"))
+    _edit(rng, folder, folder / "f.csv")
+
+
+def searches(rng, folder):
+    text = (KEPT / "search.yaml").read_text().replace("tables", "starter").replace("stock_value", "mean_stock")
+    read_problem(_write(folder / "f", text.replace("stock_scale", "shops: {min: 1, max: 3, whole: true}\n  vans"), rng))
+
+
+def durations(rng, folder):
+    file = _write(folder / "f", "site,time to recover (days)\nfactory,9\nshop[2],2 weeks\noutside,\n", rng)
+    Stops(_starter()).durations(file, 40 * 10**6, 365 * 10**6)
+
+
+@cache
+def _starter():
+    return fractalsc.load("starter")._blueprint
+
+
+READERS = {
+    reader.__name__: reader
+    for reader in (
+        patterns,
+        experiments,
+        expressions,
+        tables,
+        scml,
+        willems,
+        standard,
+        workbooks,
+        exports,
+        searches,
+        durations,
+    )
+}
 
 
 def attempt(reader, seed, folder):

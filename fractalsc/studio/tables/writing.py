@@ -35,9 +35,11 @@ def with_cells(data: bytes, table: Table, line: int, texts: Mapping[int, str], e
     if not data.startswith(b"PK") or _BOOK not in (archive := zipfile.ZipFile(io.BytesIO(data))).namelist():
         raise InputError.at(table.file, "only CSV and .xlsx files can be changed here; save it as one of these")
     near = table.sheet.rows[min(line, len(table.sheet.rows)) - 1]
-    return _in_workbook(
-        archive, at, table.sheet.name, {place: (text, cell(near, place)) for place, text in texts.items()}
-    )
+    cells = {place: (text, cell(near, place)) for place, text in texts.items()}
+    try:
+        return _in_workbook(archive, at, table.sheet.name, cells)
+    except (etree.XMLSyntaxError, AttributeError, KeyError):
+        raise InputError.at(table.file, "it is damaged; open it in your spreadsheet program, and save it") from None
 
 
 def has_formulas(data: bytes) -> bool:

@@ -13,6 +13,7 @@ from fractalsc.pattern.standard.read.cells import Cells, Spelling, converts, val
 from fractalsc.pattern.standard.read.finding import NEEDED, find_tables
 from fractalsc.pattern.standard.read.rows import Record, Rows, one_fault
 from fractalsc.pattern.standard.read.sources import View, as_cell
+from fractalsc.pattern.syntax import limits
 from fractalsc.pattern.syntax.evaluate import Params
 from fractalsc.pattern.syntax.tree import Map, is_expression
 from fractalsc.tables.decoding import fold
@@ -25,6 +26,8 @@ _MAY_BE_BLANK = {
     ("recipes", "takes"),
     ("recipes", "quantity"),
 }
+_ELEMENTS = ("sites", "stock", "fleets")
+"""Each of their rows is at least one."""
 _BRACKETED = re.compile(r"(.*?)\s*[(\[](?:in )?([^()\[\]]*)[)\]]")
 _LAST_WORD = re.compile(r"(.*?)(?:[\s_-]+in)?[\s_-]+([^\W_]+|%)")
 _BY_MODE = re.compile(r"distance[\s_-]+(?:by[\s_-]+)?(.+)", re.IGNORECASE)
@@ -39,6 +42,7 @@ class Reader:
     def __init__(self, files: TableFiles, form: Tables, spelling: Spelling, params: Params) -> None:
         self._files, self._form, self.spelling, self._params = files, form, spelling, params
         self.problems, self.warnings = Problems(), Problems()
+        self._elements = 0
         self._unread: dict[str, list[str]] = {}
         self._at = form.where() if form.source is not None else Where("")
         given = [
@@ -191,6 +195,10 @@ class Reader:
 
     def _values(self, table: str, source: Source) -> Rows:
         (read, rows), columns, before = self.cells(table, source), columns_of(table), self.problems.count
+        self._elements += len(rows) * (table in _ELEMENTS and not source.repeated)
+        if self._elements > limits.ELEMENTS and table in _ELEMENTS and len(rows):  # before they cost time and memory
+            text = f"with these rows the chain passes the limit of {limits.ELEMENTS:,} elements"
+            raise InputError.at(rows.at(len(rows) - 1), f"{text}; leave out some sites or items")
         for name, (cells, spelling) in read.items():
             first = name.partition(" ")[0]
             values = values_of(cells, columns[first], spelling, self.problems)
