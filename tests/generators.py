@@ -360,6 +360,6 @@ class _Rounds(_Options):
             planning |= {"strategy": "rounds", "every": rng.choice([0.5, 1, 2]), "iterations": rng.choice([0, 3])}
             for fleet in part["transport"].values():
                 fleet["speed"] = rng.choice([30, 70])
-                self.some(fleet, {"stop_time": self.time()}, {"distance_cost": 0.4}, {"longest_tour": 45})
+                self.some(fleet, {"stop_time": self.time()}, {"distance_cost": 0.4}, {"longest_tour": 75})
         tour = {"stops": ["shop[2]", "shop[1]"], "every": rng.choice([None, 3]), "fleet": rng.choice([None, "van"])}
         self.some(hub["transport_planning"], {"tours": [tour]})

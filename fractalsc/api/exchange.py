@@ -56,7 +56,7 @@ def _tables(source: Path, home: Path, notes: list[Problem]) -> str:
         Chain(read_model(source), {})
         return pattern_for(named(source))
     for sheet in sheets:
-        uses = [table for table, each in sources.items() if (each["file"], each.get("sheet")) == sheet[:2]]
+        uses = [table for table in sources for each in sources[table] if (each["file"], each.get("sheet")) == sheet[:2]]
         text = (
             f"read as {', '.join(uses)}; check its columns"
             if uses

@@ -17,6 +17,7 @@ from fractalsc.tables.table import Table
 
 Source = dict[str, Any]
 """One table under a pattern's `tables`."""
+Sources = dict[str, list[Source]]
 UNREAD = "=null"
 """In place of a column that has a standard name and another meaning."""
 GUESSES = {"lead_time": 7, "cover": 30}
@@ -121,11 +122,8 @@ def suggest_columns(table: str, header: Sequence[str]) -> dict[str, str]:
     total = next((each for each in header if fold(names_of(each)[1]) in _TOTALS), None)
     if table == "demand" and total and "quantity" in found and "price" not in found:
         money, units = (re.sub(r"\W+", "_", names_of(each)[1].strip().lower()) for each in (total, found["quantity"]))
-        found |= (
-            {"price": f"={money} / {units} if {units} != 0 else 0"}
-            if money.isidentifier() and units.isidentifier()
-            else {}
-        )
+        if money.isidentifier() and units.isidentifier():
+            found["price"] = f"={money} / {units} if {units} != 0 else 0"
     return {name: found[name] for name in TABLES[table].columns if name in found}
 
 
@@ -140,6 +138,15 @@ def suggest_table(sheet: Sheet) -> str | None:
     return max(scores, key=scores.__getitem__, default=None)
 
 
+def likeliest_table(sheet: Sheet, given: Collection[str]) -> str:
+    """For a user to start from, however little fits."""
+    free = [table for table in TABLES if table not in given] or list(TABLES)
+    found = {table: suggest_columns(table, sheet.header).keys() for table in free}
+    return suggest_table(sheet) or max(
+        free, key=lambda table: (found[table] >= {*TABLES[table].required}, len(found[table]))
+    )
+
+
 def source_of(sheet: Sheet, table: str, chosen: Mapping[str, str]) -> Source:
     """What is `chosen` for a standard column is one of the sheet's, an expression, or else a value for all rows."""
     plain = by_name(table, sheet.header)
@@ -151,7 +158,7 @@ def source_of(sheet: Sheet, table: str, chosen: Mapping[str, str]) -> Source:
     return {key: value for key, value in found.items() if value}
 
 
-def stand_ins(sheet: Sheet, chosen: Mapping[str, str], given: Collection[str]) -> dict[str, Source]:
+def stand_ins(sheet: Sheet, chosen: Mapping[str, str], given: Collection[str]) -> Sources:
     """From a sheet of demand or stock: its sites and their stocks, each supplied from outside."""
 
     def made(table: str, names: Mapping[str, str], **fill: str) -> Source:
@@ -164,37 +171,47 @@ def stand_ins(sheet: Sheet, chosen: Mapping[str, str], given: Collection[str]) -
         "lanes": made("lanes", {"to": "site"}, **{"from": "outside", "lead_time": "=lead_time"}),
     }
     whole = "sites" in given and "stock" in given
-    return {table: source for table, source in found.items() if table not in given and not whole}
+    return {table: [source] for table, source in found.items() if table not in given and not whole}
 
 
-def suggest_sources(sheets: Iterable[Sheet], given: Collection[str] = ()) -> dict[str, Source]:
-    """For the tables that are not `given`."""
-    matched: dict[str, Sheet] = {}
+def suggest_sources(sheets: Iterable[Sheet], given: Collection[str] = ()) -> Sources:
+    """For the tables that are not `given`. Sheets of demand with one header, as for each month, are read together."""
+    matched: dict[str, list[Sheet]] = {}
     for sheet in sorted(sheets, key=lambda each: -len(each.header)):
-        if (table := suggest_table(sheet)) and table not in given:
-            matched.setdefault(table, sheet)
-    chosen = {table: suggest_columns(table, matched[table].header) for table in TABLES if table in matched}
-    found = {table: source_of(matched[table], table, chosen[table]) for table in chosen}
-    base = next((table for table in ("stock", "demand") if table in found), None)
-    return found | (stand_ins(matched[base], chosen[base], {*given, *found}) if base else {})
+        table = suggest_table(sheet)
+        if table and table not in given and table not in matched:
+            matched[table] = [sheet]
+        elif table == "demand" and table in matched and matched[table][0].header == sheet.header:
+            matched[table].append(sheet)
+    chosen = {table: suggest_columns(table, matched[table][0].header) for table in TABLES if table in matched}
+    found = {table: [source_of(sheet, table, chosen[table]) for sheet in matched[table]] for table in chosen}
+    base, given = "stock" if "stock" in found else "demand", {*given, *found}
+    for sheet in matched.get(base, ()):
+        for table, sources in stand_ins(sheet, chosen[base], given).items():
+            found.setdefault(table, []).extend(sources)
+    return found
 
 
-def guessed(sources: Mapping[str, Source]) -> dict[str, int]:
+def guessed(sources: Sources) -> dict[str, int]:
     """The params that these need."""
-    fills = " ".join(str(each) for source in sources.values() for each in source.get("fill", {}).values())
+    fills = str([source.get("fill") for each in sources.values() for source in each])
     return {name: value for name, value in GUESSES.items() if f"={name}" in fills or f"{{{name}}}" in fills}
 
 
-def pattern_of(sources: Mapping[str, Source]) -> str:
+def written(sources: Sources) -> dict[str, Source | list[Source]]:
+    return {table: each if len(each) > 1 else each[0] for table, each in sources.items()}
+
+
+def pattern_of(sources: Sources) -> str:
     params = guessed(sources)
     notes = ["Columns were matched by their names. Check them.", *told_of(params)]
-    tree = {"format": 1, **({"params": params} if params else {}), "tables": dict(sources)}
+    tree = {"format": 1, **({"params": params} if params else {}), "tables": written(sources)}
     return "".join(f"# {note}\n" for note in notes) + readable(tree)
 
 
 def told_of(params: Mapping[str, int]) -> list[str]:
     words = {
-        "lead_time": "No table of lanes was found, so each site is supplied from outside in `lead_time` days.",
-        "cover": "No table of stock was found, so each site keeps `cover` days of each item that it sells.",
+        "lead_time": "No table of lanes was found, so goods come from outside in `lead_time` days, at no cost.",
+        "cover": "No table of stock was found, so each site keeps `cover` days of each item, and customers wait.",
     }
-    return [f"{words[name]} Its {value} is a guess." for name, value in params.items()]
+    return [f"{words[name]} That param's {value} is a guess." for name, value in params.items()]

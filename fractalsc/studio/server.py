@@ -28,7 +28,7 @@ def serve(file: str | None, port: int | None, browser: bool) -> None:
 
         from fractalsc.studio.guard import Guard
         from fractalsc.studio.session import Studio
-        from fractalsc.studio.tables.sheets import draft_for
+        from fractalsc.studio.tables.mapping import draft_for
         from fractalsc.studio.views.page import show
     except ImportError as error:
         raise InputError.extra("studio", f"the studio needs {error.name}", "studio") from None

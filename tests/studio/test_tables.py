@@ -12,7 +12,8 @@ import fractalsc
 from fractalsc.exchange.matching import Sheet, suggest_columns, suggest_table
 from fractalsc.studio.checking import check_text
 from fractalsc.studio.editing import edit
-from fractalsc.studio.tables.sheets import Sheets, draft_for, find_rows
+from fractalsc.studio.tables.mapping import draft_for, matched
+from fractalsc.studio.tables.sheets import Sheets, find_rows
 from fractalsc.studio.workspace import Conflict, Workspace
 
 LINES = b"Date,Warehouse Code,Item Code,Units,Euros,Level\n2026-03-02,7,0042,2,9,a\n2026-03-05,7,0042,4,30,b\n"
@@ -73,8 +74,22 @@ def test_a_further_file_replaces_what_stood_in_for_it(workspace):
     sheets = Sheets(workspace, draft)
     key = workspace.folder / "data" / "inventory.csv", None
     chosen = {"site": "Plant", "item": "SKU", "on_hand": "Qty", "level": "Top", "review": "100"}
-    results = fractalsc.loads(edit(draft.text, sheets.matched(key, "stock", chosen))).run()
+    results = fractalsc.loads(edit(draft.text, matched(sheets, key, "stock", chosen))).run()
     assert [results.kpi(kpi) for kpi in ("ordered", "end_stock")] == [60 - 50 + 6, 60]
+
+
+def test_the_next_months_file_adds_to_the_demand_and_a_copy_does_not(workspace):
+    april = LINES.replace(b"-03-", b"-04-").replace(b"0042,4", b"0077,5")
+    together, in_turn = opened(workspace, a_csv=LINES, b_csv=april), opened(workspace, c_csv=LINES)
+    assert opened(workspace, in_turn, d_csv=april) is in_turn
+    assert opened(workspace, in_turn, e_csv=april) is not in_turn
+    by_hand = opened(workspace, f_csv=LINES)
+    by_hand.dropped += workspace.take_in({"g.csv": april})
+    sheets, key = Sheets(workspace, by_hand), (by_hand.dropped[-1], None)
+    chosen = suggest_columns("demand", sheets.sheet(key).header)
+    added, replaced = (edit(by_hand.text, matched(sheets, key, "demand", chosen, add)) for add in (True, False))
+    served = [fractalsc.loads(text).run().kpi("served") for text in (together.text, in_turn.text, added, replaced)]
+    assert served == [13, 13, 13, 7]
 
 
 def test_matching_again_keeps_the_model(workspace):
@@ -82,7 +97,7 @@ def test_matching_again_keeps_the_model(workspace):
     ((key, uses),) = (sheets := Sheets(workspace, draft)).uses.items()
     for use in uses:
         chosen = use.source.get("fill", {}) | use.columns(sheets.sheet(key).header)
-        again = fractalsc.loads(edit(draft.text, sheets.matched(key, use.table, chosen)))
+        again = fractalsc.loads(edit(draft.text, matched(sheets, key, use.table, chosen)))
         assert again.run().kpis.equals(fractalsc.loads(draft.text).run().kpis), use.table
 
 
@@ -98,9 +113,9 @@ def test_a_csv_file_changes_only_in_the_rows_that_were_edited(workspace, encodin
     text = 'Title\r\nsite;item;on_hand;note\r\n"Köln";tea;1,5;"two\r\nlines"\r\n Bonn ;"tea";2;x'
     draft = opened(workspace, stock_csv=text.encode(encoding))
     write(workspace, draft, None, 6, {0: "Ulm", 1: "tea"})
-    write(workspace, draft, None, 3, {2: "7", 4: "a;b"})
+    write(workspace, draft, None, 3, {2: "7.5", 4: "a;b"})
     workspace.save_tables(draft)
-    wanted = 'Title\r\nsite;item;on_hand;note\r\nKöln;tea;7;"two\r\nlines";"a;b"\r\n Bonn ;"tea";2;x\r\nUlm;tea\r\n'
+    wanted = 'Title\r\nsite;item;on_hand;note\r\nKöln;tea;7,5;"two\r\nlines";"a;b"\r\n Bonn ;"tea";2;x\r\nUlm;tea\r\n'
     assert (workspace.folder / "data" / "stock.csv").read_bytes() == wanted.encode(encoding)
     with pytest.raises(fractalsc.InputError, match="would compute"):
         write(workspace, draft, None, 3, {1: "=1+1"})
@@ -109,7 +124,7 @@ def test_a_csv_file_changes_only_in_the_rows_that_were_edited(workspace, encodin
 def test_a_workbook_keeps_its_other_sheets_charts_and_formulas(workspace):
     with xlsxwriter.Workbook(data := io.BytesIO(), {"default_date_format": "dd.mm.yyyy"}) as book:
         sheet, other = book.add_worksheet("sales"), book.add_worksheet("mine")
-        sheet.write_row(0, 0, ["site", "item", "quantity", "date", "twice"])
+        sheet.add_table("A1:E2", {"columns": [{"header": each} for each in ("site", "item", "quantity", "date", "x")]})
         sheet.write_row(1, 0, ["a", "tea", 3, datetime(2026, 3, 2)])
         sheet.write_formula("E2", "=2*C2", None, 6)
         other.write("A1", "mine")
@@ -117,7 +132,7 @@ def test_a_workbook_keeps_its_other_sheets_charts_and_formulas(workspace):
         other.insert_chart("B2", chart)
     draft = opened(workspace, book_xlsx=data.getvalue())
     write(workspace, draft, "sales", 2, {1: "=0042", 2: "5", 3: "2026-03-04"})
-    write(workspace, draft, "sales", 3, {0: "a", 1: "0042", 2: "1.5", 3: "2026-03-05"})
+    write(workspace, draft, "sales", 3, {0: "a", 1: "0042", 2: "1,5", 3: "05.03.2026"})
     with pytest.raises(fractalsc.InputError, match="E2 holds a formula"):
         write(workspace, draft, "sales", 2, {4: "1"})
     assert not checked(workspace, draft).problems
@@ -125,11 +140,12 @@ def test_a_workbook_keeps_its_other_sheets_charts_and_formulas(workspace):
     path = workspace.folder / "data" / "book.xlsx"
     assert list(openpyxl.load_workbook(path, data_only=True)["sales"].values)[1:] == [
         ("a", "=0042", 5, datetime(2026, 3, 4), 6),
-        ("a", "0042", 1.5, "2026-03-05", None),
+        ("a", "0042", 1.5, datetime(2026, 3, 5), None),
     ]
+    assert openpyxl.load_workbook(path)["sales"].tables["Table1"].ref == "A1:E3"
     with zipfile.ZipFile(data) as old, zipfile.ZipFile(path) as new:
         changed = {name for name in old.namelist() if old.read(name) != new.read(name)}
-    assert changed <= {"xl/workbook.xml", "xl/worksheets/sheet1.xml"}
+    assert changed <= {"xl/workbook.xml", "xl/worksheets/sheet1.xml", "xl/tables/table1.xml"}
     assert fractalsc.loads(draft.text).run().kpi("demanded") == 6.5
 
 

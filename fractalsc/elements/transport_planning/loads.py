@@ -63,3 +63,16 @@ def _whole(route: Route, start: int, room: int) -> int:
         if gone + quantity < goods.quantity:
             break
     return total
+
+
+def oldest_load(routes: Sequence[Route], room: int) -> list[Visit]:
+    """One load of the oldest goods, by these routes in their order."""
+    sizes, full = dict.fromkeys(routes, 0), set[Route]()
+    waiting = [(goods, route) for route in routes for goods in route.goods]
+    for goods, route in sorted(waiting, key=lambda each: each[0].turn):
+        quantity = 0 if route in full else fitting(goods.quantity, goods.size, room)
+        sizes[route] += quantity * goods.size
+        room -= quantity * goods.size
+        if quantity < goods.quantity:
+            full.add(route)
+    return [Visit(route, size) for route, size in sizes.items() if size]

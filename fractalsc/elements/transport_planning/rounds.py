@@ -7,13 +7,13 @@ from fractalsc.blueprint.chain import PlannerSpec
 from fractalsc.blueprint.options import FixedTour
 from fractalsc.elements.member import Member
 from fractalsc.elements.transport.vehicle import Drop, Trip, Vehicle
-from fractalsc.elements.transport_planning.loads import Visit, visits
+from fractalsc.elements.transport_planning.loads import Visit, oldest_load, visits
 from fractalsc.elements.transport_planning.planner import Fleet, TransportPlanner
 from fractalsc.elements.transport_planning.route import Route
 from fractalsc.elements.transport_planning.routing import Call, Router, Site
 from fractalsc.errors import RunError
 from fractalsc.kernel.calendar import Calendar, Window
-from fractalsc.units import UNIT, exact, fitting
+from fractalsc.units import UNIT, exact
 
 MOST_WINDOWS: Final = 6
 MOST_IDLE_PLANS: Final = 100_000
@@ -36,6 +36,9 @@ class Depot:
         self.fixed: dict[int, list[Stop]] = {}
         """The others, by their storage."""
         self.router: Any = None
+
+    def on(self, tour: FixedTour) -> list[Stop]:
+        return [stop for storage in tour.stops for stop in self.fixed.get(storage, [])]
 
 
 class RoundsPlanner(TransportPlanner):
@@ -78,19 +81,28 @@ class RoundsPlanner(TransportPlanner):
     def dispatch(self, _: None) -> None:
         now, self._again = self.domain.now, False
         self._planned.remove(now)
-        waiting = sorted((route.oldest, route.way.origin) for each in self.fleets.values() for route in each.routes)
         free = {scope: self._running_vehicles(fleet) for scope, fleet in self.fleets.items()}
         before = sum(len(each.free) for each in self.fleets.values())
-        origins = [
-            each for each in dict.fromkeys(origin for _, origin in waiting) if self._may_leave(self._depots[each])
-        ]
-        for number, tour in enumerate(self._rounds.tours):
-            for origin in origins if tour.every.next_from(now) == now else []:
-                if self._gone.get((number, origin)) != now and self._drive(self._depots[origin], tour, free):
-                    self._gone[number, origin] = now
-        for origin in origins if self._timetable and self._timetable.next_from(now) == now else []:
-            self._solve(self._depots[origin], free)
+        for _oldest_turn, origin, number in sorted(self._plans_due()):
+            if number < 0:
+                self._solve(self._depots[origin], free)
+            elif self._drive(self._depots[origin], self._rounds.tours[number], free):
+                self._gone[number, origin] = now
         self._look_ahead(before != sum(len(each.free) for each in self.fleets.values()))
+
+    def _plans_due(self) -> list[tuple[int, int, int]]:
+        """The turn of its oldest goods, its supplier, and the number of its fixed tour or -1 for the solver's."""
+        now, found = self.domain.now, []
+        for origin in {route.way.origin for fleet in self.fleets.values() for route in fleet.routes}:
+            depot = self._depots[origin]
+            plans = {-1: depot.stops} if self._timetable and self._timetable.next_from(now) == now else {}
+            for number, tour in enumerate(self._rounds.tours):
+                if tour.every.next_from(now) == now and self._gone.get((number, origin)) != now:
+                    plans[number] = depot.on(tour)
+            for number, stops in plans.items():
+                if (turns := [stop.route.oldest for stop in stops if stop.route.goods]) and self._may_leave(depot):
+                    found.append((min(turns), origin, number))
+        return found
 
     def _look_ahead(self, sent: bool) -> None:
         """Goods that only wait for more, or for a vehicle that is out, need no plan until that comes."""
@@ -156,46 +168,91 @@ class RoundsPlanner(TransportPlanner):
         return before.way.distance_back + after.way.distance if known is None else exact(known)
 
     def _solve(self, depot: Depot, free: Free) -> None:
-        now = self.domain.now
+        """The goods of tours that are held are planned again with a vehicle fewer, as they may make a load together."""
         assert self._timetable
-        if not (stops := self._due(depot.stops, free, self._timetable.next_from(now + 1))):
-            return
+        counts, next_plan = {each: len(free[each]) for each in free}, self._timetable.next_from(self.domain.now + 1)
+        stops = self._due(depot.stops, free, next_plan)
+        while stops := [stop for stop in stops if stop.route.goods and any(counts[each] for each in stop.route.crews)]:
+            if not (held := self._solve_once(depot, stops, free, counts)):
+                break
+            counts = {
+                each: held.count(each) - 1 if each in held else min(counts[each], len(free[each])) for each in free
+            }
+
+    def _solve_once(self, depot: Depot, stops: list[Stop], free: Free, counts: dict[int, int]) -> list[int]:
+        """Returns the fleet of each tour that is held."""
         if depot.router is None:
             seed = int(self.streams.generator(self.path, "rounds").integers(2**31))
             fleets = [each.spec for each in self.fleets.values()]
             sites, roads = [stop.site for stop in depot.stops], self.member.blueprint.roads
             depot.router = Router(sites, roads.between, fleets, self._rounds.iterations, seed)
-        able = [each for each in free if free[each] and any(each in stop.route.crews for stop in stops)]
-        rooms = [(each, self.fleets[each].spec.load.max * UNIT) for each in able for _ in free[each]]
+        able = [each for each in free if counts[each] and any(each in stop.route.crews for stop in stops)]
+        rooms = [(each, self.fleets[each].spec.load.max * UNIT) for each in able for _ in range(counts[each])]
         first, later = visits([stop.route for stop in stops], rooms)
         place_of, every = {stop.route: place for place, stop in enumerate(depot.stops)}, [*first, *later]
         calls = [Call(place_of[route], size, tuple(route.crews), self._stops[route].windows) for route, size in every]
         tours = depot.router.plan(
-            calls[: len(first)], calls[len(first) :], tuple((each, len(free[each])) for each in able)
+            calls[: len(first)], calls[len(first) :], tuple((each, counts[each]) for each in able)
         )
-        more = sum(every[call].size for tour in tours for call in tour.calls) < sum(
-            each.route.waiting for each in stops
-        )
-        for tour in sorted(tours, key=lambda tour: min(tour.calls)):
-            self._send(tour.fleet, [every[call] for call in tour.calls], free, tour.start, more)
+        waiting = sum(each.route.waiting for each in stops)
+        crowding = waiting if sum(every[call].size for tour in tours for call in tour.calls) < waiting else 0
+        return [
+            tour.fleet
+            for tour in sorted(tours, key=lambda tour: min(tour.calls))
+            if not self._send(tour.fleet, [every[call] for call in tour.calls], free, tour.start, crowding)
+        ]
 
     def _drive(self, depot: Depot, tour: FixedTour, free: Free) -> bool:
         """A fixed tour takes the smallest vehicle that holds all its goods, or else the one that holds most."""
-        stops = [stop for storage in tour.stops for stop in depot.fixed.get(storage, [])]
-        routes = [stop.route for stop in self._due(stops, free, tour.every.next_from(self.domain.now + 1))]
-        options: list[tuple[int, int, int, list[Visit]]] = []
+        stops = self._due(depot.on(tour), free, tour.every.next_from(self.domain.now + 1))
+        waiting, options = sum(stop.route.waiting for stop in stops), list[tuple[int, int, int, list[Visit]]]()
         for scope in (scope for scope in free if free[scope] and tour.fleet in (None, scope)):
-            room = self.fleets[scope].spec.load.max * UNIT
-            load = _oldest([route for route in routes if scope in route.crews], room)
-            options.append((-sum(each.size for each in load), room, scope, load))
-        if not options or not (best := min(options, key=lambda each: each[:3]))[0]:
-            return False
-        return self._send(best[2], best[3], free, 0, -best[0] < sum(route.waiting for route in routes))
+            room, served = self.fleets[scope].spec.load.max * UNIT, self._in_time(stops, scope)
+            if load := oldest_load([stop.route for stop in served], room):
+                options.append((-sum(each.size for each in load), room, scope, load))
+        for size, _, scope, load in sorted(options, key=lambda each: each[:3]):
+            later = self._start([self._stops[visit.route] for visit in load], scope)
+            if self._send(scope, load, free, max(0, later), waiting if -size < waiting else 0):
+                return True
+        return False
 
-    def _send(self, scope: int, load: list[Visit], free: Free, later: int, more_wait: bool) -> bool:
+    def _in_time(self, stops: list[Stop], fleet: int) -> list[Stop]:
+        """Those that a fixed tour can serve together; the ones with the oldest goods are tried first."""
+        stops, taken = [stop for stop in stops if fleet in stop.route.crews], set[Stop]()
+        if self._start(stops, fleet) >= 0:
+            return stops
+        for stop in sorted(stops, key=lambda stop: stop.route.oldest):
+            if self._start([each for each in stops if each is stop or each in taken], fleet) >= 0:
+                taken.add(stop)
+        return [stop for stop in stops if stop in taken]
+
+    def _start(self, stops: list[Stop], fleet: int) -> int:
+        """How much later a tour leaves to find its first stop open. -1 if it meets a closed day, or takes too long."""
+        handling, later, driven = self.fleets[fleet].spec.handling, 0, 0
+        time = begin = self.domain.now + self._next_delay
+        time += handling.loading_time.mean_ticks if handling.loading_time else 0
+        last: Stop | None = None
+        for stop in stops:
+            lead_time, hours = stop.site.lead_time, stop.route.way.gate
+            leg = handling.driving_time(self._distance(last.route if last else None, stop.route))
+            leg = max(leg if last or lead_time < 0 else 0, lead_time - driven)
+            wait = stop.gate.delay(time + leg) if stop.gate else 0
+            if last is None:
+                later = wait
+            elif wait > (hours.delay(time + leg) if hours else 0):
+                return -1
+            time += leg + wait + (0 if last and last.site.storage == stop.site.storage else handling.at_a_stop)
+            driven, last = driven + leg, stop
+        if last:
+            back = last.site.return_time
+            time += handling.driving_time(last.site.distance_back) if back < 0 else back
+        return -1 if handling.longest_tour and time - begin - later > handling.longest_tour else later
+
+    def _send(self, scope: int, load: list[Visit], free: Free, later: int, crowding: int) -> bool:
+        """`crowding` is the size of all that waits, if some of it is left behind."""
         fleet, routes = self.fleets[scope], [visit.route for visit in load if visit.route.goods]
         handling = fleet.spec.handling
-        if handling.hold and not more_wait and sum(each.size for each in load) < fleet.spec.load.min * UNIT:
+        if handling.hold and max(crowding, sum(each.size for each in load)) < fleet.spec.load.min * UNIT:
             since = min([self.domain.now, *(route.goods[0].since for route in routes)])
             if handling.max_wait is None or self.domain.now < since + handling.max_wait:
                 self._held.update(routes)
@@ -218,16 +275,3 @@ class RoundsPlanner(TransportPlanner):
 
     def _pool(self, route: Route) -> int:
         return route.way.origin
-
-
-def _oldest(routes: list[Route], room: int) -> list[Visit]:
-    """One load of the oldest goods, by these routes in their order."""
-    sizes, full = dict.fromkeys(routes, 0), set[Route]()
-    waiting = [(goods, route) for route in routes for goods in route.goods]
-    for goods, route in sorted(waiting, key=lambda each: each[0].turn):
-        quantity = 0 if route in full else fitting(goods.quantity, goods.size, room)
-        sizes[route] += quantity * goods.size
-        room -= quantity * goods.size
-        if quantity < goods.quantity:
-            full.add(route)
-    return [Visit(route, size) for route, size in sizes.items() if size]

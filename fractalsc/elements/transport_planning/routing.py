@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -165,7 +165,20 @@ class _Problem:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", PenaltyBoundWarning)
             best = self._vrp.solve(self._data, stop, self._router.seed, False, initial_solution=initial).best
-        return [self._planned(route) for route in best.routes()] if best.is_feasible() else None
+        return [self._lighter(route) for route in best.routes()] if best.is_feasible() else None
+
+    def _lighter(self, route: Any) -> Planned:
+        """The other way round, if that is no worse and the goods ride less far."""
+        tour = self._planned(route)
+        costs = self._costs[self._type_of[tour.fleet]]
+
+        def ridden(calls: Sequence[int]) -> int:
+            legs = accumulate(int(costs[way]) for way in pairwise((0, *(call + 1 for call in calls))))
+            return sum(far * (self._calls[call].size or 1) for far, call in zip(legs, calls, strict=True))
+
+        back = self._route(tour.fleet, tour.calls[::-1]) if ridden(tour.calls[::-1]) < ridden(tour.calls) else None
+        no_worse = back and back.distance() <= route.distance() and back.duration() <= route.duration() + 1
+        return self._planned(back) if no_worse else tour
 
     def admit(self, start: Sequence[Planned]) -> list[Planned]:
         tours, taken = list(start), {each for tour in start for each in tour.calls}

@@ -48,7 +48,7 @@ class Demand:
         negative = [row for row, quantity in enumerate(quantities) if quantity is not None and quantity < 0]
         for bad, kind in ((blank, "blank"), (negative, "negative")):
             if self._settings.get(kind) not in ("skip", "zero"):
-                remedy = f"mend it, or add the setting `{kind}` with the value skip to leave such rows out"
+                remedy = f"mend it, or leave such rows out with the setting `{kind}: skip` (in a pattern, a param)"
                 fault(map(rows.at, bad), f"the cell in column 'quantity' is {kind}", remedy)
         untimed = (rows.at(row) for row, (date, every) in enumerate(timing) if (date is None) == (every is None))
         fault(untimed, "this row needs either a `date` or an `every`", "fill in one of those columns, and only one")

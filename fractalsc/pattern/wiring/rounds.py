@@ -91,7 +91,23 @@ class _Wiring:
         if planned and len(tours) == len(planning.tours):
             self._check_planned(planning, planned)
         self._bound_lookaheads(planning)
+        departures = [tour.every for tour in tours] + [Period.of(planning.every or 1, planning.start)] * bool(planned)
+        suppliers, fleets = {self._ends(lane)[0] for lane in lanes}, {each.scope for each in self._site.fleets.values()}
+        if lanes and any(self._always_closed(scopes, every) for every in departures for scopes in (suppliers, fleets)):
+            text = "every departure of a round falls on a closed day, so it never leaves; move its `start`"
+            self._warnings.add(planning.where("strategy"), text)
         return Rounds(tuple(tours), planning.iterations, bool(planned))
+
+    def _always_closed(self, scopes: set[int], every: Period) -> bool:
+        """At its first hundred departures, as far as their calendars reach."""
+        calendars = [self._layout.closed.get(scope, ()) for scope in scopes]
+        if not all(calendars):
+            return False
+        times = [every.next_from(0)]
+        while len(times) < 100 and (time := every.next_from(times[-1] + 1)) < min(each[-1][1] for each in calendars):
+            times.append(time)
+        closed = (any(start <= time < end for start, end in each) for time in times for each in calendars)
+        return len(times) > 1 and all(closed)
 
     def _tour(self, planning: TransportPlanning, tour: Tour, lanes: list[Lane]) -> FixedTour | None:
         fleets, served, stops = self._site.fleets, {self._ends(lane)[1] for lane in lanes}, list[int]()

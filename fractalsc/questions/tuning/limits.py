@@ -36,9 +36,12 @@ def ceilings(stocks: Stocks, ample: Sequence[Seen], watched: Sequence[int]) -> t
     for row in np.flatnonzero(growing).tolist():
         high[stocks.class_of[watched[row]]] = 2 * first[row]
     tight = [each for each in loads if each[0] > SATURATED] or loads[:1]
+    reasons = (
+        f"it works {load:.0%} of the time" if load > 0.5 else "check its loads and its times" for load, _ in tight
+    )
     return high, [
-        f"{scopes[number].path} cannot keep up: it works {load:.0%} of the time" for load, number in tight[:5]
-    ]
+        f"{scopes[number].path} cannot keep up: {why}" for (_, number), why in zip(tight, reasons, strict=True)
+    ][:5]
 
 
 def bottlenecks(stocks: Stocks, tops: Floats, busy: list[str]) -> list[str]:

@@ -62,8 +62,10 @@ def notes(test: Stress) -> list[str]:
     if table["profit_lost"][0] < 0 < table["units_missed"][0]:
         found.append(
             "The worst stop saves money, as the model puts too little cost on missed units. "
-            "Give customers a price, a lost_cost or a backorder_cost."
+            "Give customers who wait a backorder_cost, and those who leave a price or a lost_cost."
         )
+    elif table["profit_lost"][0] == 0 < table["units_missed"][0]:
+        found.append("No profit is lost, as waiting costs nothing here. Set backorder_cost, or shortage to lost.")
     if run.horizon and test.start + table["duration"].max() >= run.horizon:
         found.append(
             "A stop lasts until the horizon, so its recovery is not seen; start earlier, or raise the horizon."

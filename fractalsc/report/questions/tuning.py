@@ -21,7 +21,14 @@ def question(tuning: Tuning) -> str:
 
 
 def notes(tuning: Tuning) -> list[str]:
-    return [] if tuning.met else [f"The target is out of reach: {'; '.join(tuning.bottlenecks)}."]
+    found = [] if tuning.met else [f"The target is out of reach: {'; '.join(tuning.bottlenecks)}."]
+    before, after = (each.loc[each["kpi"] == "fill_rate", "mean"].iloc[0] for each in (tuning.before, tuning.kpis))
+    if not tuning.met and after < before:
+        found.append("These levels serve worse than today's; keep those until that is mended.")
+    replayed = dict(zip(tuning.replayed.iloc[:, 0], tuning.replayed.iloc[:, -1], strict=True)).get("fill_rate", 1)
+    if tuning.met and replayed < tuning.targets["target"].min() - 0.001:
+        found.append(f"On the history as it was, the fill rate is {replayed:.1%}; a larger budget may close that gap.")
+    return found
 
 
 def _tops(tuning: Tuning) -> pd.DataFrame:

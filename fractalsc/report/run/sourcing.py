@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
+from fractalsc.errors import listed
 from fractalsc.report.run.timeline import value_axis
 from fractalsc.report.run.view import Floats, Groups, View, largest, role
 from fractalsc.report.style import COLOURS, MUTED, Chart, label, legend, new_chart
@@ -24,7 +25,8 @@ def shares(view: View) -> Chart:
         raise view.nothing("orders among several suppliers")
     chart, panels = new_chart(view.title("Shares of the orders"), 1.6 + 2.2 * len(chosen), len(chosen))
     for axes, buyer in zip(panels, chosen.index, strict=True):
-        axes.set_title(label(f"ordered by {buyer}", 80), fontsize=9, color=MUTED)
+        items = listed(rows.loc[buyers == buyer, "item"].unique(), 3)
+        axes.set_title(label(f"{items}, ordered by {buyer}", 90), fontsize=9, color=MUTED)
         _stack(axes, view, rows[buyers == buyer])
     return chart
 

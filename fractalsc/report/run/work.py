@@ -128,9 +128,7 @@ def gantt(view: View) -> Chart:
     axes.grid(axis="x")
     time_axis(axes, view, end)
     notes = [f"the {len(shown)} busiest of {len(rows):,} machines and vehicles"] if len(rows) > len(shown) else []
-    notes += [f"the start of the run, which ends at {view.results.run.end_time:,g}"] * int(
-        end < view.results.run.end_time
-    )
+    notes += ["only the start of the run"] * int(end < view.results.run.end_time)
     axes.set_title("; ".join(notes), fontsize=9)
     entries: Entries = [(Patch(color=colour), state) for state, colour in STATES.items() if state in drawn]
     legend(axes, entries)

@@ -12,11 +12,10 @@ from fractalsc.errors import InputError, Problems
 from fractalsc.exchange import matching
 from fractalsc.files import table_files
 from fractalsc.pattern.standard.read.catalogue import TABLES
-from fractalsc.pattern.standard.read.finding import pattern_for
 from fractalsc.pattern.syntax.reader import read_yaml
 from fractalsc.pattern.syntax.tree import is_expression
 from fractalsc.studio.checking import Checked
-from fractalsc.studio.editing import Change, Keys, edit
+from fractalsc.studio.editing import Keys
 from fractalsc.studio.settings import written_at
 from fractalsc.studio.tables.writing import with_cells
 from fractalsc.studio.workspace import Draft, Edited, Workspace
@@ -58,7 +57,7 @@ class Sheets:
     """It goes by the text alone, so it also serves while the model cannot be read."""
 
     def __init__(self, workspace: Workspace, draft: Draft, earlier: "Sheets | None" = None) -> None:
-        self._workspace, self._draft = workspace, draft
+        self._workspace, self.draft = workspace, draft
         self._home = workspace.inside(draft.name).parent
         self._readers: dict[Path, TableReader] = {}
         self._earlier = earlier._readers if earlier else {}
@@ -112,7 +111,7 @@ class Sheets:
 
     def reader(self, path: Path) -> TableReader:
         if path not in self._readers:
-            data = self._draft.edited[path].data if path in self._draft.edited else self._workspace.table_bytes(path)
+            data = self.draft.edited[path].data if path in self.draft.edited else self._workspace.table_bytes(path)
             known = self._earlier.get(path)
             name = path.relative_to(self._workspace.folder).as_posix()
             self._readers[path] = known if known and known.data == data else TableReader(data, name)
@@ -155,70 +154,9 @@ class Sheets:
 
     def write(self, key: Key, line: int, texts: Mapping[int, str]) -> None:
         """Into the draft, until that is saved."""
-        data, edited = self.reader(key[0]).data, self._draft.edited
+        data, edited = self.reader(key[0]).data, self.draft.edited
         new = with_cells(data, self.table(key), line, texts, self._encoding(key))
         edited[key[0]] = Edited(edited[key[0]].on_disk if key[0] in edited else data, new)
-
-    def given(self, leaving: Key | None = None) -> set[str]:
-        """The tables that have a sheet, less those that the one that is `leaving` stands in for."""
-        found = {use.table for key, uses in self.uses.items() for use in uses if not (key == leaving and use.stands_in)}
-        return found | {name for name in TABLES if written_at(self.written, (name, "values"))}
-
-    def matched(self, key: Key, table: str, chosen: Mapping[str, str]) -> list[Change]:
-        """The changes by which this sheet becomes that table. If it is already, other keys such as `join` stay."""
-        sheet, same = self.sheet(key), next((use for use in self.uses[key] if use.table == table), None)
-        source, others = matching.source_of(sheet, table, chosen), dict[str, matching.Source]()
-        if same:
-            written = same.section("fill").items()
-            fill = {
-                name: same.source["fill"][name] for name, each in written if chosen.get(name) in (each, *sheet.header)
-            }
-            anew = matching.source_of(
-                sheet, table, {name: each for name, each in chosen.items() if (name, each) not in written}
-            )
-            source = {**same.source, "columns": None, **anew, "fill": anew.get("fill", {}) | fill}
-            source = {name: each for name, each in source.items() if each not in (None, {})}
-        if table in ("demand", "stock") and not (same and same.stands_in):
-            others = matching.stand_ins(sheet, chosen, {table, *self.given(key)})
-        gone = (
-            [] if same else [use for use in reversed(self.uses[key]) if not use.stands_in and use.table not in others]
-        )
-        way = same.keys if same else ("tables", table)
-        return [*self._adding(others), *((use.keys, None) for use in gone), (way, source)]
-
-    def _adding(self, sources: Mapping[str, matching.Source]) -> list[Change]:
-        params = written_at(read_yaml(self._draft.text, "", Problems()), ("params",)) or {}
-        return [
-            *([] if isinstance(self.written, dict | None) else [(("tables",), {"from": self.written})]),
-            *((("params", name), each) for name, each in matching.guessed(sources).items() if name not in params),
-            *((("tables", table), source) for table, source in sources.items()),
-        ]
-
-
-def draft_for(workspace: Workspace, paths: Sequence[Path], current: Draft | None, add: bool = False) -> Draft:
-    """The `current` model with these files, if it is one of tables and they only `add` to it; or else a new one."""
-    first = paths[0].relative_to(workspace.folder)
-    new = Draft(f"{first.stem if len(paths) == 1 else first.parent.name}.yaml", "", "", dropped=list(paths))
-    sheets = Sheets(workspace, new)
-    for path in paths:
-        sheets.reader(path)  # tells why one cannot be read
-    found = [sheets.sheet(key) for key in sheets.uses]
-    sources, before = matching.suggest_sources(found), Sheets(workspace, current or new)
-    own = {use.table for uses in before.uses.values() for use in uses if not use.stands_in}
-    clash = any(table in own and "repeated" not in sources.get(table, ["repeated"]) for table in ("stock", "demand"))
-    if current and before.written is not None and (add or not clash):
-        current.dropped += paths
-        after = Sheets(workspace, current, before)
-        sources = matching.suggest_sources([after.sheet(key) for key in sheets.uses if not after.uses[key]], own)
-        given = after.given()
-        sources = {table: each for table, each in sources.items() if not ("repeated" in each and table in given)}
-        current.text = edit(current.text, after._adding(sources)) if sources else current.text
-        return current
-    if matching.are_standard(found):
-        new.text = new.saved_text = pattern_for((first if found[0].name else first.parent).as_posix())
-    else:
-        new.text = matching.pattern_of(sources)
-    return new
 
 
 def find_rows(rows: list[Row], notes: Notes, wanted: str) -> list[Row]:

@@ -11,7 +11,7 @@ from fractalsc.bundled import bundled
 from fractalsc.exchange.example import write_example
 from fractalsc.files import is_table_file
 from fractalsc.studio.session import Session, in_thread
-from fractalsc.studio.tables.sheets import draft_for
+from fractalsc.studio.tables.mapping import draft_for
 from fractalsc.studio.views.widgets import answers, ask, box, button, dialog, entry, failures_shown, warn
 from fractalsc.studio.workspace import EMPTY, UPLOAD_BYTES, UPLOAD_FILES, Conflict, Draft
 from fractalsc.tables.grids import BYTES
@@ -82,7 +82,7 @@ class Files:
         self._show("Tables")
 
     async def _replace(self, draft: Draft) -> bool:
-        lost = f"Your changes to {self._session.draft.name} would be lost."
+        lost = f"{draft.name} is another model. Your changes to {self._session.draft.name} would be lost."
         if sure := not self._session.draft.changed or await ask("Unsaved changes", lost, "Discard them"):
             await self._session.open(draft)
         return sure
@@ -136,7 +136,7 @@ class Files:
         try:
             workspace.save_tables(draft)
         except Conflict as conflict:
-            if not await ask("Overwrite the file?", str(conflict), "Overwrite"):
+            if not await ask("Overwrite the file?", f"{conflict} All those changes would be lost.", "Overwrite"):
                 return
             workspace.save_tables(draft, overwrite=True)
         self._show_name()
@@ -145,7 +145,7 @@ class Files:
     def _save_as(self) -> None:
         with dialog("Save as") as shown:
             name = entry("File name", self._session.draft.name).props("autofocus")
-            ui.label(f"Below {self._session.workspace.folder}").classes("muted")
+            ui.label(f"Below {self._session.workspace.folder}. Its tables are shared, not copied.").classes("muted")
             answers(shown, "Save", lambda: self._save(name.value or ""))
 
     async def _save(self, name: str) -> None:

@@ -210,9 +210,50 @@ def test_the_standard_tables_hold_tours_and_distances():
         "sites": "site,x,y,delivery_hours\ndepot,0,0,\na,10,0,\nb,10,10,9-12",
         "stock": "site,item,on_hand,level\ndepot,x,unlimited,\na,x,0,4\nb,x,0,2",
         "lanes": "from,to,lead_time,via\ndepot,a,,depot\ndepot,b,,depot",
-        "fleets": "fleet,site,speed,stop_time,every\nvan,depot,240 km/day,30 minutes,24",
+        "fleets": "fleet,site,speed,stop_time,every,start\nvan,depot,240 km/day,30 minutes,24,06:30",
         "tours": "tour,fleet,stop,position\nearly,van,A,2\nearly,van,b,1",
         "distances": "from,to,distance\ndepot,b,12",
     }
     results = fractalsc.load({name: pd.read_csv(io.StringIO(text)) for name, text in tables.items()}).run()
     assert [results.kpi(kpi) for kpi in ("distance", "makespan")] == [12 + 15 + 15, 9 + 0.5 + 1.5 + 0.5]
+
+
+@pytest.mark.parametrize("vans", [1, 2, 3])
+def test_goods_that_make_a_load_together_are_not_held_by_spare_vans(vans):
+    file = town(SQUARE, each(25, shops="ac"), count=vans, load={"min": 30, "max": 40}, hold=True)
+    assert [units for _, _, units in arrivals(file)] == [25]
+
+
+@pytest.mark.parametrize("planning", [{}, fixed("abc")])
+def test_a_lorry_that_holds_leaves_the_goods_to_the_vans(planning):
+    file = town(LINE, each(10, shops="ab"), planning, count=2, load=10)
+    file["chain"]["parts"]["depot"]["transport"]["lorry"] = {"load": 40, "speed": 10, "hold": True}
+    file["chain"]["links"][0]["via"] = ["depot.van", "depot.lorry"]
+    assert [run(file).kpi("trips", f"depot.{name}") for name in ("van", "lorry")] == [2, 0]
+
+
+def test_a_fixed_tour_keeps_to_hours_closed_days_and_the_longest_tour():
+    file = town(SQUARE, each(1), {"every": None, **fixed("abc", every=24)}, longest_tour=3.9)
+    file |= {"time_unit": "hour", "start": "2026-01-04", "calendars": {"week": {"days": "mon-fri"}}}  # a Sunday
+    file["chain"]["parts"]["a"]["storage"]["s"]["delivery_hours"] = "8-12"
+    file["chain"]["parts"]["b"]["storage"]["s"]["calendar"] = "week"
+    assert arrivals(file) == [(8, "a", 1), (9.414214, "c", 1), (25.414214, "b", 1)]
+
+
+@pytest.mark.parametrize("planning", [fixed("a", "bc"), fixed("a")])
+def test_tours_that_share_a_van_take_turns_by_their_oldest_goods(planning):
+    orders = [*(("a", 1, day * 10) for day in range(4)), ("b", 1, 1)]
+    assert (12, "b", 1) in arrivals(town(LINE, orders, planning | {"every": 10}))
+
+
+@pytest.mark.parametrize("places", [{"a": (30, 0), "b": (30, 40)}, {"b": (30, 0), "a": (30, 40)}])
+def test_of_two_directions_the_goods_ride_the_shorter(places):
+    results = run(town(places, each(1, shops="ab")) | {"items": {"x": {"weight": 1000}}})
+    assert results.kpi("tonne_km") == 30 + 70
+
+
+def test_a_round_that_always_falls_on_a_closed_day_gets_a_warning():
+    file = town(LINE, each(1), {"every": 7}, horizon=30, calendar="week")
+    file |= {"time_unit": "day", "calendars": {"week": {"days": "mon-fri"}}}
+    told = [run(file | {"start": day}).run.warnings for day in ("2026-01-04", "2026-01-05")]
+    assert [["never leaves" in text for text in each] for each in told] == [[True], []]

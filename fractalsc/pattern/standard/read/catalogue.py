@@ -7,7 +7,7 @@ from fractalsc.policies.replenish import LEVELS, POLICIES
 
 FORMAT = 1
 _Measure = Literal["number", "amount", "time", "kilograms", "kilometres", "speed", "level"]
-Kind = Literal["name", "text", "word", "flag", "moment", "any"] | _Measure
+Kind = Literal["name", "text", "word", "flag", "moment", "departure", "any"] | _Measure
 """A `name` is a site's, an item's or the like; a `word` is one of the language's; a `level` may be in days."""
 
 
@@ -53,6 +53,7 @@ _OF_CUSTOMERS = {
     "returns_after": Column("time", "The time until it does."),
     "returns_as": Column("text", "The item as which it comes back. Blank: the same."),
 }
+_DEPARTURE = Column("departure", "The first departure: a date, a time, or an hour of the first day, as 06:00.")
 _IN_DAYS = "Units, or days of this stock's mean demand, as in: 14 days."
 
 SETTINGS = {
@@ -249,7 +250,7 @@ TABLES = {
             "calendar": _CALENDAR,
             "strategy": Column("word", "For all the site's fleets: rounds, or timetable. Blank: the oldest go first."),
             "every": Column("time", "The time between departures, under a timetable or in rounds."),
-            "start": Column("moment"),
+            "start": _DEPARTURE,
             "iterations": Column("amount"),
         },
     ),
@@ -262,7 +263,7 @@ TABLES = {
             "stop": Column("name", "A site that it serves."),
             "position": Column("number", "The stop's place in the tour. Blank: as the rows stand."),
             "every": Column("time", "The time between its departures. Blank: the fleet's."),
-            "start": Column("moment", "Its first departure."),
+            "start": _DEPARTURE,
         },
     ),
     "distances": Standard(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Any
@@ -191,6 +191,28 @@ def _moments(cells: Cells, column: Column, spelling: Spelling, problems: Problem
     return found | dict(zip(dated, _dates(cells, dated, spelling), strict=True))
 
 
+def _departures(cells: Cells, column: Column, spelling: Spelling, problems: Problems) -> dict[Cell, Any]:
+    """Moments, lengths of time from the start, and hours of its day."""
+
+    def as_time(cell: Cell) -> Cell:
+        clock = re.fullmatch(r"(\d\d?):([0-5]\d)(:00)?", text_of(cell))
+        return f"{int(clock[1]) * 60 + int(clock[2])} minutes" if clock else cell
+
+    times = {
+        cell: time
+        for cell in cells.firsts
+        if _WITH_UNIT.fullmatch(text_of(time := as_time(cell))) and not dates.readings(cell)
+    }
+    lengths = _figures(
+        replace(cells, cells=[times.get(cell, "") for cell in cells.cells], table=None),
+        Column("time"),
+        spelling,
+        problems,
+    )
+    others = replace(cells, cells=["" if cell in times else cell for cell in cells.cells])
+    return _moments(others, column, spelling, problems) | {cell: lengths.get(time) for cell, time in times.items()}
+
+
 def _dates(cells: Cells, dated: list[Cell], spelling: Spelling) -> list[datetime]:
     """A column whose own dates leave the order open follows the other tables."""
     if not dated:
@@ -211,4 +233,12 @@ def _dates(cells: Cells, dated: list[Cell], spelling: Spelling) -> list[datetime
         return read(min(spelling.shown))
 
 
-_READERS = {"name": _texts, "text": _texts, "word": _texts, "flag": _flags, "any": _anything, "moment": _moments}
+_READERS = {
+    "name": _texts,
+    "text": _texts,
+    "word": _texts,
+    "flag": _flags,
+    "any": _anything,
+    "moment": _moments,
+    "departure": _departures,
+}

@@ -183,8 +183,12 @@ class Reader:
     def rows(self, table: str) -> Rows:
         found = Rows()
         try:
-            for source in self.sources(table):
-                found.add(self._values(table, source))
+            sources, before = self.sources(table), self.problems.count
+            together = len(sources) > 1 and len({each.repeated for each in sources}) == 1 and sources[0].repeated
+            for source in sources:
+                found.add(self._values(table, source, None if together else source.repeated))
+            if together and self.problems.count == before:
+                return _combined(table, found, together)
         except InputError as error:
             if isinstance(error, _LacksColumn) and table == "distances" and not self._form.distances:
                 at, text = error.problems[0][:2]  # other systems' exports often have this name
@@ -193,7 +197,7 @@ class Reader:
                 self.problems.take(error)
         return found
 
-    def _values(self, table: str, source: Source) -> Rows:
+    def _values(self, table: str, source: Source, repeated: str | None) -> Rows:
         (read, rows), columns, before = self.cells(table, source), columns_of(table), self.problems.count
         self._elements += len(rows) * (table in _ELEMENTS and not source.repeated)
         if self._elements > limits.ELEMENTS and table in _ELEMENTS and len(rows):  # before they cost time and memory
@@ -222,7 +226,7 @@ class Reader:
                         *one_fault(blank, f"the cell in column '{name}' is blank", "fill it in, or remove the row")
                     )
                 )
-        return _combined(table, rows, source.repeated) if source.repeated and self.problems.count == before else rows
+        return _combined(table, rows, repeated) if repeated and self.problems.count == before else rows
 
 
 def _unit(header: str, column: Column | None) -> str:

@@ -39,18 +39,21 @@ class Answer:
 
     def _answered(self, folder: Path, today: Chain) -> tuple[str, Chain]:
         if (folder / "tuned.yaml").is_file():
-            return "tuned levels", Chain(read_file(folder / "tuned.yaml", self._session.workspace.folder), {})
+            tuned = Chain(read_file(folder / "tuned.yaml", self._session.workspace.folder), {})
+            if tuned._blueprint.scopes != today._blueprint.scopes:
+                raise InputError.at(folder.name, "these levels are for another model; open that one first")
+            return f"tuned levels: {folder.name}", tuned
         try:
             params = dict(json.loads(result_bytes(folder / "best.json"))["params"])
         except (ValueError, KeyError, TypeError):
             raise InputError.at(str(folder / "best.json"), "this file is damaged; ask the question again") from None
-        return "best params", today.with_params(**params)
+        return f"best params: {folder.name}", today.with_params(**params)
 
     async def _keep(self, folder: Path, pressed: ui.button) -> None:
         pressed.props("loading")
         with failures_shown():
             today = await self._session.chain()
-            for label, chain in (("today", today), await in_thread(self._answered, folder, today)):
-                self._session.keep(f"{label}: {chain.name}", await in_thread(partial(chain.run, domains=1)))
+            for label, chain in ((f"today: {today.name}", today), await in_thread(self._answered, folder, today)):
+                self._session.keep(label, await in_thread(partial(chain.run, domains=1)))
             self._show("Compare")
         pressed.props(remove="loading")

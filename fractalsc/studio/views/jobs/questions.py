@@ -47,7 +47,11 @@ class _Searched(NamedTuple):
         if len(ends := re.split(r"\s+to\s+", self.values.value or "")) != 2:
             return typed(f"[{self.values.value}]", "Values")
         low, high = (typed(end, "Values") for end in ends)
-        return {"min": low, "max": high, "whole": "." not in "".join(ends)}
+        return {
+            "min": low,
+            "max": high,
+            "whole": "." not in "".join(ends) and not str(self.param.value).endswith("_scale"),
+        }
 
 
 class Questions:
@@ -70,7 +74,9 @@ class Questions:
         self._each = ui.checkbox("For every stock that sells").props("dense")
 
     def _optimise(self) -> None:
-        ui.label("Which values of the params are best?").classes("muted")
+        ui.label("Which params are best? 1 to 9 are whole numbers; 1.0 to 9.0, or a scale, all between.").classes(
+            "muted"
+        )
         self._rows = box("fields")
         self._add_param()
         with box("across"):
@@ -87,7 +93,6 @@ class Questions:
             self._searched.append(
                 _Searched(choice("Param", names, free), entry("Values", placeholder="1 to 9, or a, b"))
             )
-        self._searched[-1].values.tooltip("1 to 9 are whole numbers, and 1.0 to 9.0 all between")
 
     def _stress(self) -> None:
         ui.label("What would it cost if each site or lane stopped?").classes("muted")

@@ -13,7 +13,7 @@ export default {
             :aria-label="name + ', row ' + line" :size="widths[column]" @keydown.enter="down($event, line, column)"
             @input="typing[line + ' ' + column] = $event.target.value" @keydown.esc="forget(line, column)"
             @blur="commit(line, column, cells[column] ?? '')" /></td>
-          <th><button :aria-label="'Clear row ' + line" title="Clear this row" @click="$emit('clear', line)">×</button></th>
+          <th><button tabindex="-1" :aria-label="'Clear row ' + line" title="Clear this row" @click="$emit('clear', line)">×</button></th>
         </tr>
         <tr v-for="[text, fault] in notes"><th></th><td :colspan="header.length + 1" :class="fault ? 'problem' : 'warning'">{{ text }}</td></tr>
       </template></tbody>

@@ -2,10 +2,11 @@
 
 from nicegui import ui
 
-from fractalsc.errors import InputError
-from fractalsc.exchange.matching import suggest_columns, suggest_table
+from fractalsc.errors import InputError, listed
+from fractalsc.exchange.matching import likeliest_table, suggest_columns
 from fractalsc.pattern.standard.read.catalogue import TABLES
 from fractalsc.studio.session import Session
+from fractalsc.studio.tables.mapping import matched, readers_of
 from fractalsc.studio.tables.sheets import Key, Sheets
 from fractalsc.studio.views.widgets import answers, box, choice, dialog
 
@@ -24,6 +25,8 @@ def match_columns(session: Session, sheets: Sheets, key: Key) -> None:
         for name, each in suggested.items() if not (use and use.stands_in) else ():
             if each not in chosen.values():
                 chosen.setdefault(name, each)
+        others = [] if use else [sheets.sheet(each).title for each in readers_of(sheets, str(table.value))]
+        add.visible, add.text = bool(others), f"Add its rows to those of {listed(others)}, in place of replacing them"
         fields.clear()
         with grid.clear():
             for name in sorted(standard.columns, key=lambda name: (name not in standard.required, name not in chosen)):
@@ -41,10 +44,14 @@ def match_columns(session: Session, sheets: Sheets, key: Key) -> None:
         found = {name: each for name, each in chosen.items() if each}
         for name in (name for name in TABLES[str(table.value)].required if name not in found):
             raise InputError.at(name, "this table needs it; choose a column, or type a value for all rows")
-        await session.change(sheets.matched(key, str(table.value), found), must_change=False)
+        await session.change(
+            matched(sheets, key, str(table.value), found, add.visible and bool(add.value)), must_change=False
+        )
 
+    given = {use.table for each in sheets.uses.values() for use in each}
     with dialog(f"Match the columns of {sheet.title}", wide=True) as shown:
-        table = choice("Standard table", list(TABLES), next(iter(uses), None) or suggest_table(sheet) or "demand")
+        table = choice("Standard table", list(TABLES), next(iter(uses), None) or likeliest_table(sheet, given))
+        add = ui.checkbox(value=True).props("dense")
         text = "For each, choose one of your columns. Or type a value for all rows, or an =expression, and press Enter."
         ui.label(text).classes("muted")
         grid = box("fields scrolls").style("max-height: 48vh; grid-template-columns: 1fr 1fr 1fr")

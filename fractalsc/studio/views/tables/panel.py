@@ -105,12 +105,16 @@ class Tables:
                     if faults := self._faults(key):
                         ui.badge(counted(faults, "fault"), color="negative")
         params = checked.document.params if checked.document else {}
-        guesses = guessed({use.table: dict(use.source) for each in uses.values() for use in each})
+        guesses = guessed({use.table: [dict(use.source)] for each in uses.values() for use in each})
         guesses = {name: value for name, value in guesses.items() if params.get(name) == value}
         with self._problems.clear():
             for problem in checked.problems[:NOTES] if uses else ():
                 ui.label(told(problem, self._session.draft.name)).classes("problem")
-            for text in (*checked.warnings[:NOTES], *told_of(guesses)) if uses else ():
+            for text in (
+                (*checked.warnings[:NOTES], *(f"{each} Change it under Model, Params." for each in told_of(guesses)))
+                if uses
+                else ()
+            ):
                 ui.label(text).classes("warning")
             if uses and not checked.problems:
                 ui.label("✓ The model is valid. Press Run, or ask under Questions.").classes("sound")
@@ -184,8 +188,13 @@ class Tables:
             if not (self._sheets and self._key and (uses := self._sheets.uses[self._key])):
                 raise InputError.at("Add column", "this sheet is not read; press Match columns first")
             table, use = self._sheets.table(self._key), min(uses, key=lambda use: use.stands_in)
+            width = max((len(row.cells) for row in table.rows), default=0)
             with dialog("Add a column") as shown:
                 name = choice(
                     "Column", [each for each in TABLES[use.table].columns if each not in use.columns(table.header)]
                 )
-                answers(shown, "Add", lambda: self._write(table.at.line, {len(table.header): str(name.value or "")}))
+                answers(
+                    shown,
+                    "Add",
+                    lambda: self._write(table.at.line, {max(len(table.header), width): str(name.value or "")}),
+                )
