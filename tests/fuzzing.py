@@ -290,7 +290,13 @@ def exports(rng, folder):
 
 
 def searches(rng, folder):
-    text = (KEPT / "search.yaml").read_text().replace("tables", "starter").replace("stock_value", "mean_stock")
+    text = (
+        (KEPT / "search.yaml")
+        .read_text()
+        .replace("tables", "starter")
+        .replace("stock_value", "mean_stock")
+        .replace("0.2, 0.4, 0.8", "1, 2")
+    )
     read_problem(_write(folder / "f", text.replace("stock_scale", "shops: {min: 1, max: 3, whole: true}\n  vans"), rng))
 
 

@@ -10,7 +10,9 @@ from fractalsc.cli.app import app
 from fractalsc.experiment.schema import ExperimentFile
 from fractalsc.pattern.expansion.document import read_file
 from fractalsc.pattern.keys.json_schema import json_schema
+from fractalsc.pattern.standard.read.catalogue import SETTINGS, TABLES
 from fractalsc.policies import planners, replenish
+from fractalsc.questions.problem import ProblemFile
 from fractalsc.report.charts import CHARTS, EXPERIMENT_CHARTS
 from fractalsc.results.tables import COLUMNS
 
@@ -60,12 +62,19 @@ def surface():
         ),
         *_keys("pattern", json_schema()),
         *_keys("experiment", json_schema(ExperimentFile)),
+        *_keys("optimise", json_schema(ProblemFile)),
+        *(f"table {table} {column}" for table, each in TABLES.items() for column in each.columns),
+        *(f"setting {name}" for name in SETTINGS),
         *(
             f"rule {name}"
             for name, kind in {**replenish.POLICIES, **planners.PLANNERS}.items()
             if not hasattr(kind, "kind")
         ),
-        *(f"bundled {kind} {name}" for kind in ("patterns", "experiments") for name in bundled(kind)),
+        *(
+            f"bundled {kind} {name}"
+            for kind in ("patterns", "experiments", "experiments/questions")
+            for name in bundled(kind)
+        ),
         *(
             f"library {name} {param}"
             for name, body in read_file("library").patterns.items()
