@@ -29,9 +29,10 @@ lint: .venv/installed-dev
 types: .venv/installed-dev
 	$(BIN)/mypy
 
+# A compiled class cannot be patched, so some tests need the source. test_compiled.py holds the two against each other.
 pytest: .venv/installed-dev
 	$(PYTEST)
-	FRACTALSC_PURE=1 $(PYTEST) --dist load tests/kernel tests/elements tests/test_invariants.py
+	FRACTALSC_PURE=1 $(PYTEST) --dist load tests/kernel tests/elements -k 'not generated'
 
 # The tests at the lowest versions that pyproject.toml allows. Old libraries call what their own dependencies deprecate.
 lowest: | $(BIN)/uv

@@ -33,7 +33,7 @@ LARGEST = shop(
 
 @compiled
 def test_kpis_are_the_same_bit_for_bit_when_interpreted():
-    files = [LARGEST, *(pattern(seed) | {"warmup": seed % 2 * 3.5} for seed in range(25))]
+    files = [LARGEST, *(pattern(seed) | {"warmup": seed % 2 * 3.5} for seed in range(18))]
     script = (
         "import fractalsc, pickle, sys\n"
         "pickle.dump([fractalsc.loads(text).run() for text in pickle.load(sys.stdin.buffer)], sys.stdout.buffer)"

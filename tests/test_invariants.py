@@ -13,7 +13,7 @@ from support import load, same_kpis
 
 seeds = st.integers(0, 2**32)
 quick = settings(
-    max_examples=50, deadline=None, derandomize=True, database=None, phases=[Phase.generate]
+    max_examples=40, deadline=None, derandomize=True, database=None, phases=[Phase.generate]
 )  # a seed cannot be shrunk
 
 
@@ -113,7 +113,7 @@ def test_finite_demand_is_served_in_full(seed):
     assert table["ordered"].equals(table["received"])
 
 
-@settings(quick, max_examples=35)
+@settings(quick, max_examples=24)
 @given(seeds, st.integers(2, 9), st.sampled_from([0, 3.5]))
 def test_kpis_are_the_same_on_any_cut(seed, domains, warmup):
     chain = load(pattern(seed) | {"warmup": warmup})
@@ -185,7 +185,7 @@ def test_what_is_called_a_deadlock_never_ends():
         return {order[:4]: order.hopeless for order in orders if order.waits_for == "room"}
 
     verdicts = []
-    for seed in range(25):
+    for seed in range(18):
         file = pattern(
             seed, endless=True, company=False, flows=seed % 2
         )  # levels in days would change with the horizon

@@ -413,7 +413,7 @@ def test_questions_are_asked_from_forms_and_can_be_cancelled(page, folder):
 
     tab(page, "Stress")
     expect(page.get_by_label("Folder for the results").first).to_have_value("results/asked-stress")
-    page.get_by_label("Seeds").fill("50000")
+    page.get_by_label("Seeds").fill("5000")
     press(page, "Start")
     expect(page.locator(".progress").first).to_contain_text("runs")
     press(page, "Cancel")

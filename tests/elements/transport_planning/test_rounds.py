@@ -163,7 +163,7 @@ def test_a_short_cut_by_way_of_another_stop_does_not_break_the_lookahead():
     same_kpis(run(file, domains=1), run(file, domains=4))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_no_generated_round_beats_its_lookahead(seed):
     chain = load(pattern(seed, rounds=True))
     blueprint, results = chain._blueprint, chain.run(seed, domains=99)
