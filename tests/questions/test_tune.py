@@ -146,3 +146,10 @@ def test_with_any_options_the_check_is_what_the_tuned_pattern_gives(seed, tmp_pa
 def test_a_stock_whose_lead_time_a_planner_allows_for_is_left_alone():
     with pytest.raises(fractalsc.InputError, match="a planner allows for its lead time"):
         tuned(pattern(11))
+
+
+def test_a_closed_loop_is_left_alone_and_what_it_supplies_is_tuned():
+    found = fractalsc.tune("closed-loop", 0.95, budget=20, workers=1)
+    looped = found.left_alone.query("reason == 'it is part of a closed loop'")
+    assert set(looped.query("scope == 'works.yard'")["item"]) == {"pump", "worn pump", "casting"}
+    assert (set(found.levels["item"]), found.met) == ({"pump"}, True)

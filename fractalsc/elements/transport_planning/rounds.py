@@ -147,12 +147,13 @@ class RoundsPlanner(TransportPlanner):
             return ()
         handlings = [self.fleets[each].spec.handling for each in stop.route.crews if free[each]]
         start, lead_time, found = self.domain.now + self._next_delay, stop.site.lead_time, list[Window]()
-        time = soonest = start + min(
+        ways = [
             (each.loading_time.mean_ticks if each.loading_time else 0)
             + (each.driving_time(stop.route.way.distance) if lead_time < 0 else lead_time)
             for each in handlings
-        )
-        while len(found) < MOST_WINDOWS and (opens := time + stop.gate.delay(time)) < soonest + period:
+        ]
+        time = soonest = start + min(ways)
+        while len(found) < MOST_WINDOWS and (opens := time + stop.gate.delay(time)) < start + max(ways) + period:
             time = min(
                 opens + 10 * max(period, soonest - start), *(each.ending_after(opens)[0] for each in stop.gate.spells)
             )

@@ -69,6 +69,7 @@ class Stocks:
         self.selling = set(self.sellers[self.sales].tolist())
         self._planned = {each.number for plan in blueprint.plans for each in plan.stocks}
         self._waited_for = self._passing_on(self._planned)
+        self._looped = self._in_loops()
         self._echelons = any(stock.ordering.echelon for stock in blueprint.stocks)
         self._recipes = {(blueprint.node_of[each.workshop], each.item): each for each in reversed(blueprint.recipes)}
         self.objective, weights = self._weights()
@@ -145,6 +146,21 @@ class Stocks:
                     pending.append(supplier)
         return found
 
+    def _in_loops(self) -> set[int]:
+        """Stocks of what comes back as another item, of what is made of that, and of the other inputs for it.
+
+        Returns come as they will, so a higher level does not bring more of them, as the search takes for granted.
+        """
+        blueprint = self.blueprint
+        sold = {blueprint.stocks[each.stock].item for each in blueprint.customers}
+        worn = {each.returns.item for each in blueprint.customers if each.returns} - sold
+        found = {number for number, stock in enumerate(blueprint.stocks) if stock.item in worn}
+        recipes = [((blueprint.node_of[each.workshop], each.item), dict(each.takes)) for each in blueprint.recipes]
+        remade = {product for product, takes in recipes if found & takes.keys()}
+        found.update(taken for product, takes in recipes if product in remade for taken in takes)
+        places = ((blueprint.node_of[stock.storage], stock.item) for stock in blueprint.stocks)
+        return found | {number for number, place in enumerate(places) if place in remade}
+
     def _reason(self, number: int, stock: StockSpec) -> str | None:
         reasons = {
             "it is planned": number in self._planned,
@@ -152,6 +168,7 @@ class Stocks:
             f"its policy is {stock.policy.name}": stock.policy.name not in TUNED,
             "its levels change by date": stock.ordering.changes,
             "it is part of an echelon": self._echelons and stock.sharing,
+            "it is part of a closed loop": number in self._looped,
             "nobody supplies it": not (stock.sources or stock.made),
         }
         return next((reason for reason, holds in reasons.items() if holds and stock.opening), None)

@@ -257,3 +257,11 @@ def test_a_round_that_always_falls_on_a_closed_day_gets_a_warning():
     file |= {"time_unit": "day", "calendars": {"week": {"days": "mon-fri"}}}
     told = [run(file | {"start": day}).run.warnings for day in ("2026-01-04", "2026-01-05")]
     assert [["never leaves" in text for text in each] for each in told] == [[True], []]
+
+
+def test_hours_that_only_a_slower_fleet_needs_are_seen():
+    file = town(LINE, [("a", 9, 0)], {"every": 24}, horizon=99, load=1) | {"time_unit": "hour"}
+    file["chain"]["parts"]["a"]["storage"]["s"]["delivery_hours"] = "2-3"
+    file["chain"]["parts"]["depot"]["transport"]["lorry"] = {"load": 9, "speed": 10, "loading_time": 4}
+    file["chain"]["links"][0]["via"] = ["depot.van", "depot.lorry"]
+    assert arrivals(file) == [(26, "a", 9)]
