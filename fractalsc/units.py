@@ -31,9 +31,12 @@ class Period(NamedTuple):
 
     @classmethod
     def of(cls, time: float, start: float = 0) -> "Period":
+        """One that began before time 0 keeps its rhythm."""
         if abs(time * UNIT - exact(time)) < 1e-3:
-            return cls(exact(time), 1, exact(start))
-        return cls(*(Fraction(time).limit_denominator(1000 * UNIT) * UNIT).as_integer_ratio(), exact(start))
+            period = cls(exact(time), 1, exact(start))
+        else:
+            period = cls(*(Fraction(time).limit_denominator(1000 * UNIT) * UNIT).as_integer_ratio(), exact(start))
+        return period._replace(start=period.next_from(0)) if start < 0 else period
 
     def multiple(self, number: int) -> int:
         return (2 * number * self.ticks + self.parts) // (2 * self.parts)

@@ -99,7 +99,7 @@ class Data:
             raise ValueError(f"{text} is a date, and the run has none; give the file a `start` and a `time_unit`")
         if moment < self.clock.start and not earlier:
             raise ValueError(f"{text} lies before the `start`, {spelled(self.clock.start)}; change one of them")
-        return max(0, self.clock.ticks(moment)) / UNIT
+        return self.clock.ticks(moment) / UNIT
 
     def closed(self, name: str) -> Windows:
         if self.calendars is not None and name not in self.calendars:

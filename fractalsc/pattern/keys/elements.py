@@ -19,7 +19,6 @@ from fractalsc.pattern.keys.fields import (
     Level,
     LotSize,
     Machines,
-    Moment,
     Opening,
     Paths,
     PerItem,
@@ -27,6 +26,7 @@ from fractalsc.pattern.keys.fields import (
     Random,
     RandomMoment,
     RandomSince,
+    Recurring,
     Replayed,
     Since,
     any_of,
@@ -244,7 +244,7 @@ class Change(Dated):
 
 class ReplenishForm(ItemEntry):
     review: Positive | None = key(None, "The time between reviews; left out, at each change of the position.")
-    start: Moment = key(0, "The time of the first review.")
+    start: Recurring = key(0, "The time of the first review.")
     order_cost: Amount = key(0, "Per order.")
     sourcing: Annotated[str | OwnRule, choice(SOURCING, "sourcing")] = key(
         "first", "How orders are given to the links."
@@ -344,7 +344,7 @@ class Tour(Listed):
 
     stops: Paths = key(..., "The buyers, in the order in which they are served.")
     every: Positive | None = key(None, "The time between its departures; by default the planner's.")
-    start: Moment | None = key(None, "The time of its first departure; by default the planner's.")
+    start: Recurring | None = key(None, "The time of its first departure; by default the planner's.")
     fleet: Name | None = key(None, "One of this pattern's fleets; by default the one that suits the load.")
 
 
@@ -354,7 +354,7 @@ class TransportPlanning(Form):
     strategy: Annotated[str | OwnRule, choice(STRATEGIES, "dispatch")] = key("fcfs", "Which waiting load goes first.")
     delay: Random = key(AT_ONCE, "The time until it hears of goods, and again until they are picked up.")
     every: Positive | None = key(None, "The time between departures, under a timetable or in rounds.")
-    start: Moment = key(0, "The time of the first departure.")
+    start: Recurring = key(0, "The time of the first departure.")
     iterations: Annotated[int, Range(0, 10**6)] = key(200, "Bounds the solver's work for one plan of rounds.")
     tours: list[Tour] = key([], "Fixed tours. Their buyers are left out of the solver's plans.")
 

@@ -116,6 +116,9 @@ Level = Annotated[
 Opening = Annotated[Value | None, _or_unlimited(_opening, _RANDOM | IN_DAYS | Literal["full"])]
 
 
+_DATE = Annotated[str, Field(pattern=r"\d")]
+
+
 def is_date(data: Any) -> TypeGuard[str]:
     return isinstance(data, str) and bool(dates.readings(data)) and not data.isdecimal()
 
@@ -125,13 +128,18 @@ def _or_date(read: Callable[[Any, ValidationInfo], Any], otherwise: Any, earlier
 
     def validate(data: Any, info: ValidationInfo) -> Any:
         if is_date(data):
-            data = tables(info).time_of(data, earlier)
+            data = max(0, tables(info).time_of(data, earlier))
         return read(data, info)
 
-    return PlainValidator(validate, json_schema_input_type=otherwise | Annotated[str, Field(pattern=r"\d")])
+    return PlainValidator(validate, json_schema_input_type=otherwise | _DATE)
 
 
-Moment = Annotated[float, _or_date(lambda data, _: _AMOUNT.validate_python(data), Amount)]
+def _first_of_many(data: Any, info: ValidationInfo) -> float:
+    return tables(info).time_of(data, True) if is_date(data) else _AMOUNT.validate_python(data)
+
+
+Recurring = Annotated[float, PlainValidator(_first_of_many, json_schema_input_type=Amount | _DATE)]
+"""When something that repeats began. A date before the start is a time below 0."""
 LaterMoment = Annotated[float, _or_date(lambda data, _: _POSITIVE.validate_python(data), Positive)]
 Since = Annotated[float, _or_date(lambda data, _: _AMOUNT.validate_python(data), Amount, earlier=True)]
 RandomMoment = Annotated[Value, _or_date(_random, _RANDOM)]

@@ -265,3 +265,17 @@ def test_hours_that_only_a_slower_fleet_needs_are_seen():
     file["chain"]["parts"]["depot"]["transport"]["lorry"] = {"load": 9, "speed": 10, "loading_time": 4}
     file["chain"]["links"][0]["via"] = ["depot.van", "depot.lorry"]
     assert arrivals(file) == [(26, "a", 9)]
+
+
+@pytest.mark.parametrize(
+    "planning",
+    [
+        {"every": 7, "start": "2026-01-05"},
+        {"every": 7, "start": "2026-01-05", "strategy": "timetable"},
+        {"every": None, "tours": [{"stops": ["a"], "every": 7, "start": "2026-01-05"}]},
+        {"start": "2026-01-05", "tours": [{"stops": ["a"], "every": 7}]},
+    ],
+)
+def test_mondays_tour_stays_on_mondays_in_a_run_that_starts_on_a_later_wednesday(planning):
+    file = town({"a": (10, 0)}, [("a", 1, 0), ("a", 2, 6)], planning, 20) | {"start": "2026-03-04", "time_unit": "day"}
+    assert arrivals(file) == [(5 + 1, "a", 1), (12 + 1, "a", 2)]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support import load, refused, run, shop
+from support import events, load, refused, run, shop
 
 JULY = {
     "start": "2026-07-01",
@@ -127,3 +127,9 @@ def test_days_of_demand_count_the_customers_who_find_it_open(every, quantity, le
     header = {**JULY, "calendars": {"office": {"days": "mon-fri"}}}
     customers = {"every": every, "quantity": quantity, "calendar": "office"}
     assert run(shop(0, customers, {"level": "14 days"}, horizon=28, **header)).kpi("end_stock") == level
+
+
+@pytest.mark.parametrize(("first", "times"), [("2026-06-01", [5, 12]), ("2026-06-24", [0, 7])])
+def test_reviews_that_began_before_the_start_keep_their_weekday(first, times):
+    file = shop(50, {"every": 1, "quantity": 1}, {"level": 60, "review": 7, "start": first}, horizon=13, **JULY)
+    assert [row["time"] for row in events(file, "take_order")] == times
