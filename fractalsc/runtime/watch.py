@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fractalsc.elements.messages import Order, Shipment
+from fractalsc.elements.transport.vehicle import Trip
+from fractalsc.kernel.events import Call
 from fractalsc.ledgers.accounts import Gauge, Ledger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
 from fractalsc.ledgers.purchases import PurchaseLedger
 from fractalsc.ledgers.sampler import Floats
@@ -34,6 +36,17 @@ class Moving(NamedTuple):
     lane: int
     is_order: bool
     due: float
+
+
+class Touring(NamedTuple):
+    """A vehicle on its round."""
+
+    storages: tuple[int, ...]
+    """The supplier's, and then each stop's."""
+    leg: int
+    """The number of stops that it has served."""
+    left: float
+    arrives: float
 
 
 class Clock(NamedTuple):
@@ -117,6 +130,16 @@ class Watch:
             for time, payload in domain.pending():
                 if isinstance(payload, Order | Shipment):
                     yield Moving(payload.lane, isinstance(payload, Order), time / UNIT)
+
+    def touring(self) -> Iterator[Touring]:
+        pending = (each for domain in self._run.host.domains.values() for each in domain.pending())
+        calls = ((due, event.traced()[2]) for due, event in pending if isinstance(event, Call))
+        for due, trip in ((due, each) for due, each in calls if isinstance(each, Trip) and each.on_rounds):
+            if course := trip.drops[min(trip.done, len(trip.drops) - 1)].course:  # it has left
+                driven = [piece for piece in course.pieces if piece[2] == "working"] or [(due, due, "")]
+                left, arrives = (course.end, due) if trip.done == len(trip.drops) else (driven[0][0], driven[-1][1])
+                storages = trip.drops[0].way.origin, *(drop.way.destination for drop in trip.drops)
+                yield Touring(storages, trip.done, left / UNIT, arrives / UNIT)
 
     def clocks(self) -> tuple[float | None, list[Clock]]:
         """The LBTS, and each domain's clock."""

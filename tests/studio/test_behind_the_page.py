@@ -12,14 +12,19 @@ from fractalsc.bundled import bundled
 from fractalsc.errors import Problems
 from fractalsc.experiment.plan import read_plan
 from fractalsc.pattern.syntax.reader import read_yaml
+from fractalsc.runtime.coordinator import Coordinator
+from fractalsc.runtime.job import Job
+from fractalsc.runtime.watch import Watch
 from fractalsc.studio import settings
 from fractalsc.studio.checking import check_text
 from fractalsc.studio.drawing.fractal import MOST, Fractal
 from fractalsc.studio.drawing.frames import Frames
+from fractalsc.studio.drawing.places import draw_map, located
 from fractalsc.studio.drawing.scene import draw_level
 from fractalsc.studio.editing import edit
 from fractalsc.studio.live import LiveRun
 from fractalsc.studio.workspace import Conflict, Draft, Workspace
+from fractalsc.units import exact
 
 from generators import pattern
 from support import SHOP, call, load, same_kpis, wait_until
@@ -95,6 +100,8 @@ def test_every_level_is_drawn_and_every_form_edits_its_own_value(name, tmp_path)
     for level in levels:
         scene = draw_level(fractal, level)
         assert len(set(scene.places)) == len(scene.nodes) <= MOST + 4
+        if sites := located(fractal, level):
+            assert len(draw_map(fractal, level).scene.places) == len(sites)
         levels += [node.scopes for node in scene.nodes if node.opens]
     for scope in fractal.number.values():
         sections = settings.sections(checked.document, checked.chain, scope)
@@ -131,6 +138,38 @@ def test_a_run_that_is_stepped_and_watched_has_the_same_kpis(seed):
         assert watch.totals("stock", [(0,)]) == [pytest.approx(watch._run.host.organisations[0].stock())]
     live.paused = False
     same_kpis(wait_until(lambda: live.results), chain.run(seed))
+
+
+@pytest.mark.parametrize(
+    ("now", "leg", "along"), [(0.25, 0, 0.25), (1.2, 0, 1), (2, 1, 0.5), (4, 2, 0.5), (6, 0, None)]
+)
+def test_the_map_has_a_vehicle_where_it_is_on_its_tour(now, leg, along):
+    chain = fractalsc.loads("""
+    horizon: 9
+    patterns:
+      shop:
+        params: {x: 0}
+        location: {x: =x, y: 0}
+        storage: {s: {stock: {tea: 0}}}
+        demand: {orders: [{item: tea, quantity: 1}]}
+    chain:
+      parts:
+        depot:
+          location: {x: 0, y: 0}
+          storage: {s: {stock: {tea: unlimited}}}
+          transport: {van: {speed: 10, stop_time: 0.5}}
+          transport_planning: {strategy: rounds, tours: [{stops: [near, far], every: 1}]}
+        near: {use: shop, with: {x: 10}}
+        far: {use: shop, with: {x: 20}}
+      links: [{from: depot, to: [near, far], via: depot.van}]
+    """)
+    run, fractal = Coordinator(Job(chain._blueprint, chain._cut(1, 1), 1)), Fractal(chain._blueprint)
+    while run.running and run.general.next_event < exact(now):
+        run.run_round(exact(now))
+    scene = draw_map(fractal, (0,)).scene
+    tours = Frames(chain._blueprint, scene, fractal.node((0,))).drawing(Watch(run), now)["tours"]
+    named = [([scene.nodes[each].title for each in nodes], *place) for nodes, *place in tours]
+    assert named == [(["depot", "near", "far", "depot"], leg, along)] * (along is not None)
 
 
 def test_a_taken_port_and_a_missing_extra_are_told(monkeypatch, tmp_path):

@@ -376,6 +376,13 @@ def test_from_a_dropped_workbook_to_tuned_levels_and_a_downloaded_result(page, f
     assert page.locator("i:not(.q-icon)").count() == 0
 
 
+def test_the_map_shows_vans_on_their_tours(page):
+    open_file(page, "rounds")
+    press(page, "Map")
+    press(page, "Run")
+    expect(page.locator(".map .tour rect").first).to_be_attached()
+
+
 def test_a_run_on_the_map_has_dates_and_its_worst_stocks(page, folder):
     call("new", "--tables", folder / "tea.xlsx")
     open_file(page, "tea.xlsx")

@@ -13,7 +13,7 @@ from fractalsc.runtime.watch import Watch
 from fractalsc.studio.drawing.fractal import Node
 from fractalsc.studio.drawing.scene import Scene
 
-MOST_DOTS, MOST_STOCKS, MOST_ROWS = 240, 40, 40
+MOST_DOTS, MOST_TOURS, MOST_STOCKS, MOST_ROWS = 240, 100, 40, 40
 STATES = ("working", "failed", "blocked", "waiting")
 Table = list[list[str]]
 
@@ -25,6 +25,7 @@ class Frames:
         self._blueprint, self._scene = blueprint, scene
         self._rows = [whole, *(node for node in scene.nodes if node.scopes)][:MOST_ROWS]
         self._edge_of = {lane: place for place, edge in enumerate(scene.edges) for lane in edge.lanes}
+        self._node_of = {scope: place for place, node in enumerate(scene.nodes) for scope in node.scopes}
         self._peaks = [1e-9] * len(scene.nodes)
         self._passed: dict[tuple[int, bool], float] = {}
 
@@ -38,7 +39,17 @@ class Frames:
             _state(node.kind, {name: values[place] for name, values in figures.items()}, self._peaks[place])
             for place, node in enumerate(self._scene.nodes)
         ]
-        return {"nodes": nodes, "dots": self._dots(watch, now), "pulses": self._pulses(watch)}
+        moving = {"dots": self._dots(watch, now), "pulses": self._pulses(watch), "tours": self._tours(watch, now)}
+        return {"nodes": nodes, **moving}
+
+    def _tours(self, watch: Watch, now: float) -> list[list[Any]]:
+        """[the nodes from the supplier and back to it, the leg that is being driven, how far it has come on that]"""
+        tours = []
+        for storages, leg, left, arrives in sorted(watch.touring()) if self._blueprint.roads.places else ():
+            nodes = [self._node_of.get(self._blueprint.scopes[each].parent) for each in (*storages, storages[0])]
+            along = max(0, min(1, (now - left) / (arrives - left))) if arrives > left else 1
+            tours += [[nodes, leg, round(along, 3)]] * (None not in nodes)
+        return tours[:MOST_TOURS]
 
     def _dots(self, watch: Watch, now: float) -> list[list[Any]]:
         """[key, edge, whether it is an order, how far it has come]"""

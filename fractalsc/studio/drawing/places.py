@@ -36,7 +36,7 @@ def draw_map(fractal: Fractal, level: Group) -> Chart:
     if on_earth and np.ptp(points[:, 0] % 360) < np.ptp(points[:, 0]) - 1:  # the Pacific lies between them
         points[:, 0] %= 360
     middle, size = (points.max(axis=0) + points.min(axis=0)) / 2, np.array([WIDTH, HEIGHT])
-    scale = np.array([max(0.2, math.cos(math.radians(middle[1]))) if on_earth else 1, -1])
+    scale = np.array([max(0.2, math.cos(math.radians(middle[1]))) if on_earth else 1, -1], float)
     scale /= max(np.abs(np.ptp(points, axis=0) * scale) / (size - 70)) or 0.01
     rings = (
         (ring + np.array([turn, 0]) - middle) * scale + size / 2 for ring in countries() * on_earth for turn in (0, 360)

@@ -1,13 +1,17 @@
 // The sites of one level at their locations, with what moves between them. Names are bound as text.
 export default {
   props: { nodes: Array, edges: Array, selected: Array, land: String, frame: String },
-  data: () => ({ live: [], dots: [], zoom: 1, shift: [0, 0] }),
+  data: () => ({ live: [], dots: [], tours: [], zoom: 1, shift: [0, 0] }),
   template: `
     <svg class="network map" :viewBox="frame" @wheel.prevent="wheel" @pointermove="drag">
       <path class="land" :d="land" :transform="'translate(' + shift + ') scale(' + zoom + ')'" />
       <g v-for="(edge, place) in edges" :class="['edge', 'link', { chosen: selected[1] === place }]" @click="$emit('edge', place)">
         <path class="reach" :d="way(place)"><title>{{ edge.title }}</title></path>
         <path :d="way(place)" />
+      </g>
+      <g v-for="[stops, leg, along] in tours" class="tour">
+        <polyline :points="stops.map((stop) => spots[stop]).join(' ')" />
+        <rect x="-5" y="-4" width="10" height="8" rx="2" :transform="'translate(' + between(stops[leg], stops[leg + 1], along) + ')'" />
       </g>
       <circle v-for="[key, edge, order, along] in dots" :key="key" :class="['dot', order ? 'order' : 'goods']" :r="order ? 2.5 : 3.5"
         :style="{ offsetPath: 'path(' + JSON.stringify(way(edge)) + ')', offsetDistance: (order ? 1 - along : along) * 100 + '%' }" />
@@ -48,6 +52,10 @@ export default {
       const [from, to] = ["source", "target"].map((end) => this.spots[this.edges[place]?.[end]]);
       return from && to ? `M${from}L${to}` : "M0 0";
     },
+    between(one, other, along) {
+      const [from, to] = [this.spots[one], this.spots[other]];
+      return from && to ? from.map((start, axis) => start + (to[axis] - start) * along) : [0, 0];
+    },
     wheel(event) {
       const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(this.$el.getScreenCTM().inverse());
       const by = Math.min(40, Math.max(1, this.zoom * Math.exp(-event.deltaY / 400))) / this.zoom;
@@ -58,9 +66,11 @@ export default {
       const scale = this.$el.getScreenCTM().a;
       if (event.buttons) this.shift = [this.shift[0] + event.movementX / scale, this.shift[1] + event.movementY / scale];
     },
-    show({ nodes, dots }) {
+    show({ nodes, dots, tours = [] }) {  // goods on a tour go with their vehicle
+      const ridden = new Set(tours.flatMap(([stops]) => stops.map((stop) => `${stops[0]} ${stop}`)));
       this.live = nodes;
-      this.dots = dots;
+      this.tours = tours;
+      this.dots = dots.filter(([, edge, order]) => order || !ridden.has(`${this.edges[edge]?.source} ${this.edges[edge]?.target}`));
     },
   },
 };
