@@ -81,6 +81,7 @@ def table_in(
     reader: TableReader, sheet: str | None, encoding: str | None = None, mapped: Collection[str] = ()
 ) -> Table:
     """Its header is the row with the most names that are known."""
+    reader.check_width()
     return reader.table([*mapped, *_KNOWN], sheet, encoding)
 
 

@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from fractalsc.errors import InputError, listed, suggest
+from fractalsc.errors import InputError, Where, listed, suggest
 from fractalsc.files import read_bytes
 from fractalsc.tables import dates, grids, numbers
 from fractalsc.tables.decoding import Guess, code_page_with, decode, fold, unicode_encoding
@@ -18,6 +18,10 @@ from fractalsc.tables.table import Table, is_period
 
 HEAD = 50
 """The header is among this many first rows that are not blank."""
+_SCANNED = 2_000_000
+"""The characters in which it is looked for."""
+COLUMNS = 16_384
+"""Of a standard table, as of a sheet in Excel."""
 
 
 class _Candidate(NamedTuple):
@@ -56,6 +60,13 @@ class TableReader:
         """Of the sheets that hold anything. None for a text file."""
         sheets = self._sheets
         return None if sheets is None else [name for name in sheets if any(row.cells for row in sheets[name].rows)]
+
+    def check_width(self) -> None:
+        """For those who weigh every column's name. A workbook cannot be wider."""
+        for line, text in enumerate(self.data[:_SCANNED].splitlines() if self._sheets is None else [], 1):
+            if len(text) >= COLUMNS and max(text.count(each.encode()) for each in SEPARATORS) >= COLUMNS:
+                told = f"this row has over {COLUMNS:,} columns, which is the limit; {grids.TOO_LARGE}"
+                raise InputError.at(Where(self.file, line), told)
 
     def table(
         self,
@@ -127,7 +138,7 @@ class TableReader:
         for separator in [declared[1]] if declared else (NO_SEPARATOR, *SEPARATORS):
             heads[separator] = []
             with suppress(InputError):  # under the right separator, the fault is met again
-                for row in islice((row for row in text_rows(text[:2_000_000], separator, "") if row.cells), HEAD):
+                for row in islice((row for row in text_rows(text[:_SCANNED], separator, "") if row.cells), HEAD):
                     heads[separator].append(row)
         return heads
 

@@ -15,6 +15,7 @@ from fractalsc.studio.editing import edit
 from fractalsc.studio.tables.mapping import draft_for, matched
 from fractalsc.studio.tables.sheets import Sheets, find_rows
 from fractalsc.studio.workspace import Conflict, Workspace
+from fractalsc.tables.reader import TableReader
 
 LINES = b"Date,Warehouse Code,Item Code,Units,Euros,Level\n2026-03-02,7,0042,2,9,a\n2026-03-05,7,0042,4,30,b\n"
 
@@ -149,6 +150,34 @@ def test_a_workbook_keeps_its_other_sheets_charts_and_formulas(workspace):
     assert fractalsc.loads(draft.text).run().kpi("demanded") == 6.5
 
 
+def test_a_row_is_cleared_with_its_own_formulas_and_excels_list_of_them(workspace):
+    with xlsxwriter.Workbook(data := io.BytesIO()) as book:
+        sheet = book.add_worksheet("sales")
+        sheet.write_row(0, 0, ["site", "item", "quantity", "date", "x"])
+        for row in (1, 2, 3):
+            sheet.write_row(row, 0, ["a", "tea", row, f"2026-03-0{row}"])
+        sheet.write_formula("E2", "=2*C2", None, 2)
+        sheet.write_array_formula("E3:E4", "{=2*C3:C4}", None, 4)
+    listed = {
+        "[Content_Types].xml": (b"</Types>", b'<Override PartName="/xl/calcChain.xml" ContentType="x"/>'),
+        "xl/_rels/workbook.xml.rels": (b"</Relationships>", b'<Relationship Id="c" Type="x" Target="calcChain.xml"/>'),
+    }
+    with zipfile.ZipFile(data) as old, zipfile.ZipFile(chained := io.BytesIO(), "w") as new:
+        new.writestr("xl/calcChain.xml", '<calcChain><c r="E2" i="1"/></calcChain>')
+        for name in old.namelist():
+            end, entry = listed.get(name, (b"", b""))
+            new.writestr(name, old.read(name).replace(end, entry + end))
+    draft = opened(workspace, book_xlsx=chained.getvalue())
+    with pytest.raises(fractalsc.InputError, match="E3 holds a formula"):
+        write(workspace, draft, "sales", 3, dict.fromkeys(range(5), ""))
+    write(workspace, draft, "sales", 2, dict.fromkeys(range(5), ""))
+    workspace.save_tables(draft)
+    with zipfile.ZipFile(path := workspace.folder / "data" / "book.xlsx") as saved:
+        assert not any(b"calcChain" in saved.read(name) for name in saved.namelist())
+    assert list(openpyxl.load_workbook(path)["sales"].values)[1] == (None,) * 5
+    assert fractalsc.loads(draft.text).run().kpi("demanded") == 2 + 3
+
+
 def test_a_file_that_changed_on_disk_is_not_overwritten_unasked(workspace):
     draft = opened(workspace, lines_csv=LINES)
     write(workspace, draft, None, 2, {3: "3"})
@@ -171,3 +200,18 @@ def test_uploads_stay_inside_keep_to_the_limits_and_replace_nothing(workspace, t
         with pytest.raises(fractalsc.InputError, match=words):
             workspace.take_in({name: data})
     assert [*elsewhere.iterdir(), *workspace.folder.glob("data/b*")] == []
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_table_may_be_as_wide_as_a_sheet(workspace, encoding):
+    def lines(width):
+        header = ["date", "site", "item", "quantity", *(f"c{each}" for each in range(width - 4))]
+        return f"Sales\n{';'.join(header)}\n2026-03-02;a;x;1\n".encode(encoding)
+
+    TableReader(lines(16_384), "a.csv").check_width()
+    with pytest.raises(fractalsc.InputError, match=r"wide.csv:2: this row has over 16,384 columns"):
+        opened(workspace, wide_csv=lines(16_385))
+    text = opened(workspace, lines_csv=LINES).text.replace("lines.csv", "wide.csv")
+    (workspace.folder / "data" / "wide.csv").write_bytes(lines(16_385))
+    with pytest.raises(fractalsc.InputError, match=r"wide.csv:2: this row has over 16,384 columns"):
+        fractalsc.loads(text)

@@ -90,7 +90,7 @@ def progress(optimum: Optimum) -> Chart:
 
 
 def trade_off(optimum: Optimum) -> Chart:
-    """The candidates that no other beats in both objectives, with their intervals."""
+    """The candidates that no other beat in both objectives during the search, with their intervals on fresh seeds."""
     if not len(front := optimum.front):
         raise NothingToDraw
     first, second = (aim.measure for aim in optimum._problem.objectives)

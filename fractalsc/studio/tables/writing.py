@@ -25,7 +25,7 @@ from fractalsc.tables.grids import NO_SEPARATOR, Cell, Row, cell, text_of
 from fractalsc.tables.table import Table
 
 _NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]{1,15})?")
-_BOOK = "xl/workbook.xml"
+_BOOK, _CHAIN, _TYPES = "xl/workbook.xml", "xl/calcChain.xml", "[Content_Types].xml"
 _AFTER_CALCULATION = ("oleSize", "customWorkbookViews", "pivotCaches", "webPublishing", "fileRecoveryPr", "extLst")
 
 
@@ -116,9 +116,11 @@ def _in_workbook(archive: zipfile.ZipFile, at: Where, sheet: str, cells: Mapping
     row = _child(rows, f"{space}row", at.line, str(at.line))
     row.attrib.pop("spans", None)
     from_1904 = any(each.get("date1904") in ("1", "true") for each in book.iterfind("{*}workbookPr"))
+    # A row is cleared with its formulas, unless one of them is also that of other cells.
+    cleared, formulas = len(cells) > 1 and all(each.value == "" for each in cells.values()), row.findall("*/{*}f")
     for column, (value, like, dated) in cells.items():
         target = _child(row, f"{space}c", column + 1, f"{column_letters(column)}{at.line}")
-        if target.find("{*}f") is not None:
+        if (formula := target.find("{*}f")) is not None and (not cleared or ":" in formula.get("ref", "")):
             raise InputError.at(at, f"cell {target.get('r')} holds a formula; change it in your spreadsheet program")
         style = next((each.get("s") for each in rows.iterfind(f"*/*[@r='{column_letters(column)}{like}']")), None)
         if style and dated == isinstance(value, datetime) and (dated or "s" not in target.attrib):
@@ -129,10 +131,12 @@ def _in_workbook(archive: zipfile.ZipFile, at: Where, sheet: str, cells: Mapping
     for extent in root.findall("{*}dimension"):
         root.remove(extent)
     changed = {part: root, _BOOK: book, **_grown_tables(archive, part, at.line, parser)}
+    if cleared and formulas:
+        changed |= _without_chain(archive, parser)
     if has_formulas(archive.fp.getvalue()):  # type: ignore[union-attr]
         _ask_to_recalculate(book)
     with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as new:
-        for name in dict.fromkeys(archive.namelist()):
+        for name in dict.fromkeys(name for name in archive.namelist() if name != _CHAIN or _TYPES not in changed):
             tree = changed.get(name)
             new.writestr(
                 name, archive.read(name) if tree is None else etree.tostring(tree, encoding="UTF-8", standalone=True)
@@ -180,6 +184,15 @@ def _grown_tables(archive: zipfile.ZipFile, part: str, line: int, parser: Any) -
             for each in (table, *table.iterfind("{*}autoFilter")):
                 each.set("ref", re.sub(rf"(?<=[A-Z]){line - 1}$", str(line), each.get("ref", "")))
             found[path] = table
+    return found
+
+
+def _without_chain(archive: zipfile.ZipFile, parser: Any) -> dict[str, Any]:
+    """The parts that name Excel's list of formulas. It makes a missing list anew, and takes a wrong one for damage."""
+    names = (_TYPES, "xl/_rels/workbook.xml.rels") if _CHAIN in archive.namelist() else ()
+    found = {name: etree.fromstring(archive.read(name), parser) for name in names}
+    for root in found.values():
+        root[:] = [each for each in root if not each.get("PartName", each.get("Target", "")).endswith("calcChain.xml")]
     return found
 
 

@@ -33,6 +33,7 @@ class _Part:
     def __init__(self, files: TableFiles, form: Sheet, names: Collection[str], spelling: Spelling) -> None:
         assert form.file is not None
         reader = files.reader(form.file, form.where("file"))
+        reader.check_width()
         self.table = table = reader.table(names, form.sheet, form.encoding or spelling.encoding)
         self.file = f"{table.file}[{table.sheet.name}]" if table.sheet.name else table.file
         self.spelling = replace(spelling, decimal=form.decimal or spelling.decimal, dates=form.dates or spelling.dates)
