@@ -20,4 +20,4 @@ class DomainAgent(BasicAgent):
 
     def promise(self) -> Promise:
         """Equations 2 and 4. All agents share one next event, so the least lookahead has the least LH."""
-        return Promise(self.domain.number, self.domain.next_event, self._keenest.promise())
+        return self.domain.number, self.domain.next_event, self._keenest.promise()

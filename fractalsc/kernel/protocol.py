@@ -2,13 +2,11 @@
 
 from typing import NamedTuple
 
+Promise = tuple[int, int, int]
+"""The LH message: a domain, its next event, and the time before which nothing that it sends takes effect.
 
-class Promise(NamedTuple):
-    """The LH message: no agent of `domain` sends anything that takes effect before `time`."""
-
-    domain: int
-    next_event: int
-    time: int
+Each domain makes one in every round, and a plain tuple is the quickest to make and to pickle.
+"""
 
 
 class Grant(NamedTuple):

@@ -58,7 +58,7 @@ def test_a_domain_promises_its_next_event_plus_the_least_lookahead():
     domain.schedule(10, agents[2].event(1, print, ""))
     assert [agent.regulating for agent in agents] == [True, True, False]
     assert agents[0].promise() == 17
-    assert DomainAgent(mesa.Model(rng=1), domain).promise().time == 12
+    assert DomainAgent(mesa.Model(rng=1), domain).promise()[2] == 12
 
 
 def test_events_run_strictly_before_the_grant_by_phase_rank_and_sender():
