@@ -102,7 +102,7 @@ def variation(sheet: Sheet, groups: Groups, moments: Moments) -> Iterator[Kpi]:
     width = sheet.blueprint.bin
     bins = span // width if sheet.blueprint.horizon else max(-(-span // width), moments.last_bin + 1)
     spreads, totals = (np.array([*values, np.nan], float) for values in (moments.spreads(bins), moments.totals))
-    deviations = np.sqrt(ratio(spreads, float(bins * (bins - 1)))) / UNIT
+    deviations = np.sqrt(ratio(spreads, bins * (bins - 1))) / UNIT
     bullwhip = ratio(np.where(totals > 0, spreads, np.nan)[ordered], spreads[demanded])
     yield "bullwhip", bullwhip, sheet.holds | sheet.demand
     yield "demand_sd", deviations[demanded], sheet.whole

@@ -29,7 +29,8 @@ Kpi = tuple[str, Floats, Mask]
 def ratio(top: Floats, bottom: Floats | float) -> Floats:
     """Undefined, not 0, where there is nothing to divide by."""
     quotients = np.full(top.shape, np.nan)
-    np.divide(top, bottom, out=quotients, where=np.asarray(bottom) > 0)
+    bottom = np.asarray(bottom, float)  # NumPy 1 cannot divide by an integer past 64 bits
+    np.divide(top, bottom, out=quotients, where=bottom > 0)
     return quotients
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fractalsc.elements.messages import Order, Shipment
 from fractalsc.elements.transport.vehicle import Trip
-from fractalsc.kernel.events import Call
+from fractalsc.kernel.events import Call, Event
 from fractalsc.ledgers.accounts import Gauge, Ledger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
 from fractalsc.ledgers.purchases import PurchaseLedger
 from fractalsc.ledgers.sampler import Floats
@@ -67,6 +67,7 @@ class Watch:
             self._rows.setdefault(scope, {})[item] = row
         self._limited = np.array([stock.opening is not None for stock in self._rollup.blueprint.stocks])
         self._most = max(100, min(800, 10_000_000 // sum(self._rollup.sizes.values())))
+        self._has_rounds = any(node.planner and node.planner.rounds for node in self._rollup.blueprint.nodes)
         self._spacing = 0.0
         self._samples: list[tuple[float, dict[str, Any]]] = []
 
@@ -125,16 +126,19 @@ class Watch:
             name: each[numbers] for name, each in (sold | {"stock": self.read("stock")}).items()
         }
 
+    def _pending(self) -> Iterator[tuple[int, Event]]:
+        return (each for domain in self._run.host.domains.values() for each in domain.pending())
+
     def moving(self) -> Iterator[Moving]:
-        for domain in self._run.host.domains.values():
-            for time, payload in domain.pending():
-                if isinstance(payload, Order | Shipment):
-                    yield Moving(payload.lane, isinstance(payload, Order), time / UNIT)
+        for time, event in self._pending():
+            if isinstance(event, Order | Shipment):
+                yield Moving(event.lane, isinstance(event, Order), time / UNIT)
 
     def touring(self) -> Iterator[Touring]:
-        pending = (each for domain in self._run.host.domains.values() for each in domain.pending())
-        calls = ((due, event.traced()[2]) for due, event in pending if isinstance(event, Call))
-        for due, trip in ((due, each) for due, each in calls if isinstance(each, Trip) and each.on_rounds):
+        for due, event in self._pending() if self._has_rounds else ():
+            trip = event.traced()[2] if isinstance(event, Call) else None
+            if not (isinstance(trip, Trip) and trip.on_rounds):
+                continue
             if course := trip.drops[min(trip.done, len(trip.drops) - 1)].course:  # it has left
                 driven = [piece for piece in course.pieces if piece[2] == "working"] or [(due, due, "")]
                 left, arrives = (course.end, due) if trip.done == len(trip.drops) else (driven[0][0], driven[-1][1])

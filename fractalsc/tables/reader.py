@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from contextlib import suppress
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -63,10 +64,17 @@ class TableReader:
 
     def check_width(self) -> None:
         """For those who weigh every column's name. A workbook cannot be wider."""
-        for line, text in enumerate(self.data[:_SCANNED].splitlines() if self._sheets is None else [], 1):
+        if self._sheets is None and self._too_wide:
+            told = f"this row has over {COLUMNS:,} columns, which is the limit; {grids.TOO_LARGE}"
+            raise InputError.at(Where(self.file, self._too_wide), told)
+
+    @cached_property
+    def _too_wide(self) -> int | None:
+        """The first line that is."""
+        for line, text in enumerate(self.data[:_SCANNED].splitlines(), 1):
             if len(text) >= COLUMNS and max(text.count(each.encode()) for each in SEPARATORS) >= COLUMNS:
-                told = f"this row has over {COLUMNS:,} columns, which is the limit; {grids.TOO_LARGE}"
-                raise InputError.at(Where(self.file, line), told)
+                return line
+        return None
 
     def table(
         self,

@@ -45,7 +45,7 @@ class Frames:
     def _tours(self, watch: Watch, now: float) -> list[list[Any]]:
         """[the nodes from the supplier and back to it, the leg that is being driven, how far it has come on that]"""
         tours = []
-        for storages, leg, left, arrives in sorted(watch.touring()) if self._blueprint.roads.places else ():
+        for storages, leg, left, arrives in sorted(watch.touring()):
             nodes = [self._node_of.get(self._blueprint.scopes[each].parent) for each in (*storages, storages[0])]
             along = max(0, min(1, (now - left) / (arrives - left))) if arrives > left else 1
             tours += [[nodes, leg, round(along, 3)]] * (None not in nodes)

@@ -25,7 +25,7 @@ from fractalsc.tables.grids import NO_SEPARATOR, Cell, Row, cell, text_of
 from fractalsc.tables.table import Table
 
 _NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]{1,15})?")
-_BOOK, _CHAIN, _TYPES = "xl/workbook.xml", "xl/calcChain.xml", "[Content_Types].xml"
+_BOOK, _CHAIN = "xl/workbook.xml", "xl/calcChain.xml"
 _AFTER_CALCULATION = ("oleSize", "customWorkbookViews", "pivotCaches", "webPublishing", "fileRecoveryPr", "extLst")
 
 
@@ -117,7 +117,9 @@ def _in_workbook(archive: zipfile.ZipFile, at: Where, sheet: str, cells: Mapping
     row.attrib.pop("spans", None)
     from_1904 = any(each.get("date1904") in ("1", "true") for each in book.iterfind("{*}workbookPr"))
     # A row is cleared with its formulas, unless one of them is also that of other cells.
-    cleared, formulas = len(cells) > 1 and all(each.value == "" for each in cells.values()), row.findall("*/{*}f")
+    cleared = len(cells) > 1 and all(each.value == "" for each in cells.values())
+    names = dict.fromkeys(archive.namelist())
+    unchained = cleared and _CHAIN in names and row.find("*/{*}f") is not None
     for column, (value, like, dated) in cells.items():
         target = _child(row, f"{space}c", column + 1, f"{column_letters(column)}{at.line}")
         if (formula := target.find("{*}f")) is not None and (not cleared or ":" in formula.get("ref", "")):
@@ -131,12 +133,13 @@ def _in_workbook(archive: zipfile.ZipFile, at: Where, sheet: str, cells: Mapping
     for extent in root.findall("{*}dimension"):
         root.remove(extent)
     changed = {part: root, _BOOK: book, **_grown_tables(archive, part, at.line, parser)}
-    if cleared and formulas:
+    if unchained:
+        del names[_CHAIN]
         changed |= _without_chain(archive, parser)
     if has_formulas(archive.fp.getvalue()):  # type: ignore[union-attr]
         _ask_to_recalculate(book)
     with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as new:
-        for name in dict.fromkeys(name for name in archive.namelist() if name != _CHAIN or _TYPES not in changed):
+        for name in names:
             tree = changed.get(name)
             new.writestr(
                 name, archive.read(name) if tree is None else etree.tostring(tree, encoding="UTF-8", standalone=True)
@@ -189,7 +192,7 @@ def _grown_tables(archive: zipfile.ZipFile, part: str, line: int, parser: Any) -
 
 def _without_chain(archive: zipfile.ZipFile, parser: Any) -> dict[str, Any]:
     """The parts that name Excel's list of formulas. It makes a missing list anew, and takes a wrong one for damage."""
-    names = (_TYPES, "xl/_rels/workbook.xml.rels") if _CHAIN in archive.namelist() else ()
+    names = "[Content_Types].xml", "xl/_rels/workbook.xml.rels"
     found = {name: etree.fromstring(archive.read(name), parser) for name in names}
     for root in found.values():
         root[:] = [each for each in root if not each.get("PartName", each.get("Target", "")).endswith("calcChain.xml")]
