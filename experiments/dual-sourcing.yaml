@@ -9,4 +9,4 @@ scenarios:
   fall-back: {sourcing: fallback}
 vary:
   closure: [0, 15, 30, 60]
-compare: [fill_rate, profit_rate, time_to_recover]
+compare: [fill_rate, operating_profit_rate, time_to_recover]

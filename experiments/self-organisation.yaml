@@ -9,4 +9,4 @@ scenarios:
   fixed split: {sourcing: split}
   adaptive: {sourcing: adaptive}
 baseline: fixed split
-compare: [fill_rate, profit_rate, {kpi: served, scope: mills.south}]
+compare: [fill_rate, operating_profit_rate, {kpi: served, scope: mills.south}]

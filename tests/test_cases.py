@@ -9,7 +9,7 @@ from fractalsc.bundled import bundled
 from support import CASES, run, same_kpis
 
 EXPECTED = [
-    {**entry, "file": min(file.parent.glob(f"{entry['case']}*"), key=lambda path: len(path.stem))}
+    {**entry, "file": file.parent / (entry["case"] + ".yaml" * (not (file.parent / entry["case"]).is_dir()))}
     for file in sorted(CASES.rglob("expected.yaml"))
     for entry in yaml.safe_load(file.read_text())
 ]

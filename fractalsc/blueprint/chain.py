@@ -21,16 +21,17 @@ from fractalsc.blueprint.options import (
     Running,
     Shape,
     Sharing,
-    Shifts,
     StageSpec,
     Terms,
     Use,
-    Windows,
+    for_item,
 )
 from fractalsc.blueprint.places import Haul, Place, Roads
 from fractalsc.blueprint.plans import Issue, Noise, PlanSpec, Rule
+from fractalsc.blueprint.transit import Freshness, Transit
+from fractalsc.blueprint.windows import Shifts, Windows
 from fractalsc.clock import Clock
-from fractalsc.units import Period
+from fractalsc.units import Period, exact
 
 
 class Kind(StrEnum):
@@ -78,6 +79,8 @@ class Source(NamedTuple):
     lanes: tuple[int, ...]
     weight: int = 1
     """Its link's `share`, for a stock that switches between links."""
+    usual: int = 1
+    """Its share of the orders when the measured time begins."""
 
 
 class StockSpec(NamedTuple):
@@ -141,6 +144,12 @@ class CustomerSpec(NamedTuple):
         numbered = isinstance(self.quantity, Replay) and bool(self.quantity.orders)
         return numbered or self.priced_by_line or self.terms.promised is not None or self.returns is not None
 
+    def freshness(self, item: str) -> Freshness | None:
+        """None if they take goods of any age. Nobody is sent goods that would expire on the way."""
+        least, lane = exact(for_item(self.terms.min_life, item)), self.delivery.lead_time
+        travel = lane.mean_ticks if lane else 0
+        return Freshness(least, Transit(travel)) if least or travel else None
+
 
 class OrderSpec(NamedTuple):
     stock: int
@@ -178,6 +187,14 @@ class LinkSpec(NamedTuple):
     planner_delay: Value | None = None
     timed: bool = True
     """Whether it has a `lead_time`. Otherwise its vehicles go by their speed."""
+    in_weeks: bool = False
+    """Whether that time was given with its weekends, so that a trip ends on an open day."""
+    priced: bool = False
+
+    def price_of(self, item: str) -> float | None:
+        """No price is not a price of 0."""
+        price = self.terms.price
+        return price.get(item) if isinstance(price, Mapping) else price if self.priced else None
 
     @property
     def may_refuse(self) -> bool:
@@ -202,7 +219,13 @@ class Lane(NamedTuple):
     link: int
     supplier: int
     buyer: int
-    drive: Drive | None = None
+    drive: Drive | None
+    transit: Transit
+
+    def freshness(self, link: LinkSpec, item: str) -> Freshness | None:
+        """None if its buyer takes goods of any age."""
+        least = exact(for_item(link.terms.min_life, item))
+        return Freshness(least, self.transit) if least else None
 
     def lead_time(self, link: LinkSpec) -> Value:
         return self.drive.time if self.drive else link.lead_time
@@ -309,6 +332,8 @@ class Blueprint(NamedTuple):
     roads: Roads
     delivery_hours: Mapping[int, Shifts]
     """By the scope of a storage."""
+    names: Mapping[str, str]
+    """The steps of paths that differ from the names as they were written."""
 
     def rules(self) -> set[str]:
         """The names of the policies, planners and other rules that it runs on. Any of them may be a user's."""
@@ -333,6 +358,12 @@ class Blueprint(NamedTuple):
     def legs(self, lane: Lane) -> Mapping[str, float]:
         ends = (self.stocks[stock].storage for stock in (lane.supplier, lane.buyer))
         return self.links[lane.link].haul.legs(self.roads.between(*ends))
+
+    @property
+    def end_of_history(self) -> int:
+        """Without a horizon, the run lasts at least until then."""
+        replays = (each.quantity for each in self.customers if isinstance(each.quantity, Replay))
+        return max((each.span.end for each in replays), default=0)
 
     def lead_time(self, lane: int) -> Value:
         return self.lanes[lane].lead_time(self.links[self.lanes[lane].link])

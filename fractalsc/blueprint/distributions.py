@@ -67,6 +67,28 @@ class Fixed(Value):
         return [self.value] * size
 
 
+@dataclass(frozen=True)
+class _Scaled(Value):
+    value: Value
+    factor: float
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        low, high = self.value.bounds
+        return low * self.factor, high * self.factor
+
+    @property
+    def expected(self) -> float:
+        return self.value.expected * self.factor
+
+    def sample(self, rng: Any, size: int) -> Any:
+        return self.value.sample(rng, size) * self.factor
+
+
+def scaled(value: Value, factor: float) -> Value:
+    return value if factor == 1 else _Scaled(value, factor)
+
+
 @DISTRIBUTIONS.add("normal")
 @dataclass(frozen=True)
 class Normal(Value):

@@ -1,16 +1,24 @@
 """Demand that has happened: replayed as it was, or drawn again by whole days or weeks."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from fractalsc.blueprint.windows import Windows, opening
 
-class Blocks(NamedTuple):
-    """The whole days or weeks of a history."""
 
-    first: int
-    length: int
-    number: int
+class Span(NamedTuple):
+    """The whole days, weeks or months that the table of a history covers."""
+
+    begin: int
+    end: int
+    length: float
+    """The time over which its mean is taken. In a history of working days, each stands for its share of a week."""
+    day: int = 0
+    """The length of a day, if it goes by days."""
+    periodic: bool = False
+    """Whether its rows are a week or more apart."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,22 +27,21 @@ class Replay:
 
     times: tuple[int, ...]
     quantities: tuple[int, ...]
-    end: int
-    """Where a next row of its table would stand."""
+    span: Span
     start: str | None = None
     """The date or number of its table that is time 0."""
-    begin: int = 0
-    """The earliest time of its table."""
     prices: tuple[float, ...] = ()
     orders: tuple[str, ...] = ()
     """The order number of each line, or no text."""
-    blocks: Blocks | None = None
-    """If it is resampled."""
+    block: int = 0
+    """If it is resampled, the length of what is drawn: a day or a week."""
+    closed: Windows = ()
+    """When its customers cannot come, in its own time and in the run's."""
 
     @property
     def rate(self) -> float:
         """Units for each time unit, over its whole table."""
-        return sum(self.quantities) / (self.end - self.begin) if self.quantities else 0
+        return sum(self.quantities) / self.span.length
 
     def of(self, lines: Sequence[tuple[int, int]]) -> "Replay":
         """These of its lines, each given by a new time and its place."""
@@ -47,17 +54,49 @@ class Replay:
             orders=tuple(self.orders[place] for place in places) if self.orders else (),
         )
 
-    def from_zero(self) -> "Replay":
-        if not self.times or self.times[0] >= 0:
+    def replayed(self) -> "Replay":
+        """Its lines from time 0 on. A weekly or monthly one moves to the next open day."""
+        closed = self.closed if self.span.periodic else ()
+        if not self.times or (self.times[0] >= 0 and not closed):
             return self
-        return self.of([(time, place) for place, time in enumerate(self.times) if time >= 0])
+        return self.of([(opening(closed, time), place) for place, time in enumerate(self.times) if time >= 0])
+
+    @property
+    def _by_days(self) -> bool:
+        return self.span.day > 0 and self.block % self.span.day == 0
+
+    @property
+    def _slot(self) -> int:
+        """The part of a block that is drawn or replaced as one."""
+        return self.span.day if self._by_days else self.block
+
+    def turns(self, chances: Callable[[int], list[float]], horizon: int) -> dict[int, list[int]]:
+        """For each day of the history, the times of the run at which it is repeated. `chances` lie from 0 to 1.
+
+        A week keeps its weekdays, and a closed day of the run gets none. Where the day that is drawn was closed,
+        or lies past the history's end, another stands in for it: under weeks, one of the same weekday.
+        """
+        (begin, end, *_), slot, closed = self.span, self._slot, self.closed if self._by_days else ()
+        slots, per_block = max(1, (end - begin) // slot), self.block // slot
+        was_open = [opening(closed, begin + each * slot) < begin + (each + 1) * slot for each in range(slots)]
+        stand_ins = [[each for each in range(day, slots, per_block) if was_open[each]] for day in range(per_block)]
+        starts, turns = range(-(-begin % self.block), horizon, self.block), defaultdict[int, list[int]](list)
+        for start, chance in zip(starts, chances(len(starts)), strict=True):
+            block, second_chance = divmod(chance * -(-slots // per_block), 1)
+            for day, others in enumerate(stand_ins):
+                drawn, time = int(block) * per_block + day, start + day * slot
+                if others and opening(closed, time) < time + slot:
+                    known = drawn < slots and was_open[drawn]
+                    turns[drawn if known else others[int(second_chance * len(others))]].append(time)
+        # What was sold on a closed day goes with the next open one, or with the last.
+        following = max((each for each in range(slots) if was_open[each]), default=0)
+        for each in reversed(range(slots)):
+            following = each if was_open[each] else following
+            turns[each] = turns[following]
+        return dict(turns)
 
     def resampled(self, turns: Mapping[int, list[int]]) -> "Replay":
-        """`turns` has, for each block of the history, the times of the run at which it is repeated."""
-        assert self.blocks is not None
-        first, length, _ = self.blocks
-        within = (divmod(time - first, length) for time in self.times)
-        lines = [
-            (turn + offset, place) for place, (block, offset) in enumerate(within) for turn in turns.get(block, ())
-        ]
-        return self.of(sorted(lines))
+        slot, closed = self._slot, () if self._by_days else self.closed
+        within = (divmod(time - self.span.begin, slot) for time in self.times)
+        lines = [(turn + offset, place) for place, (day, offset) in enumerate(within) for turn in turns.get(day, ())]
+        return self.of([(opening(closed, time), place) for time, place in sorted(lines) if time >= 0])

@@ -1,15 +1,17 @@
 """The options of elements. Each default means that the option is not used."""
 
-from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 from fractalsc.blueprint.distributions import Value
 from fractalsc.blueprint.places import Haul, Place
 from fractalsc.blueprint.plans import Rule
-from fractalsc.units import NEVER, UNIT, Period, exact
+from fractalsc.blueprint.transit import Freshness
+from fractalsc.blueprint.windows import Shifts, Windows, opening
+from fractalsc.units import NEVER, UNIT, Period
 
 
 @dataclass(frozen=True)
@@ -29,14 +31,20 @@ class Keeping(NamedTuple):
     waste_cost: float = 0
     size: int = UNIT
     side_product: bool = False
-    age: int = 0
-    """Of the opening stock."""
+    ages: tuple[tuple[int, int], ...] = ((0, 1),)
+    """The lots of the opening stock, oldest first: each one's age, and its weight among them."""
     pending: int = 0
     """What is on its way at time 0, less what customers wait for then."""
     life: int | None = None
     """The item's shelf life, whose age travels with the goods. `shelf_life` is the storage's own."""
-    last_use: int = 0
-    """With less life left than this, nobody would take the goods."""
+    takers: tuple[Freshness, ...] = ()
+    """What those who ask this stock want, if none of them takes goods of any age."""
+
+    def opening_lots(self, quantity: int) -> list[tuple[int, int]]:
+        """The age and the units of each."""
+        total, weights = sum(weight for _, weight in self.ages), accumulate(weight for _, weight in self.ages)
+        edges = pairwise([0, *(quantity * weight // total for weight in weights)])
+        return [(age, end - start) for (age, _), (start, end) in zip(self.ages, edges, strict=True) if end > start]
 
     @property
     def perishes(self) -> bool:
@@ -99,6 +107,7 @@ class Returns(NamedTuple):
     share: float
     after: Value
     item: str
+    refund: float
 
 
 class Delivery(NamedTuple):
@@ -120,16 +129,6 @@ def for_item(value: float | Mapping[str, float], item: str) -> float:
     return value.get(item, 0) if isinstance(value, Mapping) else value
 
 
-def least_life(terms: Terms, item: str, lead_time: Value | None) -> int:
-    """The life that goods must have left when they are served, to have `min_life` on arrival."""
-    least = exact(for_item(terms.min_life, item))
-    return least + lead_time.mean_ticks if least and lead_time else least
-
-
-Windows = tuple[tuple[int, int], ...]
-"""Stretches of time in order, each without its end."""
-
-
 class Shape(NamedTuple):
     """A factor on customers' quantities."""
 
@@ -138,9 +137,11 @@ class Shape(NamedTuple):
     trend: float
     steps: tuple[tuple[int, float], ...]
     closed: Windows = ()
+    postponed: bool = False
+    """Whether those who find it closed come on the next open day."""
 
     def at(self, time: int) -> float:
-        if self.closed and (place := bisect_right(self.closed, (time, NEVER))) and time < self.closed[place - 1][1]:
+        if self.closed and opening(self.closed, time) > time:
             return 0
         season = self.season[time % self.period * len(self.season) // self.period]
         step = next((factor for start, factor in reversed(self.steps) if start <= time), 1)
@@ -150,11 +151,6 @@ class Shape(NamedTuple):
 class StageSpec(NamedTuple):
     time: Value
     servers: int | None
-
-
-class Shifts(NamedTuple):
-    period: Period
-    hours: tuple[tuple[int, int], ...]
 
 
 class Process(NamedTuple):
@@ -194,6 +190,11 @@ class Handling(NamedTuple):
         return round(distance / self.speed) if self.speed else 0
 
     @property
+    def loading(self) -> int:
+        """The mean time."""
+        return self.loading_time.mean_ticks if self.loading_time else 0
+
+    @property
     def at_a_stop(self) -> int:
         """The mean time."""
         return sum(each.mean_ticks for each in (self.stop_time, self.unloading_time) if each)
@@ -227,3 +228,5 @@ class Disruption(NamedTuple):
     stops: bool
     slow: float
     lost: float
+    begun: int = 0
+    """How long before time 0 the first one started."""

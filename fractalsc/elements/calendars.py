@@ -4,21 +4,23 @@ from collections.abc import Iterable, Iterator
 from itertools import count
 
 from fractalsc.blueprint.chain import Blueprint, Kind
-from fractalsc.blueprint.options import Shifts
+from fractalsc.blueprint.windows import Shifts
 from fractalsc.kernel.calendar import Calendar, Spells, Window
 from fractalsc.kernel.streams import Streams
 from fractalsc.units import NEVER
 
 
 def windows(blueprint: Blueprint, number: int, streams: Streams) -> Iterator[Window]:
-    """The times of one disruption. It strikes only before the horizon."""
+    """The times of one disruption. It strikes only before the horizon. One that is under way starts at -1."""
     spec = blueprint.disruptions[number]
     duration = streams.of(spec.duration, spec.name, "duration")
     every = streams.of(spec.every, spec.name, "every") if spec.every else None
     start = streams.of(spec.start, spec.name, "start").next() if spec.start else every.next() if every else 0
+    start -= spec.begun
     while start < (blueprint.horizon or NEVER):
         end = start + duration.next()
-        yield start, end
+        if start >= 0 or end > 0:
+            yield max(-1, start), end
         if not every:
             return
         start = end + max(1, every.next())
@@ -26,11 +28,12 @@ def windows(blueprint: Blueprint, number: int, streams: Streams) -> Iterator[Win
 
 def _breaks(shifts: Shifts) -> Iterator[Window]:
     end = 0
-    for cycle in map(shifts.period.multiple, count()):
+    for number in count():
+        cycle = shifts.period.multiple(number) - shifts.begun
         for start, stop in shifts.hours:
             if cycle + start > end:
                 yield end, cycle + start
-            end = cycle + stop
+            end = max(0, cycle + stop)
 
 
 class Calendars:
@@ -72,15 +75,40 @@ class Calendars:
     def of(self, scope: int) -> Calendar | None:
         return self.calendar(self.hitting(scope)) if self._at else None
 
-    def gate(self, storage: int, closed_days: bool = False) -> Calendar | None:
-        """When goods may arrive at a storage. Unlike a disruption, that is known in advance."""
-        if not self._blueprint.delivery_hours and not closed_days:
+    def gate(self, lane: int) -> Calendar | None:
+        """When a trip may end: within its buyer's hours, and if its time is in weeks, on an open day of its link."""
+        blueprint = self._blueprint
+        if not (blueprint.delivery_hours or blueprint.closed):
             return None
-        spells = [self._spells[each] for each in self.hitting(storage) if each >= len(self._blueprint.disruptions)]
-        spells = spells if closed_days else []
-        if hours := self._blueprint.delivery_hours.get(storage):
-            spells.append(self._hours.setdefault(hours, Spells(_breaks(hours), "off shift")))
+        link, storage = (
+            blueprint.links[blueprint.lanes[lane].link],
+            blueprint.stocks[blueprint.lanes[lane].buyer].storage,
+        )
+        spells = self._hours_of(storage)
+        if link.in_weeks:
+            spells.append(Spells(iter(blueprint.lanes[lane].transit.road), "off shift"))
         return Calendar(spells, NEVER) if spells else None
+
+    def door(self, storage: int, disruptions: bool) -> Calendar | None:
+        """When goods may come into a storage: within its hours, on its open days."""
+        first = 0 if disruptions else len(self._blueprint.disruptions)
+        spells = [self._spells[each] for each in self.hitting(storage) if each >= first] + self._hours_of(storage)
+        return Calendar(spells, self._horizon if disruptions else NEVER) if spells else None
+
+    def _hours_of(self, storage: int) -> list[Spells]:
+        hours = self._blueprint.delivery_hours.get(storage)
+        return [self._hours.setdefault(hours, Spells(_breaks(hours), "off shift"))] if hours else []
+
+    def of_way(self, lane: int) -> list[Calendar]:
+        """One for each fleet that can serve a lane, with its link's. There is none if one way is always open."""
+        if not self._at:
+            return []
+        link, _, _, drive, _ = self._blueprint.lanes[lane]
+        road = self.hitting(self._blueprint.links[link].scope)
+        ways = (
+            [self.calendar((*road, *self.hitting(fleet))) for fleet in drive.fleets] if drive else [self.calendar(road)]
+        )
+        return [way for way in ways if way is not None] if all(ways) else []
 
     def of_stock(self, number: int) -> Calendar | None:
         if not self._at:

@@ -38,7 +38,7 @@ class Element(Actor):
         """Equal for lanes whose goods can share a vehicle."""
         link, supplier, buyer = self.member.connection(lane)
         drive, hits = self.member.blueprint.lanes[lane].drive, self.calendars.hitting(link.scope)
-        terms = drive, link.return_time, link.terms.priority, hits
+        terms = drive, link.return_time, link.terms.priority, hits, link.in_weeks
         return supplier.storage, buyer.storage, terms, self.member.distance(lane)
 
     def describe(self, payload: Any) -> dict[str, Any]:

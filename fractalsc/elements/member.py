@@ -21,7 +21,7 @@ class Member:
     def connection(self, lane: int) -> tuple[LinkSpec, StockSpec, StockSpec]:
         """The link of a lane, its supplier and its buyer."""
         blueprint = self.blueprint
-        link, supplier, buyer, _ = blueprint.lanes[lane]
+        link, supplier, buyer, _, _ = blueprint.lanes[lane]
         return blueprint.links[link], blueprint.stocks[supplier], blueprint.stocks[buyer]
 
     def link(self, lane: int) -> LinkSpec:

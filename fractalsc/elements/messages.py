@@ -77,6 +77,10 @@ class Errand(NamedTuple):
     tried: tuple[int, ...] = ()
     ticket: int = 0
     """In an emergency, it stands for the customer who waits."""
+    life: int = 0
+    """What that customer needs of the goods' shelf life, when they reach the buyer."""
+    repeated: int = 0
+    """The units that every supplier has turned down before, and so has counted as its demand."""
 
 
 class Request(Order):

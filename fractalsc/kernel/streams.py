@@ -30,20 +30,17 @@ class Streams:
 
     def __init__(self, seed: int) -> None:
         self._seed = seed
-        self._turns: dict[tuple[int, int], dict[int, list[int]]] = {}
+        self.turns: dict[object, dict[int, list[int]]] = {}
+        """The days that were drawn from histories, for all streams of customers that are alike in them."""
 
     def of(self, variate: Variate, *name: object) -> Draw:
         if variate.fixed:
             return Draw(variate.least)
         return Draw(0, chain.from_iterable(self._blocks(variate, name)))
 
-    def turns(self, choices: int, every: int, until: int) -> dict[int, list[int]]:
-        """One of `choices` is drawn at each multiple of `every`. These are the times at which each was."""
-        if (choices, every) not in self._turns:
-            turns = self._turns[choices, every] = {}
-            for turn, share in enumerate(self.generator("turns").random(-(-until // every)).tolist()):
-                turns.setdefault(int(share * choices), []).append(turn * every)
-        return self._turns[choices, every]
+    def chances(self, count: int) -> list[float]:
+        """From 0 to 1, and the same for all who ask."""
+        return list(self.generator("turns").random(count).tolist())
 
     def generator(self, *name: object) -> np.random.Generator:
         return np.random.Generator(np.random.PCG64(_Named((self._seed, *name))))  # type: ignore[arg-type]

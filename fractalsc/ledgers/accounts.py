@@ -112,7 +112,7 @@ class SalesLedger(Ledger):
 class OrderLedger(Ledger):
     """Beside a `SalesLedger`, where orders have several lines, prices of their own or a promised time."""
 
-    COUNTERS = ("joined", "joined_short", "due", "late", "joined_due", "joined_late", "sold")
+    COUNTERS = ("joined", "joined_short", "due", "late", "joined_due", "joined_late", "sold", "returned", "refunded")
 
     def __init__(self, index: int) -> None:
         super().__init__(index)
@@ -120,7 +120,8 @@ class OrderLedger(Ledger):
         """The lines that are received or overdue, and those of them that were not in time."""
         self.joined = self.joined_short = self.joined_due = self.joined_late = 0
         """Of all lines, and of the short, due and late ones: those whose order was so counted before."""
-        self.sold = 0.0
+        self.sold = self.refunded = 0.0
+        self.returned = 0
 
 
 class ComingLedger(Ledger):
@@ -150,12 +151,12 @@ class HaulLedger(Ledger):
 
 
 class RecipeLedger(Ledger):
-    COUNTERS = ("produced", "started", "scrapped", "setups")
+    COUNTERS = ("produced", "started", "scrapped", "reworked", "setups")
     CHARTED = ("produced",)
 
     def __init__(self, index: int) -> None:
         super().__init__(index)
-        self.produced = self.started = self.scrapped = self.setups = 0
+        self.produced = self.started = self.scrapped = self.reworked = self.setups = 0
 
     def chart(self, row: list[float]) -> None:
         row.append(float(self.produced))

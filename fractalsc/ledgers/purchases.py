@@ -1,5 +1,7 @@
 """The ledgers of the buyer's end of a lane."""
 
+from bisect import bisect_right
+from collections.abc import Callable
 from typing import Final
 
 from fractalsc.ledgers.accounts import Gauge, Ledger, OrderLedger
@@ -50,6 +52,17 @@ class RequestLedger(Ledger):
         """The second are units that were ordered in the warm-up."""
 
 
+class ScheduleLedger(Ledger):
+    """Beside a `PurchaseLedger`, where calendars, hours or a timetable make the planned time vary."""
+
+    COUNTERS = ("serving", "carriage", "receiving")
+
+    def __init__(self, index: int) -> None:
+        super().__init__(index)
+        self.serving = self.carriage = self.receiving = 0
+        """The units received, times their planned time: for the supplier to open, to the gate, and at the gate."""
+
+
 class PurchaseLedger(Ledger):
     """The buyer's end of a lane."""
 
@@ -69,6 +82,7 @@ class PurchaseLedger(Ledger):
         self._open: list[tuple[int, int]] = []  # for each open order: all units ordered up to it, and its time
         self.promised: Promised | None = None
         self.requests: RequestLedger | None = None
+        self.schedule: ScheduleLedger | None = None
         self._last_time = self._repeats = 0
         self._exact: dict[int, int] = {}
         self._rough: dict[int, int] = {}
@@ -126,6 +140,11 @@ class PurchaseLedger(Ledger):
             else:
                 high = middle
         return self._open[low - 1][0] - self.arrived.level if low else 0
+
+    def due_by(self, time: int, delivery: Callable[[int], int]) -> int:
+        """The units still on order that should be in by this time. `delivery` tells that from an order's time."""
+        due = bisect_right(self._open, time, key=lambda order: delivery(order[1]))
+        return self._open[due - 1][0] - self.arrived.level if due else 0
 
     def close(self, end: int) -> None:
         if self.promised is not None:

@@ -4,12 +4,11 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from fractalsc.blueprint.chain import Blueprint, Node, StorageSpec
-from fractalsc.blueprint.options import Item, Windows
-from fractalsc.clock import Clock
+from fractalsc.blueprint.options import Item
 from fractalsc.errors import InputError, Problem, Problems, grouped, told_once
 from fractalsc.pattern.checks.consistency import check_options, warn_of_surprises
 from fractalsc.pattern.checks.flows import check_flows
-from fractalsc.pattern.data.calendars import closed_times
+from fractalsc.pattern.data.calendars import WorkingDays
 from fractalsc.pattern.data.quantities import Data
 from fractalsc.pattern.expansion.document import Document
 from fractalsc.pattern.expansion.expand import Expander
@@ -23,15 +22,15 @@ from fractalsc.pattern.syntax.forms import check
 from fractalsc.pattern.syntax.tree import Map, located, plain
 from fractalsc.pattern.wiring.disruptions import place_disruptions
 from fractalsc.pattern.wiring.first_reviews import weigh_first_reviews
+from fractalsc.pattern.wiring.items import apply_items, find_takers
 from fractalsc.pattern.wiring.levels import set_levels
 from fractalsc.pattern.wiring.links import Linker
-from fractalsc.pattern.wiring.plans import make_plans
+from fractalsc.pattern.wiring.planning.plans import make_plans
 from fractalsc.pattern.wiring.roads import delivery_hours, lay_roads
 from fractalsc.pattern.wiring.rounds import plan_transport
 from fractalsc.pattern.wiring.sharing import share_demand
 from fractalsc.pattern.wiring.sources import choose_sources
 from fractalsc.pattern.wiring.supply import Supply
-from fractalsc.pattern.wiring.things import apply_items
 from fractalsc.units import exact
 
 
@@ -83,7 +82,7 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
     root = Expander(parts, problems).chain(chain)
     if root is None:
         raise InputError
-    layout = Layout(root, problems)
+    layout = Layout(root, parts.data.clock, problems)
     linker = Linker(layout, problems)
     disruptions = place_disruptions(layout, header, problems)
     if not problems.count and not layout.stocks:
@@ -91,11 +90,13 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
     if header is None or problems.count:
         raise InputError
     layout.roads = lay_roads(layout, header, problems)
-    choose_sources(layout, linker, header.horizon, problems)
+    layout.delivery_hours = delivery_hours(layout, header, parts.data.clock, problems)
+    choose_sources(layout, linker, header, problems)
     set_levels(layout, header.levels, problems, parts.data.warnings)
     supply = Supply(layout, linker, header, problems)
     apply_items(layout, linker, header, problems, supply.warnings)
     plan_transport(layout, linker, problems, supply.warnings)
+    find_takers(layout, linker)
     check_options(layout, linker, header, problems)
     warn_of_surprises(layout, linker, header, keys, supply.warnings)
     share_demand(layout, linker, supply)
@@ -146,7 +147,8 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
         rates=tuple(supply.rates),
         understood=model.understood,
         roads=layout.roads,
-        delivery_hours=delivery_hours(layout, header, parts.data.clock, problems),
+        delivery_hours=layout.delivery_hours,
+        names={**parts.data.names, **model.names},
     )
     return Expansion(
         blueprint, header, layout, linker, parts.data, tuple(_grouped(problems.all(), document)), model.sites
@@ -171,7 +173,7 @@ def _header(parts: Parts, tree: Map, problems: Problems) -> Header | None:
         computed.places = written.places
         header = check(Header, computed, problems, data=data)
         if header:
-            data.calendars = {name: _closed(data.clock, header, each) for name, each in header.calendars.items()}
+            data.calendars = {name: _working_days(data, header, each) for name, each in header.calendars.items()}
     except InputError as error:
         problems.take(error)
         if written.get("start") is not None and data.clock is None:  # or every date would be a fault too
@@ -185,12 +187,16 @@ def _header(parts: Parts, tree: Map, problems: Problems) -> Header | None:
     return header
 
 
-def _closed(clock: Clock | None, header: Header, calendar: Calendar) -> Windows:
-    if clock is None:
+def _working_days(data: Data, header: Header, calendar: Calendar) -> WorkingDays:
+    if data.clock is None:
         raise InputError.at(calendar.where(), "a calendar needs to know the date; give the file a `start`")
     try:
         horizon = None if header.horizon is None else exact(header.horizon)
-        return closed_times(clock, horizon, calendar.days, tuple(calendar.closed), calendar.holidays)
+        dates = tuple(calendar.closed), tuple(calendar.opened)
+        days = WorkingDays(data.clock, horizon, calendar.days, *dates, tuple(calendar.holidays))
+        for doubt in days.check():
+            data.warnings.add(calendar.where("holidays"), doubt)
+        return days
     except ValueError as error:
         raise InputError.at(calendar.where(), str(error)) from None
 

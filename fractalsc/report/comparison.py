@@ -8,7 +8,8 @@ from fractalsc.results.results import Results
 
 _OF_THE_CHAIN = (
     *("demanded", "fill_rate", "order_fill_rate", "delivered_on_time", "lost_sales", "order_cycle_time", "revenue"),
-    *("cost", "profit", "stock_value", "mean_stock", "utilisation", "tonne_km", "co2"),
+    *("cost_of_sales", "write_off", "operating_profit", "cost", "profit"),
+    *("stock_value", "mean_stock", "utilisation", "tonne_km", "co2"),
 )
 
 
@@ -61,7 +62,8 @@ def listings(one: Results, other: Results) -> list[Listing]:
     for header, tables in (("site", members), ("item", [each.by_item for each in answers])):
         before, after = tables[0].align(tables[1], axis=0)
         largest = []
-        for kpi in ("missed", "stock_value" if before["stock_value"].any() else "mean_stock", "cost"):
+        money = "operating_profit" if all(each["operating_profit"].any() for each in (before, after)) else "cost"
+        for kpi in ("missed", "stock_value" if before["stock_value"].any() else "mean_stock", money):
             change = (after[kpi].fillna(0) - before[kpi].fillna(0)).abs()
             largest += [
                 (name, kpi, before[kpi][name], after[kpi][name]) for name in change[change > 1e-9].nlargest(3).index

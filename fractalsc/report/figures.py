@@ -18,7 +18,18 @@ _SHARES = (
     "order_fill_rate",
     "delivered_on_time",
 )
-_HEADINGS = {"co2": "CO2 (kg)", "tonne_km": "tonne-km", "distance": "distance (km)", "scope": "site", "abc": "ABC"}
+_HEADINGS = {
+    "co2": "CO2 (kg)",
+    "tonne_km": "tonne-km",
+    "distance": "distance (km)",
+    "scope": "site",
+    "abc": "ABC",
+    "profit": "cash profit",
+    "profit_rate": "cash profit rate",
+    "profit_lost": "operating profit lost",
+    "write_off": "goods written off",
+}
+_MONEY = ("revenue", "profit", "cost_of_sales", "write_off", "stock_value", "amount", "profit_lost", "cash_lost")
 TO_ORDER = "to order"
 """In place of a fill rate that is 0 by design."""
 
@@ -35,7 +46,7 @@ def number(value: float, kpi: str = "") -> str:
     if pd.isna(value):
         return "-"
     if is_share(kpi):
-        return f"{value:.1%}" if value == 1 or value < 0.9995 else ">99.9%"
+        return f"{value:.1%}" if not 0.9995 <= value < 1 else ">99.9%"
     return f"{value:,.0f}" if abs(value) >= 999.95 else f"{value:.4g}" if abs(value) >= 1 else f"{value:.3g}"
 
 
@@ -59,7 +70,7 @@ class Listing(NamedTuple):
 
 
 def is_money(name: str) -> bool:
-    return name in ("revenue", "cost", "profit", "stock_value", "amount") or name.endswith("cost")
+    return name in _MONEY or name.endswith(("cost", "profit"))
 
 
 def heading(name: str, currency: str = "") -> str:

@@ -12,6 +12,7 @@ from fractalsc.files import replacing
 from fractalsc.report.experiment.study import Study
 from fractalsc.report.figures import Listing, heading, is_money, is_share
 from fractalsc.report.run.answers import Answers, period
+from fractalsc.report.run.profit import LINES
 
 MOST_ROWS = 1_048_576
 """Excel's limit for a sheet."""
@@ -35,7 +36,8 @@ def write_run_workbook(answers: Answers, folder: Path) -> None:
 
 _MAIN = (
     *("demanded", "fill_rate", "order_fill_rate", "delivered_on_time", "lost_sales", "mean_stock", "stock_value"),
-    *("received", "delivery_time", "utilisation", "cost_rate", "profit_rate", "tonne_km", "co2"),
+    *("received", "delivery_time", "utilisation", "operating_profit_rate", "cost_rate", "profit_rate"),
+    *("tonne_km", "co2"),
 )
 
 
@@ -56,6 +58,7 @@ def write_experiment_workbook(study: Study, folder: Path) -> None:
                     for sheet, place in sheets
                     if sheet and not (paired and measures[place][:2] != ("chain", None))
                 ]
+                places[id(measures)].sort(key=lambda each: _line(each[0], measures[each[1]].kpi))
             for sheet, place in places[id(measures)]:
                 (scope, item, kpi), (runs, *figures) = measures[place], (column[place] for column in estimates)
                 if runs:
@@ -90,9 +93,13 @@ def write_experiment_workbook(study: Study, folder: Path) -> None:
     write_workbook(folder / FILE, listings, study.design.currency)
 
 
+def _line(sheet: str, kpi: str) -> int:
+    return LINES.index(kpi) if sheet == "Profit and loss" else -1
+
+
 def _sheet_of(scope: str, item: str | None, kpi: str, kind: str) -> str | None:
     if scope == "chain" and item is None:
-        return "Profit and loss" if kpi.endswith(("cost_rate", "revenue_rate", "profit_rate")) else "Summary"
+        return "Profit and loss" if kpi in LINES else "Summary"
     if kpi not in _MAIN or (item is not None and scope != "chain"):
         return None
     return (

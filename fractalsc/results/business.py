@@ -1,7 +1,7 @@
 """The tables for those who run the chain: each stock, customer and leg of freight, and each week and month."""
 
 from collections import defaultdict
-from functools import partial
+from functools import lru_cache, partial
 from itertools import chain, pairwise
 from typing import Any
 
@@ -10,11 +10,12 @@ import numpy as np
 from fractalsc.blueprint.chain import Kind
 from fractalsc.ledgers.accounts import HaulLedger, Ledger, SalesLedger, StockLedger
 from fractalsc.ledgers.periods import period_starts
-from fractalsc.ledgers.purchases import PurchaseLedger
+from fractalsc.ledgers.purchases import PurchaseLedger, ScheduleLedger
 from fractalsc.ledgers.sampler import Column, Floats
 from fractalsc.results.freight import freight, legs_of_sales, tonnes
 from fractalsc.results.kpis import flows, service, stock
-from fractalsc.results.money import money, revenues
+from fractalsc.results.money.accounts import Goods, cost_of_goods, money
+from fractalsc.results.money.cash import revenues
 from fractalsc.results.rollup import Figures
 from fractalsc.results.sheet import Sheet, ratio
 from fractalsc.units import UNIT
@@ -23,7 +24,9 @@ CAUSES = ("cause_supplier", "cause_transport", "cause_capacity", "cause_level", 
 BY_PERIOD = (
     *("demanded", "served", "lost_sales", "fill_rate", "order_fill_rate", "mean_stock", "stock_value"),
     *("mean_backlog", "received", "revenue", "cost", "profit", "tonne_km", "co2"),
+    *("cost_of_sales", "operating_profit"),
 )
+_TOTALS = ("revenue", "cost", "profit", "cost_of_sales", "operating_profit")
 MOST_SCOPES = 200
 """A chain with more members and sub-chains has its periods only as a whole."""
 Columns = dict[str, Any]
@@ -65,23 +68,40 @@ def _causes(sheet: Sheet) -> list[Floats]:
     missed, late, inputs, machines, closed = (
         sheet.figure(StockLedger, f"missed{cause}") for cause in ("", "_late", "_inputs", "_machines", "_closed")
     )
-    planned = np.array([lane.lead_time(blueprint.links[lane.link]).mean_ticks for lane in blueprint.lanes], float)
-    handling, receiving, received, travelled = (
-        sum(sheet.figure(PurchaseLedger, name) for name in names)
-        for names in (("placement", "processing", "receiving"), ("receiving",), ("received",), ("transport",))
-    )
     buyers = np.array([lane.buyer for lane in blueprint.lanes], int)
-    under_way = sheet.of_lanes("shipped_level") - sheet.figure(PurchaseLedger, "arrived_level")
-    delays = (
-        sheet.of_lanes("backlog") - sheet.figure(PurchaseLedger, "processing"),
-        sheet.of_lanes("aside")
-        + np.maximum(0, np.maximum(travelled, sheet.transit - receiving - under_way * planned) - received * planned),
-        handling,
-    )
-    times = np.array([np.bincount(buyers, np.maximum(0, each), count) for each in delays], float)
+    times = np.array([np.bincount(buyers, np.maximum(0, each), count) for each in _delays(sheet)], float)
     supplier, _, capacity = late * np.nan_to_num(ratio(times, times.sum(axis=0)))
     level = missed - late - inputs - machines - closed
     return [supplier + inputs, np.maximum(0, late - supplier - capacity), capacity + machines, level, closed]
+
+
+def _delays(sheet: Sheet) -> tuple[Floats, Floats, Floats]:
+    """For each lane, units times the time that they lost against its plan: at the supplier, on the way, in stages.
+
+    Goods that are still on the way count as far as they are past the longest time that the lane plans for.
+    """
+    blueprint, spent, planned = (
+        sheet.blueprint,
+        partial(sheet.figure, PurchaseLedger),
+        partial(sheet.figure, ScheduleLedger),
+    )
+    transits = [lane.transit for lane in blueprint.lanes]
+    steady, least = (
+        np.array([each.steady for each in transits], bool),
+        np.array([each.least for each in transits], float),
+    )
+    longest = np.array([each.longest(blueprint.horizon) for each in transits], float)
+    under_way = sheet.of_lanes("aside_level") + sheet.of_lanes("shipped_level") - spent("arrived_level")
+    so_far = sheet.of_lanes("aside") + sheet.transit - spent("receiving") - under_way * longest
+    carriage = np.maximum(spent("shipping") + spent("transport"), so_far)
+    # An order that has met a supplier's closed days, and is not yet in, has no entry for them.
+    unbooked = (under_way + sheet.of_lanes("backlog_level")) * np.array([bool(each.supplier) for each in transits])
+    waited = np.maximum(spent("waiting"), sheet.of_lanes("backlog") - spent("processing") - unbooked * longest)
+    return (
+        waited - planned("serving"),
+        carriage - np.where(steady, spent("received") * least, planned("carriage")),
+        spent("placement") + spent("processing") + spent("receiving") - planned("receiving"),
+    )
 
 
 def customers(sheet: Sheet) -> list[tuple[Any, ...]]:
@@ -133,24 +153,27 @@ def periods(sheet: Sheet, marks: list[tuple[int, Column]], end: int) -> list[tup
     rows = np.flatnonzero(rollup.of_kind(Kind.SUB_CHAIN, Kind.MEMBER) & rollup.all_items)
     rows = rows[: len(rows) if len(rows) <= MOST_SCOPES else 1]
 
+    def so_far(time: int) -> Any:
+        return sheet.figure if time == end else Figures(rollup, columns[time])
+
     def gained(since: int, until: int, kind: type[Ledger], name: str) -> Floats:
-        so_far: Any = sheet.figure if until == end else Figures(rollup, columns[until])
-        return np.asarray(so_far(kind, name) - Figures(rollup, columns[since])(kind, name))
+        return np.asarray(so_far(until)(kind, name) - so_far(since)(kind, name))
+
+    @lru_cache(maxsize=2)
+    def goods_until(time: int) -> Goods:
+        """A unit's cost depends on all that was bought before, so a period has what the total gained in it."""
+        return cost_of_goods(Sheet(rollup, so_far(time), time - blueprint.warmup))
 
     found = []
     for period, starts in period_starts(blueprint).items():
         edges = [blueprint.warmup, *(time for time in starts if time < end), end]
         for since, until in pairwise(edges) if starts[-1] >= end > blueprint.warmup else ():
             part = Sheet(rollup, partial(gained, since, until), until - since)
-            kpis = {
-                name: values[rows]
-                for name, values, _ in chain(*(each(part) for each in (flows, service, stock, money, freight)))
-            }
-            kpis |= {
-                name[:-5]: kpis[name] * part.span / UNIT
-                for name in ("revenue_rate", "cost_rate", "profit_rate")
-                if name in kpis
-            }
+            before, after = goods_until(since), goods_until(until)
+            goods = Goods(after.sold - before.sold, after.written_off - before.written_off)
+            families = flows(part), service(part), stock(part), money(part, goods), freight(part)
+            kpis = {name: values[rows] for name, values, _ in chain(*families)}
+            kpis |= {name: kpis[f"{name}_rate"] * part.span / UNIT for name in _TOTALS if f"{name}_rate" in kpis}
             for place, scope in enumerate(rollup.scope_of[rows]):
                 values = (kpis[name][place] if name in kpis else None for name in BY_PERIOD)
                 found.append((blueprint.scopes[scope].path, period, since / UNIT, until / UNIT, *values))

@@ -12,7 +12,7 @@ from fractalsc.ledgers.sampler import Floats
 from fractalsc.ledgers.variation import Moments
 from fractalsc.results.freight import freight
 from fractalsc.results.groups import Groups
-from fractalsc.results.money import money
+from fractalsc.results.money.accounts import money
 from fractalsc.results.sheet import Kpi, Sheet, ratio
 from fractalsc.results.timing import lead_times
 from fractalsc.units import NEVER, UNIT

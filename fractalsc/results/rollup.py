@@ -23,7 +23,7 @@ from fractalsc.ledgers.accounts import (
     StockLedger,
     WorkLedger,
 )
-from fractalsc.ledgers.purchases import PurchaseLedger, RequestLedger
+from fractalsc.ledgers.purchases import PurchaseLedger, RequestLedger, ScheduleLedger
 from fractalsc.ledgers.sampler import Column, Floats
 
 Relation = Literal["stocks", "sales", "purchases", "inbound", "recipes", "work", "selling", "nodes"]
@@ -64,6 +64,7 @@ class Rollup:
             PurchaseLedger: len(blueprint.lanes),
             HaulLedger: len(blueprint.lanes),
             RequestLedger: len(blueprint.lanes),
+            ScheduleLedger: len(blueprint.lanes),
             RecipeLedger: len(blueprint.recipes),
             WorkLedger: len(blueprint.scopes),
         }

@@ -13,6 +13,8 @@ from fractalsc.results.results import Results, RunInfo, WorkerTime
 from fractalsc.results.tables import COLUMNS, DATES, FIRST_TABLES, TEXT_COLUMNS, empty
 
 FORMAT = 1
+_LATER_COLUMNS = {"periods": ("cost_of_sales", "operating_profit")}
+"""The folders of release 1.1.0 lack these."""
 _REMEDY = "write it again with `fractalsc run FILE --out DIR`"
 
 
@@ -50,6 +52,9 @@ def open_run(folder: Path) -> Results:
             found = read_csv(path, TEXT_COLUMNS, DATES.values())
         except (OSError, ValueError) as error:
             raise InputError.at(str(path), f"cannot be read ({str(error).strip()}); {_REMEDY}") from None
+        for column in _LATER_COLUMNS.get(name, ()):
+            if column not in found:
+                found.insert(min(COLUMNS[name].index(column), len(found.columns)), column, float("nan"))
         if missing := [column for column in COLUMNS[name] if column not in found]:
             raise InputError.at(str(path), f"the column '{missing[0]}' is missing; {_REMEDY}")
         if len(found) != rows.get(name):

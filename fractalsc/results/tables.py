@@ -90,7 +90,7 @@ class Tables:
     def __call__(self, name: str) -> pd.DataFrame:
         return with_dates(getattr(self, f"_{name}")(), self.rollup.blueprint.clock)
 
-    def _sheet(self) -> Sheet:
+    def sheet(self) -> Sheet:
         return Sheet(self.rollup, self.figures, self.ends[-1] - self.rollup.blueprint.warmup)
 
     def _path(self, scope: int | None) -> str | None:
@@ -138,7 +138,10 @@ class Tables:
             return ", ".join(name for name, happens in effects.items() if happens)
 
         end = self.ends[-1]
-        rows = ((spec.label, start / UNIT, min(stop, end) / UNIT, effect(spec)) for spec, (start, stop) in self.outages)
+        rows = (
+            (spec.label, max(0, start) / UNIT, min(stop, end) / UNIT, effect(spec))
+            for spec, (start, stop) in self.outages
+        )
         return _frame(rows, "disruptions")
 
     def _plans(self) -> pd.DataFrame:
@@ -185,22 +188,22 @@ class Tables:
         return table.assign(time=np.array(self.ends, float)[times] / UNIT, ordered=ordered[rows, times] / UNIT)
 
     def _stocks(self) -> pd.DataFrame:
-        columns = business.stocks(self._sheet())
+        columns = business.stocks(self.sheet())
         return pd.DataFrame({name: pd.Series(columns[name], dtype=columns[name].dtype) for name in COLUMNS["stocks"]})
 
     def _customers(self) -> pd.DataFrame:
-        return _frame(business.customers(self._sheet()), "customers")
+        return _frame(business.customers(self.sheet()), "customers")
 
     def _freight(self) -> pd.DataFrame:
-        return _frame(business.legs(self._sheet()), "freight")
+        return _frame(business.legs(self.sheet()), "freight")
 
     def _hauls(self) -> pd.DataFrame:
-        return _frame(business.hauls(self._sheet()), "hauls")
+        return _frame(business.hauls(self.sheet()), "hauls")
 
     def _periods(self) -> pd.DataFrame:
         marks = [entry for closing in self.closings for entry in closing.marks]
         kept = any(closing.series for closing in self.closings)
-        return _frame(business.periods(self._sheet(), marks, self.ends[-1]) if kept else (), "periods")
+        return _frame(business.periods(self.sheet(), marks, self.ends[-1]) if kept else (), "periods")
 
     def _places(self) -> pd.DataFrame:
         blueprint = self.rollup.blueprint

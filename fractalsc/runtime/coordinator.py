@@ -82,7 +82,9 @@ class Coordinator:
     def _latest(self) -> tuple[int, int]:
         """Once the run is over: the time of its last event, and its end."""
         last_event, last_work = map(max, zip(*self._call("latest"), strict=True))
-        return last_event, last_work if self._horizon == NEVER else self._horizon
+        if self._horizon < NEVER:
+            return last_event, self._horizon
+        return last_event, max(last_work, self._job.blueprint.end_of_history)
 
     @property
     def reached(self) -> int:
@@ -171,7 +173,7 @@ class Coordinator:
     def _measure(self) -> Results:
         blueprint, cut, (last_event, end) = self._job.blueprint, self._job.cut, self._latest
         self._fold(NEVER)
-        ends = self._grid.ends(end, last_event) if self._grid else [end]
+        ends = self._grid.ends(end, max(end, last_event)) if self._grid else [end]
         closings: list[Closing] = self._call("close", ends)
         for closing in closings:
             self._moments.add_own(closing.tallies)

@@ -1,7 +1,11 @@
 """Times that could be read, but may well mean something else."""
 
 import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date, datetime
 from itertools import pairwise
+from statistics import median_low
 
 from fractalsc.clock import MONTHS
 from fractalsc.tables.decoding import fold
@@ -13,6 +17,13 @@ _IN_A_YEAR = {"week": 53, "month": 12, "quarter": 4}
 _YEAR, _MONTH = r"(?:19|20)\d\d", "(?:0?[1-9]|1[0-2])"
 _DOTTED_DATE = rf"{_MONTH}\.{_YEAR}|{_YEAR}\.(?:0[1-9]|1[0-2]?)|[0-3]?\d\.(?:0[1-9]|1[0-2])"
 _YEAR_AND_PART = rf"{_YEAR}(?:\W{_MONTH}|0[1-9]|1[0-2])|{_MONTH}\W{_YEAR}"
+
+LEAST_GAP, USUAL_GAPS = 90, 20
+"""A date is far if it is this many days from the next, and this many times as far as dates usually are apart."""
+FEW, FEW_SHARE = 2, 0.05
+"""More dates than both of these are a part of the history, as another season is."""
+SURELY_WRONG = 3 * 365
+"""Days, if the history itself is no longer."""
 
 
 def check_spelling(table: Table, rows: list[Row], column: int, own: str | None, unit: str | None) -> None:
@@ -53,3 +64,42 @@ def _new_year(counts: list[float], year: int) -> int | None:
     lone = sum(step * leap > 0 for step in steps) == 1
     apart = max(later - earlier for earlier, later in pairwise(sorted(counts))) > 0.75 * year
     return steps.index(leap) + 1 if abs(leap) > year / 2 and (lone or apart) else None
+
+
+@dataclass
+class FarDates:
+    """Those of a history that lie far from all others, as a mistyped year does."""
+
+    doubtful: set[datetime]
+    wrong: set[datetime]
+    others: str = ""
+    """The time that all the rest cover."""
+
+    def __contains__(self, moment: object) -> bool:
+        return moment in self.doubtful or moment in self.wrong
+
+    def fault(self, moment: datetime) -> tuple[str, str]:
+        """What to say of its row, and the remedy."""
+        text = f"the date {moment.date()} lies far from all others ({self.others})"
+        if moment in self.wrong:
+            return f"{text}, so its row is left out", "mend its year, or remove the row"
+        return f"{text}, and the time between counts as having no demand", "if that is not meant, mend its year"
+
+
+def far_dates(moments: Collection[datetime]) -> FarDates:
+    days = sorted({moment.toordinal() for moment in moments})
+    if len(days) <= FEW + 1:
+        return FarDates(set(), set())
+    far = max(LEAST_GAP, USUAL_GAPS * median_low(later - earlier for earlier, later in pairwise(days)))
+    clusters = [[days[0]]]
+    for earlier, later in pairwise(days):
+        if later - earlier > far:
+            clusters.append([])
+        clusters[-1].append(later)
+    largest = max(map(len, clusters))
+    sound = [each for each in clusters if len(each) == largest or len(each) > max(FEW, FEW_SHARE * len(days))]
+    first, last = sound[0][0], sound[-1][-1]
+    distances = {each: max(first - each.toordinal(), each.toordinal() - last) for each in moments}
+    wrong = {each for each, distance in distances.items() if distance > max(SURELY_WRONG, last - first)}
+    doubtful = {each for each, distance in distances.items() if distance > 0} - wrong
+    return FarDates(doubtful, wrong, f"{date.fromordinal(first)} to {date.fromordinal(last)}")

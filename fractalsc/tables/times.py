@@ -1,7 +1,7 @@
 """A table's column of dates or numbers, placed on the run's clock."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime, time, timedelta
 from fractions import Fraction
@@ -11,7 +11,7 @@ from typing import NamedTuple
 from fractalsc.clock import MONTHS, SECONDS, Clock
 from fractalsc.errors import InputError, Where, listed
 from fractalsc.tables import dates, numbers
-from fractalsc.tables.ambiguous_times import check_counts, check_spelling
+from fractalsc.tables.ambiguous_times import check_counts, check_spelling, far_dates
 from fractalsc.tables.decoding import fold
 from fractalsc.tables.grids import Cell, Row, text_of
 from fractalsc.tables.table import Table, cell
@@ -40,10 +40,18 @@ class Times(NamedTuple):
     """For each cell of the column; negative before the start."""
     start: str | None
     """The date or number that is time 0."""
-    dated: bool = False
+    clock: Clock | None = None
+    """If they are dates."""
+    moments: Collection[datetime] = ()
+    far: Mapping[Cell, str] = {}
+    """What to tell of those that lie far from all others. The ones that are surely wrong have no ticks."""
+
+    @property
+    def dated(self) -> bool:
+        return self.clock is not None
 
 
-def place_times(table: Table, column: int, timing: Timing) -> Times:
+def place_times(table: Table, column: int, timing: Timing, is_history: bool) -> Times:
     """Time 0 is the earliest of the whole column, so that the products of a long table line up."""
     firsts: dict[Cell, Row] = {}
     for row in table.rows:
@@ -63,10 +71,12 @@ def place_times(table: Table, column: int, timing: Timing) -> Times:
             return Times(
                 dict(zip(firsts, _numbered(counts, table, timing), strict=True)), timing.start or text_of(min(counts))
             )
-    ticks = _dated(moments, timing, table.file)
-    return Times(
-        dict(zip(firsts, ticks, strict=True)), timing.start or text_of(timing.origin or min(moments)), dated=True
-    )
+    far, by_cell = far_dates(moments if is_history else ()), dict(zip(firsts, moments, strict=True))
+    faults = {each: "; ".join(far.fault(moment)) for each, moment in by_cell.items() if moment in far}
+    kept = {each: moment for each, moment in by_cell.items() if moment not in far.wrong}
+    start = timing.start or text_of(timing.origin or min(kept.values()))
+    clock, moments = _dated(list(kept.values()), timing, table.file)
+    return Times(dict(zip(kept, map(clock.ticks, moments), strict=True)), start, clock, set(moments), faults)
 
 
 def _with_unit(value: Cell, timing: Timing) -> Cell:
@@ -161,7 +171,7 @@ def _numbered(counts: list[float], table: Table, timing: Timing) -> list[int]:
     return [round((exact(count) - exact(start)) * scale) for count in counts]
 
 
-def _dated(moments: list[datetime], timing: Timing, file: str) -> list[int]:
+def _dated(moments: list[datetime], timing: Timing, file: str) -> tuple[Clock, list[datetime]]:
     starts = set(dates.readings(timing.start).values()) if timing.start else {timing.origin or min(moments)}
     if len(starts) != 1:
         raise InputError.at(timing.asked_at, f"`start` is no clear date; write it as in {min(moments).date()}")
@@ -174,4 +184,4 @@ def _dated(moments: list[datetime], timing: Timing, file: str) -> list[int]:
         raise InputError.at(timing.asked_at, f"the dates of {file} need a length for one time unit; {remedy}")
     if unit in MONTHS and all(gap >= timedelta(28) for gap in gaps):  # monthly figures, whichever day they bear
         start, *moments = (datetime(each.year, each.month, 1) for each in (start, *moments))
-    return list(map(Clock(start, unit).ticks, moments))
+    return Clock(start, unit), moments

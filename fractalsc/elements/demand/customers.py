@@ -6,7 +6,8 @@ from operator import sub
 from fractalsc.blueprint.chain import Blueprint, CustomerSpec
 from fractalsc.blueprint.distributions import Fixed, Value
 from fractalsc.blueprint.history import Replay
-from fractalsc.blueprint.options import for_item, least_life
+from fractalsc.blueprint.options import for_item
+from fractalsc.blueprint.windows import Windows, opening
 from fractalsc.elements.demand.lines import Baskets, OrderBook
 from fractalsc.elements.element import Element
 from fractalsc.elements.messages import ASK, DISRUPT
@@ -37,9 +38,21 @@ def _as_met(spec: CustomerSpec, streams: Streams, horizon: int | None) -> Value 
     replay = spec.quantity
     if not isinstance(replay, Replay):
         return replay
-    if replay.blocks is None or horizon is None:
-        return replay.from_zero()
-    return replay.resampled(streams.turns(replay.blocks.number, replay.blocks.length, horizon))
+    if not replay.block or horizon is None:
+        return replay.replayed()
+    if (key := (replay.span, replay.block, id(replay.closed))) not in streams.turns:
+        streams.turns[key] = replay.turns(streams.chances, horizon)
+    return replay.resampled(streams.turns[key])
+
+
+def _postponed(first: int, every: Draw, closed: Windows) -> Iterator[int]:
+    """The gaps between customers who move to the next open day. Those after them keep their own times."""
+    due, came = first, opening(closed, first)
+    while True:
+        due += every.next()
+        gap = opening(closed, due) - came
+        came += gap
+        yield gap
 
 
 def _draws(
@@ -55,6 +68,8 @@ def _draws(
     else:
         every = streams.of(spec.every, *name, "every")
         first = every.next()
+    if spec.shape is not None and spec.shape.postponed:
+        first, every = opening(spec.shape.closed, first), Draw(0, _postponed(first, every, spec.shape.closed))
     if isinstance(quantity, tuple):
         listed = [streams.of(value, *name, "quantity", turn).next() for turn, value in enumerate(quantity)]
         return first, every, Draw(0, iter(listed)), len(listed)
@@ -85,14 +100,14 @@ class Customers(Event):
         account.patience = element.streams.of(patience, *name, "patience") if patience else None
         stock.accounts.append(account)
         if stock.lots is not None:
-            account.least_life = least_life(spec.terms, stock.item, spec.delivery.lead_time)
+            account.freshness = spec.freshness(stock.item)
         horizon, lane = element.member.blueprint.horizon, spec.delivery.lead_time
         quantity = _as_met(spec, element.streams, horizon)
         first, self._every, self._quantities, self.left = _draws(spec, quantity, element.streams, name)
         self._price = float(for_item(spec.terms.price, stock.item))
         self._prices, self._orders = (quantity.prices, quantity.orders) if isinstance(quantity, Replay) else ((), ())
         self.book: OrderBook | None = None
-        if spec.followed:
+        if spec.followed or (stock.lots is not None and lane is not None and not lane.fixed):
             element.ledgers.append(orders := OrderLedger(ledger.index))
             lead_time = element.streams.of(lane, *name, "lead_time") if lane else Draw(0)
             self.book = OrderBook(stock.domain, spec, orders, baskets, lead_time, horizon or NEVER)

@@ -82,7 +82,8 @@ class Demand(Element):
             self._customers.append(customers := Customers(self, spec, ledger, stock, name, baskets))
             if spec.returns is not None and customers.book is not None:
                 self._returned_to.append(back := stocks[blueprint.returned_to(spec)])
-                customers.book.returning = Returning(spec.returns, name, stock, self._storages[back.spec.storage], back)
+                storage = self._storages[back.spec.storage]
+                customers.book.returning = Returning(spec.returns, name, customers.book.ledger, stock, storage, back)
             self.ledgers.append(ledger)
         for order in self._spec.orders:
             name = stream_name(blueprint, "arrives" if order.placed else "orders", order.stock, seen)

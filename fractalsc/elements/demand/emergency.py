@@ -15,7 +15,7 @@ class Emergency(Helpers):
         self._element, self._stock, self._suppliers, self._tickets = element, stock, suppliers, 0
 
     def ask(self, order: Backorder) -> bool:
-        if not self._ask_from(0, self._tickets + 1, order.quantity):
+        if not self._ask_from(0, self._tickets + 1, order, order.quantity):
             return False
         self._tickets += 1
         self.waiting[self._tickets] = order
@@ -28,11 +28,15 @@ class Emergency(Helpers):
     def end_asking(self, order: Backorder) -> None:
         self._stock.judge(order)
 
-    def _ask_from(self, first: int, ticket: int, quantity: int) -> bool:
-        now = self._element.domain.now
+    def _ask_from(self, first: int, ticket: int, order: Backorder, quantity: int) -> bool:
+        """A link on which even new goods would grow too old for the customer is passed over."""
+        now, shelf_life = self._element.domain.now, self._stock.spec.keeping.life
+        life = order.life_needed(now)
         for lane in self.lanes[first:]:
-            if self._suppliers[lane].use.open_at(now):
-                self._suppliers[lane].request(quantity, Errand(now, (), ticket))
+            supplier = self._suppliers[lane]
+            too_slow = life > 0 and shelf_life is not None and life + supplier.transit.travel > shelf_life
+            if supplier.use.open_at(now) and not too_slow:
+                supplier.request(quantity, Errand(now, (), ticket, life))
                 return True
         return False
 
@@ -51,7 +55,7 @@ class Emergency(Helpers):
 
     def _go_on(self, lane: int, ticket: int, missing: int) -> None:
         order = self.waiting[ticket]
-        if missing and not self._ask_from(self.lanes.index(lane) + 1, ticket, missing):
+        if missing and not self._ask_from(self.lanes.index(lane) + 1, ticket, order, missing):
             self._stock.take_back(order, missing)
         if not order.away:
             del self.waiting[ticket]

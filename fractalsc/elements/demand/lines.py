@@ -50,6 +50,7 @@ class OrderBook:
 
 class _Entry(Line):
     def __init__(self, book: OrderBook, basket: Basket, time: int, price: float) -> None:
+        super().__init__(book.lead_time.next())
         self._book, self._basket, self._time, self._price = book, basket, time, price
         self._measured = time >= book.domain.origin
 
@@ -57,9 +58,9 @@ class _Entry(Line):
         book = self._book
         book.ledger.sold += quantity * self._price
         if book.returning is not None and quantity:
-            book.returning.served(quantity)
+            book.returning.served(quantity, self._price, self.travel)
         if complete and book.promised is not None:
-            received = book.domain.now + book.lead_time.next()
+            received = book.domain.now + self.travel
             if received > self._time + book.promised:
                 self.missed()
             elif received < book.horizon:

@@ -130,6 +130,7 @@ class Replenisher(Review):
         stock, now = self.stock, self.stock.domain.now
         if self.suppliers.switching.turn_elsewhere(refusal):
             return
+        self.suppliers.switching.unmet += refusal.quantity
         stock.position -= refusal.quantity
         if self._watched is not stock:
             self._watched.position -= refusal.quantity

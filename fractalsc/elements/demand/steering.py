@@ -55,7 +55,7 @@ class Steering:
         self._inside = [
             each
             for each in stock.accounts
-            if each.lane is not None and each.keep < 0 and blueprint.lanes[each.lane].buyer in planned
+            if each.lane is not None and each.lending is None and blueprint.lanes[each.lane].buyer in planned
         ]
         self._others = [each for each in stock.accounts if each not in self._inside]
         forecast = (each.ledger.index - len(blueprint.lanes) for each in self._others)

@@ -27,10 +27,14 @@ class Supplier(Source):
         self._desk = Channel(element, supplier.desk, ASK, int(link.use.emergency))  # its own customers go first
         self._order_delay = element.lane_stream(link.order_delay, lane, "order_delay")
         self._placement, self._calendar = placement, calendar
-        self.planned = link.order_delay.mean_ticks + element.member.blueprint.lead_time(lane).mean_ticks
+        self.transit = element.member.blueprint.lanes[lane].transit
+        self._steady = self.transit.steady
+        self.planned = self.transit.mean(element.member.blueprint.horizon)
 
     def overdue(self) -> int:
-        return self.ledger.open_since(self._domain.now - self.planned)
+        if self._steady:
+            return self.ledger.open_since(self._domain.now - self.planned)
+        return self.ledger.due_by(self._domain.now, self.transit.delivery)
 
     def order(self, quantity: int) -> None:
         self.request(quantity, None)

@@ -46,7 +46,16 @@ class Choosing:
             found = every.of_stock(blueprint.lanes[lane].supplier), every.of(link.scope), fleet
             self._outages[lane] = link.order_delay.least, [calendar for calendar in found if calendar]
         (age, calendars), now = self._outages[lane], self.element.domain.now
-        return now >= age and any(each.stopped(now - age) for each in calendars)
+        return any(each.stopped(max(-1, now - age)) for each in calendars)
+
+
+class Fastest(Choosing):
+    """The link by which this order would be in soonest."""
+
+    def parts(self, quantity: int, usable: Lanes, tried: Lanes) -> Parts:
+        now, links = self.element.domain.now, self._links(usable, ())
+        deliveries = [self.suppliers[lanes[0]].transit.delivery(now) for lanes in links]
+        return [(links[deliveries.index(min(deliveries))], quantity)]
 
 
 class FallingBack(Choosing):
@@ -135,7 +144,12 @@ class ByOwnRule(ByOutlet):
         return list(zip([(lane,) for lane in usable], divider.divide(quantity), strict=True))
 
 
-_CHOOSING: dict[object, type[Choosing]] = {"fallback": FallingBack, "split": Splitting, "adaptive": Adapting}
+_CHOOSING: dict[object, type[Choosing]] = {
+    "fastest": Fastest,
+    "fallback": FallingBack,
+    "split": Splitting,
+    "adaptive": Adapting,
+}
 
 
 class Switching(Source):
@@ -147,10 +161,15 @@ class Switching(Source):
         self._evenly: dict[Lanes, Divider] = {}
         self.unplaced = 0
         """What waits for a link to open."""
+        self.unmet = 0
+        """What every link has turned down, and was not yet ordered again."""
 
     def order(self, quantity: int) -> None:
         now = self._element.domain.now
-        if not self._place(quantity, Errand(now)):
+        repeated = min(quantity, self.unmet)
+        if self._place(quantity, Errand(now, (), 0, 0, repeated)):
+            self.unmet -= repeated
+        else:
             if not self.unplaced and (time := self.next_opening()) < NEVER:
                 self._element.after(time - now, ASK, Switching.open_link, self)
             self.unplaced += quantity
@@ -170,11 +189,12 @@ class Switching(Source):
         if self._stock.relay is not None:
             self._stock.relay.divert(-refusal.quantity, (refusal.lane,))
         tried = refusal.errand.tried + self._choosing.ruled_out(refusal.lane)
-        return self._place(refusal.quantity, Errand(refusal.errand.since, tried))
+        return self._place(refusal.quantity, Errand(refusal.errand.since, tried, 0, 0, refusal.errand.repeated))
 
     def _place(self, quantity: int, errand: Errand) -> bool:
         now, ordering = self._element.domain.now, self._stock.spec.ordering
         usable = [lane for lane, each in self._suppliers.items() if each.use.open_at(now) and lane not in errand.tried]
+        repeated = errand.repeated
         for lanes, part in self._choosing.parts(quantity, tuple(usable), errand.tried) if usable else []:
             if not part:
                 continue
@@ -182,7 +202,8 @@ class Switching(Source):
                 self._evenly[lanes] = Divider([1] * len(lanes), ordering.multiple, ordering.min_order)
             for lane, units in zip(lanes, self._evenly[lanes].divide(part) if len(lanes) > 1 else [part], strict=True):
                 if units:
-                    self._suppliers[lane].request(units, errand)
+                    self._suppliers[lane].request(units, Errand(errand.since, errand.tried, 0, 0, min(units, repeated)))
+                    repeated -= min(units, repeated)
             if self._stock.relay is not None:
                 self._stock.relay.divert(part, lanes)
         return bool(usable)

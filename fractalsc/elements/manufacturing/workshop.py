@@ -178,6 +178,7 @@ class Workshop(Element):
         self.ledger.blocked.add(-1, self.domain.now)
         if batch.outputs and batch.recipe.rework:
             batch.quantity = sum(quantity for _, quantity in batch.outputs)
+            batch.recipe.ledger.reworked += batch.quantity
             self._run(batch, Course(self.domain.now, self._calendar))
             return
         self._free += 1

@@ -1,7 +1,9 @@
 """Those who ask a stock for goods, their orders that wait, and what a stock knows of others."""
 
+from fractalsc.blueprint.transit import Freshness, Transit
 from fractalsc.elements.messages import Consignment, Order, Refusal, Request
 from fractalsc.kernel.actor import Channel
+from fractalsc.kernel.calendar import Calendar
 from fractalsc.kernel.draws import Draw
 from fractalsc.ledgers.accounts import SalesLedger
 
@@ -24,6 +26,10 @@ class Supplied:
 class Line:
     """A customer's order line whose fate is followed. It is told what becomes of it."""
 
+    def __init__(self, travel: int) -> None:
+        self.travel = travel
+        """The time that its goods take to reach the customer."""
+
     def served(self, quantity: int, complete: bool) -> None:
         raise NotImplementedError
 
@@ -41,10 +47,28 @@ class Answer:
 
     def __init__(self, desk: Channel, delay: Draw) -> None:
         self._desk, self._delay = desk, delay
+        self.dropped = [0, 0]
+        """The units that count as lost sales and may be asked for again: of the warm-up, and of the measured time."""
 
     def refuse(self, order: Order | None, quantity: int) -> None:
         assert isinstance(order, Request)
-        self._desk.send(self._delay.next(), Refusal(order.lane, quantity, order.placed, order.errand))
+        errand = order.errand
+        if errand.repeated:  # those were served first
+            errand = errand._replace(repeated=max(0, errand.repeated - (order.quantity - quantity)))
+        self._desk.send(self._delay.next(), Refusal(order.lane, quantity, order.placed, errand))
+
+
+class Lending:
+    """The terms of an emergency lane."""
+
+    def __init__(self, keep: int, transit: Transit, ways: list[Calendar]) -> None:
+        self.keep = keep
+        """What the stock does not give away."""
+        self.transit, self._ways = transit, ways
+
+    def cut_off(self, now: int) -> bool:
+        """Whether goods could not set out now."""
+        return bool(self._ways) and all(way.delay(now) > 0 for way in self._ways)
 
 
 class Account:
@@ -58,10 +82,9 @@ class Account:
         self.due: Draw | None = None
         self.patience: Draw | None = None
         self.priority = 0
-        self.least_life = 0
+        self.freshness: Freshness | None = None
         self.answer: Answer | None = None
-        self.keep = -1
-        """On an emergency lane, what the stock does not give away."""
+        self.lending: Lending | None = None
         self.line: Line | None = None
         """The one that asks now."""
         self.asks: list[int] | None = None
@@ -84,6 +107,18 @@ class Backorder:
         """For goods that the stock does not have. That ends with its patience."""
         self.lost = False
         """Whether some of it is, so that it will never be complete."""
+        self.repeated = 0
+        """Of its quantity, what was counted as demand when it was first asked for."""
+
+    def life_needed(self, now: int) -> int:
+        """Of goods that are served now."""
+        account, order = self.account, self.order
+        life = 0 if account.freshness is None else account.freshness.needed(now)
+        if self.line is not None:
+            return max(life, self.line.travel)
+        if account.lending is not None and isinstance(order, Request) and order.errand.life:
+            return max(life, order.errand.life + account.lending.transit.arrival(now) - now)
+        return life
 
     def draw_due(self) -> None:
         if self.account.due:

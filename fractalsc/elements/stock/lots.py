@@ -23,9 +23,6 @@ class Lots:
         """The age of what is about to come in. Without it, that is new."""
         self._coming.append((expires, quantity))
 
-    def expect_from_the_start(self, quantity: int) -> None:
-        self.expect(self._life, quantity)
-
     def unpack(self, goods: Consignment, quantity: int, left: int) -> None:
         self._coming += [(left + self._life, quantity)] if goods.dated is None else take_dated(goods.dated, quantity)
 
@@ -48,7 +45,7 @@ class Lots:
 
     def add(self, expires: int, units: int, age: int) -> None:
         keeping, now = self._spec.keeping, max(0, self._element.domain.now)
-        until = expires - keeping.last_use
+        until = max(each.last_chance(expires) for each in keeping.takers) if keeping.takers else expires
         until = max(now, until if keeping.shelf_life is None else min(until, now + keeping.shelf_life - age))
         place = bisect_left(self._times, (expires, until))
         if place < len(self._times) and self._times[place] == (expires, until):

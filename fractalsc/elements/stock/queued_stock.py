@@ -5,7 +5,7 @@ from collections import deque
 
 from fractalsc.blueprint.chain import StockSpec
 from fractalsc.elements.element import Element
-from fractalsc.elements.messages import REVIEW, Order
+from fractalsc.elements.messages import REVIEW, Order, Request
 from fractalsc.elements.stages import Stage
 from fractalsc.elements.stock.claims import Account, Backorder
 from fractalsc.elements.stock.closure import Closure
@@ -55,7 +55,10 @@ class QueuedStock(Stock):
     def serve(self, account: Account, quantity: int, order: Order | None) -> None:
         """An order is owed from its arrival, but the stock is asked only once it is processed."""
         waiting = Backorder(account, quantity, self.domain.now, order)
-        self._note_demand(account, quantity)
+        if isinstance(order, Request) and order.errand.repeated:
+            self._reopen_sale(waiting, order.errand.repeated)
+        if quantity > waiting.repeated:
+            self._note_demand(account, quantity - waiting.repeated)
         account.ledger.backlog.add(quantity, self.domain.now)
         if self.door is not None and self.door.holds():
             self._fail(waiting, closed=True)
@@ -70,6 +73,16 @@ class QueuedStock(Stock):
                 waiting.booked = True
                 account.carriage.take(None, waiting.quantity)
         self.move(0)
+
+    def _reopen_sale(self, order: Backorder, repeated: int) -> None:
+        """Units that were dropped are asked for again. They are no new demand, and for now no longer lost."""
+        account, measured = order.account, int(order.since >= self.domain.origin)
+        assert account.answer is not None
+        order.repeated = min(repeated, account.answer.dropped[measured])
+        order.lost = order.repeated == order.quantity  # it has counted as an order before
+        account.answer.dropped[measured] -= order.repeated
+        account.ledger.lost -= order.repeated
+        self.position -= order.repeated
 
     def _enqueue(self, order: Backorder) -> None:
         order.processed = self.domain.now
@@ -90,7 +103,7 @@ class QueuedStock(Stock):
         """An order that found the door open, and then meets a closure, asks afterwards."""
         queue, pending = self._queue, bool(self._queue) or self.cycles.short_since >= 0
         if not (pending and self.closure is not None and self.closure.holds()):
-            if self.lots is not None and any(order.account.least_life for order in queue):
+            if self.lots is not None and any(order.account.freshness is not None for order in queue):
                 self._share_fresh()
             else:
                 for order, quantity in list(self._rule.shares(queue, self.free, self.spec.keeping.whole_orders)):
@@ -112,8 +125,10 @@ class QueuedStock(Stock):
         if not order.quantity:
             self._queue.remove(order)
 
-    def _usable(self, account: Account) -> int:
-        return self.lots.usable(account.least_life) if self.lots is not None and account.least_life else self.free
+    def _usable(self, order: Backorder) -> int:
+        if self.lots is None or not (life := order.life_needed(self.domain.now)):
+            return self.free
+        return self.lots.usable(life)
 
     def _share_fresh(self) -> None:
         """An order for which the goods are too old is passed, and what it leaves is shared again."""
@@ -122,20 +137,21 @@ class QueuedStock(Stock):
             takers = [
                 order
                 for order in self._queue
-                if self._usable(order.account) >= (min(order.quantity, self.free) if whole else 1)
+                if self._usable(order) >= (min(order.quantity, self.free) if whole else 1)
             ]
             again = False
             for order, share in list(self._rule.shares(takers, self.free, whole)):
-                if (quantity := min(share, self._usable(order.account))) < share:
+                if (quantity := min(share, self._usable(order))) < share:
                     again = True
                 if quantity and not (whole and quantity < share):
                     self._hand(order, quantity)
 
-    def _spare(self, account: Account, wanted: int) -> int:
+    def _spare(self, request: Backorder, keep: int) -> int:
         """Those who wait here go first."""
         if self.door is not None and self.door.holds():
             return 0
-        spare = min(self.free - account.keep - sum(order.quantity for order in self._queue), self._usable(account))
+        wanted = request.quantity
+        spare = min(self.free - keep - sum(order.quantity for order in self._queue), self._usable(request))
         return 0 if self.spec.keeping.whole_orders and spare < wanted else max(0, min(wanted, spare))
 
     def _fail(self, order: Backorder, closed: bool = False) -> None:
@@ -149,7 +165,8 @@ class QueuedStock(Stock):
         """Its moment of asking is over."""
         if order.new and (order.quantity or order.away):
             order.new = False
-            self._fall_short(order.account, order.line, order.quantity + order.away, order.since, closed)
+            if short := order.quantity + order.away - order.repeated:
+                self._fall_short(order.account, order.line, short, order.since, closed)
 
     def take_back(self, order: Backorder, quantity: int) -> None:
         """No emergency link gives these units, so they are owed or lost. The order keeps its place in the queue."""
@@ -184,6 +201,7 @@ class QueuedStock(Stock):
         self._lose_sale(account, order.line, quantity, order.since, not order.lost)
         order.lost = True
         if account.answer is not None:
+            account.answer.dropped[int(order.since >= self.domain.origin)] += quantity
             account.answer.refuse(order.order, quantity)
         if account.carriage is not None and order.booked:
             account.carriage.take(None, -quantity)

@@ -6,7 +6,7 @@ from typing import Final
 
 from fractalsc.blueprint.chain import StockSpec
 from fractalsc.elements.messages import Consignment, Order, Request
-from fractalsc.elements.stock.claims import Account, Backorder, Helpers, Line, Supplied
+from fractalsc.elements.stock.claims import Account, Backorder, Helpers, Lending, Line, Supplied
 from fractalsc.elements.stock.cycles import Awaited, Cycles
 from fractalsc.elements.stock.lots import Lots
 from fractalsc.elements.stock.position import Watched
@@ -58,10 +58,10 @@ class Stock(Watched):
         return item is None or item == self.item
 
     def take_order(self, account: Account, order: Order) -> None:
-        if account.keep < 0:
+        if account.lending is None:
             self.serve(account, order.quantity, order)
         else:
-            self._lend(account, order)
+            self._lend(account, account.lending, order)
 
     def serve(self, account: Account, quantity: int, order: Order | None) -> None:
         """A member's `order` or a customer arrives: what is free is taken, and the rest is owed or lost."""
@@ -86,12 +86,14 @@ class Stock(Watched):
         self.made_room()
         self.move(0)
 
-    def _lend(self, account: Account, order: Order) -> None:
-        """An emergency gets what can be spared, and only that counts as demand."""
-        if given := self._spare(account, order.quantity):
+    def _lend(self, account: Account, lending: Lending, order: Order) -> None:
+        """An emergency gets what can be spared and can set out now, and only that counts as demand."""
+        request = Backorder(account, order.quantity, self.domain.now, order)
+        if given := 0 if lending.cut_off(self.domain.now) else self._spare(request, lending.keep):
+            request.quantity = given
             self._note_demand(account, given)
             account.ledger.backlog.add(given, self.domain.now)
-            self._give(Backorder(account, given, self.domain.now, order), given)
+            self._give(request, given)
             self._note_level()
             self.made_room()
             self.move(0)
@@ -100,8 +102,8 @@ class Stock(Watched):
         if given < order.quantity and account.answer is not None:
             account.answer.refuse(order, order.quantity - given)
 
-    def _spare(self, account: Account, wanted: int) -> int:
-        return max(0, min(wanted, self.free - account.keep))
+    def _spare(self, request: Backorder, keep: int) -> int:
+        return max(0, min(request.quantity, self.free - keep))
 
     def _note_demand(self, account: Account, quantity: int) -> None:
         account.ledger.demanded += quantity
@@ -207,7 +209,7 @@ class Stock(Watched):
 
     def _give(self, backorder: Backorder, served: int) -> None:
         account, order, now = backorder.account, backorder.order, self.domain.now
-        dated = None if self.lots is None else self.lots.take(served, account.least_life)
+        dated = None if self.lots is None else self.lots.take(served, backorder.life_needed(now))
         self.free -= served
         backorder.quantity -= served
         self.book(backorder, served)
@@ -223,11 +225,12 @@ class Stock(Watched):
         """Service is judged on the orders that arrive after the warm-up."""
         ledger, now, measured = backorder.account.ledger, self.domain.now, backorder.since >= self.domain.origin
         complete = not (backorder.quantity or backorder.away or backorder.lost)
-        if backorder.new:
-            ledger.filled += served
-            ledger.filled_unmeasured += 0 if measured else served
-        else:
-            ledger.late += served
+        repeated = min(served, backorder.repeated)
+        backorder.repeated -= repeated
+        at_once = served - repeated if backorder.new else 0
+        ledger.filled += at_once
+        ledger.filled_unmeasured += 0 if measured else at_once
+        ledger.late += served - at_once
         ledger.backlog.add(-served, now)
         if backorder.line is not None:
             backorder.line.served(served, complete)

@@ -5,12 +5,12 @@ from functools import partial
 from typing import NamedTuple
 
 from fractalsc.blueprint.chain import StorageSpec
-from fractalsc.blueprint.options import for_item, least_life
+from fractalsc.blueprint.options import for_item
 from fractalsc.elements.element import Element
 from fractalsc.elements.member import Member
 from fractalsc.elements.messages import ASK, DELIVER, Order, Pickup, Shipment
 from fractalsc.elements.stages import Stage, stage
-from fractalsc.elements.stock.claims import Account, Answer, Carriage, Helpers
+from fractalsc.elements.stock.claims import Account, Answer, Carriage, Helpers, Lending
 from fractalsc.elements.stock.lots import Lots
 from fractalsc.elements.stock.queued_stock import QueuedStock
 from fractalsc.elements.stock.room import Room
@@ -21,16 +21,28 @@ from fractalsc.kernel.actor import Channel
 from fractalsc.kernel.events import Message
 from fractalsc.ledgers.accounts import ComingLedger, OpenOrder, OrderLedger, SalesLedger
 from fractalsc.ledgers.outlook import Outlook
-from fractalsc.ledgers.purchases import Promised, PurchaseLedger, RequestLedger
+from fractalsc.ledgers.purchases import Promised, PurchaseLedger, RequestLedger, ScheduleLedger
 from fractalsc.units import UNIT, exact
 
 
 class Arrival(NamedTuple):
+    """Of an order that was placed before the run."""
+
     stock: Stock
     item: str
     quantity: int
-    expires: int = -1
-    """Of returned goods that have aged."""
+    left: int
+
+
+class Return(NamedTuple):
+    stock: Stock
+    item: str
+    quantity: int
+    expires: int
+    """-1 if they come back as new."""
+    ledger: OrderLedger
+    refund: float
+    """For a unit."""
 
 
 class Storage(Element):
@@ -48,6 +60,7 @@ class Storage(Element):
         self._calendar = self.calendars.of(spec.scope)
         self._room = None if spec.capacity is None else Room(self, spec.capacity)
         self._receiving: Stage | None = None
+        self._door = self.calendars.door(spec.scope, True) if spec.scope in member.blueprint.delivery_hours else None
         for number in spec.stocks:
             self._add_stock(number)
 
@@ -65,8 +78,8 @@ class Storage(Element):
                 self._room.contents.append((stock.held, spec.keeping.size))
             if (life := spec.keeping.life) is not None:
                 stock.lots = Lots(self, spec, life, partial(waste, stock))
-                if opening:
-                    stock.lots.add(max(0, life - spec.keeping.age), opening, spec.keeping.age)
+                for age, quantity in spec.keeping.opening_lots(opening):
+                    stock.lots.add(max(0, life - age), quantity, age)
             elif spec.keeping.shelf_life is not None:
                 ShelfLife(self, stock, spec.keeping.shelf_life)
             for spells in (spells for spells in (calendar.spells if calendar else ()) if spells.lost):
@@ -93,6 +106,9 @@ class Storage(Element):
         if link.may_refuse:
             ledger.requests = RequestLedger(lane)
             self.ledgers.append(ledger.requests)
+        if not self.member.blueprint.lanes[lane].transit.steady:
+            ledger.schedule = ScheduleLedger(lane)
+            self.ledgers.append(ledger.schedule)
 
     def start(self) -> None:
         shipping = self.stages.get("shipping")
@@ -106,12 +122,14 @@ class Storage(Element):
             account.due = self.lane_stream(terms.due, lane, "due") if terms.due else None
             account.priority = terms.priority
             if stock.lots is not None:
-                account.least_life = least_life(terms, stock.item, self.member.blueprint.lead_time(lane))
+                account.freshness = self.member.blueprint.lanes[lane].freshness(link, stock.item)
             if link.may_refuse:
                 desk = Channel(self, self.member.buyer(lane).desk, ASK)
                 account.answer = Answer(desk, self.lane_stream(link.order_delay, lane, "answer"))
                 account.patience = self.lane_stream(terms.patience, lane, "patience") if terms.patience else None
-                account.keep = exact(for_item(link.use.keep, stock.item)) if link.use.emergency else -1
+            if link.use.emergency:
+                keep, transit = exact(for_item(link.use.keep, stock.item)), self.member.blueprint.lanes[lane].transit
+                account.lending = Lending(keep, transit, self.calendars.of_way(lane))
 
     def _carriage(self, stock: Stock, account: Account, lane: int) -> Carriage:
         link, _, buyer = self.member.connection(lane)
@@ -121,7 +139,7 @@ class Storage(Element):
                 self.lane_stream(link.lead_time, lane, "lead_time"),
             )
             direct = Direct(stock, account.ledger.shipped, lane, channel, lead_time)
-            calendar, gate = self.calendars.of(link.scope), self.calendars.gate(buyer.storage)
+            calendar, gate = self.calendars.of(link.scope), self.calendars.gate(lane)
             return Disrupted(direct, calendar, gate) if calendar or gate else direct
         if (key := self.route_key(lane)) not in self._docks:
             self._docks[key] = Dock(
@@ -154,9 +172,16 @@ class Storage(Element):
         self._let_in(partial(stock.deposit, shipment.quantity, partial(self._put_away, stock, ledger, shipment, now)))
 
     def _let_in(self, deposit: Callable[[], None]) -> None:
+        """Goods that find the storage closed or stopped wait for its next delivery hours."""
         if self._receiving is None:
             deposit()
+        elif self._door is not None and self._calendar is not None and self._calendar.delay(self.domain.now):
+            self.after(self._door.delay(self.domain.now), DELIVER, self.open_door, deposit)
         else:
+            self._receiving.enter(self._calendar, deposit)
+
+    def open_door(self, deposit: Callable[[], None]) -> None:
+        if self._receiving is not None:
             self._receiving.enter(self._calendar, deposit)
 
     def _put_away(self, stock: Stock, ledger: PurchaseLedger, shipment: Shipment, arrival: int, quantity: int) -> None:
@@ -192,6 +217,11 @@ class Storage(Element):
             ledger.processing += units * (goods.processed - goods.arrived)
             ledger.waiting += units * (goods.served - goods.processed)
             ledger.shipping += units * (shipment.left - goods.served)
+            if ledger.schedule is not None:
+                transit = self.member.blueprint.lanes[shipment.lane].transit
+                ledger.schedule.serving += units * (transit.serving(goods.arrived) - goods.arrived)
+                ledger.schedule.carriage += units * (transit.at_the_gate(goods.served) - goods.served)
+                ledger.schedule.receiving += units * (transit.let_in(arrival) - arrival)
         ledger.transport += quantity * (arrival - shipment.left)
         ledger.receiving += quantity * (now - arrival)
         ledger.settle(quantity, now)
@@ -203,27 +233,37 @@ class Storage(Element):
         return self._coming[stock.number]
 
     def expect(self, stock: Stock, quantity: int, time: int) -> None:
-        """Goods that are on their way at time 0."""
+        """Goods that are on their way at time 0. They left as long before `time` as the usual lane takes."""
+        blueprint, sources, left = self.member.blueprint, stock.spec.sources, time
+        if sources and stock.lots is not None:
+            left = blueprint.lanes[max(sources, key=lambda source: source.usual).lanes[0]].transit.departure(time)
+        if (hours := blueprint.delivery_hours.get(self.number)) is not None:
+            time = hours.opening(time)
         stock.coming = self.coming(stock).coming
         stock.coming.add(quantity, 0)
         stock.cycles.expect(quantity)
-        self.domain.schedule(time, self.event(DELIVER, self.receive_open_order, Arrival(stock, stock.item, quantity)))
+        self.domain.schedule(
+            time, self.event(DELIVER, self.receive_open_order, Arrival(stock, stock.item, quantity, left))
+        )
 
     def receive_open_order(self, arrival: Arrival) -> None:
-        self._let_in(partial(arrival.stock.deposit, arrival.quantity, partial(self._put_in, arrival.stock)))
+        self._let_in(partial(arrival.stock.deposit, arrival.quantity, partial(self._put_in, arrival)))
 
-    def _put_in(self, stock: Stock, quantity: int) -> None:
+    def _put_in(self, arrival: Arrival, quantity: int) -> None:
+        stock = arrival.stock
         self._coming[stock.number].received += quantity
         self._coming[stock.number].coming.add(-quantity, self.domain.now)
         if stock.lots is not None:
-            stock.lots.expect_from_the_start(quantity)
+            stock.lots.expect(arrival.left + (stock.spec.keeping.life or 0), quantity)
         stock.put(quantity)
 
-    def receive_return(self, arrival: Arrival) -> None:
+    def receive_return(self, arrival: Return) -> None:
         self._let_in(partial(arrival.stock.deposit, arrival.quantity, partial(self._take_back, arrival)))
 
-    def _take_back(self, arrival: Arrival, quantity: int) -> None:
+    def _take_back(self, arrival: Return, quantity: int) -> None:
         stock = arrival.stock
+        arrival.ledger.returned += quantity
+        arrival.ledger.refunded += quantity * arrival.refund
         self._coming[stock.number].returned += quantity
         if stock.lots is not None and arrival.expires >= 0:
             stock.lots.expect(arrival.expires, quantity)

@@ -21,7 +21,8 @@ class ShelfLife(Supplied):
     def __init__(self, element: Element, stock: Stock, life: int) -> None:
         self._element, self._stock, self._life, self._entered = element, stock, life, 0
         stock.on_supply.append(self)
-        self._enter(stock.free, max(0, life - stock.spec.keeping.age))
+        for age, quantity in stock.spec.keeping.opening_lots(stock.free):
+            self._enter(quantity, max(0, life - age))
 
     def supplied(self, quantity: int) -> None:
         self._enter(quantity, self._life)

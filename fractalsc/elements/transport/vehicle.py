@@ -13,7 +13,7 @@ from fractalsc.kernel.actor import Channel
 from fractalsc.kernel.calendar import Calendar
 from fractalsc.kernel.draws import Draw
 from fractalsc.ledgers.accounts import Gauge, HaulLedger, WorkLedger
-from fractalsc.units import UNIT
+from fractalsc.units import UNIT, exact
 
 
 class Way(NamedTuple):
@@ -28,6 +28,8 @@ class Way(NamedTuple):
     distance: int
     distance_back: int
     gate: Calendar | None
+    planned: int
+    """The mean lead time."""
 
 
 class Crew(NamedTuple):
@@ -97,6 +99,8 @@ class Vehicle(Element):
         self.calendar = self.calendars.of(scope)
         self._handling, self._failures, self._report_free = handling, failures, free
         self._state: Gauge | None = None
+        self._depot = -1
+        """The storage from which its last trip started. Before the first, it stands where that will."""
 
     def _become(self, state: Gauge | None) -> None:
         if self._state is not None:
@@ -119,9 +123,40 @@ class Vehicle(Element):
         """While free, it is idle or waits for a load to fill."""
         self._become(self.ledger.waiting if for_goods else None)
 
+    def _distance_to(self, way: Way) -> int:
+        """From where it is to the supplier. It is 0 where nothing tells."""
+        if self._depot in (-1, way.origin):
+            return 0
+        return exact(self.member.blueprint.roads.between(self._depot, way.origin) or 0)
+
+    def _approach(self, way: Way) -> Course:
+        """Without a speed of its own, it goes as fast as on the way that it is to serve."""
+        course, distance = Course(self.domain.now, self.calendar), self._distance_to(way)
+        if self._handling.speed or not way.distance:
+            course.work(self._handling.driving_time(distance), "returning")
+        else:
+            course.work(distance * way.planned // way.distance, "returning")
+        return course
+
+    def time_to(self, way: Way) -> int:
+        """Until it could be at the supplier."""
+        return self._approach(way).end - self.domain.now if self._distance_to(way) else 0
+
     def assign(self, trip: Trip, delay: int, idle: bool = False) -> None:
-        self._become(None if idle else self.ledger.waiting)
+        """`delay` allows for its way to the supplier."""
+        way, state = trip.drops[0].way, None if idle else self.ledger.waiting
+        if distance := self._distance_to(way):
+            self._drive(distance, trip.drops)
+            self._become(None)
+            self._state = (course := self._approach(way)).record(self, self.ledger, 1, "")
+            self.after(course.end - self.domain.now, DELIVER, self.reach_supplier, state)
+        else:
+            self._become(state)
+        self._depot = way.origin
         self.after(delay, START, self.depart, trip)
+
+    def reach_supplier(self, state: Gauge | None) -> None:
+        self._become(state)
 
     def depart(self, trip: Trip) -> None:
         """The whole way out is laid out now, and each buyer's shipment is sent."""

@@ -10,7 +10,7 @@ from fractalsc.elements.element import Element
 from fractalsc.elements.member import Member
 from fractalsc.elements.messages import ASK, START, Notice, Pickup
 from fractalsc.elements.transport.vehicle import Crew, Trip, Vehicle, Way
-from fractalsc.elements.transport_planning.route import Goods, Route
+from fractalsc.elements.transport_planning.route import Goods, Growth, Route
 from fractalsc.elements.work import Failures
 from fractalsc.errors import RunError
 from fractalsc.kernel.actor import Channel
@@ -20,7 +20,7 @@ from fractalsc.ledgers.accounts import HaulLedger, OpenOrder
 from fractalsc.ledgers.outlook import Outlook
 from fractalsc.policies.dispatch import STRATEGIES
 from fractalsc.policies.rules import chooser
-from fractalsc.units import UNIT, exact, show
+from fractalsc.units import NEVER, UNIT, exact, show
 
 
 @dataclass(eq=False)
@@ -51,6 +51,30 @@ class TransportPlanner(Element):
         self._refusals = 0
         self._hauls = {lane: HaulLedger(lane) for lane in spec.lanes}
         self.ledgers += self._hauls.values()
+        self._growths = self._growth_by_route(spec.lanes) if any(each.load.min for each in spec.fleets) else {}
+        self._several_suppliers = len({member.supplier(lane).storage for lane in spec.lanes}) > 1
+
+    def start(self) -> None:
+        if any(fleet.spec.handling.hold for fleet in self.fleets.values()):
+            for time in sorted({growth.until for growth in self._growths.values()} - {NEVER}):
+                self.domain.schedule(time, self.event(ASK, self.close_link, None))
+
+    def _growth_by_route(self, lanes: tuple[int, ...]) -> dict[Hashable, Growth]:
+        """Units that have a size of their own are not cut."""
+        found: dict[Hashable, Growth] = {}
+        for lane in lanes:
+            (link, _, buyer), key = self.member.connection(lane), self.route_key(lane)
+            smallest = 1 if buyer.keeping.size == UNIT else buyer.keeping.size * UNIT
+            delay = link.order_delay.mean_ticks + (link.planner_delay.mean_ticks if link.planner_delay else 0)
+            own = Growth(smallest, min(NEVER, link.use.closes + delay))
+            other = found.get(key, own)
+            found[key] = Growth(min(own.smallest, other.smallest), max(own.until, other.until))
+        return found
+
+    def close_link(self, _: None) -> None:
+        self.domain.idle_events += 1
+        if any(fleet.routes for fleet in self.fleets.values()):
+            self._wake()
 
     def _fleet(self, member: Member, spec: FleetSpec) -> Fleet:
         def report_free(vehicle: int) -> None:
@@ -81,7 +105,7 @@ class TransportPlanner(Element):
             crews = {
                 scope: self._crew(self.fleets[scope].spec, lane, scope != drive.fleets[0]) for scope in drive.fleets
             }
-            facts = self.member.path_of(buyer.storage), drive.time.mean_ticks, link.terms.promised
+            facts = self.member.path_of(buyer.storage), link.terms.promised, self._growths.get(key, Growth())
             way, calendar = self._way(lane), self.calendars.of(link.scope)
             self._routes[key] = Route(
                 self.fleets[drive.fleets[0]].spec, crews, way, link.terms.priority, calendar, *facts
@@ -110,7 +134,8 @@ class TransportPlanner(Element):
             self.calendars.hitting(link.scope),
             distance,
             distance if back is None or link.haul.distance is not None else exact(back),
-            self.calendars.gate(buyer.storage),
+            self.calendars.gate(lane),
+            self.member.blueprint.lead_time(lane).mean_ticks,
         )
 
     def take(self, notice: Message) -> None:
@@ -161,6 +186,8 @@ class TransportPlanner(Element):
             if (vehicle := self._running(fleet, now)) is None:
                 break
             route = self._first(now, ready) if len(ready) > 1 else ready[0]
+            if self._several_suppliers:
+                vehicle = self._nearest(fleet, route.way)
             drop = route.take(fleet.spec.load.max * UNIT, fleet.spec.scope, route.way.distance)
             if not route.goods:
                 del fleet.routes[route]
@@ -184,12 +211,22 @@ class TransportPlanner(Element):
         """The first free vehicle that is stopped neither now nor at its pick-up."""
         waits = []
         for vehicle in map(fleet.vehicles.__getitem__, fleet.free):
-            calendar = vehicle.calendar
-            if not calendar or not (wait := calendar.delay(now) or calendar.closed_for(now, self._next_delay)):
+            if not (wait := self._stopped_for(vehicle, now)):
                 return vehicle
             waits.append(wait)
         self._goes_on(min(waits))
         return None
+
+    def _stopped_for(self, vehicle: Vehicle, now: int) -> int:
+        calendar = vehicle.calendar
+        return (calendar.delay(now) or calendar.closed_for(now, self._next_delay)) if calendar else 0
+
+    def _nearest(self, fleet: Fleet, way: Way) -> Vehicle:
+        """Of the free vehicles that run, the first that would be at the supplier soonest."""
+        vehicles = (fleet.vehicles[number] for number in fleet.free)
+        running = [each for each in vehicles if not self._stopped_for(each, self.domain.now)]
+        times = [each.time_to(way) for each in running]
+        return running[times.index(min(times))]
 
     def _goes_on(self, stopped_for: int) -> bool:
         """If it is stopped, the planner looks again afterwards."""
@@ -202,7 +239,7 @@ class TransportPlanner(Element):
 
     def _send_off(self, fleet: Fleet, vehicle: Vehicle, trip: Trip, later: int = 0) -> None:
         fleet.free.remove(vehicle.number)
-        delay, self._refusals = self._next_delay + later, 0
+        delay, self._refusals = max(self._next_delay, vehicle.time_to(trip.drops[0].way)) + later, 0
         for drop in trip.drops:
             for lane, cargo in drop.cargo.items():
                 Channel(self, drop.way.origin, START).send(delay, Pickup(lane, cargo.quantity))
@@ -225,7 +262,8 @@ class TransportPlanner(Element):
 
     def _held_back(self, route: Route) -> bool:
         """Whether only more goods can make it leave."""
-        return route.fleet.handling.max_wait is None and not self._ready(route)
+        endless = route.growth.until == NEVER or route.owed > 0
+        return route.fleet.handling.max_wait is None and endless and not self._ready(route)
 
     def _pool(self, route: Route) -> int:
         """The same for routes whose goods can make a load together."""

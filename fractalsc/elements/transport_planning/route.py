@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from fractalsc.blueprint.chain import FleetSpec
 from fractalsc.elements.messages import Consignment
@@ -25,6 +26,15 @@ class Goods:
         return self.consignment.quantity
 
 
+class Growth(NamedTuple):
+    """What could still be added to the goods that wait on a route."""
+
+    smallest: int = 1
+    """The size of the least that can, in millionths of millionths."""
+    until: int = NEVER
+    """By then, the last order is expected before its links close."""
+
+
 @dataclass(eq=False)
 class Route:
     fleet: FleetSpec
@@ -35,9 +45,8 @@ class Route:
     priority: int
     calendar: Calendar | None
     name: str
-    planned: int
-    """The mean lead time."""
     promised: int | None
+    growth: Growth
     goods: deque[Goods] = field(default_factory=deque)
     waiting: int = 0
     """The size of the goods, in millionths of millionths."""
@@ -60,7 +69,7 @@ class Route:
             self.goods[0].since,
             due,
             self.priority,
-            self.planned,
+            self.way.planned,
         )
 
     def add(self, goods: Goods) -> None:
@@ -70,7 +79,13 @@ class Route:
     def ready(self, now: int) -> bool:
         wait = self.fleet.handling.max_wait
         overdue = wait is not None and now >= self.goods[0].since + wait
-        return self.waiting >= self.fleet.load.min * UNIT or overdue or not (self.owed or self.fleet.handling.hold)
+        if self.waiting >= self.fleet.load.min * UNIT or overdue or not (self.owed or self.fleet.handling.hold):
+            return True
+        return not self.can_add(self.fleet.load.max * UNIT - self.waiting, now)
+
+    def can_add(self, room: int, now: int) -> bool:
+        """A load that cannot grow is full."""
+        return self.growth.smallest <= room and (self.owed > 0 or now < self.growth.until)
 
     def take(self, room: int, fleet: int, distance: int) -> Drop:
         """Remove the oldest goods, as far as they fit."""

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fractalsc.blueprint.chain import FleetSpec
-from fractalsc.units import UNIT
+from fractalsc.units import NEVER, UNIT
 
 KEPT_PLANS = 512
 _DEAREST_LEG = 20_000
@@ -44,8 +44,16 @@ class Site(NamedTuple):
     distance_back: int
 
 
-Free = tuple[tuple[int, int], ...]
-"""The number of vehicles of each fleet."""
+class Vehicles(NamedTuple):
+    """Those of one fleet that are free."""
+
+    fleet: int
+    number: int
+    back_by: int
+    """The time at which they or their roads close, or `NEVER`."""
+
+
+Free = tuple[Vehicles, ...]
 
 
 class Router:
@@ -69,13 +77,20 @@ class Router:
     def plan(self, first: Sequence[Call], later: Sequence[Call], free: Free) -> list[Planned]:
         """Both come oldest first. The `later` ones go only where room and time are left."""
         calls = [*first, *later]
-        free = tuple((fleet, min(count, len(calls))) for fleet, count in free)
-        if sum(call.size for call in calls) <= min(self.fleets[fleet].load.max for fleet, _ in free) * UNIT:
+        free = tuple(self._as_needed(each, calls) for each in free)
+        if sum(call.size for call in calls) <= min(self.fleets[each.fleet].load.max for each in free) * UNIT:
             calls = [call._replace(size=0) for call in calls]  # so more plans recur
         order = sorted(range(len(first)), key=calls.__getitem__)
         found = self._whole(tuple(calls[place] for place in order), free) if len(first) > 1 else None
         tours = tuple(tour._replace(calls=tuple(order[each] for each in tour.calls)) for tour in found or ())
         return list(tours if found and not later else self._oldest_first(tuple(calls), free, tours))
+
+    def _as_needed(self, vehicles: Vehicles, calls: Sequence[Call]) -> Vehicles:
+        """Without what cannot bind, so that more plans recur."""
+        longest = self.fleets[vehicles.fleet].handling.longest_tour or NEVER
+        latest_start = max((first for call in calls for first, _ in call.windows), default=0)
+        back_by = NEVER if latest_start + longest <= vehicles.back_by else vehicles.back_by
+        return Vehicles(vehicles.fleet, min(vehicles.number, len(calls)), back_by)
 
     def _all_of(self, calls: tuple[Call, ...], free: Free) -> list[Planned] | None:
         return _Problem(self, calls, free).solve(())
@@ -99,8 +114,8 @@ class _Problem:
         import pyvrp
 
         self._vrp: Any = pyvrp
-        self._router, self._calls, self._free = router, calls, dict(free)
-        self._fleets = [router.fleets[fleet] for fleet, _ in free]
+        self._router, self._calls, self._free = router, calls, {each.fleet: each.number for each in free}
+        self._fleets = [router.fleets[each.fleet] for each in free]
         self._type_of = {fleet: place for place, fleet in enumerate(self._free)}
         chosen = np.array([0, *(call.stop + 1 for call in calls)])
         distances = router.distances[np.ix_(chosen, chosen)]
@@ -119,22 +134,14 @@ class _Problem:
             hours = [{"tw_early": first // self._tick, "tw_late": last // self._tick} for first, last in call.windows]
             clients += [self._vrp.Client(place + 1, load, **each, **choice) for each in hours or [{}]]
         self._call_of = [place for place, each in enumerate(self._clients) for _ in each]
-        types = [
-            self._vrp.VehicleType(
-                self._free[fleet.scope],
-                [
-                    -(-min(fleet.load.max * UNIT, total) // step),
-                    *(UNIT * len(calls) * (each != fleet.scope) for each in barred),
-                ],
-                profile=place,
-                **(
-                    {"shift_duration": most // self._tick}
-                    if (most := fleet.handling.longest_tour) and most < _LARGEST * self._tick
-                    else {}
-                ),
-            )
-            for place, fleet in enumerate(self._fleets)
-        ]
+        all_loads = sum(-(-call.size // step) for call in calls)  # each is rounded up by itself
+        types = []
+        for place, (fleet, vehicles) in enumerate(zip(self._fleets, free, strict=True)):
+            room = all_loads if total <= fleet.load.max * UNIT else fleet.load.max * UNIT // step
+            rooms = [room, *(UNIT * len(calls) * (each != fleet.scope) for each in barred)]
+            limits = {"shift_duration": fleet.handling.longest_tour or NEVER, "tw_late": vehicles.back_by}
+            ticks = {name: time // self._tick for name, time in limits.items() if time < _LARGEST * self._tick}
+            types.append(self._vrp.VehicleType(vehicles.number, rooms, profile=place, **ticks))
         self._costs = _costs(self._fleets, distances)
         durations = [(each // self._tick).astype(np.int64) for each in times]
         locations = [pyvrp.Location(0, 0)] * len(chosen)
@@ -212,7 +219,7 @@ def _times(fleet: FleetSpec, distances: Any, sites: Any) -> Any:
     times[:, 0] = np.where(returns < 0, times[:, 0], returns)
     times[1:, 1:] = np.maximum(times, np.where(leads < 0, 0, direct - direct[:, None]))[1:, 1:]
     times[1:] += handling.at_a_stop * (storages != storages[1:, None])
-    times[0, 1:] += handling.loading_time.mean_ticks if handling.loading_time else 0
+    times[0, 1:] += handling.loading
     return times
 
 

@@ -6,7 +6,6 @@ from fractalsc.errors import Problems
 from fractalsc.pattern.expansion.layout import Layout, Site
 from fractalsc.pattern.keys.schema import Header
 from fractalsc.pattern.wiring.links import Linker
-from fractalsc.pattern.wiring.sources import quotes
 from fractalsc.policies.replenish import make_policy
 from fractalsc.units import UNIT, exact, show
 
@@ -49,17 +48,17 @@ def warn_of_surprises(layout: Layout, linker: Linker, header: Header, keys: froz
                 f"{text} leave this price out; to count it, buy `from: outside` or make the supplier `external`",
             )
         if isinstance(link.price, dict) and supplier.item not in link.price:
-            text = f"this link has no price for {supplier.item}, which is then bought for nothing"
+            text = f"this link has no price for {supplier.item}, so nothing is paid for it"
             warnings.add(link.where("price"), f"{text}; add it, or narrow the link with `items`")
     _warn_of_blanks(layout, linker, warnings)
     ended = set()
     for customers, where in layout.customers:
         replay = customers.quantity
-        if isinstance(replay, Replay) and not replay.blocks and replay.end < 0.9 * exact(header.horizon or 0):
-            text = f"the table ends at time {show(replay.end)}, and there is no demand from then on"
-            if not (layout.written[customers.stock].listed and (where.file, replay.end) in ended):
+        if isinstance(replay, Replay) and not replay.block and replay.span.end < 0.9 * exact(header.horizon or 0):
+            text = f"the table ends at time {show(replay.span.end)}, and there is no demand from then on"
+            if not (layout.written[customers.stock].listed and (where.file, replay.span.end) in ended):
                 warnings.add(where, f"{text}; lower `horizon`, lengthen the table, or set `resample: weeks`")
-            ended.add((where.file, replay.end))
+            ended.add((where.file, replay.span.end))
 
 
 def _warn_of_blanks(layout: Layout, linker: Linker, warnings: Problems) -> None:
@@ -68,7 +67,10 @@ def _warn_of_blanks(layout: Layout, linker: Linker, warnings: Problems) -> None:
         if (stock := layout.stocks[number]).ordering.sourcing not in ("cheapest", "fastest"):
             continue
         links = [linker.written[offer.link] for offer in offers if not linker.links[offer.link].use.emergency]
-        if stock.ordering.sourcing == "cheapest" and any(quotes(link, stock.item) for link in links):
+        prices = (
+            linker.links[each.link].price_of(stock.item) for each in offers if not linker.links[each.link].use.emergency
+        )
+        if stock.ordering.sourcing == "cheapest" and any(price is not None for price in prices):
             for link in (link for link in links if "price" not in link.model_fields_set):
                 text = "this link has no `price`, so `cheapest` passes it over"
                 warnings.add(link.where(), f"{text}; give it one, or `price: 0` if its goods are free")

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from fractalsc.blueprint.chain import LinkSpec, StockSpec
-from fractalsc.blueprint.distributions import Value
-from fractalsc.blueprint.options import OwnRule, Terms, least_life
+from fractalsc.blueprint.options import OwnRule
+from fractalsc.blueprint.transit import Freshness
 from fractalsc.errors import Problems, Where, listed
 from fractalsc.pattern.expansion.layout import Layout
 from fractalsc.pattern.keys.schema import Header
 from fractalsc.pattern.wiring.links import Linker
-from fractalsc.pattern.wiring.plan_model import PLANNED
+from fractalsc.pattern.wiring.planning.plan_model import PLANNED
 from fractalsc.units import NEVER, exact, show
 
 
@@ -58,16 +58,15 @@ def _unplanned(stock: StockSpec, links: list[LinkSpec], returned: bool) -> Itera
 def _check_lives(layout: Layout, linker: Linker, header: Header, problems: Problems, warnings: Problems) -> None:
     lives = {name: exact(item.shelf_life) for name, item in header.items.items() if item.shelf_life is not None}
 
-    def check(terms: Terms, item: str, lead_time: Value | None, where: Where) -> None:
-        least = least_life(terms, item, lead_time)
-        if least and item in lives and least >= lives[item]:
+    def check(wanted: Freshness | None, item: str, where: Where) -> None:
+        if wanted and item in lives and wanted.on_arrival + wanted.transit.travel >= lives[item]:
             text = f"{item} keeps for {show(lives[item])}, so none could have this `min_life` left on arrival; lower it"
             problems.add(where, text)
 
     ageing, demanding = set(), {number for number, link in enumerate(linker.links) if link.terms.min_life}
     for lane in linker.lanes if lives else ():
         link, written, item = linker.links[lane.link], linker.written[lane.link], layout.stocks[lane.buyer].item
-        check(link.terms, item, lane.lead_time(link), written.where("min_life"))
+        check(lane.freshness(link, item), item, written.where("min_life"))
         if item in lives:
             ageing.add(lane.link)
             if lane.lead_time(link).least > lives[item]:
@@ -77,9 +76,14 @@ def _check_lives(layout: Layout, linker: Linker, header: Header, problems: Probl
         linker.written[number].where("min_life")
         for number in (demanding - ageing) & {lane.link for lane in linker.lanes}
     ]
-    for entry, where in (each for each in layout.customers if each[0].terms.min_life):
-        check(entry.terms, item := layout.stocks[entry.stock].item, entry.delivery.lead_time, where)
-        lacking += [where] * (item not in lives and not layout.written[entry.stock].listed)
+    for entry, where in layout.customers:
+        item, travel = layout.stocks[entry.stock].item, entry.delivery.lead_time
+        if entry.terms.min_life:
+            check(entry.freshness(item), item, where)
+            lacking += [where] * (item not in lives and not layout.written[entry.stock].listed)
+        elif travel and item in lives and travel.mean_ticks > lives[item]:
+            text = f"{item} keeps for {show(lives[item])}, so none of it can reach these customers"
+            warnings.add(where, f"{text}; shorten `lead_time`, or raise `shelf_life`")
     for where in lacking:
         (warnings if layout.written and layout.written[0].listed else problems).add(
             where, "`min_life` needs goods that age; give the item a `shelf_life` under `items`"

@@ -3,13 +3,12 @@
 from collections import Counter
 
 from fractalsc.blueprint.distributions import Discrete
-from fractalsc.blueprint.history import Replay
-from fractalsc.blueprint.options import Windows
-from fractalsc.clock import SECONDS, Clock, spelled
+from fractalsc.blueprint.history import Replay, Span
+from fractalsc.clock import Clock, spelled
 from fractalsc.errors import InputError, Problem, Problems, Where, counted, listed, suggest
-from fractalsc.pattern.data.calendars import read_date
+from fractalsc.pattern.data.calendars import WorkingDays, read_date
 from fractalsc.pattern.data.files import TableFiles
-from fractalsc.pattern.data.history import Line, blocks, history, span
+from fractalsc.pattern.data.history import Line, block, dated_span, history, numbered_span
 from fractalsc.pattern.data.keys import Column, Forecasts, History, TableFile, Timed
 from fractalsc.tables.grids import Row, text_of
 from fractalsc.tables.table import Table, cell
@@ -26,13 +25,16 @@ class Data:
         self._files = files
         self.time_unit = ""
         self.clock: Clock | None = None
-        self.calendars: dict[str, Windows] | None = None
+        self.calendars: dict[str, WorkingDays] | None = None
         """None if they have faults, which have been reported."""
         self.warnings = Problems()
         self.unmatched: dict[tuple[Where, str], dict[str, None]] = {}
         """What a computed `where` found no rows for."""
         self._times: dict[tuple[object, ...], Times] = {}
         self._first_date: tuple[str, str] | None = None
+        self._spans: dict[tuple[int, bool], Span] = {}
+        self.names: dict[str, str] = {}
+        """Of copies, where their paths cannot hold them."""
 
     def table(self, form: TableFile, columns: list[str]) -> Table:
         reader = self._files.reader(form.file, form.where("file"))
@@ -74,6 +76,9 @@ class Data:
         if column is None:
             rows = sorted([*rows, *(gap for gap in table.gaps if rows and rows[0].line < gap.line < rows[-1].line)])
             periods = {id(row): number * UNIT for number, row in enumerate(rows)}
+        elif times.far:
+            self._warn_of_far_dates(table, rows, column, times)
+            rows = [row for row in rows if cell(row, column) in times.ticks]
         found, first, sums = quantities(table, rows, form), dict[int, Row](), Counter[int]()
         apart, lines = form.repeated == "keep" or (not form.repeated and (form.order or form.price)), list[Line]()
         for (row, quantity), order, price in zip(found, *_orders_and_prices(table, found, form), strict=True):
@@ -88,10 +93,24 @@ class Data:
             remedy = "set it earlier, or draw from them with `resample: weeks`"
             raise InputError.at(form.where("start"), f"all rows of {table.file} lie before `start`; {remedy}")
         unit = unit_named(self.time_unit)
-        day = SECONDS["day"] * UNIT // SECONDS.get(unit or "day", 1) if form.resample and times.dated else 0
-        covered = span(set(periods.values() if column is None else times.ticks.values()) or {0}, day)
+        covered = numbered_span({0, *periods.values()}, unit) if column is None else self._span(times, form)
         lines = lines if apart else [(time, "", quantity, 0) for time, quantity in sums.items()]
-        return history(lines, covered, bool(form.price), blocks(form.resample, unit, *covered), times.start)
+        return history(lines, covered, bool(form.price), block(form.resample, unit, covered), times.start)
+
+    def _warn_of_far_dates(self, table: Table, rows: list[Row], column: int, times: Times) -> None:
+        for row in rows:
+            if fault := times.far.get(cell(row, column)):
+                self.warnings.add(Where(table.file, row.line), fault)
+
+    def _span(self, times: Times, form: History) -> Span:
+        """A history of some hours is not stretched to a whole day, unless days are drawn from it."""
+        if (key := (id(times), form.resample is None)) not in self._spans:
+            hours = len(times.moments) > 1 and min(times.moments).date() == max(times.moments).date()
+            if times.clock is None or (hours and form.resample is None):
+                self._spans[key] = numbered_span(set(times.ticks.values()), unit_named(self.time_unit))
+            else:
+                self._spans[key] = dated_span(times.moments, times.clock)
+        return self._spans[key]
 
     def time_of(self, text: str, earlier: bool) -> float:
         moment = read_date(text)
@@ -101,11 +120,11 @@ class Data:
             raise ValueError(f"{text} lies before the `start`, {spelled(self.clock.start)}; change one of them")
         return self.clock.ticks(moment) / UNIT
 
-    def closed(self, name: str) -> Windows:
+    def calendar(self, name: str) -> WorkingDays | None:
         if self.calendars is not None and name not in self.calendars:
             remedy = suggest(name, self.calendars, "define it under `calendars`")
             raise ValueError(f"there is no calendar '{name}'; {remedy}")
-        return (self.calendars or {}).get(name, ())
+        return (self.calendars or {}).get(name)
 
     def times(self, table: Table, form: Timed) -> tuple[int | None, Times]:
         """The column of times, if there is one, and where its cells lie on the clock."""
@@ -130,10 +149,11 @@ class Data:
         return column, times
 
     def place(self, table: Table, column: int, form: Timed, start: str | None, named_by: int) -> Times:
+        """Dates that are surely mistyped are left out of a history."""
         origin, counts = self.clock and self.clock.start, unit_of(table.header[named_by])
         clock = Timing(self.time_unit, form.dates, form.decimal, start, counts, origin, form.where())
-        if (key := (table, column, *clock[:-1])) not in self._times:
-            self._times[key] = place_times(table, column, clock)
+        if (key := (table, column, type(form), *clock[:-1])) not in self._times:
+            self._times[key] = place_times(table, column, clock, isinstance(form, History))
         return self._times[key]
 
     def all_warnings(self) -> list[Problem]:

@@ -6,9 +6,11 @@ from typing import TypeVar
 
 from fractalsc.blueprint import chain as specs
 from fractalsc.blueprint.chain import Kind, Scope
-from fractalsc.blueprint.options import Windows
 from fractalsc.blueprint.places import Place, Roads
+from fractalsc.blueprint.windows import Shifts, Windows
+from fractalsc.clock import Clock
 from fractalsc.errors import InputError, Problems, Where
+from fractalsc.pattern.data.calendars import WorkingDays
 from fractalsc.pattern.expansion import options
 from fractalsc.pattern.expansion.expand import Expanded, Label, join
 from fractalsc.pattern.expansion.member import Member, Stock
@@ -70,8 +72,8 @@ class End:
 
 
 class Layout:
-    def __init__(self, root: Expanded, problems: Problems) -> None:
-        self._problems = problems
+    def __init__(self, root: Expanded, clock: Clock | None, problems: Problems) -> None:
+        self._clock, self._problems = clock, problems
         self.scopes: list[Scope] = []
         self.node_of: list[int] = []
         self.sites: list[Site] = []
@@ -81,7 +83,9 @@ class Layout:
         self.customers: list[tuple[specs.CustomerSpec, Where]] = []
         self.orders: list[tuple[specs.OrderSpec, Where]] = []
         self.recipes: list[tuple[specs.RecipeSpec, Where]] = []
+        self.calendars: dict[int, WorkingDays] = {}
         self.closed: dict[int, Windows] = {}
+        self.delivery_hours: dict[int, Shifts] = {}
         self.fleets: dict[int, specs.FleetSpec] = {}
         self.roads = Roads({}, {}, 1)
         self._first_location: Location | None = None
@@ -99,9 +103,9 @@ class Layout:
             self._problems.add(location.where(), text)
         return location.place
 
-    def close(self, scope: int, times: Windows) -> None:
-        if times:
-            self.closed[scope] = times
+    def close(self, scope: int, calendar: WorkingDays | None) -> None:
+        if calendar and calendar.times:
+            self.calendars[scope], self.closed[scope] = calendar, calendar.times
 
     def path_of(self, stock: int) -> str:
         return self.scopes[self.stocks[stock].storage].path
@@ -186,7 +190,9 @@ class Layout:
             ]
             numbers = _extend(self.recipes, recipes)
             site.workshops.append(
-                specs.WorkshopSpec(scope, workshop.machines, numbers, _failure(workshop), options.running(workshop))
+                specs.WorkshopSpec(
+                    scope, workshop.machines, numbers, _failure(workshop), options.running(workshop, self._clock)
+                )
             )
 
     def _place_fleets(self, site: Site, body: Body) -> None:

@@ -50,7 +50,7 @@ def read_member(body: Body, problems: Problems, trail: str) -> Member:
 class _Reader:
     def __init__(self, body: Body, problems: Problems, trail: str) -> None:
         self._problems, self._trail = problems, trail
-        self.member = Member()
+        self.member, self._storages = Member(), body.storage
         self._holding: dict[str, list[int]] = defaultdict(list)
         for key in ("demand", "manufacturing"):
             if getattr(body, key) and not body.storage and (key != "demand" or _has_entries(body.demand)):
@@ -126,7 +126,8 @@ class _Reader:
                 self._fault(
                     recipe.where("gives"), f"{recipe.makes} is what this recipe makes; name only the co-products"
                 )
-            time, batch = recipe.time or workshop.time, recipe.batch or workshop.batch
+            timed, batch = recipe if recipe.time else workshop, recipe.batch or workshop.batch
+            time = options.working_time(recipe.time or workshop.time, timed.source.get("time"), workshop.calendar)
             takes, gives = self._rates(recipe, "takes"), self._rates(recipe, "gives")
             recipes.append(
                 (RecipeSpec(-1, recipe.makes, takes, time, batch, gives, options.process(workshop, recipe)), where)
@@ -155,7 +156,9 @@ class _Reader:
                     )
                 if entry.returns and entry.returns.item:
                     self._stocks(entry.returns.item, entry.returns.where("as"))
-                self.member.customers.append((options.customers(entry, stock), entry.where()))
+                self.member.customers.append(
+                    (options.customers(entry, stock, self._storages[held.storage]), entry.where())
+                )
         for order in demand.orders:
             if (stock := self._stock(order)) is not None:
                 spec = OrderSpec(stock, order.arrives or order.time or AT_ONCE, order.quantity, bool(order.arrives))

@@ -1,10 +1,14 @@
 """From the keys of options to their values in the blueprint."""
 
 from collections.abc import Hashable
+from dataclasses import replace
+from datetime import datetime, time, timedelta
 from functools import lru_cache
 from typing import TypeVar, cast
 
 from fractalsc.blueprint.chain import CustomerSpec
+from fractalsc.blueprint.distributions import Exponential, Value, scaled
+from fractalsc.blueprint.history import Replay, Span
 from fractalsc.blueprint.options import (
     Delivery,
     Handling,
@@ -14,14 +18,15 @@ from fractalsc.blueprint.options import (
     Returns,
     Running,
     Shape,
-    Shifts,
     StageSpec,
     Terms,
-    for_item,
 )
 from fractalsc.blueprint.plans import Rule
+from fractalsc.blueprint.windows import Shifts, Windows, joined, opening
+from fractalsc.clock import Clock, per_day
+from fractalsc.pattern.data.calendars import WorkingDays
 from fractalsc.pattern.keys import elements as keys
-from fractalsc.pattern.keys.fields import AT_ONCE
+from fractalsc.pattern.keys.fields import AT_ONCE, AgedLot
 from fractalsc.pattern.keys.places import Hauled
 from fractalsc.units import UNIT, Period, exact
 
@@ -40,8 +45,21 @@ _first = lru_cache(maxsize=256, typed=True)(lambda option: option)
 def keeping(storage: keys.Storage, item: str, side_product: bool) -> Keeping:
     life = storage.shelf_life.get(item) if isinstance(storage.shelf_life, dict) else storage.shelf_life
     life = None if life is None or storage.stock[item] is None else exact(life)
-    age = exact(for_item(storage.age, item))
-    return _shared(Keeping(storage.rationing, storage.whole_orders, life, storage.waste_cost, UNIT, side_product, age))
+    ages = _ages(storage.age.get(item, 0) if isinstance(storage.age, dict) else storage.age)
+    return _shared(Keeping(storage.rationing, storage.whole_orders, life, storage.waste_cost, UNIT, side_product, ages))
+
+
+def _ages(written: float | list[AgedLot]) -> tuple[tuple[int, int], ...]:
+    if not isinstance(written, list):
+        return ((exact(written), 1),)
+    lots = sorted(((exact(lot.age), exact(lot.quantity)) for lot in written if exact(lot.quantity)), reverse=True)
+    return tuple(lots) or Keeping().ages
+
+
+def working_time(value: Value, written: object, calendar: WorkingDays | None) -> Value:
+    """Two weeks are ten working days, where five days in seven are worked."""
+    mean = written.get("mean") if isinstance(written, dict) else written
+    return scaled(value, calendar.working_share(mean, value.expected)) if calendar else value
 
 
 def ordering(form: keys.ReplenishForm, changes: list[tuple[float, Rule]]) -> Ordering:
@@ -50,19 +68,19 @@ def ordering(form: keys.ReplenishForm, changes: list[tuple[float, Rule]]) -> Ord
     return usual._replace(changes=tuple((exact(time), rule) for time, rule in changes)) if changes else usual
 
 
-def customers(entry: keys.Customers, stock: int) -> CustomerSpec:
+def customers(entry: keys.Customers, stock: int, storage: keys.Storage) -> CustomerSpec:
     season = (tuple(entry.season.factors), exact(entry.season.period)) if entry.season else ((1.0,), 1)
     steps = tuple((exact(step.time), step.factor) for step in sorted(entry.steps, key=keys.Step.turn))
-    shaped = entry.season or entry.trend or steps or entry.calendar
-    shape = Shape(*season, entry.trend, steps, entry.calendar) if shaped else None
+    closed = entry.calendar.times if entry.calendar else ()
+    shaped = entry.season or entry.trend or steps or closed
+    shape = Shape(*season, entry.trend, steps, closed, _postpones(entry)) if shaped else None
     money = entry.price, entry.lost_cost
     terms = _shared(Terms(entry.due, entry.patience, entry.priority, *money, promised(entry), entry.min_life))
-    back = entry.returns
     location = entry.location.place if entry.location else None
     return CustomerSpec(
         stock,
         entry.every or AT_ONCE,
-        entry.table or entry.quantity or (),
+        _with_closed_days(entry.table, entry.calendar, storage.calendar) if entry.table else entry.quantity or (),
         entry.shortage == "lost",
         entry.backorder_cost,
         terms,
@@ -72,8 +90,37 @@ def customers(entry: keys.Customers, stock: int) -> CustomerSpec:
         if not _OF_DELIVERY.isdisjoint(entry.model_fields_set)
         else _COLLECTED,
         exact(entry.waiting),
-        Returns(back.share, back.after, back.item or entry.item) if back else None,
+        _returns(entry.returns, entry.item) if entry.returns else None,
     )
+
+
+def _postpones(entry: keys.Customers) -> bool:
+    """Customers who come weekly or more seldom do. Exponential gaps are those of passers-by, who do not."""
+    if not entry.calendar or not entry.every or isinstance(entry.every, Exponential):
+        return False
+    return entry.every.mean_ticks >= exact(entry.calendar.week)
+
+
+def _with_closed_days(replay: Replay, *calendars: WorkingDays | None) -> Replay:
+    if not any(calendars):
+        return replay
+    span, closed = _closed_in(replay.span, tuple(each for each in calendars if each))
+    return replace(replay, span=span, closed=closed)
+
+
+@lru_cache(maxsize=64)
+def _closed_in(span: Span, calendars: tuple[WorkingDays, ...]) -> tuple[Span, Windows]:
+    """A history of less than a week does not show its own weekend, but a calendar does."""
+    closed = joined(*(each.times_with(span.begin, span.end) for each in calendars))
+    if span.end - span.begin < 7 * span.day:
+        end = min(opening(closed, span.end), span.begin + 7 * span.day)
+        span = span._replace(length=end - span.begin)
+    return span, closed
+
+
+def _returns(form: keys.Returns, sold: str) -> Returns:
+    item = form.item or sold
+    return Returns(form.share, form.after, item, float(item == sold) if form.refund is None else form.refund)
 
 
 def promised(entry: Hauled) -> int | None:
@@ -93,14 +140,21 @@ def process(workshop: keys.Manufacturing, recipe: keys.Recipe) -> Process:
     return Process(rework=values.pop("bad_units") == "rework", **values)
 
 
-def running(workshop: keys.Manufacturing) -> Running:
+def running(workshop: keys.Manufacturing, clock: Clock | None) -> Running:
     shifts = None
     if written := workshop.shifts:
         hours = tuple((exact(start), exact(end)) for start, end in written.hours)
         if sum(end - start for start, end in hours) < exact(written.period):
-            shifts = Shifts(Period.of(written.period), hours)
+            shifts = Shifts(Period.of(written.period), hours, _begun(written.period, clock) if clock else 0)
     breakdowns = (workshop.breakdowns.between, workshop.breakdowns.repair_time) if workshop.breakdowns else None
     return Running(workshop.dispatch, shifts, breakdowns)
+
+
+def _begun(period: float, clock: Clock) -> int:
+    """Shifts follow the clock: their period counts from midnight, or if it is whole weeks, from Monday."""
+    in_weeks = exact(period / per_day(clock.unit)) % (7 * UNIT) == 0
+    midnight = datetime.combine(clock.start, time())
+    return -clock.ticks(midnight - timedelta(midnight.weekday() if in_weeks else 0))
 
 
 def handling(fleet: keys.Fleet) -> Handling:

@@ -14,6 +14,7 @@ from fractalsc.pattern.data.keys import Rows
 from fractalsc.pattern.keys.fields import (
     ANY_LOT,
     AT_ONCE,
+    Ages,
     Closed,
     Cover,
     Level,
@@ -62,9 +63,9 @@ class Storage(Form):
     )
     holding_cost: PerItem = key(0, "Per unit and time.")
     holding_rate: PerItem = key(0, "The share of an item's value that holding it costs in a year.")
-    calendar: Closed = key((), "On its closed days, nothing is served, shipped or received.")
+    calendar: Closed = key(None, "On its closed days, nothing is served, shipped or received.")
     delivery_hours: Hours | None = key(None, "The hours of the day in which goods may arrive, as in 8-12.")
-    age: PerItem = key(0, "How much of its shelf life the opening stock has used.")
+    age: Ages = key(0, "How much of its shelf life the opening stock has used, or each of its lots.")
     capacity: Positive | None = key(None, "For all its items together, by their size.")
     shelf_life: PerItem | None = key(None, "From entering this storage until it is waste.")
     waste_cost: Amount = key(0, "Per unit that expires or is lost.")
@@ -141,7 +142,7 @@ class Manufacturing(Fallible, Process):
     dispatch: Annotated[str | OwnRule, choice(DISPATCH, "dispatch")] = key("fcfs", "Which item a free machine starts.")
     breakdowns: Breakdowns | None = None
     shifts: Shifts | None = None
-    calendar: Closed = key((), "On its closed days, work pauses.")
+    calendar: Closed = key(None, "On its closed days, work pauses.")
 
 
 class ItemEntry(Listed):
@@ -171,7 +172,8 @@ class Returns(Form):
     """What customers bring back."""
 
     share: Chance = key(..., "The chance that a served unit comes back.")
-    after: Random = key(AT_ONCE, "The time until it does.")
+    after: Random = key(AT_ONCE, "The time until it does, from when the customer has it.")
+    refund: Chance | None = key(None, "The share of the price that is paid back: 1, or 0 if it is another item.")
     item: Name | None = key(None, "The item as which it comes back; by default the same.", "as")
 
 
@@ -192,7 +194,7 @@ class Customers(ItemEntry, Hauled):
     due: Random | None = key(None, "The time in which an order should be served; by default at once.")
     patience: Random | None = key(None, "After this long, what is still owed is lost.")
     priority: Whole = key(0, "Higher goes first, where the storage rations by priority.")
-    calendar: Closed = key((), "On its closed days, nobody comes.")
+    calendar: Closed = key(None, "On its closed days, nobody comes.")
     waiting: Amount = key(0, "The units that they ordered before the run, and are still owed.")
     name: Name | None = key(None, "Who they are.")
     location: Location | None = None
@@ -323,7 +325,7 @@ class Fleet(Fallible):
     loading_time: Random | None = None
     unloading_time: Random | None = None
     trip_cost: Amount = key(0, "Per loaded trip.")
-    calendar: Closed = key((), "On its closed days, its vehicles stand.")
+    calendar: Closed = key(None, "On its closed days, its vehicles stand.")
     hold: StrictBool = key(False, "Goods wait until the least load is reached, even if no more are owed.")
     speed: Positive | None = key(None, "Kilometres in a time unit, for links with no `lead_time` and between stops.")
     stop_time: Random | None = key(None, "The time at each stop.")

@@ -12,8 +12,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, Typ
 from fractalsc.blueprint.chain import Lot
 from fractalsc.blueprint.distributions import DISTRIBUTIONS, Fixed, Value
 from fractalsc.blueprint.history import Replay
-from fractalsc.blueprint.options import OwnRule, Windows
+from fractalsc.blueprint.options import OwnRule
 from fractalsc.errors import nearest, suggest
+from fractalsc.pattern.data.calendars import WorkingDays
 from fractalsc.pattern.data.keys import Empirical, History, Rows, has_rows
 from fractalsc.pattern.syntax.forms import Form, Name, Names, read_settings, settings_form, tables
 from fractalsc.pattern.syntax.tree import is_expression
@@ -142,15 +143,23 @@ Recurring = Annotated[float, PlainValidator(_first_of_many, json_schema_input_ty
 """When something that repeats began. A date before the start is a time below 0."""
 LaterMoment = Annotated[float, _or_date(lambda data, _: _POSITIVE.validate_python(data), Positive)]
 Since = Annotated[float, _or_date(lambda data, _: _AMOUNT.validate_python(data), Amount, earlier=True)]
+
+
+def _first_strike(data: Any, info: ValidationInfo) -> Value:
+    return Fixed(tables(info).time_of(data, True)) if is_date(data) else _random(data, info)
+
+
+FirstStrike = Annotated[Value, PlainValidator(_first_strike, json_schema_input_type=_RANDOM | _DATE)]
+"""A date before the start is a time below 0."""
 RandomMoment = Annotated[Value, _or_date(_random, _RANDOM)]
 RandomSince = Annotated[Value, _or_date(_random, _RANDOM, earlier=True)]
 
 _NAME: TypeAdapter[str] = TypeAdapter(Name)
 Closed = Annotated[
-    Windows,
-    PlainValidator(lambda data, info: tables(info).closed(_NAME.validate_python(data)), json_schema_input_type=Name),
+    WorkingDays | None,
+    PlainValidator(lambda data, info: tables(info).calendar(_NAME.validate_python(data)), json_schema_input_type=Name),
 ]
-"""A calendar's name, read as the times at which it is closed."""
+"""The name of a calendar."""
 
 
 def _no_rows(data: Any) -> Any:
@@ -240,3 +249,26 @@ PerItem = Annotated[
     float | dict[str, float], PlainValidator(_per_item, json_schema_input_type=Amount | dict[str, Amount | Rows])
 ]
 """One number for all items, or one for each."""
+
+
+class AgedLot(Form):
+    """A part of an opening stock."""
+
+    quantity: Amount
+    age: Amount
+
+
+def _ages(data: Any, info: ValidationInfo) -> float | dict[str, float | list[AgedLot]]:
+    if not isinstance(data, dict):
+        return _AMOUNT.validate_python(data)
+    lots = {item: each for item, each in data.items() if isinstance(each, list)}
+    plain = {item: each for item, each in _no_rows(data).items() if item not in lots}
+    return {**_BY_ITEM.validate_python(plain), **_LOTS.validate_python(lots, context=info.context)}
+
+
+_LOTS: TypeAdapter[dict[str, list[AgedLot]]] = TypeAdapter(dict[str, list[AgedLot]])
+Ages = Annotated[
+    float | dict[str, float | list[AgedLot]],
+    PlainValidator(_ages, json_schema_input_type=Amount | dict[str, Amount | Rows | list[AgedLot]]),
+]
+"""One age for all items, or for each item an age or its lots."""

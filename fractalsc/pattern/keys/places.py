@@ -56,15 +56,17 @@ def _stretch(data: Any) -> tuple[str, str]:
 _Stretch = Annotated[tuple[str, str], PlainValidator(_stretch, json_schema_input_type=str | list[str] | Stretch)]
 
 
+_Stretches = Annotated[list[_Stretch], BeforeValidator(_stretches, json_schema_input_type=str | list[_Stretch])]
+
+
 class Calendar(Form):
     """The days on which work goes on."""
 
     days: Annotated[frozenset[int], PlainValidator(_weekdays, json_schema_input_type=str | list[str])] = key(
         frozenset(range(7)), "The working days of the week, as in [mon, tue] or mon-fri."
     )
-    closed: Annotated[list[_Stretch], BeforeValidator(_stretches, json_schema_input_type=str | list[_Stretch])] = key(
-        [], "Dates, or ranges of them."
-    )
+    closed: _Stretches = key([], "Dates, or ranges of them.")
+    opened: _Stretches = key([], "Dates, or ranges of them, that are worked although they would be closed.", "open")
     holidays: Names = key((), "A country whose public holidays are closed, as FR, or a region, as DE-BY.")
 
 

@@ -12,12 +12,12 @@ from fractalsc.pattern.keys.elements import Demand, Entry, Fleet, Listed, Manufa
 from fractalsc.pattern.keys.fields import (
     AT_ONCE,
     Closed,
+    FirstStrike,
     Label,
     LaterMoment,
     Paths,
     PerItem,
     Random,
-    RandomMoment,
     Since,
     by_item,
 )
@@ -54,7 +54,7 @@ class Link(Listed, Hauled):
     via: Paths | None = key(None, "The path of a fleet, or several for rounds; without it, carriage is unlimited.")
     holding_cost: PerItem = key(0, "Per unit and time in transit.")
     holding_rate: PerItem = key(0, "The share of an item's value that a year in transit costs.")
-    calendar: Closed = key((), "On its closed days, goods do not travel.")
+    calendar: Closed = key(None, "On its closed days, goods do not travel.")
     share: Amount = key(1, "Its weight under `split` sourcing.")
     price: PerItem = key(0, "Per unit: the buyer's cost and the supplier's revenue.")
     return_time: Random | None = key(None, "Of a vehicle; by default another draw of `lead_time`.")
@@ -90,7 +90,7 @@ class Disruption(Listed):
     """A stop, a slowing or a loss of stock."""
 
     at: Names | None = key(None, "Paths of parts, elements or links, or `outside`; by default this whole pattern.")
-    start: RandomMoment | None = key(None, "The time of the first; by default after one draw of `every`.")
+    start: FirstStrike | None = key(None, "The time of the first; by default after one draw of `every`.")
     every: Random | None = key(None, "The time from the end of one to the start of the next.")
     duration: Random | None = key(None, "How long work is stopped, or slowed.")
     slow: Annotated[float, Range(1, 10**6)] | None = key(

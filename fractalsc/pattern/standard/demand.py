@@ -6,13 +6,15 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import Any
 
-from fractalsc.clock import SECONDS, Clock, spelled
+from fractalsc.blueprint.history import Span
+from fractalsc.clock import Clock, spelled
 from fractalsc.errors import InputError, Where, counted
-from fractalsc.pattern.data.history import Line, blocks, history, span
+from fractalsc.pattern.data.history import Line, block, dated_span, history, numbered_span
 from fractalsc.pattern.data.rows import natural
 from fractalsc.pattern.standard.network import Names, Network, haul, location, picked, varying
 from fractalsc.pattern.standard.read.rows import Record, Rows, one_fault
 from fractalsc.pattern.syntax.tree import Map, Settled
+from fractalsc.tables.words import unit_named
 from fractalsc.units import UNIT, exact
 
 _SHORTAGE = ("shortage", "backorder_cost", "lost_cost")
@@ -28,7 +30,7 @@ class Demand:
         self.entries: dict[str, dict[str, list[Settled]]] = defaultdict(lambda: defaultdict(list))
         """By site and item."""
         self.understood: list[str] = []
-        self.span: tuple[int, int] | None = None
+        self.span: Span | None = None
         self.endless = False
         customers = network.tables["customers"]
         named = Rows(customers.files, customers.lines, {**customers.columns, "site": network.sites_of(customers)})
@@ -105,18 +107,13 @@ class Demand:
             raise InputError(
                 *one_fault(numbered, "the cell in column 'date' is a number among dates", "write it as in 2026-03-31")
             )
-        day = (
-            SECONDS["day"] * UNIT // SECONDS[clock.unit]
-            if clock and dated and clock.unit in ("day", "hour", "minute", "second")
-            else 0
-        )
-        midnight = clock.ticks(datetime.combine(clock.start, datetime.min.time())) if clock else 0
-        self.span = span(set(ticks.values()), day, midnight)
+        unit = unit_named(settings["time_unit"])
+        self.span = dated_span(dated, clock) if clock and dated else numbered_span(set(ticks.values()), unit)
         resample = None if settings["resample"] in ("no", "none", "false", False) else settings["resample"]
         if resample not in (None, "days", "weeks"):
             raise InputError.at(settings.where("resample"), f"`resample` is '{resample}'; choose from days, weeks, no")
         try:
-            drawn = blocks(resample, clock.unit if clock else None, *self.span)
+            drawn = block(resample, unit, self.span)
         except ValueError as error:
             raise InputError.at(settings.where("resample"), f"`resample`: {error}") from None
         prices = rows["price"]
@@ -127,7 +124,7 @@ class Demand:
         for stream in sorted(lines, key=lambda stream: natural(stream[1]) if stream[1] else ("", "")):
             table = history(lines[stream], self.span, priced, drawn)
             self._entry(stream, rows.at(firsts[stream]), {"table": table})
-        self.endless = drawn is not None
+        self.endless = drawn > 0
         total = sum(line[2] for each in lines.values() for line in each) / UNIT
         worth = math.fsum(line[2] * line[3] for each in lines.values() for line in each) / UNIT
         money = f" worth {worth:,.2f} {settings['currency'] or ''}".rstrip() if priced else ""

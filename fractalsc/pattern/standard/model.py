@@ -55,6 +55,8 @@ class Model(NamedTuple):
     warnings: list[Problem]
     sites: Mapping[str, str] = {}
     """The path of each."""
+    names: Mapping[str, str] = {}
+    """The steps of paths that differ from the names as they were written."""
 
 
 class _Read(NamedTuple):
@@ -217,7 +219,7 @@ def with_tables(tree: Map, files: TableFiles, declared: Map, evaluator: Evaluato
     if demand.endless and settings["horizon"] is None:
         if demand.span is None:
             raise InputError.at(home, "demand with `every` never ends; add the setting `horizon`, a date or a time")
-        settings["horizon"] = (demand.span[1] - demand.span[0]) / UNIT
+        settings["horizon"] = (demand.span.end - demand.span.begin) / UNIT
     made = Map(home)
     for name in (name for name in _OF_THE_FILE if settings[name] is not None):
         value = Verbatim(settings[name]) if isinstance(settings[name], str) else settings[name]

@@ -5,6 +5,7 @@ from collections import defaultdict
 
 from fractalsc.blueprint import options
 from fractalsc.blueprint.chain import Kind
+from fractalsc.blueprint.distributions import Fixed
 from fractalsc.errors import InputError, Problems, Where, suggest
 from fractalsc.pattern.expansion.expand import join
 from fractalsc.pattern.expansion.layout import Layout, Site
@@ -40,11 +41,18 @@ def place_disruptions(layout: Layout, header: Header | None, problems: Problems)
             timing = entry.start, entry.every, entry.duration or AT_ONCE
             effect = entry.duration is not None and entry.slow is None, entry.slow or 1, entry.stock_lost
             name = join(site.path, "disruptions", number)  # it names the random streams, so both halves strike together
+            begun = exact(_begun(entry))
             if inside or entry.at is None:
-                placed.append(options.Disruption(name, label, tuple(inside or [site.scope]), False, *timing, *effect))
+                targets = tuple(inside or [site.scope])
+                placed.append(options.Disruption(name, label, targets, False, *timing, *effect, begun))
             if "outside" in (entry.at or ()):
-                placed.append(options.Disruption(name, label, (site.scope,), True, *timing, *effect))
+                placed.append(options.Disruption(name, label, (site.scope,), True, *timing, *effect, begun))
     return tuple(placed)
+
+
+def _begun(entry: Disruption) -> float:
+    """How long before the run it first struck."""
+    return max(0, -entry.start.value) if isinstance(entry.start, Fixed) else 0
 
 
 def _check(entry: Disruption, horizon: float | None) -> None:
@@ -54,7 +62,7 @@ def _check(entry: Disruption, horizon: float | None) -> None:
         raise InputError.at(entry.where(), "say how long it lasts; give a `duration`")
     if entry.every and not exact(entry.every.expected):
         raise InputError.at(entry.where("every"), "no time would pass between disruptions; make `every` above 0")
-    if entry.every and (horizon or 0) / entry.every.expected > limits.DISRUPTIONS:
+    if entry.every and (_begun(entry) + (horizon or 0)) / entry.every.expected > limits.DISRUPTIONS:
         raise InputError.at(entry.where("every"), f"it would strike over {limits.DISRUPTIONS:,} times; raise `every`")
     if entry.every and entry.stock_lost and horizon is None:
         raise InputError.at(entry.where("every"), "stock would be lost again and again, without end; set a `horizon`")

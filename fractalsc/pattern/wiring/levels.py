@@ -7,8 +7,9 @@ from functools import lru_cache
 from fractalsc.blueprint.chain import CustomerSpec, StockSpec
 from fractalsc.blueprint.distributions import Fixed
 from fractalsc.blueprint.history import Replay
-from fractalsc.blueprint.options import Shape, Windows
+from fractalsc.blueprint.options import Shape
 from fractalsc.blueprint.plans import Rule
+from fractalsc.blueprint.windows import Windows
 from fractalsc.errors import Problems
 from fractalsc.pattern.expansion.layout import Layout
 from fractalsc.pattern.expansion.member import PULL
@@ -35,7 +36,7 @@ def mean_demand(customers: CustomerSpec, horizon: int | None) -> tuple[float, bo
     span = horizon or UNIT
     end = horizon or max((end for _, end in shape.closed), default=1)
     gap = customers.every.expected if isinstance(customers.every, Fixed) else 0
-    share = 1 if isinstance(quantity, Replay) else open_share(shape.closed, end, gap)
+    share = 1 if isinstance(quantity, Replay) or shape.postponed else open_share(shape.closed, end, gap)
     return rate * _mean_factor(shape._replace(closed=()), span) * share, whole
 
 

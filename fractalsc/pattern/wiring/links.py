@@ -7,15 +7,17 @@ from typing import NamedTuple
 from fractalsc.blueprint.chain import Drive, Kind, Lane, LinkSpec
 from fractalsc.blueprint.distributions import Fixed
 from fractalsc.blueprint.options import Terms, Use
+from fractalsc.blueprint.transit import Dispatch, Transit
+from fractalsc.blueprint.windows import joined
 from fractalsc.errors import InputError, Problems, Where, listed, suggest
 from fractalsc.pattern.expansion.expand import join
 from fractalsc.pattern.expansion.layout import End, Layout, Site, free_name, names_in
-from fractalsc.pattern.expansion.options import promised
+from fractalsc.pattern.expansion.options import promised, working_time
 from fractalsc.pattern.expansion.parts import ByRows
 from fractalsc.pattern.keys.schema import Link
 from fractalsc.pattern.syntax import limits
 from fractalsc.pattern.wiring.paths import find_ends, find_fleet
-from fractalsc.units import NEVER, UNIT, exact
+from fractalsc.units import NEVER, UNIT, Period, exact
 
 ByItem = dict[str, list[int]]
 _BY_ITEM = ("price", "holding_cost", "holding_rate", "keep", "min_life")
@@ -41,7 +43,10 @@ class Linker:
         self.offers: dict[int, list[Offer]] = defaultdict(list)
         self._fed_within: set[int] = set()  # stocks that another storage of their own member supplies
         self._feeding_within: set[int] = set()
+        self.stretches: dict[int, list[tuple[int, int, list[float]]]] = {}
+        """For a stock whose links open or close: from when until when its sources have which shares."""
         self._connections = 0
+        self._transits: dict[tuple[object, ...], Transit] = {}
         self._found: dict[tuple[object, ...], ByItem] = {}  # for this site's links, of which each item may have one
         self._sound = not problems.count  # else items may be missing only because of other faults
         self._link(layout.sites[0])
@@ -148,7 +153,7 @@ class Linker:
         wanted = wanted | selling if emergency else wanted
         offered = None if suppliers is None else self._stocks(suppliers, selling=True)
         items = self._items(link, wanted, offered)
-        self.links.append(self._spec(site, path, link))
+        self.links.append(self._in_working_time(self._spec(site, path, link), link))
         self.written.append(link)
         for item in (item for item in items if item in selling or not emergency):
             self._connections += len(wanted[item]) * (len(offered[item]) if offered else 1)
@@ -205,7 +210,7 @@ class Linker:
         use = Use(
             link.role == "emergency", link.keep, exact(link.opens), NEVER if link.closes is None else exact(link.closes)
         )
-        spec = LinkSpec(scope, label, *times_and_costs, terms, link.haul, use)
+        spec = LinkSpec(scope, label, *times_and_costs, terms, link.haul, use, priced="price" in link.model_fields_set)
         self._layout.close(scope, link.calendar)
         try:
             found = [each for via in link.via or () if (each := find_fleet(site, via, link.where("via")))]
@@ -225,6 +230,33 @@ class Linker:
             return spec._replace(fleets=fleets, planner=planner.scope, planner_delay=planner.delay, timed=timed)
         self._problems.add(link.where("via"), text)
         return spec
+
+    def _in_working_time(self, spec: LinkSpec, link: Link) -> LinkSpec:
+        calendars = (self._layout.calendars.get(scope) for scope in (spec.scope, *spec.fleets))
+        time = working_time(spec.lead_time, link.source.get("lead_time"), next(filter(None, calendars), None))
+        return spec if time is spec.lead_time else spec._replace(lead_time=time, in_weeks=True)
+
+    def transit(
+        self, number: int, supplier: int | None, buyer: int, drive: Drive | None, tours: tuple[Period, ...] = ()
+    ) -> Transit:
+        """From one stock, or from outside, to another. `tours` are the fixed ones that stop at the buyer."""
+        link, layout, storage = self.links[number], self._layout, self._layout.stocks[buyer].storage
+        origin = () if supplier is None else layout.closed.get(layout.stocks[supplier].storage, ())
+        hours, door = layout.delivery_hours.get(storage), layout.closed.get(storage, ())
+        if (key := (number, drive, tours, id(origin), hours, id(door))) in self._transits:
+            return self._transits[key]
+        road, dispatch = layout.closed.get(link.scope, ()), None
+        if drive and link.planner is not None:
+            planner = layout.sites[layout.node_of[link.planner]].planner
+            assert planner
+            fleet = min(drive.fleets, key=lambda scope: sum(end - start for start, end in layout.closed.get(scope, ())))
+            road, handling = joined(road, layout.closed.get(fleet, ())), layout.fleets[fleet].handling
+            departures = tours or ((planner.every,) if planner.every else ())
+            closed = joined(road, origin) if planner.strategy == "rounds" else road
+            dispatch = Dispatch(planner.delay.mean_ticks, departures, closed, handling.loading, handling.at_a_stop)
+        times = (drive.time if drive else link.lead_time).mean_ticks, link.order_delay.mean_ticks
+        self._transits[key] = Transit(*times, origin, dispatch, road, link.in_weeks, hours, door)
+        return self._transits[key]
 
     def drive(self, number: int, supplier: int | None, buyer: int) -> Drive | None:
         """From one stock, or from outside, to another."""

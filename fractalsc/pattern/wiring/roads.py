@@ -3,8 +3,8 @@
 from datetime import timedelta
 from functools import cache
 
-from fractalsc.blueprint.options import Shifts
 from fractalsc.blueprint.places import Roads
+from fractalsc.blueprint.windows import Shifts
 from fractalsc.clock import SECONDS, Clock, per_day
 from fractalsc.errors import InputError, Problems
 from fractalsc.pattern.expansion.layout import Layout

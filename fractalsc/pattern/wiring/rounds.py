@@ -5,6 +5,7 @@ from importlib.util import find_spec
 
 from fractalsc.blueprint.chain import FleetSpec, Lane
 from fractalsc.blueprint.options import FixedTour, Rounds
+from fractalsc.blueprint.windows import opening
 from fractalsc.errors import InputError, Problems, listed, suggest
 from fractalsc.pattern.expansion.layout import Layout, Site
 from fractalsc.pattern.keys.elements import Tour, TransportPlanning
@@ -22,6 +23,7 @@ def plan_transport(layout: Layout, linker: Linker, problems: Problems, warnings:
         if site.planner:
             wiring = _Wiring(layout, linker, site, by_planner[site.planner.scope], problems, warnings)
             site.planner = site.planner._replace(lanes=tuple(wiring.lanes), rounds=wiring.rounds())
+            wiring.time_lanes(site.planner.rounds.tours if site.planner.rounds else ())
 
 
 class _Wiring:
@@ -34,6 +36,18 @@ class _Wiring:
             lane = linker.lanes[number]
             assert lane.drive
             linker.lanes[number] = lane._replace(drive=lane.drive._replace(fleets=self._able(lane)))
+
+    def time_lanes(self, tours: tuple[FixedTour, ...]) -> None:
+        """Now that it is known which fleets and tours serve each."""
+        departures = defaultdict(list)
+        for tour in tours:
+            for stop in tour.stops:
+                departures[stop].append(tour.every)
+        for number in self.lanes:
+            lane = self._linker.lanes[number]
+            own = tuple(departures.get(self._ends(lane)[1], ()))
+            transit = self._linker.transit(lane.link, lane.supplier, lane.buyer, lane.drive, own)
+            self._linker.lanes[number] = lane._replace(transit=transit)
 
     def _ends(self, lane: Lane) -> tuple[int, int]:
         return self._layout.stocks[lane.supplier].storage, self._layout.stocks[lane.buyer].storage
@@ -77,8 +91,8 @@ class _Wiring:
             link.lead_time.mean_ticks if link.timed else handling.driving_time(each)
             for each in (distance, distance if home is None else exact(home))
         )
-        loading = handling.loading_time.mean_ticks if handling.loading_time else 0
-        return loading + there + handling.at_a_stop + (link.return_time.mean_ticks if link.return_time else back)
+        back = link.return_time.mean_ticks if link.return_time else back
+        return handling.loading + there + handling.at_a_stop + back
 
     def rounds(self) -> Rounds | None:
         planning = self._site.expanded.body and self._site.expanded.body.transport_planning
@@ -106,7 +120,7 @@ class _Wiring:
         times = [every.next_from(0)]
         while len(times) < 100 and (time := every.next_from(times[-1] + 1)) < min(each[-1][1] for each in calendars):
             times.append(time)
-        closed = (any(start <= time < end for start, end in each) for time in times for each in calendars)
+        closed = (opening(each, time) > time for time in times for each in calendars)
         return len(times) > 1 and all(closed)
 
     def _tour(self, planning: TransportPlanning, tour: Tour, lanes: list[Lane]) -> FixedTour | None:

@@ -1,16 +1,17 @@
 """Which of the links that reach a stock become its lanes, and what share of its orders each can expect."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from fractions import Fraction
 from itertools import pairwise
 from math import inf, lcm
 
 from fractalsc.blueprint.chain import Kind, Lane, Source, StockSpec
-from fractalsc.blueprint.options import OwnRule, Use, for_item
+from fractalsc.blueprint.options import OwnRule, Use
+from fractalsc.blueprint.transit import Transit
 from fractalsc.errors import Problems
 from fractalsc.pattern.expansion.layout import Layout
 from fractalsc.pattern.expansion.member import PULL
-from fractalsc.pattern.keys.schema import Link
+from fractalsc.pattern.keys.schema import Header
 from fractalsc.pattern.wiring.links import Linker, Offer
 from fractalsc.policies.sourcing import SOURCING, Choice
 from fractalsc.units import NEVER, UNIT, exact
@@ -18,13 +19,15 @@ from fractalsc.units import NEVER, UNIT, exact
 _ALWAYS = Use()
 
 
-def choose_sources(layout: Layout, linker: Linker, horizon: float | None, problems: Problems) -> None:
-    _Chooser(layout, linker, None if horizon is None else exact(horizon), problems).choose()
+def choose_sources(layout: Layout, linker: Linker, header: Header, problems: Problems) -> None:
+    _Chooser(layout, linker, header, problems).choose()
 
 
 class _Chooser:
-    def __init__(self, layout: Layout, linker: Linker, horizon: int | None, problems: Problems) -> None:
-        self._layout, self._linker, self._horizon, self._problems = layout, linker, horizon, problems
+    def __init__(self, layout: Layout, linker: Linker, header: Header, problems: Problems) -> None:
+        self._layout, self._linker, self._problems = layout, linker, problems
+        self._horizon, self._warmup = None if header.horizon is None else exact(header.horizon), exact(header.warmup)
+        self._soonest: dict[tuple[int, ...], list[int]] = {}
         self._sold: dict[int, list[int]] = defaultdict(list)
 
     def choose(self) -> None:
@@ -54,51 +57,76 @@ class _Chooser:
         if rule == "first" and not switches:
             self._layout.stocks[buyer] = stock._replace(sources=(Source(1, self._lanes(buyer, offers[0])),))
             return
-        choices, name = self._choices(offers, buyer), "split" if isinstance(rule, OwnRule) else rule
+        transits = [self._transit(buyer, offer) for offer in offers]
+        choices, name = self._choices(offers, buyer, transits), "split" if isinstance(rule, OwnRule) else rule
         if not any(shares := SOURCING[name](choices)) and entry:
             self._problems.add(entry.where(), f"every link for {entry.item} has share 0; raise one")
-        if switches and any(shares):
-            shares = self._over_time(name, choices, [link.use for link in links])
+        if rule == "fastest" and len(offers) > 1 and not all(each.steady for each in transits):
+            switches, shares = True, self._times_soonest(transits)
+        stretches = self._stretches(name, choices, [link.use for link in links]) if switches and any(shares) else []
+        usual = next((_whole(its) for _, until, its in stretches if until > self._warmup), shares)
+        if stretches:
+            shares = _whole(
+                [sum((end - start) * its[each] for start, end, its in stretches) for each in range(len(offers))]
+            )
         places = [place for place, share in enumerate(shares) if share or switches]
         if rule in ("cheapest", "fastest"):  # the next link is the next best
             places.sort(key=lambda place: choices[place].cost if rule == "cheapest" else choices[place].time)
-        sources = (Source(shares[each], self._lanes(buyer, offers[each]), choices[each].share) for each in places)
+        if stretches:
+            self._linker.stretches[buyer] = [
+                (start, end, [its[each] for each in places]) for start, end, its in stretches
+            ]
+        sources = (
+            Source(shares[each], self._lanes(buyer, offers[each]), choices[each].share, usual[each]) for each in places
+        )
         ordering = stock.ordering._replace(switches=True) if switches else stock.ordering
         self._layout.stocks[buyer] = stock._replace(sources=tuple(sources), ordering=ordering)
 
-    def _over_time(self, rule: str, choices: list[Choice], uses: list[Use]) -> list[int]:
-        """Each stretch between openings and closings counts by its length."""
+    def _times_soonest(self, transits: list[Transit]) -> list[int]:
+        """How often in a run each would be the fastest."""
+        if (key := tuple(map(id, transits))) not in self._soonest:
+            soonest = Counter(
+                times.index(min(times)) for times in zip(*(each.times(self._horizon) for each in transits), strict=True)
+            )
+            self._soonest[key] = [soonest[place] for place in range(len(transits))]
+        return self._soonest[key]
+
+    def _stretches(self, rule: str, choices: list[Choice], uses: list[Use]) -> list[tuple[int, int, list[float]]]:
+        """Between openings and closings, with each link's share. There are none if all links are always open."""
         edges = {0, *(time for use in uses for time in (use.opens, use.closes) if time < (self._horizon or NEVER))}
         if len(edges) == 1 and all(use.open_at(0) for use in uses):
-            return SOURCING[rule](choices)
-        shares = [0.0] * len(choices)
+            return []
+        found = []
         for start, end in pairwise([*sorted(edges), self._horizon or 2 * max(edges) + 1]):
             if places := [place for place, use in enumerate(uses) if use.open_at(start)]:
-                weights = SOURCING[rule]([choices[place] for place in places])
+                weights, shares = SOURCING[rule]([choices[place] for place in places]), [0.0] * len(choices)
                 for place, weight in zip(places, weights if any(weights) else [1], strict=False):
-                    shares[place] += (end - start) * weight / (sum(weights) or 1)
-        return _whole(shares) if any(shares) else SOURCING[rule](choices)
+                    shares[place] = weight / (sum(weights) or 1)
+                found.append((start, end, shares))
+        return found
 
     def _lanes(self, buyer: int, offer: Offer) -> tuple[int, ...]:
         lanes, first = self._linker.lanes, len(self._linker.lanes)
         for supplier in offer.suppliers or [self._outside(buyer)]:
             self._sold[supplier].append(len(lanes))
-            lanes.append(Lane(offer.link, supplier, buyer, self._linker.drive(offer.link, supplier, buyer)))
+            drive = self._linker.drive(offer.link, supplier, buyer)
+            lanes.append(
+                Lane(offer.link, supplier, buyer, drive, self._linker.transit(offer.link, supplier, buyer, drive))
+            )
         return tuple(range(first, len(lanes)))
 
-    def _choices(self, offers: list[Offer], buyer: int) -> list[Choice]:
-        links, item = [self._linker.written[offer.link] for offer in offers], self._layout.stocks[buyer].item
-        drives = [
-            self._linker.drive(each.link, each.suppliers[0] if each.suppliers else None, buyer) for each in offers
-        ]
-        quoted = any(quotes(link, item) for link in links)
+    def _transit(self, buyer: int, offer: Offer) -> Transit:
+        way = offer.link, offer.suppliers[0] if offer.suppliers else None, buyer
+        return self._linker.transit(*way, self._linker.drive(*way))
+
+    def _choices(self, offers: list[Offer], buyer: int, transits: list[Transit]) -> list[Choice]:
+        links, item = [self._linker.links[offer.link] for offer in offers], self._layout.stocks[buyer].item
+        prices = [link.price_of(item) for link in links]
+        unpriced = 0 if all(price is None for price in prices) else inf
+        shares = _whole([offer.share for offer in offers])
         return [
-            Choice(
-                share,
-                inf if quoted and not quotes(link, item) else for_item(link.price, item) + link.transport_cost,
-                link.order_delay.expected + (drive.time if drive else link.lead_time).expected,
-            )
-            for share, link, drive in zip(_whole([offer.share for offer in offers]), links, drives, strict=True)
+            Choice(share, (unpriced if price is None else price) + link.transport_cost, transit.mean(self._horizon))
+            for share, price, link, transit in zip(shares, prices, links, transits, strict=True)
         ]
 
     def _outside(self, buyer: int) -> int:
@@ -111,11 +139,6 @@ class _Chooser:
         site.outside.append(len(layout.stocks))
         layout.stocks.append(StockSpec(layout.stocks[buyer].item, scope, scope, None, 0, PULL, None, 0, False))
         return site.outside[-1]
-
-
-def quotes(link: Link, item: str) -> bool:
-    """No price is not a price of 0."""
-    return item in link.price if isinstance(link.price, dict) else "price" in link.model_fields_set
 
 
 def _whole(shares: list[float]) -> list[int]:

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 
 from fractalsc.blueprint.chain import CustomerSpec
@@ -16,6 +17,7 @@ from fractalsc.pattern.keys.schema import Header
 from fractalsc.pattern.syntax import limits
 from fractalsc.pattern.wiring.levels import in_days, in_units, mean_demand
 from fractalsc.pattern.wiring.links import Linker
+from fractalsc.pattern.wiring.paces import Pace, pace_of
 from fractalsc.policies.replenish import make_policy
 from fractalsc.tables.words import unit_named
 from fractalsc.units import NEVER, UNIT, exact
@@ -81,12 +83,12 @@ class Supply:
         """The customers and the units expected in a run."""
         if isinstance(customers.quantity, Replay):
             replay = customers.quantity
-            if replay.blocks and self._horizon is None:
+            if replay.block and self._horizon is None:
                 self._problems.add(where, "resampled demand never ends; set a `horizon`")
-            elif replay.blocks and self._horizon:
-                times = self._horizon * UNIT / (replay.blocks.length * replay.blocks.number)
+            elif replay.block and self._horizon:
+                times = self._horizon * UNIT / replay.span.length
                 self._resampled += times * len(replay.times)
-                if max(self._resampled, times * replay.blocks.number) > limits.RESAMPLED:
+                if max(self._resampled, self._horizon * UNIT / replay.block) > limits.RESAMPLED:
                     text = f"over {limits.RESAMPLED:,} order lines would be drawn, which is the limit; lower `horizon`"
                     raise InputError.at(where, text)
                 return times * len(replay.times), times * sum(replay.quantities) / UNIT
@@ -137,6 +139,7 @@ class Supply:
             one_off[order.stock] += 0 if order.placed else order.quantity.expected
             if order.placed and layout.stocks[order.stock].opening is None:
                 bought_once[order.stock] = where
+        paces = self._paces(downstream_first, horizon) if any(map(in_days, layout.stocks)) else {}
         for stock in downstream_first:
             spec = layout.stocks[stock]
             self.load[self._site(stock)] += asks[stock]
@@ -149,7 +152,8 @@ class Supply:
             entry = layout.written[stock].replenish
             if in_days(spec):
                 try:
-                    spec = layout.stocks[stock] = in_units(spec, rates[stock] * self._per_day, stock not in broken)
+                    daily = paces[stock].while_there_is_demand() * self._per_day
+                    spec = layout.stocks[stock] = in_units(spec, daily, stock not in broken)
                 except ValueError as error:
                     self._problems.add(
                         entry.where() if entry else layout.written[stock].where, f"at its mean demand, {error}"
@@ -170,7 +174,8 @@ class Supply:
             opening = spec.opening.expected + spec.keeping.pending / UNIT
             told_to_buy = bought_once.get(stock) or (entry.where() if entry and spec.policy != PULL else None)
             needed = told_to_buy is not None or (stock in waited_for and not opening)
-            shares = self._shares(stock, orders)
+            shares = self._shares(stock)
+            self._book(stock, orders)
             if not shares and not self.ways_to_make(stock) and not spec.keeping.side_product:
                 helped = spec.ordering.emergency or back[stock] or (stock not in waited_for and self._may_refuse(stock))
                 if told_to_buy or not helped:
@@ -183,6 +188,40 @@ class Supply:
                     broken.add(supplier)
                 if (needed or stock in waited_for or units[stock]) and not self._may_refuse(supplier):
                     waited_for.add(supplier)
+
+    def _paces(self, downstream_first: list[int], horizon: int | None) -> dict[int, Pace]:
+        """What is asked of each stock over time. What customers bring back is not ordered upstream."""
+        layout, week = self._layout, exact(7 * self._per_day)
+        histories = (each.quantity.span.end for each, _ in layout.customers if isinstance(each.quantity, Replay))
+        last_changes = (stretches[-1][1] for stretches in self._linker.stretches.values())
+        end = horizon or max([UNIT, *histories, *last_changes])
+        asked, passed_on = defaultdict[int, Pace](Pace), defaultdict[int, Pace](Pace)
+        for customers, _ in layout.customers:
+            pace, returns = pace_of(customers, horizon, end, week), customers.returns
+            back = returns.share if returns and returns.item == layout.stocks[customers.stock].item else 0
+            asked[customers.stock].add(pace, 1, 0, end)
+            passed_on[customers.stock].add(pace, 1 - back, 0, end)
+        for stock in (stock for stock in downstream_first if stock in passed_on):
+            for supplier, share, since, until in self._shares_over_time(stock):
+                for paces in (asked, passed_on):
+                    paces[supplier].add(passed_on[stock], share * self._inputs_per_good_unit(stock), since, until)
+        return asked
+
+    def _shares_over_time(self, stock: int) -> Iterator[tuple[int, float, int, int]]:
+        """What one unit ordered asks of each stock upstream, and from when until when."""
+        if not (stretches := self._linker.stretches.get(stock)):
+            yield from ((supplier, share, 0, NEVER) for supplier, share in self._shares(stock))
+            return
+        for since, until, shares in stretches:
+            lasting = self._horizon is None and until == stretches[-1][1]
+            for source, share in zip(self._layout.stocks[stock].sources, shares, strict=True):
+                for lane in source.lanes:
+                    yield (
+                        self._linker.lanes[lane].supplier,
+                        share / len(source.lanes),
+                        since,
+                        NEVER if lasting else until,
+                    )
 
     def _may_refuse(self, stock: int) -> bool:
         """Whether all its buyers turn elsewhere if it is short."""
@@ -213,20 +252,20 @@ class Supply:
                         f"{limits.BATCHES_AT_ONCE:,}; raise `batch`",
                     )
 
-    def _shares(self, stock: int, orders: float) -> list[tuple[int, float]]:
-        """What one unit ordered asks of each stock upstream. Also books the orders on their lanes and fleets."""
+    def _shares(self, stock: int) -> list[tuple[int, float]]:
+        """What one unit ordered asks of each stock upstream."""
         if recipes := self.ways_to_make(stock):
             return [(taken, float(rate)) for taken, rate in self._layout.recipes[recipes[0]][0].takes]
-        sources, shares = self._layout.stocks[stock].sources, []
+        sources, lanes = self._layout.stocks[stock].sources, self._linker.lanes
         total = sum(source.share for source in sources)
-        for source in sources:
-            for number in source.lanes:
-                lane = self._linker.lanes[number]
-                self.traffic[number] = orders
-                if (planner := self._linker.links[lane.link].planner) is not None:
-                    self.load[self._layout.node_of[planner]] += 2 * orders * EVENTS_PER_ORDER
-                shares.append((lane.supplier, source.share / total / len(source.lanes)))
-        return shares
+        return [(lanes[lane].supplier, each.share / total / len(each.lanes)) for each in sources for lane in each.lanes]
+
+    def _book(self, stock: int, orders: float) -> None:
+        """Its orders, on their lanes and fleets."""
+        for number in (lane for source in self._layout.stocks[stock].sources for lane in source.lanes):
+            self.traffic[number] = orders
+            if (planner := self._linker.links[self._linker.lanes[number].link].planner) is not None:
+                self.load[self._layout.node_of[planner]] += 2 * orders * EVENTS_PER_ORDER
 
     def _unsupplied(self, stock: int, told_to_buy: Where | None, needed: bool, runs_out: bool) -> None:
         spec, written = self._layout.stocks[stock], self._layout.written[stock]

@@ -71,7 +71,10 @@ class Earlier(NamedTuple):
             facts = json.loads(file.read_text("utf-8-sig"))
             if facts["format"] > FORMAT:
                 raise InputError.at(str(file), f"it is in format {facts['format']}; upgrade fractalsc")
-            table = pd.DataFrame(facts["stops"]).set_index("scope")[["duration", *FIGURES]].astype(float).reset_index()
+            table = pd.DataFrame(facts["stops"]).set_index("scope")
+            if "cash_lost" not in table:  # in release 1.1.0, the profit lost was cash
+                table = table.assign(cash_lost=table["profit_lost"], profit_lost=np.nan)
+            table = table[["duration", *FIGURES]].astype(float).reset_index()
             return cls(
                 float(facts["start"]), float(facts["duration"]), table, pd.DataFrame(facts["normal"])[["kpi", "mean"]]
             )
@@ -176,7 +179,10 @@ class Tester:
         blueprint, stops = self._blueprint, self._stops
         spends, supplied, suppliers = defaultdict[int, float](float), set[int](), set[int]()
         for lane, units in zip(blueprint.lanes, self._results.lanes["received"], strict=True):
-            link, source, buyer = blueprint.links[lane.link], *(blueprint.stocks[each] for each in lane[1:3])
+            link, source, buyer = (
+                blueprint.links[lane.link],
+                *(blueprint.stocks[each] for each in (lane.supplier, lane.buyer)),
+            )
             item = blueprint.items.get(buyer.item)
             price, into = for_item(link.terms.price, buyer.item) or (item and item.value), stops.lineage(buyer.storage)
             outside = blueprint.scopes[source.storage].kind is Kind.OUTSIDE
@@ -213,5 +219,5 @@ def _compared(earlier: Earlier, table: pd.DataFrame, normal: pd.DataFrame) -> tu
     before, after = (each.set_index("kpi")["mean"] for each in (earlier.normal, normal))
     return (
         both[["scope", *(f"{name}_{when}" for name in columns[1:] for when in ("before", "after"))]],
-        pd.DataFrame({"before": before, "after": after}, index=after.index).reset_index(),
+        pd.DataFrame({"before": before, "after": after}, index=after.index).dropna().reset_index(),
     )

@@ -15,14 +15,15 @@ from fractalsc.elements.stock.claims import Account
 from fractalsc.experiment.tasks import Prepared
 from fractalsc.ledgers.accounts import SalesLedger
 from fractalsc.ledgers.sampler import Floats
+from fractalsc.results.money.accounts import cost_of_unpriced_sales
 from fractalsc.runtime.job import Job
 from fractalsc.units import UNIT
 
 if TYPE_CHECKING:
     pass
 
-KPIS = ("fill_rate", "cost_rate", "profit_rate", "mean_stock", "stock_value")
-FIGURES = ("time_to_survive", "units_missed", "profit_lost", "time_to_recover")
+KPIS = ("fill_rate", "operating_profit_rate", "cost_rate", "profit_rate", "mean_stock", "stock_value")
+FIGURES = ("time_to_survive", "units_missed", "profit_lost", "time_to_recover", "cash_lost")
 OUTSIDE = -1
 LOOKS = 100
 """How often a run that is stopped for good is asked whether it can end."""
@@ -42,7 +43,7 @@ class Normal(NamedTuple):
 
     kpis: Floats
     facts: Floats
-    """Its end in millionths, its profit and its events."""
+    """Its end in millionths, its operating profit, its events and its cash profit."""
     filled: Floats
     """For each stream of final sales, the millionths that it got at once."""
     busy: Floats
@@ -59,7 +60,7 @@ class Harm(NamedTuple):
     """How many fewer each of those got at once."""
 
 
-NO_HARM = Harm(np.array([np.nan, 0, 0, 0, 1]), np.zeros(0), np.zeros(0))
+NO_HARM = Harm(np.array([np.nan, 0, 0, 0, 0, 1]), np.zeros(0), np.zeros(0))
 
 
 class _Run:
@@ -81,11 +82,16 @@ class _Run:
         results = self.run.results()
         whole = results.kpis[(results.kpis["scope"] == "chain") & results.kpis["item"].isna()]
         kpis, facts = dict(zip(whole["kpi"], whole["value"], strict=True)), results.run
-        profit = np.nan_to_num(kpis.get("profit_rate", -kpis["cost_rate"]) * (facts.end_time - facts.warmup))
-        figures = results._table.figures  # type: ignore[attr-defined]
+        profit, cash = (
+            np.nan_to_num(kpis.get(name, -kpis["cost_rate"]) * (facts.end_time - facts.warmup))
+            for name in ("operating_profit_rate", "profit_rate")
+        )
+        sheet = results._table.sheet()  # type: ignore[attr-defined]
+        profit += cost_of_unpriced_sales(sheet)  # or a sale with no price would be a loss, and missing it a gain
+        figures = sheet.figure
         return (
             np.array([kpis.get(name, np.nan) for name in KPIS]),
-            np.array([round(facts.end_time * UNIT), profit, facts.events]),
+            np.array([round(facts.end_time * UNIT), profit, facts.events, cash]),
             (figures(SalesLedger, "filled") - figures(SalesLedger, "filled_unmeasured"))[self._sales],
         )
 
@@ -152,6 +158,7 @@ class Stopped:
             fewer.sum(),
             self.normal.facts[1] - facts[1],
             max(0, times[-1] - over) / UNIT if times else 0,
+            self.normal.facts[3] - facts[3],
             not times,
         )
         return pack(np.array(figures, float), np.flatnonzero(fewer).astype(float), fewer[fewer != 0])

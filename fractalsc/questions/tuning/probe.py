@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from fractalsc.blueprint.chain import Blueprint
-from fractalsc.blueprint.history import Blocks, Replay
+from fractalsc.blueprint.history import Replay
 from fractalsc.elements.stock.stock import Stock
 from fractalsc.experiment.tasks import Prepared
 from fractalsc.ledgers.accounts import SalesLedger, WorkLedger
@@ -91,8 +91,8 @@ class Levelled:
             )
         if self.blocks:
             customers = tuple(
-                each._replace(quantity=replace(each.quantity, blocks=whole_blocks(each.quantity, self.blocks)))
-                if isinstance(each.quantity, Replay) and not each.quantity.blocks
+                each._replace(quantity=replace(each.quantity, block=self.blocks))
+                if isinstance(each.quantity, Replay) and not each.quantity.block
                 else each
                 for each in customers
             )
@@ -146,11 +146,6 @@ class Levelled:
             np.vstack([np.zeros((0, 4)), *asks]),
             *sampler.figures([round(tops[number] * UNIT) for number in self.watched]),
         ).packed()
-
-
-def whole_blocks(replay: Replay, length: int) -> Blocks:
-    first = -(-replay.begin // length) * length
-    return Blocks(first, length, max(1, (replay.end - first) // length))
 
 
 def _asks(stock: int, top: int, asks: list[int]) -> Floats:

@@ -79,13 +79,13 @@ class Tuner:
         replays = [
             each.quantity
             for each in blueprint.customers
-            if isinstance(each.quantity, Replay) and not each.quantity.blocks
+            if isinstance(each.quantity, Replay) and not each.quantity.block
         ]
         day = exact(per_day(unit_named(blueprint.time_unit) or "day"))
-        length = min((each.end - each.begin for each in replays), default=0)
+        length = min((each.span.end - each.span.begin for each in replays), default=0)
         self._blocks = (7 * day if length >= 56 * day else day) if day >= UNIT else UNIT if replays else None
         self._blocks = self._blocks if replays else None
-        self._horizon = blueprint.horizon or max((each.end for each in replays), default=0)
+        self._horizon = blueprint.horizon or max((each.span.end for each in replays), default=0)
         if self._horizon <= blueprint.warmup:
             raise InputError.at(blueprint.name, "levels are tuned for a stretch of time; set a `horizon`")
         if not stocks.sells.any():

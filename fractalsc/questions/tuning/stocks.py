@@ -83,9 +83,8 @@ class Stocks:
                 chain.layout.written[number].replenish or weights[number] or number in self.selling
             ):
                 role = re.sub(r"\[[^\]]+\]", "", blueprint.storage_path(number))
-                times = [
-                    blueprint.links[blueprint.lanes[lane].link][2:4] for each in stock.sources for lane in each.lanes
-                ]
+                lanes = (blueprint.lanes[lane] for each in stock.sources for lane in each.lanes)
+                times = [(blueprint.links[lane.link][2:4], lane.transit.mean(blueprint.horizon)) for lane in lanes]
                 streams = [
                     (each.every, each.quantity, each.lost)
                     for each in self._customers[number]

@@ -61,7 +61,7 @@ def notes(test: Stress) -> list[str]:
         found.append(f"Little is spent on {listed(hidden, 5)}, and much depends on {'them' if hidden[1:] else 'it'}.")
     if table["profit_lost"][0] < 0 < table["units_missed"][0]:
         found.append(
-            "The worst stop saves money, as the model puts too little cost on missed units. "
+            "The worst stop raises the profit, as the model puts too little cost on missed units. "
             "Give customers who wait a backorder_cost, and those who leave a price or a lost_cost."
         )
     elif table["profit_lost"][0] == 0 < table["units_missed"][0]:
@@ -100,7 +100,7 @@ def listings(test: Stress) -> list[Listing]:
             (
                 names[row["scope"]],
                 _survival(row),
-                *(_figure(row, name) for name in ("units_missed", "profit_lost", "time_to_recover")),
+                *(_figure(row, name) for name in ("units_missed", "profit_lost", "cash_lost", "time_to_recover")),
             )
             for row in rows
         ],
@@ -108,7 +108,7 @@ def listings(test: Stress) -> list[Listing]:
             "stopped",
             f"{units} to survive",
             "units missed",
-            "profit lost" + f" ({currency})" * bool(currency),
+            *(heading(name, currency) for name in ("profit_lost", "cash_lost")),
             f"{units} to recover",
         ],
     )
@@ -124,7 +124,11 @@ def listings(test: Stress) -> list[Listing]:
     spread = " Mean ± half the 95% interval." * (test.replications > 1)
     return [
         *_remedy(test, names),
-        Listing("Exposures, worst first", ranking, f"The time to survive is that of a stop for good.{spread}"),
+        Listing(
+            "Exposures, worst first",
+            ranking,
+            f"The time to survive is that of a stop for good. Cash also counts a change in stock.{spread}",
+        ),
         Listing(
             "Little spend, large effect",
             hidden.assign(scope=hidden["scope"].map(names)).rename(columns={"scope": "supplier"}),
@@ -142,20 +146,21 @@ def _remedy(test: Stress, names: Mapping[str, str]) -> list[Listing]:
     if not len(test.against):
         return []
 
+    def figure(row: Row, name: str, when: str) -> str:
+        if pd.isna(row[f"duration_{when}"]):
+            return "not tested"
+        if pd.isna(value := row[f"{name}_{when}"]):
+            return "past the horizon" if name == "time_to_survive" else "not known"
+        return number(value)
+
     def change(row: Row, name: str) -> str:
-        return " → ".join(
-            "not tested"
-            if pd.isna(row[f"duration_{when}"])
-            else "past the horizon"
-            if pd.isna(value := row[f"{name}_{when}"])
-            else number(value)
-            for when in ("before", "after")
-        )
+        return " → ".join(figure(row, name, when) for when in ("before", "after"))
 
     shown = {
         "time_to_survive": f"{_units(test)} to survive",
         "units_missed": "units missed",
-        "profit_lost": "profit lost",
+        "profit_lost": heading("profit_lost"),
+        "cash_lost": heading("cash_lost"),
     }
     bought = [
         (names.get(row["scope"], row["scope"]), *(change(row, name) for name in shown))

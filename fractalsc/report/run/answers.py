@@ -8,8 +8,9 @@ import pandas as pd
 
 from fractalsc.clock import per_day, spelled
 from fractalsc.report.figures import TO_ORDER, Listing, heading
-from fractalsc.results.business import CAUSES
-from fractalsc.results.money import COSTS
+from fractalsc.report.run.profit import profit_and_loss
+from fractalsc.results.business import BY_PERIOD, CAUSES
+from fractalsc.results.money.cash import COSTS
 from fractalsc.results.results import Results, RunInfo
 from fractalsc.results.tables import clock_of
 from fractalsc.tables.words import unit_named
@@ -22,11 +23,14 @@ _CAUSES = {
     "cause_level": "its level was too low",
     "cause_closed": "it was closed",
 }
-_RATES = ("revenue_rate", "cost_rate", "profit_rate", *(f"{kind}_cost_rate" for kind in COSTS))
+_RATES = (
+    *("revenue_rate", "cost_of_sales_rate", "write_off_rate", "operating_profit_rate", "cost_rate", "profit_rate"),
+    *(f"{kind}_cost_rate" for kind in COSTS),
+)
 _OF_A_SCOPE = (
     *("demanded", "missed", "fill_rate", "order_fill_rate", "delivered_on_time", "lost_sales", "order_cycle_time"),
     *("mean_stock", "stock_value", "days_of_supply", "time_of_supply", "utilisation"),
-    *("revenue", "cost", "profit", "co2"),
+    *("revenue", "operating_profit", "cost", "profit", "co2"),
 )
 _OF_A_LINK = ("ordered", "received", "delivery_time", "delivery_time_p95", "delivered_on_time", "fill_rate")
 _OTHERS = ("mean_in_transit", "tonne_km", "served", "waiting_share", "failed_share", "trips", "batches")
@@ -53,6 +57,12 @@ class Answers:
         self._per_day = per_day(unit or "day")
         self._supply = "days_of_supply" if unit else "time_of_supply"
 
+    @cached_property
+    def sells(self) -> bool:
+        """Whether anything has a selling price. Otherwise there are only costs to show."""
+        kpis = self.results.kpis
+        return bool(kpis.loc[kpis["kpi"] == "revenue_rate", "value"].any())
+
     def _wide(self, rows: pd.DataFrame, index: str) -> pd.DataFrame:
         names = list(dict.fromkeys((*_OF_A_SCOPE, *_OF_A_LINK, *_OTHERS, *_RATES)))
         rows = rows[rows["kpi"].isin(names)]
@@ -60,6 +70,8 @@ class Answers:
         table["missed"] = (table["demanded"] * (1 - table["fill_rate"].fillna(1))).round(6)
         for name in _RATES:
             table[name.removesuffix("_rate")] = table[name] * self.span
+        if not self.sells:
+            table["operating_profit"] = np.nan
         return self._with_supply(table).rename_axis(index=index, columns=None)
 
     def _with_supply(self, table: pd.DataFrame) -> pd.DataFrame:
@@ -92,36 +104,13 @@ class Answers:
 
     def summary(self) -> Listing:
         chain = self.by_scope.loc[["chain"]]
-        names = (
-            "fill_rate",
-            "order_fill_rate",
-            "delivered_on_time",
-            "demanded",
-            "missed",
-            "lost_sales",
-            "revenue",
-            "cost",
-        )
-        return Listing("Summary", _told(chain, (*names, "profit", "stock_value", "mean_stock", "tonne_km", "co2")))
+        service = "fill_rate", "order_fill_rate", "delivered_on_time", "demanded", "missed", "lost_sales"
+        money = "revenue", "operating_profit", "cost", "profit", "stock_value"
+        return Listing("Summary", _told(chain, (*service, *money, "mean_stock", "tonne_km", "co2")))
 
     def profit_and_loss(self) -> Listing:
         chain, unit = self.by_scope.loc["chain"].to_dict(), self.results.run.time_unit or "time unit"
-        costs = {f"{kind} cost": -chain[f"{kind}_cost"] for kind in COSTS if chain[f"{kind}_cost"] > 0}
-        sold = chain["revenue"] > 0
-        lines = (
-            {"revenue": chain["revenue"], **costs, "profit": chain["profit"]}
-            if sold
-            else {**costs, "all costs": -chain["cost"]}
-        )
-        amounts = pd.Series(lines if sold or costs else {}, dtype=float)
-        rows = {"line": amounts.index, "amount": amounts, f"per {unit}": amounts / (self.span or np.nan)}
-        sizes = amounts.where(amounts.index == "profit", amounts.abs())
-        rows["revenue_share" if sold else "cost_share"] = sizes / chain["revenue" if sold else "cost"]
-        note = "Purchases count when they are bought, so a run that builds up stock or lives off it shows that here."
-        if not chain["purchase_cost"] > 0:
-            unpaid = sold and chain["ordered"] > 0
-            note = "What the chain buys has no `price`, so the profit is before the cost of goods." if unpaid else ""
-        return Listing("Profit and loss", pd.DataFrame(rows), note)
+        return profit_and_loss({str(name): value for name, value in chain.items()}, self.span, unit)
 
     def _of_kind(self, *kinds: str) -> pd.DataFrame:
         return self.by_scope[[self.kind.get(path) in kinds for path in self.by_scope.index]]
@@ -197,10 +186,8 @@ class Answers:
     def by_period(self, period: str) -> Listing:
         table = self.results.periods
         table = table[(table["scope"] == "chain") & (table["period"] == period)]
-        names = [
-            name for name in table.columns if name not in ("scope", "period", "start", "end", "start_date", "end_date")
-        ]
-        rows = _told(table, names)
+        money = ["revenue", *["cost_of_sales", "operating_profit"] * self.sells, "cost", "profit"]
+        rows = _told(table, [*BY_PERIOD[: BY_PERIOD.index("revenue")], *money, "tonne_km", "co2"])
         if len(table):
             rows.insert(0, f"{period} from", table["start_date"])
         note = (

@@ -75,14 +75,11 @@ def periods(view: View) -> Chart:
     table = table[table["period"] == period]
     if len(table) < 2 or view.item:
         raise view.nothing("weeks or months")
-    wanted = (
-        "demanded",
-        "fill_rate",
-        *(
-            next((name for name in pair if table[name].any()), "")
-            for pair in (("stock_value", "mean_stock"), ("profit", "cost"))
-        ),
+    money = ("operating_profit", "profit") if table["revenue"].any() else ("cost",)
+    first_known = (
+        next((name for name in names if table[name].any()), "") for names in (("stock_value", "mean_stock"), money)
     )
+    wanted = "demanded", "fill_rate", *first_known
     names = [name for name in wanted if name and table[name].notna().any()]
     if not (names := [name for name in names if name != "demanded" or table[name].any()]):
         raise view.nothing("weeks or months")

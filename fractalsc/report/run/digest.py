@@ -24,7 +24,8 @@ LABELS = {
     "trips": "trips",
     "makespan": "makespan",
     "cost_rate": "cost rate",
-    "profit_rate": "profit rate",
+    "operating_profit_rate": "operating profit rate",
+    "profit_rate": "cash profit rate",
     "waste": "waste",
     "bullwhip": "bullwhip",
 }
@@ -35,19 +36,12 @@ def headline(answers: Answers) -> list[tuple[str, str]]:
     results = answers.results
     values = wide(results, ["chain"]).iloc[0].to_dict() | answers.by_scope.loc["chain"].to_dict()
     to_order = made_to_order(results, "chain", values)
-    names = [
-        "order_cycle_time" if to_order else "fill_rate",
-        "delivered_on_time",
-        "lost_sales",
-        "revenue",
-        "cost",
-        "profit",
-    ]
+    money = ("revenue", "operating_profit", "profit") if values["revenue"] else ("cost",)
+    names = ["order_cycle_time" if to_order else "fill_rate", "delivered_on_time", "lost_sales", *money]
     names += ["stock_value" if values["stock_value"] > 0 else "mean_stock", "co2" if values["co2"] > 0 else "tonne_km"]
     names = names if values["demanded"] else ["makespan", "produced", *names]
-    shown = [name for name in names if pd.notna(values[name]) and (values[name] or is_share(name))]
+    shown = [name for name in names if pd.notna(values[name]) and (values[name] or is_share(name) or "profit" in name)]
     more = (name for name in ("mean_backlog", "waste", "utilisation", "trips", "bullwhip") if values[name] > 0)
-    shown = [name for name in shown if name != "profit" or values["revenue"]]
     return [
         (heading(name, results.run.currency), number(values[name], name))
         for name in [*shown, *more][: max(7, len(shown))]

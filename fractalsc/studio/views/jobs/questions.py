@@ -18,7 +18,7 @@ from fractalsc.studio.views.widgets import box, button, choice, entry, offer, ta
 
 _AIMS = {
     "the least cost": ("minimise", "cost_rate"),
-    "the most profit": ("maximise", "profit_rate"),
+    "the most profit": ("maximise", "operating_profit_rate"),
     "the best fill rate": ("maximise", "fill_rate"),
     "the least stock": ("minimise", "mean_stock"),
     "the least money in stock": ("minimise", "stock_value"),

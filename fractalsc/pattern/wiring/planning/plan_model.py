@@ -62,12 +62,10 @@ class PlanModel:
         for recipe, _ in map(layout.recipes.__getitem__, self._supply.ways_to_make(number)):
             times.append(self._making_time(number, recipe) + max((wait(taken) for taken, _ in recipe.takes), default=0))
         for lane in (self._linker.lanes[lane] for lane, _ in self._lanes(number)):
-            link = self._linker.links[lane.link]
-            time = (
-                link.order_delay.expected + lane.lead_time(link).expected / self._open(link.scope) + wait(lane.supplier)
+            time = lane.transit.mean(exact(self._span)) / UNIT + wait(lane.supplier)
+            times.append(
+                time + stages(number, "placement", "receiving") + stages(lane.supplier, "processing", "shipping")
             )
-            time += stages(number, "placement", "receiving") + stages(lane.supplier, "processing", "shipping")
-            times.append(time + (2 * link.planner_delay.expected if link.planner_delay else 0))
         given: float | None = layout.stocks[number].policy.settings.get("lead_time")
         return given if given is not None and layout.stocks[number].policy.name == PLANNED.name else max(times)
 

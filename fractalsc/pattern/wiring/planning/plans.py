@@ -5,7 +5,7 @@ from fractalsc.blueprint.plans import Issue, PlanSpec
 from fractalsc.errors import Problems
 from fractalsc.pattern.expansion.layout import Layout, Site
 from fractalsc.pattern.wiring.links import Linker
-from fractalsc.pattern.wiring.plan_model import PLANNED, PlanModel
+from fractalsc.pattern.wiring.planning.plan_model import PLANNED, PlanModel
 from fractalsc.pattern.wiring.supply import Supply
 from fractalsc.units import exact
 

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from fractalsc.blueprint.options import for_item, least_life
+from fractalsc.blueprint.options import for_item
+from fractalsc.blueprint.transit import Freshness
 from fractalsc.clock import per_day
 from fractalsc.errors import Problems, Where, counted, listed, suggest
 from fractalsc.pattern.expansion.layout import Layout
@@ -16,7 +17,6 @@ from fractalsc.units import exact
 
 def apply_items(layout: Layout, linker: Linker, header: Header, problems: Problems, warnings: Problems) -> None:
     _give_sizes_and_lives(layout, header, problems)
-    _find_last_uses(layout, linker)
     _charge_holding(layout, linker, header, problems, warnings)
     _warn_of_freight(layout, linker, header, warnings)
 
@@ -35,19 +35,20 @@ def _give_sizes_and_lives(layout: Layout, header: Header, problems: Problems) ->
             layout.stocks[number] = stock._replace(keeping=keeping, managed=stock.managed or ages)
 
 
-def _find_last_uses(layout: Layout, linker: Linker) -> None:
+def find_takers(layout: Layout, linker: Linker) -> None:
     """Goods that are too old for all who ask a stock are waste. A machine takes any."""
-    stocks, least = layout.stocks, defaultdict[int, list[int]](list)
+    stocks, takers = layout.stocks, defaultdict[int, list[Freshness | None]](list)
     if not any(stock.keeping.life for stock in stocks):
         return
-    for lane, link in ((lane, linker.links[lane.link]) for lane in linker.lanes):
-        least[lane.supplier].append(least_life(link.terms, stocks[lane.supplier].item, lane.lead_time(link)))
+    for lane in linker.lanes:
+        takers[lane.supplier].append(lane.freshness(linker.links[lane.link], stocks[lane.supplier].item))
     for entry, _ in layout.customers:
-        least[entry.stock].append(least_life(entry.terms, stocks[entry.stock].item, entry.delivery.lead_time))
-    least.update((taken, [0]) for recipe, _ in layout.recipes for taken, _ in recipe.takes)
-    for number, lives in least.items():
-        if min(lives) and stocks[number].keeping.life:
-            stocks[number] = stocks[number]._replace(keeping=stocks[number].keeping._replace(last_use=min(lives)))
+        takers[entry.stock].append(entry.freshness(stocks[entry.stock].item))
+    takers.update((taken, [None]) for recipe, _ in layout.recipes for taken, _ in recipe.takes)
+    for number, wishes in takers.items():
+        if all(wishes) and stocks[number].keeping.life:
+            keeping = stocks[number].keeping._replace(takers=tuple(dict.fromkeys(filter(None, wishes))))
+            stocks[number] = stocks[number]._replace(keeping=keeping)
 
 
 def _charge_holding(layout: Layout, linker: Linker, header: Header, problems: Problems, warnings: Problems) -> None:

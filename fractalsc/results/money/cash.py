@@ -1,4 +1,4 @@
-"""Costs, revenue and profit. An element has the costs written on it; members and sub-chains have them all."""
+"""What is paid and received. An element has the costs written on it; members and sub-chains have them all."""
 
 from collections.abc import Iterator
 from functools import reduce
@@ -9,7 +9,7 @@ from fractalsc.blueprint.options import for_item
 from fractalsc.ledgers.accounts import OrderLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.results.rollup import Relation
-from fractalsc.results.sheet import Kpi, Mask, Sheet
+from fractalsc.results.sheet import Mask, Sheet
 from fractalsc.units import UNIT
 
 COSTS = {
@@ -26,25 +26,19 @@ COSTS = {
 """Each kind, and the keys that cause it."""
 
 
-def money(sheet: Sheet) -> Iterator[Kpi]:
+def costs_by_kind(sheet: Sheet) -> dict[str, Floats]:
+    """Those that the pattern has a key for."""
     zero = np.zeros(len(sheet.whole))
-    costs = {kind: reduce(np.add, _parts(sheet, kind), zero) for kind, keys in COSTS.items() if sheet.uses(*keys)}
-    total = reduce(np.add, costs.values(), zero)
-    yield "cost_rate", sheet.mean(total), sheet.trades | sheet.workshop | sheet.carries
-    for kind, cost in costs.items():
-        yield f"{kind}_cost_rate", sheet.mean(cost), sheet.whole | (sheet.carries & (kind in ("transport", "fixed")))
-    if sheet.uses("price"):
-        revenue = sheet.sum("sales", revenues(sheet)) * UNIT
-        yield "revenue_rate", sheet.mean(revenue), sheet.whole
-        yield "profit_rate", sheet.mean(revenue - total), sheet.whole
+    return {kind: reduce(np.add, _parts(sheet, kind), zero) for kind, keys in COSTS.items() if sheet.uses(*keys)}
 
 
 def revenues(sheet: Sheet) -> Floats:
-    """In millionths, for each lane and then for each stream of customers."""
+    """In millionths and less refunds, for each lane and then for each stream of customers."""
     customers = sheet.blueprint.customers
     prices = _prices(sheet) + [for_item(entry.terms.price, "") for entry in customers]
     by_line = [False] * sheet.lanes + [entry.priced_by_line for entry in customers]
-    return np.where(by_line, sheet.figure(OrderLedger, "sold"), np.array(prices) * sheet.served)
+    sold = np.where(by_line, sheet.figure(OrderLedger, "sold"), np.array(prices) * sheet.served)
+    return np.asarray(sold - sheet.figure(OrderLedger, "refunded"))
 
 
 def _prices(sheet: Sheet) -> list[float]:

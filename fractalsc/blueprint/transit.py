@@ -1,0 +1,162 @@
+"""Sent now, when is it there? Sourcing, shelf life, the causes of shortage, plans and tuning all ask here.
+
+The answer is what anyone could know in advance: mean times, calendars, delivery hours and timetables.
+Disruptions, queues, an order's stages and a supplier that is short come on top of it.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+from math import gcd
+from typing import NamedTuple
+
+from fractalsc.blueprint.windows import Shifts, Windows, end_of_work, opening
+from fractalsc.units import UNIT, Period
+
+SAMPLES = 364
+"""The most times of a run over which a mean is taken."""
+_HOURS_IN_A_WEEK = 168
+
+
+class Dispatch(NamedTuple):
+    """How goods get onto a vehicle, and off it."""
+
+    delay: int
+    """Until the planner hears of them, and again until they are picked up."""
+    departures: tuple[Period, ...]
+    """None if vehicles leave at any time."""
+    closed: Windows
+    """When none is sent."""
+    loading: int
+    unloading: int
+
+    def pickup(self, served: int) -> int:
+        time = served + self.delay
+        while True:
+            time = min((each.next_from(time) for each in self.departures), default=time)
+            allowed = opening(self.closed, opening(self.closed, time) + self.delay) - self.delay
+            if allowed == time:
+                return time + self.delay
+            time = allowed
+
+
+@dataclass(frozen=True)
+class Transit:
+    """Of a lane. Goods that are sent later never arrive sooner."""
+
+    travel: int
+    order_delay: int = 0
+    supplier: Windows = ()
+    dispatch: Dispatch | None = None
+    road: Windows = ()
+    """When goods do not move."""
+    in_weeks: bool = False
+    """If so, a trip ends on an open day of its road."""
+    hours: Shifts | None = None
+    buyer: Windows = ()
+
+    @cached_property
+    def steady(self) -> bool:
+        """Whether it always takes the same time."""
+        timetabled = self.dispatch is not None and bool(self.dispatch.departures or self.dispatch.closed)
+        return not (self.supplier or timetabled or self.road or self.hours or self.buyer)
+
+    @cached_property
+    def least(self) -> int:
+        """From being served to arriving, if nothing is closed."""
+        dispatch = self.dispatch
+        return self.travel + (2 * dispatch.delay + dispatch.loading + dispatch.unloading if dispatch else 0)
+
+    def serving(self, asked: int) -> int:
+        """When the supplier serves an order that reaches it then."""
+        return opening(self.supplier, asked)
+
+    def _unloaded(self, left: int) -> int:
+        dispatch = self.dispatch
+        time = end_of_work(self.road, left, self.travel + (dispatch.loading if dispatch else 0))
+        time = self._within_hours(self.road if self.in_weeks else (), time)
+        return end_of_work(self.road, time, dispatch.unloading) if dispatch and dispatch.unloading else time
+
+    def at_the_gate(self, served: int) -> int:
+        return self._unloaded(self.dispatch.pickup(served) if self.dispatch else served)
+
+    def let_in(self, at_the_gate: int) -> int:
+        """Goods that find the buyer closed wait for the delivery hours of its next open day."""
+        closed = opening(self.buyer, at_the_gate) > at_the_gate
+        return self._within_hours(self.buyer, at_the_gate) if closed else at_the_gate
+
+    def _within_hours(self, closed: Windows, time: int) -> int:
+        while (later := opening(closed, self.hours.opening(time) if self.hours else time)) > time:
+            time = later
+        return time
+
+    def arrival(self, served: int) -> int:
+        """When goods that the supplier serves then are in the buyer's stock."""
+        return served + self.least if self.steady else self.let_in(self.at_the_gate(served))
+
+    def delivery(self, ordered: int) -> int:
+        """When an order that is placed then is."""
+        return self.arrival(self.serving(ordered + self.order_delay))
+
+    def last_serving(self, arrival: int) -> int:
+        """The latest time to serve goods for this time."""
+        latest = arrival - self.least
+        return latest if self.steady else _latest(self.arrival, arrival, latest)
+
+    def departure(self, arrival: int) -> int:
+        """When goods left that arrive then."""
+        return _latest(lambda left: end_of_work(self.road, left, self.travel), arrival, arrival - self.travel)
+
+    def times(self, horizon: int | None) -> list[int]:
+        """From order to delivery, for orders throughout a run."""
+        if horizon not in self._times:
+            self._times[horizon] = [self.delivery(time) - time for time in _sample_times(horizon)]
+        return self._times[horizon]
+
+    @cached_property
+    def _times(self) -> dict[int | None, list[int]]:
+        return {}
+
+    def mean(self, horizon: int | None) -> int:
+        """From order to delivery."""
+        if self.steady:
+            return self.order_delay + self.least
+        return sum(times := self.times(horizon)) // len(times)
+
+    def longest(self, horizon: int | None) -> int:
+        """From an order's reaching the supplier to its delivery."""
+        return self.least if self.steady else max(self.times(horizon)) - self.order_delay
+
+
+def _sample_times(horizon: int | None) -> range:
+    """Whole time units, as reviews mostly are, in steps that favour no weekday and no hour."""
+    end = horizon or SAMPLES * UNIT
+    step = next(units for units in count(-(-end // (SAMPLES * UNIT))) if gcd(units, _HOURS_IN_A_WEEK) == 1)
+    return range(0, end, step * UNIT)
+
+
+def _latest(end_of: Callable[[int], int], deadline: int, bound: int) -> int:
+    """The last start up to `bound` that ends by the deadline."""
+    early, late, step = bound, bound, UNIT
+    while end_of(early) > deadline:
+        early, late, step = early - step, early, 2 * step
+    while late - early > 1:
+        middle = (early + late) // 2
+        early, late = (middle, late) if end_of(middle) <= deadline else (early, middle)
+    return early
+
+
+class Freshness(NamedTuple):
+    """The shelf life that goods must have left at the end of a lane."""
+
+    on_arrival: int
+    transit: Transit
+
+    def needed(self, served: int) -> int:
+        """When they are served."""
+        return self.on_arrival + self.transit.arrival(served) - served
+
+    def last_chance(self, expires: int) -> int:
+        """To serve goods that expire then."""
+        return self.transit.last_serving(expires - self.on_arrival)

@@ -1,0 +1,73 @@
+"""A stop of a round: when a vehicle can leave for it, and when it can arrive."""
+
+from typing import Final
+
+from fractalsc.blueprint.chain import FleetSpec
+from fractalsc.blueprint.options import Handling
+from fractalsc.blueprint.windows import Windows, closing, opening
+from fractalsc.elements.transport_planning.route import Route
+from fractalsc.elements.transport_planning.routing import Site
+from fractalsc.kernel.calendar import Calendar, Window
+
+MOST_WINDOWS: Final = 6
+MOST_TRIES: Final = 30
+"""To find a time at which the supplier, the road, the fleet and the buyer all allow a trip."""
+
+
+class Stop:
+    def __init__(
+        self,
+        route: Route,
+        site: Site,
+        buyer: Calendar | None,
+        door: Calendar | None,
+        supplier: Windows,
+        closed: dict[int, Windows],
+        day: int,
+    ) -> None:
+        """`door` has the buyer's hours and closed days. `closed` has those of the road with each fleet."""
+        self.route, self.site, self.buyer, self.door = route, site, buyer, door
+        self._supplier, self.closed, self._day = supplier, closed, day
+
+    def way_there(self, handling: Handling) -> int:
+        lead_time = self.site.lead_time
+        return handling.loading + (handling.driving_time(self.site.distance) if lead_time < 0 else lead_time)
+
+    def way_back(self, handling: Handling) -> int:
+        return handling.driving_time(self.site.distance_back) if self.site.return_time < 0 else self.site.return_time
+
+    def is_far(self, handling: Handling) -> bool:
+        """Whether it takes over a day there and back, so that a vehicle may rest on the way."""
+        return self.way_there(handling) + handling.at_a_stop + self.way_back(handling) > self._day
+
+    def wait(self, arrival: int) -> int:
+        return self.door.delay(arrival) if self.door else 0
+
+    def departure(self, fleet: FleetSpec, start: int) -> int:
+        """The first from `start` on that finds it open and, unless it is far, is back before a closed day."""
+        handling, closed, time = fleet.handling, self.closed[fleet.scope], start
+        there = self.way_there(handling)
+        away = 0 if self.is_far(handling) else there + handling.at_a_stop + self.way_back(handling)
+        for _ in range(MOST_TRIES):
+            later = opening(closed, opening(self._supplier, time + self.wait(time + there)))
+            if later + away > closing(closed, later):
+                later = opening(closed, closing(closed, later))
+            if later == time:
+                return time
+            time = later
+        return start + self.wait(start + there)
+
+    def windows(self, handlings: list[Handling], start: int, last_departure: int) -> tuple[Window, ...]:
+        """In which a tour that leaves at `start` or later may arrive, counted from then."""
+        if self.door is None:
+            return ()
+        ways, found = [self.way_there(each) for each in handlings], list[Window]()
+        time = soonest = start + min(ways)
+        while len(found) < MOST_WINDOWS:
+            opens = time + self.door.delay(time)
+            if found and opens > last_departure + max(ways):
+                break
+            long_enough = opens + 10 * max(self._day, soonest - start)
+            time = min(long_enough, *(each.ending_after(opens)[0] for each in self.door.spells))
+            found.append((opens - start if opens > soonest else 0, time - 1 - start))
+        return tuple(found)

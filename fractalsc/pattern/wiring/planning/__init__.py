@@ -1,0 +1,1 @@
+"""What rolling plans steer, and what their planners know of the chain."""

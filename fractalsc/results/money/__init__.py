@@ -1,0 +1,1 @@
+"""Money: what is paid and received, what a unit costs, and the operating profit."""
