@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from fractalsc.pattern.expansion.dump import readable
 from fractalsc.pattern.standard.read.catalogue import TABLES, columns_of
-from fractalsc.pattern.standard.read.cells import converts
 from fractalsc.pattern.standard.read.finding import NEEDED
+from fractalsc.pattern.standard.read.measures import converts
 from fractalsc.tables.decoding import fold
 from fractalsc.tables.labels import names_of
 from fractalsc.tables.reader import TableReader
@@ -155,7 +155,8 @@ def source_of(sheet: Sheet, table: str, chosen: Mapping[str, str]) -> Source:
     fill = {name: each for name, each in chosen.items() if name not in columns}
     unread = {name: UNREAD for name, each in plain.items() if name not in columns and each not in columns.values()}
     columns = {name: each for name, each in columns.items() if plain.get(name) != each} | unread
-    found = {"file": sheet.file, "sheet": sheet.name, "columns": columns, "fill": fill}
+    others = "read" if columns and plain.keys() - {*columns, *TABLES[table].required} else None
+    found = {"file": sheet.file, "sheet": sheet.name, "columns": columns, "others": others, "fill": fill}
     return {key: value for key, value in found.items() if value}
 
 

@@ -101,6 +101,9 @@ class _Writer:
                     continue
                 if element.tag == "replenish" and isinstance(value, dict) and "days" in value:
                     value = f"{value['days']:.6f} days"
+                if key == "age" and isinstance(value, Map) and any(isinstance(each, list) for each in value.values()):
+                    self.notes.add(value.at, "the ages of lots are left out, as SCML has one age for a stock")
+                    value = {item: each for item, each in value.items() if not isinstance(each, list)}
                 if key in RULES and isinstance(value, dict):
                     value = json.dumps(plain(value))
                 if key == "strategy" and value == "rounds":

@@ -1,4 +1,4 @@
-"""The cells of a sheet whose formula failed or was never computed. The library gives them as blanks or zeros."""
+"""What the library gives as blanks or zeros: formulas that failed or were never computed, and merged cells in .ods."""
 
 import io
 import re
@@ -22,6 +22,8 @@ class Flaw(NamedTuple):
 UNCOMPUTED = Flaw("is a formula with no computed value", _RECALCULATE)
 DOUBTFUL = Flaw("is a formula whose 0 may never have been computed", _RECALCULATE)
 _Found = Iterator[tuple[int, int, Flaw]]
+Merged = tuple[tuple[int, int], tuple[int, int]]
+"""The row and the column of its first cell and of its last, from 0."""
 
 
 def _error(name: str | None) -> Flaw:
@@ -96,20 +98,42 @@ def _xlsx(archive: zipfile.ZipFile, name: str, sheet: str) -> _Found:
         yield from ((line, column, DOUBTFUL if computed else UNCOMPUTED) for line, column in zeros)
 
 
-def _ods(content: bytes, sheet: str) -> _Found:
+def _ods_cells(content: bytes) -> Iterator[tuple[str, range, range, Element]]:
+    """Each with its sheet, and the lines and columns for which it stands."""
     name, line = "", 1
     for event, element in iterparse(io.BytesIO(content), ("start", "end")):
         if event == "start" and element.tag.endswith("}table"):
             name, line = _get(element, "name"), 1
         elif event == "end" and element.tag.endswith("}table-row"):
             lines, column = range(line, line := line + int(_get(element, "number-rows-repeated", "1"))), 0
-            for cell in element if name == sheet else ():
-                columns = range(column, column := column + int(_get(cell, "number-columns-repeated", "1")))
-                kinds = [value for key, value in cell.items() if key.endswith("}value-type")]
-                if "error" in kinds or (_get(cell, "formula") and not kinds and not len(cell)):
-                    flaw = _error(cell.findtext("{*}p")) if kinds else UNCOMPUTED
-                    yield from ((at, place, flaw) for at in lines for place in columns)
+            for cell in element:
+                yield (
+                    name,
+                    lines,
+                    range(column, column := column + int(_get(cell, "number-columns-repeated", "1"))),
+                    cell,
+                )
             element.clear()
+
+
+def _ods(content: bytes, sheet: str) -> _Found:
+    for _, lines, columns, cell in (each for each in _ods_cells(content) if each[0] == sheet):
+        kinds = [value for key, value in cell.items() if key.endswith("}value-type")]
+        if "error" in kinds or (_get(cell, "formula") and not kinds and not len(cell)):
+            flaw = _error(cell.findtext("{*}p")) if kinds else UNCOMPUTED
+            yield from ((at, place, flaw) for at in lines for place in columns)
+
+
+def merged_in_ods(data: bytes) -> dict[str, list[Merged]]:
+    """By sheet. There are none in any other kind of workbook."""
+    archive, found = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None, dict[str, list[Merged]]()
+    content = archive.read("content.xml") if archive and "content.xml" in archive.namelist() else b""
+    for name, lines, columns, cell in _ods_cells(content) if b"-spanned" in content else ():
+        down, across = (int(_get(cell, f"number-{side}-spanned", "1")) - 1 for side in ("rows", "columns"))
+        if down or across:
+            top, left = lines.start - 1, columns.start
+            found.setdefault(name, []).append(((top, left), (top + down, left + across)))
+    return found
 
 
 def _xlsb(archive: zipfile.ZipFile, name: str, sheet: str) -> _Found:

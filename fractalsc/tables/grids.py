@@ -5,15 +5,24 @@ import io
 import re
 import zipfile
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from itertools import islice
 from typing import NamedTuple
 
 from fractalsc.errors import InputError, Problem, Where
 from fractalsc.tables.decoding import tidy
-from fractalsc.tables.formulas import DOUBTFUL, UNCOMPUTED, Flaw, column_letters, column_number, flaws
+from fractalsc.tables.formulas import (
+    DOUBTFUL,
+    UNCOMPUTED,
+    Flaw,
+    Merged,
+    column_letters,
+    column_number,
+    flaws,
+    merged_in_ods,
+)
 
 BYTES = 50_000_000
 CELLS = 10_000_000
@@ -40,6 +49,24 @@ class Sheet(NamedTuple):
     rows: list[Row]
     flaws: dict[int, dict[int, Flaw]]
     """By line and column. Only `examined` fills them in."""
+    merged: Sequence[Merged] = ()
+
+    def below(self, header: int) -> list[Row]:
+        """The rows from a header's line on. A merged cell holds its value in each of its rows that has other cells.
+
+        Across a row, it does so only beside other cells, since alone it is a title or a note.
+        """
+        rows = {row.line: row for row in self.rows[header - 1 :]}
+        filled = {line: sum(each != "" for each in row.cells) for line, row in rows.items()} if self.merged else {}
+        for (top, left), (bottom, right) in self.merged:
+            if top < header or top + 1 not in rows or (value := cell(rows[top + 1], left)) == "":
+                continue
+            end = min(right + 1, len(rows[header].cells)) if filled[top + 1] > 1 else left + 1
+            for line in (line for line in range(top + 1, min(bottom + 1, len(self.rows)) + 1) if filled.get(line)):
+                cells = [*rows[line].cells, *[""] * (end - len(rows[line].cells))]
+                cells[left:end] = [value] * (end - left)
+                rows[line] = Row(line, cells)
+        return list(rows.values())
 
     def unseen(self) -> list[Problem]:
         text = f"the sheet '{self.name}' was read, which is hidden; if that is right, unhide it or name it with `sheet`"
@@ -119,10 +146,16 @@ def sheets(data: bytes, file: str) -> dict[str, Sheet]:
         if data.startswith(b"PK"):
             _check_size(zipfile.ZipFile(io.BytesIO(data)), file)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+        grids, merged = {}, {}
+        for name in book.sheet_names:
+            sheet = book.get_sheet_by_name(name)
+            grids[name], merged[name] = sheet.to_python(skip_empty_area=False), sheet.merged_cell_ranges
+        others = merged_in_ods(data) if None in merged.values() else {}
     hidden = {each.name for each in book.sheets_metadata if each.visible != SheetVisibleEnum.Visible}
     rows = {name: [_row(at, list(map(_cell, row))) for at, row in enumerate(grid, 1)] for name, grid in grids.items()}
-    return {name: Sheet(file, name, name in hidden, rows[name], {}) for name in rows}
+    return {
+        name: Sheet(file, name, name in hidden, rows[name], {}, merged[name] or others.get(name, ())) for name in rows
+    }
 
 
 def examined(sheet: Sheet, number: int, data: bytes) -> Sheet:
@@ -164,6 +197,9 @@ def _check_size(archive: zipfile.ZipFile, file: str) -> None:
 
 
 def _cell(value: object) -> Cell:
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(abs(value).total_seconds()), 60)
+        return f"{'-' * (value < timedelta())}{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
     if isinstance(value, date):
         return value if isinstance(value, datetime) else datetime.combine(value, time())
     if isinstance(value, int | float) and not isinstance(value, bool):

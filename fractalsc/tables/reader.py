@@ -118,7 +118,7 @@ class TableReader:
     def _read(self, encoding: str | None, part: str, line: int) -> Table:
         if self._sheets is not None:
             sheet = grids.examined(self._sheets[part], list(self._sheets).index(part), self.data)
-            return Table(self.file, sheet.rows[line - 1 :], None, None, sheet)
+            return Table(self.file, sheet.below(line), None, None, sheet)
         text, guess = self._texts[encoding]
         if text.count(part) + text.count("\n") > grids.CELLS:
             raise InputError.at(self.file, f"it has over {grids.CELLS:,} cells, which is the limit; {grids.TOO_LARGE}")

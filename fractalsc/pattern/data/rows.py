@@ -23,8 +23,8 @@ class Copy(NamedTuple):
     row: Where | None = None
 
 
-def copies(data: Data, form: Rows, names: Collection[str]) -> list[Copy]:
-    """Only the columns with these `names` are read, so that others may hold anything."""
+def copies(data: Data, form: Rows, names: Collection[str], tested: Collection[str]) -> list[Copy]:
+    """Only the columns with these `names` are read, so that others may hold anything. The `tested` may be null."""
     table = data.table(form, [*names, *form.label])
     rows = data.rows(table, form, list(names))
     labels: list[int | str] = list(range(1, len(rows) + 1))
@@ -33,16 +33,25 @@ def copies(data: Data, form: Rows, names: Collection[str]) -> list[Copy]:
     if form.label:
         by_label = _by_label(table, rows, [table.column(name, form.where("key")) for name in form.label])
         labels, rows = list(by_label), list(by_label.values())
+        names_written = (
+            text_of(cell(row, table.column(name, form.where("key")))) for row in rows for name in form.label
+        )
+        data.names.update((path_step(name), name) for name in names_written if re.search(r"[.\[\]]", name))
     elif not form.blank:
         table.check_end()
-    columns = {name: _values(table, rows, column, form) for name, column in used.items()}
+    nullable = {name for name in tested if not form.blank}
+    columns = {name: _values(table, rows, column, form, name in nullable) for name, column in used.items()}
     if table.guess and not f"{labels}{columns}".isascii():
         data.warn(table.guess.warning("set `encoding`, or save the file as UTF-8"))
     return [
         Copy(
             label,
             {
-                **{name: values[place] for name, values in columns.items() if values[place] is not None},
+                **{
+                    name: values[place]
+                    for name, values in columns.items()
+                    if values[place] is not None or name in nullable
+                },
                 "index": place + 1,
             },
             Where(table.file, row.line),
@@ -99,7 +108,7 @@ def path_step(text: str) -> str:
     return "".join("_" if sign in ".[]" or not sign.isprintable() else sign for sign in " ".join(text.split()))
 
 
-def _values(table: Table, rows: list[Row], column: int, form: Rows) -> list[Any]:
+def _values(table: Table, rows: list[Row], column: int, form: Rows, nullable: bool) -> list[Any]:
     """None where the param keeps its default."""
     values: list[Any] = []
     numbers = table.numbers(rows, column, form.decimal)
@@ -110,7 +119,7 @@ def _values(table: Table, rows: list[Row], column: int, form: Rows) -> list[Any]
             values.append((SpelledInt(number) if number.is_integer() else SpelledFloat(number)).spelled(text))
         elif text and not (numeric and is_blank(text)):  # NA is also Namibia
             values.append({"true": True, "false": False}.get(text.lower(), text))
-        elif form.blank:
+        elif form.blank or nullable:
             values.append(0 if form.blank == "zero" else None)
         else:
             remedy = "set `blank: zero` to count it as 0, or `blank: skip` to keep the param's default"

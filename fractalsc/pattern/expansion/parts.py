@@ -53,7 +53,7 @@ class Parts(Evaluator):
         repeat = check(Repeat, self.value(written, part.at, params), problems)
         problems.check()
         if repeat and repeat.rows:
-            found = rows.copies(self.data, repeat.rows, self._column_names(part))
+            found = rows.copies(self.data, repeat.rows, self._column_names(part), named if "null" in named else ())
             return len(found), iter(found)
         count = repeat.count or 0 if repeat else 0
         return count, (Copy(index, {"index": index}) for index in range(1, count + 1))
@@ -100,7 +100,7 @@ class Parts(Evaluator):
     def _column_names(self, part: Map) -> set[str]:
         bodies = [part.without("rows"), *(body for body in self.bodies(part) if body is not part)]
         names = {name for body in bodies for name in (*self.names(body), *body.section("params"))}
-        return names - {"index", "true", "false"}
+        return names - {"index", "true", "false", "null"}
 
     def instance(self, part: Map, copy: Copy, params: Params) -> Instance | None:
         """One copy of a part, or None if `if` drops it."""

@@ -39,12 +39,15 @@ class Source(Sheet):
     """Where the rows of a standard table come from."""
 
     columns: dict[Name, Name] = key({}, "For each standard column, the file's column or an expression of those.")
+    others: Literal["read", "ignore"] | None = key(
+        None, "Whether columns that have standard names are read beside those; left out, they are, with a warning."
+    )
     fill: dict[Name, Any] = key({}, "Values for the cells that are blank, and for columns that the file lacks.")
     join: Annotated[list[Join], BeforeValidator(_listed, json_schema_input_type=Join | list[Join])] = []
     only: dict[Name, Names] = key({}, "Keeps the rows that have one of these values in these columns.", "where")
     condition: Any = key(True, "Keeps the rows for which this expression of their columns is true.", "if")
     repeated: Literal["sum", "mean"] | None = key(
-        None, "Makes one row of those with the same names: quantities are added or not, and other numbers averaged."
+        None, "Makes one row of those with the same names: quantities are added or not, and the rest averaged."
     )
     values: list[dict[Name, Any]] = key([], "Rows that are written here, in place of a file.")
 
@@ -52,7 +55,7 @@ class Source(Sheet):
     def _all_counts(self) -> Self:
         if not isinstance(self.condition, bool | int | float) and not is_expression(self.condition):
             raise InputError.at(self.where("if"), "`if` is no expression; start it with =, as in =quantity > 0")
-        for name in ("file", "sheet", "columns", "join", "where", "if") if self.values else ():
+        for name in ("file", "sheet", "columns", "others", "join", "where", "if") if self.values else ():
             if self.source.get(name) is not None:
                 raise InputError.at(self.where(name), f"`{name}` is for a file, and these rows are `values`; remove it")
         return self

@@ -167,7 +167,8 @@ class Demand:
         if "returns" in cells:
             item = cells.get("returns_as")
             item = item and (self._network.item_names.get(item) or item)
-            keys["returns"] = Settled(at, {"share": cells["returns"], "after": cells.get("returns_after"), "as": item})
+            how = {"after": cells.get("returns_after"), "as": item, "refund": cells.get("refund")}
+            keys["returns"] = Settled(at, {"share": cells["returns"], **how})
         elif "returns_after" in cells or "returns_as" in cells:
             self._network.problems.add(at, "this row says how goods come back, and not how many; fill in 'returns'")
         return keys

@@ -1,13 +1,18 @@
 """The tables of fleets and tours, as each site's vehicles and its planner."""
 
 from collections import defaultdict
+from copy import copy
+from datetime import datetime, time, timedelta
 from typing import Any
 
+from fractalsc.clock import Clock, per_day, spelled
 from fractalsc.pattern.data.rows import natural, path_step
 from fractalsc.pattern.standard.network import Names, Network, Site, listing, picked
 from fractalsc.pattern.standard.read.rows import Record, Rows
-from fractalsc.pattern.syntax.tree import Settled
+from fractalsc.pattern.syntax.tree import Map, Settled, is_expression
 from fractalsc.tables.labels import label
+from fractalsc.tables.words import unit_named
+from fractalsc.units import LARGEST, UNIT
 
 _OF_THE_FLEET = (
     *("count", "load", "hold", "max_wait", "loading_time", "unloading_time", "trip_cost"),
@@ -17,7 +22,8 @@ _OF_THE_PLANNER = ("strategy", "every", "start", "iterations")
 
 
 class Fleets:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, clock: Clock | None, time_unit: str) -> None:
+        self._clock, self._per_day = clock, per_day(unit_named(time_unit) or "day")
         self._network, rows = network, network.tables["fleets"]
         named = Rows(rows.files, rows.lines, {**rows.columns, "site": network.sites_of(rows)})
         self._at: dict[str, list[Record]] = defaultdict(list)
@@ -63,7 +69,15 @@ class Fleets:
                 if label(str(found.setdefault(name, value))) != label(str(value)):
                     text = f"{subject} differ in column '{name}'; make them agree, or fill it in once"
                     self._network.problems.add(record.at, text)
+        if isinstance(hour := found.get("start"), timedelta):
+            found["start"] = self._on_the_first_day(hour)
         return found
+
+    def _on_the_first_day(self, hour: timedelta) -> str | float:
+        """By the clock, even if the run does not start at midnight."""
+        if self._clock is None:
+            return hour / timedelta(1) * self._per_day
+        return spelled(datetime.combine(self._clock.start, time()) + hour)
 
     def keys(self, site: Site) -> dict[str, Settled]:
         if not (records := self._at.get(site.name)):
@@ -82,3 +96,30 @@ class Fleets:
         if "min_load" in cells:
             fleet["load"] = Settled(at, {"min": cells["min_load"], "max": cells.get("load")})
         return Settled(at, fleet)
+
+
+def slowed(file: Map, scale: float) -> Map:
+    """Lanes with no lead time go by their fleet's speed, so `lead_time_scale` divides that, wherever it is written."""
+    if scale == 1:
+        return file
+    file = copy(file)
+    file["chain"] = _slowed_part(file.section("chain"), max(scale, 1 / UNIT))
+    return file
+
+
+def _slowed_part(part: Map, scale: float) -> Map:
+    part = copy(part)
+    for key, change in (("parts", _slowed_part), ("transport", _slowed_fleet)):
+        if named := copy(part.section(key)):
+            named.update({name: change(each, scale) for name, each in named.items() if isinstance(each, Map)})
+            part[key] = named
+    return part
+
+
+def _slowed_fleet(fleet: Map, scale: float) -> Map:
+    fleet, speed = copy(fleet), fleet.get("speed")
+    if is_expression(speed):
+        fleet["speed"] = f"=({fleet['speed'][1:]}) / {scale!r}"
+    elif isinstance(speed, int | float):
+        fleet["speed"] = min(LARGEST, speed / scale)
+    return fleet

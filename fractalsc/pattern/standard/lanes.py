@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
 from fractalsc.errors import InputError
+from fractalsc.pattern.data.calendars import Elapsed
 from fractalsc.pattern.data.rows import natural
 from fractalsc.pattern.standard.fleets import Fleets
 from fractalsc.pattern.standard.network import Network, Site, haul, picked, varying
@@ -92,7 +93,9 @@ class _Links:
                 continue
             cells = lane.record.cells
             terms = sorted(
-                (name, str(value)) for name, value in cells.items() if name not in ("from", "to", "item", "price")
+                (name, str(value) + " elapsed" * isinstance(value, Elapsed))
+                for name, value in cells.items()
+                if name not in ("from", "to", "item", "price")
             )
             shared = "share" in cells and not lane.emergency
             turn = 0 if shared and not in_turn else max(earlier[item] for item in items)

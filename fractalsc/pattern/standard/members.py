@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from fractalsc.errors import InputError
+from fractalsc.errors import InputError, Where
 from fractalsc.pattern.data.rows import path_step
 from fractalsc.pattern.keys.fields import Cover
 from fractalsc.pattern.standard.network import Network, Site, listing, location, picked
+from fractalsc.pattern.standard.read.combining import Lots
 from fractalsc.pattern.standard.read.rows import Record, Rows
-from fractalsc.pattern.syntax.tree import Map, Settled
+from fractalsc.pattern.syntax.tree import Map, Seq, Settled
 from fractalsc.policies.replenish import LEVELS
 
 _OF_THE_STOCK = frozenset(
@@ -24,7 +25,7 @@ _OF_THE_STOCK = frozenset(
         "shortage",
         "backorder_cost",
         "lost_cost",
-        *("min_life", "returns", "returns_after", "returns_as"),
+        *("min_life", "returns", "returns_after", "returns_as", "refund"),
     )
 )
 _OF_THE_RECIPE = ("time", "machines", "batch", "unit_cost")
@@ -84,6 +85,7 @@ class Members:
         rate = cells.get("holding_rate", self._settings["holding_rate"])
         for key, usual in (("holding_rate", rate), ("holding_cost", None), ("age", None)):
             if own := {item: record.cells[key] for item, record in site.stock.items() if key in record.cells}:
+                own.update((item, _lots(each, places[item])) for item, each in own.items() if isinstance(each, Lots))
                 storage[key] = Settled(at, (dict.fromkeys(site.stock, usual) if usual else {}) | own, places)
             elif usual is not None:
                 storage[key] = usual
@@ -140,3 +142,7 @@ class Members:
         recipe = Settled(at, {"makes": records[0].cells["makes"], "takes": takes})
         calendar = self._network.calendar(site.record)
         return Settled(at, {"recipes": listing([recipe], at), "machines": "unlimited", **own, **calendar})
+
+
+def _lots(lots: Lots, at: Where) -> Seq:
+    return listing((Settled(at, {"quantity": quantity, "age": age}) for quantity, age in lots), at)

@@ -10,13 +10,15 @@ from fractalsc.pattern.data.calendars import read_date
 from fractalsc.pattern.data.files import TableFiles
 from fractalsc.pattern.keys.tables import TablesOnly
 from fractalsc.pattern.standard.demand import Demand
-from fractalsc.pattern.standard.fleets import Fleets
+from fractalsc.pattern.standard.doubts import warn_of_idle_cells, warn_of_settings, without_far_dates
+from fractalsc.pattern.standard.fleets import Fleets, slowed
 from fractalsc.pattern.standard.lanes import links
 from fractalsc.pattern.standard.members import Members
 from fractalsc.pattern.standard.merging import merged
 from fractalsc.pattern.standard.network import Network, listing, picked
 from fractalsc.pattern.standard.read.catalogue import DEFAULTS, FORMAT, SETTINGS, TABLES
 from fractalsc.pattern.standard.read.cells import Spelling
+from fractalsc.pattern.standard.read.counting import Claim
 from fractalsc.pattern.standard.read.reader import Reader
 from fractalsc.pattern.standard.read.rows import Rows
 from fractalsc.pattern.standard.read.settings import EMISSIONS, read_settings
@@ -63,6 +65,7 @@ class _Read(NamedTuple):
     tables: dict[str, Rows]
     spelling: Spelling
     warnings: list[Problem]
+    currency: Claim | None
 
 
 def setting_params(tree: Map, files: TableFiles, params: Map, named: Collection[str], warnings: list[Problem]) -> Map:
@@ -142,15 +145,15 @@ def _read(tree: Map, files: TableFiles, evaluator: Evaluator, params: Params, se
     if key not in files.kept:
         written = _computed(_written(tree), tree.at, evaluator, params)
         reader = _reader(written, files, spelling, params)
-        # The history goes first, as it is likeliest to show the order of day and month.
-        tables = {
-            name: reader.rows(name)
-            for name in sorted(TABLES.keys() - {"settings"}, key=lambda name: (name != "demand", name))
-        }
+        # Weights convert other tables' figures, and the history is likeliest to show the order of day and month.
+        order = sorted(TABLES.keys() - {"settings"}, key=lambda name: (name != "items", name != "demand", name))
+        tables = {name: reader.rows(name) for name in order}
+        tables["demand"] = without_far_dates(tables["demand"], reader.warnings)
         files.forget_rows()
+        reader.counting.check()
         reader.problems.check()
         reader.tell_of_unread(_home(tree, files))
-        files.kept = {key: _Read(tables, spelling, reader.warnings.all())}
+        files.kept = {key: _Read(tables, spelling, reader.warnings.all(), reader.counting.currency)}
     read: _Read = files.kept[key]
     return read
 
@@ -207,9 +210,12 @@ def with_tables(tree: Map, files: TableFiles, declared: Map, evaluator: Evaluato
     clock, network = _clock(settings, read), Network(read.tables, problems, warnings)
     members = Members(network, settings)
     chain = Map(home := _home(tree, files))
-    fleets = Fleets(network)
+    fleets = Fleets(network, clock, settings["time_unit"])
     lanes = listing(links(network, fleets, settings["lead_time_scale"]), home)
+    network.hand_down()
     demand = Demand(network, settings, clock)
+    warn_of_idle_cells(network, clock)
+    warn_of_settings(settings, read.currency, demand.span is not None, warnings)
     for site in network.sites.values():
         part = members.part(site, demand.entries.get(site.name, {}))
         part.update(fleets.keys(site))
@@ -237,11 +243,12 @@ def with_tables(tree: Map, files: TableFiles, declared: Map, evaluator: Evaluato
         counted(len(read.tables[name]), "row") + f" of {name}" for name in TABLES if len(read.tables.get(name, ()))
     )
     return Model(
-        merged(made, tree.without(*_OF_THE_FILE)),
+        slowed(merged(made, tree.without(*_OF_THE_FILE)), settings["lead_time_scale"]),
         _keys(read.tables, settings, bool(emissions)),
         (f"tables: {', '.join(counts)}", *demand.understood),
         [*read.warnings, *warnings.all()],
         {name: ".".join(site.path) for name, site in network.sites.items()},
+        network.written_names(),
     )
 
 
@@ -284,13 +291,13 @@ def _calendars(network: Network, home: Where) -> Settled:
     calendars: dict[str, Settled] = {}
     for record in network.tables["calendars"].records():
         at, cells = record
-        if "until" in cells and "closed" not in cells:
-            raise InputError.at(at, "`until` is the last of several closed days; put the first into column 'closed'")
-        calendar = calendars.setdefault(network.calendar(record)["calendar"], Settled(at, {"closed": []}))
+        if "until" in cells and ("closed" in cells) == ("open" in cells):
+            raise InputError.at(at, "`until` is the last of several days; put the first into 'closed' or into 'open'")
+        calendar = calendars.setdefault(network.calendar(record)["calendar"], Settled(at, {"closed": [], "open": []}))
         for key in (key for key in ("days", "holidays") if key in cells):
             calendar.setdefault(key, []).extend([cells[key]] if key == "days" else cells[key].replace(",", " ").split())
-        if days := [str(day) for day in picked(cells, "closed", "until").values()]:
-            calendar["closed"].append(days)
+        for state in cells.keys() & {"closed", "open"}:
+            calendar[state].append([str(day) for day in picked(cells, state, "until").values()])
     return Settled(home, calendars, {name: each.at for name, each in calendars.items()})
 
 

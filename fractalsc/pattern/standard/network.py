@@ -13,6 +13,8 @@ from fractalsc.pattern.standard.read.rows import Record, Rows, one_fault
 from fractalsc.pattern.syntax.tree import Seq, Settled
 from fractalsc.tables.labels import label
 
+HANDED_DOWN = ("calendar", "holding_rate", "delivery_hours")
+
 
 @dataclass
 class Site:
@@ -68,6 +70,23 @@ class Network:
         """As its table spells it. Any other name may be one of the pattern's."""
         name = record.cells.get("calendar")
         return {} if name is None else {"calendar": self._calendars.get(name) or name}
+
+    def hand_down(self) -> None:
+        """A group that holds no stock itself gives its sites what they leave blank. The nearest group goes first."""
+        groups = {site.path: site.record.cells for site in self.sites.values() if not site.stock}
+        for site in (site for site in self.sites.values() if site.stock) if groups else ():
+            around = (groups.get(site.path[:depth], {}) for depth in range(1, len(site.path)))
+            given = {name: cells[name] for cells in around for name in HANDED_DOWN if name in cells}
+            site.record = Record(site.record.at, given | site.record.cells)
+
+    def written_names(self) -> dict[str, str]:
+        """By the steps of paths, where those differ."""
+        names = (
+            *self.sites,
+            *self.tables["fleets"]["fleet"],
+            *(item for site in self.sites.values() for item in site.made),
+        )
+        return {_step(name): name for name in names if _step(name) != name}
 
     def fault(self, places: Iterable[Where], text: str, remedy: str) -> None:
         self.problems.take(InputError(*one_fault(places, text, remedy)))
@@ -208,9 +227,8 @@ def listing(entries: Iterable[Settled], at: Where) -> Seq:
 
 def varying(mean: float, sd: float | None, scale: float, at: Where) -> Any:
     """A gamma keeps the mean and the deviation, however large that is."""
-    return (
-        Settled(at, {"dist": "gamma", "mean": mean * scale, "sd": sd * scale}) if sd and mean * scale else mean * scale
-    )
+    mean = type(mean)(mean * scale)  # a time stays one of working days, or of weeks
+    return Settled(at, {"dist": "gamma", "mean": mean, "sd": sd * scale}) if sd and mean else mean
 
 
 def haul(record: Record) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Tuned levels as users keep them: a pattern, and the standard table of stock."""
 
+import math
 import os
 from collections.abc import Mapping
 from datetime import datetime
@@ -12,6 +13,7 @@ from fractalsc.clock import spelled
 from fractalsc.pattern.expansion.document import Document
 from fractalsc.pattern.expansion.dump import flow, readable
 from fractalsc.pattern.keys.fields import Cover
+from fractalsc.pattern.standard.read.combining import Lots
 from fractalsc.pattern.syntax.tree import Map, is_expression, plain
 
 _HEAD = "# The original pattern, with tuned `levels` at its end. They overrule the chain's, whatever its params are.\n"
@@ -83,8 +85,16 @@ def stock_table(document: Document, paths: Mapping[str, str], entries: list[dict
         row = cells | {
             "on_hand" if key == "stock" else key: value for key, value in entry.items() if key not in ("scope", "item")
         }
-        rows.append({key: _cell(value) for key, value in row.items()})
+        rows += [{key: _cell(value) for key, value in each.items()} for each in _by_lot(row)]
     return pd.DataFrame(rows, dtype=object)
+
+
+def _by_lot(row: dict[str, Any]) -> list[dict[str, Any]]:
+    """A tuned opening stock keeps the shares of its lots."""
+    if not isinstance(lots := row.get("age"), Lots):
+        return [row]
+    scale = row["on_hand"] / (math.fsum(quantity for quantity, _ in lots) or 1)
+    return [row | {"on_hand": round(quantity * scale, 6), "age": age} for quantity, age in lots]
 
 
 def _cell(value: Any) -> Any:

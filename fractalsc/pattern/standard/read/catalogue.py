@@ -6,9 +6,21 @@ from typing import Any, Literal, NamedTuple
 from fractalsc.policies.replenish import LEVELS, POLICIES
 
 FORMAT = 1
-_Measure = Literal["number", "amount", "time", "kilograms", "kilometres", "speed", "level"]
-Kind = Literal["name", "text", "word", "flag", "moment", "departure", "any"] | _Measure
+Kind = Literal["name", "text", "word", "flag", "moment", "departure", "any", "number", "amount", "time", "level"]
 """A `name` is a site's, an item's or the like; a `word` is one of the language's; a `level` may be in days."""
+
+
+class Measure(NamedTuple):
+    """What the numbers of a column are. A header or a cell may name another unit of the same."""
+
+    of: Literal["money", "time", "mass", "length", "share", "angle", "count", "goods", "level", "room"]
+    per: tuple[Literal["unit", "time", "year", "km", "tonne"], ...] = ()
+    recurs: bool = False
+    """Whether its row's `every` can turn a rate into it."""
+
+
+EMISSION_FACTOR = Measure("mass", ("tonne", "km"))
+_OF_KINDS = {"time": Measure("time"), "moment": Measure("time"), "level": Measure("level")}
 
 
 class Column(NamedTuple):
@@ -16,6 +28,22 @@ class Column(NamedTuple):
     note: str = ""
     words: tuple[str, ...] = ()
     """What may stand in place of a number."""
+    own_measure: Measure | None = None
+
+    @property
+    def measure(self) -> Measure | None:
+        """None if it holds no numbers."""
+        return self.own_measure or _OF_KINDS.get(
+            self.kind, Measure("count") if self.kind in ("number", "amount") else None
+        )
+
+
+def _amount(measure: Measure, note: str = "", *words: str) -> Column:
+    return Column("amount", note, words, measure)
+
+
+_MONEY, _PRICE, _KEEPING = Measure("money"), Measure("money", ("unit",)), Measure("money", ("unit", "time"))
+_UNITS, _ROOM, _KILOMETRES = Measure("goods"), Measure("room"), Measure("length")
 
 
 class Standard(NamedTuple):
@@ -27,31 +55,36 @@ class Standard(NamedTuple):
 
 _SITE, _ITEM = Column("name", "A site of the table sites."), Column("name", "The item's name or code.")
 _CALENDAR = Column("text", "A calendar of the table calendars. Blank: open every day.")
-_RATE = Column("amount", "The share of an item's value that holding it costs in a year, as 0.2 or 20%.")
+_RATE = _amount(
+    Measure("share", ("year",)), "The share of an item's value that holding it costs in a year, as 0.2 or 20%."
+)
 _PLACE = {
-    "latitude": Column("number", "Degrees north. With places, there are distances and a map."),
-    "longitude": Column("number", "Degrees east."),
-    "x": Column("number"),
-    "y": Column("number"),
+    "latitude": Column("number", "Degrees north. With places, there are distances and a map.", (), Measure("angle")),
+    "longitude": Column("number", "Degrees east.", (), Measure("angle")),
+    "x": Column("number", own_measure=_KILOMETRES),
+    "y": Column("number", own_measure=_KILOMETRES),
 }
 _HAUL = {
-    "transport_cost": Column("amount", "Money for carrying one unit."),
-    "distance": Column("kilometres", "Kilometres. Blank: the direct way between the two places."),
+    "transport_cost": _amount(_PRICE, "Money for carrying one unit."),
+    "distance": _amount(_KILOMETRES, "Kilometres. Blank: the direct way between the two places."),
     "mode": Column("text", "Such as road or sea; it chooses the setting `emissions MODE`. Blank: road."),
     "promised": Column("time", "The time from an order until all of it should be received."),
 }
 _SHORTAGE = {
     "shortage": Column("word", "backorder: customers wait for what is missing. lost: they go elsewhere."),
-    "backorder_cost": Column("amount", "Money for each unit and time unit that a customer waits."),
-    "lost_cost": Column("amount", "Money for each unit of lost sales, beside the revenue."),
+    "backorder_cost": _amount(_KEEPING, "Money for each unit and time unit that a customer waits."),
+    "lost_cost": _amount(_PRICE, "Money for each unit of lost sales, beside the revenue."),
 }
 _MIN_LIFE = Column("time", "The least shelf life that goods must have left when they arrive.")
 _OF_CUSTOMERS = {
     **_SHORTAGE,
     "min_life": _MIN_LIFE,
-    "returns": Column("amount", "The share of what is sold that comes back, as 0.1 or 10%."),
+    "returns": _amount(Measure("share"), "The share of what is sold that comes back, as 0.1 or 10%."),
     "returns_after": Column("time", "The time until it does."),
     "returns_as": Column("text", "The item as which it comes back. Blank: the same."),
+    "refund": _amount(
+        Measure("share"), "The share of the price that is paid back. Blank: all, or none as another item."
+    ),
 }
 _DEPARTURE = Column("departure", "The first departure: a date, a time, or an hour of the first day, as 06:00.")
 _IN_DAYS = "Units, or days of this stock's mean demand, as in: 14 days."
@@ -63,7 +96,7 @@ SETTINGS = {
     "start": Column("moment", "The date of the stock on hand. Blank: the first date of demand."),
     "horizon": Column("moment", "The date, or the time, at which the run ends."),
     "warmup": Column("moment", "Results count from this date or time."),
-    "bin": Column("amount"),
+    "bin": Column("time"),
     "detour": Column("amount", "How many times longer roads are than the direct way, as 1.3."),
     "currency": Column("text", "A label for all money."),
     "holding_rate": _RATE,
@@ -90,9 +123,9 @@ TABLES = {
         ("item",),
         {
             "item": _ITEM,
-            "value": Column("amount", "Money that one unit is worth in stock."),
-            "weight": Column("kilograms", "Kilograms for one unit."),
-            "size": Column("amount", "The room that one unit takes of a site's capacity. Blank: 1."),
+            "value": _amount(_PRICE, "Money that one unit is worth in stock."),
+            "weight": _amount(Measure("mass", ("unit",)), "Kilograms for one unit."),
+            "size": _amount(Measure("room", ("unit",)), "The room that one unit takes of a site's capacity. Blank: 1."),
             "shelf_life": Column("time", "From being made or bought until it is waste. Blank: it keeps."),
         },
     ),
@@ -104,8 +137,8 @@ TABLES = {
             "part_of": Column("text", "The groups around it, as in europe.north. Results add up for each group."),
             "external": Column("flag", "yes for a supplier or a buyer whose stock and costs are not yours."),
             **_PLACE,
-            "capacity": Column("amount", "Room for all its items together. Blank: no limit.", ("unlimited",)),
-            "fixed_cost": Column("amount", "Money for each time unit."),
+            "capacity": _amount(_ROOM, "Room for all its items together. Blank: no limit.", "unlimited"),
+            "fixed_cost": _amount(Measure("money", ("time",)), "Money for each time unit."),
             "holding_rate": _RATE,
             "calendar": _CALENDAR,
             "delivery_hours": Column("text", "The hours in which goods may arrive, as in 8:00-12:00. Blank: any."),
@@ -122,11 +155,11 @@ TABLES = {
             "lead_time_sd": Column("time", "Its standard deviation. Blank: always the same."),
             "order_delay": Column("time", "The time for an order to reach the supplier."),
             "share": Column("amount", "Where several lanes bring one item: this lane's part of the orders."),
-            "price": Column("amount", "Money that the buyer pays for one unit."),
+            "price": _amount(_PRICE, "Money that the buyer pays for one unit."),
             **_HAUL,
             "patience": Column("time", "After this long, what the supplier still owes is ordered by the next lane."),
             "role": Column("word", "emergency: it brings only what a customer finds missing."),
-            "keep": Column("amount", "In an emergency, the supplier gives only what it has above this."),
+            "keep": _amount(_UNITS, "In an emergency, the supplier gives only what it has above this."),
             "opens": Column("moment", "Orders use it from this date."),
             "closes": Column("moment", "Orders no longer use it from this date."),
             "min_life": _MIN_LIFE,
@@ -147,13 +180,13 @@ TABLES = {
             **dict.fromkeys(LEVELS, Column("level", _IN_DAYS)),
             "review": Column("time", "The time between orders. Blank: whenever stock changes."),
             "start": Column("moment"),
-            "order_cost": Column("amount", "Money for each order."),
-            "min_order": Column("amount", "A smaller order is raised to this."),
-            "multiple": Column("amount", "An order is raised to whole cases or pallets of this many units."),
+            "order_cost": _amount(_MONEY, "Money for each order."),
+            "min_order": _amount(_UNITS, "A smaller order is raised to this."),
+            "multiple": _amount(_UNITS, "An order is raised to whole cases or pallets of this many units."),
             **dict.fromkeys(("sourcing", "position", "sees"), Column("word")),
             "date": Column("moment", "In a second row for a stock: its levels hold from this date."),
-            "age": Column("time", "How much of its shelf life the stock on hand has used."),
-            "holding_cost": Column("amount"),
+            "age": Column("time", "How much of its shelf life the stock on hand has used. Each lot may have a row."),
+            "holding_cost": _amount(_KEEPING),
             "holding_rate": _RATE,
             **_OF_CUSTOMERS,
         },
@@ -164,12 +197,12 @@ TABLES = {
         {
             "site": Column("name", "The site that sells."),
             "item": _ITEM,
-            "quantity": Column("number", "Units of this order line."),
+            "quantity": Column("number", "Units of this order line.", (), Measure("goods", recurs=True)),
             "date": Column("moment", "When it was ordered. Without history, fill `every` in its place."),
             "order": Column("text", "Lines with one order number, date and site are one order."),
-            "price": Column("amount", "Money for one unit."),
+            "price": _amount(_PRICE, "Money for one unit."),
             "every": Column("time", "In place of a date: the quantity is asked for again after each such time."),
-            "sd": Column("amount", "With `every`: the standard deviation of the quantity."),
+            "sd": _amount(_UNITS, "With `every`: the standard deviation of the quantity."),
             "customer": Column("text", "One of the table customers."),
         },
     ),
@@ -180,11 +213,11 @@ TABLES = {
             "site": _SITE,
             "makes": Column("name", "The item that is made."),
             "takes": Column("text", "One of its inputs. Write a row for each."),
-            "quantity": Column("amount", "Units of the input for one unit made."),
+            "quantity": _amount(_UNITS, "Units of the input for one unit made."),
             "time": Column("time", "The time that a batch takes."),
             "machines": Column("amount", "The batches of it that can run at once. Blank: no limit.", ("unlimited",)),
-            "batch": Column("amount", "The units of one batch. Blank: all that is ordered."),
-            "unit_cost": Column("amount", "Money for making one unit."),
+            "batch": _amount(_UNITS, "The units of one batch. Blank: all that is ordered."),
+            "unit_cost": _amount(_PRICE, "Money for making one unit."),
         },
     ),
     "open_orders": Standard(
@@ -193,7 +226,7 @@ TABLES = {
         {
             "site": Column("name", "The site that has ordered."),
             "item": _ITEM,
-            "quantity": Column("amount", "Units that are on their way at the start."),
+            "quantity": _amount(_UNITS, "Units that are on their way at the start."),
             "arrives": Column("moment", "When they come in."),
         },
     ),
@@ -203,8 +236,8 @@ TABLES = {
         {
             "site": Column("name", "The site that owes them."),
             "item": _ITEM,
-            "quantity": Column("amount", "Units that customers still wait for at the start."),
-            "price": Column("amount", "Money for one unit."),
+            "quantity": _amount(_UNITS, "Units that customers still wait for at the start."),
+            "price": _amount(_PRICE, "Money for one unit."),
         },
     ),
     "customers": Standard(
@@ -227,7 +260,8 @@ TABLES = {
             "days": Column("text", "The working days, as in mon-fri. Blank: all seven."),
             "holidays": Column("text", "A country whose public holidays are closed, as FR, or a region, as DE-BY."),
             "closed": Column("moment", "Another closed day."),
-            "until": Column("moment", "The last closed day, if there are several in a row."),
+            "open": Column("moment", "A day that is worked although it would be closed."),
+            "until": Column("moment", "The last closed or open day, if there are several in a row."),
         },
     ),
     "fleets": Standard(
@@ -237,15 +271,18 @@ TABLES = {
             "fleet": Column("name", "A name for lanes to use in their column via."),
             "site": Column("name", "The site that runs it."),
             "count": Column("amount", "Its vehicles. Blank: 1."),
-            "load": Column("amount", "What one carries, by the items' size. Blank: no limit."),
-            "min_load": Column("amount", "The least load that is worth a trip. Blank: a full one."),
+            "load": _amount(_ROOM, "What one carries, by the items' size. Blank: no limit."),
+            "min_load": _amount(_ROOM, "The least load that is worth a trip. Blank: a full one."),
             "hold": Column("flag", "yes: goods wait for the least load, even if no more are owed."),
             "max_wait": Column("time", "After this long, a smaller load goes too."),
             **dict.fromkeys(("loading_time", "unloading_time"), Column("time")),
-            "trip_cost": Column("amount", "Money for each trip."),
-            "speed": Column("speed", "As 60 km/h, or km in a time unit. It serves lanes whose lead_time is blank."),
+            "trip_cost": _amount(_MONEY, "Money for each trip."),
+            "speed": _amount(
+                Measure("length", ("time",)),
+                "As 60 km/h, or km in a time unit. It serves lanes whose lead_time is blank.",
+            ),
             "stop_time": Column("time", "The time at each stop."),
-            "distance_cost": Column("amount", "Money for each kilometre."),
+            "distance_cost": _amount(Measure("money", ("km",)), "Money for each kilometre."),
             "longest_tour": Column("time", "The most time from loading until a vehicle is back."),
             "calendar": _CALENDAR,
             "strategy": Column("word", "For all the site's fleets: rounds, or timetable. Blank: the oldest go first."),
@@ -271,7 +308,7 @@ TABLES = {
         (),
         {
             **dict.fromkeys(("from", "to"), _SITE),
-            "distance": Column("kilometres", "By road. It holds both ways, unless the way back has a row."),
+            "distance": _amount(_KILOMETRES, "By road. It holds both ways, unless the way back has a row."),
         },
     ),
 }

@@ -3,34 +3,38 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
 
-from fractalsc.clock import MONTHS, SECONDS, per_day
-from fractalsc.errors import InputError, Problems, Where
-from fractalsc.pattern.keys.fields import Cover
+from fractalsc.clock import MONTHS
+from fractalsc.errors import InputError, Problems, Where, listed
 from fractalsc.pattern.standard.read.catalogue import Column
+from fractalsc.pattern.standard.read.measures import Conversion, Unfit, conversion
 from fractalsc.pattern.standard.read.rows import one_fault
+from fractalsc.pattern.standard.read.unit_words import read_unit
 from fractalsc.tables import dates, numbers
 from fractalsc.tables.decoding import fold
 from fractalsc.tables.grids import Cell, Row, text_of
 from fractalsc.tables.table import Table
 from fractalsc.tables.times import Timing, coded_dates, read_dates
-from fractalsc.tables.words import unit_named
+from fractalsc.tables.words import unit_named, unit_of
 from fractalsc.units import LARGEST
 
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "x", "1", "ja", "oui", "si", "sí", "wahr", "vrai", "verdadero"), True),
     **dict.fromkeys(("false", "no", "n", "0", "nein", "non", "falsch", "faux", "falso"), False),
 }
-_MEASURES = {
-    "kilograms": {"kg": 1, "g": 0.001, "t": 1000, "lb": 0.45359237, "lbs": 0.45359237},
-    "kilometres": {"km": 1, "m": 0.001, "mi": 1.609344, "miles": 1.609344},
-}
-_SPEEDS = {"kmh": "km/h", "kph": "km/h", "mph": "mi/h"}
 _PLAIN = re.compile(r"(?:(?:-?\d{1,15}(?:\.\d{1,20})?)?\n)*+", re.ASCII)
-_WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d_]+(?:/[^\W\d_]+)?)\.?")
+_WITH_UNIT = re.compile(r"([$€£¥₹]? ?[-+]?[\d.,' ]*\d) ?([^\d\s.,:-].{0,40})")
+_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?")
+_GUARDED = re.compile(r"'[=+\-@']")
+"""As our own CSV files write a name that a spreadsheet would compute."""
+_FIRST_DAY_OF_A_SHEET = datetime(1899, 12, 31)
+
+
+class Percentage(float):
+    """A share that a workbook shows with a percent sign."""
 
 
 @dataclass
@@ -57,6 +61,9 @@ class Cells:
     column: int = 0
     unit: str = ""
     """The one that the header names."""
+    doubts: list[tuple[Where, str]] = field(default_factory=list)
+    currencies: set[str] = field(default_factory=set)
+    """What reading it has found."""
 
     @cached_property
     def firsts(self) -> dict[Cell, int]:
@@ -77,7 +84,7 @@ class Cells:
     def numbers(self, decimal: str | None, cells: Collection[Cell] | None = None) -> dict[Cell, float]:
         """Those of its cells that are numbers."""
         cells = self.firsts if cells is None else cells
-        found: dict[Cell, float] = {cell: cell for cell in cells if isinstance(cell, float)}
+        found: dict[Cell, float] = {cell: float(cell) for cell in cells if isinstance(cell, float)}
         texts = [cell for cell in cells if isinstance(cell, str) and cell]
         commas = self.table is None or (self.table.separator == "," and decimal != "comma")
         if commas and _PLAIN.fullmatch("\n".join([*texts, ""])) and not any("\n" in text for text in texts):
@@ -101,6 +108,7 @@ def values_of(cells: Cells, column: Column, spelling: Spelling, problems: Proble
 def _texts(cells: Cells, column: Column, spelling: Spelling, problems: Problems) -> dict[Cell, Any]:
     blank = ("",) if column.kind == "name" else ("", "-", "\u2013", "n/a", "#n/a", "null")
     found = {cell: " ".join(text_of(cell).split()) for cell in cells.firsts}
+    found.update((cell, text[1:]) for cell, text in found.items() if _GUARDED.match(text))
     if column.kind == "word":
         found = {
             cell: re.sub(r"[ /-]+", "_", text.lower()) if text not in blank else "" for cell, text in found.items()
@@ -129,17 +137,17 @@ def whole(value: float) -> float:
 def _figures(cells: Cells, column: Column, spelling: Spelling, problems: Problems) -> dict[Cell, Any]:
     figures = cells.numbers(spelling.decimal)
     found: dict[Cell, Any] = dict(figures)
-    if (convert := _conversion(column, cells.unit, spelling)) is not None:
-        found = {cell: convert(value) for cell, value in figures.items()}
+    usual = _of_the_header(cells, cells.unit, column, spelling) if figures and cells.unit else None
+    if usual:
+        found = {
+            cell: usual(value, isinstance(cell, Percentage) or "%" in text_of(cell)) for cell, value in figures.items()
+        }
     bad = set()
     for cell in (cell for cell in cells.firsts if cell not in figures and not numbers.is_blank(cell)):
-        measured = _WITH_UNIT.fullmatch(text := text_of(cell))
-        readings = numbers.readings(measured[1]) if measured else {}
-        value = readings.get(spelling.decimal or "", min(readings.values()) if len({*readings.values()}) == 1 else None)
-        if text.lower() in column.words:
-            found[cell] = text.lower()
-        elif measured and value is not None and (convert := _conversion(column, measured[2], spelling)):
-            found[cell], figures[cell] = convert(value), value
+        if (word := text_of(cell).lower()) in column.words:
+            found[cell] = word
+        elif measured := _with_unit(cell, cells, column, spelling):
+            figures[cell], found[cell] = measured
         else:
             bad.add(cell)
     also = "".join(f", or {word}" for word in (*["days, as in 14 days"] * (column.kind == "level"), *column.words))
@@ -151,25 +159,58 @@ def _figures(cells: Cells, column: Column, spelling: Spelling, problems: Problem
     return found
 
 
-def _conversion(column: Column, word: str, spelling: Spelling) -> Callable[[float], Any] | None:
-    """From the unit that a header or a cell names."""
-    unit, own = unit_named(word), unit_named(spelling.time_unit)
-    if unit and column.kind == "level":
-        return lambda value: Cover(value / per_day(unit))
-    if unit and own and column.kind == "time":
-        lengths = SECONDS if {unit, own} <= SECONDS.keys() else MONTHS if {unit, own} <= MONTHS.keys() else None
-        return lambda value: value * lengths[unit] / lengths[own] if lengths else value * per_day(own) / per_day(unit)
-    if column.kind == "speed" and own:
-        length, _, time = _SPEEDS.get(word.lower(), word.lower()).replace(" per ", "/").partition("/")
-        if (km := _MEASURES["kilometres"].get(length.strip())) and (per := unit_named(time)):
-            return lambda value: value * km * per_day(per) / per_day(own)
-    if (factor := _MEASURES.get(column.kind, {}).get(fold(word))) is not None:
-        return lambda value: value * factor
-    return (lambda value: value / 100) if word == "%" else None
+def _of_the_header(cells: Cells, text: str, column: Column, spelling: Spelling) -> Conversion:
+    """A unit is converted or refused. Words that are no unit are named, as they may be one that is not known."""
+    assert column.measure
+    unit, at = read_unit(text), cells.place(0)
+    at = at._replace(line=cells.table.at.line) if cells.table and len(cells.cells) > 1 else at
+    try:
+        found = conversion(column.measure, unit, spelling.time_unit)
+    except Unfit as error:
+        remedy = "convert the numbers, or if they are right as they are, drop the unit from the header"
+        raise InputError.at(
+            at, f"the unit of '{cells.header}' does not fit this column, as {error}; {remedy}"
+        ) from None
+    if unit.unknown:
+        text = f"in '{cells.header}', no unit is known as {listed(unit.unknown)}, so that changes no number"
+        cells.doubts.append((at, f"{text}; if it should, convert them"))
+    cells.currencies.add(found.currency)
+    return found
 
 
-def converts(column: Column, word: str) -> bool:
-    return _conversion(column, word, Spelling()) is not None
+def _with_unit(cell: Cell, cells: Cells, column: Column, spelling: Spelling) -> tuple[float, Any] | None:
+    """The number of a cell that names its own unit, and its value."""
+    if column.kind == "time" and (hours := _hours(cell, cells.unit)) is not None:
+        value, text = hours, "hours"
+    elif measured := _WITH_UNIT.fullmatch(text_of(cell)):
+        readings = numbers.readings(measured[1])
+        values = {readings[sign]} if (sign := spelling.decimal or "") in readings else set(readings.values())
+        if len(values) != 1:
+            return None
+        value, text = values.pop(), measured[2]
+    else:
+        return None
+    if column.measure is None or (unit := read_unit(text)).unknown or not (unit.of or unit.per):
+        return None
+    if not unit.per and column.measure.per and (header := read_unit(cells.unit)).per:  # 12 EUR, under (per year)
+        unit = unit._replace(per=header.per, divisor=header.divisor)
+    try:
+        found = conversion(column.measure, unit, spelling.time_unit)
+    except Unfit:
+        return None
+    cells.currencies.add(found.currency)
+    return value, found(value)
+
+
+def _hours(cell: Cell, unit: str) -> float | None:
+    """Of a duration such as 36:00. In the format of a time of day, a workbook gives that as a date in 1900."""
+    if isinstance(cell, datetime):
+        return (cell - _FIRST_DAY_OF_A_SHEET) / timedelta(hours=1) if cell < datetime(1900, 3, 1) else None
+    if not (found := _CLOCK.fullmatch(text_of(cell))):
+        return None
+    hours = int(found[1]) + int(found[2]) / 60 + float(found[3] or 0) / 3600
+    in_minutes = found[3] is None and any(term.name == "minute" for term in read_unit(unit).of)
+    return hours / 60 if in_minutes else hours
 
 
 def _moments(cells: Cells, column: Column, spelling: Spelling, problems: Problems) -> dict[Cell, Any]:
@@ -186,31 +227,23 @@ def _moments(cells: Cells, column: Column, spelling: Spelling, problems: Problem
         )
     ):
         found = dict(zip(found, coded, strict=True))
+    elif found and (counts := cells.unit or unit_of(cells.header)):
+        in_time_units = _of_the_header(cells, counts, column, spelling)
+        found = {cell: float(in_time_units(value)) for cell, value in found.items()}
     bad = {cell for cell in filled if cell not in found} - {*dated}
     cells.refuse(bad, "is no date and no time", "write it as in 2026-03-31", problems)
     return found | dict(zip(dated, _dates(cells, dated, spelling), strict=True))
 
 
 def _departures(cells: Cells, column: Column, spelling: Spelling, problems: Problems) -> dict[Cell, Any]:
-    """Moments, lengths of time from the start, and hours of its day."""
-
-    def as_time(cell: Cell) -> Cell:
-        clock = re.fullmatch(r"(\d\d?):([0-5]\d)(:00)?", text_of(cell))
-        return f"{int(clock[1]) * 60 + int(clock[2])} minutes" if clock else cell
-
-    times = {
-        cell: time
-        for cell in cells.firsts
-        if _WITH_UNIT.fullmatch(text_of(time := as_time(cell))) and not dates.readings(cell)
-    }
-    lengths = _figures(
-        replace(cells, cells=[times.get(cell, "") for cell in cells.cells], table=None),
-        Column("time"),
-        spelling,
-        problems,
-    )
-    others = replace(cells, cells=["" if cell in times else cell for cell in cells.cells])
-    return _moments(others, column, spelling, problems) | {cell: lengths.get(time) for cell, time in times.items()}
+    """Moments, lengths of time from the start, and hours of its day, which are given as the time since midnight."""
+    texts = {cell: text_of(cell) for cell in cells.firsts if not dates.readings(cell)}
+    hours = {cell: timedelta(hours=_hours(cell, "") or 0) for cell, text in texts.items() if _CLOCK.fullmatch(text)}
+    lengths = {cell for cell, text in texts.items() if _WITH_UNIT.fullmatch(text) and not numbers.readings(cell)}
+    own = replace(cells, cells=[cell if cell in lengths else "" for cell in cells.cells], table=None)
+    others = replace(cells, cells=["" if cell in lengths or cell in hours else cell for cell in cells.cells])
+    moments = _moments(others, Column("moment"), spelling, problems)
+    return moments | _figures(own, Column("time"), spelling, problems) | hours
 
 
 def _dates(cells: Cells, dated: list[Cell], spelling: Spelling) -> list[datetime]:

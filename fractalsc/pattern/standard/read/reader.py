@@ -1,23 +1,23 @@
 """Reading the standard tables into rows of values, from wherever the pattern says they are."""
 
-import math
 import re
-from collections import defaultdict
 from typing import Any
 
 from fractalsc.errors import InputError, Problems, Where, listed, nearest, suggest
 from fractalsc.pattern.data.files import TableFiles
 from fractalsc.pattern.keys.tables import Source, Tables
 from fractalsc.pattern.standard.read.catalogue import TABLES, Column, columns_of
-from fractalsc.pattern.standard.read.cells import Cells, Spelling, converts, values_of
+from fractalsc.pattern.standard.read.cells import Cells, Spelling, values_of
+from fractalsc.pattern.standard.read.combining import combined, with_lots
+from fractalsc.pattern.standard.read.counting import Counting
 from fractalsc.pattern.standard.read.finding import NEEDED, find_tables
-from fractalsc.pattern.standard.read.rows import Record, Rows, one_fault
+from fractalsc.pattern.standard.read.measures import bracketed, converts, endings, unit_in
+from fractalsc.pattern.standard.read.rows import Rows, one_fault
 from fractalsc.pattern.standard.read.sources import View, as_cell
 from fractalsc.pattern.syntax import limits
 from fractalsc.pattern.syntax.evaluate import Params
 from fractalsc.pattern.syntax.tree import Map, is_expression
 from fractalsc.tables.decoding import fold
-from fractalsc.tables.labels import label
 
 _MAY_BE_BLANK = {
     ("settings", "value"),
@@ -28,8 +28,6 @@ _MAY_BE_BLANK = {
 }
 _ELEMENTS = ("sites", "stock", "fleets")
 """Each of their rows is at least one."""
-_BRACKETED = re.compile(r"(.*?)\s*[(\[](?:in )?([^()\[\]]*)[)\]]")
-_LAST_WORD = re.compile(r"(.*?)(?:[\s_-]+in)?[\s_-]+([^\W_]+|%)")
 _BY_MODE = re.compile(r"distance[\s_-]+(?:by[\s_-]+)?(.+)", re.IGNORECASE)
 Read = dict[str, tuple[Cells, Spelling]]
 
@@ -42,6 +40,7 @@ class Reader:
     def __init__(self, files: TableFiles, form: Tables, spelling: Spelling, params: Params) -> None:
         self._files, self._form, self.spelling, self._params = files, form, spelling, params
         self.problems, self.warnings = Problems(), Problems()
+        self.counting = Counting(self.problems, self.warnings)
         self._elements = 0
         self._unread: dict[str, list[str]] = {}
         self._at = form.where() if form.source is not None else Where("")
@@ -103,7 +102,10 @@ class Reader:
         wanted = [*(name for name in mapped.values() if not is_expression(name)), *(columns.keys() - mapped.keys())]
         view = View(self._files, source, wanted, self.spelling, self._params, self.warnings)
         header = view.main.table
-        places = self._match(view, {name: each for name, each in columns.items() if name not in mapped}, mapped)
+        unmapped = {name: each for name, each in columns.items() if name not in mapped}
+        if source.others == "ignore":
+            unmapped = {name: each for name, each in unmapped.items() if name in required and name not in source.fill}
+        places = self._match(view, unmapped, mapped)
         naming = [name for name in required if columns[name].kind == "name"]
         named_by = [header.find(mapped[name]) if name in mapped else places.get(name, (None,))[0] for name in naming]
         doubtful = view.drop_extras(
@@ -114,20 +116,22 @@ class Reader:
         for join in source.join:
             view.join(join if join.file else join.model_copy(update={"file": source.file}))
         view.choose(source.only, source.source.section("where").where)
-        if source.condition is not True:
-            test = source.condition
-            view.keep(view.computed(test, source.where("if")) if is_expression(test) else [test] * len(view))
+        if is_expression(source.condition):
+            view.keep_if(source.condition, source.where("if"))
+        elif not source.condition:
+            view.keep([])
         read: Read = {}
         for name, (place, unit) in places.items():
             read[name] = view.cells(place), view.main.spelling
             read[name][0].unit = unit
         for name, written in mapped.items():
             read[name] = view.named(written, source.source["columns"].where(name))
-            read[name][0].unit = (
-                ""
-                if is_expression(written)
-                else _unit(read[name][0].header, columns.get(name, columns.get("distance")))
-            )
+            if not is_expression(written):
+                read[name][0].unit = unit_in(read[name][0].header, columns[name.partition(" ")[0]])
+        if mapped and source.others is None and (unasked := [name for name in places if name not in required]):
+            told = listed(f"'{read[name][0].header}' as `{name}`" for name in unasked)
+            remedy = "if that is right, add `others: read`, and if not, `others: ignore`"
+            self.warnings.add(source.where("columns"), f"of {view.main.file}, {table} also reads {told}; {remedy}")
         self._tell_of_the_rest(table, source, view, read, columns)
         return read, Rows([view.main.file] * len(view), [row.line for row in view.main.rows], {}, doubtful)
 
@@ -136,12 +140,18 @@ class Reader:
         """The place of each standard column, and the unit that its header names."""
         table, known, found = view.main.table, {fold(name): name for name in columns}, dict[str, tuple[int, str]]()
         taken = {table.find(name) for name in mapped.values() if not is_expression(name)}
-        for place, header in ((place, header) for place, header in enumerate(table.header) if place not in taken):
-            bracketed, last = _BRACKETED.fullmatch(header), _LAST_WORD.fullmatch(header)
-            plain, unit = (bracketed[1], bracketed[2]) if bracketed else (header, "")
+        headers = [
+            (place, header, *bracketed(header)) for place, header in enumerate(table.header) if place not in taken
+        ]
+        for place, header, plain, unit in sorted(headers, key=lambda each: fold(each[2]) not in known):
             name = known.get(fold(plain))
-            if not name and last and (meant := known.get(fold(last[1]))) and converts(columns[meant], last[2]):
-                name, unit = meant, last[2]
+            ends = ((known.get(fold(start)), end) for start, end in endings(plain))
+            if not name and (
+                last := next(((its, end) for its, end in ends if its and converts(columns[its], end)), None)
+            ):
+                name, unit = last[0], unit_in(header, columns[last[0]])
+                if name in found and columns[name].kind != "level":
+                    continue
             if not name and "distance" in columns and (mode := _BY_MODE.fullmatch(plain)):
                 name = f"distance {mode[1].lower()}"
             if name in found and columns.get(name or "", Column("any")).kind == "level" and unit != found[name][1]:
@@ -169,7 +179,7 @@ class Reader:
                 else f"its columns are {listed(filter(None, header.header), 12)}"
             )
             raise _LacksColumn.at(at, f"the table {table} needs a column '{name}'; {remedy}")
-        if not source.columns:
+        if not source.columns and source.others != "ignore":
             for meant, name in near.items():
                 self.warnings.add(at, f"the column '{name}' is not read; if it is `{meant}`, name it so")
             if others := [name for name in unread if name not in near.values()]:
@@ -188,7 +198,9 @@ class Reader:
             for source in sources:
                 found.add(self._values(table, source, None if together else source.repeated))
             if together and self.problems.count == before:
-                return _combined(table, found, together)
+                found = combined(table, found, together)
+            if table == "stock" and self.problems.count == before:
+                found = with_lots(found)
         except InputError as error:
             if isinstance(error, _LacksColumn) and table == "distances" and not self._form.distances:
                 at, text = error.problems[0][:2]  # other systems' exports often have this name
@@ -203,21 +215,24 @@ class Reader:
         if self._elements > limits.ELEMENTS and table in _ELEMENTS and len(rows):  # before they cost time and memory
             text = f"with these rows the chain passes the limit of {limits.ELEMENTS:,} elements"
             raise InputError.at(rows.at(len(rows) - 1), f"{text}; leave out some sites or items")
+        headers: dict[str, str] = {}
         for name, (cells, spelling) in read.items():
             first = name.partition(" ")[0]
-            values = values_of(cells, columns[first], spelling, self.problems)
+            values = self._read(cells, columns[first], spelling)
             if first != "distance" and first in rows.columns:
                 values = [old if old is not None else new for old, new in zip(rows[first], values, strict=True)]
             rows.columns[name if first == "distance" else first] = values
+            headers.setdefault(first, cells.header)
         for name, value in source.fill.items():
             at = source.source["fill"].where(name)
-            (filler,) = values_of(
-                Cells(name, [as_cell(value)], [at].__getitem__),
-                columns[name.partition(" ")[0]],
-                self.spelling,
-                self.problems,
-            )
+            cells = Cells(name, [as_cell(value)], [at].__getitem__)
+            (filler,) = self._read(cells, columns[name.partition(" ")[0]], self.spelling)
             rows.columns[name] = [filler if each is None else each for each in rows[name]]
+        if table == "items":
+            self.counting.learn(rows)
+        for name in (name for name in columns if name in rows.columns):
+            if (measure := columns[name].measure) and measure.of in ("goods", "level", "room", "money"):
+                self.counting.settle(table, rows, name, headers.get(name, name), measure.of in ("goods", "level"))
         for name in TABLES[table].required if self.problems.count == before else ():
             if (table, name) not in _MAY_BE_BLANK and None in rows[name]:
                 blank = (rows.at(row) for row, value in enumerate(rows[name]) if value is None)
@@ -226,32 +241,12 @@ class Reader:
                         *one_fault(blank, f"the cell in column '{name}' is blank", "fill it in, or remove the row")
                     )
                 )
-        return _combined(table, rows, repeated) if repeated and self.problems.count == before else rows
+        return combined(table, rows, repeated) if repeated and self.problems.count == before else rows
 
-
-def _unit(header: str, column: Column | None) -> str:
-    found = _BRACKETED.fullmatch(header) or _LAST_WORD.fullmatch(header)
-    return found[2] if found and column and converts(column, found[2]) else ""
-
-
-def _combined(table: str, rows: Rows, how: str) -> Rows:
-    """Numbers are added or averaged. Anything else must agree."""
-    columns, alike = columns_of(table), defaultdict[tuple[Any, ...], list[Record]](list)
-    key = TABLES[table].key or [name for name, each in columns.items() if each.kind in ("name", "text", "moment")]
-    for record in rows.records():
-        alike[tuple(label(str(record.cells.get(name))) for name in key)].append(record)
-    combined = []
-    for records in alike.values():
-        cells = {}
-        for name in dict.fromkeys(name for record in records for name in record.cells):
-            values = [record.cells[name] for record in records if name in record.cells]
-            adds = how == "sum" and name in ("on_hand", "quantity")
-            if all(isinstance(value, float) for value in values) and (adds or len(set(values)) > 1):
-                cells[name] = math.fsum(values) / (1 if adds else len(values))
-            elif name in key or len(set(values)) == 1:
-                cells[name] = min(values) if name in key else values[0]
-            else:
-                text = f"rows that are combined with this one differ in '{name}'; make them agree"
-                raise InputError.at(records[0].at, text)
-        combined.append(Record(records[0].at, cells))
-    return Rows.of(combined)
+    def _read(self, cells: Cells, column: Column, spelling: Spelling) -> list[Any]:
+        values = values_of(cells, column, spelling, self.problems)
+        for doubt in cells.doubts:
+            self.warnings.add(*doubt)
+        for currency in sorted(cells.currencies - {""}):
+            self.counting.pay_in(currency, cells.header, cells.place(0))
+        return values

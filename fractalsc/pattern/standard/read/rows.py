@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any, NamedTuple
 
 from fractalsc.errors import Problem, Where, also_at
@@ -38,6 +39,10 @@ class Rows:
         self.files += more.files
         self.lines += more.lines
         self.doubtful |= more.doubtful
+
+    def only(self, kept: Sequence[bool]) -> "Rows":
+        columns = {name: list(compress(values, kept)) for name, values in self.columns.items()}
+        return Rows(list(compress(self.files, kept)), list(compress(self.lines, kept)), columns, self.doubtful)
 
     def records(self) -> Iterator[Record]:
         names = list(self.columns)

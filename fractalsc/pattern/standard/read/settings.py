@@ -9,9 +9,11 @@ from typing import Any
 
 from fractalsc.clock import spelled
 from fractalsc.errors import InputError, Problems, nearest
-from fractalsc.pattern.standard.read.catalogue import DEFAULTS, SETTINGS, Column
+from fractalsc.pattern.standard.read.catalogue import DEFAULTS, EMISSION_FACTOR, SETTINGS, Column
 from fractalsc.pattern.standard.read.cells import Cells, Spelling, values_of, whole
+from fractalsc.pattern.standard.read.measures import InGoods, bracketed
 from fractalsc.pattern.standard.read.reader import Reader
+from fractalsc.pattern.standard.read.unit_words import read_unit
 from fractalsc.pattern.syntax.tree import Map, Verbatim
 from fractalsc.tables import dates
 from fractalsc.tables.decoding import fold
@@ -30,14 +32,15 @@ def read_settings(reader: Reader, params: Map, named: Collection[str]) -> None:
         read, _ = reader.cells("settings", source)
         names, values = read["setting"][0], read["value"][0]
         for row, written in enumerate(map(text_of, names.cells)):
-            mode = re.fullmatch(r"emissions?[\s_:.-]+(.+)", written, re.IGNORECASE)
-            name = EMISSIONS + mode[1].lower() if mode else known.get(fold(re.sub(r"\s*\(.*\)$", "", written)))
+            plain, unit = bracketed(written)
+            mode = re.fullmatch(r"emissions?[\s_:.-]+(.+)", plain if read_unit(unit).of else written, re.IGNORECASE)
+            name = EMISSIONS + mode[1].lower() if mode else known.get(fold(plain))
             if name in rows:
                 raise InputError.at(
                     names.place(row), f"'{written}' is also set at {values.place(rows[name][1])}; keep one"
                 )
             if name:
-                rows[name] = values, row
+                rows[name] = replace(values, header=written, unit="" if mode and not read_unit(unit).of else unit), row
             elif written or values.cells[row] != "":
                 meant = nearest(written, SETTINGS)
                 remedy = f"if it is `{meant}`, name it so" if meant else "remove it"
@@ -45,8 +48,11 @@ def read_settings(reader: Reader, params: Map, named: Collection[str]) -> None:
                     names.place(row), f"there is no setting '{written}', so this row is not read; {remedy}"
                 )
     for name in sorted(rows, key=lambda name: name not in _FIRST):
-        column = SETTINGS.get(name) or Column("amount" if name.startswith(EMISSIONS) else "any")
-        value = _value(*rows[name], name, column, reader.spelling, reader.problems)
+        other = Column("amount", own_measure=EMISSION_FACTOR) if name.startswith(EMISSIONS) else Column("any")
+        value = _value(*rows[name], name, SETTINGS.get(name, other), reader.spelling, reader.problems)
+        for doubt in rows[name][0].doubts:
+            reader.warnings.add(*doubt)
+        rows[name][0].doubts.clear()
         if value is not None:
             params.put(name, Verbatim(value) if isinstance(value, str) else value, rows[name][0].place(rows[name][1]))
             if name in _FIRST:
@@ -55,9 +61,7 @@ def read_settings(reader: Reader, params: Map, named: Collection[str]) -> None:
 
 def _value(values: Cells, row: int, name: str, column: Column, spelling: Spelling, problems: Problems) -> Any:
     cell = values.cells[row]
-    alone = replace(
-        values, header=name, cells=[cell], rows=values.rows[row : row + 1], place=lambda _: values.place(row)
-    )
+    alone = replace(values, cells=[cell], rows=values.rows[row : row + 1], place=lambda _: values.place(row))
     if name == "encoding":
         return text_of(cell) or None
     if column.kind == "moment" and len(set(dates.readings(cell).values())) > 1:
@@ -67,4 +71,9 @@ def _value(values: Cells, row: int, name: str, column: Column, spelling: Spellin
             return spelled(moment)
         return cell  # the other tables may show the order of day and month
     (value,) = values_of(alone, column, spelling, problems)
-    return spelled(value) if isinstance(value, datetime) else whole(value) if isinstance(value, float) else value
+    if isinstance(value, InGoods):
+        if value.term.family not in ("unit", "piece"):
+            text = f"`{name}` holds for all items, so it cannot go by {value.term.name}"
+            problems.add(values.place(row), f"{text}; give it for one unit, or in the table stock")
+        value = value.value
+    return spelled(value) if isinstance(value, datetime) else whole(float(value)) if isinstance(value, float) else value

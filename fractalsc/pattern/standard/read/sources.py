@@ -8,8 +8,8 @@ from typing import Any
 from fractalsc.errors import InputError, Problems, Where, counted, suggest_among
 from fractalsc.pattern.data.files import TableFiles
 from fractalsc.pattern.keys.tables import Join, Sheet
-from fractalsc.pattern.standard.read.cells import Cells, Spelling, whole
-from fractalsc.pattern.standard.read.codes import padded_cells
+from fractalsc.pattern.standard.read.cells import Cells, Percentage, Spelling, whole
+from fractalsc.pattern.standard.read.formats import PERCENT, formatted_cells
 from fractalsc.pattern.standard.read.rows import one_fault
 from fractalsc.pattern.syntax.evaluate import Params, explain
 from fractalsc.pattern.syntax.expressions import Calculator, ExpressionError, parse
@@ -37,7 +37,7 @@ class _Part:
         self.table = table = reader.table(names, form.sheet, form.encoding or spelling.encoding)
         self.file = f"{table.file}[{table.sheet.name}]" if table.sheet.name else table.file
         self.spelling = replace(spelling, decimal=form.decimal or spelling.decimal, dates=form.dates or spelling.dates)
-        self._padded = padded_cells(reader.data, table.sheet.name) if table.sheet.name else {}
+        self._formats = formatted_cells(reader.data, table.sheet.name) if table.sheet.name else {}
         table.check_widths()
         self.take(table.rows)
 
@@ -48,13 +48,17 @@ class _Part:
         if not self._columns:
             self._columns = list(zip_longest(*(row.cells for row in self.rows), fillvalue=""))
         cells = self._columns[place] if place < len(self._columns) else [""] * len(self.rows)
-        if not any(column == place for _, column in self._padded):
+        if not any(column == place for _, column in self._formats):
             return cells
-        widths = (self._padded.get((row.line, place)) for row in self.rows)
         return [
-            text_of(each).zfill(width) if width and each != "" else each
-            for each, width in zip(cells, widths, strict=True)
+            _as_shown(each, self._formats.get((row.line, place))) for each, row in zip(cells, self.rows, strict=True)
         ]
+
+
+def _as_shown(value: Cell, digits: int | None) -> Cell:
+    if digits == PERCENT:
+        return Percentage(value) if isinstance(value, float) else value
+    return text_of(value).zfill(digits) if digits and value != "" else value
 
 
 class View:
@@ -133,30 +137,37 @@ class View:
         return InputError.at(asked_at, f"{self.main.table.at} has no column '{name}'; {remedy}")
 
     def computed(self, expression: str, asked_at: Where) -> list[Any]:
-        """None where one of its cells is blank."""
+        """None where one of its cells is blank. One that names `null` is None only where it computes with a blank."""
         inputs: dict[str, list[Any]] = {}
+        tests_blanks = "null" in parse(expression)[1]
         for name in sorted(parse(expression)[1] - {"true", "false", "null"}):
             if found := self.find(name):
-                inputs[name] = _operands(*found)
+                inputs[name] = _operands(*found, tests_blanks)
             elif name not in self._params:
                 raise self._unknown(name, asked_at)
         calculate, known, faults = Calculator(), dict[tuple[str, ...], Any](), dict[tuple[str, ...], str]()
         rows = list(zip(*inputs.values(), strict=True)) if inputs else [()] * len(self)
         keys = [tuple(map(str, row)) for row in rows]
         for key, row in dict(zip(keys, rows, strict=True)).items():
+            known[key] = None
             try:
-                known[key] = (
-                    None
-                    if None in row
-                    else calculate(expression, {**self._params, **dict(zip(inputs, row, strict=True))})
-                )
+                if tests_blanks or None not in row:
+                    known[key] = calculate(expression, {**self._params, **dict(zip(inputs, row, strict=True))})
             except ExpressionError as error:
-                faults[key] = explain(expression, error).partition("; ")[0]
+                if None not in row:
+                    faults[key] = explain(expression, error).partition("; ")[0]
         if faults:
             bad = [row for row, key in enumerate(keys) if key in faults]
             remedy = f"mend the row, or leave it out with `if` ({asked_at})"
             raise InputError(*one_fault(map(self.at, bad), faults[keys[bad[0]]], remedy))
         return [known[key] for key in keys]
+
+    def keep_if(self, expression: str, asked_at: Where) -> None:
+        tests = self.computed(expression, asked_at)
+        blank = (self.at(row) for row, test in enumerate(tests) if test is None)
+        text = f"`if` leaves this row out, as a cell that it asks about is blank ({asked_at})"
+        self._warnings.take(InputError(*one_fault(blank, text, "say what a blank means, as in: end == null or ...")))
+        self.keep(tests)
 
     def keep(self, wanted: Iterable[object]) -> None:
         kept = list(wanted)
@@ -199,11 +210,12 @@ def _keys(columns: list[Cells]) -> list[tuple[str, ...]]:
     )
 
 
-def _operands(cells: Cells, spelling: Spelling) -> list[Any]:
+def _operands(cells: Cells, spelling: Spelling, tests_blanks: bool) -> list[Any]:
     """A number keeps its spelling, as it may be a code."""
     figures = cells.numbers(spelling.decimal)
     read: dict[Cell, Any] = {each: Verbatim(text_of(each)) for each in cells.firsts if each != ""}
-    read.update((each, None) for each in read if figures and numbers.is_blank(each))
+    blanks = (each for each in read if numbers.is_blank(each))
+    read.update((each, None) for each in blanks if figures or (tests_blanks and each != "NA"))  # that is Namibia
     for each, value in figures.items():
         read[each] = (SpelledInt if isinstance(whole(value), int) else SpelledFloat)(value).spelled(text_of(each))
     return list(map(read.get, cells.cells))
