@@ -11,6 +11,7 @@ from random import SystemRandom
 from typing import TYPE_CHECKING, Any, SupportsIndex, TextIO
 
 from fractalsc.blueprint.cut import Cut, cut
+from fractalsc.effort import announce
 from fractalsc.errors import InputError
 from fractalsc.pattern.build import build
 from fractalsc.pattern.expansion.document import Document, read_file, read_string, read_tables
@@ -92,6 +93,9 @@ class Chain:
             job = Job(
                 self._blueprint, self._cut(domains, workers), seed, "all" if series else "kpis", trace is not None
             )
+            effort = self._blueprint.effort
+            if effort.events > effort.stocks + effort.lanes:  # or loading it has told as much
+                announce(f"a run of {self.name} has about {float(f'{effort.events:.2g}'):,.0f} events", effort)
             return run(job, trace, progress, remote)
 
     def model(

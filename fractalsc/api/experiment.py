@@ -12,10 +12,11 @@ from typing import Any
 
 from fractalsc.api.chain import MOST_WORKERS, Chain, read_model, whole_number
 from fractalsc.api.folders import check_folder
+from fractalsc.effort import announce
 from fractalsc.errors import InputError, Problems, Where
 from fractalsc.experiment.database import sole_use
 from fractalsc.experiment.plan import Plan, make_plan, read_form, read_plan
-from fractalsc.experiment.pools import open_pool
+from fractalsc.experiment.pools import cores, open_pool
 from fractalsc.experiment.records import FILE, open_records
 from fractalsc.experiment.results import ExperimentResults
 from fractalsc.experiment.runner import Listener, Runner
@@ -73,6 +74,8 @@ class Experiment:
         if workers is not None and cluster is not None:
             raise InputError.at("workers", "an experiment uses all workers of a cluster; give only one of the two")
         count = None if workers is None else whole_number("workers", workers, 1, MOST_WORKERS)
+        runs = len(self._plan.scenarios) * self.replications
+        announce(f"this experiment has {runs:,} runs", self._plan.effort, runs, count or cores())
         with ExitStack() as unless_finished:
             folder = Path(tempfile.mkdtemp(prefix="fractalsc-") if out is None else out)
             if out is None:

@@ -16,7 +16,7 @@ from fractalsc.pattern.build import expansion
 from fractalsc.pattern.syntax.tree import located
 from fractalsc.questions.optimise import Optimum, Search
 from fractalsc.questions.problem import make_problem, read_form, read_problem
-from fractalsc.questions.stress.exposure import Earlier, Stress, Tester
+from fractalsc.questions.stress.exposure import REPLICATIONS, RUNS_OF_A_STOP, Earlier, Stress, Tester
 from fractalsc.questions.stress.stops import Stops, When
 from fractalsc.questions.trials import Place, Progress, open_trials
 from fractalsc.questions.tuning.search import BUDGET, LEAST_BUDGET, Goal, Tuner, Tuning, is_small
@@ -72,6 +72,8 @@ def optimise(
         _place(out, workers, cluster, progress) as place,
         open_trials(problem.document, policies, problem.form.seed, problem.form.budget, place) as trials,
     ):
+        size = f"this search takes up to {trials.budget:,} runs"
+        place.announce(size, problem.example.effort, trials.budget, "a lower `budget` ends sooner")
         found = Search(problem, trials).run()
     if out is not None:
         from fractalsc.report.asked import save_optimum
@@ -121,6 +123,8 @@ def tune(
             document, chain.blueprint.rules(), seed, runs or BUDGET * (3 if is_small(stocks) else 1), place
         ) as trials,
     ):
+        size = f"tuning {len(stocks.class_of):,} stocks takes up to {trials.budget:,} runs"
+        place.announce(size, chain.blueprint.effort, trials.budget, "a lower budget ends sooner")
         found = tuner.run(trials)
     if out is not None:
         from fractalsc.report.asked import save_tuning
@@ -189,6 +193,9 @@ def stress(
         _place(out, workers, cluster, progress) as place,
         open_trials(chain._document, blueprint.rules(), seed, 2, place) as trials,
     ):
+        runs = RUNS_OF_A_STOP * len(scopes) * (count or REPLICATIONS)
+        size = f"{len(scopes):,} stops of {count or REPLICATIONS:,} replications take up to {runs:,} runs"
+        place.announce(size, blueprint.effort, runs, "narrow it with --only, --depth or --replications")
         found = Tester(blueprint, chain._given, stops, results or first()).run(
             trials, begin, usual, lengths, count, earlier
         )

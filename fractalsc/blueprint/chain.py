@@ -31,6 +31,7 @@ from fractalsc.blueprint.plans import Issue, Noise, PlanSpec, Rule
 from fractalsc.blueprint.transit import Freshness, Transit
 from fractalsc.blueprint.windows import Shifts, Windows
 from fractalsc.clock import Clock
+from fractalsc.effort import Effort
 from fractalsc.units import Period, exact
 
 
@@ -358,6 +359,10 @@ class Blueprint(NamedTuple):
     def legs(self, lane: Lane) -> Mapping[str, float]:
         ends = (self.stocks[stock].storage for stock in (lane.supplier, lane.buyer))
         return self.links[lane.link].haul.legs(self.roads.between(*ends))
+
+    @property
+    def effort(self) -> Effort:
+        return Effort(len(self.stocks), len(self.lanes), sum(self.load))
 
     @property
     def end_of_history(self) -> int:

@@ -100,7 +100,9 @@ class Transit:
         return self.arrival(self.serving(ordered + self.order_delay))
 
     def last_serving(self, arrival: int) -> int:
-        """The latest time to serve goods for this time."""
+        """The latest time to serve goods for this time. It is below 0 if even the start of the run is too late."""
+        if self.arrival(0) > arrival:
+            return -1
         latest = arrival - self.least
         return latest if self.steady else _latest(self.arrival, arrival, latest)
 

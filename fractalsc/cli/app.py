@@ -201,11 +201,14 @@ def compare(
     from fractalsc.api.results import one_run
     from fractalsc.cli.running import plain_console, print_listing
     from fractalsc.report.comparison import listings
+    from fractalsc.report.names import written_names
 
-    tables, console = listings(one_run(a), one_run(b)), plain_console()
+    one, other, console = one_run(a), one_run(b), plain_console()
+    tables = listings(one, other)
     console.print(f"A: {a}\nB: {b}", soft_wrap=True)
-    for listing in tables:
-        print_listing(console, listing, "", 30)
+    with written_names({**one.run.names, **other.run.names}):
+        for listing in tables:
+            print_listing(console, listing, "", 30)
     print("\nEach run is one draw of chance. For differences with intervals, use `fractalsc experiment`.")
 
 

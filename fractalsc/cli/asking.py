@@ -173,12 +173,14 @@ def _progress() -> Iterator[Callable[["Progress"], None]]:
 
 def _print(found: "Answer", out: Path, answer: str) -> None:
     from fractalsc.cli.running import plain_console, print_listing
-    from fractalsc.report.asked import parts_of
+    from fractalsc.report.asked import names_of, parts_of
+    from fractalsc.report.names import as_written, written_names
 
     parts, console = parts_of(found), plain_console()
     console.print(f"{found.name}: {parts.question(found)}.", soft_wrap=True)
-    for listing in parts.listings(found):
-        print_listing(console, listing, "", 20 if listing.title == "The answer" else 10)
-    for note in parts.notes(found):
-        tell(f"note: {note}")
+    with written_names(names_of(found)):
+        for listing in parts.listings(found):
+            print_listing(console, listing, "", 20 if listing.title == "The answer" else 10)
+        for note in parts.notes(found):
+            tell(as_written(f"note: {note}"))
     print(f"\nAnswer: {out / answer}\nReport: {out / 'report.html'}")

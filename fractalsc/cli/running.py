@@ -126,6 +126,7 @@ def print_listing(console: Console, listing: Listing, currency: str, most: int) 
 
 
 def print_summary(results: Results) -> None:
+    from fractalsc.report.names import written_names
     from fractalsc.report.run import digest
     from fractalsc.report.run.answers import Answers
 
@@ -138,9 +139,10 @@ def print_summary(results: Results) -> None:
     columns = [
         name for name in sites.rows if name in ("scope", "demanded", "missed", service, held, "utilisation", "cost")
     ]
-    print_listing(console, sites._replace(rows=sites.rows[columns]), run.currency, 10)
-    for listing in (answers.shortages(3), answers.idle(3), answers.busiest(3)):
-        print_listing(console, listing, run.currency, 3)
+    with written_names(run.names):
+        print_listing(console, sites._replace(rows=sites.rows[columns]), run.currency, 10)
+        for listing in (answers.shortages(3), answers.idle(3), answers.busiest(3)):
+            print_listing(console, listing, run.currency, 3)
     for number, worker in enumerate(run.worker_times if run.workers > 1 else (), 1):
         busy = min(1, worker.busy / run.round_seconds) if run.round_seconds else 0
         shares = f"busy {busy:.0%}, waiting {1 - busy:.0%}"

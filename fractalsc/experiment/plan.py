@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.bundled import find
 from fractalsc.clock import spelled
+from fractalsc.effort import Effort
 from fractalsc.errors import InputError, Problem, Problems, Where, listed, suggest
 from fractalsc.experiment.design import Choice, cell_value, design
 from fractalsc.experiment.layout import Layout, Layouts, Measure, explain_missing
@@ -65,6 +66,8 @@ class Design(NamedTuple):
     start: str | None = None
     """The date of time 0, if all scenarios have the same."""
     currency: str = ""
+    names: dict[str, str] | None = None
+    """The steps of paths that differ from the names as they were written."""
 
 
 class Plan(NamedTuple):
@@ -76,6 +79,8 @@ class Plan(NamedTuple):
     tables: dict[str, bytes]
     found: list[str]
     """The tables that were read for lying in a folder, so that one more or less changes the model."""
+    effort: Effort
+    """Of a mean run."""
 
 
 def read_plan(file: str | Path, fence: Path | None = None) -> Plan:
@@ -116,6 +121,7 @@ def make_plan(form: ExperimentFile, document: Document, name: str) -> Plan:
         raise InputError.at(form.where("replications"), text)
     scenarios, warnings, time_unit = [], dict[str, None](), ""
     policies, starts, currency = set[str](), set[str | None](), ""
+    names, efforts = dict[str, str](), list[Effort]()
     for choice in choices:
         given = {**form.params, **choice.params}
         if blueprint := _checked(document, given, choice, form, problems):
@@ -125,6 +131,8 @@ def make_plan(form: ExperimentFile, document: Document, name: str) -> Plan:
             time_unit, currency = blueprint.time_unit, blueprint.currency
             starts.add(spelled(blueprint.clock.start) if blueprint.clock else None)
             policies |= blueprint.rules()
+            names.update(blueprint.names)
+            efforts.append(blueprint.effort)
     problems.check()
     if len({scenario.name for scenario in scenarios}) < len(scenarios):
         problems.add(form.where("scenarios"), "two scenarios come to have the same name; rename one")
@@ -151,12 +159,15 @@ def make_plan(form: ExperimentFile, document: Document, name: str) -> Plan:
     start = starts.pop() if len(starts) == 1 else None
     facts = form.name or name, form.description, time_unit, form.seed, form.replications
     return Plan(
-        Design(*facts, varied, baseline, form.confidence, compare, target, list(warnings), steady, start, currency),
+        Design(
+            *facts, varied, baseline, form.confidence, compare, target, list(warnings), steady, start, currency, names
+        ),
         resolved(document),
         scenarios,
         policies,
         document.files.pack(),
         document.files.found(),
+        Effort(*(sum(figures) // len(efforts) for figures in zip(*efforts, strict=True))),
     )
 
 

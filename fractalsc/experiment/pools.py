@@ -32,7 +32,7 @@ class Pool(Protocol):
 def open_pool(workers: int | None, cluster: str | None, policies: Collection[str] = ()) -> AbstractContextManager[Pool]:
     if cluster is not None:
         return ClusterPool(cluster, policies)
-    count = workers or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+    count = workers or cores()
     return LocalPool(count) if count > 1 else ThisProcess()
 
 
@@ -200,3 +200,7 @@ class ClusterPool(ExitStack):
             except distributed.KilledWorker as error:
                 finished.append((future, f"{error.allowed_failures + 1} Dask workers died running it"))
         return finished
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

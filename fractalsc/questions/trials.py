@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fractalsc.effort import Effort, announce
 from fractalsc.errors import RunError
 from fractalsc.experiment.database import sole_use
-from fractalsc.experiment.pools import Pool, ThisProcess, open_pool
+from fractalsc.experiment.pools import Pool, ThisProcess, cores, open_pool
 from fractalsc.experiment.records import Records, open_records
 from fractalsc.experiment.schema import SEEDS
 from fractalsc.experiment.tasks import Probe, Task
@@ -51,6 +52,9 @@ class Place(NamedTuple):
     workers: int | None
     cluster: str | None
     listener: Callable[[Progress], None] | None
+
+    def announce(self, size: str, effort: Effort, runs: int, remedy: str) -> None:
+        announce(size, effort, runs, self.workers or cores(), remedy)
 
 
 class Trials:

@@ -1,6 +1,7 @@
 """Writing the folder of `optimise`, `tune` or `stress`."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -12,6 +13,8 @@ from fractalsc.questions.optimise import Optimum
 from fractalsc.questions.stress.exposure import Stress
 from fractalsc.questions.trials import FORMAT
 from fractalsc.questions.tuning.search import Tuning
+from fractalsc.report.figures import Listing
+from fractalsc.report.names import written_names
 from fractalsc.report.pages import page
 from fractalsc.report.questions import optimum, stress, tuning
 from fractalsc.report.questions.answer import painted
@@ -41,6 +44,12 @@ def parts_of(answer: Answer) -> ModuleType:
     return optimum if isinstance(answer, Optimum) else tuning if isinstance(answer, Tuning) else stress
 
 
+def names_of(answer: Answer) -> Mapping[str, str]:
+    if isinstance(answer, Stress):
+        return answer._results.run.names
+    return dict(answer._written["names"]) if isinstance(answer, Tuning) else {}
+
+
 def _records(table: pd.DataFrame) -> list[Any]:
     return table.astype(object).where(table.notna(), None).to_dict("records")
 
@@ -60,9 +69,10 @@ def save_optimum(found: Optimum, folder: Path) -> Path:
 def save_tuning(found: Tuning, folder: Path, pattern: str, stock: pd.DataFrame | None) -> Path:
     facts = {"met": found.met, "runs": found.runs, "kpis": _records(found.kpis), "before": _records(found.before)}
     texts = {"levels.csv": csv_text(found.levels), "tuning.json": _json({**facts, "bottlenecks": found.bottlenecks})}
-    return _save(
-        found, folder, {"tuned.yaml": pattern, **texts, **({} if stock is None else {"stock.csv": csv_text(stock)})}
-    )
+    if stock is None:
+        return _save(found, folder, {"tuned.yaml": pattern, **texts})
+    texts = {"tuned.yaml": pattern, **texts, "stock.csv": csv_text(stock)}
+    return _save(found, folder, texts, Listing("stock", stock, verbatim=True))  # Excel garbles names in a CSV file
 
 
 def save_stress(found: Stress, folder: Path) -> Path:
@@ -75,10 +85,11 @@ def save_stress(found: Stress, folder: Path) -> Path:
     return _save(found, folder, texts | ({"against.csv": csv_text(found.against)} if len(found.against) else {}))
 
 
-def _save(answer: Answer, folder: Path, texts: dict[str, str]) -> Path:
-    parts = parts_of(answer)
+def _save(answer: Answer, folder: Path, texts: dict[str, str], *more_sheets: Listing) -> Path:
+    parts, names = parts_of(answer), names_of(answer)
     listings = parts.listings(answer)
-    charts = painted(answer, parts.CHARTS, answer.name + "".join(each.rows.head(20).to_csv() for each in listings))
+    with written_names(names):
+        charts = painted(answer, parts.CHARTS, answer.name + "".join(each.rows.head(20).to_csv() for each in listings))
     told = {"question": parts.question(answer), "notes": parts.notes(answer), "listings": listings, "charts": charts}
     outdated = [*_FILES, *(f"{chart.__name__}.png" for chart in (*optimum.CHARTS, *tuning.CHARTS, *stress.CHARTS))]
     with replacing_together(folder, (next(iter(texts)), "report.html"), outdated) as draft:
@@ -88,8 +99,9 @@ def _save(answer: Answer, folder: Path, texts: dict[str, str]) -> Path:
         ):
             write_bytes(draft / name, data)
         currency = answer._results.run.currency if isinstance(answer, Stress) else ""
-        write_workbook(draft / FILE, [each for each in parts.sheets(answer) if len(each.rows.columns)], currency)
+        sheets = [each for each in (*parts.sheets(answer), *more_sheets) if len(each.rows.columns)]
+        write_workbook(draft / FILE, sheets, currency, names)
         if isinstance(answer, Stress):
             told["tree"] = stress.tree(answer)
-        write_bytes(draft / "report.html", page("question.html", name=answer.name, version=__version__, **told))
+        write_bytes(draft / "report.html", page("question.html", names, name=answer.name, version=__version__, **told))
     return folder / "report.html"

@@ -12,6 +12,7 @@ from fractalsc.report.experiment.study import Study
 from fractalsc.report.experiment.trade_offs import trade_off
 from fractalsc.report.figures import NothingToDraw
 from fractalsc.report.fonts import cover
+from fractalsc.report.names import written_names
 from fractalsc.report.run import assortment, goods, operations, work
 from fractalsc.report.run.element import element
 from fractalsc.report.run.maps import places
@@ -55,7 +56,10 @@ def draw(subject: View | Study, chart: str) -> Figure:
     if isinstance(subject, View) and not subject.results.run.activity_limit and chart not in _TIMELESS:
         raise subject.nothing("time series (it was run with series=False)")
     cover(subject.letters)
-    with styled():
+    with (
+        styled(),
+        written_names(subject.results.run.names if isinstance(subject, View) else subject.design.names or {}),
+    ):
         return charts[chart](subject)
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from fractalsc.clock import spelled
 from fractalsc.errors import InputError
+from fractalsc.report.names import as_written
 
 _SHARES = (
     "fill_rate",
@@ -57,9 +58,11 @@ class Listing(NamedTuple):
     rows: pd.DataFrame
     """Its columns are named as KPIs are."""
     note: str = ""
+    verbatim: bool = False
+    """Whether it is to be read back, so that its headers and its text stay as they are."""
 
     def headers(self, currency: str) -> list[str]:
-        return [heading(name, currency) for name in self.rows.columns]
+        return [name if self.verbatim else heading(name, currency) for name in self.rows.columns]
 
     def words(self) -> list[bool]:
         """For each column, whether it holds text."""
@@ -81,4 +84,4 @@ def heading(name: str, currency: str = "") -> str:
 def shown(value: Any, name: str) -> str:
     if isinstance(value, datetime):
         return spelled(value)
-    return "" if value is None else value if isinstance(value, str) else number(value, name)
+    return "" if value is None else as_written(value) if isinstance(value, str) else number(value, name)

@@ -2,12 +2,14 @@
 
 import base64
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import jinja2
 
 from fractalsc.report.charts import charts_of, every_chart
 from fractalsc.report.experiment.study import Study
+from fractalsc.report.names import as_written, written_names
 from fractalsc.report.run import digest
 from fractalsc.report.run.answers import period
 from fractalsc.report.run.view import View
@@ -28,6 +30,7 @@ def run_report(view: View, charts: list[Picture] | None = None) -> bytes:
     exceptions = answers.shortages(WORST), answers.idle(WORST), answers.busiest(WORST)
     return page(
         "run.html",
+        results.run.names,
         run=results.run,
         currency=results.run.currency,
         period=period(results.run),
@@ -67,10 +70,19 @@ def _trace(view: View, key: str | tuple[str, str]) -> str:
 
 
 def experiment_report(study: Study, charts: list[Picture]) -> bytes:
-    return page("experiment.html", study=study, failures=study.results.failures.to_dict("records"), charts=charts)
+    return page(
+        "experiment.html",
+        study.design.names or {},
+        study=study,
+        failures=study.results.failures.to_dict("records"),
+        charts=charts,
+    )
 
 
-def page(template: str, **values: Any) -> bytes:
-    pages = jinja2.Environment(loader=jinja2.PackageLoader("fractalsc.report"), autoescape=True, trim_blocks=True)
+def page(template: str, names: Mapping[str, str], **values: Any) -> bytes:
+    pages = jinja2.Environment(
+        loader=jinja2.PackageLoader("fractalsc.report"), autoescape=True, trim_blocks=True, finalize=as_written
+    )
     pages.filters["base64"] = lambda data: base64.b64encode(data).decode()
-    return pages.get_template(template).render(values).encode()
+    with written_names(names):
+        return pages.get_template(template).render(values).encode()

@@ -20,6 +20,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
 
 from fractalsc.report.fonts import FAMILIES
+from fractalsc.report.names import as_written
 from fractalsc.results.tables import clock_of
 from fractalsc.units import UNIT, exact
 
@@ -94,7 +95,7 @@ def render(figure: Figure, extension: str, dpi: int = DPI) -> bytes:
 
 def label(text: str, most: int = 40) -> str:
     """Short enough to fit, and never read as mathematics or as a hidden legend entry."""
-    if len(text) > most:
+    if len(text := as_written(text)) > most:
         text = f"{text[: most // 2 - 1]}…{text[-(most // 2) :]}"
     return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
 

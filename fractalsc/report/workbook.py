@@ -1,6 +1,6 @@
 """results.xlsx: the tables of a run or an experiment, with real numbers and dates. Users' text stays text."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from math import isfinite
 from pathlib import Path
@@ -11,6 +11,7 @@ import pandas as pd
 from fractalsc.files import replacing
 from fractalsc.report.experiment.study import Study
 from fractalsc.report.figures import Listing, heading, is_money, is_share
+from fractalsc.report.names import as_written, written_names
 from fractalsc.report.run.answers import Answers, period
 from fractalsc.report.run.profit import LINES
 
@@ -30,7 +31,10 @@ def write_run_workbook(answers: Answers, folder: Path) -> None:
     others = [answers.by_period("week"), answers.shortages(MOST_SHORTAGES), answers.customers()]
     others += answers.freight(), answers.hauls()
     write_workbook(
-        folder / FILE, [*sheets, answers.by_period("month"), *(each for each in others if len(each.rows))], run.currency
+        folder / FILE,
+        [*sheets, answers.by_period("month"), *(each for each in others if len(each.rows))],
+        run.currency,
+        run.names,
     )
 
 
@@ -90,7 +94,7 @@ def write_experiment_workbook(study: Study, folder: Path) -> None:
         )
         for name, rows in parts.items()
     ]
-    write_workbook(folder / FILE, listings, study.design.currency)
+    write_workbook(folder / FILE, listings, study.design.currency, study.design.names or {})
 
 
 def _line(sheet: str, kpi: str) -> int:
@@ -113,7 +117,7 @@ def _sheet_of(scope: str, item: str | None, kpi: str, kind: str) -> str | None:
     )
 
 
-def write_workbook(path: Path, listings: Sequence[Listing], currency: str) -> None:
+def write_workbook(path: Path, listings: Sequence[Listing], currency: str, names: Mapping[str, str]) -> None:
     """A cell may be a pair of a number and the KPI whose format it takes."""
     import xlsxwriter
     from xlsxwriter.exceptions import FileCreateError
@@ -126,7 +130,8 @@ def write_workbook(path: Path, listings: Sequence[Listing], currency: str) -> No
         formats |= {side: book.add_format({**header, "align": side}) for side in ("left", "right")}
         formats["note"] = book.add_format({"italic": True, "font_color": "#616E7C"})
         for listing in listings:
-            _fill(book.add_worksheet(listing.title), listing, currency, formats)
+            with written_names({} if listing.verbatim else names):
+                _fill(book.add_worksheet(listing.title), listing, currency, formats)
         try:
             book.close()
         except FileCreateError as error:
@@ -151,13 +156,13 @@ def _fill(sheet: Any, listing: Listing, currency: str, formats: dict[str, Any]) 
         )
         sheet.write_string(0, place, header, formats["left" if words[place] else "right"])
     sheet.set_row(0, 31)
-    usual = [formats[_format_of(str(name), column)] for name, column in rows.items()]
+    usual = [None if listing.verbatim else formats[_format_of(str(name), column)] for name, column in rows.items()]
     for line, row in enumerate(rows.itertuples(index=False, name=None), 1):
         for place, value in enumerate(row):
             value, style = (
                 (value[0], formats[_format_of(value[1])]) if isinstance(value, tuple) else (value, usual[place])
             )
-            if isinstance(value, str):
+            if isinstance(value := as_written(value), str):
                 sheet.write_string(
                     line, place, value.replace("<r>", "<\u200br>", 1) if value.startswith("<r>") else value
                 )

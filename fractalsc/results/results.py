@@ -1,7 +1,7 @@
 """What a run gives."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -48,6 +48,8 @@ class RunInfo:
     start: str | None = None
     """The date of time 0."""
     currency: str = ""
+    names: Mapping[str, str] = field(default_factory=dict)
+    """The steps of paths that differ from the names as they were written, as St_ Louis does."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "to_order", tuple(self.to_order))  # JSON has only lists

@@ -216,6 +216,7 @@ class Coordinator:
             to_order=to_order(sheet),
             start=spelled(blueprint.clock.start) if blueprint.clock else None,
             currency=blueprint.currency,
+            names=dict(blueprint.names),
             compiled=all(self._call("compiled")),
         )
         logs = [entry for broker in self._brokers for entry in broker.log or ()]

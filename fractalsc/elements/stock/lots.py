@@ -46,6 +46,8 @@ class Lots:
     def add(self, expires: int, units: int, age: int) -> None:
         keeping, now = self._spec.keeping, max(0, self._element.domain.now)
         until = max(each.last_chance(expires) for each in keeping.takers) if keeping.takers else expires
+        if until <= now and expires == now + self._life:  # or new goods would be replaced for ever in this instant
+            until = expires
         until = max(now, until if keeping.shelf_life is None else min(until, now + keeping.shelf_life - age))
         place = bisect_left(self._times, (expires, until))
         if place < len(self._times) and self._times[place] == (expires, until):

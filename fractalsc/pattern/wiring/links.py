@@ -9,6 +9,7 @@ from fractalsc.blueprint.distributions import Fixed
 from fractalsc.blueprint.options import Terms, Use
 from fractalsc.blueprint.transit import Dispatch, Transit
 from fractalsc.blueprint.windows import joined
+from fractalsc.effort import Effort, announce
 from fractalsc.errors import InputError, Problems, Where, listed, suggest
 from fractalsc.pattern.expansion.expand import join
 from fractalsc.pattern.expansion.layout import End, Layout, Site, free_name, names_in
@@ -50,6 +51,10 @@ class Linker:
         self._found: dict[tuple[object, ...], ByItem] = {}  # for this site's links, of which each item may have one
         self._sound = not problems.count  # else items may be missing only because of other faults
         self._link(layout.sites[0])
+        size = f"this chain has {len(layout.stocks):,} stocks, and its links join {self._connections:,} pairs of them"
+        many = self._connections > 100 * len(layout.stocks)
+        remedy = "each pair is a lane of its own, so join only neighbours, or lead them through a hub" if many else ""
+        announce(size, Effort(len(layout.stocks), self._connections), remedy=remedy)
 
     def _link(self, site: Site) -> None:
         """Innermost first, which is the order in which sourcing looks at links."""

@@ -25,6 +25,8 @@ from fractalsc.units import UNIT
 
 REPLICATIONS = 10
 """Unless told otherwise, if two seeds give different runs."""
+RUNS_OF_A_STOP = 2
+"""At most: one for its duration, and one for good."""
 LITTLE, LARGE = 0.1, 0.25
 """A hidden risk has at most this share of all suppliers' spend, and at least that of the worst supplier's effect."""
 

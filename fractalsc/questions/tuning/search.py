@@ -371,6 +371,7 @@ class Tuner:
                 "levels": entries,
                 "weights": table["holding"].to_numpy(),
                 "currency": blueprint.currency,
+                "names": blueprint.names,
                 "time": (self._horizon, self._blocks),
             },
         )

@@ -19,6 +19,7 @@ MOST_MEASURES = 4
 _USUAL = (
     "fill_rate",
     "makespan",
+    "operating_profit_rate",
     "cost_rate",
     "mean_stock",
     "utilisation",
@@ -52,7 +53,9 @@ class Study:
     def _telling(self, options: list[Measure]) -> list[Measure]:
         """The usual KPIs that are defined, above all those that differ between scenarios."""
         target, timed = self.design.target, self.results._scenarios[0].horizon is not None
-        usual = [each for kpi in _USUAL for each in options if each.kpi == kpi and not (timed and kpi == "makespan")]
+        sells = any(each.kpi == "revenue_rate" for each in options)
+        pointless = ["makespan"] * timed + ["operating_profit_rate"] * (not sells)
+        usual = [each for kpi in _USUAL for each in options if each.kpi == kpi and kpi not in pointless]
         ranked = dict.fromkeys(
             [*([target.measure] if target and target.measure in options else []), *(usual or options)]
         )

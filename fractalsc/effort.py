@@ -1,0 +1,46 @@
+"""Telling the size of a long job, and a rough estimate of it, before it starts."""
+
+import logging
+import multiprocessing
+from functools import lru_cache
+from typing import NamedTuple
+
+LONG_SECONDS, MUCH_MEMORY = 60, 10**9
+"""Smaller jobs start without a word."""
+
+
+class Effort(NamedTuple):
+    """Of one run. The rates are those of the benchmark's machine with the compiled core, to within a few times."""
+
+    stocks: int
+    lanes: int
+    events: float = 0
+
+    @property
+    def seconds(self) -> float:
+        return 1e-4 * self.stocks + 4e-5 * self.lanes + 2e-6 * self.events
+
+    @property
+    def memory(self) -> float:
+        return 8000 * self.stocks + 2500 * self.lanes
+
+
+def announce(size: str, effort: Effort, runs: int = 1, workers: int = 1, remedy: str = "") -> None:
+    """On standard error, unless the logger `fractalsc` is set otherwise."""
+    workers = max(1, min(workers, runs))
+    seconds, memory = effort.seconds * runs / workers, effort.memory * workers
+    if (seconds >= LONG_SECONDS or memory >= MUCH_MEMORY) and multiprocessing.parent_process() is None:
+        room = f" and {memory / 1e9:,.1f} GB" if memory >= MUCH_MEMORY else ""
+        _tell_once(f"note: {size}. Expect roughly {_duration(seconds)}{room}" + (f"; {remedy}" if remedy else ""))
+
+
+@lru_cache(maxsize=1)
+def _tell_once(text: str) -> None:
+    logging.getLogger("fractalsc").warning(text)
+
+
+def _duration(seconds: float) -> str:
+    for name, length in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 1.5 * length:
+            return f"{round(seconds / length):,} {name}"
+    return f"{max(10, round(seconds, -1)):.0f} seconds"
