@@ -123,6 +123,8 @@ def pattern(seed, endless=None, options=True, company=True, flows=None, rounds=N
         _Flows(random.Random(seed + 2), endless).add(file)
     if (options and company and seed % 3 == 0) if rounds is None else rounds:
         _Rounds(random.Random(seed + 3), endless).add(file)
+    if options and company:
+        _Details(random.Random(seed + 4), endless).add(file)
     return file
 
 
@@ -363,3 +365,19 @@ class _Rounds(_Options):
                 self.some(fleet, {"stop_time": self.time()}, {"distance_cost": 0.4}, {"longest_tour": 75})
         tour = {"stops": ["shop[2]", "shop[1]"], "every": rng.choice([None, 3]), "fleet": rng.choice([None, "van"])}
         self.some(hub["transport_planning"], {"tours": [tour]})
+
+
+class _Details(_Options):
+    """Working dates, stops that began earlier, weekly customers, lots of several ages, and refunds."""
+
+    def add(self, file):
+        chain, self.often = file["chain"], self.rng.choice([0, 0.5])
+        self.some(file["calendars"]["office"], {"open": ["2026-01-03"]})
+        for disruption in chain["disruptions"]:
+            self.some(disruption, {"start": "2025-12-28"})
+        for member in (*chain["parts"].values(), chain["parts"]["hub"]["parts"]["shop"]):
+            lots = {"age": {"a": [{"quantity": 1, "age": 6}, {"quantity": 2, "age": 0.5}]}}
+            self.some(member.get("storage", {}).get("store", {}), lots)
+            for entry in member.get("demand", {}).get("customers", ()):
+                self.some(entry, "calendar" in entry and {"every": 7.5})
+                self.some(entry.get("returns", {}), {"refund": 0.5})

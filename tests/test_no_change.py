@@ -10,6 +10,7 @@ from support import load
 
 SEEDS = (*range(8), 9, 11, 38, 42, 54, 58)
 STAGES = ("placement", "processing", "shipping", "receiving")
+MONEY = ("cost_rate", "revenue_rate", "profit_rate", "cost_of_sales_rate", "write_off_rate")
 
 
 def generated(seed):
@@ -140,7 +141,7 @@ def test_another_time_unit(seed):
     before = kpis(file, seed)
     names = set(before.index.get_level_values("kpi"))
     factors = {name: 4 for name in names if "time" in name and name != "on_time_in_full"}
-    factors |= {name: 1 / 4 for name in names if name.endswith(("cost_rate", "revenue_rate", "profit_rate"))}
+    factors |= {name: 1 / 4 for name in names if name.endswith(MONEY)}
     factors |= {"makespan": 4, "days_of_supply": 4, "turns": 1 / 4}
     by_bin = dict.fromkeys(("bullwhip", "demand_sd", "order_sd", "stock_sd"))
     to_three_digits = dict.fromkeys(f"delivery_time_p{percent}" for percent in (50, 90, 95))
@@ -163,6 +164,6 @@ def test_all_quantities_doubled(seed):
     scaled(other, {"time_per_unit": 1 / 2})
     before = kpis(file, seed)
     units = "demanded served lost_sales ordered received produced consumed waste lost_in_transit demand_sd order_sd"
-    money = ("cost_rate", "revenue_rate", "profit_rate", "stock", "backlog", "in_transit", "stock_sd")
+    money = (*MONEY, "stock", "backlog", "in_transit", "stock_sd")
     doubled = [*units.split(), *(kpi for _, _, kpi in before.index if kpi.endswith(money))]
     agree(before, kpis(other, seed), dict.fromkeys(doubled, 2), 1e-3)

@@ -80,7 +80,7 @@ def test_each_row_is_that_disruption_written_by_hand(seed):
 
     normal = by_hand(None, 0)
     for row in test.table.iloc[seed % 3 :: 3].itertuples():
-        assert (row.units_missed, row.profit_lost) == pytest.approx(normal - by_hand(row.scope, length), abs=1e-4), (
+        assert (row.units_missed, row.cash_lost) == pytest.approx(normal - by_hand(row.scope, length), abs=1e-4), (
             row.scope
         )
 
@@ -197,3 +197,26 @@ def test_faulty_options_are_refused(tmp_path, options, told):
     (tmp_path / "line.yaml").write_text(LINE)
     done = call("stress", tmp_path / "line.yaml", "--out", tmp_path / "out", *options.split())
     assert (done.exit_code, told in done.stderr, (tmp_path / "out").exists()) == (2, True, False)
+
+
+def shop_on_a_road(price):
+    """It holds 30 beyond its lead time. The run ends before it has restocked after a stop."""
+    return load(f"""
+        horizon: 34
+        items: {{tea: {{value: 6}}}}
+        chain:
+          storage: {{shelf: {{stock: {{tea: 40}}}}}}
+          demand:
+            customers: [{{item: tea, every: 1, quantity: 10, shortage: lost, price: {price}}}]
+            replenish: [{{item: tea, level: 40}}]
+          links: [{{name: road, from: outside, to: self, lead_time: 1, price: 6}}]
+    """)
+
+
+@pytest.mark.parametrize(("price", "margin"), [(10, 4), ("null", 0)])
+def test_a_lost_sale_costs_its_margin_and_one_with_no_price_gains_nothing(price, margin):
+    (row,) = fractalsc.stress(shop_on_a_road(price), 20.5, 13, only="outside", workers=1).table.itertuples()
+    assert (
+        row.units_missed == 90
+    )  # the order of day 20 still comes, so the shelf lasts to day 24, and 25 to 33 are lost
+    assert row.profit_lost == pytest.approx(90 * margin)

@@ -239,7 +239,10 @@ class RoundsPlanner(TransportPlanner):
             for stop in stops
         }
         calls = [Call(place_of[route], size, tuple(route.crews), windows[route]) for route, size in every]
-        vehicles = tuple(Vehicles(each, counts[each], self._closing(stops, each, start) - start) for each in able)
+        closings = {each: self._closing(stops, each, start) for each in able}
+        vehicles = tuple(
+            Vehicles(each, counts[each], NEVER if time == NEVER else time - start) for each, time in closings.items()
+        )
         tours = depot.router.plan(calls[: len(first)], calls[len(first) :], vehicles)
         waiting = sum(each.route.waiting for each in stops)
         crowding = waiting if sum(every[call].size for tour in tours for call in tour.calls) < waiting else 0

@@ -65,7 +65,7 @@ class Stop:
         time = soonest = start + min(ways)
         while len(found) < MOST_WINDOWS:
             opens = time + self.door.delay(time)
-            if found and opens > last_departure + max(ways):
+            if time > start + max(ways) and opens > last_departure + max(ways):  # the slowest has a window too
                 break
             long_enough = opens + 10 * max(self._day, soonest - start)
             time = min(long_enough, *(each.ending_after(opens)[0] for each in self.door.spells))

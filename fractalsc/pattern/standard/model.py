@@ -292,7 +292,7 @@ def _calendars(network: Network, home: Where) -> Settled:
     for record in network.tables["calendars"].records():
         at, cells = record
         if "until" in cells and ("closed" in cells) == ("open" in cells):
-            raise InputError.at(at, "`until` is the last of several days; put the first into 'closed' or into 'open'")
+            raise InputError.at(at, "`until` is the last of several days; put the first into column 'closed' or 'open'")
         calendar = calendars.setdefault(network.calendar(record)["calendar"], Settled(at, {"closed": [], "open": []}))
         for key in (key for key in ("days", "holidays") if key in cells):
             calendar.setdefault(key, []).extend([cells[key]] if key == "days" else cells[key].replace(",", " ").split())

@@ -51,7 +51,7 @@ def _accounts(totals: Mapping[str, float]) -> dict[str, float]:
 
 def _note(totals: Mapping[str, float]) -> str:
     if totals["revenue"] > 0 and totals["cost_of_sales"] == 0:
-        return "The goods have no `price` and no `value`, so the profit is before their cost."
+        return "The goods have no `price` and no `value`, so the profit is before the cost of goods."
     if totals["revenue"] > 0 and totals["ordered"] > 0 and not totals["purchase_cost"] > 0:
         return "What the chain buys has no `price`. The cost of sales goes by its `value`, and cash leaves it out."
     return _OF_CASH if totals["cost_of_sales"] > 0 or totals["purchase_cost"] > 0 else ""

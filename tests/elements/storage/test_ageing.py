@@ -21,7 +21,11 @@ def test_the_first_to_expire_go_first_whenever_they_came():
     file = ageing(shop(0, {"every": 5, "quantity": [0, 3]}, link={"lead_time": 1}, horizon=15))
     orders = [{"item": "x", "quantity": 5, "time": 2}, {"item": "x", "quantity": 4, "arrives": 4}]
     file["chain"]["parts"]["shop"]["demand"]["orders"] = orders
-    # The open order comes last and expires at 10, the other at 12.
+    file["chain"]["links"] = [
+        {"from": "outside", "to": "shop", "lead_time": 4, "closes": 1},
+        {"from": "outside", "to": "shop", "lead_time": 1, "opens": 1},
+    ]
+    # The open order left at 0 by the first link. It comes last and expires at 10, the other at 12.
     assert run(file).kpi("mean_stock") == pytest.approx((5 * 9 + 4 * 1 + 1 * 5) / 15)
 
 

@@ -51,10 +51,13 @@ def saved(tmp_path_factory):
 def test_the_workbook_has_real_numbers_and_dates_and_text_as_text(saved):
     book = openpyxl.load_workbook(saved / "results.xlsx")
     assert book.sheetnames[:6] == ["Summary", "Profit and loss", "Sites", "Items", "Lanes", "Months"]
-    assert [row[:2] for row in book["Profit and loss"].values][1:4] == [
+    assert [row[:2] for row in book["Profit and loss"].values][1:7] == [
         ("revenue", 840),
+        ("cost of sales", -1260),
         ("fixed cost", -60),
-        ("profit", 780),
+        ("operating profit", 840 - 1260 - 60),
+        ("add back the cost of goods", 1260),
+        ("cash profit", 780),
     ]
     items = [row[0] for row in book["Items"].iter_rows(min_row=2, max_row=len(NAMES) + 1)]
     assert [cell.value.replace("\u200b", "") for cell in items] == NAMES[::-1]
@@ -82,7 +85,8 @@ def test_the_report_opens_with_the_answer_and_its_tables_sort_and_search(saved):
             viewport={"width": 380, "height": 700}
         )
         page.goto((saved / "report.html").as_uri())
-        assert "780" in page.locator(".card", has_text="profit (€)").inner_text()
+        assert "780" in page.locator(".card", has_text="cash profit (€)").inner_text()
+        assert "-480" in page.locator(".card", has_text="operating profit (€)").inner_text()
         assert page.locator("h2").all_inner_texts()[:3] == ["Profit and loss", "Most missed demand", "Most idle money"]
         assert page.evaluate("document.documentElement.scrollWidth") == 380
         page.set_viewport_size({"width": 1280, "height": 700})
@@ -187,7 +191,7 @@ def test_an_experiment_has_a_workbook_too(tmp_path):
     )
     fractalsc.save(study, tmp_path)
     rows = {row[2]: row[3] for row in openpyxl.load_workbook(tmp_path / "results.xlsx")["Profit and loss"].values}
-    assert (rows["profit rate"], rows["fixed cost rate"]) == (191, 7)
+    assert (rows["cash profit rate"], rows["fixed cost rate"]) == (191, 7)
 
 
 def test_two_runs_of_one_model_name_what_changed_most(tmp_path):
@@ -200,7 +204,8 @@ def test_two_runs_of_one_model_name_what_changed_most(tmp_path):
 def test_a_loss_is_a_share_below_zero_and_goods_without_a_price_are_pointed_out():
     answers = workbook.Answers(run(shop(31, {"every": 1, "quantity": 1, "price": 10}, {"level": 31}, horizon=10)))
     accounts = answers.profit_and_loss()
-    assert accounts.rows["revenue_share"].to_dict() == {"revenue": 1, "holding cost": 3.1, "profit": -2.1}
+    assert accounts.rows["revenue_share"].tolist() == [1, 3.1, -2.1, -2.1]
+    assert [row[-1] for row in accounts.texts(9)] == ["100.0%", "310.0%", "-210.0%", "-210.0%"]
     assert "before the cost of goods" in accounts.note
     assert list(answers.lanes().rows["lane"]) == ["outside to shop (links[1])"]
 
