@@ -18,11 +18,11 @@ class Effort(NamedTuple):
 
     @property
     def seconds(self) -> float:
-        return 1e-4 * self.stocks + 4e-5 * self.lanes + 2e-6 * self.events
+        return 1.2e-4 * self.stocks + 6e-5 * self.lanes + 7e-7 * self.events
 
     @property
     def memory(self) -> float:
-        return 8000 * self.stocks + 2500 * self.lanes
+        return 15_000 * self.stocks + 8000 * self.lanes
 
 
 def announce(size: str, effort: Effort, runs: int = 1, workers: int = 1, remedy: str = "") -> None:

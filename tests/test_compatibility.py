@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import fractalsc
@@ -88,6 +89,10 @@ def test_the_questions_of_1_1_and_their_answers_are_read(newer):
     again = fractalsc.stress(newer / "tables", against=newer / "stress", workers=1)
     assert (again.start, again.duration) == (10, 6)
     assert again.price["before"].tolist() == pytest.approx(again.price["after"].tolist())
+    stored = pd.read_csv(newer / "stress" / "stress.csv").set_index("scope")["profit_lost"]
+    compared = again.against.set_index("scope")
+    assert compared["cash_lost_before"].to_dict() == pytest.approx(stored.to_dict())
+    assert compared["profit_lost_before"].isna().all()
 
 
 def test_every_public_name_is_still_there(kept, newer):

@@ -1,6 +1,7 @@
 """Changes to a pattern that must change no result, on generated patterns."""
 
 from copy import deepcopy
+from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
@@ -167,3 +168,38 @@ def test_all_quantities_doubled(seed):
     money = (*MONEY, "stock", "backlog", "in_transit", "stock_sd")
     doubled = [*units.split(), *(kpi for _, _, kpi in before.index if kpi.endswith(money))]
     agree(before, kpis(other, seed), dict.fromkeys(doubled, 2), 1e-3)
+
+
+WEEKDAYS = {"office": {"days": "mon-fri"}, "odd": {"days": "tue, thu, sun"}}
+
+
+def dated(seed, start):
+    """Its calendars have only weekdays, and all other dates are times."""
+    file = pattern(seed, endless=True) | {"start": start, "calendars": WEEKDAYS}
+    for entry in entries(file["chain"]):
+        entry.update({key: 3 for key, value in entry.items() if str(value).startswith(("2025-", "2026-"))})
+    return file
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_calendar_that_is_always_open(seed):
+    file = dated(seed, "2026-01-01 06:00")
+    for entry in entries(file):
+        entry.pop("calendar", None)
+    other = deepcopy(file)
+    other["calendars"] = {"office": [{}, {"days": "mon", "open": [["2025-01-01", "2028-01-01"]]}][seed % 2]}
+    places = [*other["chain"]["links"], *other["chain"]["parts"]["hub"]["links"]]
+    for part in parts(other):
+        places += [each for kind in ("storage", "manufacturing", "transport") for each in part.get(kind, {}).values()]
+        places += part.get("demand", {}).get("customers", [])
+    for place in places:
+        place["calendar"] = "office"
+    agree(kpis(file, seed), kpis(other, seed))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_start_that_is_whole_weeks_later(seed):
+    start = datetime(2026, 1, 1) + timedelta(days=seed, hours=6 * (seed % 3))
+    file, other = (dated(seed, f"{start + timedelta(weeks=weeks):%Y-%m-%d %H:%M}") for weeks in (0, 1 + 13 * seed))
+    other["chain"]["links"][0]["calendar"] = file["chain"]["links"][0]["calendar"] = "office"
+    agree(kpis(file, seed), kpis(other, seed))

@@ -146,10 +146,11 @@ class CustomerSpec(NamedTuple):
         return numbered or self.priced_by_line or self.terms.promised is not None or self.returns is not None
 
     def freshness(self, item: str) -> Freshness | None:
-        """None if they take goods of any age. Nobody is sent goods that would expire on the way."""
+        """None if they take goods of any age. Besides, each line's goods must last for its own time on the way."""
         least, lane = exact(for_item(self.terms.min_life, item)), self.delivery.lead_time
-        travel = lane.mean_ticks if lane else 0
-        return Freshness(least, Transit(travel)) if least or travel else None
+        if lane is None or not lane.mean_ticks:
+            return Freshness(least, Transit(0)) if least else None
+        return Freshness(least, Transit(lane.mean_ticks if least else lane.least))
 
 
 class OrderSpec(NamedTuple):

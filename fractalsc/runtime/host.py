@@ -47,7 +47,7 @@ def sampling(job: Job) -> tuple[Grid | None, int]:
     if detail == "kpis":
         return None, 0
     workers = sum(scope.kind in (Kind.MANUFACTURING, Kind.VEHICLE) for scope in blueprint.scopes)
-    points = max(50, min(500, 1_000_000 // (len(blueprint.stocks) + workers)))
+    points = max(50, min(500, 1_000_000 // (max(len(blueprint.stocks), len(blueprint.lanes)) + workers)))
     if detail == "totals" and blueprint.horizon is None:  # no warm-up to advise on, so a rough curve will do
         points = min(points, 100)
     return Grid(points, blueprint.horizon), max(20, min(5000, 200_000 // max(1, workers))) * (detail == "all")

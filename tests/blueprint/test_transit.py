@@ -4,7 +4,9 @@ import random
 
 import pytest
 
-from support import load, run
+import fractalsc
+
+from support import CASES, load, run
 
 DATED = {
     "time_unit": "day",
@@ -124,3 +126,10 @@ def test_two_weeks_end_on_the_same_weekday_where_time_counts_in_weeks(ordered):
         "time_unit": "week"
     }
     assert run(file).kpi("makespan", "shop") == pytest.approx(ordered / 7 + 2, abs=2e-6)
+
+
+def test_a_level_that_does_not_cover_the_weekend_is_the_cause():
+    """Each trip takes its five working days."""
+    (stock,) = fractalsc.load(CASES / "faults-1.1" / "weekend-cause.yaml").run().stocks.itertuples()
+    assert stock.cause_transport == 0
+    assert stock.cause_level == stock.missed > 0

@@ -7,7 +7,7 @@ from lxml import etree
 import fractalsc
 
 from generators import pattern
-from support import CASES, call, load
+from support import CASES, call, load, shop
 
 ARC = """<arc name="road" sourceNode="mill" destinationNode="shop" mode="rail" distance="80" capacity="500">
 <arcContainer/><arcCosts/><arcTravelTime value="2"/><arcPolicies/><initialLevels><level/></initialLevels></arc>
@@ -61,6 +61,15 @@ def test_what_scml_cannot_hold_is_named(tmp_path):
     _, notes = round_trip(fractalsc.load("disruption"), tmp_path)
     assert any("`disruptions` is left out" in note for note in notes)
     assert any("no params" in note for note in notes)
+
+
+def test_a_refund_is_kept_and_the_ages_of_lots_are_named(tmp_path):
+    customers = {"every": 1, "quantity": 1, "price": 8, "returns": {"share": 1, "refund": 0.25, "after": 0.5}}
+    file = shop(9, customers, horizon=4, items={"x": {"shelf_life": 30}})
+    file["chain"]["parts"]["shop"]["storage"]["shelf"]["age"] = {"x": [{"quantity": 1, "age": 2}]}
+    back, notes = round_trip(load(file), tmp_path)
+    assert back.run().kpi("revenue_rate") == 6
+    assert any("the ages of lots are left out" in note for note in notes)
 
 
 def test_users_text_stays_text(tmp_path):

@@ -53,19 +53,19 @@ def test_a_run_that_only_waited_behind_a_deadly_one_does_not_fail(monkeypatch):
 def test_threads_of_one_worker_each_run_the_class_that_they_were_sent(monkeypatch, request):
     def forget():
         for table in (POLICIES, plugins._PLUGINS, plugins._UNPACKED):
-            table.pop("steady", None)
+            table.pop("sent", None)
 
     request.addfinalizer(forget)
     tasks, perform, register = [], pools.perform, plugins._registrar
     monkeypatch.setattr(pools, "perform", lambda task: tasks.append(task) or perform(task))
-    pattern, expected = SHOP.replace("level: =level}", "policy: steady, review: 1}"), []
+    pattern, expected = SHOP.replace("level: =level}", "policy: sent, review: 1}"), []
     for units in (0, 50):
         kind = type("Steady", (), {"order": lambda self, review, units=units: units, "__module__": "__main__"})
-        fractalsc.policy("steady")(kind)
+        fractalsc.policy("sent")(kind)
         stock = pick(experiment(pattern, replications=1).run(workers=1).runs, "mean_stock")["value"].item()
         assert (stock > 12) == bool(units)
         expected.append(perform(tasks[-1]))
-        tasks[-1] = tasks[-1]._replace(plugins=plugins.pack(["steady"]))
+        tasks[-1] = tasks[-1]._replace(plugins=plugins.pack(["sent"]))
     forget()
     monkeypatch.setattr(plugins, "_registrar", lambda *arguments: time.sleep(0.02) or register(*arguments))
     with ThreadPoolExecutor(4) as threads:

@@ -76,16 +76,14 @@ def periods(view: View) -> Chart:
     if len(table) < 2 or view.item:
         raise view.nothing("weeks or months")
     money = ("operating_profit", "profit") if table["revenue"].any() else ("cost",)
-    first_known = (
-        next((name for name in names if table[name].any()), "") for names in (("stock_value", "mean_stock"), money)
-    )
-    wanted = "demanded", "fill_rate", *first_known
-    names = [name for name in wanted if name and table[name].notna().any()]
+    stock = "stock_value" if table["stock_value"].any() else "mean_stock"
+    wanted = "demanded", "fill_rate", *(name for name in (stock, *money) if table[name].any())
+    names = [name for name in wanted if table[name].notna().any()]
     if not (names := [name for name in names if name != "demanded" or table[name].any()]):
         raise view.nothing("weeks or months")
     chart, panels = new_chart(view.title(f"By {period}"), 0.9 + 1.5 * len(names), len(names))
     widths = table["end"] - table["start"]
-    for axes, name, colour in zip(panels, names, (COLOURS[0], COLOURS[2], COLOURS[1], COLOURS[6]), strict=False):
+    for axes, name, colour in zip(panels, names, (COLOURS[each] for each in (0, 2, 1, 6, 3)), strict=False):
         axes.bar(table["start"] + widths / 2, table[name], 0.86 * widths, color=colour)
         value_axis(
             axes, view, label(heading(name, view.results.run.currency).replace(" (", "\n(")), name == "fill_rate"

@@ -1,0 +1,84 @@
+"""A vehicle is somewhere, a plan knows waiting and closings, and a load that cannot grow is full."""
+
+import pytest
+
+from support import run
+
+ROUNDS = {"strategy": "rounds", "every": 1}
+
+
+def yard(x):
+    return {"location": {"x": x, "y": 0}, "storage": {"yard": {"stock": {"tea": "unlimited"}}}}
+
+
+def buyer(x, *orders, y=0, **shelf):
+    return {
+        "location": {"x": x, "y": y},
+        "storage": {"shelf": {"stock": {"tea": 0}, **shelf}},
+        "demand": {"orders": [{"item": "tea", "quantity": quantity, "time": time} for time, quantity in orders]},
+    }
+
+
+def two_yards(van, a, b, planning=None, link=None, **top):
+    """They lie 500 km apart, and each buyer 50 km beyond its own."""
+    haulier = {"transport": {"van": van}, "transport_planning": planning or {}}
+    parts = {"p": yard(0), "q": yard(500), "a": buyer(-50, *a), "b": buyer(550, *b), "haulier": haulier}
+    links = [{"from": one, "to": other, "via": "haulier.van", **(link or {})} for one, other in ("pa", "qb")]
+    return run({"time_unit": "hour", **top, "chain": {"parts": parts, "links": links}})
+
+
+@pytest.mark.parametrize(("van", "link"), [({"speed": 50}, {}), ({}, {"lead_time": 1})])
+def test_a_direct_trip_starts_with_the_way_to_its_supplier(van, link):
+    results = two_yards(van | {"distance_cost": 2}, [(0, 10)], [(0.5, 10)], link=link, horizon=20)
+    assert results.kpi("makespan", "b") == (100 + 500 + 50) / 50
+    assert (results.kpi("distance"), results.kpi("utilisation")) == (700, 14 / 20)
+    assert results.kpi("transport_cost_rate") == 700 * 2 / 20
+
+
+@pytest.mark.parametrize("planning", [None, ROUNDS])
+def test_each_supplier_takes_the_van_that_stands_there(planning):
+    results = two_yards({"count": 2, "speed": 50}, [(0, 10), (30, 10)], [(0, 10), (20, 10)], planning)
+    assert (results.kpi("distance"), results.kpi("makespan", "b")) == (4 * 100, 21)
+
+
+def from_a_depot(van, buyers, planning=None, link=None, **top):
+    depot = yard(0) | {"transport": {"van": {"speed": 50, **van}}, "transport_planning": planning or {}}
+    links = [{"from": "depot", "to": list(buyers), "via": "depot.van", **(link or {})}]
+    dates = {"time_unit": "hour", "start": "2026-03-02", "calendars": {"week": {"days": "mon-fri"}}}
+    return run({**dates, "horizon": 240, **top, "chain": {"parts": {"depot": depot, **buyers}, "links": links}})
+
+
+def test_one_van_serves_the_open_shop_today_and_the_early_one_tomorrow():
+    buyers = {"a": buyer(50, (0, 10), delivery_hours="5-6:30"), "b": buyer(100, (0, 10))}
+    results = from_a_depot({}, buyers, ROUNDS | {"every": 24, "start": 6})
+    assert [results.kpi("makespan", name) for name in "ab"] == [24 + 5, 6 + 2]
+
+
+@pytest.mark.parametrize("tours", [[], [{"stops": ["a", "b"]}]])
+@pytest.mark.parametrize("closes", ["van", "link"])
+def test_a_stop_that_does_not_fit_before_the_weekend_waits_at_the_depot(tours, closes):
+    """Friday at 20. One shop takes 3.4 hours there and back, and both 6.1."""
+    buyers = {"a": buyer(60, (100, 10)), "b": buyer(0, (101, 10), y=60)}
+    van, link = ({"calendar": "week"} if closes == each else {} for each in ("van", "link"))
+    results = from_a_depot(van | {"stop_time": 1}, buyers, ROUNDS | {"every": 24, "start": 20, "tours": tours}, link)
+    assert [results.kpi("makespan", name) for name in "ab"] == pytest.approx([116 + 2.2, 188 + 2.2])
+
+
+def test_a_far_stop_is_served_though_its_tour_rests_over_the_weekend():
+    """It leaves on Friday at 20, and drives 4 hours then and 26 from Monday."""
+    results = from_a_depot({"calendar": "week"}, {"a": buyer(1500, (100, 10))}, ROUNDS | {"every": 24, "start": 20})
+    assert results.kpi("makespan") == 168 + 26
+
+
+@pytest.mark.parametrize("planning", [None, ROUNDS, {"strategy": "timetable", "every": 1}])
+def test_a_held_load_leaves_when_its_link_closes(planning):
+    results = from_a_depot({"load": 100, "hold": True}, {"a": buyer(50, (0, 30))}, planning, {"closes": 5})
+    assert (results.kpi("received", "a"), results.kpi("makespan")) == (30, 6)
+
+
+@pytest.mark.parametrize("planning", [None, ROUNDS])
+@pytest.mark.parametrize(("units", "received"), [(2, 0), (3, 3), (5, 3)])
+def test_a_van_is_full_when_no_further_unit_fits(planning, units, received):
+    buyers = {"a": buyer(50, (0, units))}
+    results = from_a_depot({"load": 10, "hold": True}, buyers, planning, items={"tea": {"size": 3}})
+    assert results.kpi("received", "a") == received
