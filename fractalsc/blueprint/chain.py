@@ -189,8 +189,8 @@ class LinkSpec(NamedTuple):
     planner_delay: Value | None = None
     timed: bool = True
     """Whether it has a `lead_time`. Otherwise its vehicles go by their speed."""
-    in_weeks: bool = False
-    """Whether that time was given with its weekends, so that a trip ends on an open day."""
+    weekends: Windows = ()
+    """If that time was given with them in it."""
     priced: bool = False
 
     def price_of(self, item: str) -> float | None:

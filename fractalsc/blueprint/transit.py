@@ -11,12 +11,40 @@ from itertools import count
 from math import gcd
 from typing import NamedTuple
 
-from fractalsc.blueprint.windows import Shifts, Windows, end_of_work, opening
+from fractalsc.blueprint.windows import Shifts, Windows, closing, end_of_work, opening, within
 from fractalsc.units import UNIT, Period
 
 SAMPLES = 364
 """The most times of a run over which a mean is taken."""
+MOST_TRIES = 30
+"""To find a time at which the supplier, the road, the fleet and the buyer all allow a trip."""
+RARE = 0.1
+"""A plan allows for all times of delivery but this share of the longest, so for each weekend and not for Christmas."""
 _HOURS_IN_A_WEEK = 168
+
+
+class Outing(NamedTuple):
+    """A tour to one stop."""
+
+    there: int
+    away: int
+    """Until it is back, or 0 if the stop is so far that a vehicle may rest on the way."""
+
+    @classmethod
+    def of(cls, there: int, back: int, day: int) -> "Outing":
+        return cls(there, there + back if there + back <= day else 0)
+
+    def departure(self, start: int, wait: Callable[[int], int], supplier: Windows, road: Windows) -> int:
+        """The first from `start` on that has no `wait` at the stop, and is back before a closed day."""
+        time = start
+        for _ in range(MOST_TRIES):
+            later = opening(road, opening(supplier, time + wait(time + self.there)))
+            if later + self.away > closing(road, later):
+                later = opening(road, closing(road, later))
+            if later == time:
+                return time
+            time = later
+        return start + wait(start + self.there)
 
 
 class Dispatch(NamedTuple):
@@ -30,6 +58,25 @@ class Dispatch(NamedTuple):
     """When none is sent."""
     loading: int
     unloading: int
+    outing: Outing | None = None
+    """On rounds."""
+
+    def never_leaves(self) -> bool:
+        """Whether each of its departures is on a closed day, for as long as its calendars reach."""
+        if not (self.closed and self.departures):
+            return False
+        end = self.closed[-1][0]
+        return self.pickup(0) >= end > min(each.next_from(each.next_from(0) + 1) for each in self.departures)
+
+    def deadline(self, start: int, has_hours: bool) -> int:
+        """For a tour whose plan lets it leave at `start`: the next plan's time.
+
+        One that is timed for its stop's hours is not left to a plan that falls on a closed day.
+        """
+        later = start - self.delay + 1
+        if has_hours:
+            return self.pickup(later - self.delay)
+        return min(each.next_from(later) for each in self.departures) + self.delay
 
     def pickup(self, served: int) -> int:
         time = served + self.delay
@@ -51,8 +98,8 @@ class Transit:
     dispatch: Dispatch | None = None
     road: Windows = ()
     """When goods do not move."""
-    in_weeks: bool = False
-    """If so, a trip ends on an open day of its road."""
+    weekends: Windows = ()
+    """If `travel` was given with its weekends in it. Such a trip ends on an open day of its road."""
     hours: Shifts | None = None
     buyer: Windows = ()
 
@@ -72,14 +119,37 @@ class Transit:
         """When the supplier serves an order that reaches it then."""
         return opening(self.supplier, asked)
 
+    def working(self, left: int, travel: int) -> int:
+        """The working time of a trip that sets out then."""
+        if not self.weekends:
+            return travel
+        start = opening(self.weekends, left)
+        return travel - sum(until - since for since, until in within(self.weekends, start, start + travel))
+
     def _unloaded(self, left: int) -> int:
         dispatch = self.dispatch
-        time = end_of_work(self.road, left, self.travel + (dispatch.loading if dispatch else 0))
-        time = self._within_hours(self.road if self.in_weeks else (), time)
+        time = end_of_work(self.road, left, self.working(left, self.travel) + (dispatch.loading if dispatch else 0))
+        time = self._within_hours(self.road if self.weekends else (), time)
         return end_of_work(self.road, time, dispatch.unloading) if dispatch and dispatch.unloading else time
 
+    def _leaving(self, served: int) -> int:
+        """A tour is left to a later plan if that can send it as soon."""
+        if (dispatch := self.dispatch) is None:
+            return served
+        first = start = dispatch.pickup(served)
+        for _ in range(MOST_TRIES) if dispatch.outing and (self.road or self.buyer) else ():
+            assert dispatch.outing
+            time = dispatch.outing.departure(start, self._wait, self.supplier, self.road)
+            if time < dispatch.deadline(start, self.hours is not None):
+                return time
+            start = dispatch.pickup(start - 2 * dispatch.delay + 1)
+        return first
+
+    def _wait(self, arrival: int) -> int:
+        return self._within_hours(self.buyer, arrival) - arrival
+
     def at_the_gate(self, served: int) -> int:
-        return self._unloaded(self.dispatch.pickup(served) if self.dispatch else served)
+        return self._unloaded(self._leaving(served))
 
     def let_in(self, at_the_gate: int) -> int:
         """Goods that find the buyer closed wait for the delivery hours of its next open day."""
@@ -108,7 +178,11 @@ class Transit:
 
     def departure(self, arrival: int) -> int:
         """When goods left that arrive then."""
-        return _latest(lambda left: end_of_work(self.road, left, self.travel), arrival, arrival - self.travel)
+
+        def end_of(left: int) -> int:
+            return end_of_work(self.road, left, self.working(left, self.travel))
+
+        return _latest(end_of, arrival, arrival - self.travel)
 
     def times(self, horizon: int | None) -> list[int]:
         """From order to delivery, for orders throughout a run."""
@@ -125,6 +199,13 @@ class Transit:
         if self.steady:
             return self.order_delay + self.least
         return sum(times := self.times(horizon)) // len(times)
+
+    def to_plan_with(self, every: int, horizon: int) -> int:
+        """From order to delivery, for orders at these intervals: the longest that is not rare."""
+        if self.steady:
+            return self.order_delay + self.least
+        times = sorted(self.delivery(time) - time for time in range(0, horizon, every)[:SAMPLES])
+        return times[-1 - int(RARE * len(times))]
 
     def longest(self, horizon: int | None) -> int:
         """From an order's reaching the supplier to its delivery."""
@@ -158,6 +239,12 @@ class Freshness(NamedTuple):
     def needed(self, served: int) -> int:
         """When they are served."""
         return self.on_arrival + self.transit.arrival(served) - served
+
+    def first_chance(self, now: int, life: int, horizon: int) -> int:
+        """To serve goods that are new when they leave. It is the horizon or later if there is none."""
+        while now < horizon and (lacking := self.needed(now) - life) > 0:
+            now += lacking
+        return now
 
     def last_chance(self, expires: int) -> int:
         """To serve goods that expire then."""

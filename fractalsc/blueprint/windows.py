@@ -33,6 +33,12 @@ def end_of_work(closed: Windows, start: int, work: int) -> int:
     return time + work
 
 
+def within(closed: Windows, start: int, end: int) -> Windows:
+    """Their parts that lie between these times."""
+    first, last = max(0, bisect_right(closed, (start, NEVER)) - 1), bisect_right(closed, (end, -NEVER))
+    return tuple((max(start, since), min(end, until)) for since, until in closed[first:last] if until > start)
+
+
 def joined(*calendars: Windows) -> Windows:
     """Closed whenever one of them is."""
     if len(distinct := {id(each): each for each in calendars if each}) < 2:

@@ -85,7 +85,7 @@ class Calendars:
             blueprint.stocks[blueprint.lanes[lane].buyer].storage,
         )
         spells = self._hours_of(storage)
-        if link.in_weeks:
+        if link.weekends:
             spells.append(Spells(iter(blueprint.lanes[lane].transit.road), "off shift"))
         return Calendar(spells, NEVER) if spells else None
 

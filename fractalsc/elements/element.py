@@ -1,6 +1,6 @@
 """What the five elements share."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
 from fractalsc.blueprint.distributions import Value
@@ -34,11 +34,22 @@ class Element(Actor):
     def lane_stream(self, value: Value, lane: int, purpose: str) -> Draw:
         return Draw(value.least) if value.fixed else self.streams.of(value, *self.member.lane_name(lane), purpose)
 
+    def lead_times(self, lane: int) -> Draw:
+        """In working time, for trips that set out when they are drawn."""
+        link = self.member.link(lane)
+        times = self.lane_stream(link.lead_time, lane, "lead_time")
+        return Draw(0, self._without_weekends(times, lane)) if link.weekends else times
+
+    def _without_weekends(self, times: Draw, lane: int) -> Iterator[int]:
+        transit = self.member.blueprint.lanes[lane].transit
+        while True:
+            yield transit.working(self.domain.now, times.next())
+
     def route_key(self, lane: int) -> Hashable:
         """Equal for lanes whose goods can share a vehicle."""
         link, supplier, buyer = self.member.connection(lane)
         drive, hits = self.member.blueprint.lanes[lane].drive, self.calendars.hitting(link.scope)
-        terms = drive, link.return_time, link.terms.priority, hits, link.in_weeks
+        terms = drive, link.return_time, link.terms.priority, hits, bool(link.weekends)
         return supplier.storage, buyer.storage, terms, self.member.distance(lane)
 
     def describe(self, payload: Any) -> dict[str, Any]:

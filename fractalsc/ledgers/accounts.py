@@ -56,7 +56,7 @@ class StockLedger(Ledger):
     """Of a stock. Its tallies take production orders."""
 
     COUNTERS = (
-        *("produced", "consumed", "orders", "waste", "cycles", "short_cycles"),
+        *("produced", "consumed", "orders", "waste", "drawn_down", "cycles", "short_cycles"),
         *("missed", "missed_late", "missed_inputs", "missed_machines", "missed_closed"),
     )
     GAUGES = ("held", "empty")
@@ -66,6 +66,8 @@ class StockLedger(Ledger):
     def __init__(self, index: int) -> None:
         super().__init__(index)
         self.produced = self.consumed = self.orders = self.waste = 0
+        self.drawn_down = 0
+        """How far its free stock has ever been below that at the start of the measured time."""
         self.cycles = self.short_cycles = self.longest_shortage = 0
         self.missed = self.missed_late = self.missed_inputs = self.missed_machines = self.missed_closed = 0
         """Units that were not served when they were asked for, and those of them that each cause explains."""

@@ -103,7 +103,7 @@ def test_goods_are_sent_only_if_they_have_their_life_on_the_day_they_arrive(orde
 
 
 def test_a_plan_allows_for_the_timetable():
-    """With a departure each week, goods take 1 to 7 days, and 4 on average."""
+    """With a departure each week, goods take 1 to 7 days. The plan covers the longest."""
     file = lane(
         {"lead_time": 1},
         van={},
@@ -111,7 +111,8 @@ def test_a_plan_allows_for_the_timetable():
         demand={"customers": DAILY["customers"]},
     )
     file["chain"]["planning"] = {"every": 1, "planners": [{"planner": "lp"}]}
-    assert [stock.lag for stock in load(file)._blueprint.plans[0].stocks] == [4]
+    assert [stock.lag for stock in load(file)._blueprint.plans[0].stocks] == [7]
+    assert run(file | {"warmup": 14}).kpi("fill_rate") == 1
 
 
 def test_goods_that_a_stop_has_kept_out_wait_for_the_delivery_hours():
@@ -133,3 +134,55 @@ def test_a_level_that_does_not_cover_the_weekend_is_the_cause():
     (stock,) = fractalsc.load(CASES / "faults-1.1" / "weekend-cause.yaml").run().stocks.itertuples()
     assert stock.cause_transport == 0
     assert stock.cause_level == stock.missed > 0
+
+
+@pytest.mark.parametrize("supplier", ["outside", "depot"])
+@pytest.mark.parametrize(("ordered", "there"), [(0, 2), (4, 9)])
+def test_new_goods_are_not_sent_into_a_weekend_that_would_take_their_life(supplier, ordered, there):
+    """They keep 7 days and need 4. Friday's would take 4 days, so they leave on Sunday, for Wednesday."""
+    file = lane({"from": supplier, "lead_time": 2, "calendar": "wk", "min_life": 4}, demand=order(ordered), horizon=12)
+    assert run(file | {"items": {"x": {"shelf_life": 7}}}).kpi("makespan", "shop") == there
+
+
+def test_goods_may_arrive_with_just_their_least_life():
+    file = lane({"lead_time": 2, "min_life": 3}, demand=order(0), horizon=4)
+    assert run(file | {"items": {"x": {"shelf_life": 5}}}).kpi("end_stock", "shop") == 1
+
+
+@pytest.mark.parametrize("fleet", [False, True])
+@pytest.mark.parametrize(("ordered", "days", "there"), [(0, 3, 3), (0, 10, 10), (3, 3, 7), (4, 4, 8), (5, 1, 8)])
+def test_calendar_days_have_their_weekends_in_them(fleet, ordered, days, there):
+    """Goods set out and arrive on working days."""
+    file = lane({"lead_time": days / 7, "calendar": "wk"}, van={} if fleet else None, demand=order(ordered / 7))
+    file["chain"]["links"][0]["lead_time"] += 1  # from a week on, a time in weeks is elapsed time
+    chain = load(file | {"time_unit": "week", "horizon": 9})
+    planned = chain._blueprint.lanes[0].transit.delivery(round(ordered / 7 * 1e6)) / 1e6
+    assert [chain.run().kpi("makespan", "shop"), planned] == pytest.approx([1 + there / 7] * 2, abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_the_answer_is_what_a_round_gives(seed):
+    rng = random.Random(seed)
+
+    def calendar():
+        return {"calendar": rng.choice([None, "wk"])}
+
+    time, tours = rng.randrange(28) / 4, rng.choice([[], [{"stops": ["shop"]}]])
+    link = {"lead_time": rng.choice([0.125, 0.25, 2]), **calendar()}
+    shop = {"calendar": rng.choice([None, "wk", "odd"]), "delivery_hours": rng.choice([None, "6-12"])}
+    planning = {"strategy": "rounds", "every": rng.choice([1, 2]), "start": rng.choice([0.25, 0.75]), "tours": tours}
+    chain = load(lane(link, calendar(), shop, {"stop_time": 0.125, **calendar()}, planning, order(time)))
+    ((*_, transit),) = chain._blueprint.lanes
+    assert chain.run(series=False).kpi("makespan", "shop") == transit.delivery(round(time * 1e6)) / 1e6
+
+
+def test_a_timetable_that_never_finds_its_road_open_says_so():
+    told = [
+        str(
+            run(
+                lane({"calendar": "odd"}, van={}, planning={"strategy": "timetable", "every": 7, "start": day})
+            ).run.warnings
+        )
+        for day in (0, 1)
+    ]
+    assert ["never leaves" in each for each in told] == [True, False]

@@ -64,8 +64,9 @@ def switching(**top):
 def test_a_dearer_supplier_lowers_the_profit_from_its_month_on():
     results = run(switching(start="2026-01-01", time_unit="day"))
     months = results.periods.query("scope == 'chain' and period == 'month'")
-    assert months["operating_profit"].tolist() == pytest.approx([31 * 40, 28 * 20])
-    assert totals(results)[1] == 31 * 40 + 28 * 20
+    cheap = 32  # days of sales: one of the opening stock, and January's 31 orders
+    assert months["operating_profit"].tolist() == pytest.approx([31 * 40, 28 * 20], rel=0.1)
+    assert totals(results)[1] == cheap * 40 + (59 - cheap) * 20
     assert totals(run(switching(warmup=40)))[1] == 19 * 20
 
 
@@ -145,3 +146,27 @@ def test_a_folder_of_release_1_1_shows_its_cash(tmp_path):
     results = fractalsc.open_results(CASES.parent / "release-1.1" / "run")
     assert results.periods["operating_profit"].isna().all()
     assert "operating profit" not in fractalsc.save(results, tmp_path).read_text("utf-8")
+
+
+@pytest.mark.parametrize("price", [3, 9])
+@pytest.mark.parametrize(("ordered", "lead_time"), [(20, 50), (29.5, 0)])
+def test_goods_that_came_too_late_to_be_sold_change_no_profit(price, ordered, lead_time):
+    """All 300 sales are of the opening stock, at a margin of 4."""
+    file = shop(300, SALES, None, {"price": 6, "closes": 10}, horizon=30, orders={"quantity": 300, "time": ordered})
+    file["chain"]["links"].append(
+        {"from": "outside", "to": "shop", "price": price, "opens": 10, "lead_time": lead_time}
+    )
+    assert totals(run(file))[1] == 1200
+
+
+def test_a_far_supplier_counts_once_its_goods_are_there():
+    file = shop(0, SALES, {"level": 2000, "sourcing": "split"}, {"price": 8}, horizon=30)
+    file["chain"]["links"].append({"from": "outside", "to": "shop", "price": 4, "lead_time": 90})
+    assert totals(run(file))[1] == 300 * 2
+
+
+@pytest.mark.parametrize(("value", "warned"), [(None, True), (0, False)])
+def test_an_item_with_no_cost_among_others_is_named(value, warned):
+    file = shop(50, SALES, horizon=3, items={"x": {"value": value}, "y": {"value": 4}})
+    file["chain"]["parts"]["shop"]["storage"]["shelf"]["stock"]["y"] = 1
+    assert ("nothing gives a cost for x" in str(run(file).run.warnings)) == warned

@@ -1,5 +1,7 @@
 """Those who ask a stock for goods, their orders that wait, and what a stock knows of others."""
 
+from collections.abc import Callable
+
 from fractalsc.blueprint.transit import Freshness, Transit
 from fractalsc.elements.messages import Consignment, Order, Refusal, Request
 from fractalsc.kernel.actor import Channel
@@ -83,6 +85,8 @@ class Account:
         self.patience: Draw | None = None
         self.priority = 0
         self.freshness: Freshness | None = None
+        self.holds_back: Callable[[Order], bool] | None = None
+        """It is asked first, and tells whether it has taken the order off the stock's hands."""
         self.answer: Answer | None = None
         self.lending: Lending | None = None
         self.line: Line | None = None

@@ -16,6 +16,7 @@ from fractalsc.kernel.domain import Domain
 from fractalsc.ledgers.accounts import Gauge, StockLedger
 
 UNLIMITED: Final = 10**32
+_NOT_MEASURED: Final = 2**61
 
 
 class Stock(Watched):
@@ -33,6 +34,8 @@ class Stock(Watched):
         """What is free, and what is served but has not left."""
         self.held.level = opening or 0
         self.ledger.empty.level = int(not self.free)
+        self._lowest = 0 if opening is None else _NOT_MEASURED
+        """The least that has been free in the measured time."""
         self.accounts: list[Account] = []
         self.backorders: deque[Backorder] | None = None
         self.cycles = Cycles(self.ledger, domain.origin)
@@ -58,6 +61,8 @@ class Stock(Watched):
         return item is None or item == self.item
 
     def take_order(self, account: Account, order: Order) -> None:
+        if account.holds_back is not None and account.holds_back(order):
+            return
         if account.lending is None:
             self.serve(account, order.quantity, order)
         else:
@@ -70,7 +75,7 @@ class Stock(Watched):
         if quantity < self.free:
             served, owed = quantity, 0
             ledger.completed += 1
-            self.free -= quantity
+            self._take(quantity)
         else:
             served = self.free
             owed = self._run_out(account, quantity - served, order)
@@ -117,7 +122,8 @@ class Stock(Watched):
 
     def _run_out(self, account: Account, short: int, order: Order | None) -> int:
         """Returns what is owed."""
-        now, self.free = self.domain.now, 0
+        now = self.domain.now
+        self._take(self.free)
         self._note_level()
         if not short:
             account.ledger.completed += 1
@@ -189,6 +195,8 @@ class Stock(Watched):
             self.adjust(-expired)
             if not (quantity := quantity - expired):
                 return
+        if self._lowest == _NOT_MEASURED and now >= self.domain.origin:
+            self._lowest = was_free
         self.free += quantity
         self.held.add(quantity, now)
         if not was_free or self.backorders or self.cycles.short_since >= 0:
@@ -210,7 +218,7 @@ class Stock(Watched):
     def _give(self, backorder: Backorder, served: int) -> None:
         account, order, now = backorder.account, backorder.order, self.domain.now
         dated = None if self.lots is None else self.lots.take(served, backorder.life_needed(now))
-        self.free -= served
+        self._take(served)
         backorder.quantity -= served
         self.book(backorder, served)
         if order is None or account.carriage is None:
@@ -239,6 +247,12 @@ class Stock(Watched):
             ledger.waited += now - backorder.since
             ledger.tardy += now > backorder.due
 
+    def _take(self, quantity: int) -> None:
+        self.free -= quantity
+        if self.free < self._lowest and self.domain.now >= self.domain.origin:
+            self.ledger.drawn_down += min(self._lowest, self.free + quantity) - self.free
+            self._lowest = self.free
+
     def _note_level(self) -> None:
         """Keep the time with nothing free."""
         if self.ledger.empty.level != (0 if self.free else 1):
@@ -248,7 +262,7 @@ class Stock(Watched):
         """Free units go into a machine, or to waste."""
         if self.lots is not None:
             self.lots.take(quantity, 0)
-        self.free -= quantity
+        self._take(quantity)
         self.held.add(-quantity, self.domain.now)
         self._note_level()
         self.made_room()

@@ -16,6 +16,7 @@ from fractalsc.elements.stock.queued_stock import QueuedStock
 from fractalsc.elements.stock.room import Room
 from fractalsc.elements.stock.stock import Stock
 from fractalsc.elements.storage.carriage import ByFleet, Direct, Disrupted, Dock, Shipping
+from fractalsc.elements.storage.new_goods import NewGoods
 from fractalsc.elements.storage.waste import Losses, ShelfLife, waste
 from fractalsc.kernel.actor import Channel
 from fractalsc.kernel.events import Message
@@ -121,8 +122,12 @@ class Storage(Element):
             )
             account.due = self.lane_stream(terms.due, lane, "due") if terms.due else None
             account.priority = terms.priority
+            freshness = self.member.blueprint.lanes[lane].freshness(link, stock.item)
+            life = self.member.buyer(lane).keeping.life
             if stock.lots is not None:
-                account.freshness = self.member.blueprint.lanes[lane].freshness(link, stock.item)
+                account.freshness = freshness
+            elif freshness is not None and life is not None and not freshness.transit.steady:
+                account.holds_back = NewGoods(self, stock, account, freshness, life).holds_back
             if link.may_refuse:
                 desk = Channel(self, self.member.buyer(lane).desk, ASK)
                 account.answer = Answer(desk, self.lane_stream(link.order_delay, lane, "answer"))
@@ -134,10 +139,7 @@ class Storage(Element):
     def _carriage(self, stock: Stock, account: Account, lane: int) -> Carriage:
         link, _, buyer = self.member.connection(lane)
         if link.planner is None or link.planner_delay is None:
-            channel, lead_time = (
-                Channel(self, buyer.storage, DELIVER),
-                self.lane_stream(link.lead_time, lane, "lead_time"),
-            )
+            channel, lead_time = (Channel(self, buyer.storage, DELIVER), self.lead_times(lane))
             direct = Direct(stock, account.ledger.shipped, lane, channel, lead_time)
             calendar, gate = self.calendars.of(link.scope), self.calendars.gate(lane)
             return Disrupted(direct, calendar, gate) if calendar or gate else direct

@@ -102,6 +102,9 @@ class Vehicle(Element):
         self._depot = -1
         """The storage from which its last trip started. Before the first, it stands where that will."""
 
+        self.known_ways: dict[tuple[int, int], tuple[int, int]] = {}
+        """The distance and the time between storages that its planner's links join."""
+
     def _become(self, state: Gauge | None) -> None:
         if self._state is not None:
             self._state.add(-1, self.domain.now)
@@ -123,32 +126,38 @@ class Vehicle(Element):
         """While free, it is idle or waits for a load to fill."""
         self._become(self.ledger.waiting if for_goods else None)
 
-    def _distance_to(self, way: Way) -> int:
-        """From where it is to the supplier. It is 0 where nothing tells."""
-        if self._depot in (-1, way.origin):
-            return 0
-        return exact(self.member.blueprint.roads.between(self._depot, way.origin) or 0)
+    def _leg_to(self, way: Way) -> tuple[int, int]:
+        """The distance and the time from where it is to the supplier. They are 0 where nothing tells.
 
-    def _approach(self, way: Way) -> Course:
-        """Without a speed of its own, it goes as fast as on the way that it is to serve."""
-        course, distance = Course(self.domain.now, self.calendar), self._distance_to(way)
+        Without a speed of its own, it goes as fast as on the way that it is to serve.
+        """
+        if self._depot in (-1, way.origin):
+            return 0, 0
+        if (kilometres := self.member.blueprint.roads.between(self._depot, way.origin)) is None:
+            return self.known_ways.get((self._depot, way.origin), (0, 0))
+        distance = exact(kilometres)
         if self._handling.speed or not way.distance:
-            course.work(self._handling.driving_time(distance), "returning")
-        else:
-            course.work(distance * way.planned // way.distance, "returning")
+            return distance, self._handling.driving_time(distance)
+        return distance, distance * way.planned // way.distance
+
+    def _approach(self, time: int) -> Course:
+        course = Course(self.domain.now, self.calendar)
+        course.work(time, "returning")
         return course
 
     def time_to(self, way: Way) -> int:
         """Until it could be at the supplier."""
-        return self._approach(way).end - self.domain.now if self._distance_to(way) else 0
+        time = self._leg_to(way)[1]
+        return self._approach(time).end - self.domain.now if time else 0
 
     def assign(self, trip: Trip, delay: int, idle: bool = False) -> None:
         """`delay` allows for its way to the supplier."""
         way, state = trip.drops[0].way, None if idle else self.ledger.waiting
-        if distance := self._distance_to(way):
-            self._drive(distance, trip.drops)
+        distance, time = self._leg_to(way)
+        self._drive(distance, trip.drops)
+        if time:
             self._become(None)
-            self._state = (course := self._approach(way)).record(self, self.ledger, 1, "")
+            self._state = (course := self._approach(time)).record(self, self.ledger, 1, "")
             self.after(course.end - self.domain.now, DELIVER, self.reach_supplier, state)
         else:
             self._become(state)

@@ -53,6 +53,18 @@ class TransportPlanner(Element):
         self.ledgers += self._hauls.values()
         self._growths = self._growth_by_route(spec.lanes) if any(each.load.min for each in spec.fleets) else {}
         self._several_suppliers = len({member.supplier(lane).storage for lane in spec.lanes}) > 1
+        self._share_own_ways(spec.lanes if self._several_suppliers else ())
+
+    def _share_own_ways(self, lanes: tuple[int, ...]) -> None:
+        """Where no map tells the way between two suppliers, a link between them may."""
+        known: dict[tuple[int, int], tuple[int, int]] = {}
+        for lane in lanes:
+            (_, supplier, buyer), time = self.member.connection(lane), self.member.blueprint.lead_time(lane).mean_ticks
+            known.setdefault((supplier.storage, buyer.storage), (self.member.distance(lane), time))
+            known.setdefault((buyer.storage, supplier.storage), known[supplier.storage, buyer.storage])
+        for fleet in self.fleets.values():
+            for vehicle in fleet.vehicles.values():
+                vehicle.known_ways = known
 
     def start(self) -> None:
         if any(fleet.spec.handling.hold for fleet in self.fleets.values()):
@@ -123,7 +135,7 @@ class TransportPlanner(Element):
 
     def _way(self, lane: int) -> Way:
         (link, supplier, buyer), distance = self.member.connection(lane), self.member.distance(lane)
-        lead_time = self.lane_stream(link.lead_time, lane, "lead_time") if link.timed else None
+        lead_time = self.lead_times(lane) if link.timed else None
         return_time = self.lane_stream(link.return_time, lane, "return_time") if link.return_time else lead_time
         back = self.member.blueprint.roads.between(buyer.storage, supplier.storage)
         return Way(

@@ -74,7 +74,8 @@ class RoundsPlanner(TransportPlanner):
             site = Site(way.destination, lead_time, back, way.distance, way.distance_back)
             buyer, door = self.calendars.of(way.destination), self.calendars.door(way.destination, False)
             roads = {fleet: joined(closed.get(link.scope, ()), closed.get(fleet, ())) for fleet in route.crews}
-            stop = self._stops[route] = Stop(route, site, buyer, door, closed.get(way.origin, ()), roads, self._day)
+            transit = self.member.blueprint.lanes[lane].transit
+            stop = self._stops[route] = Stop(route, site, buyer, door, transit, roads, self._day)
             if way.origin not in self._depots:
                 self._depots[way.origin] = Depot(
                     self.calendars.of_stock(self.member.blueprint.lanes[lane].supplier), way
@@ -176,7 +177,8 @@ class RoundsPlanner(TransportPlanner):
             self._held.discard(route)
             if not fleets or self._closed(route.calendar) or (stop.buyer and stop.buyer.stopped(self.domain.now)):
                 continue
-            if (departure := min(stop.departure(fleet, plan.start) for fleet in fleets)) < plan.next_start:
+            departure = min(stop.departure(fleet, plan.start) for fleet in fleets)
+            if departure < plan.next_start or departure < plan.next_start + stop.grace(self.domain.now):
                 found[stop] = departure
         return found
 
@@ -198,8 +200,9 @@ class RoundsPlanner(TransportPlanner):
         if later := [stop for stop in due if due[stop] > last]:
             self._put_off(plan.depot, later, min(due[stop] for stop in later) - (plan.start - self.domain.now))
         stops, counts = [stop for stop in due if due[stop] <= last], {each: len(free[each]) for each in free}
+        last_departure = max(min(last, plan.next_start - 1), *(due[stop] for stop in stops))
         while stops := [stop for stop in stops if stop.route.goods and any(counts[each] for each in stop.route.crews)]:
-            if not (held := self._solve_once(plan, stops, counts, start, min(last, plan.next_start - 1))):
+            if not (held := self._solve_once(plan, stops, counts, start, last_departure)):
                 break
             counts = {
                 each: held.count(each) - 1 if each in held else min(counts[each], len(free[each])) for each in free

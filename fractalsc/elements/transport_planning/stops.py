@@ -4,14 +4,13 @@ from typing import Final
 
 from fractalsc.blueprint.chain import FleetSpec
 from fractalsc.blueprint.options import Handling
-from fractalsc.blueprint.windows import Windows, closing, opening
+from fractalsc.blueprint.transit import Outing, Transit
+from fractalsc.blueprint.windows import Windows
 from fractalsc.elements.transport_planning.route import Route
 from fractalsc.elements.transport_planning.routing import Site
 from fractalsc.kernel.calendar import Calendar, Window
 
 MOST_WINDOWS: Final = 6
-MOST_TRIES: Final = 30
-"""To find a time at which the supplier, the road, the fleet and the buyer all allow a trip."""
 
 
 class Stop:
@@ -21,13 +20,13 @@ class Stop:
         site: Site,
         buyer: Calendar | None,
         door: Calendar | None,
-        supplier: Windows,
+        transit: Transit,
         closed: dict[int, Windows],
         day: int,
     ) -> None:
         """`door` has the buyer's hours and closed days. `closed` has those of the road with each fleet."""
         self.route, self.site, self.buyer, self.door = route, site, buyer, door
-        self._supplier, self.closed, self._day = supplier, closed, day
+        self._transit, self.closed, self._day = transit, closed, day
 
     def way_there(self, handling: Handling) -> int:
         lead_time = self.site.lead_time
@@ -36,26 +35,28 @@ class Stop:
     def way_back(self, handling: Handling) -> int:
         return handling.driving_time(self.site.distance_back) if self.site.return_time < 0 else self.site.return_time
 
+    def _outing(self, handling: Handling) -> Outing:
+        return Outing.of(self.way_there(handling), handling.at_a_stop + self.way_back(handling), self._day)
+
     def is_far(self, handling: Handling) -> bool:
         """Whether it takes over a day there and back, so that a vehicle may rest on the way."""
-        return self.way_there(handling) + handling.at_a_stop + self.way_back(handling) > self._day
+        outing = self._outing(handling)
+        return outing.away < outing.there
 
     def wait(self, arrival: int) -> int:
         return self.door.delay(arrival) if self.door else 0
 
     def departure(self, fleet: FleetSpec, start: int) -> int:
-        """The first from `start` on that finds it open and, unless it is far, is back before a closed day."""
-        handling, closed, time = fleet.handling, self.closed[fleet.scope], start
-        there = self.way_there(handling)
-        away = 0 if self.is_far(handling) else there + handling.at_a_stop + self.way_back(handling)
-        for _ in range(MOST_TRIES):
-            later = opening(closed, opening(self._supplier, time + self.wait(time + there)))
-            if later + away > closing(closed, later):
-                later = opening(closed, closing(closed, later))
-            if later == time:
-                return time
-            time = later
-        return start + self.wait(start + there)
+        return self._outing(fleet.handling).departure(
+            start, self.wait, self._transit.supplier, self.closed[fleet.scope]
+        )
+
+    def grace(self, now: int) -> int:
+        """For how long past the next plan it may leave, as that falls on a closed day and would miss its hours."""
+        dispatch = self._transit.dispatch
+        if dispatch is None or not dispatch.closed or self._transit.hours is None:
+            return 0
+        return dispatch.deadline(now + dispatch.delay, True) - dispatch.deadline(now + dispatch.delay, False)
 
     def windows(self, handlings: list[Handling], start: int, last_departure: int) -> tuple[Window, ...]:
         """In which a tour that leaves at `start` or later may arrive, counted from then."""

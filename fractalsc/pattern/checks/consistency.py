@@ -3,6 +3,7 @@
 from fractalsc.blueprint.history import Replay
 from fractalsc.blueprint.options import OwnRule, for_item
 from fractalsc.errors import Problems
+from fractalsc.pattern.checks.free_goods import warn_of_free_goods
 from fractalsc.pattern.checks.idle_keys import warn_of_idle_keys
 from fractalsc.pattern.expansion.layout import Layout, Site
 from fractalsc.pattern.keys.schema import Header
@@ -53,6 +54,7 @@ def warn_of_surprises(layout: Layout, linker: Linker, header: Header, keys: froz
             warnings.add(link.where("price"), f"{text}; add it, or narrow the link with `items`")
     _warn_of_blanks(layout, linker, warnings)
     warn_of_idle_keys(layout, linker, header, keys, warnings)
+    warn_of_free_goods(layout, linker, header, warnings)
     ended = set()
     for customers, where in layout.customers:
         replay = customers.quantity

@@ -59,7 +59,7 @@ def _check_lives(layout: Layout, linker: Linker, header: Header, problems: Probl
     lives = {name: exact(item.shelf_life) for name, item in header.items.items() if item.shelf_life is not None}
 
     def check(wanted: Freshness | None, item: str, where: Where) -> None:
-        if wanted and item in lives and wanted.on_arrival + wanted.transit.travel >= lives[item]:
+        if wanted and item in lives and wanted.on_arrival + max(1, wanted.transit.travel) > lives[item]:
             text = f"{item} keeps for {show(lives[item])}, so none could have this `min_life` left on arrival; lower it"
             problems.add(where, text)
 

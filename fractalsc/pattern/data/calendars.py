@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property, lru_cache
 
-from fractalsc.blueprint.windows import Windows
+from fractalsc.blueprint.windows import Windows, within
 from fractalsc.clock import Clock, per_day
 from fractalsc.pattern.data import public_holidays
 from fractalsc.tables import dates
@@ -82,11 +82,20 @@ class WorkingDays:
         """Its length in time units."""
         return 7 * per_day(self.clock.unit)
 
-    def working_share(self, written: object, mean: float) -> float:
-        """Of a length of time, the share that is work. In weeks or longer units, its weekends are part of it."""
-        in_weeks = self.week <= min(1, mean) and not isinstance(written, Worked)
-        if not (in_weeks or isinstance(written, Elapsed)):
-            return 1
+    @cached_property
+    def weekends(self) -> Windows:
+        """The closed times on days of the week that it does not work."""
+        usual = WorkingDays(self.clock, self.horizon, self.weekdays).times
+        return tuple(part for start, end in usual for part in within(self.times, start, end))
+
+    def has_weekends_in(self, written: object, mean: float) -> bool:
+        """Whether they are part of a length of time, as they are if it is in weeks or longer units."""
+        written = written.get("mean") if isinstance(written, dict) else written
+        return isinstance(written, Elapsed) or (self.week <= min(1, mean) and not isinstance(written, Worked))
+
+    @cached_property
+    def working_share(self) -> float:
+        """Of a week with no holidays."""
         midnight = datetime.combine(self.clock.start, time())
         edges = [self.clock.ticks(midnight + timedelta(day)) for day in range(8)]
         working = (day for day in range(7) if (midnight.weekday() + day) % 7 in self.weekdays)

@@ -39,6 +39,9 @@ def dated_span(moments: Collection[datetime], clock: Clock) -> Span:
         return _whole_days({moment.date() for moment in every}, clock)
     if gap >= _SHORTEST_MONTH and (following := _next_month(every)):
         begin, end = clock.ticks(every[0]), clock.ticks(following)
+        closing = gap < 2 * _SHORTEST_MONTH and all((each + _DAY).day == 1 for each in every)
+        if closing and clock.start <= (first := every[0].replace(day=1)):  # each row closes its month
+            begin, end = clock.ticks(first), clock.ticks(every[-1] + _DAY)
         return Span(begin, end, end - begin, periodic=True)
     return numbered_span(set(map(clock.ticks, every)), clock.unit)._replace(day=0, periodic=True)
 

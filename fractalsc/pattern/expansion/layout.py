@@ -8,7 +8,7 @@ from fractalsc.blueprint import chain as specs
 from fractalsc.blueprint.chain import Kind, Scope
 from fractalsc.blueprint.places import Place, Roads
 from fractalsc.blueprint.windows import Shifts, Windows
-from fractalsc.clock import Clock
+from fractalsc.clock import Clock, per_day
 from fractalsc.errors import InputError, Problems, Where
 from fractalsc.pattern.data.calendars import WorkingDays
 from fractalsc.pattern.expansion import options
@@ -18,7 +18,7 @@ from fractalsc.pattern.keys.elements import Fallible, TransportPlanning
 from fractalsc.pattern.keys.places import Location
 from fractalsc.pattern.keys.schema import Body
 from fractalsc.pattern.syntax import limits
-from fractalsc.units import Period, exact
+from fractalsc.units import NEVER, Period, exact
 
 Entry = TypeVar("Entry")
 
@@ -74,6 +74,8 @@ class End:
 class Layout:
     def __init__(self, root: Expanded, clock: Clock | None, problems: Problems) -> None:
         self._clock, self._problems = clock, problems
+        self.day = exact(per_day(clock.unit)) if clock else NEVER
+        """Its length, where there are dates."""
         self.scopes: list[Scope] = []
         self.node_of: list[int] = []
         self.sites: list[Site] = []

@@ -58,8 +58,8 @@ def _ages(written: float | list[AgedLot]) -> tuple[tuple[int, int], ...]:
 
 def working_time(value: Value, written: object, calendar: WorkingDays | None) -> Value:
     """Two weeks are ten working days, where five days in seven are worked."""
-    mean = written.get("mean") if isinstance(written, dict) else written
-    return scaled(value, calendar.working_share(mean, value.expected)) if calendar else value
+    elapsed = calendar and calendar.has_weekends_in(written, value.expected)
+    return scaled(value, calendar.working_share) if calendar and elapsed else value
 
 
 def ordering(form: keys.ReplenishForm, changes: list[tuple[float, Rule]]) -> Ordering:
@@ -80,7 +80,7 @@ def customers(entry: keys.Customers, stock: int, storage: keys.Storage) -> Custo
     return CustomerSpec(
         stock,
         entry.every or AT_ONCE,
-        _with_closed_days(entry.table, entry.calendar, storage.calendar) if entry.table else entry.quantity or (),
+        _with_closed_days(entry.table, entry.calendar, storage.calendar) if entry.table else _quantity(entry),
         entry.shortage == "lost",
         entry.backorder_cost,
         terms,
@@ -92,6 +92,15 @@ def customers(entry: keys.Customers, stock: int, storage: keys.Storage) -> Custo
         exact(entry.waiting),
         _returns(entry.returns, entry.item) if entry.returns else None,
     )
+
+
+def _quantity(entry: keys.Customers) -> Value | tuple[Value, ...]:
+    """What was given for a week or longer is all asked for on the working days."""
+    quantity, calendar = entry.quantity or (), entry.calendar
+    if isinstance(quantity, tuple) or not calendar or _postpones(entry):
+        return quantity
+    by_the_week = calendar.has_weekends_in(entry.source.get("quantity"), 0) and calendar.working_share
+    return scaled(quantity, 1 / calendar.working_share) if by_the_week else quantity
 
 
 def _postpones(entry: keys.Customers) -> bool:

@@ -143,10 +143,22 @@ class Demand:
             owed[stock].append(record)
         for stock, records in ((stock, records) for stock, records in owed.items() if stock):
             if units := math.fsum(record.cells["quantity"] for record in records):
-                worth = math.fsum(record.cells["quantity"] * record.cells.get("price", 0) for record in records)
+                usual = 0 if all("price" in record.cells for record in records) else self._usual_price(*stock)
+                worth = math.fsum(record.cells["quantity"] * record.cells.get("price", usual) for record in records)
                 self._entry(
                     (stock, ""), records[0].at, {"waiting": units, **({"price": worth / units} if worth else {})}
                 )
+
+    def _usual_price(self, site: str, item: str) -> float:
+        """The mean of that stock's demand."""
+        sales: list[tuple[float, float]] = []
+        for entry in self.entries[site][item]:
+            if "table" in entry:
+                sales += zip(entry["table"].quantities, entry["table"].prices, strict=False)
+            elif "price" in entry:
+                sales.append((1, entry["price"]))
+        sales = [(units, price) for units, price in sales if price]
+        return math.fsum(units * price for units, price in sales) / (sum(units for units, _ in sales) or 1)
 
     def _entry(self, stream: Stream, at: Where, own: dict[str, Any]) -> None:
         (site, item), customer = stream

@@ -9,7 +9,7 @@ from fractalsc.pattern.standard.network import HANDED_DOWN, Network
 from fractalsc.pattern.standard.read.counting import Claim
 from fractalsc.pattern.standard.read.measures import WorkingDaysOnly
 from fractalsc.pattern.standard.read.rows import Rows, one_fault
-from fractalsc.pattern.standard.read.unit_words import read_unit
+from fractalsc.pattern.standard.read.unit_words import read_unit, same_currency
 from fractalsc.pattern.syntax.tree import Map
 from fractalsc.tables.ambiguous_times import SURELY_WRONG, far_dates
 
@@ -21,6 +21,8 @@ _NEEDS = (
     ("customers", "refund", "returns"),
 )
 """In each table, a column that does nothing without the other."""
+DEAREST_HOLDING = 3
+_DEAR, _IN_PERCENT = f"this `holding_rate` is over {DEAREST_HOLDING:.0%} a year", "if it is in percent, add the sign %"
 
 
 def _warn(warnings: Problems, places: Iterable[Where], text: str, remedy: str) -> None:
@@ -49,6 +51,9 @@ def warn_of_idle_cells(network: Network, clock: Clock | None) -> None:
         empty = (site for site in network.sites.values() if not site.stock and name in site.record.cells)
         idle = (site.record.at for site in empty if name == "capacity" or site.path not in groups)
         _warn(warnings, idle, f"'{name}' does nothing, as this site holds no stock", "give it to the sites that do")
+    for rows in (tables["sites"], tables["stock"]):
+        dear = (rows.at(row) for row, rate in enumerate(rows["holding_rate"]) if rate and rate > DEAREST_HOLDING)
+        _warn(warnings, dear, _DEAR, _IN_PERCENT)
     lanes = tables["lanes"]
     timing = enumerate(zip(lanes["lead_time"], lanes["calendar"], lanes["via"], strict=True))
     idle = (lanes.at(row) for row, (time, *others) in timing if isinstance(time, WorkingDaysOnly) and not any(others))
@@ -63,7 +68,9 @@ def warn_of_idle_cells(network: Network, clock: Clock | None) -> None:
 def warn_of_settings(settings: Map, paid_in: Claim | None, has_history: bool, warnings: Problems) -> None:
     if settings["resample"] in ("days", "weeks") and not has_history:
         warnings.add(settings.where("resample"), "`resample` does nothing, as no demand has a date; clear it")
+    if isinstance(rate := settings["holding_rate"], int | float) and rate > DEAREST_HOLDING:
+        warnings.add(settings.where("holding_rate"), f"{_DEAR}; {_IN_PERCENT}")
     named = {term.name for term in read_unit(str(settings["currency"] or "")).of if term.family == "money"} - {""}
-    if paid_in and named and paid_in.term.name not in named:
+    if paid_in and named and not any(same_currency(paid_in.term.name, each) for each in named):
         text = f"'{paid_in.header}' is in {paid_in.term.name}, and is read as {settings['currency']} with no exchange"
         warnings.add(paid_in.at, f"{text}; convert it, or change the setting `currency`")

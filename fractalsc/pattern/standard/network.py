@@ -1,5 +1,6 @@
 """The sites and what they stock: the names to which all other tables refer."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -201,7 +202,10 @@ class Network:
 
 
 def _groups(site: Site) -> list[str]:
-    return [step.strip() for step in site.record.cells.get("part_of", "").split(".") if step.strip()]
+    """Dots part them, unless they belong to a name: U.S. ends with one, and St. Louis has a space after it."""
+    written = site.record.cells.get("part_of", "")
+    steps = [written] if written.endswith(".") else re.split(r"\.(?! )", written)
+    return [step.strip() for step in steps if step.strip(". ")]
 
 
 def _step(name: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from math import floor
 
 from fractalsc.blueprint.options import for_item
 from fractalsc.blueprint.transit import Freshness
@@ -12,7 +13,7 @@ from fractalsc.pattern.expansion.parts import ByRows
 from fractalsc.pattern.keys.schema import Header
 from fractalsc.pattern.wiring.links import Linker
 from fractalsc.tables.words import unit_named
-from fractalsc.units import exact
+from fractalsc.units import UNIT, exact
 
 
 def apply_items(layout: Layout, linker: Linker, header: Header, problems: Problems, warnings: Problems) -> None:
@@ -29,10 +30,15 @@ def _give_sizes_and_lives(layout: Layout, header: Header, problems: Problems) ->
     for number, stock in enumerate(layout.stocks):
         keeping = stock.keeping
         if facts := special.get(stock.item):
-            keeping = keeping._replace(size=exact(facts.size))
+            keeping = keeping._replace(size=_size(facts.size))
             if ages := facts.shelf_life is not None and stock.opening is not None:
                 keeping = keeping._replace(life=exact(facts.shelf_life or 0))
             layout.stocks[number] = stock._replace(keeping=keeping, managed=stock.managed or ages)
+
+
+def _size(written: float) -> int:
+    """Rounded down, so that 60 units of 1/60 fit where there is room for one."""
+    return max(1, floor(round(written * UNIT, 3)))
 
 
 def find_takers(layout: Layout, linker: Linker) -> None:

@@ -7,13 +7,13 @@ from typing import NamedTuple
 from fractalsc.blueprint.chain import Drive, Kind, Lane, LinkSpec
 from fractalsc.blueprint.distributions import Fixed
 from fractalsc.blueprint.options import Terms, Use
-from fractalsc.blueprint.transit import Dispatch, Transit
+from fractalsc.blueprint.transit import Dispatch, Outing, Transit
 from fractalsc.blueprint.windows import joined
 from fractalsc.effort import Effort, announce
 from fractalsc.errors import InputError, Problems, Where, listed, suggest
 from fractalsc.pattern.expansion.expand import join
 from fractalsc.pattern.expansion.layout import End, Layout, Site, free_name, names_in
-from fractalsc.pattern.expansion.options import promised, working_time
+from fractalsc.pattern.expansion.options import promised
 from fractalsc.pattern.expansion.parts import ByRows
 from fractalsc.pattern.keys.schema import Link
 from fractalsc.pattern.syntax import limits
@@ -237,9 +237,13 @@ class Linker:
         return spec
 
     def _in_working_time(self, spec: LinkSpec, link: Link) -> LinkSpec:
-        calendars = (self._layout.calendars.get(scope) for scope in (spec.scope, *spec.fleets))
-        time = working_time(spec.lead_time, link.source.get("lead_time"), next(filter(None, calendars), None))
-        return spec if time is spec.lead_time else spec._replace(lead_time=time, in_weeks=True)
+        """A time in weeks has the weekends of its link in it, or else those that all its fleets keep."""
+        calendars = self._layout.calendars
+        of_fleets = {calendars.get(scope) for scope in spec.fleets}
+        calendar = calendars.get(spec.scope) or (of_fleets.pop() if len(of_fleets) == 1 else None)
+        if calendar and calendar.has_weekends_in(link.source.get("lead_time"), spec.lead_time.expected):
+            return spec._replace(weekends=calendar.weekends)
+        return spec
 
     def transit(
         self, number: int, supplier: int | None, buyer: int, drive: Drive | None, tours: tuple[Period, ...] = ()
@@ -257,10 +261,13 @@ class Linker:
             fleet = min(drive.fleets, key=lambda scope: sum(end - start for start, end in layout.closed.get(scope, ())))
             road, handling = joined(road, layout.closed.get(fleet, ())), layout.fleets[fleet].handling
             departures = tours or ((planner.every,) if planner.every else ())
-            closed = joined(road, origin) if planner.strategy == "rounds" else road
-            dispatch = Dispatch(planner.delay.mean_ticks, departures, closed, handling.loading, handling.at_a_stop)
+            dispatch = Dispatch(planner.delay.mean_ticks, departures, road, handling.loading, handling.at_a_stop)
+            if planner.strategy == "rounds" and departures:
+                there, back = drive.time.mean_ticks, (link.return_time or drive.time).mean_ticks
+                outing = Outing.of(handling.loading + there, handling.at_a_stop + back, layout.day)
+                dispatch = dispatch._replace(closed=joined(road, origin), outing=outing)
         times = (drive.time if drive else link.lead_time).mean_ticks, link.order_delay.mean_ticks
-        self._transits[key] = Transit(*times, origin, dispatch, road, link.in_weeks, hours, door)
+        self._transits[key] = Transit(*times, origin, dispatch, road, link.weekends, hours, door)
         return self._transits[key]
 
     def drive(self, number: int, supplier: int | None, buyer: int) -> Drive | None:

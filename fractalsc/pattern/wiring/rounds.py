@@ -5,7 +5,6 @@ from importlib.util import find_spec
 
 from fractalsc.blueprint.chain import FleetSpec, Lane
 from fractalsc.blueprint.options import FixedTour, Rounds
-from fractalsc.blueprint.windows import opening
 from fractalsc.errors import InputError, Problems, listed, suggest
 from fractalsc.pattern.expansion.layout import Layout, Site
 from fractalsc.pattern.keys.elements import Tour, TransportPlanning
@@ -48,6 +47,14 @@ class _Wiring:
             own = tuple(departures.get(self._ends(lane)[1], ()))
             transit = self._linker.transit(lane.link, lane.supplier, lane.buyer, lane.drive, own)
             self._linker.lanes[number] = lane._replace(transit=transit)
+        self._warn_of_closed_departures()
+
+    def _warn_of_closed_departures(self) -> None:
+        lanes = (self._linker.lanes[number] for number in self.lanes)
+        for link, dispatch in {lane.link: lane.transit.dispatch for lane in lanes}.items():
+            if dispatch and dispatch.never_leaves():
+                text = "every departure for this link falls on a closed day, so its vehicle never leaves"
+                self._warnings.add(self._linker.written[link].where("via"), f"{text}; move the planner's `start`")
 
     def _ends(self, lane: Lane) -> tuple[int, int]:
         return self._layout.stocks[lane.supplier].storage, self._layout.stocks[lane.buyer].storage
@@ -105,23 +112,7 @@ class _Wiring:
         if planned and len(tours) == len(planning.tours):
             self._check_planned(planning, planned)
         self._bound_lookaheads(planning)
-        departures = [tour.every for tour in tours] + [Period.of(planning.every or 1, planning.start)] * bool(planned)
-        suppliers, fleets = {self._ends(lane)[0] for lane in lanes}, {each.scope for each in self._site.fleets.values()}
-        if lanes and any(self._always_closed(scopes, every) for every in departures for scopes in (suppliers, fleets)):
-            text = "every departure of a round falls on a closed day, so it never leaves; move its `start`"
-            self._warnings.add(planning.where("strategy"), text)
         return Rounds(tuple(tours), planning.iterations, bool(planned))
-
-    def _always_closed(self, scopes: set[int], every: Period) -> bool:
-        """At its first hundred departures, as far as their calendars reach."""
-        calendars = [self._layout.closed.get(scope, ()) for scope in scopes]
-        if not all(calendars):
-            return False
-        times = [every.next_from(0)]
-        while len(times) < 100 and (time := every.next_from(times[-1] + 1)) < min(each[-1][1] for each in calendars):
-            times.append(time)
-        closed = (opening(each, time) > time for time in times for each in calendars)
-        return len(times) > 1 and all(closed)
 
     def _tour(self, planning: TransportPlanning, tour: Tour, lanes: list[Lane]) -> FixedTour | None:
         fleets, served, stops = self._site.fleets, {self._ends(lane)[1] for lane in lanes}, list[int]()

@@ -129,8 +129,10 @@ def _inflows(sheet: Sheet, model: UnitCosts, kept: Floats, shares: Floats) -> In
     )
     gone = sheet.figure(StockLedger, "consumed") + sheet.figure(StockLedger, "waste")
     return Inflows(
-        bought=np.maximum(0, sheet.served[: sheet.lanes] - sheet.figure(PurchaseLedger, "lost")),
+        bought=sheet.figure(PurchaseLedger, "received"),
         made=made,
         free=co_products + sheet.figure(ComingLedger, "returned") - back_as_sold,
+        awaited=sheet.figure(ComingLedger, "received"),
         used=np.maximum(0, np.bincount(sellers, kept, count) + gone - borrowed),
+        opening=sheet.figure(StockLedger, "drawn_down"),
     )

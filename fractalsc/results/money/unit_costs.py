@@ -3,9 +3,9 @@
 A scope pays a link's price where goods cross its boundary. Inside, they keep their cost, and a recipe adds its
 `unit_cost` to its inputs'. Where nothing gives a price, a unit costs its item's value.
 
-A stock's standard cost is that of its usual supply. The units that it used in the measured time are taken to be
-those that came in then, at their mean cost, and any more at the standard cost (periodic LIFO). So a dearer supplier
-counts as far as its goods were used, and opening stock that is never needed changes nothing.
+A stock's standard cost is that of its usual supply, and the goods that it has at the start cost that. It is taken to
+use those last: only as far as it ever fell below them. All else that it used costs the mean of what it received.
+So a dearer supplier counts as far as its goods were used, and stock that is never needed changes nothing.
 """
 
 from collections import defaultdict
@@ -27,8 +27,12 @@ class Inflows(NamedTuple):
     """For each way of making."""
     free: Floats
     """For each stock: co-products, whose recipe's product bears all costs, and what came back as another item."""
+    awaited: Floats
+    """For each stock: the orders from before the run, which cost the standard."""
     used: Floats
     """For each stock."""
+    opening: Floats
+    """The part of that which it had at the start."""
 
 
 class Costs(NamedTuple):
@@ -181,12 +185,13 @@ class UnitCosts:
         holdings, bought = self.holdings, flows.bought[self.supplies.lanes] * ~self.supplies.emergency
         free, standard = flows.free[holdings.stocks], np.nan_to_num(self.standard)
         came = free + holdings.total(self.supplies.holdings, bought) + holdings.total(self.makings.holdings, flows.made)
-        spread_over = np.maximum(1, np.maximum(came, flows.used[holdings.stocks]))
-        costs = self.standard - standard * free / spread_over
+        used, new = flows.used[holdings.stocks], np.maximum(0, flows.used - flows.opening)[holdings.stocks]
+        weight = new / np.maximum(1, used) / np.maximum(1, np.maximum(came + flows.awaited[holdings.stocks], new))
+        costs = self.standard - standard * free * weight
         for supplies, makings in self._tiers:
             owners, paid = self._ways(costs, supplies, makings)
             units = np.concatenate([bought[supplies], flows.made[makings]])
-            more = holdings.total(owners, units * np.nan_to_num(paid - standard[owners])) / spread_over
+            more = holdings.total(owners, units * np.nan_to_num(paid - standard[owners])) * weight
             costs = np.where(more != 0, np.nan_to_num(costs) + more, costs)
         every_supply, every_making = np.arange(len(bought)), np.arange(len(flows.made))
         return Costs(costs, self.supplies.costs(costs, every_supply), self.makings.costs(costs, every_making))

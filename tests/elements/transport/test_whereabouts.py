@@ -82,3 +82,29 @@ def test_a_van_is_full_when_no_further_unit_fits(planning, units, received):
     buyers = {"a": buyer(50, (0, units))}
     results = from_a_depot({"load": 10, "hold": True}, buyers, planning, items={"tea": {"size": 3}})
     assert results.kpi("received", "a") == received
+
+
+@pytest.mark.parametrize("closes", ["van", "link"])
+def test_fridays_evening_plan_delivers_on_monday_morning(closes):
+    van, link = ({"calendar": "week"} if closes == each else {} for each in ("van", "link"))
+    buyers = {"a": buyer(50, (100, 10), delivery_hours="8-12")}
+    assert from_a_depot(van, buyers, ROUNDS | {"every": 24, "start": 18}, link).kpi("makespan") == 168 + 8
+
+
+@pytest.mark.parametrize("distances", [False, True])
+def test_with_no_map_a_link_tells_the_way_between_two_suppliers(distances):
+    """To b and back, to b again, and on to c."""
+    parts = {"a": yard(0), "b": buyer(0, (0, 10)), "c": buyer(0, (3, 10))}
+    for part in parts.values():
+        del part["location"]
+    parts["a"]["transport"] = {"van": {"speed": 50}}
+    ways = [{"distance": 100}, {"distance": 50}] if distances else [{"lead_time": 2}, {"lead_time": 1}]
+    links = [
+        {"from": one, "to": other, "via": "a.van", **way} for (one, other), way in zip(("ab", "bc"), ways, strict=True)
+    ]
+    assert run({"time_unit": "hour", "chain": {"parts": parts, "links": links}}).kpi("makespan", "c") == 2 + 2 + 2 + 1
+
+
+@pytest.mark.parametrize("units", [6, 60, 48])
+def test_units_of_a_fraction_of_a_van_fill_one(units):
+    assert from_a_depot({"load": 1}, {"a": buyer(50, (0, units))}, items={"tea": {"size": 1 / units}}).kpi("trips") == 1

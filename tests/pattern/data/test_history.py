@@ -126,3 +126,9 @@ def test_far_dates_in_a_patterns_table(tmp_path, monkeypatch, year, end, told):
     assert warning.startswith("sales.csv:32: ")
     assert told in warning
     assert results.run.end_time == end
+
+
+def test_rows_that_close_their_months_cover_those():
+    ends = [date(2026, month, 1) - timedelta(1) for month in (2, 3, 4)]
+    results = company(ends, start=date(2026, 1, 1)).run()
+    assert (results.run.end_time, results.kpi("demanded")) == (31 + 28 + 31, 30)

@@ -242,3 +242,64 @@ def test_readers_see_a_name_as_it_was_written(tmp_path):
     for text in ((tmp_path / "out" / "report.html").read_text("utf-8"), " ".join(cells), " ".join(labels)):
         assert "St. Louis" in text
         assert "St_" not in text
+
+
+@pytest.mark.parametrize(
+    ("header", "value"),
+    [("Weekly demand", 70), ("Jahresbedarf", 3650), ("Annual Volume (units)", 3650), ("Absatz in Tsd", 0.01)],
+)
+def test_a_mapped_quantity_has_its_period(tmp_path, header, value):
+    (tmp_path / "d.csv").write_text(f"site,item,{header}\nS,x,{value}")
+    demand = {"file": "d.csv", "columns": {"quantity": header}, "fill": {"every": 1}}
+    results = load(tables(stock=[{"site": "S", "item": "x", "on_hand": "unlimited"}], demand=demand)).run()
+    assert results.kpi("demanded") == 50
+
+
+def folder(tmp_path, **files):
+    for name, text in ({"sites": "site\nS", "stock": "site,item,on_hand\nS,x,1000"} | files).items():
+        (tmp_path / f"{name}.csv").write_text(text, "utf-8")
+    return fractalsc.load(tmp_path).run()
+
+
+def test_a_weeks_quantity_is_all_asked_for_on_its_working_days(tmp_path):
+    results = folder(
+        tmp_path,
+        sites="site,calendar\nS,c",
+        calendars="calendar,days\nc,mon-fri",
+        settings="setting,value\nstart,2026-03-02\nhorizon,4 weeks",
+        demand="site,item,quantity (per week),every\nS,x,70,1",
+    )
+    assert results.kpi("demanded") == pytest.approx(280)
+
+
+def test_units_may_stand_below_the_header_and_beside_a_setting(tmp_path):
+    results = folder(
+        tmp_path,
+        stock="site,item,level\nS,x,5",
+        lanes="from,to,lead_time,price\n,,weeks,cents\noutside,S,2,600",
+        settings="setting,value,unit\nhorizon,3,weeks\nname,Ours,",
+    )
+    assert (results.run.end_time, results.kpi("delivery_time"), results.run.warnings) == (21, 14, ())
+    assert results.kpi("cost_rate") * 21 == pytest.approx(5 * 6)
+
+
+def test_signs_of_two_currencies_are_refused(tmp_path):
+    demand = "site,item,quantity,date,price\nS,x,1,2026-03-02,€10"
+    with pytest.raises(fractalsc.InputError, match="one currency"):
+        folder(tmp_path, demand=demand, lanes="from,to,lead_time,price\noutside,S,1,$6")
+
+
+def test_an_open_sale_with_no_price_has_that_of_its_stocks_demand(tmp_path):
+    demand = "site,item,quantity,date,price\nS,x,1,2026-03-02,10\nS,x,3,2026-03-03,6"
+    results = folder(tmp_path, demand=demand, open_sales="site,item,quantity\nS,x,10")
+    assert results.kpi("revenue_rate") * 2 == pytest.approx(28 + 10 * 7)
+
+
+@pytest.mark.parametrize(("group", "path"), [("U.S.", "U_S_.S"), ("St. Louis", "St_ Louis.S"), ("a.b", "a.b.S")])
+def test_a_dot_in_a_groups_name_does_not_part_it(tmp_path, group, path):
+    assert folder(tmp_path, sites=f"site,part_of\nS,{group}").kpi("end_stock", path) == 1000
+
+
+def test_a_holding_rate_that_looks_like_a_percentage_is_doubted(tmp_path):
+    results = folder(tmp_path, sites="site,holding_rate\nS,25", items="item,value\nx,1")
+    assert "over 300% a year" in str(results.run.warnings)

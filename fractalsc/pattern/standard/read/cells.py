@@ -12,7 +12,7 @@ from fractalsc.errors import InputError, Problems, Where, listed
 from fractalsc.pattern.standard.read.catalogue import Column
 from fractalsc.pattern.standard.read.measures import Conversion, Unfit, conversion
 from fractalsc.pattern.standard.read.rows import one_fault
-from fractalsc.pattern.standard.read.unit_words import read_unit
+from fractalsc.pattern.standard.read.unit_words import DOLLARS, read_unit
 from fractalsc.tables import dates, numbers
 from fractalsc.tables.decoding import fold
 from fractalsc.tables.grids import Cell, Row, text_of
@@ -31,6 +31,7 @@ _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?")
 _GUARDED = re.compile(r"'[=+\-@']")
 """As our own CSV files write a name that a spreadsheet would compute."""
 _FIRST_DAY_OF_A_SHEET = datetime(1899, 12, 31)
+_SIGNS = {"€": "EUR", "£": "GBP", "₹": "INR", "$": DOLLARS}
 
 
 class Percentage(float):
@@ -137,6 +138,9 @@ def whole(value: float) -> float:
 def _figures(cells: Cells, column: Column, spelling: Spelling, problems: Problems) -> dict[Cell, Any]:
     figures = cells.numbers(spelling.decimal)
     found: dict[Cell, Any] = dict(figures)
+    if column.measure and column.measure.of == "money":
+        written = "".join(cell for cell in figures if isinstance(cell, str))
+        cells.currencies.update(code for sign, code in _SIGNS.items() if sign in written)
     usual = _of_the_header(cells, cells.unit, column, spelling) if figures and cells.unit else None
     if usual:
         found = {
@@ -230,6 +234,9 @@ def _moments(cells: Cells, column: Column, spelling: Spelling, problems: Problem
     elif found and (counts := cells.unit or unit_of(cells.header)):
         in_time_units = _of_the_header(cells, counts, column, spelling)
         found = {cell: float(in_time_units(value)) for cell, value in found.items()}
+    for cell in {cell for cell in filled if cell not in found} - {*dated}:
+        if isinstance(cell, str) and (measured := _with_unit(cell, cells, column, spelling)):
+            found[cell] = float(measured[1])
     bad = {cell for cell in filled if cell not in found} - {*dated}
     cells.refuse(bad, "is no date and no time", "write it as in 2026-03-31", problems)
     return found | dict(zip(dated, _dates(cells, dated, spelling), strict=True))

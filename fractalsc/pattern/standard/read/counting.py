@@ -1,14 +1,20 @@
 """Figures in kilograms, cases or pallets as the items' own units, and whether all tables count and pay alike."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import datetime, timedelta
+from itertools import pairwise
 from typing import Any, NamedTuple
 
+from fractalsc.clock import per_day
 from fractalsc.errors import Problems, Where
+from fractalsc.pattern.data.calendars import Elapsed
 from fractalsc.pattern.standard.read.measures import InGoods
 from fractalsc.pattern.standard.read.rows import Rows
-from fractalsc.pattern.standard.read.unit_words import Term
+from fractalsc.pattern.standard.read.unit_words import DOLLARS, Term, same_currency
 from fractalsc.tables.labels import label
+from fractalsc.tables.words import unit_named
 
 ALL_ITEMS = ""
 _ITEM_OF = {("recipes", "quantity"): "takes", ("recipes", "batch"): "makes", ("recipes", "unit_cost"): "makes"}
@@ -37,7 +43,9 @@ class Counting:
 
     def pay_in(self, currency: str, header: str, at: Where) -> None:
         first = self.currency = self.currency or Claim(header, at, Term("money", currency))
-        if first.term.name != currency:
+        if first.term.name == DOLLARS and same_currency(DOLLARS, currency):
+            self.currency = Claim(header, at, Term("money", currency))
+        elif not same_currency(first.term.name, currency):
             text = f"'{header}' is in {currency}, and '{first.header}' at {first.at} in {first.term.name}"
             self._problems.add(at, f"{text}; give all money in one currency")
 
@@ -48,8 +56,9 @@ class Counting:
         weights = {weight for item, weight in self._weights.items() if item != ALL_ITEMS}
         self._weights[ALL_ITEMS] = weights.pop() if len(weights) == 1 else None
 
-    def settle(self, table: str, rows: Rows, name: str, header: str, is_quantity: bool) -> None:
+    def settle(self, table: str, rows: Rows, name: str, header: str, is_quantity: bool, time_unit: str) -> None:
         """The column with plain numbers in place of those that are in a unit of goods."""
+        week = 7 * per_day(unit_named(time_unit) or "day")
         items, values = rows[_ITEM_OF.get((table, name), "item")], rows.columns[name]
         if InGoods not in set(map(type, values)):
             self._plain += [(f"'{header}' of {table}", items, values)] * is_quantity
@@ -69,9 +78,16 @@ class Counting:
                 value *= every[row] / period
             elif period and period not in seen:
                 seen.add(period)
-                text = f"'{header}' is a rate, and this row has no `every`, so it is read as the quantity of its date"
-                self._warnings.add(rows.at(row), f"{text}; if that is right, drop the time from the header")
-            values[row] = float(f"{value:.15g}")
+                self._check_spacing(rows, row, header, period / week)
+            values[row] = (Elapsed if period >= week else float)(f"{value:.15g}")
+
+    def _check_spacing(self, rows: Rows, row: int, header: str, weeks: float) -> None:
+        """Weekly sales that are dated a week apart are simply those of their dates."""
+        dates = sorted({date for date in rows["date"] if isinstance(date, datetime)})
+        apart = min(((later - earlier) / timedelta(7) for earlier, later in pairwise(dates)), default=0)
+        if not math.isclose(apart, weeks, rel_tol=0.1):
+            text = f"'{header}' is a rate, and this row has no `every`, so it is read as the quantity of its date"
+            self._warnings.add(rows.at(row), f"{text}; if that is right, drop the time from the header")
 
     def check(self) -> None:
         counted = self._claims["quantity"]

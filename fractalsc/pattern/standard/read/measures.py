@@ -14,7 +14,14 @@ from fractalsc.tables.words import unit_named
 _GOODS = ("mass", "length", "volume", "pack", "piece", "unit")
 """The families in which goods can be counted."""
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
-_SO_OFTEN = re.compile(r"\b(annual|(year|quarter|month|week)ly|daily)\b", re.IGNORECASE)
+_SO_OFTEN = {
+    "per year": r"annual\b|yearly\b|jahres|annuel|anual",
+    "per quarter": r"quarterly\b|quartals",
+    "per month": r"monthly\b|monats|mensuel|mensual",
+    "per week": r"weekly\b|wochen|hebdo|semanal",
+    "per day": r"daily\b|tages",
+}
+"""How a word of a header starts, as in Annual rent or Jahresbedarf."""
 
 
 class WorkingDaysOnly(Worked):
@@ -118,7 +125,8 @@ def _divided(found: Conversion, measure: Measure, term: Term, time_unit: str) ->
 def converts(column: Column, text: str) -> bool:
     """Whether the end of a header is a unit of this column, and nothing else."""
     unit = read_unit(text)
-    if column.measure is None or column.kind == "moment" or unit.unknown or not (unit.of or unit.per):
+    tells = unit.of or unit.per or unit.factor != 1 or (unit.divisor != 1 and re.match(r"per\b|/", text, re.IGNORECASE))
+    if column.measure is None or column.kind == "moment" or unit.unknown or not tells:
         return False
     try:
         conversion(column.measure, unit, "day")
@@ -147,12 +155,12 @@ def unit_in(header: str, column: Column) -> str:
     last = next((words for words in candidates if converts(column, words) or _is_ratio(words)), "")
     if not read_unit(last).per and read_unit(inside).of:  # the brackets say it better
         last = ""
-    often = _SO_OFTEN.search(name.removesuffix(last).replace("_", " "))
-    timed = column.measure is not None and not {"time", "year"}.isdisjoint(column.measure.per)
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name.removesuffix(last)).casefold()
+    often = next((unit for unit, start in _SO_OFTEN.items() if re.search(rf"\b({start})", words)), "")
+    measure = column.measure
+    timed = measure is not None and (measure.recurs or not {"time", "year"}.isdisjoint(measure.per))
     told = any(term.family == "time" for term in read_unit(f"{inside} {last}").per)
-    return " ".join(
-        filter(None, (inside, last if last != inside else "", often[0] if often and timed and not told else ""))
-    )
+    return " ".join(filter(None, (inside, last if last != inside else "", often if timed and not told else "")))
 
 
 def _is_ratio(words: str) -> bool:

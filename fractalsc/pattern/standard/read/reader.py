@@ -18,6 +18,8 @@ from fractalsc.pattern.syntax import limits
 from fractalsc.pattern.syntax.evaluate import Params
 from fractalsc.pattern.syntax.tree import Map, is_expression
 from fractalsc.tables.decoding import fold
+from fractalsc.tables.grids import text_of
+from fractalsc.tables.table import cell
 
 _MAY_BE_BLANK = {
     ("settings", "value"),
@@ -128,6 +130,12 @@ class Reader:
             read[name] = view.named(written, source.source["columns"].where(name))
             if not is_expression(written):
                 read[name][0].unit = unit_in(read[name][0].header, columns[name.partition(" ")[0]])
+        for name, (cells, _) in read.items() if header.units and table not in ("settings", "calendars") else ():
+            if header.units and cells.table is header and columns[name.partition(" ")[0]].measure and not cells.unit:
+                cells.unit = bracketed(text := text_of(cell(header.units, cells.column)))[1] or text
+                cells.header += f" ({cells.unit})" * bool(cells.unit)
+        if table == "settings" and (units := view.find("unit")):
+            read["unit"] = units
         if mapped and source.others is None and (unasked := [name for name in places if name not in required]):
             told = listed(f"'{read[name][0].header}' as `{name}`" for name in unasked)
             remedy = "if that is right, add `others: read`, and if not, `others: ignore`"
@@ -232,7 +240,8 @@ class Reader:
             self.counting.learn(rows)
         for name in (name for name in columns if name in rows.columns):
             if (measure := columns[name].measure) and measure.of in ("goods", "level", "room", "money"):
-                self.counting.settle(table, rows, name, headers.get(name, name), measure.of in ("goods", "level"))
+                is_quantity = measure.of in ("goods", "level")
+                self.counting.settle(table, rows, name, headers.get(name, name), is_quantity, self.spelling.time_unit)
         for name in TABLES[table].required if self.problems.count == before else ():
             if (table, name) not in _MAY_BE_BLANK and None in rows[name]:
                 blank = (rows.at(row) for row, value in enumerate(rows[name]) if value is None)

@@ -33,6 +33,9 @@ def read_settings(reader: Reader, params: Map, named: Collection[str]) -> None:
         names, values = read["setting"][0], read["value"][0]
         for row, written in enumerate(map(text_of, names.cells)):
             plain, unit = bracketed(written)
+            beside = text_of(read["unit"][0].cells[row]) if "unit" in read else ""
+            if not unit and (column := SETTINGS.get(known.get(fold(plain), ""))) and column.measure:
+                unit = beside
             mode = re.fullmatch(r"emissions?[\s_:.-]+(.+)", plain if read_unit(unit).of else written, re.IGNORECASE)
             name = EMISSIONS + mode[1].lower() if mode else known.get(fold(plain))
             if name in rows:

@@ -93,7 +93,8 @@ class View:
         back = {row.line: row for row in whole_rows if keep_doubtful or len(named_by) > 1}
         if table.units and not has_units:
             back[table.units.line] = table.units
-        self._warnings.take(InputError(*(each for each in table.left_out if each.where.line not in back)))
+        read = {*back, *([table.units.line] if table.units else [])}  # units count as a part of the header
+        self._warnings.take(InputError(*(each for each in table.left_out if each.where.line not in read)))
         if back:
             self.main.take(sorted([*table.rows, *back.values()], key=lambda row: row.line))
         if not keep_doubtful and any(

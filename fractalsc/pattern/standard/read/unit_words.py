@@ -29,13 +29,16 @@ class Unit(NamedTuple):
 _CURRENCIES = (
     "eur usd gbp chf jpy cny rmb inr cad aud nzd sgd hkd sek nok dkk pln czk huf ron brl mxn zar krw idr thb aed"
 )
+DOLLARS = "$"
+_WITH_THAT_SIGN = frozenset(("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN", "BRL"))
 _SPELLINGS: dict[Term, str] = {
     **{Term("money", code.upper()): code for code in _CURRENCIES.split()},
     Term("money", "EUR"): "eur € euro",
     Term("money", "GBP"): "gbp £",
     Term("money", "INR"): "inr ₹",
-    Term("money", ""): "$ ¥ dollar money currency",  # these stand for several
-    Term("money", "", 0.01): "cent ct pence",
+    Term("money", DOLLARS): "$ dollar",
+    Term("money", ""): "¥ money currency",  # these stand for several
+    Term("money", "", 0.01): "cent ct pence gbx",
     Term("mass", "kg"): "kg kilo kilogram kilogramm",
     Term("mass", "g", 0.001): "g gram gramm",
     Term("mass", "t", 1000): "t ton tonne tonnen mt",
@@ -57,14 +60,14 @@ _SPELLINGS: dict[Term, str] = {
     Term("share", "%", 0.01): "% percent pct prozent",
     Term("share", ""): "share fraction",
     Term("angle", "degrees"): "° deg degree",
-    Term("time", "hour"): "hr stunden heure hora",
+    Term("time", "hour"): "hr std stunden heure hora",
     Term("time", "day"): "tage jour día dia workday wd",
-    Term("time", "week"): "wk wochen semaine semana",
+    Term("time", "week"): "w wk wochen semaine semana",
     Term("time", "month"): "mo mth monate meses",
-    Term("time", "year"): "yr jahre annum an ans año",
+    Term("time", "year"): "y yr jahre annum an ans año",
 }
 _TERMS = {word: term for term, words in _SPELLINGS.items() for word in words.split()}
-_MULTIPLES = {"k": 1e3, "thousand": 1e3, "tsd": 1e3, "000": 1e3, "million": 1e6, "mio": 1e6, "mn": 1e6}
+_MULTIPLES = {"k": 1e3, "thousand": 1e3, "tsd": 1e3, "000": 1e3, "million": 1e6, "mio": 1e6, "mn": 1e6, "mln": 1e6}
 _PREFIXES = {"k": 1e3, "t": 1e3, "m": 1e6}
 """Of a currency, as in kEUR."""
 _DAYS: dict[str, Literal["working", "calendar"]] = {
@@ -73,7 +76,9 @@ _DAYS: dict[str, Literal["working", "calendar"]] = {
 }
 _FILLERS = frozenset(("in", "of", "and", "x", "co2", "co2e", "net", "gross", "avg", "average", "mean", "number", "no"))
 _PHRASES = (
-    (r"\b(p\.? ?a\b\.?|annual(ly)?\b|yearly\b|jährlich\b)", " / year "),
+    (r"\b(p\.? ?a\b\.?|annual(ly)?\b|yearly\b|jährlich\b)|/ ?[ay]\b", " / year "),
+    (r"\b(p\. ?m\b\.?|monatlich\b)", " / month "),
+    (r"(?<!\d)000s\b", " thousand "),
     (r"\b(month|week|hour|quarter)ly\b", r" / \1 "),
     (r"\bdaily\b", " / day "),
     (r"\b(kmh|kph)\b", " km / h "),
@@ -82,6 +87,10 @@ _PHRASES = (
     (r"\b(per|pro|par|por|je|a)\b", " / "),
     (r"(?<=\d)[,.' ](?=000)", ""),
 )
+
+
+def same_currency(one: str, other: str) -> bool:
+    return one == other or (DOLLARS in (one, other) and not _WITH_THAT_SIGN.isdisjoint((one, other)))
 
 
 def _term(word: str) -> Term | None:
@@ -99,7 +108,7 @@ def _term(word: str) -> Term | None:
 @lru_cache(maxsize=4096)
 def read_unit(text: str) -> Unit:
     """All that follows the first slash or "per" divides."""
-    text = text.casefold().replace("_", " ")
+    text = text.replace("GBp", "pence").casefold().replace("_", " ")
     for phrase, meaning in _PHRASES:
         text = re.sub(phrase, meaning, text)
     sides, multiples, unknown, below = (list[Term](), list[Term]()), [1.0, 1.0], [], False

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 
 from fractalsc.blueprint.chain import CustomerSpec, RecipeSpec, StorageSpec, WorkshopSpec
 from fractalsc.blueprint.options import for_item
@@ -23,9 +24,23 @@ ROOMY = 4
 """A storage is taken never to fill if it holds all that enters it in this many periods."""
 
 
+def _step(form: Planning) -> int:
+    every = exact(form.every)
+    return exact(form.step) if form.step else every if every % UNIT else UNIT
+
+
 class PlanModel:
-    def __init__(self, layout: Layout, linker: Linker, supply: Supply, span: float, problems: Problems) -> None:
-        self._span = span
+    def __init__(
+        self,
+        layout: Layout,
+        linker: Linker,
+        supply: Supply,
+        span: float,
+        forms: Mapping[int, Planning],
+        problems: Problems,
+    ) -> None:
+        """`forms` has the plan of each stock that is steered."""
+        self._span, self._forms = span, forms
         self._layout, self._linker, self._supply, self._problems = layout, linker, supply, problems
         self._workshops = {each.scope: each for site in layout.sites for each in site.workshops}
         self._customers: dict[int, list[CustomerSpec]] = defaultdict(list)
@@ -47,8 +62,9 @@ class PlanModel:
         return [(lane, each.share / total / len(each.lanes)) for each in sources for lane in each.lanes if each.share]
 
     def _lead_time(self, number: int) -> float:
-        """The mean time of its slowest way. A supplier that keeps no stock adds its own."""
-        layout, times = self._layout, [0.0]
+        """The planned time of its slowest way. A supplier that keeps no stock adds its own."""
+        layout, times, form = self._layout, [0.0], self._forms.get(number)
+        releases = exact(form.every) if form and form.spread == "first" else _step(form) if form else UNIT
 
         def wait(supplier: int) -> float:
             spec = layout.stocks[supplier]
@@ -62,7 +78,7 @@ class PlanModel:
         for recipe, _ in map(layout.recipes.__getitem__, self._supply.ways_to_make(number)):
             times.append(self._making_time(number, recipe) + max((wait(taken) for taken, _ in recipe.takes), default=0))
         for lane in (self._linker.lanes[lane] for lane, _ in self._lanes(number)):
-            time = lane.transit.mean(exact(self._span)) / UNIT + wait(lane.supplier)
+            time = lane.transit.to_plan_with(releases, exact(self._span)) / UNIT + wait(lane.supplier)
             times.append(
                 time + stages(number, "placement", "receiving") + stages(lane.supplier, "processing", "shipping")
             )
@@ -89,7 +105,7 @@ class PlanModel:
         form = site.expanded.body.planning
         assert form
         every, place = exact(form.every), {number: place for place, number in enumerate(numbers)}
-        step = exact(form.step) if form.step else every if every % UNIT else UNIT
+        step = _step(form)
         stocks = tuple(self._stock(number, form, step) for number in numbers)
         ways = tuple(way for number in numbers for way in self._ways(number, place))
         reach = [stock.lag for stock in stocks]

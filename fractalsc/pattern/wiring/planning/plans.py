@@ -34,7 +34,9 @@ def make_plans(
         elif isinstance(customers.forecast, list) and horizon and not _apply(customers.forecast, exact(horizon)):
             text = "no row of this `forecast` is both issued before the horizon and for a time in the run"
             supply.warnings.add(where, f"{text}; check its dates and `start`")
-    model = PlanModel(layout, linker, supply, horizon or 1, problems) if steered else None
+    plans = ((site.expanded.body and site.expanded.body.planning, stocks) for site, stocks in steered.items())
+    forms = {number: form for form, stocks in plans if form for number in stocks}
+    model = PlanModel(layout, linker, supply, horizon or 1, forms, problems) if steered else None
     return tuple(model.plan(site, stocks, horizon) for site, stocks in steered.items() if model)
 
 
