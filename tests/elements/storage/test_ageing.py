@@ -59,7 +59,7 @@ def test_goods_that_are_too_old_for_every_buyer_are_waste_then():
     # They must leave with 4 + 2 days left, so by day 4. The second order waits for new ones.
     assert timed(row for row in events(file, "receive") if row["agent"] == "site.near") == [(5, 2), (8, 2)]
     assert run(file).kpi("waste", "pit") == 3
-    file["chain"]["links"][0] |= {"min_life": 8}
+    file["chain"]["links"][0] |= {"min_life": 8.5}
     assert "none could have this `min_life`" in problems(file)[0][1]
 
 
