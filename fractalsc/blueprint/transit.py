@@ -21,6 +21,7 @@ MOST_TRIES = 30
 RARE = 0.1
 """A plan allows for all times of delivery but this share of the longest, so for each weekend and not for Christmas."""
 _HOURS_IN_A_WEEK = 168
+_KEPT_ANSWERS = 32
 
 
 class Outing(NamedTuple):
@@ -117,7 +118,7 @@ class Transit:
 
     def serving(self, asked: int) -> int:
         """When the supplier serves an order that reaches it then."""
-        return opening(self.supplier, asked)
+        return opening(self.supplier, asked) if self.supplier else asked
 
     def working(self, left: int, travel: int) -> int:
         """The working time of a trip that sets out then."""
@@ -149,11 +150,20 @@ class Transit:
         return self._within_hours(self.buyer, arrival) - arrival
 
     def at_the_gate(self, served: int) -> int:
-        return self._unloaded(self._leaving(served))
+        """The latest answers are kept, as the many items of a link mostly go at the same times."""
+        if (time := self._at_the_gate.get(served)) is None:
+            if len(self._at_the_gate) >= _KEPT_ANSWERS:
+                self._at_the_gate.clear()
+            time = self._at_the_gate[served] = self._unloaded(self._leaving(served))
+        return time
+
+    @cached_property
+    def _at_the_gate(self) -> dict[int, int]:
+        return {}
 
     def let_in(self, at_the_gate: int) -> int:
         """Goods that find the buyer closed wait for the delivery hours of its next open day."""
-        closed = opening(self.buyer, at_the_gate) > at_the_gate
+        closed = self.buyer and opening(self.buyer, at_the_gate) > at_the_gate
         return self._within_hours(self.buyer, at_the_gate) if closed else at_the_gate
 
     def _within_hours(self, closed: Windows, time: int) -> int:

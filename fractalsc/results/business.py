@@ -90,8 +90,10 @@ def _delays(sheet: Sheet) -> tuple[Floats, Floats, Floats]:
         np.array([each.steady for each in transits], bool),
         np.array([each.least for each in transits], float),
     )
-    longest = np.array([each.longest(blueprint.horizon) for each in transits], float)
     under_way = sheet.of_lanes("aside_level") + sheet.of_lanes("shipped_level") - spent("arrived_level")
+    # Timing a lane is dear, and matters only where its buyer has missed demand while goods were late.
+    late = sheet.figure(StockLedger, "missed_late") > 0
+    longest = np.array([lane.transit.longest(blueprint.horizon) if late[lane.buyer] else 0 for lane in blueprint.lanes])
     so_far = sheet.of_lanes("aside") + sheet.transit - spent("receiving") - under_way * longest
     carriage = np.maximum(spent("shipping") + spent("transport"), so_far)
     # An order that has met a supplier's closed days, and is not yet in, has no entry for them.

@@ -28,12 +28,17 @@ class Supplier(Source):
         self._order_delay = element.lane_stream(link.order_delay, lane, "order_delay")
         self._placement, self._calendar = placement, calendar
         self.transit = element.member.blueprint.lanes[lane].transit
-        self._steady = self.transit.steady
-        self.planned = self.transit.mean(element.member.blueprint.horizon)
+        self._horizon = element.member.blueprint.horizon
+        self._steady_time = self.planned if self.transit.steady else -1
+
+    @property
+    def planned(self) -> int:
+        """The mean time from order to delivery."""
+        return self.transit.mean(self._horizon)
 
     def overdue(self) -> int:
-        if self._steady:
-            return self.ledger.open_since(self._domain.now - self.planned)
+        if self._steady_time >= 0:
+            return self.ledger.open_since(self._domain.now - self._steady_time)
         return self.ledger.due_by(self._domain.now, self.transit.delivery)
 
     def order(self, quantity: int) -> None:
