@@ -81,7 +81,7 @@ class Source(NamedTuple):
     weight: int = 1
     """Its link's `share`, for a stock that switches between links."""
     usual: int = 1
-    """Its share of the orders when the measured time begins."""
+    """Its share of the orders when the run begins."""
 
 
 class StockSpec(NamedTuple):

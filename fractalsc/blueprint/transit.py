@@ -146,6 +146,13 @@ class Transit:
             start = dispatch.pickup(start - 2 * dispatch.delay + 1)
         return first
 
+    def never_finds_it_open(self) -> bool:
+        """Whether no round can reach the buyer on an open day and be back before its own closed ones."""
+        if self.dispatch is None or (outing := self.dispatch.outing) is None or not (self.road or self.supplier):
+            return False
+        time = outing.departure(self.dispatch.pickup(0), self._wait, self.supplier, self.road)
+        return opening(self.supplier, time) > time or closing(self.road, time) < time + max(1, outing.away)
+
     def _wait(self, arrival: int) -> int:
         return self._within_hours(self.buyer, arrival) - arrival
 

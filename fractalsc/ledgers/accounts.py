@@ -67,7 +67,7 @@ class StockLedger(Ledger):
         super().__init__(index)
         self.produced = self.consumed = self.orders = self.waste = 0
         self.drawn_down = 0
-        """How far its free stock has ever been below that at the start of the measured time."""
+        """How far its free stock has ever been below its opening stock."""
         self.cycles = self.short_cycles = self.longest_shortage = 0
         self.missed = self.missed_late = self.missed_inputs = self.missed_machines = self.missed_closed = 0
         """Units that were not served when they were asked for, and those of them that each cause explains."""

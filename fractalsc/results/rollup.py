@@ -24,6 +24,7 @@ from fractalsc.ledgers.accounts import (
     WorkLedger,
 )
 from fractalsc.ledgers.purchases import PurchaseLedger, RequestLedger, ScheduleLedger
+from fractalsc.ledgers.receipts import UnusedLedger
 from fractalsc.ledgers.sampler import Column, Floats
 
 Relation = Literal["stocks", "sales", "purchases", "inbound", "recipes", "work", "selling", "nodes"]
@@ -65,6 +66,7 @@ class Rollup:
             HaulLedger: len(blueprint.lanes),
             RequestLedger: len(blueprint.lanes),
             ScheduleLedger: len(blueprint.lanes),
+            UnusedLedger: len(blueprint.lanes),
             RecipeLedger: len(blueprint.recipes),
             WorkLedger: len(blueprint.scopes),
         }

@@ -65,7 +65,7 @@ def test_a_dearer_supplier_lowers_the_profit_from_its_month_on():
     results = run(switching(start="2026-01-01", time_unit="day"))
     months = results.periods.query("scope == 'chain' and period == 'month'")
     cheap = 32  # days of sales: one of the opening stock, and January's 31 orders
-    assert months["operating_profit"].tolist() == pytest.approx([31 * 40, 28 * 20], rel=0.1)
+    assert months["operating_profit"].tolist() == pytest.approx([31 * 40, 40 + 27 * 20])
     assert totals(results)[1] == cheap * 40 + (59 - cheap) * 20
     assert totals(run(switching(warmup=40)))[1] == 19 * 20
 
@@ -170,3 +170,23 @@ def test_an_item_with_no_cost_among_others_is_named(value, warned):
     file = shop(50, SALES, horizon=3, items={"x": {"value": value}, "y": {"value": 4}})
     file["chain"]["parts"]["shop"]["storage"]["shelf"]["stock"]["y"] = 1
     assert ("nothing gives a cost for x" in str(run(file).run.warnings)) == warned
+
+
+def buying(*lots, **top):
+    """Each lot is a time, a quantity and a price, and has a link of its own."""
+    file = shop(0, SALES, **top)
+    file["chain"]["parts"]["shop"]["demand"]["orders"] = [
+        {"item": "x", "time": time, "quantity": quantity} for time, quantity, _ in lots
+    ]
+    file["chain"]["links"] = [
+        {"from": "outside", "to": "shop", "price": price, "opens": time, "closes": time + 1} for time, _, price in lots
+    ]
+    return run(file)
+
+
+@pytest.mark.parametrize("price", [2, 9])
+@pytest.mark.parametrize("warmup", [0, 40, 95])
+def test_a_lot_changes_only_the_cost_of_the_sales_that_it_serves(price, warmup):
+    """The first lot lasts 90 days. The second is there from day 30, and serves the last ten."""
+    results = buying((0, 900, 6), (30, 5000, price), horizon=100, warmup=warmup)
+    assert totals(results)[0] == 10 * (6 * max(0, 90 - warmup) + price * min(10, 100 - warmup))

@@ -14,9 +14,9 @@ from fractalsc.elements.stock.relay import Relay
 from fractalsc.elements.stock.room import Room
 from fractalsc.kernel.domain import Domain
 from fractalsc.ledgers.accounts import Gauge, StockLedger
+from fractalsc.ledgers.receipts import Receipts
 
 UNLIMITED: Final = 10**32
-_NOT_MEASURED: Final = 2**61
 
 
 class Stock(Watched):
@@ -34,8 +34,9 @@ class Stock(Watched):
         """What is free, and what is served but has not left."""
         self.held.level = opening or 0
         self.ledger.empty.level = int(not self.free)
-        self._lowest = 0 if opening is None else _NOT_MEASURED
-        """The least that has been free in the measured time."""
+        self._lowest = opening or 0
+        """The least that has ever been free."""
+        self.receipts: Receipts | None = None
         self.accounts: list[Account] = []
         self.backorders: deque[Backorder] | None = None
         self.cycles = Cycles(self.ledger, domain.origin)
@@ -195,8 +196,8 @@ class Stock(Watched):
             self.adjust(-expired)
             if not (quantity := quantity - expired):
                 return
-        if self._lowest == _NOT_MEASURED and now >= self.domain.origin:
-            self._lowest = was_free
+        if self.receipts is not None:
+            self.receipts.add(quantity)
         self.free += quantity
         self.held.add(quantity, now)
         if not was_free or self.backorders or self.cycles.short_since >= 0:
@@ -249,9 +250,13 @@ class Stock(Watched):
 
     def _take(self, quantity: int) -> None:
         self.free -= quantity
-        if self.free < self._lowest and self.domain.now >= self.domain.origin:
-            self.ledger.drawn_down += min(self._lowest, self.free + quantity) - self.free
+        if self.free < self._lowest:
+            self.ledger.drawn_down += self._lowest - self.free
             self._lowest = self.free
+
+    def above_lowest(self) -> int:
+        """What is left of all that has come in."""
+        return self.free - self._lowest
 
     def _note_level(self) -> None:
         """Keep the time with nothing free."""

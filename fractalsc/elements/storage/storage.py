@@ -23,6 +23,7 @@ from fractalsc.kernel.events import Message
 from fractalsc.ledgers.accounts import ComingLedger, OpenOrder, OrderLedger, SalesLedger
 from fractalsc.ledgers.outlook import Outlook
 from fractalsc.ledgers.purchases import Promised, PurchaseLedger, RequestLedger, ScheduleLedger
+from fractalsc.ledgers.receipts import Receipts, UnusedLedger
 from fractalsc.units import UNIT, exact
 
 
@@ -61,6 +62,7 @@ class Storage(Element):
         self._calendar = self.calendars.of(spec.scope)
         self._room = None if spec.capacity is None else Room(self, spec.capacity)
         self._receiving: Stage | None = None
+        self._unused: dict[int, UnusedLedger] = {}
         self._door = self.calendars.door(spec.scope, True) if spec.scope in member.blueprint.delivery_hours else None
         for number in spec.stocks:
             self._add_stock(number)
@@ -87,9 +89,14 @@ class Storage(Element):
                 Losses(self, stock, spells)
         self.stocks.append(stock)
         self.ledgers.append(stock.ledger)
-        for source in spec.sources:
-            for lane in source.lanes:
-                self._add_purchases(stock, lane)
+        lanes = [lane for source in spec.sources for lane in source.lanes]
+        if opening is not None and lanes and len(lanes) + spec.made + spec.keeping.side_product > 1:
+            stock.receipts = Receipts(stock.above_lowest)
+        for lane in lanes:
+            self._add_purchases(stock, lane)
+            if stock.receipts is not None:
+                self._unused[lane] = UnusedLedger(lane, stock.receipts)
+                self.ledgers.append(self._unused[lane])
         for lane in spec.ordering.emergency:
             self._add_purchases(stock, lane)
         for lane in spec.lanes_out:
@@ -188,7 +195,11 @@ class Storage(Element):
 
     def _put_away(self, stock: Stock, ledger: PurchaseLedger, shipment: Shipment, arrival: int, quantity: int) -> None:
         self._book(stock, ledger, shipment, arrival, quantity)
+        if stock.receipts is not None:
+            stock.receipts.coming_by = self._unused[shipment.lane]
         stock.put(quantity)
+        if stock.receipts is not None:
+            stock.receipts.coming_by = None
 
     def _pass_on(self, helpers: Helpers, shipment: Shipment, arrival: int) -> None:
         """Emergency goods go straight to the customers for whom they are meant, and need no room."""

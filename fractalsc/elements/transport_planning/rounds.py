@@ -71,7 +71,7 @@ class RoundsPlanner(TransportPlanner):
             way, link = route.way, self.member.link(lane)
             lead_time = link.lead_time.mean_ticks if link.timed else -1
             back = link.return_time.mean_ticks if link.return_time else lead_time
-            site = Site(way.destination, lead_time, back, way.distance, way.distance_back)
+            site = Site(way.destination, lead_time, back, way.distance, way.distance_back, not link.lead_time.fixed)
             buyer, door = self.calendars.of(way.destination), self.calendars.door(way.destination, False)
             roads = {fleet: joined(closed.get(link.scope, ()), closed.get(fleet, ())) for fleet in route.crews}
             transit = self.member.blueprint.lanes[lane].transit

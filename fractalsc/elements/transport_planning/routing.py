@@ -42,6 +42,8 @@ class Site(NamedTuple):
     return_time: int
     distance: int
     distance_back: int
+    varies: bool = False
+    """Whether its lead time is random."""
 
 
 class Vehicles(NamedTuple):
@@ -56,6 +58,11 @@ class Vehicles(NamedTuple):
 Free = tuple[Vehicles, ...]
 
 
+def _has_random_times(fleet: FleetSpec) -> bool:
+    times = fleet.handling.loading_time, fleet.handling.unloading_time, fleet.handling.stop_time
+    return fleet.failure.rate > 0 or any(each is not None and not each.fixed for each in times)
+
+
 class Router:
     def __init__(
         self,
@@ -67,10 +74,11 @@ class Router:
     ) -> None:
         self.fleets, self.iterations, self.seed = {each.scope: each for each in fleets}, iterations, seed
         self.sites = np.array([(-1, 0, 0), *(site[:3] for site in sites)], np.int64)
-        there, back = np.array([(0, 0), *(site[3:] for site in sites)], float).T
+        there, back = np.array([(0, 0), *(site[3:5] for site in sites)], float).T
         self.distances, storages = back[:, None] + there, self.sites[1:, 0].tolist()  # past the supplier
         known = np.array([[0 if one == end else between(one, end) for end in storages] for one in storages], float)
         np.copyto(self.distances[1:, 1:], np.rint(known * UNIT), where=~np.isnan(known))
+        self.uncertain = any(site.varies for site in sites) or any(map(_has_random_times, fleets))
         self._whole = lru_cache(KEPT_PLANS)(self._all_of)
         self._oldest_first = lru_cache(KEPT_PLANS)(self._admitted)
 
@@ -148,8 +156,12 @@ class _Problem:
         self._data = pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], types, self._costs, durations, groups)
 
     def _planned(self, route: Any) -> Planned:
-        calls = tuple(self._call_of[each.idx] for each in route if each.is_client())
-        return Planned(self._fleets[route.vehicle_type()].scope, route.start_time() * self._tick, calls)
+        """The solver would rather start late than wait on the way. Under random times, that would miss hours."""
+        visits, fleet = [each for each in route if each.is_client()], self._fleets[route.vehicle_type()]
+        after_opening = visits[0].start_time - self._data.client(visits[0].idx).tw_early
+        spare = (fleet.handling.longest_tour or NEVER) // self._tick - route.duration()
+        start = route.start_time() - max(0, min(route.start_time(), after_opening, spare)) * self._router.uncertain
+        return Planned(fleet.scope, start * self._tick, tuple(self._call_of[each.idx] for each in visits))
 
     def _route(self, fleet: int, calls: Sequence[int]) -> Any:
         """With the first window of each call that can be kept, or None."""

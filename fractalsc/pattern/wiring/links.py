@@ -237,13 +237,12 @@ class Linker:
         return spec
 
     def _in_working_time(self, spec: LinkSpec, link: Link) -> LinkSpec:
-        """A time in weeks has the weekends of its link in it, or else those that all its fleets keep."""
-        calendars = self._layout.calendars
-        of_fleets = {calendars.get(scope) for scope in spec.fleets}
-        calendar = calendars.get(spec.scope) or (of_fleets.pop() if len(of_fleets) == 1 else None)
-        if calendar and calendar.has_weekends_in(link.source.get("lead_time"), spec.lead_time.expected):
-            return spec._replace(weekends=calendar.weekends)
-        return spec
+        """A time in weeks has the weekends of its link in it, and those that all its fleets keep."""
+        of_fleets = {self._layout.calendars.get(scope) for scope in spec.fleets}
+        calendars = filter(None, (self._layout.calendars.get(spec.scope), *(of_fleets if len(of_fleets) == 1 else ())))
+        time = link.source.get("lead_time"), spec.lead_time.expected
+        weekends = joined(*(each.weekends for each in calendars if each.has_weekends_in(*time)))
+        return spec._replace(weekends=weekends) if weekends else spec
 
     def transit(
         self, number: int, supplier: int | None, buyer: int, drive: Drive | None, tours: tuple[Period, ...] = ()

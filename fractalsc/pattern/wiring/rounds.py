@@ -51,10 +51,14 @@ class _Wiring:
 
     def _warn_of_closed_departures(self) -> None:
         lanes = (self._linker.lanes[number] for number in self.lanes)
-        for link, dispatch in {lane.link: lane.transit.dispatch for lane in lanes}.items():
+        for lane in {id(lane.transit): lane for lane in lanes}.values():
+            where, dispatch = self._linker.written[lane.link].where("via"), lane.transit.dispatch
             if dispatch and dispatch.never_leaves():
                 text = "every departure for this link falls on a closed day, so its vehicle never leaves"
-                self._warnings.add(self._linker.written[link].where("via"), f"{text}; move the planner's `start`")
+                self._warnings.add(where, f"{text}; move the planner's `start`")
+            elif lane.transit.never_finds_it_open():
+                text = f"no round can reach {self._layout.path_of(lane.buyer)} while it is open, and be back in time"
+                self._warnings.add(where, f"{text}; give it a day in common with the fleet, the link and the supplier")
 
     def _ends(self, lane: Lane) -> tuple[int, int]:
         return self._layout.stocks[lane.supplier].storage, self._layout.stocks[lane.buyer].storage

@@ -26,7 +26,7 @@ def choose_sources(layout: Layout, linker: Linker, header: Header, problems: Pro
 class _Chooser:
     def __init__(self, layout: Layout, linker: Linker, header: Header, problems: Problems) -> None:
         self._layout, self._linker, self._problems = layout, linker, problems
-        self._horizon, self._warmup = None if header.horizon is None else exact(header.horizon), exact(header.warmup)
+        self._horizon = None if header.horizon is None else exact(header.horizon)
         self._soonest: dict[tuple[int, ...], list[int]] = {}
         self._sold: dict[int, list[int]] = defaultdict(list)
 
@@ -64,7 +64,7 @@ class _Chooser:
         if rule == "fastest" and len(offers) > 1 and not all(each.steady for each in transits):
             switches, shares = True, self._times_soonest(transits)
         stretches = self._stretches(name, choices, [link.use for link in links]) if switches and any(shares) else []
-        usual = next((_whole(its) for _, until, its in stretches if until > self._warmup), shares)
+        usual = _whole(stretches[0][2]) if stretches else shares
         if stretches:
             shares = _whole(
                 [sum((end - start) * its[each] for start, end, its in stretches) for each in range(len(offers))]

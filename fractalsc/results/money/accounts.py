@@ -8,6 +8,7 @@ import numpy as np
 
 from fractalsc.ledgers.accounts import ComingLedger, OrderLedger, RecipeLedger, StockLedger
 from fractalsc.ledgers.purchases import PurchaseLedger, RequestLedger
+from fractalsc.ledgers.receipts import UnusedLedger
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.results.money.cash import costs_by_kind, revenues
 from fractalsc.results.money.unit_costs import Inflows, UnitCosts
@@ -129,7 +130,7 @@ def _inflows(sheet: Sheet, model: UnitCosts, kept: Floats, shares: Floats) -> In
     )
     gone = sheet.figure(StockLedger, "consumed") + sheet.figure(StockLedger, "waste")
     return Inflows(
-        bought=sheet.figure(PurchaseLedger, "received"),
+        bought=sheet.figure(PurchaseLedger, "received") - sheet.figure(UnusedLedger, "unused"),
         made=made,
         free=co_products + sheet.figure(ComingLedger, "returned") - back_as_sold,
         awaited=sheet.figure(ComingLedger, "received"),

@@ -4,7 +4,7 @@ A scope pays a link's price where goods cross its boundary. Inside, they keep th
 `unit_cost` to its inputs'. Where nothing gives a price, a unit costs its item's value.
 
 A stock's standard cost is that of its usual supply, and the goods that it has at the start cost that. It is taken to
-use those last: only as far as it ever fell below them. All else that it used costs the mean of what it received.
+use those last: only as far as it ever fell below them. What it received is used first in, first out.
 So a dearer supplier counts as far as its goods were used, and stock that is never needed changes nothing.
 """
 
@@ -22,7 +22,7 @@ class Inflows(NamedTuple):
     """The units of the measured time, and none below 0."""
 
     bought: Floats
-    """For each lane."""
+    """For each lane. Into a stock with several ways of supply, only those that were used."""
     made: Floats
     """For each way of making."""
     free: Floats
@@ -184,13 +184,16 @@ class UnitCosts:
     def actual(self, flows: Inflows) -> Costs:
         holdings, bought = self.holdings, flows.bought[self.supplies.lanes] * ~self.supplies.emergency
         free, standard = flows.free[holdings.stocks], np.nan_to_num(self.standard)
-        came = free + holdings.total(self.supplies.holdings, bought) + holdings.total(self.makings.holdings, flows.made)
         used, new = flows.used[holdings.stocks], np.maximum(0, flows.used - flows.opening)[holdings.stocks]
-        weight = new / np.maximum(1, used) / np.maximum(1, np.maximum(came + flows.awaited[holdings.stocks], new))
-        costs = self.standard - standard * free * weight
+        by_lanes = holdings.total(self.supplies.holdings, bought)
+        others = free + flows.awaited[holdings.stocks] + holdings.total(self.makings.holdings, flows.made)
+        share_used = np.clip(new - by_lanes, 0, others) / np.maximum(1, others)
+        made = flows.made * share_used[self.makings.holdings]
+        weight = new / np.maximum(1, used) / np.maximum(1, np.maximum(by_lanes, new))
+        costs = self.standard - standard * free * share_used * weight
         for supplies, makings in self._tiers:
             owners, paid = self._ways(costs, supplies, makings)
-            units = np.concatenate([bought[supplies], flows.made[makings]])
+            units = np.concatenate([bought[supplies], made[makings]])
             more = holdings.total(owners, units * np.nan_to_num(paid - standard[owners])) * weight
             costs = np.where(more != 0, np.nan_to_num(costs) + more, costs)
         every_supply, every_making = np.arange(len(bought)), np.arange(len(flows.made))

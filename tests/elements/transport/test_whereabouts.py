@@ -108,3 +108,20 @@ def test_with_no_map_a_link_tells_the_way_between_two_suppliers(distances):
 @pytest.mark.parametrize("units", [6, 60, 48])
 def test_units_of_a_fraction_of_a_van_fill_one(units):
     assert from_a_depot({"load": 1}, {"a": buyer(50, (0, units))}, items={"tea": {"size": 1 / units}}).kpi("trips") == 1
+
+
+@pytest.mark.parametrize(("longest", "first"), [(None, 7), (8, 8)])
+def test_under_random_times_a_tour_does_not_aim_at_its_first_stops_last_minute(longest, first):
+    """It is back at 15 in any case, and the first stop is an hour away."""
+    buyers = {"a": buyer(50, (0, 10), delivery_hours="7-9"), "b": buyer(50, (0, 10), delivery_hours="14-16")}
+    van = {"longest_tour": longest, "loading_time": {"dist": "uniform", "min": 0, "max": 0.002}}
+    results = from_a_depot(van, buyers, ROUNDS | {"every": 24, "start": 5})
+    assert (results.kpi("makespan", "a"), results.kpi("makespan", "b")) == pytest.approx((first, 14), abs=0.01)
+
+
+@pytest.mark.parametrize(("days", "warned"), [("sat", True), ("fri", False)])
+def test_a_shop_that_no_round_can_find_open_is_named(days, warned):
+    calendars = {"week": {"days": "mon-fri"}, "shop": {"days": days}}
+    buyers = {"a": buyer(50, (0, 10), calendar="shop")}
+    results = from_a_depot({"calendar": "week"}, buyers, ROUNDS | {"every": 24, "start": 6}, calendars=calendars)
+    assert ("no round can reach a" in str(results.run.warnings)) == warned == (not results.kpi("received", "a"))

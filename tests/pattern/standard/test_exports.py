@@ -303,3 +303,25 @@ def test_a_dot_in_a_groups_name_does_not_part_it(tmp_path, group, path):
 def test_a_holding_rate_that_looks_like_a_percentage_is_doubted(tmp_path):
     results = folder(tmp_path, sites="site,holding_rate\nS,25", items="item,value\nx,1")
     assert "over 300% a year" in str(results.run.warnings)
+
+
+@pytest.mark.parametrize(
+    ("stock", "time", "written"),
+    [
+        ("Stock (Month End)", "Lead Time (12 month avg)", 14),
+        ("Stock Last Week", "Lead Time Last Month", 14),
+        ("Stock (Week 52)", "Weeks to Deliver", 2),
+        ("On hand (year end)", "Hours in Transit (current year)", 336),
+    ],
+)
+def test_when_a_figure_was_taken_is_no_unit_and_a_leading_word_may_be_one(tmp_path, stock, time, written):
+    (tmp_path / "a.csv").write_text(f"site,item,{stock},{time}\nS,x,100,{written}")
+    lanes = {"file": "a.csv", "columns": {"to": "site", "lead_time": time}, "fill": {"from": "outside"}}
+    results = load(
+        tables(
+            20,
+            stock={"file": "a.csv", "columns": {"on_hand": stock}, "fill": {"level": 110}, "others": "ignore"},
+            lanes=lanes,
+        )
+    ).run()
+    assert (results.kpi("received"), results.kpi("delivery_time")) == (10, 14)

@@ -176,8 +176,9 @@ def _of_the_header(cells: Cells, text: str, column: Column, spelling: Spelling) 
             at, f"the unit of '{cells.header}' does not fit this column, as {error}; {remedy}"
         ) from None
     if unit.unknown:
-        text = f"in '{cells.header}', no unit is known as {listed(unit.unknown)}, so that changes no number"
-        cells.doubts.append((at, f"{text}; if it should, convert them"))
+        read = "only its other words count as its unit" if unit.of or unit.per else "its numbers are read as they stand"
+        text = f"in '{cells.header}', no unit is known as {listed(unit.unknown)}, so {read}"
+        cells.doubts.append((at, f"{text}; if that is wrong, convert them and rename the column"))
     cells.currencies.add(found.currency)
     return found
 

@@ -8,7 +8,7 @@ from fractalsc.clock import MONTHS, SECONDS, per_day
 from fractalsc.pattern.data.calendars import Elapsed, Worked
 from fractalsc.pattern.keys.fields import Cover
 from fractalsc.pattern.standard.read.catalogue import Column, Measure
-from fractalsc.pattern.standard.read.unit_words import Term, Unit, read_unit
+from fractalsc.pattern.standard.read.unit_words import Term, Unit, read_unit, without_periods
 from fractalsc.tables.words import unit_named
 
 _GOODS = ("mass", "length", "volume", "pack", "piece", "unit")
@@ -151,16 +151,26 @@ def bracketed(header: str) -> tuple[str, str]:
 def unit_in(header: str, column: Column) -> str:
     """Of a column that a mapping names, and whose header may be anything: Annual rent (EUR), or Cost per tonne."""
     name, inside = bracketed(header)
+    name = without_periods(name)
     candidates = [*[name] * (len(name) > 2), *(words for _, words in endings(name))]
     last = next((words for words in candidates if converts(column, words) or _is_ratio(words)), "")
     if not read_unit(last).per and read_unit(inside).of:  # the brackets say it better
         last = ""
+    if not last and not read_unit(inside).of and _leads(first := name.partition(" ")[0], column):
+        last = first
     words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name.removesuffix(last)).casefold()
     often = next((unit for unit, start in _SO_OFTEN.items() if re.search(rf"\b({start})", words)), "")
     measure = column.measure
     timed = measure is not None and (measure.recurs or not {"time", "year"}.isdisjoint(measure.per))
     told = any(term.family == "time" for term in read_unit(f"{inside} {last}").per)
     return " ".join(filter(None, (inside, last if last != inside else "", often if timed and not told else "")))
+
+
+def _leads(word: str, column: Column) -> bool:
+    """As in Weeks to deliver, or Miles to the depot."""
+    lengths = [term.family in ("time", "length") for term in read_unit(word).of]
+    plain = column.measure is not None and not column.measure.per
+    return plain and lengths == [True] and word.lower().endswith("s") and converts(column, word)
 
 
 def _is_ratio(words: str) -> bool:

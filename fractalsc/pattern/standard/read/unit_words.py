@@ -75,6 +75,13 @@ _DAYS: dict[str, Literal["working", "calendar"]] = {
     "calendar": "calendar",
 }
 _FILLERS = frozenset(("in", "of", "and", "x", "co2", "co2e", "net", "gross", "avg", "average", "mean", "number", "no"))
+_PERIOD = r"(?:day|week|wk|month|quarter|year)"
+_AS_OF = re.compile(
+    rf"\b(?:(?:last|this|next|current|previous|prior|past|end of|start of) (?:\d+ )?{_PERIOD}s?"
+    rf"|{_PERIOD}[ -]?(?:end|start|to date|\d+)"
+    rf"|(?<![/\d])(?<!/ )(?<!per )(?!100+\b)\d+[ -]?{_PERIOD}s?)\b",
+    re.IGNORECASE,
+)
 _PHRASES = (
     (r"\b(p\.? ?a\b\.?|annual(ly)?\b|yearly\b|jährlich\b)|/ ?[ay]\b", " / year "),
     (r"\b(p\. ?m\b\.?|monatlich\b)", " / month "),
@@ -93,6 +100,11 @@ def same_currency(one: str, other: str) -> bool:
     return one == other or (DOLLARS in (one, other) and not _WITH_THAT_SIGN.isdisjoint((one, other)))
 
 
+def without_periods(text: str) -> str:
+    """Month end, last week or 12 months tell when a figure was taken, and are no unit."""
+    return _AS_OF.sub(" ", text.replace("_", " ")).strip()
+
+
 def _term(word: str) -> Term | None:
     for each in (word, word.removesuffix("s")) if len(word) > 2 else (word,):
         if each in _TERMS:
@@ -108,7 +120,7 @@ def _term(word: str) -> Term | None:
 @lru_cache(maxsize=4096)
 def read_unit(text: str) -> Unit:
     """All that follows the first slash or "per" divides."""
-    text = text.replace("GBp", "pence").casefold().replace("_", " ")
+    text = without_periods(text).replace("GBp", "pence").casefold()
     for phrase, meaning in _PHRASES:
         text = re.sub(phrase, meaning, text)
     sides, multiples, unknown, below = (list[Term](), list[Term]()), [1.0, 1.0], [], False
