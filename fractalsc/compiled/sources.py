@@ -16,6 +16,7 @@ _COMPILED = (
     "ledgers/accounts.py",
     "ledgers/flows.py",
     "ledgers/purchases.py",
+    "ledgers/receipts.py",
     "ledgers/variation.py",
     "policies/sourcing.py",
 )
