@@ -91,7 +91,7 @@ class Dispatch(NamedTuple):
 
 @dataclass(frozen=True)
 class Transit:
-    """Of a lane. Goods that are sent later never arrive sooner."""
+    """Of a lane. Goods that are sent later arrive no sooner, unless a holiday meets a time that has its weekends."""
 
     travel: int
     order_delay: int = 0
@@ -138,8 +138,9 @@ class Transit:
         if (dispatch := self.dispatch) is None:
             return served
         first = start = dispatch.pickup(served)
-        for _ in range(MOST_TRIES) if dispatch.outing and (self.road or self.buyer) else ():
-            assert dispatch.outing
+        if dispatch.outing is None or not (self.road or self.buyer):
+            return first
+        for _ in range(MOST_TRIES):
             time = dispatch.outing.departure(start, self._wait, self.supplier, self.road)
             if time < dispatch.deadline(start, self.hours is not None):
                 return time

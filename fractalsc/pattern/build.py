@@ -91,7 +91,7 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
         raise InputError
     layout.roads = lay_roads(layout, header, problems)
     layout.delivery_hours = delivery_hours(layout, header, parts.data.clock, problems)
-    choose_sources(layout, linker, header, problems)
+    choose_sources(layout, linker, header.horizon, problems)
     set_levels(layout, header.levels, problems, parts.data.warnings)
     supply = Supply(layout, linker, header, problems)
     apply_items(layout, linker, header, problems, supply.warnings)

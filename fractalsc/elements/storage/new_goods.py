@@ -11,13 +11,8 @@ class NewGoods:
     """An order waits until its goods would arrive with their `min_life`. An emergency is turned down."""
 
     def __init__(self, element: Element, stock: Stock, account: Account, freshness: Freshness, life: int) -> None:
-        self._element, self._stock, self._account, self._freshness, self._life = (
-            element,
-            stock,
-            account,
-            freshness,
-            life,
-        )
+        self._element, self._stock, self._account = element, stock, account
+        self._freshness, self._life = freshness, life
 
     def holds_back(self, order: Order) -> bool:
         now, account = self._element.domain.now, self._account

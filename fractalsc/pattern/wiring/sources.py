@@ -11,7 +11,6 @@ from fractalsc.blueprint.transit import Transit
 from fractalsc.errors import Problems
 from fractalsc.pattern.expansion.layout import Layout
 from fractalsc.pattern.expansion.member import PULL
-from fractalsc.pattern.keys.schema import Header
 from fractalsc.pattern.wiring.links import Linker, Offer
 from fractalsc.policies.sourcing import SOURCING, Choice
 from fractalsc.units import NEVER, UNIT, exact
@@ -19,14 +18,13 @@ from fractalsc.units import NEVER, UNIT, exact
 _ALWAYS = Use()
 
 
-def choose_sources(layout: Layout, linker: Linker, header: Header, problems: Problems) -> None:
-    _Chooser(layout, linker, header, problems).choose()
+def choose_sources(layout: Layout, linker: Linker, horizon: float | None, problems: Problems) -> None:
+    _Chooser(layout, linker, None if horizon is None else exact(horizon), problems).choose()
 
 
 class _Chooser:
-    def __init__(self, layout: Layout, linker: Linker, header: Header, problems: Problems) -> None:
-        self._layout, self._linker, self._problems = layout, linker, problems
-        self._horizon = None if header.horizon is None else exact(header.horizon)
+    def __init__(self, layout: Layout, linker: Linker, horizon: int | None, problems: Problems) -> None:
+        self._layout, self._linker, self._horizon, self._problems = layout, linker, horizon, problems
         self._soonest: dict[tuple[int, ...], list[int]] = {}
         self._sold: dict[int, list[int]] = defaultdict(list)
 

@@ -85,7 +85,7 @@ class Tuner:
         length = min((each.span.end - each.span.begin for each in replays), default=0)
         self._blocks = (7 * day if length >= 56 * day else day) if day >= UNIT else UNIT if replays else None
         self._blocks = self._blocks if replays else None
-        self._horizon = blueprint.horizon or max((each.span.end for each in replays), default=0)
+        self._horizon = blueprint.horizon or blueprint.end_of_history
         if self._horizon <= blueprint.warmup:
             raise InputError.at(blueprint.name, "levels are tuned for a stretch of time; set a `horizon`")
         if not stocks.sells.any():

@@ -12,7 +12,7 @@ from fractalsc.errors import InputError, Problems, Where, listed
 from fractalsc.pattern.standard.read.catalogue import Column
 from fractalsc.pattern.standard.read.measures import Conversion, Unfit, conversion
 from fractalsc.pattern.standard.read.rows import one_fault
-from fractalsc.pattern.standard.read.unit_words import DOLLARS, read_unit
+from fractalsc.pattern.standard.read.unit_words import read_unit
 from fractalsc.tables import dates, numbers
 from fractalsc.tables.decoding import fold
 from fractalsc.tables.grids import Cell, Row, text_of
@@ -31,7 +31,7 @@ _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?")
 _GUARDED = re.compile(r"'[=+\-@']")
 """As our own CSV files write a name that a spreadsheet would compute."""
 _FIRST_DAY_OF_A_SHEET = datetime(1899, 12, 31)
-_SIGNS = {"€": "EUR", "£": "GBP", "₹": "INR", "$": DOLLARS}
+_SIGNS = {sign: read_unit(sign).of[0].name for sign in "€£₹$"}
 
 
 class Percentage(float):

@@ -110,10 +110,11 @@ class Reader:
         places = self._match(view, unmapped, mapped)
         naming = [name for name in required if columns[name].kind == "name"]
         named_by = [header.find(mapped[name]) if name in mapped else places.get(name, (None,))[0] for name in naming]
+        has_units = table not in ("settings", "calendars")
         doubtful = view.drop_extras(
             [place for place in named_by if place is not None],
             keep_doubtful=table in ("sites", "items", "calendars"),
-            has_units=table not in ("settings", "calendars"),
+            has_units=has_units,
         )
         for join in source.join:
             view.join(join if join.file else join.model_copy(update={"file": source.file}))
@@ -130,10 +131,11 @@ class Reader:
             read[name] = view.named(written, source.source["columns"].where(name))
             if not is_expression(written):
                 read[name][0].unit = unit_in(read[name][0].header, columns[name.partition(" ")[0]])
-        for name, (cells, _) in read.items() if header.units and table not in ("settings", "calendars") else ():
-            if header.units and cells.table is header and columns[name.partition(" ")[0]].measure and not cells.unit:
-                cells.unit = bracketed(text := text_of(cell(header.units, cells.column)))[1] or text
-                cells.header += f" ({cells.unit})" * bool(cells.unit)
+        if header.units and has_units:
+            for name, (cells, _) in read.items():
+                if cells.table is header and columns[name.partition(" ")[0]].measure and not cells.unit:
+                    cells.unit = bracketed(text := text_of(cell(header.units, cells.column)))[1] or text
+                    cells.header += f" ({cells.unit})" * bool(cells.unit)
         if table == "settings" and (units := view.find("unit")):
             read["unit"] = units
         if mapped and source.others is None and (unasked := [name for name in places if name not in required]):
