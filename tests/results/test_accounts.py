@@ -190,3 +190,11 @@ def test_a_lot_changes_only_the_cost_of_the_sales_that_it_serves(price, warmup):
     """The first lot lasts 90 days. The second is there from day 30, and serves the last ten."""
     results = buying((0, 900, 6), (30, 5000, price), horizon=100, warmup=warmup)
     assert totals(results)[0] == 10 * (6 * max(0, 90 - warmup) + price * min(10, 100 - warmup))
+
+
+def test_a_cost_of_three_times_the_revenue_is_shown_as_that(tmp_path):
+    results = run(shop(100, SALES, horizon=5, items={"x": {"value": 30}}))
+    page = fractalsc.save(results, tmp_path).read_text("utf-8")
+    assert "300.0%" in page
+    assert "-200.0%" in page
+    assert "99.9%" not in page
