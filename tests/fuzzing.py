@@ -22,12 +22,12 @@ import yaml
 
 import fractalsc
 from fractalsc.bundled import bundled
-from fractalsc.pattern.standard.read.catalogue import TABLES as STANDARD
 from fractalsc.questions.problem import read_problem
 from fractalsc.questions.stress.stops import Stops
 from fractalsc.studio.tables.mapping import draft_for
 from fractalsc.studio.tables.sheets import Sheets
 from fractalsc.studio.workspace import Workspace
+from fractalsc.tables.columns.catalogue import TABLES as STANDARD
 
 from generators import pattern
 

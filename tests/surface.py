@@ -8,13 +8,13 @@ import fractalsc
 from fractalsc.bundled import bundled
 from fractalsc.cli.app import app
 from fractalsc.experiment.schema import ExperimentFile
-from fractalsc.pattern.expansion.document import read_file
-from fractalsc.pattern.keys.json_schema import json_schema
-from fractalsc.pattern.standard.read.catalogue import SETTINGS, TABLES
+from fractalsc.language.keys.json_schema import json_schema
+from fractalsc.pattern.document import read_file
 from fractalsc.policies import planners, replenish
 from fractalsc.questions.problem import ProblemFile
 from fractalsc.report.charts import CHARTS, EXPERIMENT_CHARTS
 from fractalsc.results.tables import COLUMNS
+from fractalsc.tables.columns.catalogue import SETTINGS, TABLES
 
 from generators import pattern
 from support import run

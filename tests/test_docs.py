@@ -8,7 +8,7 @@ import pytest
 
 import fractalsc
 from fractalsc.experiment.schema import ExperimentFile
-from fractalsc.pattern.keys.json_schema import json_schema
+from fractalsc.language.keys.json_schema import json_schema
 from fractalsc.questions.problem import ProblemFile
 from fractalsc.report.charts import CHARTS, EXPERIMENT_CHARTS
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from fractalsc.pattern.keys.json_schema import json_schema
+from fractalsc.language.keys.json_schema import json_schema
 
 from generators import pattern
 from support import load, same_kpis

@@ -14,7 +14,7 @@ from fractalsc.blueprint.cut import Cut, cut
 from fractalsc.effort import announce
 from fractalsc.errors import InputError
 from fractalsc.pattern.build import build
-from fractalsc.pattern.expansion.document import Document, read_file, read_string, read_tables
+from fractalsc.pattern.document import Document, read_file, read_string, read_tables
 from fractalsc.runtime.collector import collector_paused
 from fractalsc.runtime.job import Job
 from fractalsc.runtime.run import Progress, run

@@ -8,8 +8,8 @@ from fractalsc.api.chain import Chain, read_model
 from fractalsc.errors import InputError, Problem, Where, suggest
 from fractalsc.files import is_table_file, replacing, table_files, write_bytes
 from fractalsc.pattern.build import expansion
-from fractalsc.pattern.standard.read.finding import pattern_for
-from fractalsc.tables.reader import TableReader
+from fractalsc.tables.columns.finding import pattern_for
+from fractalsc.tables.files.reader import TableReader
 
 IMPORTS, EXPORTS = ("tables", "willems", "scml"), ("scml", "graphml")
 
@@ -45,7 +45,7 @@ def import_chain(format: str, file: str | Path, out: str | Path) -> list[str]:
 
 def _tables(source: Path, home: Path, notes: list[Problem]) -> str:
     """Files that are not the standard tables are matched to them, as far as their names tell."""
-    from fractalsc.exchange import matching
+    from fractalsc.tables import matching
 
     def named(path: Path) -> str:
         return Path(os.path.relpath(path.resolve(), home)).as_posix()

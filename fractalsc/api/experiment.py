@@ -20,7 +20,7 @@ from fractalsc.experiment.pools import cores, open_pool
 from fractalsc.experiment.records import FILE, open_records
 from fractalsc.experiment.results import ExperimentResults
 from fractalsc.experiment.runner import Listener, Runner
-from fractalsc.pattern.syntax.tree import located
+from fractalsc.language.syntax.tree import located
 
 
 def load_experiment(file: str | Path) -> Experiment:

@@ -12,16 +12,16 @@ from fractalsc.api.folders import check_folder
 from fractalsc.errors import InputError, Problems, Where
 from fractalsc.experiment.schema import MOST_RUNS, SEEDS
 from fractalsc.files import write_bytes
+from fractalsc.language.syntax.tree import located
 from fractalsc.pattern.build import expansion
-from fractalsc.pattern.syntax.tree import located
 from fractalsc.questions.optimise import Optimum, Search
 from fractalsc.questions.problem import make_problem, read_form, read_problem
 from fractalsc.questions.stress.exposure import REPLICATIONS, RUNS_OF_A_STOP, Earlier, Stress, Tester
 from fractalsc.questions.stress.stops import Stops, When
 from fractalsc.questions.trials import Place, Progress, open_trials
+from fractalsc.questions.tuning.level_files import stock_table, tuned_pattern
 from fractalsc.questions.tuning.search import BUDGET, LEAST_BUDGET, Goal, Tuner, Tuning, is_small
 from fractalsc.questions.tuning.stocks import Stocks
-from fractalsc.questions.tuning.written import stock_table, tuned_pattern
 from fractalsc.runtime.collector import collector_paused
 from fractalsc.units import exact
 
@@ -76,7 +76,7 @@ def optimise(
         place.announce(size, problem.example.effort, trials.budget, "a lower `budget` ends sooner")
         found = Search(problem, trials).run()
     if out is not None:
-        from fractalsc.report.asked import save_optimum
+        from fractalsc.report.question_folder import save_optimum
 
         save_optimum(found, Path(out))
     return found
@@ -127,7 +127,7 @@ def tune(
         place.announce(size, chain.blueprint.effort, trials.budget, "a lower budget ends sooner")
         found = tuner.run(trials)
     if out is not None:
-        from fractalsc.report.asked import save_tuning
+        from fractalsc.report.question_folder import save_tuning
 
         entries, folder, table = found._written["levels"], Path(out), None
         if document.files.is_packed:  # frames have no files yet
@@ -200,7 +200,7 @@ def stress(
             trials, begin, usual, lengths, count, earlier
         )
     if out is not None:
-        from fractalsc.report.asked import save_stress
+        from fractalsc.report.question_folder import save_stress
 
         save_stress(found, Path(out))
     return found

@@ -267,7 +267,7 @@ def export(
 def schema(experiment: Annotated[bool, Option("--experiment", help="That of experiment files.")] = False) -> None:
     """Print the pattern language's JSON Schema, for editors."""
     from fractalsc.experiment.schema import ExperimentFile
-    from fractalsc.pattern.keys.json_schema import json_schema
+    from fractalsc.language.keys.json_schema import json_schema
 
     print(json.dumps(json_schema(ExperimentFile) if experiment else json_schema(), indent=2))
 

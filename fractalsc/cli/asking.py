@@ -15,7 +15,7 @@ from fractalsc.runtime.workers.mesa_core import load_mesa_core
 
 if TYPE_CHECKING:
     from fractalsc.questions.trials import Progress
-    from fractalsc.report.asked import Answer
+    from fractalsc.report.question_folder import Answer
 
 RESUMES = " Finished runs are kept, and the same command resumes."
 Out = Annotated[Path, Option(metavar="DIR", help="Keep the runs here, with the answer and report.html.")]
@@ -173,8 +173,8 @@ def _progress() -> Iterator[Callable[["Progress"], None]]:
 
 def _print(found: "Answer", out: Path, answer: str) -> None:
     from fractalsc.cli.running import plain_console, print_listing
-    from fractalsc.report.asked import names_of, parts_of
     from fractalsc.report.names import as_written, written_names
+    from fractalsc.report.question_folder import names_of, parts_of
 
     parts, console = parts_of(found), plain_console()
     console.print(f"{found.name}: {parts.question(found)}.", soft_wrap=True)

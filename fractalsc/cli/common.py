@@ -69,8 +69,8 @@ def plug_in(files: list[Path] | None) -> None:
 
 def load_chain(file: str, settings: list[str] | None, plugins: list[Path] | None) -> "Chain":
     from fractalsc.api.chain import load
-    from fractalsc.pattern.syntax.reader import read_value
-    from fractalsc.tables.decoding import tidy
+    from fractalsc.pattern.reader import read_value
+    from fractalsc.spelling.decoding import tidy
 
     plug_in(plugins)
     params = {}

@@ -11,7 +11,7 @@ from typing import Any
 
 from fractalsc.errors import InputError
 from fractalsc.files import replacing_together, write_bytes
-from fractalsc.pattern.standard.read.catalogue import FORMAT, SETTINGS, TABLES
+from fractalsc.tables.columns.catalogue import FORMAT, SETTINGS, TABLES
 
 Row = tuple[Any, ...]
 _TODAY = date(2026, 6, 29)

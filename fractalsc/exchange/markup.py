@@ -7,7 +7,7 @@ from xml.parsers import expat
 
 from fractalsc.errors import InputError, Problem, Where
 from fractalsc.files import read_bytes
-from fractalsc.tables.decoding import decode, unicode_encoding
+from fractalsc.spelling.decoding import decode, unicode_encoding
 
 BYTES, ELEMENTS, DEPTH = 100_000_000, 2_000_000, 50
 _NO_ENTITIES = "entities are refused, as they can read other files or grow without bound; write out its text"

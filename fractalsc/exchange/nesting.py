@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from fractalsc.errors import InputError, Where
-from fractalsc.pattern.data.rows import path_step
-from fractalsc.pattern.syntax import limits
-from fractalsc.pattern.syntax.tree import Map, located
+from fractalsc.language.syntax import limits
+from fractalsc.language.syntax.tree import Map, located
+from fractalsc.tables.series.rows import path_step
 
 
 class Nest:

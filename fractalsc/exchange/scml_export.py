@@ -10,11 +10,11 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from fractalsc.blueprint.history import Replay
 from fractalsc.errors import Problem, Problems, Where, counted, listed
 from fractalsc.exchange.grammar import BY_COMPONENT, BY_LABEL, FORMAT, RULES, TEXTS, grammar, xml_name, xml_text
+from fractalsc.language.keys.columns import Empirical
+from fractalsc.language.syntax.tree import Map, plain
 from fractalsc.pattern.build import Expansion
-from fractalsc.pattern.data.keys import Empirical
-from fractalsc.pattern.expansion.layout import Site
-from fractalsc.pattern.syntax.tree import Map, plain
 from fractalsc.units import NEVER, show
+from fractalsc.wiring.layout.layout import Site
 
 _LINK_KEYS = ("from", "to", "rows", "if", "name", "items", "via", "order_delay", "lead_time")
 _LINK_HOMES = {"return_time": "arcContainer", **dict.fromkeys(("holding_cost", "transport_cost", "price"), "arcCosts")}

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from fractalsc.errors import InputError, Problems, Where, suggest
 from fractalsc.experiment.schema import MOST_SCENARIOS, ExperimentFile, Sample, Steps
-from fractalsc.pattern.syntax.tree import Map, plain
+from fractalsc.language.syntax.tree import Map, plain
 
 
 class Choice(NamedTuple):

@@ -12,13 +12,13 @@ from fractalsc.errors import InputError, Problem, Problems, Where, listed, sugge
 from fractalsc.experiment.design import Choice, cell_value, design
 from fractalsc.experiment.layout import Layout, Layouts, Measure, explain_missing
 from fractalsc.experiment.schema import FORMAT, MOST_RUNS, ExperimentFile, MeasureForm
+from fractalsc.language.syntax.forms import check
+from fractalsc.language.syntax.tree import Map, Seq, plain
 from fractalsc.pattern.build import build
-from fractalsc.pattern.expansion.document import Document, check_format, read_file
-from fractalsc.pattern.expansion.dump import resolved
-from fractalsc.pattern.syntax.forms import check
-from fractalsc.pattern.syntax.reader import read_yaml
-from fractalsc.pattern.syntax.text import read_text
-from fractalsc.pattern.syntax.tree import Map, Seq, plain
+from fractalsc.pattern.document import Document, check_format, read_file
+from fractalsc.pattern.dump import resolved
+from fractalsc.pattern.reader import read_yaml
+from fractalsc.pattern.text import read_text
 from fractalsc.units import UNIT
 
 Asked = TypeVar("Asked")

@@ -16,8 +16,8 @@ from fractalsc.experiment.database import connect, is_one_of, log_ahead
 from fractalsc.experiment.layout import Layout, Measure
 from fractalsc.experiment.plan import Design, Plan, Scenario, Target
 from fractalsc.experiment.tasks import Outcome, Task
+from fractalsc.language.syntax.tree import plain
 from fractalsc.ledgers.sampler import Floats
-from fractalsc.pattern.syntax.tree import plain
 from fractalsc.policies import plugins
 from fractalsc.runtime.workers.cluster import versions
 

@@ -6,9 +6,9 @@ from typing import Annotated, Any, ClassVar
 from pydantic import BeforeValidator, PlainValidator, StrictBool, ValidationInfo
 
 from fractalsc.errors import Where
-from fractalsc.pattern.keys.schema import Params
-from fractalsc.pattern.syntax.forms import Form, Name, Names, Text, key
-from fractalsc.pattern.syntax.tree import located
+from fractalsc.language.keys.schema import Params
+from fractalsc.language.syntax.forms import Form, Name, Names, Text, key
+from fractalsc.language.syntax.tree import located
 from fractalsc.units import Number, Positive, PositiveCount, Range
 
 FORMAT = 1

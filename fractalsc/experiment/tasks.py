@@ -10,7 +10,7 @@ from fractalsc.blueprint.cut import Cut, cut
 from fractalsc.errors import RunError
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.pattern.build import build
-from fractalsc.pattern.expansion.document import Document, read_string
+from fractalsc.pattern.document import Document, read_string
 from fractalsc.policies import plugins
 from fractalsc.results.rollup import Rollup
 from fractalsc.runtime.collector import collector_paused

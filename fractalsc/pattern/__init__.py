@@ -1,1 +1,1 @@
-"""Reading, expanding and checking patterns: YAML in, a blueprint out."""
+"""YAML patterns: reading them, expanding their parts, and building their chain."""

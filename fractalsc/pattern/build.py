@@ -6,32 +6,32 @@ from typing import Any, NamedTuple
 from fractalsc.blueprint.chain import Blueprint, Node, StorageSpec
 from fractalsc.blueprint.options import Item
 from fractalsc.errors import InputError, Problem, Problems, grouped, told_once
-from fractalsc.pattern.checks.consistency import check_options, warn_of_surprises
-from fractalsc.pattern.checks.flows import check_flows
-from fractalsc.pattern.data.calendars import WorkingDays
-from fractalsc.pattern.data.quantities import Data
-from fractalsc.pattern.expansion.document import Document
-from fractalsc.pattern.expansion.expand import Expander
-from fractalsc.pattern.expansion.layout import Layout, Site
-from fractalsc.pattern.expansion.parts import Parts
-from fractalsc.pattern.expansion.size import check_size
-from fractalsc.pattern.keys.places import Calendar
-from fractalsc.pattern.keys.schema import Header
-from fractalsc.pattern.standard.model import Model, clock_of, with_tables
-from fractalsc.pattern.syntax.forms import check
-from fractalsc.pattern.syntax.tree import Map, located, plain
-from fractalsc.pattern.wiring.disruptions import place_disruptions
-from fractalsc.pattern.wiring.first_reviews import weigh_first_reviews
-from fractalsc.pattern.wiring.items import apply_items, find_takers
-from fractalsc.pattern.wiring.levels import set_levels
-from fractalsc.pattern.wiring.links import Linker
-from fractalsc.pattern.wiring.planning.plans import make_plans
-from fractalsc.pattern.wiring.roads import delivery_hours, lay_roads
-from fractalsc.pattern.wiring.rounds import plan_transport
-from fractalsc.pattern.wiring.sharing import share_demand
-from fractalsc.pattern.wiring.sources import choose_sources
-from fractalsc.pattern.wiring.supply import Supply
+from fractalsc.language.calendars import WorkingDays
+from fractalsc.language.keys.places import Calendar
+from fractalsc.language.keys.schema import Header
+from fractalsc.language.syntax.forms import check
+from fractalsc.language.syntax.tree import Map, located, plain
+from fractalsc.pattern.document import Document
+from fractalsc.pattern.expand import Expander
+from fractalsc.pattern.parts import Parts
+from fractalsc.pattern.size import check_size
+from fractalsc.tables.company.model import Model, clock_of, with_tables
+from fractalsc.tables.series.quantities import Data
 from fractalsc.units import exact
+from fractalsc.wiring.checks.consistency import check_options, warn_of_surprises
+from fractalsc.wiring.checks.flows import check_flows
+from fractalsc.wiring.layout.layout import Layout, Site
+from fractalsc.wiring.supply.disruptions import place_disruptions
+from fractalsc.wiring.supply.first_reviews import weigh_first_reviews
+from fractalsc.wiring.supply.items import apply_items, find_takers
+from fractalsc.wiring.supply.levels import set_levels
+from fractalsc.wiring.supply.links import Linker
+from fractalsc.wiring.supply.planning.plans import make_plans
+from fractalsc.wiring.supply.roads import delivery_hours, lay_roads
+from fractalsc.wiring.supply.rounds import plan_transport
+from fractalsc.wiring.supply.sharing import share_demand
+from fractalsc.wiring.supply.sources import choose_sources
+from fractalsc.wiring.supply.supply import Supply
 
 
 class Expansion(NamedTuple):

@@ -15,12 +15,12 @@ from fractalsc.experiment.layout import Layouts, Measure, explain_missing
 from fractalsc.experiment.plan import read_with_pattern
 from fractalsc.experiment.schema import FORMAT, MOST_RUNS, Bounds, MeasureForm, Measures
 from fractalsc.experiment.tasks import Prepared
+from fractalsc.language.keys.schema import Params
+from fractalsc.language.syntax.forms import Form, Name, Text, check, key
+from fractalsc.language.syntax.tree import Map, plain
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.pattern.build import build
-from fractalsc.pattern.expansion.document import Document, check_format
-from fractalsc.pattern.keys.schema import Params
-from fractalsc.pattern.syntax.forms import Form, Name, Text, check, key
-from fractalsc.pattern.syntax.tree import Map, plain
+from fractalsc.pattern.document import Document, check_format
 from fractalsc.questions.space import Axis, Space
 from fractalsc.runtime.job import Job
 from fractalsc.units import Number, PositiveCount, Range

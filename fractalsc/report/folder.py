@@ -17,8 +17,8 @@ from fractalsc.report.charts import charts_of, draw
 from fractalsc.report.experiment.study import Study
 from fractalsc.report.figures import NothingToDraw
 from fractalsc.report.pages import Picture, experiment_report, pictures, run_report
+from fractalsc.report.parallel import share
 from fractalsc.report.run.view import View
-from fractalsc.report.second_core import share
 from fractalsc.report.style import render
 from fractalsc.report.workbook import write_experiment_workbook, write_run_workbook
 from fractalsc.results.results import Results

@@ -16,11 +16,11 @@ from fractalsc.ledgers.accounts import OpenOrder, SalesLedger, StockLedger
 from fractalsc.ledgers.purchases import PurchaseLedger
 from fractalsc.ledgers.readings import Closing
 from fractalsc.ledgers.sampler import Floats
-from fractalsc.results import business
+from fractalsc.results import breakdowns as business
 from fractalsc.results.rollup import Figures, Rollup
 from fractalsc.results.series import MEANS, TOTALS, series_table
 from fractalsc.results.sheet import Sheet
-from fractalsc.tables.words import unit_named
+from fractalsc.spelling.words import unit_named
 from fractalsc.units import UNIT, exact
 
 _DECIDED = ("forecast", "requirement", "safety_stock", "release")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fractalsc.errors import InputError, Problem, Where
 from fractalsc.pattern.build import Expansion, expansion
-from fractalsc.pattern.expansion.document import Document, read_string
+from fractalsc.pattern.document import Document, read_string
 
 
 class Checked(NamedTuple):

@@ -7,17 +7,17 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from fractalsc.blueprint.chain import Kind
+from fractalsc.language.keys import elements as keys
+from fractalsc.language.keys.json_schema import json_schema
+from fractalsc.language.keys.schema import Header, Link, Repeat
+from fractalsc.language.syntax.forms import Form, settings_form
+from fractalsc.language.syntax.tree import Map, is_expression
 from fractalsc.pattern.build import Expansion
-from fractalsc.pattern.expansion.document import Document
-from fractalsc.pattern.expansion.dump import flow
-from fractalsc.pattern.expansion.layout import Site
-from fractalsc.pattern.keys import elements as keys
-from fractalsc.pattern.keys.json_schema import json_schema
-from fractalsc.pattern.keys.schema import Header, Link, Repeat
-from fractalsc.pattern.syntax.forms import Form, settings_form
-from fractalsc.pattern.syntax.tree import Map, is_expression
+from fractalsc.pattern.document import Document
+from fractalsc.pattern.dump import flow
 from fractalsc.policies.replenish import POLICIES
 from fractalsc.studio.editing import Change, Keys
+from fractalsc.wiring.layout.layout import Site
 
 _ELEMENTS: dict[Kind, tuple[str, type[Form]]] = {
     Kind.STORAGE: ("storage", keys.Storage),

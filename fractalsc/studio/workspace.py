@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 from fractalsc.bundled import bundled, find
 from fractalsc.errors import InputError, Where
-from fractalsc.exchange.matching import sheets_of
 from fractalsc.files import check_fence, is_table_file, read_bytes, replacing, table_files, write_bytes
-from fractalsc.pattern.standard.read.finding import pattern_for
-from fractalsc.pattern.syntax import limits
-from fractalsc.pattern.syntax.text import read_text
-from fractalsc.tables import grids
-from fractalsc.tables.reader import TableReader
+from fractalsc.language.syntax import limits
+from fractalsc.pattern.text import read_text
+from fractalsc.tables.columns.finding import pattern_for
+from fractalsc.tables.files import grids
+from fractalsc.tables.files.reader import TableReader
+from fractalsc.tables.matching import sheets_of
 
 MOST_FOLDERS, MOST_FILES = 2000, 300
 UPLOAD_BYTES, UPLOAD_FILES = 4 * grids.BYTES, 40

@@ -1,1 +1,1 @@
-"""Users' text files and tables, read as people save them. Whatever has two readings is refused, never guessed."""
+"""Users' tables: from files to typed columns, and from those to a company's chain."""

@@ -9,13 +9,13 @@ import pytest
 import xlsxwriter
 
 import fractalsc
-from fractalsc.exchange.matching import Sheet, suggest_columns, suggest_table
 from fractalsc.studio.checking import check_text
 from fractalsc.studio.editing import edit
 from fractalsc.studio.tables.mapping import draft_for, matched
 from fractalsc.studio.tables.sheets import Sheets, find_rows
 from fractalsc.studio.workspace import Conflict, Workspace
-from fractalsc.tables.reader import TableReader
+from fractalsc.tables.files.reader import TableReader
+from fractalsc.tables.matching import Sheet, suggest_columns, suggest_table
 
 LINES = b"Date,Warehouse Code,Item Code,Units,Euros,Level\n2026-03-02,7,0042,2,9,a\n2026-03-05,7,0042,4,30,b\n"
 

@@ -16,7 +16,7 @@ from fractalsc.elements.transport_planning.routing import Call, Router, Site, Ve
 from fractalsc.elements.transport_planning.stops import Stop
 from fractalsc.errors import RunError
 from fractalsc.kernel.calendar import Calendar
-from fractalsc.tables.words import unit_named
+from fractalsc.spelling.words import unit_named
 from fractalsc.units import NEVER, UNIT, exact
 
 MOST_IDLE_PLANS: Final = 100_000

@@ -12,11 +12,11 @@ from fractalsc.blueprint.options import OwnRule
 from fractalsc.clock import per_day
 from fractalsc.errors import InputError, Problems, Where, suggest
 from fractalsc.questions.stress.probe import OUTSIDE
-from fractalsc.tables import dates
-from fractalsc.tables.decoding import fold
-from fractalsc.tables.grids import cell, text_of
-from fractalsc.tables.reader import TableReader
-from fractalsc.tables.words import unit_named, unit_of
+from fractalsc.spelling import dates
+from fractalsc.spelling.decoding import fold
+from fractalsc.spelling.words import unit_named, unit_of
+from fractalsc.tables.files.grids import cell, text_of
+from fractalsc.tables.files.reader import TableReader
 from fractalsc.units import LARGEST, UNIT, exact
 
 When = float | str | date | timedelta

@@ -22,7 +22,7 @@ from fractalsc.questions.tuning.limits import bottlenecks, ceilings
 from fractalsc.questions.tuning.placement import Model, Placement
 from fractalsc.questions.tuning.probe import KPIS, Levelled, Mode, Seen
 from fractalsc.questions.tuning.stocks import Stocks, levels, top_and_lot
-from fractalsc.tables.words import unit_named
+from fractalsc.spelling.words import unit_named
 from fractalsc.units import UNIT, exact
 
 BUDGET, FEW = 200, 6

@@ -12,10 +12,10 @@ from fractalsc.blueprint.chain import StockSpec
 from fractalsc.blueprint.distributions import Fixed
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.pattern.build import Expansion
-from fractalsc.pattern.expansion.member import PULL
-from fractalsc.pattern.wiring.levels import mean_demand
 from fractalsc.results.rollup import Ints, Rollup
 from fractalsc.units import NEVER, UNIT
+from fractalsc.wiring.layout.member import PULL
+from fractalsc.wiring.supply.levels import mean_demand
 
 TUNED = ("base_stock", "min_max", "reorder_point")
 

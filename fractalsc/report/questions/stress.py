@@ -16,7 +16,7 @@ from fractalsc.report.run.maps import network as drawing
 from fractalsc.report.run.maps import places
 from fractalsc.report.run.view import View
 from fractalsc.report.style import COLOURS, HEAT, INK, Chart, label, legend, new_chart, thousands
-from fractalsc.tables.words import unit_named
+from fractalsc.spelling.words import unit_named
 from fractalsc.units import exact
 
 MOST_BARS, MOST_ROWS = 20, 3000

@@ -9,20 +9,20 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fractalsc.errors import InputError, Problems
-from fractalsc.exchange import matching
 from fractalsc.files import table_files
-from fractalsc.pattern.standard.read.catalogue import TABLES
-from fractalsc.pattern.syntax.reader import read_yaml
-from fractalsc.pattern.syntax.tree import is_expression
+from fractalsc.language.syntax.tree import is_expression
+from fractalsc.pattern.reader import read_yaml
+from fractalsc.spelling.decoding import fold
 from fractalsc.studio.checking import Checked
 from fractalsc.studio.editing import Keys
 from fractalsc.studio.settings import written_at
 from fractalsc.studio.tables.writing import with_cells
 from fractalsc.studio.workspace import Draft, Edited, Workspace
-from fractalsc.tables.decoding import fold
-from fractalsc.tables.grids import Row, text_of
-from fractalsc.tables.reader import TableReader
-from fractalsc.tables.table import Table
+from fractalsc.tables import matching
+from fractalsc.tables.columns.catalogue import TABLES
+from fractalsc.tables.files.grids import Row, text_of
+from fractalsc.tables.files.reader import TableReader
+from fractalsc.tables.files.table import Table
 
 Key = tuple[Path, str | None]
 """A file, and a sheet if it is a workbook."""

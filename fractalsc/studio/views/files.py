@@ -14,7 +14,7 @@ from fractalsc.studio.session import Session, in_thread
 from fractalsc.studio.tables.mapping import draft_for
 from fractalsc.studio.views.widgets import answers, ask, box, button, dialog, entry, failures_shown, warn
 from fractalsc.studio.workspace import EMPTY, UPLOAD_BYTES, UPLOAD_FILES, Conflict, Draft
-from fractalsc.tables.grids import BYTES
+from fractalsc.tables.files.grids import BYTES
 
 _REFUSED = f"One upload takes {UPLOAD_FILES} files of {BYTES // 10**6} MB each, and {UPLOAD_BYTES // 10**6} MB in all."
 _LISTENERS = """<script>

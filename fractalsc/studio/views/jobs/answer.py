@@ -10,7 +10,7 @@ from nicegui import ui
 
 from fractalsc.api.chain import Chain
 from fractalsc.errors import InputError
-from fractalsc.pattern.expansion.document import read_file
+from fractalsc.pattern.document import read_file
 from fractalsc.studio.session import Session, in_thread
 from fractalsc.studio.views.widgets import box, button, download_buttons, empty_view, failures_shown, result_bytes
 

@@ -7,8 +7,7 @@ from functools import partial
 from nicegui import background_tasks, events, ui
 
 from fractalsc.errors import InputError, counted
-from fractalsc.exchange.matching import guessed, told_of
-from fractalsc.pattern.standard.read.catalogue import TABLES
+from fractalsc.spelling.decoding import fold
 from fractalsc.studio.checking import told
 from fractalsc.studio.session import Session, in_thread
 from fractalsc.studio.tables.sheets import Key, Notes, Sheets, find_rows
@@ -25,8 +24,9 @@ from fractalsc.studio.views.widgets import (
     failures_shown,
     search_field,
 )
-from fractalsc.tables.decoding import fold
-from fractalsc.tables.grids import Row, text_of
+from fractalsc.tables.columns.catalogue import TABLES
+from fractalsc.tables.files.grids import Row, text_of
+from fractalsc.tables.matching import guessed, told_of
 
 ROWS, COLUMNS, SHEETS, NOTES = 50, 60, 100, 12
 _FORMULAS = "This workbook's formulas keep their last results until you open and save it in a spreadsheet program."

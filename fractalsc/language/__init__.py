@@ -1,0 +1,1 @@
+"""What may be said of a chain, in YAML or in tables."""

@@ -1,0 +1,1 @@
+"""Trees that know where they were written, expressions, and checking against forms."""

@@ -1,1 +1,0 @@
-"""What a pattern reads from users' tables."""

@@ -1,1 +1,0 @@
-"""From parts to members, each with a path and a number."""

@@ -1,1 +1,0 @@
-"""Who supplies whom, and the checks of the whole chain."""

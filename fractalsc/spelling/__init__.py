@@ -1,0 +1,1 @@
+"""Text, dates, numbers and units, as people write them."""

@@ -1,0 +1,1 @@
+"""From the cells of the standard tables to typed columns."""

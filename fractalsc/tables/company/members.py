@@ -1,0 +1,148 @@
+"""Each site as a member: its storage, policies, recipes and open orders."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+from fractalsc.errors import InputError, Where
+from fractalsc.language.keys.fields import Cover
+from fractalsc.language.syntax.tree import Map, Seq, Settled
+from fractalsc.policies.replenish import LEVELS
+from fractalsc.tables.columns.combining import Lots
+from fractalsc.tables.columns.rows import Record, Rows
+from fractalsc.tables.company.network import Network, Site, listing, location, picked
+from fractalsc.tables.series.rows import path_step
+
+_OF_THE_STOCK = frozenset(
+    (
+        "site",
+        "item",
+        "date",
+        "on_hand",
+        "age",
+        "holding_cost",
+        "holding_rate",
+        "shortage",
+        "backorder_cost",
+        "lost_cost",
+        *("min_life", "returns", "returns_after", "returns_as", "refund"),
+    )
+)
+_OF_THE_RECIPE = ("time", "machines", "batch", "unit_cost")
+
+
+class Members:
+    def __init__(self, network: Network, settings: Map) -> None:
+        self._network, self._settings, self._scale = network, settings, settings["stock_scale"]
+        self._recipes: dict[str, dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
+        self._orders: dict[str, list[Settled]] = defaultdict(list)
+        rows = network.tables["recipes"]
+        products, inputs = network.stocks_of(rows, "makes"), network.stocks_of(rows, "takes")
+        names = {"site": [each and each[0] for each in products], "makes": [each and each[1] for each in products]}
+        named = Rows(rows.files, rows.lines, {**rows.columns, **names, "takes": [each and each[1] for each in inputs]})
+        for record in network.unique(
+            (each for each in named.records() if "makes" in each.cells), "site", "makes", "takes"
+        ):
+            self._recipes[record.cells["site"]][record.cells["makes"]].append(record)
+            network.sites[record.cells["site"]].made.add(record.cells["makes"])
+        rows = network.tables["open_orders"]
+        for stock, record in zip(network.stocks_of(rows), rows.records(), strict=True):
+            if stock:
+                self._orders[stock[0]].append(
+                    Settled(record.at, {"item": stock[1], **picked(record.cells, "quantity", "arrives")})
+                )
+
+    def part(self, site: Site, customers: Mapping[str, list[Settled]]) -> Map:
+        at, cells = site.record
+        part = Map(at)
+        part.update(picked(cells, "external", "fixed_cost") | location(site.record))
+        if site.stock:
+            policies = (self._policy(site, item, record) for item, record in site.stock.items())
+            lists = {
+                "customers": (entry for item in site.stock for entry in customers.get(item, ())),
+                "orders": sorted(self._orders[site.name], key=lambda entry: str(entry)),
+                "replenish": filter(None, policies),
+            }
+            part["storage"] = Settled(at, {"stock": self._storage(site)})
+            part["demand"] = Settled(at, {name: listing(entries, at) for name, entries in lists.items()})
+        if recipes := self._recipes.get(site.name):
+            made = sorted(recipes, key=self._network.rank.__getitem__)
+            workshops = {f"make {path_step(item)}": self._workshop(site, recipes[item]) for item in made}
+            part["manufacturing"] = Settled(at, workshops, {name: each.at for name, each in workshops.items()})
+        return part
+
+    def _storage(self, site: Site) -> Settled:
+        at, cells = site.record
+        places = {item: record.at for item, record in site.stock.items()}
+        opening = {item: record.cells.get("on_hand", 0) for item, record in site.stock.items()}
+        opening.update(
+            (item, self._level(value, places[item])) for item, value in opening.items() if isinstance(value, Cover)
+        )
+        storage = {"stock": Settled(at, opening, places), **picked(cells, "capacity", "delivery_hours")}
+        storage.update(self._network.calendar(site.record))
+        if storage.get("capacity") == "unlimited":
+            del storage["capacity"]
+        rate = cells.get("holding_rate", self._settings["holding_rate"])
+        for key, usual in (("holding_rate", rate), ("holding_cost", None), ("age", None)):
+            if own := {item: record.cells[key] for item, record in site.stock.items() if key in record.cells}:
+                own.update((item, _lots(each, places[item])) for item, each in own.items() if isinstance(each, Lots))
+                storage[key] = Settled(at, (dict.fromkeys(site.stock, usual) if usual else {}) | own, places)
+            elif usual is not None:
+                storage[key] = usual
+        return Settled(
+            at, storage, None if "holding_rate" in cells else {"holding_rate": self._settings.where("holding_rate")}
+        )
+
+    def _level(self, value: float | Cover, at: Any) -> Any:
+        return Settled(at, {"days": value.value * self._scale}) if isinstance(value, Cover) else value * self._scale
+
+    def _policy(self, site: Site, item: str, record: Record) -> Settled | None:
+        entry = picked(record.cells, *(name for name in record.cells if name not in _OF_THE_STOCK))
+        later = site.changes.get(item, ())
+        changes = [self._change(each, record) for each in later]
+        if all(each.cells[name] == record.cells.get(name) for each in later for name in LEVELS if name in each.cells):
+            changes = []  # as when the rows come from a file of order lines, and bring its dates along
+        if item in site.split:
+            entry.setdefault("sourcing", "split")
+        if not entry and not changes:
+            return None
+        for name in LEVELS:
+            if name in entry:
+                entry[name] = self._level(entry[name], record.at)
+        if "policy" not in entry:
+            entry["policy"] = "min_max" if "max" in entry else "reorder_point" if "point" in entry else "base_stock"
+        if changes:
+            entry["changes"] = listing(changes, record.at)
+        entry["item"] = item
+        return Settled(record.at, entry)
+
+    def _change(self, record: Record, first: Record) -> Settled:
+        levels = {name: self._level(record.cells[name], record.at) for name in LEVELS if name in record.cells}
+        for name in record.cells.keys() - {"site", "item", "date", *LEVELS}:
+            if record.cells[name] != first.cells.get(name):
+                text = f"only levels can change by date, and `{name}` differs from line {first.at.line}; leave it blank"
+                self._network.problems.add(record.at, text)
+        return Settled(record.at, {"time": picked(record.cells, "date")["date"], **levels})
+
+    def _workshop(self, site: Site, records: list[Record]) -> Settled:
+        """Each product has machines of its own."""
+        at, own = records[0].at, dict[str, Any]()
+        for record in records:
+            for name, value in picked(record.cells, *_OF_THE_RECIPE).items():
+                if own.setdefault(name, value) != value:
+                    text = f"the rows of this recipe differ in column '{name}'; make them agree, or fill it in once"
+                    raise InputError.at(record.at, text)
+            if ("takes" in record.cells) != ("quantity" in record.cells):
+                self._network.problems.add(record.at, "`takes` and `quantity` go together; fill in both")
+        inputs = sorted(
+            (each for each in records if {"takes", "quantity"} <= each.cells.keys()),
+            key=lambda each: each.cells["takes"],
+        )
+        takes = Settled(at, {each.cells["takes"]: each.cells["quantity"] for each in inputs})
+        recipe = Settled(at, {"makes": records[0].cells["makes"], "takes": takes})
+        calendar = self._network.calendar(site.record)
+        return Settled(at, {"recipes": listing([recipe], at), "machines": "unlimited", **own, **calendar})
+
+
+def _lots(lots: Lots, at: Where) -> Seq:
+    return listing((Settled(at, {"quantity": quantity, "age": age}) for quantity, age in lots), at)

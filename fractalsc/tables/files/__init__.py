@@ -1,0 +1,1 @@
+"""Finding the table in a file, as people save it."""

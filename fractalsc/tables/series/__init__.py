@@ -1,0 +1,1 @@
+"""Histories, forecasts and rows of params, from a table that a pattern names."""

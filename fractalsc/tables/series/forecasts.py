@@ -1,0 +1,59 @@
+"""Forecasts from a table: when each was issued, the time that it is for, and its quantity."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+from fractalsc.blueprint.plans import Issue
+from fractalsc.errors import InputError
+from fractalsc.language.keys.columns import Forecasts
+from fractalsc.spelling import dates
+from fractalsc.tables.files.grids import Row
+from fractalsc.tables.files.table import cell
+from fractalsc.tables.series.quantities import Data, quantities, twice
+from fractalsc.units import exact, show
+
+UNEVEN = 1.2
+"""Gaps count as equal up to this ratio, as months do."""
+
+
+def read_issues(data: Data, form: Forecasts, start: str | None) -> list[Issue]:
+    """`start` is time 0 of the demand's own table, if there is one."""
+    table = data.table(form, [form.column, form.time, form.issued])
+    column, issued = (table.column(getattr(form, name), form.where(name)) for name in ("time", "issued"))
+    targets = data.place(table, column, form, form.start, column)
+    if start and not form.start and targets.dated == bool(dates.readings(start)):
+        targets = data.place(table, column, form, start, column)
+    known = data.place(table, issued, form, targets.start, column)
+    found: dict[tuple[int, int], tuple[float, Row]] = {}
+    for row, quantity in quantities(table, data.rows(table, form, [form.column]), form):
+        key = known.ticks[cell(row, issued)], targets.ticks[cell(row, column)]
+        if key in found and not form.repeated:
+            raise twice(table, found[key][1], row, column, table.find(form.column))
+        found[key] = quantity + (found[key][0] if key in found else 0), row
+    times: dict[int, list[int]] = defaultdict(list)
+    for at, time in sorted(found):
+        times[at].append(time)
+    gaps = [gap for starts in times.values() for gap in _gaps(starts)] or _gaps(sorted(set(targets.ticks.values())))
+    if form.covers is None and gaps and max(gaps) > UNEVEN * min(gaps):
+        raise InputError.at(
+            form.where(),
+            f"the forecasts in {table.file} are from {show(min(gaps))} to {show(max(gaps))} apart; set "
+            f"`covers: {show(min(gaps))}` if rows are left out, or `covers: next` if each lasts until the next",
+        )
+    usual = sum(gaps) // len(gaps) if gaps else 0
+    return [
+        Issue(at, time, time + length, found[at, time][0])
+        for at, starts in times.items()
+        for time, length in zip(starts, _lengths(starts, form, usual), strict=True)
+    ]
+
+
+def _gaps(times: list[int]) -> list[int]:
+    return [later - earlier for earlier, later in pairwise(times)]
+
+
+def _lengths(starts: list[int], form: Forecasts, usual: int) -> list[int]:
+    if isinstance(form.covers, float):
+        return [exact(form.covers)] * len(starts)
+    gaps = _gaps(starts)
+    return [*gaps, gaps[-1] if gaps and form.covers else usual]

@@ -1,0 +1,1 @@
+"""From checked members and links to a blueprint, however they were written."""

@@ -1,0 +1,1 @@
+"""Giving each member, element and stock its path and its number."""
