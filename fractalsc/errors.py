@@ -169,5 +169,5 @@ def listed(names: Iterable[str], most: int = 6) -> str:
     return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")
 
 
-def breathe() -> None:
+def check_for_interrupt() -> None:
     """A call of this lets the interpreter raise a KeyboardInterrupt that waits, and run other threads."""

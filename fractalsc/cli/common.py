@@ -69,7 +69,7 @@ def plug_in(files: list[Path] | None) -> None:
 
 def load_chain(file: str, settings: list[str] | None, plugins: list[Path] | None) -> "Chain":
     from fractalsc.api.chain import load
-    from fractalsc.pattern.reader import read_value
+    from fractalsc.language.syntax.reader import read_value
     from fractalsc.spelling.decoding import tidy
 
     plug_in(plugins)

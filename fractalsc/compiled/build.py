@@ -31,11 +31,9 @@ def build(folder: Path) -> str:
         script = f"from fractalsc.compiled.build import _compile; _compile({scratch!r})"
         done = subprocess.run([sys.executable, "-c", script], cwd=PACKAGE.parent, capture_output=True, text=True)
         told = (done.stdout + done.stderr).strip()
-        failure = (
-            "no C compiler works here"
-            if done.returncode == _NO_COMPILER
-            else "compiling failed" * bool(done.returncode)
-        )
+        failure = ""
+        if done.returncode:
+            failure = "no C compiler works here" if done.returncode == _NO_COMPILER else "compiling failed"
         shutil.rmtree(folder, ignore_errors=True)
         shutil.copytree(Path(scratch, "lib"), folder) if not failure else folder.mkdir(parents=True)
     (folder / "build.log").write_text(told if failure else "", "utf-8")

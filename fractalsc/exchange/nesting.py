@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from fractalsc.errors import InputError, Where
 from fractalsc.language.syntax import limits
 from fractalsc.language.syntax.tree import Map, located
-from fractalsc.tables.series.rows import path_step
+from fractalsc.spelling.names import path_step
 
 
 class Nest:

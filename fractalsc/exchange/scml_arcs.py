@@ -9,8 +9,8 @@ from fractalsc.errors import InputError, Where, listed
 from fractalsc.exchange.markup import ELEMENTS, Tag
 from fractalsc.exchange.nesting import Nest
 from fractalsc.exchange.scml_tags import Tags
+from fractalsc.language.syntax.reader import scalar
 from fractalsc.language.syntax.tree import Map, Seq, located
-from fractalsc.pattern.reader import scalar
 
 _ENDS = ("sourceNode", "destinationNode")
 

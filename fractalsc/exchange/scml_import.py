@@ -9,10 +9,10 @@ from fractalsc.exchange.markup import Tag, read_xml
 from fractalsc.exchange.nesting import Nest
 from fractalsc.exchange.scml_arcs import Arcs, stock_bare_nodes
 from fractalsc.exchange.scml_tags import Tags
+from fractalsc.language.syntax.dump import readable
 from fractalsc.language.syntax.tree import Map, Seq, located
 from fractalsc.pattern.build import build
 from fractalsc.pattern.document import check_format, read_string
-from fractalsc.pattern.dump import readable
 
 _DEMAND = ("customers", "orders", "stages", "replenish")
 

@@ -7,9 +7,9 @@ from typing import Any
 from fractalsc.errors import InputError, Problems, Where, suggest
 from fractalsc.exchange.grammar import BY_COMPONENT, BY_LABEL, RULES, TEXTS, grammar, pattern_key
 from fractalsc.exchange.markup import Tag
+from fractalsc.language.syntax.reader import scalar
 from fractalsc.language.syntax.tree import Map, Seq, located
-from fractalsc.pattern.reader import scalar
-from fractalsc.tables.series.rows import path_step
+from fractalsc.spelling.names import path_step
 
 _LISTS = ("values", "weights", "factors", "hours", "measure")
 

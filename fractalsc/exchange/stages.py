@@ -8,11 +8,12 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 from fractalsc.errors import InputError, Problem, Where, suggest
+from fractalsc.spelling.cells import text_of
 from fractalsc.spelling.decoding import fold
-from fractalsc.tables.files.grids import Row, text_of
+from fractalsc.spelling.names import path_step
+from fractalsc.tables.files.grids import Row
 from fractalsc.tables.files.reader import TableReader
 from fractalsc.tables.files.table import Table, cell
-from fractalsc.tables.series.rows import path_step
 from fractalsc.units import LARGEST
 
 _FIGURES = ("stageTime", "stDevStageTime", "stageCost", "avgDemand", "stDevDemand", "serviceLevel", "maxServiceTime")

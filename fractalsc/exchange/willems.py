@@ -9,7 +9,7 @@ from scipy.special import gammaincinv
 
 from fractalsc.errors import InputError, Problem, listed
 from fractalsc.exchange.stages import Stage, read_stages
-from fractalsc.pattern.dump import flow, readable
+from fractalsc.language.syntax.dump import flow, readable
 from fractalsc.units import LARGEST
 
 DEFAULT_SERVICE, BEST_SERVICE = 0.95, 0.9999

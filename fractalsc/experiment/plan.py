@@ -13,11 +13,10 @@ from fractalsc.experiment.design import Choice, cell_value, design
 from fractalsc.experiment.layout import Layout, Layouts, Measure, explain_missing
 from fractalsc.experiment.schema import FORMAT, MOST_RUNS, ExperimentFile, MeasureForm
 from fractalsc.language.syntax.forms import check
+from fractalsc.language.syntax.reader import read_yaml
 from fractalsc.language.syntax.tree import Map, Seq, plain
 from fractalsc.pattern.build import build
-from fractalsc.pattern.document import Document, check_format, read_file
-from fractalsc.pattern.dump import resolved
-from fractalsc.pattern.reader import read_yaml
+from fractalsc.pattern.document import Document, check_format, read_file, resolved
 from fractalsc.pattern.text import read_text
 from fractalsc.units import UNIT
 

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from heapq import heappop, heappush
 from typing import Final
 
-from fractalsc.errors import breathe
+from fractalsc.errors import check_for_interrupt
 from fractalsc.kernel.events import Event, Message, Recipient
 from fractalsc.kernel.instant import Instant
 from fractalsc.units import NEVER, UNIT
 
-BREATH: Final = 65_536
+EVENTS_PER_CHECK: Final = 65_536
 """Compiled code notices Ctrl-C only when it calls interpreted code, so a long instant does that this often."""
 
 
@@ -77,6 +77,6 @@ class Domain:
             if again := event.fire():
                 self._at(again).append(event)
             count += 1
-            if not count % BREATH:
-                breathe()
+            if not count % EVENTS_PER_CHECK:
+                check_for_interrupt()
         return count

@@ -9,7 +9,7 @@ from fractalsc.blueprint.windows import Windows, within
 from fractalsc.clock import Clock, per_day
 from fractalsc.language import public_holidays
 from fractalsc.spelling import dates
-from fractalsc.tables.series.times import without_zones
+from fractalsc.spelling.dates import without_zones
 
 YEARS = 50
 """For which a calendar is laid out if the run has no horizon."""

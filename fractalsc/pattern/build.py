@@ -16,7 +16,7 @@ from fractalsc.pattern.expand import Expander
 from fractalsc.pattern.parts import Parts
 from fractalsc.pattern.size import check_size
 from fractalsc.tables.company.model import Model, clock_of, with_tables
-from fractalsc.tables.series.quantities import Data
+from fractalsc.tables.series.data import Data
 from fractalsc.units import exact
 from fractalsc.wiring.checks.consistency import check_options, warn_of_surprises
 from fractalsc.wiring.checks.flows import check_flows

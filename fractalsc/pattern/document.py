@@ -12,11 +12,12 @@ from fractalsc.errors import InputError, Problem, Problems, Where
 from fractalsc.files import is_table_file
 from fractalsc.language.keys.schema import FORMAT, File
 from fractalsc.language.syntax import limits
+from fractalsc.language.syntax.dump import canonical
 from fractalsc.language.syntax.evaluate import Evaluator, explain
 from fractalsc.language.syntax.expressions import ExpressionError, parse
 from fractalsc.language.syntax.forms import check
+from fractalsc.language.syntax.reader import read_yaml
 from fractalsc.language.syntax.tree import Map, Seq, Settled, Verbatim, is_expression
-from fractalsc.pattern.reader import read_yaml
 from fractalsc.pattern.text import read_text
 from fractalsc.policies.plugins import load_entry_points
 from fractalsc.spelling.decoding import tidy
@@ -223,3 +224,13 @@ def _rebase(tree: object, folder: str, seen: set[int], key: str = "") -> None:
         tree["file"] = Path(folder, name.replace("\\", "/")).as_posix()
     for inner_key, inner in tree.items() if isinstance(tree, Map) else (("", inner) for inner in tree):
         _rebase(inner, folder, seen, inner_key)
+
+
+def resolved(document: Document) -> str:
+    """With its includes and aliases written out. Comments and layout leave no trace in it."""
+    tree = {
+        **document.tree.without("include"),
+        "params": document.params.without(*document.settings),
+        "patterns": document.patterns,
+    }
+    return canonical(tree)

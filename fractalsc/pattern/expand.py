@@ -1,7 +1,6 @@
 """Computing and checking each distinct instance of a pattern, once however often it occurs."""
 
 from collections.abc import Hashable
-from typing import NamedTuple
 
 from fractalsc.errors import InputError, Problems
 from fractalsc.language.keys.schema import Body, Link, Placing
@@ -9,29 +8,8 @@ from fractalsc.language.syntax.evaluate import Params
 from fractalsc.language.syntax.forms import Checked, check
 from fractalsc.language.syntax.tree import Map, Seq
 from fractalsc.pattern.parts import PART_KEYS, Instance, Parts
-from fractalsc.wiring.layout.member import Member, read_member
-
-Label = int | str | None
-Copies = list[tuple[Label, "Expanded"]]
-
-
-class Expanded(NamedTuple):
-    """A pattern with its params applied. Equal instances share one, so it holds no path."""
-
-    pattern: str | None
-    written: Map
-    body: Body | None
-    """None if it has faults, which have been reported."""
-    member: Member | None
-    links: list[tuple[str, Link]]
-    """With their places in the written list, which `if` does not shift."""
-    parts: dict[str, Copies | None]
-    """None for a part with faults."""
-    placing: Placing | None = None
-
-
-def join(path: str, name: str, index: Label = None) -> str:
-    return ("" if path == "chain" else f"{path}.") + (name if index is None else f"{name}[{index}]")
+from fractalsc.wiring.layout.expanded import Copies, Expanded, join
+from fractalsc.wiring.layout.member import read_member
 
 
 class Expander:

@@ -9,9 +9,9 @@ from fractalsc.language.keys.schema import Pattern, Repeat
 from fractalsc.language.syntax import limits
 from fractalsc.language.syntax.evaluate import Evaluator, Params, fingerprint
 from fractalsc.language.syntax.forms import check
-from fractalsc.language.syntax.tree import Map, Seq, Settled, is_expression
+from fractalsc.language.syntax.tree import ByRows, Map, Seq, Settled, is_expression
 from fractalsc.tables.series import rows
-from fractalsc.tables.series.quantities import Data
+from fractalsc.tables.series.data import Data
 from fractalsc.tables.series.rows import Copy
 
 PART_KEYS = ("if", "count", "rows", "use", "with", "external")
@@ -143,10 +143,6 @@ class Parts(Evaluator):
 def _repeats(entry: object) -> bool:
     """A user's policy may have a key called rows."""
     return has_rows(entry) or (isinstance(entry, Map) and is_expression(entry.get("rows")) and "policy" not in entry)
-
-
-class ByRows(Map):
-    """A mapping by item that a table has filled. It may name more items than the chain has."""
 
 
 def _by_item(copies: Iterable[Map], at: Where, faults: list[Problem]) -> Map:

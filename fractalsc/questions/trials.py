@@ -21,8 +21,7 @@ from fractalsc.experiment.records import Records, open_records
 from fractalsc.experiment.schema import SEEDS
 from fractalsc.experiment.tasks import Probe, Task
 from fractalsc.ledgers.sampler import Floats
-from fractalsc.pattern.document import Document
-from fractalsc.pattern.dump import resolved
+from fractalsc.pattern.document import Document, resolved
 from fractalsc.policies import plugins
 from fractalsc.runtime.workers.cluster import versions
 

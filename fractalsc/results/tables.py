@@ -16,7 +16,7 @@ from fractalsc.ledgers.accounts import OpenOrder, SalesLedger, StockLedger
 from fractalsc.ledgers.purchases import PurchaseLedger
 from fractalsc.ledgers.readings import Closing
 from fractalsc.ledgers.sampler import Floats
-from fractalsc.results import breakdowns as business
+from fractalsc.results import breakdowns
 from fractalsc.results.rollup import Figures, Rollup
 from fractalsc.results.series import MEANS, TOTALS, series_table
 from fractalsc.results.sheet import Sheet
@@ -35,12 +35,12 @@ COLUMNS = {
     "lanes": ("link", "supplier", "buyer", "item", "via", "received"),
     "stocks": (
         *("scope", "item", "demanded", "missed", "final_demand", "final_missed"),
-        *("mean_stock", "stock_value", "days_of_supply", *business.CAUSES),
+        *("mean_stock", "stock_value", "days_of_supply", *breakdowns.CAUSES),
     ),
     "customers": ("scope", "customer", "x", "y", "demanded", "missed", "served", "revenue"),
     "freight": ("supplier", "buyer", "mode", "distance", "tonnes", "tonne_km", "co2"),
     "hauls": ("supplier", "buyer", "units", "distance", "cost", "tonne_km", "co2"),
-    "periods": ("scope", "period", "start", "end", *business.BY_PERIOD),
+    "periods": ("scope", "period", "start", "end", *breakdowns.BY_PERIOD),
     "places": ("scope", "x", "y", "on_earth", "external"),
     "shares": ("link", "supplier", "buyer", "item", "time", "ordered"),
 }
@@ -188,22 +188,22 @@ class Tables:
         return table.assign(time=np.array(self.ends, float)[times] / UNIT, ordered=ordered[rows, times] / UNIT)
 
     def _stocks(self) -> pd.DataFrame:
-        columns = business.stocks(self.sheet())
+        columns = breakdowns.stocks(self.sheet())
         return pd.DataFrame({name: pd.Series(columns[name], dtype=columns[name].dtype) for name in COLUMNS["stocks"]})
 
     def _customers(self) -> pd.DataFrame:
-        return _frame(business.customers(self.sheet()), "customers")
+        return _frame(breakdowns.customers(self.sheet()), "customers")
 
     def _freight(self) -> pd.DataFrame:
-        return _frame(business.legs(self.sheet()), "freight")
+        return _frame(breakdowns.legs(self.sheet()), "freight")
 
     def _hauls(self) -> pd.DataFrame:
-        return _frame(business.hauls(self.sheet()), "hauls")
+        return _frame(breakdowns.hauls(self.sheet()), "hauls")
 
     def _periods(self) -> pd.DataFrame:
         marks = [entry for closing in self.closings for entry in closing.marks]
         kept = any(closing.series for closing in self.closings)
-        return _frame(business.periods(self.sheet(), marks, self.ends[-1]) if kept else (), "periods")
+        return _frame(breakdowns.periods(self.sheet(), marks, self.ends[-1]) if kept else (), "periods")
 
     def _places(self) -> pd.DataFrame:
         blueprint = self.rollup.blueprint

@@ -4,10 +4,10 @@ import re
 import unicodedata
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from datetime import datetime, timedelta, timezone
+from datetime import UTC, datetime, time, timedelta, timezone
 from functools import lru_cache
 
-from fractalsc.tables.files.grids import Cell
+from fractalsc.spelling.cells import Cell
 
 ORDERS = ("dmy", "mdy", "ymd")
 _MONTH_NAMES = (
@@ -105,3 +105,14 @@ def _from_numbers(numbers: list[str], order: str) -> datetime:
 def are_dates(cells: Collection[Cell]) -> bool:
     """Most of them, so that a few faulty ones are told as such."""
     return 2 * sum(bool(readings(cell)) for cell in cells) > len(cells)
+
+
+def without_zones(moments: list[datetime]) -> list[datetime]:
+    midnight = all(moment.time() == time() for moment in moments)  # days stay whole when the clocks change
+    return [(each if midnight or not each.tzinfo else _universal(each)).replace(tzinfo=None) for each in moments]
+
+
+def _universal(moment: datetime) -> datetime:
+    with suppress(OverflowError):
+        return moment.astimezone(UTC)
+    return moment

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from functools import lru_cache
 
-from fractalsc.tables.files.grids import Cell
+from fractalsc.spelling.cells import Cell
 
 BOTH = ("point", "comma")
 _BLANKS = frozenset(("", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null", "none", "?"))

@@ -3,8 +3,8 @@
 import re
 
 from fractalsc.clock import MONTHS
+from fractalsc.spelling.cells import Cell
 from fractalsc.spelling.decoding import fold
-from fractalsc.tables.files.grids import Cell
 
 DATE_WORDS = ("date", "datum", "fecha", "timestamp")
 _SPELLINGS = {

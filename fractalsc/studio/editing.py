@@ -13,9 +13,9 @@ from ruamel.yaml.comments import CommentedMap, CommentedSeq
 from ruamel.yaml.error import YAMLError
 
 from fractalsc.errors import InputError, Problems
-from fractalsc.pattern.dump import flow
-from fractalsc.pattern.hints import straighten_quotes
-from fractalsc.pattern.reader import read_yaml, scalar
+from fractalsc.language.syntax.dump import flow
+from fractalsc.language.syntax.hints import straighten_quotes
+from fractalsc.language.syntax.reader import read_yaml, scalar
 
 Keys = tuple[str | int, ...]
 """The way to a value. The index -1 is a new entry at the end of a list."""

@@ -10,11 +10,11 @@ from fractalsc.blueprint.chain import Kind
 from fractalsc.language.keys import elements as keys
 from fractalsc.language.keys.json_schema import json_schema
 from fractalsc.language.keys.schema import Header, Link, Repeat
+from fractalsc.language.syntax.dump import flow
 from fractalsc.language.syntax.forms import Form, settings_form
 from fractalsc.language.syntax.tree import Map, is_expression
 from fractalsc.pattern.build import Expansion
 from fractalsc.pattern.document import Document
-from fractalsc.pattern.dump import flow
 from fractalsc.policies.replenish import POLICIES
 from fractalsc.studio.editing import Change, Keys
 from fractalsc.wiring.layout.layout import Site

@@ -6,7 +6,7 @@ from difflib import SequenceMatcher
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
-from fractalsc.pattern.dump import readable
+from fractalsc.language.syntax.dump import readable
 from fractalsc.spelling.decoding import fold
 from fractalsc.tables.columns.catalogue import TABLES, columns_of
 from fractalsc.tables.columns.finding import NEEDED

@@ -5,7 +5,7 @@ import pytest
 
 import fractalsc
 from fractalsc.bundled import bundled
-from fractalsc.pattern.dump import resolved
+from fractalsc.pattern.document import resolved
 
 from generators import pattern
 from support import SHOP, experiment, load, same_kpis

@@ -11,7 +11,7 @@ import fractalsc
 from fractalsc.bundled import bundled
 from fractalsc.errors import Problems
 from fractalsc.experiment.plan import read_plan
-from fractalsc.pattern.reader import read_yaml
+from fractalsc.language.syntax.reader import read_yaml
 from fractalsc.runtime.coordinator import Coordinator
 from fractalsc.runtime.job import Job
 from fractalsc.runtime.watch import Watch

@@ -170,7 +170,7 @@ class Demand(Element):
         for stock in self._returned_to:
             outlook.may(("comes", stock.number))
         for number, replenisher in self._replenishers.items():
-            if replenisher.restless:
+            if replenisher.may_order_unasked:
                 outlook.may(("orders", number))
 
     def _awaited(self, stock: Stock) -> str:

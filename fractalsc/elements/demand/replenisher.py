@@ -61,7 +61,7 @@ class Replenisher(Review):
         return self.stock.spec.ordering.first_factor if self._last_review < 0 else 1.0
 
     @property
-    def restless(self) -> bool:
+    def may_order_unasked(self) -> bool:
         """Whether it could order although nobody asks for more."""
         spec, watched = self.stock.spec, self._watched
         asked = watched.review is None or watched.position <= watched.trigger

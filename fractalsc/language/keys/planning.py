@@ -9,7 +9,6 @@ from fractalsc.language.keys.columns import Forecasts
 from fractalsc.language.keys.fields import any_of
 from fractalsc.language.syntax.forms import Form, key, read_settings, tables
 from fractalsc.policies.planners import PLANNERS
-from fractalsc.tables.series.forecasts import read_issues
 from fractalsc.units import Amount, Positive, Range, exact
 
 Aggregate = Literal["sum", "mean", "median", "min", "max", "newest", "oldest"]
@@ -31,7 +30,8 @@ def _forecast(data: Any, info: ValidationInfo) -> Noise | list[Issue]:
     if form.bias or form.error:
         raise ValueError("a `table` has its own bias and error; drop those, or the table")
     demand = info.data.get("table")
-    return read_issues(tables(info), form.table, demand and demand.start)
+    issues: list[Issue] = tables(info).issues(form.table, demand and demand.start)
+    return issues
 
 
 Forecasted = Annotated[Noise | list[Issue], PlainValidator(_forecast, json_schema_input_type=Forecast)]

@@ -133,3 +133,7 @@ def located(value: Any, where: Where, depth: int = 0) -> Any:
     if isinstance(value, numbers.Real):
         return float(value)
     raise InputError.at(where, f"a value cannot be a {type(value).__name__}; give a number, text, a list or a dict")
+
+
+class ByRows(Map):
+    """A mapping by item that a table has filled. It may name more items than the chain has."""

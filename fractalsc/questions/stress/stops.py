@@ -13,9 +13,10 @@ from fractalsc.clock import per_day
 from fractalsc.errors import InputError, Problems, Where, suggest
 from fractalsc.questions.stress.probe import OUTSIDE
 from fractalsc.spelling import dates
+from fractalsc.spelling.cells import text_of
 from fractalsc.spelling.decoding import fold
 from fractalsc.spelling.words import unit_named, unit_of
-from fractalsc.tables.files.grids import cell, text_of
+from fractalsc.tables.files.grids import cell
 from fractalsc.tables.files.reader import TableReader
 from fractalsc.units import LARGEST, UNIT, exact
 

@@ -11,9 +11,9 @@ import pandas as pd
 
 from fractalsc.clock import spelled
 from fractalsc.language.keys.fields import Cover
+from fractalsc.language.syntax.dump import flow, readable
 from fractalsc.language.syntax.tree import Map, is_expression, plain
 from fractalsc.pattern.document import Document
-from fractalsc.pattern.dump import flow, readable
 from fractalsc.tables.columns.combining import Lots
 
 _HEAD = "# The original pattern, with tuned `levels` at its end. They overrule the chain's, whatever its params are.\n"

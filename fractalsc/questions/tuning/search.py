@@ -32,6 +32,22 @@ AMPLE, PLACING, CURVES, CORRECTING, CHECK = 0.08, 0.22, 0.2, 0.3, 0.1
 """The shares of the budget. The check is made twice, before and after."""
 
 
+LEAST_MISSES = 0.6
+"""However noisy the runs are, caution aims at no less than this share of the misses that the target allows."""
+
+
+class _Seeds:
+    """Each step has replications of its own, so that none is judged on the luck that it was fitted to."""
+
+    @staticmethod
+    def of_correction(turn: int, count: int) -> range:
+        return range(1000 * (turn + 1), 1000 * (turn + 1) + count)
+
+    @staticmethod
+    def of_polishing(seeds: Sequence[int]) -> list[int]:
+        return [9000 + seed for seed in seeds]
+
+
 class Goal(NamedTuple):
     fill_rate: float
     by_item: Mapping[str, float]
@@ -235,7 +251,7 @@ class Tuner:
         errors, shares = [], []
         for turn in range(rounds):
             tried = self._stocks.rounded(self._solve(curves, tops, aim))
-            (runs,) = self._runs([tried], "real", range(1000 * (turn + 1), 1000 * (turn + 1) + count))
+            (runs,) = self._runs([tried], "real", _Seeds.of_correction(turn, count))
             demanded, missed = self._service(runs)
             usual = np.maximum(self._service(self._fitted)[0].mean(axis=0), 1e-300)
             rates = missed / np.where(demanded.any(axis=0), demanded.mean(axis=0), 1)
@@ -246,9 +262,10 @@ class Tuner:
                 measured = np.maximum(measured, lacked / np.maximum(asked, 1e-300))
             foretold = np.bincount(groups, curves.at(curves.misses, tried[curves.classes]), len(allowed))
             errors.append((measured * usual, foretold))
-            real, told = np.mean(errors[len(errors) > 2 :], axis=0)
+            settled = errors[1:] if len(errors) > 2 else errors  # the first round's levels were not yet corrected
+            real, told = np.mean(settled, axis=0)
             caution = np.sqrt((np.vstack(shares) ** 2).mean(axis=0) / (count * max(1, len(errors) - 1)))
-            wanted = usual * np.maximum(1 - self._targets - caution, 0.6 * (1 - self._targets))
+            wanted = usual * np.maximum(1 - self._targets - caution, LEAST_MISSES * (1 - self._targets))
             aim = np.maximum(
                 wanted - (real - told),
                 wanted * np.clip((told + 0.05 * wanted) / np.maximum(real + 0.05 * wanted, 1e-300), 0, 3),
@@ -267,7 +284,7 @@ class Tuner:
         def scores(points: Sequence[Point], seeds: Sequence[int]) -> list[Floats | None]:
             found: list[Floats | None] = []
             for seen in self._runs(
-                [stocks.rounded(np.array(point)) for point in points], "real", [9000 + seed for seed in seeds]
+                [stocks.rounded(np.array(point)) for point in points], "real", _Seeds.of_polishing(seeds)
             ):
                 demanded, missed = self._service(seen)
                 found.append(

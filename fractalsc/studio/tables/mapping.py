@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from fractalsc.errors import Problems
-from fractalsc.pattern.reader import read_yaml
+from fractalsc.language.syntax.reader import read_yaml
 from fractalsc.studio.editing import Change, edit
 from fractalsc.studio.settings import written_at
 from fractalsc.studio.tables.sheets import Key, Sheets, Use

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 from fractalsc.errors import InputError, Problems
 from fractalsc.files import table_files
+from fractalsc.language.syntax.reader import read_yaml
 from fractalsc.language.syntax.tree import is_expression
-from fractalsc.pattern.reader import read_yaml
+from fractalsc.spelling.cells import text_of
 from fractalsc.spelling.decoding import fold
 from fractalsc.studio.checking import Checked
 from fractalsc.studio.editing import Keys
@@ -20,7 +21,7 @@ from fractalsc.studio.tables.writing import with_cells
 from fractalsc.studio.workspace import Draft, Edited, Workspace
 from fractalsc.tables import matching
 from fractalsc.tables.columns.catalogue import TABLES
-from fractalsc.tables.files.grids import Row, text_of
+from fractalsc.tables.files.grids import Row
 from fractalsc.tables.files.reader import TableReader
 from fractalsc.tables.files.table import Table
 

@@ -19,9 +19,10 @@ from lxml import etree
 from fractalsc.errors import InputError, Where
 from fractalsc.language.calendars import read_date
 from fractalsc.spelling import numbers
+from fractalsc.spelling.cells import Cell, text_of
 from fractalsc.spelling.decoding import unicode_encoding
 from fractalsc.tables.files.formulas import column_letters, column_number, sheet_part
-from fractalsc.tables.files.grids import NO_SEPARATOR, Cell, Row, cell, text_of
+from fractalsc.tables.files.grids import NO_SEPARATOR, Row, cell
 from fractalsc.tables.files.table import Table
 
 _NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]{1,15})?")

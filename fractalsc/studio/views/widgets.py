@@ -12,7 +12,7 @@ from nicegui import ui
 from fractalsc.clock import Clock
 from fractalsc.errors import InputError, RunError
 from fractalsc.files import read_bytes
-from fractalsc.pattern.reader import read_value
+from fractalsc.language.syntax.reader import read_value
 from fractalsc.report.style import COLOURS, FAINT, MUTED
 from fractalsc.units import exact
 

@@ -10,13 +10,14 @@ from typing import Any
 from fractalsc.clock import MONTHS
 from fractalsc.errors import InputError, Problems, Where, listed
 from fractalsc.spelling import dates, numbers
+from fractalsc.spelling.cells import Cell, text_of
 from fractalsc.spelling.decoding import fold
 from fractalsc.spelling.words import unit_named, unit_of
 from fractalsc.tables.columns.catalogue import Column
 from fractalsc.tables.columns.measures import Conversion, Unfit, conversion
 from fractalsc.tables.columns.rows import one_fault
 from fractalsc.tables.columns.unit_words import read_unit
-from fractalsc.tables.files.grids import Cell, Row, text_of
+from fractalsc.tables.files.grids import Row
 from fractalsc.tables.files.table import Table
 from fractalsc.tables.series.times import Timing, coded_dates, read_dates
 from fractalsc.units import LARGEST

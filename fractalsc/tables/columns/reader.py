@@ -8,6 +8,7 @@ from fractalsc.language.keys.tables import Source, Tables
 from fractalsc.language.syntax import limits
 from fractalsc.language.syntax.evaluate import Params
 from fractalsc.language.syntax.tree import Map, is_expression
+from fractalsc.spelling.cells import text_of
 from fractalsc.spelling.decoding import fold
 from fractalsc.tables.columns.catalogue import TABLES, Column, columns_of
 from fractalsc.tables.columns.cells import Cells, Spelling, values_of
@@ -18,7 +19,6 @@ from fractalsc.tables.columns.measures import bracketed, converts, endings, unit
 from fractalsc.tables.columns.rows import Rows, one_fault
 from fractalsc.tables.columns.sources import View, as_cell
 from fractalsc.tables.files.folder import TableFiles
-from fractalsc.tables.files.grids import text_of
 from fractalsc.tables.files.table import cell
 
 _MAY_BE_BLANK = {

@@ -11,13 +11,13 @@ from fractalsc.clock import spelled
 from fractalsc.errors import InputError, Problems, nearest
 from fractalsc.language.syntax.tree import Map, Verbatim
 from fractalsc.spelling import dates
+from fractalsc.spelling.cells import text_of
 from fractalsc.spelling.decoding import fold
 from fractalsc.tables.columns.catalogue import DEFAULTS, EMISSION_FACTOR, SETTINGS, Column
 from fractalsc.tables.columns.cells import Cells, Spelling, values_of, whole
 from fractalsc.tables.columns.measures import InGoods, bracketed
 from fractalsc.tables.columns.reader import Reader
 from fractalsc.tables.columns.unit_words import read_unit
-from fractalsc.tables.files.grids import text_of
 
 EMISSIONS = "emissions_"
 _FIRST = ("encoding", "decimal", "dates", "time_unit")

@@ -11,12 +11,13 @@ from fractalsc.language.syntax.evaluate import Params, explain
 from fractalsc.language.syntax.expressions import Calculator, ExpressionError, parse
 from fractalsc.language.syntax.tree import SpelledFloat, SpelledInt, Verbatim, is_expression
 from fractalsc.spelling import numbers
+from fractalsc.spelling.cells import Cell, text_of
 from fractalsc.spelling.words import is_total
 from fractalsc.tables.columns.cells import Cells, Percentage, Spelling, whole
 from fractalsc.tables.columns.rows import one_fault
 from fractalsc.tables.files.folder import TableFiles
 from fractalsc.tables.files.formats import PERCENT, formatted_cells
-from fractalsc.tables.files.grids import Cell, Row, cell, text_of
+from fractalsc.tables.files.grids import Row, cell
 from fractalsc.tables.files.labels import label
 
 

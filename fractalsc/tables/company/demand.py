@@ -10,11 +10,11 @@ from fractalsc.blueprint.history import Span
 from fractalsc.clock import Clock, spelled
 from fractalsc.errors import InputError, Where, counted
 from fractalsc.language.syntax.tree import Map, Settled
+from fractalsc.spelling.names import natural
 from fractalsc.spelling.words import unit_named
 from fractalsc.tables.columns.rows import Record, Rows, one_fault
 from fractalsc.tables.company.network import Names, Network, haul, location, picked, varying
 from fractalsc.tables.series.history import Line, block, dated_span, history, numbered_span
-from fractalsc.tables.series.rows import natural
 from fractalsc.units import UNIT, exact
 
 _SHORTAGE = ("shortage", "backorder_cost", "lost_cost")

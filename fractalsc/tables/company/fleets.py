@@ -7,11 +7,11 @@ from typing import Any
 
 from fractalsc.clock import Clock, per_day, spelled
 from fractalsc.language.syntax.tree import Map, Settled, is_expression
+from fractalsc.spelling.names import natural, path_step
 from fractalsc.spelling.words import unit_named
 from fractalsc.tables.columns.rows import Record, Rows
 from fractalsc.tables.company.network import Names, Network, Site, listing, picked
 from fractalsc.tables.files.labels import label
-from fractalsc.tables.series.rows import natural, path_step
 from fractalsc.units import LARGEST, UNIT
 
 _OF_THE_FLEET = (

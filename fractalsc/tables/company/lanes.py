@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 from fractalsc.errors import InputError
 from fractalsc.language.calendars import Elapsed
 from fractalsc.language.syntax.tree import Settled
+from fractalsc.spelling.names import natural
 from fractalsc.tables.columns.rows import Record, one_fault
 from fractalsc.tables.company.fleets import Fleets
 from fractalsc.tables.company.network import Network, Site, haul, picked, varying
-from fractalsc.tables.series.rows import natural
 
 
 class _Lane(NamedTuple):

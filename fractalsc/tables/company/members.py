@@ -8,10 +8,10 @@ from fractalsc.errors import InputError, Where
 from fractalsc.language.keys.fields import Cover
 from fractalsc.language.syntax.tree import Map, Seq, Settled
 from fractalsc.policies.replenish import LEVELS
+from fractalsc.spelling.names import path_step
 from fractalsc.tables.columns.combining import Lots
 from fractalsc.tables.columns.rows import Record, Rows
 from fractalsc.tables.company.network import Network, Site, listing, location, picked
-from fractalsc.tables.series.rows import path_step
 
 _OF_THE_STOCK = frozenset(
     (

@@ -10,9 +10,9 @@ from typing import Any
 from fractalsc.clock import spelled
 from fractalsc.errors import InputError, Problems, Where, counted, listed, nearest, suggest
 from fractalsc.language.syntax.tree import Seq, Settled
+from fractalsc.spelling.names import natural, path_step
 from fractalsc.tables.columns.rows import Record, Rows, one_fault
 from fractalsc.tables.files.labels import label
-from fractalsc.tables.series.rows import natural, path_step
 
 HANDED_DOWN = ("calendar", "holding_rate", "delivery_hours")
 

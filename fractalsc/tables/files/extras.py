@@ -1,9 +1,10 @@
 """Rows that stand among the data and are none: units below the header, and notes at the foot."""
 
 from fractalsc.spelling import dates, numbers
+from fractalsc.spelling.cells import Cell, text_of
 from fractalsc.spelling.decoding import fold
 from fractalsc.spelling.words import describes, is_measure, unit_named
-from fractalsc.tables.files.grids import Cell, Row, cell, text_of
+from fractalsc.tables.files.grids import Row, cell
 
 
 def is_figure(value: Cell) -> bool:

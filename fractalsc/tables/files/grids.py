@@ -12,6 +12,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from fractalsc.errors import InputError, Problem, Where
+from fractalsc.spelling.cells import Cell
 from fractalsc.spelling.decoding import tidy
 from fractalsc.tables.files.formulas import (
     DOUBTFUL,
@@ -31,9 +32,6 @@ SEPARATORS = (",", ";", "\t", "|")
 _SPACES = "\t\r\x0b\x0c\x1c\x1d\x1e\x1f\x85\xa0\u1680\u2028\u2029\u205f"
 NO_SEPARATOR = "\x1f"
 TOO_LARGE = "leave out the rows and columns that the pattern does not use"
-
-Cell = str | float | datetime
-"""Only a workbook knows numbers and dates. A blank cell is the empty text."""
 
 
 class Row(NamedTuple):
@@ -91,14 +89,6 @@ class Sheet(NamedTuple):
     def _told(self, line: int, column: int, flaw: Flaw, more: str = "") -> Problem:
         name = f"cell {column_letters(column)}{line} of the sheet '{self.name}'"
         return Problem(Where(self.file, line), f"{name} {flaw.text}{more}; {flaw.remedy}")
-
-
-def text_of(cell: Cell) -> str:
-    if isinstance(cell, datetime):
-        return str(cell.date() if cell.time() == time() else cell)
-    return (
-        cell if isinstance(cell, str) else f"{cell:.0f}" if cell.is_integer() and abs(cell) < 1e20 else f"{cell:.15g}"
-    )
 
 
 def cell(row: Row, column: int) -> Cell:

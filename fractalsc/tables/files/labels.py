@@ -6,7 +6,8 @@ from collections import defaultdict
 from contextlib import suppress
 from functools import cached_property, lru_cache
 
-from fractalsc.tables.files.grids import Cell, Row
+from fractalsc.spelling.cells import Cell
+from fractalsc.tables.files.grids import Row
 
 Labels = tuple[str, ...]
 

@@ -11,10 +11,11 @@ from typing import NamedTuple
 from fractalsc.errors import InputError, Where, listed, suggest
 from fractalsc.files import read_bytes
 from fractalsc.spelling import dates, numbers
+from fractalsc.spelling.cells import Cell, text_of
 from fractalsc.spelling.decoding import Guess, code_page_with, decode, fold, unicode_encoding
 from fractalsc.tables.files import grids
 from fractalsc.tables.files.extras import is_figure
-from fractalsc.tables.files.grids import NO_SEPARATOR, SEPARATORS, Cell, Row, text_of, text_rows
+from fractalsc.tables.files.grids import NO_SEPARATOR, SEPARATORS, Row, text_rows
 from fractalsc.tables.files.labels import names_of
 from fractalsc.tables.files.table import Table, is_period
 

@@ -9,11 +9,12 @@ from functools import cached_property
 
 from fractalsc.errors import InputError, Problem, Where, counted, suggest, suggest_among
 from fractalsc.spelling import dates, numbers
+from fractalsc.spelling.cells import Cell, text_of
 from fractalsc.spelling.decoding import Guess, fold
 from fractalsc.spelling.words import bare, is_total, unit_named
 from fractalsc.tables.files import extras
 from fractalsc.tables.files.formulas import UNCOMPUTED
-from fractalsc.tables.files.grids import Cell, Row, Sheet, text_of
+from fractalsc.tables.files.grids import Row, Sheet
 from fractalsc.tables.files.grids import cell as cell
 from fractalsc.tables.files.labels import Groups, label, names_of
 

@@ -8,9 +8,10 @@ from itertools import pairwise
 from statistics import median_low
 
 from fractalsc.clock import MONTHS
+from fractalsc.spelling.cells import text_of
 from fractalsc.spelling.decoding import fold
 from fractalsc.spelling.words import DATE_WORDS
-from fractalsc.tables.files.grids import Row, text_of
+from fractalsc.tables.files.grids import Row
 from fractalsc.tables.files.table import Table, cell
 
 _IN_A_YEAR = {"week": 53, "month": 12, "quarter": 4}

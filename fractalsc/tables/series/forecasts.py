@@ -6,26 +6,21 @@ from itertools import pairwise
 from fractalsc.blueprint.plans import Issue
 from fractalsc.errors import InputError
 from fractalsc.language.keys.columns import Forecasts
-from fractalsc.spelling import dates
 from fractalsc.tables.files.grids import Row
-from fractalsc.tables.files.table import cell
-from fractalsc.tables.series.quantities import Data, quantities, twice
+from fractalsc.tables.files.table import Table, cell
+from fractalsc.tables.series.quantities import quantities, twice
+from fractalsc.tables.series.times import Times
 from fractalsc.units import exact, show
 
 UNEVEN = 1.2
 """Gaps count as equal up to this ratio, as months do."""
 
 
-def read_issues(data: Data, form: Forecasts, start: str | None) -> list[Issue]:
-    """`start` is time 0 of the demand's own table, if there is one."""
-    table = data.table(form, [form.column, form.time, form.issued])
+def read_issues(table: Table, rows: list[Row], form: Forecasts, known: Times, targets: Times) -> list[Issue]:
+    """`known` are the times at which they were issued, and `targets` those that they are for."""
     column, issued = (table.column(getattr(form, name), form.where(name)) for name in ("time", "issued"))
-    targets = data.place(table, column, form, form.start, column)
-    if start and not form.start and targets.dated == bool(dates.readings(start)):
-        targets = data.place(table, column, form, start, column)
-    known = data.place(table, issued, form, targets.start, column)
     found: dict[tuple[int, int], tuple[float, Row]] = {}
-    for row, quantity in quantities(table, data.rows(table, form, [form.column]), form):
+    for row, quantity in quantities(table, rows, form):
         key = known.ticks[cell(row, issued)], targets.ticks[cell(row, column)]
         if key in found and not form.repeated:
             raise twice(table, found[key][1], row, column, table.find(form.column))

@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 from fractalsc.errors import InputError, Problem, Where, listed, nearest
 from fractalsc.language.keys.columns import Rows
 from fractalsc.language.syntax.tree import SpelledFloat, SpelledInt
+from fractalsc.spelling.cells import text_of
+from fractalsc.spelling.names import natural, path_step
 from fractalsc.spelling.numbers import is_blank
-from fractalsc.tables.files.grids import Row, text_of
+from fractalsc.tables.files.grids import Row
 from fractalsc.tables.files.table import Table, cell
-from fractalsc.tables.series.quantities import Data
+from fractalsc.tables.series.data import Data
 
 
 class Copy(NamedTuple):
@@ -96,16 +98,6 @@ def _by_label(table: Table, rows: list[Row], columns: list[int]) -> dict[str, Ro
             raise table.fault(row, column, f"is also on line {found[label].line}; give each row its own name")
         found[label] = row
     return dict(sorted(found.items(), key=lambda pair: natural(pair[0])))
-
-
-def natural(name: str) -> tuple[str, str]:
-    """Sorts P2 before P10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name
-
-
-def path_step(text: str) -> str:
-    """A name as it can stand in a path."""
-    return "".join("_" if sign in ".[]" or not sign.isprintable() else sign for sign in " ".join(text.split()))
 
 
 def _values(table: Table, rows: list[Row], column: int, form: Rows, nullable: bool) -> list[Any]:

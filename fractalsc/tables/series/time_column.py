@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from fractalsc.clock import SECONDS
 from fractalsc.errors import InputError, Problem, Where, listed
 from fractalsc.spelling import dates
+from fractalsc.spelling.cells import text_of
 from fractalsc.spelling.decoding import fold
 from fractalsc.spelling.words import DATE_WORDS, bare, unit_named, unit_of
-from fractalsc.tables.files.grids import text_of
 from fractalsc.tables.files.table import Table, cell, is_period
 from fractalsc.units import NEVER
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from datetime import UTC, datetime, time, timedelta
+from datetime import datetime, timedelta
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
@@ -11,9 +11,11 @@ from typing import NamedTuple
 from fractalsc.clock import MONTHS, SECONDS, Clock
 from fractalsc.errors import InputError, Where, listed
 from fractalsc.spelling import dates, numbers
+from fractalsc.spelling.cells import Cell, text_of
+from fractalsc.spelling.dates import without_zones
 from fractalsc.spelling.decoding import fold
 from fractalsc.spelling.words import DATE_WORDS, unit_before, unit_named
-from fractalsc.tables.files.grids import Cell, Row, text_of
+from fractalsc.tables.files.grids import Row
 from fractalsc.tables.files.table import Table, cell
 from fractalsc.tables.series.ambiguous_times import check_counts, check_spelling, far_dates
 from fractalsc.units import LARGEST, exact
@@ -144,17 +146,6 @@ def read_dates(table: Table, rows: list[Row], column: int, timing: Timing) -> li
     if sparse and re.fullmatch(r"\d\d\W[^\W\d]+|[^\W\d]+\W\d\d", text_of(cell(rows[0], column))):  # as in Jan-26
         raise table.fault(rows[0], column, "could be a day or a year; write dates as in 2026-03-31")
     return moments
-
-
-def without_zones(moments: list[datetime]) -> list[datetime]:
-    midnight = all(moment.time() == time() for moment in moments)  # days stay whole when the clocks change
-    return [(each if midnight or not each.tzinfo else _universal(each)).replace(tzinfo=None) for each in moments]
-
-
-def _universal(moment: datetime) -> datetime:
-    with suppress(OverflowError):
-        return moment.astimezone(UTC)
-    return moment
 
 
 def _numbered(counts: list[float], table: Table, timing: Timing) -> list[int]:

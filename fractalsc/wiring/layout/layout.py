@@ -15,9 +15,9 @@ from fractalsc.language.keys.elements import Fallible, TransportPlanning
 from fractalsc.language.keys.places import Location
 from fractalsc.language.keys.schema import Body
 from fractalsc.language.syntax import limits
-from fractalsc.pattern.expand import Expanded, Label, join
 from fractalsc.units import NEVER, Period, exact
 from fractalsc.wiring.layout import options
+from fractalsc.wiring.layout.expanded import Expanded, Label, join
 from fractalsc.wiring.layout.member import Member, Stock
 
 Entry = TypeVar("Entry")

@@ -11,8 +11,7 @@ from fractalsc.errors import Problems, Where, listed, suggest
 from fractalsc.language.keys.elements import Demand, ItemEntry, Manufacturing, Recipe, ReplenishForm
 from fractalsc.language.keys.fields import AT_ONCE
 from fractalsc.language.keys.schema import Body
-from fractalsc.language.syntax.tree import Settled
-from fractalsc.pattern.parts import ByRows
+from fractalsc.language.syntax.tree import ByRows, Settled
 from fractalsc.units import UNIT, Period, exact
 from fractalsc.wiring.layout import options
 

@@ -11,8 +11,8 @@ from fractalsc.language.keys.fields import AT_ONCE
 from fractalsc.language.keys.schema import Disruption, Header
 from fractalsc.language.syntax import limits
 from fractalsc.language.syntax.tree import Map
-from fractalsc.pattern.expand import join
 from fractalsc.units import exact
+from fractalsc.wiring.layout.expanded import join
 from fractalsc.wiring.layout.layout import Layout, Site
 from fractalsc.wiring.supply.paths import steps_of
 

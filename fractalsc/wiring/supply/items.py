@@ -9,7 +9,7 @@ from fractalsc.blueprint.transit import Freshness
 from fractalsc.clock import per_day
 from fractalsc.errors import Problems, Where, counted, listed, suggest
 from fractalsc.language.keys.schema import Header
-from fractalsc.pattern.parts import ByRows
+from fractalsc.language.syntax.tree import ByRows
 from fractalsc.spelling.words import unit_named
 from fractalsc.units import UNIT, exact
 from fractalsc.wiring.layout.layout import Layout

@@ -13,9 +13,9 @@ from fractalsc.effort import Effort, announce
 from fractalsc.errors import InputError, Problems, Where, listed, suggest
 from fractalsc.language.keys.schema import Link
 from fractalsc.language.syntax import limits
-from fractalsc.pattern.expand import join
-from fractalsc.pattern.parts import ByRows
+from fractalsc.language.syntax.tree import ByRows
 from fractalsc.units import NEVER, UNIT, Period, exact
+from fractalsc.wiring.layout.expanded import join
 from fractalsc.wiring.layout.layout import End, Layout, Site, free_name, names_in
 from fractalsc.wiring.layout.options import promised
 from fractalsc.wiring.supply.paths import find_ends, find_fleet

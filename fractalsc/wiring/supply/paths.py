@@ -4,7 +4,7 @@ import re
 
 from fractalsc.blueprint.chain import FleetSpec
 from fractalsc.errors import InputError, Where, suggest
-from fractalsc.tables.series.rows import path_step
+from fractalsc.spelling.names import path_step
 from fractalsc.wiring.layout.layout import End, Site
 
 _STEP = re.compile(r"([^\[\]]+)(?:\[([^\[\]]+)\])?")

@@ -4,9 +4,9 @@ from nicegui import ui
 
 from fractalsc.bundled import bundled
 from fractalsc.errors import InputError
+from fractalsc.language.syntax.dump import flow
 from fractalsc.language.syntax.tree import Map
 from fractalsc.pattern.document import Document, read_file
-from fractalsc.pattern.dump import flow
 from fractalsc.studio.editing import Change, Keys
 from fractalsc.studio.session import Session
 from fractalsc.studio.settings import keys_of, written_at

@@ -7,7 +7,7 @@ from nicegui import ui
 
 from fractalsc.api.chain import whole_number
 from fractalsc.clock import per_day
-from fractalsc.pattern.reader import read_value
+from fractalsc.language.syntax.reader import read_value
 from fractalsc.studio.live import LiveRun
 from fractalsc.studio.session import Session
 from fractalsc.studio.views.widgets import button, entry, failures_shown, warn

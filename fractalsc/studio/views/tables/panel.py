@@ -7,6 +7,7 @@ from functools import partial
 from nicegui import background_tasks, events, ui
 
 from fractalsc.errors import InputError, counted
+from fractalsc.spelling.cells import text_of
 from fractalsc.spelling.decoding import fold
 from fractalsc.studio.checking import told
 from fractalsc.studio.session import Session, in_thread
@@ -25,7 +26,7 @@ from fractalsc.studio.views.widgets import (
     search_field,
 )
 from fractalsc.tables.columns.catalogue import TABLES
-from fractalsc.tables.files.grids import Row, text_of
+from fractalsc.tables.files.grids import Row
 from fractalsc.tables.matching import guessed, told_of
 
 ROWS, COLUMNS, SHEETS, NOTES = 50, 60, 100, 12

@@ -8,9 +8,8 @@ from typing import Any
 import yaml
 
 from fractalsc.errors import InputError, Problem, Problems, Where
-from fractalsc.language.syntax import limits
+from fractalsc.language.syntax import hints, limits
 from fractalsc.language.syntax.tree import Map, Seq, SpelledFloat, SpelledInt
-from fractalsc.pattern import hints
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _WHOLE = re.compile(r"[-+]?[0-9]{1,30}(_[0-9]{3}){0,9}")

@@ -5,21 +5,15 @@ from typing import Any
 
 import yaml
 
+from fractalsc.language.syntax.reader import scalar
 from fractalsc.language.syntax.tree import Spelled
-from fractalsc.pattern.document import Document
-from fractalsc.pattern.reader import scalar
 
 _Dumper = getattr(yaml, "CDumper", yaml.Dumper)
 
 
-def resolved(document: Document) -> str:
-    """With its includes and aliases written out. Comments and layout leave no trace in it."""
-    tree = {
-        **document.tree.without("include"),
-        "params": document.params.without(*document.settings),
-        "patterns": document.patterns,
-    }
-    return _emit(_events(tree, -1), yaml.Dumper)  # records compare this text, so it must not depend on libyaml
+def canonical(tree: Any) -> str:
+    """Records compare this text, so it must not depend on libyaml."""
+    return _emit(_events(tree, -1), yaml.Dumper)
 
 
 def readable(tree: Any) -> str:

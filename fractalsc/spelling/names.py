@@ -1,0 +1,13 @@
+"""Users' names: their order, and how they stand in a path."""
+
+import re
+
+
+def natural(name: str) -> tuple[str, str]:
+    """Sorts P2 before P10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name
+
+
+def path_step(text: str) -> str:
+    """A name as it can stand in a path."""
+    return "".join("_" if sign in ".[]" or not sign.isprintable() else sign for sign in " ".join(text.split()))
