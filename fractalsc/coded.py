@@ -62,14 +62,17 @@ class Coded(Generic[Value]):
     def test(self, holds: Callable[[Value], object]) -> Mask:
         return self.array(bool, lambda value: bool(holds(value)))
 
+    def equals(self, value: object) -> Mask:
+        return self.test(lambda own: own == value) if value in self.values else np.zeros(len(self), bool)
+
     def given(self) -> Mask:
         """The rows that are not None."""
-        return self.test(lambda value: value is not None) if None in self.values else np.ones(len(self), bool)
+        return ~self.equals(None)
 
     def where(self, holds: Callable[[Value], object]) -> list[int]:
         return np.flatnonzero(self.test(holds)).tolist() if any(map(holds, self.values)) else []
 
-    def take(self, rows: Ints | Mask) -> "Coded[Value]":
+    def take(self, rows: Ints | Mask | slice) -> "Coded[Value]":
         codes, used = self.codes[rows], np.zeros(len(self.values), bool)
         used[codes] = True
         if used.all():

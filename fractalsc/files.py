@@ -15,20 +15,24 @@ from fractalsc.errors import InputError, RunError, Where
 _DRAFT = ".fractalsc-saving-"
 
 
+_FROM_A_PIPE = 50_000_000
+
+
 def read_bytes(path: Path, most: int, if_larger: str) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(most + 1)
+            size = os.fstat(file.fileno()).st_size  # a pipe has none
+            data = b"" if size > most else file.read() if size else file.read(min(most, _FROM_A_PIPE) + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
         raise InputError.at(str(path), f"cannot be read ({reason}); check its name and permissions") from None
-    if len(data) > most:
-        raise InputError.at(Where(str(path), 1), f"the file is over the limit of {most // 10**6} MB; {if_larger}")
+    if max(size, len(data)) > (most := most if size else min(most, _FROM_A_PIPE)):
+        raise InputError.at(Where(str(path), 1), f"the file is over the limit of {most // 10**6:,} MB; {if_larger}")
     return data
 
 
 def is_table_file(path: Path) -> bool:
-    return path.suffix.lower().startswith((".csv", ".tsv", ".txt", ".xls", ".ods"))
+    return path.suffix.lower().startswith((".csv", ".tsv", ".txt", ".xls", ".ods", ".parquet"))
 
 
 def table_files(folder: Path) -> list[Path]:

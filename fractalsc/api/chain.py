@@ -10,6 +10,7 @@ from pathlib import Path
 from random import SystemRandom
 from typing import TYPE_CHECKING, Any, SupportsIndex, TextIO
 
+from fractalsc.blueprint.chain import Blueprint
 from fractalsc.blueprint.cut import Cut, cut
 from fractalsc.effort import announce
 from fractalsc.errors import InputError
@@ -55,15 +56,20 @@ class Chain:
     def __init__(self, document: Document, params: Mapping[str, Any]) -> None:
         self._document, self._given = document, params
         with collector_paused():
-            self._blueprint = build(document, params)
+            self._assortment = build(document, params)
+
+    @property
+    def _blueprint(self) -> Blueprint:
+        with collector_paused():
+            return self._assortment.whole
 
     @property
     def name(self) -> str:
-        return self._blueprint.name
+        return self._assortment.built.name
 
     @property
     def params(self) -> dict[str, Any]:
-        return deepcopy(dict(self._blueprint.params))
+        return deepcopy(dict(self._assortment.built.params))
 
     def with_params(self, /, **params: Any) -> Chain:
         """The same pattern with some params changed."""

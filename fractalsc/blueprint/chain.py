@@ -294,6 +294,15 @@ class Node(NamedTuple):
     external: bool = False
 
 
+class Whole(NamedTuple):
+    """The chain of which a blueprint has only some items, or has them in another order."""
+
+    numbers: tuple[int, ...]
+    """There, of each of its stocks. Results come in that order."""
+    stocks: int
+    lanes: int
+
+
 class Blueprint(NamedTuple):
     name: str
     description: str
@@ -336,6 +345,12 @@ class Blueprint(NamedTuple):
     """By the scope of a storage."""
     names: Mapping[str, str]
     """The steps of paths that differ from the names as they were written."""
+
+    of_whole: Whole | None = None
+
+    @property
+    def whole(self) -> Whole:
+        return self.of_whole or Whole(tuple(range(len(self.stocks))), len(self.stocks), len(self.lanes))
 
     def rules(self) -> set[str]:
         """The names of the policies, planners and other rules that it runs on. Any of them may be a user's."""

@@ -84,7 +84,7 @@ def _balance(blueprint: Blueprint, every_wire: list[Wire], groups: list[list[int
     return balance([sum(blueprint.load[node] for node in group) for group in groups], traffic, bins)
 
 
-class _Union:
+class Union:
     """Disjoint sets of numbers."""
 
     def __init__(self, pairs: Iterable[tuple[int, int]]) -> None:
@@ -103,7 +103,7 @@ class _Splitter:
     def __init__(self, blueprint: Blueprint, ties: Sequence[Wire]) -> None:
         node_of = blueprint.node_of
         self.load = blueprint.load
-        self.tied = _Union((node_of[wire.sender], node_of[wire.recipient]) for wire in ties)
+        self.tied = Union((node_of[wire.sender], node_of[wire.recipient]) for wire in ties)
         self.sites = [number for number, node in enumerate(blueprint.nodes) if node.demand or node.planner]
         self.lineage: list[tuple[int, ...]] = []
         for number, node in enumerate(blueprint.nodes):
@@ -130,7 +130,7 @@ class _Splitter:
     def _pieces(self, group: list[int], depth: int) -> list[list[int]]:
         """The group by its parts at this depth of the fractal, with tied parts joined."""
         part = {node: self.lineage[node][: depth + 1][-1] for node in group}
-        joined = _Union((part[node], part[self.tied.find(node)]) for node in group)
+        joined = Union((part[node], part[self.tied.find(node)]) for node in group)
         pieces: dict[int, list[int]] = defaultdict(list)
         for node in group:
             pieces[joined.find(part[node])].append(node)

@@ -302,3 +302,10 @@ class Discrete(Value):
     def sample(self, rng: Any, size: int) -> Any:
         values, chances = zip(*self._chances, strict=True)
         return rng.choice(values, size, p=chances)
+
+
+@dataclass(frozen=True)
+class Cover(Fixed):
+    """A quantity in days, until the mean demand is known. An opening stock that is `full` is its policy's level."""
+
+    full: bool = False

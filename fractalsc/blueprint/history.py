@@ -21,7 +21,7 @@ class Span(NamedTuple):
     """Whether its rows are a week or more apart."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)  # a frozen one takes four times as long to make
 class Replay:
     """Order lines at times that never fall. Those before time 0 only count for the mean, and for resampling."""
 
@@ -31,8 +31,8 @@ class Replay:
     start: str | None = None
     """The date or number of its table that is time 0."""
     prices: tuple[float, ...] = ()
-    orders: tuple[str, ...] = ()
-    """The order number of each line, or no text."""
+    orders: tuple[int, ...] = ()
+    """For each line, a number that stands for its order's, or 0."""
     block: int = 0
     """If it is resampled, the length of what is drawn: a day or a week."""
     closed: Windows = ()

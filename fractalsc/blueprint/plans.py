@@ -71,3 +71,6 @@ class PlanSpec(NamedTuple):
     """Of each manufacturing element with a limit, in one period."""
     usual_queue: Mapping[int, float]
     """The machine time of the orders that must wait there for its batches to be full."""
+
+
+PULL = Rule("base_stock", {"level": 0})

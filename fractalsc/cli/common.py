@@ -81,6 +81,6 @@ def load_chain(file: str, settings: list[str] | None, plugins: list[Path] | None
             raise InputError.at(f"--set {setting}", f"the param {fault}")
         params[name] = read_value(value, f"--set {name}")
     chain = load(file, **params)
-    for warning in chain._blueprint.warnings:
+    for warning in chain._assortment.built.warnings:
         tell(f"warning: {warning}")
     return chain

@@ -174,7 +174,7 @@ def _checked(
     document: Document, given: dict[str, Any], choice: Choice, form: ExperimentFile, problems: Problems
 ) -> Blueprint | None:
     try:
-        return build(document, given)
+        return build(document, given).whole
     except InputError as error:
         source = form.where("vary" if form.vary else "scenarios" if form.scenarios else "sample")
         scenario = f"in the scenario '{choice.name}' of {source}" if choice.params else ""

@@ -65,7 +65,7 @@ def _document(pattern: str, tables: Files, plugged: Hashable) -> Document:
 @lru_cache(maxsize=2)
 def _prepared(pattern: str, tables: Files, params: bytes, plugged: Hashable) -> Prepared:
     """Runs go in parallel, so each is one domain, which is quickest and gives the same KPIs."""
-    blueprint = build(_document(pattern, tables, plugged), pickle.loads(params))
+    blueprint = build(_document(pattern, tables, plugged), pickle.loads(params)).whole
     return blueprint, cut(blueprint, domains=1), Rollup(blueprint)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from fractalsc.blueprint.chain import Blueprint, Node, StorageSpec
+from fractalsc.blueprint.chain import Blueprint, Node, StorageSpec, Whole
 from fractalsc.blueprint.options import Item
 from fractalsc.errors import InputError, Problem, Problems, grouped, told_once
 from fractalsc.language.calendars import WorkingDays
@@ -15,11 +15,16 @@ from fractalsc.pattern.document import Document
 from fractalsc.pattern.expand import Expander
 from fractalsc.pattern.parts import Parts
 from fractalsc.pattern.size import check_size
-from fractalsc.tables.company.model import Model, clock_of, with_tables
+from fractalsc.tables.company.copying import copies_of
+from fractalsc.tables.company.model import Model, with_tables
+from fractalsc.tables.company.reading import clock_of
 from fractalsc.tables.series.data import Data
+from fractalsc.tables.series.history import OrderNumbers
 from fractalsc.units import exact
+from fractalsc.wiring.assortment import Assortment
 from fractalsc.wiring.checks.consistency import check_options, warn_of_surprises
 from fractalsc.wiring.checks.flows import check_flows
+from fractalsc.wiring.copies import Copies
 from fractalsc.wiring.layout.layout import Layout, Site
 from fractalsc.wiring.supply.disruptions import place_disruptions
 from fractalsc.wiring.supply.first_reviews import weigh_first_reviews
@@ -46,27 +51,34 @@ class Expansion(NamedTuple):
     """Of supply and of options. With any, the blueprint can be drawn, and not run."""
     sites: Mapping[str, str]
     """The path of each site of the standard tables."""
+    copies: Copies | None = None
+    """The stocks of plain items, which are in neither the blueprint nor the layout."""
+
+    @property
+    def assortment(self) -> Assortment:
+        return Assortment(self.blueprint, self.copies)
 
 
-def build(document: Document, params: Mapping[str, Any]) -> Blueprint:
+def build(document: Document, params: Mapping[str, Any]) -> Assortment:
     """Raises one `InputError` with every fault that could be found."""
-    found = expansion(document, params)
+    found = expansion(document, params, written_out=False)
     if found.faults:
         raise InputError(*found.faults)
-    return found.blueprint
+    return found.assortment
 
 
-def expansion(document: Document, params: Mapping[str, Any]) -> Expansion:
+def expansion(document: Document, params: Mapping[str, Any], written_out: bool = True) -> Expansion:
+    """If it is `written_out`, it has no copies."""
     problems = Problems()
     problems.take(InputError(*document.problems))
     try:
-        return _build(document, params, problems)
+        return _build(document, params, problems, written_out)
     except InputError as error:
         problems.take(error)
         raise InputError(*_grouped(problems.all(), document)) from None
 
 
-def _build(document: Document, params: Mapping[str, Any], problems: Problems) -> Expansion:
+def _build(document: Document, params: Mapping[str, Any], problems: Problems, written_out: bool) -> Expansion:
     tree, parts = document.tree, Parts(document.patterns, Data(document.files))
     given = located(dict(params), tree.where("params"))
     declared = document.params.without()
@@ -74,8 +86,10 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
     parts.file_params = parts.bind(declared, given.without(*declared), {}, "the file")
     model = Model(tree, frozenset(), (), [])
     if tree.get("tables") is not None and not problems.count:
-        model = with_tables(tree, document.files, declared, parts, parts.file_params)
+        model = with_tables(tree, document.files, declared, parts, parts.file_params, written_out)
         tree = model.tree
+    if model.company and (history := model.company.demand.history):
+        parts.data.orders = OrderNumbers(history.order_texts)
     header, keys = _header(parts, tree, problems), document.keys | model.keys
     chain = tree.section("chain")
     check_size(parts, chain.without("if", "count", "rows"))
@@ -126,7 +140,7 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
         traffic=tuple(supply.traffic),
         disruptions=disruptions,
         plans=plans,
-        keys=keys,
+        keys=keys | {"weight"} if any(item.weight is not None for item in header.items.values()) else keys - {"weight"},
         stock_sd="stock_sd" in header.measure,
         warnings=told_once(
             dict.fromkeys(
@@ -150,9 +164,13 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems) ->
         delivery_hours=layout.delivery_hours,
         names={**parts.data.names, **model.names},
     )
-    return Expansion(
-        blueprint, header, layout, linker, parts.data, tuple(_grouped(problems.all(), document)), model.sites
-    )
+    copies = None
+    if model.company and model.plain is not None and model.plain.any() and not problems.count:
+        copies, numbers = copies_of(model.company, model.plain, layout, parts.data)
+        sizes = len(layout.stocks) + copies.stocks, len(linker.lanes) + int((copies.links >= 0).sum())
+        blueprint = blueprint._replace(of_whole=Whole(tuple(numbers), *sizes))
+    faults = tuple(_grouped(problems.all(), document))
+    return Expansion(blueprint, header, layout, linker, parts.data, faults, model.sites, copies)
 
 
 def _grouped(problems: list[Problem], document: Document) -> list[Problem]:

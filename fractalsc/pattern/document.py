@@ -21,7 +21,7 @@ from fractalsc.language.syntax.tree import Map, Seq, Settled, Verbatim, is_expre
 from fractalsc.pattern.text import read_text
 from fractalsc.policies.plugins import load_entry_points
 from fractalsc.spelling.decoding import tidy
-from fractalsc.tables.company.model import setting_params
+from fractalsc.tables.company.reading import setting_params
 from fractalsc.tables.files.folder import TableFiles
 
 

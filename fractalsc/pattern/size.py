@@ -10,7 +10,7 @@ from itertools import islice
 from fractalsc.errors import InputError, Where
 from fractalsc.language.syntax import limits
 from fractalsc.language.syntax.evaluate import Params
-from fractalsc.language.syntax.tree import Map
+from fractalsc.language.syntax.tree import Map, Settled
 from fractalsc.pattern.parts import Instance, Parts, written_parts
 
 
@@ -108,8 +108,12 @@ class _Measure:
         body = instance.body
         storages, fleets = body.section("storage"), body.section("transport")
         size = bool(storages) + bool(fleets) + len(body.section("manufacturing"))
-        size += sum(max(1, len(storages.section(name).section("stock"))) for name in storages)
-        lists = [body.get("links"), body.get("disruptions"), *body.section("demand").values()]
+        stocks = (storages.section(name).section("stock") for name in storages)
+        size += sum(
+            1 if isinstance(each, Settled) else max(1, len(each)) for each in stocks
+        )  # tables have their own limits
+        demand = body.section("demand")
+        lists = [body.get("links"), body.get("disruptions"), *(() if isinstance(demand, Settled) else demand.values())]
         self._add(size + sum(len(entries) - 1 for entries in lists if isinstance(entries, list) and entries), body.at)
         for name in fleets:
             fleet = fleets.section(name)

@@ -189,14 +189,14 @@ def _examples(form: ProblemFile, document: Document, space: Space) -> tuple[Blue
     """The pattern's own params, and some that lie in the search. A fault that none of a few escapes is the user's."""
     own, luck, fault = None, np.random.default_rng(0), InputError.at(Where(""), "")
     try:
-        own = build(document, form.params)
+        own = build(document, form.params).whole
     except InputError:
         if document.problems:
             raise
     for attempt in range(30):
         shares = luck.random(len(space.axes)) if attempt else np.ones(len(space.axes))
         try:
-            return own, build(document, {**form.params, **space.params(space.point(shares.tolist()))})
+            return own, build(document, {**form.params, **space.params(space.point(shares.tolist()))}).whole
         except InputError as error:
             fault = error
     if own is None or space.point_of(own.params) is None:

@@ -24,7 +24,7 @@ _INSIDE = re.compile("hour|day|week|woche|month|monat|quarter|(?:year|jahr)(?!we
 _TOTAL = (
     "(grand ?|sub-?)?totals?|(gesamt|zwischen)?summe|gesamt(ergebnis)?|(eind|sub)?totaal|totale|итого|合计|合計|总计"
 )
-_ANY_TOTAL = re.compile(
+ANY_TOTAL = re.compile(
     rf"({_TOTAL}|sum|average|mean|ergebnis):?|(grand ?|sub-?)?totals?[ :(].*|.* (total|ergebnis)", re.IGNORECASE
 )
 _PLAIN_TOTAL = re.compile(f"({_TOTAL}):?", re.IGNORECASE)
@@ -69,4 +69,4 @@ def describes(text: str) -> bool:
 
 def is_total(cell: Cell, plainly: bool = False) -> bool:
     """`plainly` leaves out what may as well be a name, such as Colgate Total."""
-    return isinstance(cell, str) and len(cell) < 200 and bool((_PLAIN_TOTAL if plainly else _ANY_TOTAL).fullmatch(cell))
+    return isinstance(cell, str) and len(cell) < 200 and bool((_PLAIN_TOTAL if plainly else ANY_TOTAL).fullmatch(cell))

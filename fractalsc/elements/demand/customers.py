@@ -119,7 +119,7 @@ class Customers(Event):
 
     def owe_from_before(self, quantity: int) -> None:
         if self.book is not None:
-            self.account.line = self.book.enter(-1, self._price, "")
+            self.account.line = self.book.enter(-1, self._price, 0)
         self.stock.owe(self.account, quantity)
 
     def _draw(self, time: int) -> None:
@@ -130,7 +130,7 @@ class Customers(Event):
         if self.quantity:
             if self.book is not None:
                 price = self._prices[-self.left] if self._prices else self._price
-                order = self._orders[-self.left] if self._orders else ""
+                order = self._orders[-self.left] if self._orders else 0
                 self.account.line = self.book.enter(self.stock.domain.now, price, order)
             self.stock.serve(self.account, self.quantity, None)
         self.left -= 1

@@ -20,9 +20,9 @@ class Baskets:
 
     def __init__(self) -> None:
         self._time = -1
-        self._open: dict[str, Basket] = {}
+        self._open: dict[int, Basket] = {}
 
-    def of(self, order: str, now: int) -> Basket:
+    def of(self, order: int, now: int) -> Basket:
         if now != self._time:
             self._time = now
             self._open.clear()
@@ -41,7 +41,7 @@ class OrderBook:
         self.horizon, self._baskets = horizon, baskets
         self.returning: Returning | None = None
 
-    def enter(self, time: int, price: float, order: str) -> Line:
+    def enter(self, time: int, price: float, order: int) -> Line:
         basket = self._baskets.of(order, time) if order else Basket()
         self.ledger.joined += basket.asked
         basket.asked = True

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, PlainValidator, StrictBool, ValidationInfo, model_validator
 
+from fractalsc.blueprint.distributions import Cover
 from fractalsc.blueprint.options import OwnRule
 from fractalsc.blueprint.plans import Rule
 from fractalsc.errors import InputError, nearest
@@ -16,7 +17,6 @@ from fractalsc.language.keys.fields import (
     AT_ONCE,
     Ages,
     Closed,
-    Cover,
     Level,
     LotSize,
     Machines,

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from functools import reduce
 from operator import or_
 from typing import Annotated, Any, Literal, TypeGuard
@@ -10,7 +9,7 @@ from typing import Annotated, Any, Literal, TypeGuard
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, TypeAdapter, ValidationInfo
 
 from fractalsc.blueprint.chain import Lot
-from fractalsc.blueprint.distributions import DISTRIBUTIONS, Fixed, Value
+from fractalsc.blueprint.distributions import DISTRIBUTIONS, Cover, Fixed, Value
 from fractalsc.blueprint.history import Replay
 from fractalsc.blueprint.options import OwnRule
 from fractalsc.errors import nearest, suggest
@@ -86,13 +85,6 @@ class Days(Form):
     """So many days of the stock's mean demand."""
 
     days: Number
-
-
-@dataclass(frozen=True)
-class Cover(Fixed):
-    """A quantity in days, until the mean demand is known. An opening stock that is `full` is its policy's level."""
-
-    full: bool = False
 
 
 def cover(data: Any, info: ValidationInfo) -> Cover | None:

@@ -16,8 +16,10 @@ PARAM_VALUES = 200_000
 DEPTH = 64
 ELEMENTS = 1_000_000
 """Parts, elements, vehicles, stocked items and entries together."""
+STOCKS, LINES = 5_000_000, 50_000_000
+"""Rows of the standard tables of stock and of demand. They do not count as elements."""
 CONNECTIONS = 2_000_000
-"""Pairs of stocks that links join."""
+"""Pairs of stocks that links join, beside one for each stock."""
 ARRIVALS = 10_000_000_000
 """Expected of one stream of customers, or one policy's reviews, in a run."""
 RESAMPLED = 20_000_000

@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
+from fractalsc.blueprint.distributions import Cover
 from fractalsc.clock import spelled
-from fractalsc.language.keys.fields import Cover
 from fractalsc.language.syntax.dump import flow, readable
 from fractalsc.language.syntax.tree import Map, is_expression, plain
 from fractalsc.pattern.document import Document

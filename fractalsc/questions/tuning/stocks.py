@@ -10,12 +10,12 @@ import numpy as np
 
 from fractalsc.blueprint.chain import StockSpec
 from fractalsc.blueprint.distributions import Fixed
+from fractalsc.blueprint.plans import PULL
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.pattern.build import Expansion
 from fractalsc.results.rollup import Ints, Rollup
 from fractalsc.units import NEVER, UNIT
-from fractalsc.wiring.layout.member import PULL
-from fractalsc.wiring.supply.levels import mean_demand
+from fractalsc.wiring.supply.mean_demand import mean_demand
 
 TUNED = ("base_stock", "min_max", "reorder_point")
 

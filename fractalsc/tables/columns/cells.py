@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from fractalsc.clock import MONTHS
+from fractalsc.coded import Coded
 from fractalsc.errors import InputError, Problems, Where, listed
 from fractalsc.spelling import dates, numbers
 from fractalsc.spelling.cells import Cell, text_of
@@ -17,6 +18,7 @@ from fractalsc.tables.columns.catalogue import Column
 from fractalsc.tables.columns.measures import Conversion, Unfit, conversion
 from fractalsc.tables.columns.rows import one_fault
 from fractalsc.tables.columns.unit_words import read_unit
+from fractalsc.tables.files.body import Body
 from fractalsc.tables.files.grids import Row
 from fractalsc.tables.files.table import Table
 from fractalsc.tables.series.times import Timing, coded_dates, read_dates
@@ -54,12 +56,12 @@ class Spelling:
 @dataclass
 class Cells:
     header: str
-    cells: Sequence[Cell]
+    cells: Coded[Cell]
     place: Callable[[int], Where]
     """Of the row that each is in."""
     table: Table | None = None
     """None if they were computed, or written in the pattern."""
-    rows: Sequence[Row] = ()
+    rows: Body | Sequence[Row] = ()
     column: int = 0
     unit: str = ""
     """The one that the header names."""
@@ -70,12 +72,16 @@ class Cells:
     @cached_property
     def firsts(self) -> dict[Cell, int]:
         """Each distinct cell, with its first row."""
-        found = dict.fromkeys(self.cells, 0)
-        found.update(zip(reversed(self.cells), range(len(self.cells) - 1, -1, -1), strict=True))
+        rows = self.cells.firsts()
+        order = rows.argsort()
+        cells, firsts = [self.cells.values[place] for place in order.tolist()], rows[order].tolist()
+        found = dict(zip(cells, firsts, strict=True))
+        if len(found) < len(cells):
+            found.update(zip(reversed(cells), reversed(firsts), strict=True))
         return found
 
     def refuse(self, bad: Collection[Cell], text: str, remedy: str, problems: Problems) -> None:
-        rows = [row for row, cell in enumerate(self.cells) if cell in bad] if bad else []
+        rows = self.cells.where(bad.__contains__) if bad else []
         if rows:
             value = text_of(self.cells[rows[0]])
             subject = f"'{value:.60}' in" if value else "the cell in"
@@ -97,20 +103,20 @@ class Cells:
         return found | {text: value for text, value in zip(texts, values, strict=True) if value is not None}
 
 
-def values_of(cells: Cells, column: Column, spelling: Spelling, problems: Problems) -> list[Any]:
+def values_of(cells: Cells, column: Column, spelling: Spelling, problems: Problems) -> Coded[Any]:
     """None for a blank cell, and for one with a fault."""
     try:
         read = _READERS.get(column.kind, _figures)(cells, column, spelling, problems)
     except InputError as error:
         problems.take(error)
         read = {}
-    return list(map(read.get, cells.cells))
+    return cells.cells.map(read.get)
 
 
 def _texts(cells: Cells, column: Column, spelling: Spelling, problems: Problems) -> dict[Cell, Any]:
     blank = ("",) if column.kind == "name" else ("", "-", "\u2013", "n/a", "#n/a", "null")
-    found = {cell: " ".join(text_of(cell).split()) for cell in cells.firsts}
-    found.update((cell, text[1:]) for cell, text in found.items() if _GUARDED.match(text))
+    found = {cell: " ".join(text_of(cell).split()) for cell in cells.cells.values}
+    found.update((cell, text[1:]) for cell, text in found.items() if text[:1] == "'" and _GUARDED.match(text))
     if column.kind == "word":
         found = {
             cell: re.sub(r"[ /-]+", "_", text.lower()) if text not in blank else "" for cell, text in found.items()
@@ -249,8 +255,8 @@ def _departures(cells: Cells, column: Column, spelling: Spelling, problems: Prob
     texts = {cell: text_of(cell) for cell in cells.firsts if not dates.readings(cell)}
     hours = {cell: timedelta(hours=_hours(cell, "") or 0) for cell, text in texts.items() if _CLOCK.fullmatch(text)}
     lengths = {cell for cell, text in texts.items() if _WITH_UNIT.fullmatch(text) and not numbers.readings(cell)}
-    own = replace(cells, cells=[cell if cell in lengths else "" for cell in cells.cells], table=None)
-    others = replace(cells, cells=["" if cell in lengths or cell in hours else cell for cell in cells.cells])
+    own = replace(cells, cells=cells.cells.map(lambda cell: cell if cell in lengths else ""), table=None)
+    others = replace(cells, cells=cells.cells.map(lambda cell: "" if cell in lengths or cell in hours else cell))
     moments = _moments(others, Column("moment"), spelling, problems)
     return moments | _figures(own, Column("time"), spelling, problems) | hours
 

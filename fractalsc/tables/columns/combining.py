@@ -4,6 +4,9 @@ import math
 from collections import defaultdict
 from typing import Any
 
+import numpy as np
+
+from fractalsc.coded import kinds
 from fractalsc.errors import InputError
 from fractalsc.tables.columns.catalogue import TABLES, columns_of
 from fractalsc.tables.columns.rows import Record, Rows
@@ -14,29 +17,39 @@ class Lots(tuple[tuple[float, float], ...]):
     """In place of a stock's age: the quantity and the age of each lot."""
 
 
-def _alike(table: str, rows: Rows) -> tuple[list[str], list[list[Record]]]:
-    """Its key, and its rows by that. Lines with no price stay apart from those that have one."""
+def _repeats(table: str, rows: Rows) -> tuple[list[str], list[list[int]]]:
+    """Its key, and the rows that agree with others in that. Lines with no price stay apart from those that have one."""
     names = [name for name, each in columns_of(table).items() if each.kind in ("name", "text", "moment")]
     key, groups = list(TABLES[table].key or [*names, *["every"] * (table == "demand")]), defaultdict(list)
-    for record in rows.records():
-        priced = "price" in record.cells and "quantity" in record.cells
-        groups[priced, *(label(str(record.cells.get(name))) for name in key)].append(record)
+    priced = rows["price"].given() & rows["quantity"].given()
+    alike = kinds(priced, *(rows[name].map(lambda value: label(str(value))) for name in key))
+    for row in np.flatnonzero(np.bincount(alike.codes)[alike.codes] > 1).tolist():
+        groups[alike[row]].append(row)
     return key, list(groups.values())
 
 
+def _replaced(rows: Rows, groups: list[list[int]], key: list[str], how: str) -> Rows:
+    """With one row for each group, where its first one stood."""
+    if not groups:
+        return rows
+    made = Rows.of([_one_row(list(map(rows.record, group)), key, how) for group in groups])
+    order = np.arange(len(rows))
+    order[[row for group in groups for row in group]] = -1
+    order[[group[0] for group in groups]] = len(rows) + np.arange(len(groups))
+    return rows.followed_by(made).only(order[order >= 0])
+
+
 def combined(table: str, rows: Rows, how: str) -> Rows:
-    key, groups = _alike(table, rows)
-    return Rows.of([_one_row(records, key, how) for records in groups])
+    key, groups = _repeats(table, rows)
+    return _replaced(rows, groups, key, how)
 
 
 def with_lots(rows: Rows) -> Rows:
     """Rows of one stock that differ in age are its lots. Any others that stand twice are a fault."""
     if "age" not in rows.columns:
         return rows
-    (key, groups), found = _alike("stock", rows), []
-    for records in groups:
-        found += [_one_row(records, key, "lots")] if _lots(records) else records
-    return Rows.of(sorted(found, key=lambda record: record.at)) if len(found) < len(rows) else rows
+    key, groups = _repeats("stock", rows)
+    return _replaced(rows, [group for group in groups if _lots(list(map(rows.record, group)))], key, "lots")
 
 
 def _lots(records: list[Record]) -> Lots | None:

@@ -2,12 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
 from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from fractalsc.clock import per_day
+from fractalsc.coded import Coded, kinds
 from fractalsc.errors import Problems, Where
 from fractalsc.language.calendars import Elapsed
 from fractalsc.spelling.words import unit_named
@@ -36,7 +36,7 @@ class Counting:
         self._weights: dict[str, float | None] = {}
         self._claims: dict[str, dict[str, dict[Term, Claim]]] = defaultdict(lambda: defaultdict(dict))
         """By role and item."""
-        self._plain: list[tuple[str, Sequence[Any], Sequence[Any]]] = []
+        self._plain: list[tuple[str, Coded[Any], Coded[Any]]] = []
         """The columns of quantities that name no unit, with their items and their values."""
         self._sized = False
         self.currency: Claim | None = None
@@ -60,11 +60,12 @@ class Counting:
         """The column with plain numbers in place of those that are in a unit of goods."""
         week = 7 * per_day(unit_named(time_unit) or "day")
         items, values = rows[_ITEM_OF.get((table, name), "item")], rows.columns[name]
-        if InGoods not in set(map(type, values)):
+        if InGoods not in set(map(type, values.values)):
             self._plain += [(f"'{header}' of {table}", items, values)] * is_quantity
             return
-        every, seen = rows["every"], set[object]()
-        for row, figure in enumerate(values):
+        every, seen, alike = rows["every"], set[object](), kinds(items, values, rows["every"])
+        settled = {row: values[row] for row in alike.values}
+        for row, figure in settled.items():
             if not isinstance(figure, InGoods):
                 continue
             item, (value, term, role, period) = label(items[row] or ALL_ITEMS), figure
@@ -79,11 +80,12 @@ class Counting:
             elif period and period not in seen:
                 seen.add(period)
                 self._check_spacing(rows, row, header, period / week)
-            values[row] = (Elapsed if period >= week else float)(f"{value:.15g}")
+            settled[row] = (Elapsed if period >= week else float)(f"{value:.15g}")
+        rows.columns[name] = alike.map(settled.get).merged()
 
     def _check_spacing(self, rows: Rows, row: int, header: str, weeks: float) -> None:
         """Weekly sales that are dated a week apart are simply those of their dates."""
-        dates = sorted({date for date in rows["date"] if isinstance(date, datetime)})
+        dates = sorted({date for date in rows["date"].values if isinstance(date, datetime)})
         apart = min(((later - earlier) / timedelta(7) for earlier, later in pairwise(dates)), default=0)
         if not math.isclose(apart, weeks, rel_tol=0.1):
             text = f"'{header}' is a rate, and this row has no `every`, so it is read as the quantity of its date"
@@ -140,7 +142,7 @@ class Counting:
             item: claim for item, claims in counted.items() for claim in claims.values() if claim.term.family != "piece"
         }
         for column, items, values in self._plain if odd else ():
-            named = {item for item, value in zip(items, values, strict=True) if isinstance(value, float) and value}
+            named = items.take(values.test(lambda value: isinstance(value, float) and value)).values
             if shared := sorted(odd.keys() & {label(item) for item in named if item}):
                 claim = odd[shared[0]]
                 text = f"'{claim.header}' is in {claim.term.name}, so {column} is taken to be in {claim.term.name} too"

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import Any, Literal, NamedTuple
 
+from fractalsc.blueprint.distributions import Cover
 from fractalsc.clock import MONTHS, SECONDS, per_day
 from fractalsc.language.calendars import Elapsed, Worked
-from fractalsc.language.keys.fields import Cover
 from fractalsc.spelling.words import unit_named
 from fractalsc.tables.columns.catalogue import Column, Measure
 from fractalsc.tables.columns.unit_words import Term, Unit, read_unit, without_periods

@@ -1,8 +1,12 @@
 """Reading the standard tables into rows of values, from wherever the pattern says they are."""
 
 import re
+from collections import Counter
 from typing import Any
 
+import numpy as np
+
+from fractalsc.coded import Coded
 from fractalsc.errors import InputError, Problems, Where, listed, nearest, suggest
 from fractalsc.language.keys.tables import Source, Tables
 from fractalsc.language.syntax import limits
@@ -28,8 +32,7 @@ _MAY_BE_BLANK = {
     ("recipes", "takes"),
     ("recipes", "quantity"),
 }
-_ELEMENTS = ("sites", "stock", "fleets")
-"""Each of their rows is at least one."""
+_MOST_ROWS = {"sites": limits.ELEMENTS, "fleets": limits.ELEMENTS, "stock": limits.STOCKS, "demand": limits.LINES}
 _BY_MODE = re.compile(r"distance[\s_-]+(?:by[\s_-]+)?(.+)", re.IGNORECASE)
 Read = dict[str, tuple[Cells, Spelling]]
 
@@ -43,7 +46,7 @@ class Reader:
         self._files, self._form, self.spelling, self._params = files, form, spelling, params
         self.problems, self.warnings = Problems(), Problems()
         self.counting = Counting(self.problems, self.warnings)
-        self._elements = 0
+        self._counts = Counter[str]()
         self._unread: dict[str, list[str]] = {}
         self._at = form.where() if form.source is not None else Where("")
         given = [
@@ -87,12 +90,11 @@ class Reader:
             places = source.source["values"].places
             names = dict.fromkeys(name for row in (*source.values, TABLES[table].required) for name in row)
             written = {
-                name: Cells(name, [as_cell(row.get(name)) for row in source.values], places.__getitem__)
+                name: Cells(name, Coded.of(as_cell(row.get(name)) for row in source.values), places.__getitem__)
                 for name in names
             }
-            return {name: (cells, self.spelling) for name, cells in written.items()}, Rows(
-                [at.file for at in places], [at.line for at in places]
-            )
+            rows = Rows(Coded.of(at.file for at in places), np.array([at.line for at in places]))
+            return {name: (cells, self.spelling) for name, cells in written.items()}, rows
         return self._from_file(table, source, columns)
 
     @staticmethod
@@ -122,7 +124,7 @@ class Reader:
         if is_expression(source.condition):
             view.keep_if(source.condition, source.where("if"))
         elif not source.condition:
-            view.keep([])
+            view.keep(np.zeros(len(view), bool))
         read: Read = {}
         for name, (place, unit) in places.items():
             read[name] = view.cells(place), view.main.spelling
@@ -143,7 +145,7 @@ class Reader:
             remedy = "if that is right, add `others: read`, and if not, `others: ignore`"
             self.warnings.add(source.where("columns"), f"of {view.main.file}, {table} also reads {told}; {remedy}")
         self._tell_of_the_rest(table, source, view, read, columns)
-        return read, Rows([view.main.file] * len(view), [row.line for row in view.main.rows], {}, doubtful)
+        return read, Rows(Coded.filled(view.main.file, len(view)), view.main.rows.lines, {}, doubtful)
 
     @staticmethod
     def _match(view: View, columns: dict[str, Column], mapped: dict[str, str]) -> dict[str, tuple[int, str]]:
@@ -206,7 +208,7 @@ class Reader:
             sources, before = self.sources(table), self.problems.count
             together = len(sources) > 1 and len({each.repeated for each in sources}) == 1 and sources[0].repeated
             for source in sources:
-                found.add(self._values(table, source, None if together else source.repeated))
+                found = found.followed_by(self._values(table, source, None if together else source.repeated))
             if together and self.problems.count == before:
                 found = combined(table, found, together)
             if table == "stock" and self.problems.count == before:
@@ -221,23 +223,23 @@ class Reader:
 
     def _values(self, table: str, source: Source, repeated: str | None) -> Rows:
         (read, rows), columns, before = self.cells(table, source), columns_of(table), self.problems.count
-        self._elements += len(rows) * (table in _ELEMENTS and not source.repeated)
-        if self._elements > limits.ELEMENTS and table in _ELEMENTS and len(rows):  # before they cost time and memory
-            text = f"with these rows the chain passes the limit of {limits.ELEMENTS:,} elements"
+        self._counts[table] += 0 if source.repeated else len(rows)
+        if table in _MOST_ROWS and self._counts[table] > _MOST_ROWS[table]:  # before they cost time and memory
+            text = f"with these rows the table {table} passes the limit of {_MOST_ROWS[table]:,}"
             raise InputError.at(rows.at(len(rows) - 1), f"{text}; leave out some sites or items")
         headers: dict[str, str] = {}
         for name, (cells, spelling) in read.items():
             first = name.partition(" ")[0]
             values = self._read(cells, columns[first], spelling)
             if first != "distance" and first in rows.columns:
-                values = [old if old is not None else new for old, new in zip(rows[first], values, strict=True)]
+                values = rows[first].otherwise(values)
             rows.columns[name if first == "distance" else first] = values
             headers.setdefault(first, cells.header)
         for name, value in source.fill.items():
             at = source.source["fill"].where(name)
-            cells = Cells(name, [as_cell(value)], [at].__getitem__)
+            cells = Cells(name, Coded.of([as_cell(value)]), [at].__getitem__)
             (filler,) = self._read(cells, columns[name.partition(" ")[0]], self.spelling)
-            rows.columns[name] = [filler if each is None else each for each in rows[name]]
+            rows.columns[name] = rows[name].otherwise(Coded.filled(filler, len(rows)))
         if table == "items":
             self.counting.learn(rows)
         for name in (name for name in columns if name in rows.columns):
@@ -246,7 +248,7 @@ class Reader:
                 self.counting.settle(table, rows, name, headers.get(name, name), is_quantity, self.spelling.time_unit)
         for name in TABLES[table].required if self.problems.count == before else ():
             if (table, name) not in _MAY_BE_BLANK and None in rows[name]:
-                blank = (rows.at(row) for row, value in enumerate(rows[name]) if value is None)
+                blank = rows.places(~rows[name].given())
                 self.problems.take(
                     InputError(
                         *one_fault(blank, f"the cell in column '{name}' is blank", "fill it in, or remove the row")
@@ -254,7 +256,7 @@ class Reader:
                 )
         return combined(table, rows, repeated) if repeated and self.problems.count == before else rows
 
-    def _read(self, cells: Cells, column: Column, spelling: Spelling) -> list[Any]:
+    def _read(self, cells: Cells, column: Column, spelling: Spelling) -> Coded[Any]:
         values = values_of(cells, column, spelling, self.problems)
         for doubt in cells.doubts:
             self.warnings.add(*doubt)

@@ -8,6 +8,7 @@ from datetime import datetime
 from typing import Any
 
 from fractalsc.clock import spelled
+from fractalsc.coded import Coded
 from fractalsc.errors import InputError, Problems, nearest
 from fractalsc.language.syntax.tree import Map, Verbatim
 from fractalsc.spelling import dates
@@ -64,7 +65,12 @@ def read_settings(reader: Reader, params: Map, named: Collection[str]) -> None:
 
 def _value(values: Cells, row: int, name: str, column: Column, spelling: Spelling, problems: Problems) -> Any:
     cell = values.cells[row]
-    alone = replace(values, cells=[cell], rows=values.rows[row : row + 1], place=lambda _: values.place(row))
+    alone = replace(
+        values,
+        cells=Coded.of([cell]),
+        rows=[values.rows[row]] if len(values.rows) else (),
+        place=lambda _: values.place(row),
+    )
     if name == "encoding":
         return text_of(cell) or None
     if column.kind == "moment" and len(set(dates.readings(cell).values())) > 1:

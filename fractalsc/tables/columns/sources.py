@@ -1,10 +1,12 @@
 """One source of a standard table: a file as another system wrote it, joined, filtered and renamed."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
-from itertools import compress, zip_longest
 from typing import Any
 
+import numpy as np
+
+from fractalsc.coded import Coded, Mask, kinds
 from fractalsc.errors import InputError, Problems, Where, counted, suggest_among
 from fractalsc.language.keys.tables import Join, Sheet
 from fractalsc.language.syntax.evaluate import Params, explain
@@ -15,6 +17,7 @@ from fractalsc.spelling.cells import Cell, text_of
 from fractalsc.spelling.words import is_total
 from fractalsc.tables.columns.cells import Cells, Percentage, Spelling, whole
 from fractalsc.tables.columns.rows import one_fault
+from fractalsc.tables.files.body import Body
 from fractalsc.tables.files.folder import TableFiles
 from fractalsc.tables.files.formats import PERCENT, formatted_cells
 from fractalsc.tables.files.grids import Row, cell
@@ -35,7 +38,7 @@ class _Part:
         assert form.file is not None
         reader = files.reader(form.file, form.where("file"))
         reader.check_width()
-        self.table = table = reader.table(names, form.sheet, form.encoding or spelling.encoding)
+        self.table = table = reader.table(names, form.sheet, form.encoding or spelling.encoding, by_columns=True)
         self.file = f"{table.file}[{table.sheet.name}]" if table.sheet.name else table.file
         self.spelling = replace(spelling, decimal=form.decimal or spelling.decimal, dates=form.dates or spelling.dates)
         self._formats = formatted_cells(reader.data, table.sheet.name) if table.sheet.name else {}
@@ -43,17 +46,16 @@ class _Part:
         self.take(table.rows)
 
     def take(self, rows: list[Row]) -> None:
-        self.rows, self._columns = rows, list[Sequence[Cell]]()
+        """These, beside the table's ordinary ones."""
+        self.judged = rows
+        self.rows = Body.of(rows) if self.table.ordinary is None else self.table.ordinary.with_rows(rows)
 
-    def column(self, place: int) -> Sequence[Cell]:
-        if not self._columns:
-            self._columns = list(zip_longest(*(row.cells for row in self.rows), fillvalue=""))
-        cells = self._columns[place] if place < len(self._columns) else [""] * len(self.rows)
+    def column(self, place: int) -> Coded[Cell]:
+        cells = self.rows.column(place)
         if not any(column == place for _, column in self._formats):
             return cells
-        return [
-            _as_shown(each, self._formats.get((row.line, place))) for each, row in zip(cells, self.rows, strict=True)
-        ]
+        lines = zip(cells, self.rows.lines.tolist(), strict=True)
+        return Coded.of(_as_shown(each, self._formats.get((line, place))) for each, line in lines)
 
 
 def _as_shown(value: Cell, digits: int | None) -> Cell:
@@ -85,7 +87,7 @@ class View:
         return len(self.main.rows)
 
     def at(self, row: int) -> Where:
-        return Where(self.main.file, self.main.rows[row].line)
+        return Where(self.main.file, self.main.rows.lines.item(row))
 
     def drop_extras(self, named_by: Sequence[int], keep_doubtful: bool, has_units: bool) -> set[Where]:
         """What looks like a total or a note is data if it has all its names. Returns the rows that stay in doubt."""
@@ -98,10 +100,9 @@ class View:
         self._warnings.take(InputError(*(each for each in table.left_out if each.where.line not in read)))
         if back:
             self.main.take(sorted([*table.rows, *back.values()], key=lambda row: row.line))
-        if not keep_doubtful and any(
-            is_total(each, True) for place in named_by for each in set(self.main.column(place))
-        ):
-            self.main.take(table.without_totals(self.main.rows, lambda problem: self._warnings.add(*problem)))
+        names = (cell(row, place) for row in self.main.judged for place in named_by)
+        if not keep_doubtful and any(is_total(each, True) for each in set(names)):
+            self.main.take(table.without_totals(self.main.judged, lambda problem: self._warnings.add(*problem)))
         return {Where(self.main.file, line) for line in back} if keep_doubtful else set()
 
     def find(self, name: str) -> tuple[Cells, Spelling] | None:
@@ -114,21 +115,20 @@ class View:
         part = part or self.main
         table, rows, file = part.table, part.rows, part.file
         self.used.update([place] * (part is self.main))
-        for line in sorted(table.sheet.flaws.keys() & {row.line for row in rows}) if table.sheet.flaws else ():
+        flawed = sorted(table.sheet.flaws.keys() & set(rows.lines.tolist())) if table.sheet.flaws else []
+        for line in flawed:
             table.sheet.check(line, place)
         table.check_computed([place])
-        self._warnings.take(InputError(*table.doubts(rows if table.sheet.flaws else (), [place])))
+        self._warnings.take(InputError(*table.sheet.doubts((line, place) for line in flawed)))
         found = part.column(place)
-        if table.guess and not all(text_of(each).isascii() for each in set(found)):
+        if table.guess and not all(text_of(each).isascii() for each in found.values):
             self._warnings.add(*table.guess.warning("set `encoding`, or save the file as UTF-8"))
-        return Cells(table.header[place], found, lambda row: Where(file, rows[row].line), table, rows, place)
+        return Cells(table.header[place], found, lambda row: Where(file, rows.lines.item(row)), table, rows, place)
 
     def named(self, written: str, asked_at: Where) -> tuple[Cells, Spelling]:
         """A column, or an expression of columns and params."""
         if is_expression(written):
-            return Cells(
-                written, [as_cell(value) for value in self.computed(written, asked_at)], self.at
-            ), self._spelling
+            return Cells(written, self.computed(written, asked_at).map(as_cell).merged(), self.at), self._spelling
         if found := self.find(written):
             return found
         raise self._unknown(written, asked_at)
@@ -138,43 +138,41 @@ class View:
         remedy = suggest_among(name, headers, (), "give it a header row")
         return InputError.at(asked_at, f"{self.main.table.at} has no column '{name}'; {remedy}")
 
-    def computed(self, expression: str, asked_at: Where) -> list[Any]:
+    def computed(self, expression: str, asked_at: Where) -> Coded[Any]:
         """None where one of its cells is blank. One that names `null` is None only where it computes with a blank."""
-        inputs: dict[str, list[Any]] = {}
+        inputs: dict[str, Coded[Any]] = {}
         tests_blanks = "null" in parse(expression)[1]
         for name in sorted(parse(expression)[1] - {"true", "false", "null"}):
             if found := self.find(name):
                 inputs[name] = _operands(*found, tests_blanks)
             elif name not in self._params:
                 raise self._unknown(name, asked_at)
-        calculate, known, faults = Calculator(), dict[tuple[str, ...], Any](), dict[tuple[str, ...], str]()
-        rows = list(zip(*inputs.values(), strict=True)) if inputs else [()] * len(self)
-        keys = [tuple(map(str, row)) for row in rows]
-        for key, row in dict(zip(keys, rows, strict=True)).items():
-            known[key] = None
+        calculate, known, faults = Calculator(), dict[int, Any](), dict[int, str]()
+        alike = kinds(np.zeros(len(self), bool), *(column.map(str) for column in inputs.values()))
+        for row in alike.values:
+            operands = {name: column[row] for name, column in inputs.items()}
+            known[row], whole_row = None, None not in operands.values()
             try:
-                if tests_blanks or None not in row:
-                    known[key] = calculate(expression, {**self._params, **dict(zip(inputs, row, strict=True))})
+                if tests_blanks or whole_row:
+                    known[row] = calculate(expression, {**self._params, **operands})
             except ExpressionError as error:
-                if None not in row:
-                    faults[key] = explain(expression, error).partition("; ")[0]
+                if whole_row:
+                    faults[row] = explain(expression, error).partition("; ")[0]
         if faults:
-            bad = [row for row, key in enumerate(keys) if key in faults]
             remedy = f"mend the row, or leave it out with `if` ({asked_at})"
-            raise InputError(*one_fault(map(self.at, bad), faults[keys[bad[0]]], remedy))
-        return [known[key] for key in keys]
+            raise InputError(*one_fault(map(self.at, alike.where(faults.__contains__)), faults[min(faults)], remedy))
+        return alike.map(known.get)
 
     def keep_if(self, expression: str, asked_at: Where) -> None:
         tests = self.computed(expression, asked_at)
-        blank = (self.at(row) for row, test in enumerate(tests) if test is None)
+        blank = map(self.at, tests.where(lambda test: test is None))
         text = f"`if` leaves this row out, as a cell that it asks about is blank ({asked_at})"
         self._warnings.take(InputError(*one_fault(blank, text, "say what a blank means, as in: end == null or ...")))
-        self.keep(tests)
+        self.keep(tests.test(bool))
 
-    def keep(self, wanted: Iterable[object]) -> None:
-        kept = list(wanted)
+    def keep(self, wanted: Mask) -> None:
         for part in self._parts:
-            part.take(list(compress(part.rows, kept)))
+            part.rows = part.rows.take(wanted)
 
     def choose(self, only: Mapping[str, Sequence[str]], where: Callable[[str], Where]) -> None:
         for name, values in only.items():
@@ -183,36 +181,38 @@ class View:
             if labels and wanted.isdisjoint(labels.values()):
                 remedy = suggest_among(values[0] if values else "", map(text_of, labels), (), "check it")
                 raise InputError.at(where(name), f"no row of {self.main.file} has this {name}; {remedy}")
-            self.keep(labels[each] in wanted for each in cells.cells)
+            self.keep(cells.cells.map(labels.get).test(wanted.__contains__))
 
     def join(self, form: Join) -> None:
         """Rows that find no partner get blank cells."""
         other = View(self._files, form, list(form.on), self._spelling, self._params, self._warnings)
         theirs = _keys([other.named(name, form.where("on"))[0] for name in form.on])
         ours = _keys([self.named(name, form.where("on"))[0] for name in form.on.values()])
-        partners, header = dict[tuple[str, ...], Row](), other.main.table.header
-        for key, row in zip(theirs, other.main.rows, strict=True):
-            first = partners.setdefault(key, row)
-            if any(cell(first, place) != cell(row, place) for place, name in enumerate(header) if name):
-                text = f"'{', '.join(key)}' is also on line {first.line}, so a row would have two partners"
-                raise InputError.at(Where(other.main.file, row.line), f"{text}; keep one, or join `on` more columns")
-        if alone := [row for row, key in enumerate(ours) if key not in partners]:
-            names = {ours[row] for row in alone}
-            text = f"{other.main.file} has no row for '{', '.join(ours[alone[0]])}'"
-            more = f" and {counted(len(names) - 1, 'other')}" if len(names) > 1 else ""
-            self._warnings.add(self.at(alone[0]), f"{text}{more}, so its columns count as blank; add what is missing")
-        other.main.take([partners.get(key, Row(0, [])) for key in ours])
+        rows, header, first_rows = other.main.rows, other.main.table.header, theirs.firsts()
+        firsts, differs = first_rows[theirs.codes], np.zeros(len(rows), bool)
+        for column in (rows.column(place).merged() for place, name in enumerate(header) if name):
+            differs |= column.codes != column.codes[firsts]
+        for row in np.flatnonzero(differs)[:1].tolist():
+            line = rows.lines[firsts[row]]
+            text = f"'{', '.join(theirs[row])}' is also on line {line}, so a row would have two partners"
+            raise InputError.at(other.at(row), f"{text}; keep one, or join `on` more columns")
+        partners = dict(zip(theirs.values, first_rows.tolist(), strict=True))
+        if alone := [key for key in ours.values if key not in partners]:
+            text = f"{other.main.file} has no row for '{', '.join(alone[0])}'"
+            more = f" and {counted(len(alone) - 1, 'other')}" if len(alone) > 1 else ""
+            at = self.at(ours.where(alone[0].__eq__)[0])
+            self._warnings.add(at, f"{text}{more}, so its columns count as blank; add what is missing")
+        other.main.rows = rows.followed_by([Row(0, [])]).take(ours.array(int, lambda key: partners.get(key, len(rows))))
         self._parts.append(other.main)
 
 
-def _keys(columns: list[Cells]) -> list[tuple[str, ...]]:
-    labels = [{each: label(text_of(each)) for each in cells.firsts} for cells in columns]
-    return list(
-        zip(*(map(known.__getitem__, cells.cells) for known, cells in zip(labels, columns, strict=True)), strict=True)
-    )
+def _keys(columns: list[Cells]) -> Coded[tuple[str, ...]]:
+    """Each stands once, and they come in the order of their first rows."""
+    labels = [cells.cells.map(lambda each: label(text_of(each))) for cells in columns]
+    return kinds(*labels).map(lambda row: tuple(column[row] for column in labels))
 
 
-def _operands(cells: Cells, spelling: Spelling, tests_blanks: bool) -> list[Any]:
+def _operands(cells: Cells, spelling: Spelling, tests_blanks: bool) -> Coded[Any]:
     """A number keeps its spelling, as it may be a code."""
     figures = cells.numbers(spelling.decimal)
     read: dict[Cell, Any] = {each: Verbatim(text_of(each)) for each in cells.firsts if each != ""}
@@ -220,4 +220,4 @@ def _operands(cells: Cells, spelling: Spelling, tests_blanks: bool) -> list[Any]
     read.update((each, None) for each in blanks if figures or (tests_blanks and each != "NA"))  # that is Namibia
     for each, value in figures.items():
         read[each] = (SpelledInt if isinstance(whole(value), int) else SpelledFloat)(value).spelled(text_of(each))
-    return list(map(read.get, cells.cells))
+    return cells.cells.map(read.get)

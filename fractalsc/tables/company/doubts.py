@@ -32,19 +32,18 @@ def _warn(warnings: Problems, places: Iterable[Where], text: str, remedy: str) -
 def without_far_dates(demand: Rows, warnings: Problems) -> Rows:
     """Each far date is named with its rows, and those that are surely wrong are left out."""
     dates = demand["date"]
-    far = far_dates([date for date in set(dates) if isinstance(date, datetime)])
+    far = far_dates([date for date in dates.values if isinstance(date, datetime)])
     for moments in (far.wrong, far.doubtful):
-        if rows := [row for row, date in enumerate(dates) if date in moments] if moments else []:
+        if rows := dates.where(moments.__contains__):
             _warn(warnings, map(demand.at, rows), *far.fault(dates[rows[0]]))
-    return demand.only([date not in far.wrong for date in dates]) if far.wrong else demand
+    return demand.only(~dates.test(far.wrong.__contains__)) if far.wrong else demand
 
 
 def warn_of_idle_cells(network: Network, clock: Clock | None) -> None:
     tables, warnings = network.tables, network.warnings
     for table, name, needed in (each for each in _NEEDS if each[1] in tables[each[0]].columns):
         rows = tables[table]
-        pairs = enumerate(zip(rows[name], rows[needed], strict=True))
-        idle = (rows.at(row) for row, (value, other) in pairs if value and other is None)
+        idle = rows.places(rows[name].test(bool) & ~rows[needed].given())
         _warn(warnings, idle, f"'{name}' does nothing, as this row has no '{needed}'", "fill that in, or clear it")
     groups = {site.path[:depth] for site in network.sites.values() if site.stock for depth in range(len(site.path))}
     for name in ("capacity", *HANDED_DOWN):
@@ -52,7 +51,7 @@ def warn_of_idle_cells(network: Network, clock: Clock | None) -> None:
         idle = (site.record.at for site in empty if name == "capacity" or site.path not in groups)
         _warn(warnings, idle, f"'{name}' does nothing, as this site holds no stock", "give it to the sites that do")
     for rows in (tables["sites"], tables["stock"]):
-        dear = (rows.at(row) for row, rate in enumerate(rows["holding_rate"]) if rate and rate > DEAREST_HOLDING)
+        dear = map(rows.at, rows["holding_rate"].where(lambda rate: rate and rate > DEAREST_HOLDING))
         _warn(warnings, dear, _DEAR, _IN_PERCENT)
     lanes = tables["lanes"]
     timing = enumerate(zip(lanes["lead_time"], lanes["calendar"], lanes["via"], strict=True))

@@ -25,7 +25,7 @@ class Fleets:
     def __init__(self, network: Network, clock: Clock | None, time_unit: str) -> None:
         self._clock, self._per_day = clock, per_day(unit_named(time_unit) or "day")
         self._network, rows = network, network.tables["fleets"]
-        named = Rows(rows.files, rows.lines, {**rows.columns, "site": network.sites_of(rows)})
+        named = rows.with_columns(site=network.sites_of(rows))
         self._at: dict[str, list[Record]] = defaultdict(list)
         for record in sorted(network.unique(named.records(), "fleet"), key=lambda each: natural(each.cells["fleet"])):
             if site := network.sites.get(record.cells.get("site", "")):

@@ -1,6 +1,8 @@
 """The table of lanes as links. The order of rows counts only among lanes that could bring the same goods."""
 
 from collections import Counter, defaultdict
+from collections.abc import Container
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from fractalsc.errors import InputError
@@ -27,7 +29,25 @@ class _Lane(NamedTuple):
         return self.supplier, self.emergency, self.record.cells.get("opens"), self.record.cells.get("closes")
 
 
-def links(network: Network, fleets: Fleets, scale: float) -> list[Settled]:
+class Way(NamedTuple):
+    """A link, and what it carries."""
+
+    link: Settled
+    supplier: Site | None
+    """None for the outside supplier."""
+    buyer: Site
+    items: list[str]
+
+    def for_items(self, items: Container[str]) -> Settled:
+        link = Settled(self.link.at, self.link)
+        if "items" in link:
+            link["items"] = [item for item in link["items"] if item in items]
+        if isinstance(prices := link.get("price"), Settled):
+            link["price"] = Settled(prices.at, {item: price for item, price in prices.items() if item in items})
+        return link
+
+
+def ways(network: Network, fleets: Fleets, scale: float) -> list[Way]:
     rows, into = network.tables["lanes"], defaultdict[str, list[_Lane]](list)
     ends = network.sites_of(rows, "from", "outside"), network.sites_of(rows, "to"), network.items_of(rows)
     carriers = fleets.named(rows, "via")
@@ -58,13 +78,13 @@ def links(network: Network, fleets: Fleets, scale: float) -> list[Settled]:
 def _stock_the_suppliers(network: Network, into: dict[str, list[_Lane]]) -> None:
     """An external site with no rows of stock has all that is asked of it."""
     bare = {name for name, site in network.sites.items() if site.record.cells.get("external") and not site.stock}
+    asked = defaultdict[str, set[str]](set)
     for buyer, lanes in into.items():
+        stocked = network.sites[buyer].stock.keys() | asked.get(buyer, ()) if bare else set()
         for lane in (lane for lane in lanes if lane.supplier in bare):
-            site = network.sites[lane.supplier]
-            items = [lane.item] if lane.item else network.sites[buyer].stock.keys() - network.sites[buyer].made
-            site.stock.update(dict.fromkeys(items, Record(site.record.at, {"on_hand": "unlimited"})))
-    for site in map(network.sites.__getitem__, bare):
-        site.stock = {item: site.stock[item] for item in sorted(site.stock, key=network.rank.__getitem__)}
+            asked[lane.supplier].update([lane.item] if lane.item else stocked - network.sites[buyer].made)
+    for name, items in asked.items():
+        network.add_unlimited(network.sites[name], items)
 
 
 class _Links:
@@ -75,7 +95,7 @@ class _Links:
         self.idle: list[_Lane] = []
         self.objection = "", ""
 
-    def into(self, site: Site, lanes: list[_Lane]) -> list[Settled]:
+    def into(self, site: Site, lanes: list[_Lane]) -> list[Way]:
         """Rows for single items come before those for all, and those that differ only in price share a link."""
         earlier, own = Counter[str](), defaultdict[tuple[object, ...], set[str]](set)
         groups: dict[tuple[Any, ...], list[_Lane]] = defaultdict(list)
@@ -98,7 +118,7 @@ class _Links:
                 if name not in ("from", "to", "item", "price")
             )
             shared = "share" in cells and not lane.emergency
-            turn = 0 if shared and not in_turn else max(earlier[item] for item in items)
+            turn = 0 if shared and not in_turn else max(map(earlier.get, items, repeat(0)))
             price = "price" in cells if lane.item else str(cells.get("price"))
             key = later(lane), turn, lane.item is None, natural(lane.supplier), str(terms), str(price)
             groups[key].append(lane)
@@ -138,7 +158,7 @@ class _Links:
             (self.unfit if lane.item else self.idle).append(lane)
         return fit if lane.item else [item for item in fit if item not in taken]
 
-    def _link(self, site: Site, lanes: list[_Lane], items: list[str], named: Counter[str], narrowed: bool) -> Settled:
+    def _link(self, site: Site, lanes: list[_Lane], items: list[str], named: Counter[str], narrowed: bool) -> Way:
         (supplier, _, record), source = lanes[0], self._network.sites.get(lanes[0].supplier)
         cells, at = record.cells, record.at
         named[name := f"{source.path[-1] if source else supplier} to {site.path[-1]}"] += 1
@@ -158,7 +178,7 @@ class _Links:
             link["items"] = sorted(set(items), key=self._network.rank.__getitem__)
         if lanes[0].item and "price" in cells:
             link["price"] = Settled(at, {str(lane.item): lane.record.cells["price"] for lane in lanes})
-        return Settled(at, link)
+        return Way(Settled(at, link), source, site, items)
 
     def _end(self, site: Site) -> str:
         return ".".join(site.path) + ".self" * (site.path in self._groups)

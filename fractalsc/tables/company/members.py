@@ -4,16 +4,19 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
+from fractalsc.blueprint.distributions import Cover
+from fractalsc.coded import Coded
 from fractalsc.errors import InputError, Where
-from fractalsc.language.keys.fields import Cover
 from fractalsc.language.syntax.tree import Map, Seq, Settled
 from fractalsc.policies.replenish import LEVELS
 from fractalsc.spelling.names import path_step
 from fractalsc.tables.columns.combining import Lots
-from fractalsc.tables.columns.rows import Record, Rows
+from fractalsc.tables.columns.rows import Record
 from fractalsc.tables.company.network import Network, Site, listing, location, picked
 
-_OF_THE_STOCK = frozenset(
+OF_THE_STOCK = frozenset(
     (
         "site",
         "item",
@@ -35,35 +38,39 @@ class Members:
     def __init__(self, network: Network, settings: Map) -> None:
         self._network, self._settings, self._scale = network, settings, settings["stock_scale"]
         self._recipes: dict[str, dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
-        self._orders: dict[str, list[Settled]] = defaultdict(list)
+        self.orders: dict[int, list[Settled]] = defaultdict(list)
+        """Those that are open, by the row of their stock."""
         rows = network.tables["recipes"]
         products, inputs = network.stocks_of(rows, "makes"), network.stocks_of(rows, "takes")
-        names = {"site": [each and each[0] for each in products], "makes": [each and each[1] for each in products]}
-        named = Rows(rows.files, rows.lines, {**rows.columns, **names, "takes": [each and each[1] for each in inputs]})
+        sites, items = (Coded.joined([network.stock[name], Coded.of([None])]) for name in ("site", "item"))
+        named = rows.with_columns(site=sites.take(products), makes=items.take(products), takes=items.take(inputs))
+        self.in_recipes = np.concatenate([products, inputs[inputs >= 0]])
+        """The rows of the stocks that are made or used up."""
         for record in network.unique(
             (each for each in named.records() if "makes" in each.cells), "site", "makes", "takes"
         ):
             self._recipes[record.cells["site"]][record.cells["makes"]].append(record)
             network.sites[record.cells["site"]].made.add(record.cells["makes"])
         rows = network.tables["open_orders"]
-        for stock, record in zip(network.stocks_of(rows), rows.records(), strict=True):
-            if stock:
-                self._orders[stock[0]].append(
-                    Settled(record.at, {"item": stock[1], **picked(record.cells, "quantity", "arrives")})
-                )
+        for stock, record in zip(network.stocks_of(rows).tolist(), rows.records(), strict=True):
+            if stock >= 0:
+                entry = {"item": network.stock["item"][stock], **picked(record.cells, "quantity", "arrives")}
+                self.orders[stock].append(Settled(record.at, entry))
 
-    def part(self, site: Site, customers: Mapping[str, list[Settled]]) -> Map:
+    def part(self, site: Site, rows: Mapping[str, int], customers: Mapping[int, list[Settled]]) -> Map:
+        """With the stocks of these rows, by their items."""
         at, cells = site.record
         part = Map(at)
         part.update(picked(cells, "external", "fixed_cost") | location(site.record))
         if site.stock:
-            policies = (self._policy(site, item, record) for item, record in site.stock.items())
+            stock = {item: self._network.stock.record(row) for item, row in rows.items()}
+            policies = (self.policy(site, item, record) for item, record in stock.items())
             lists = {
-                "customers": (entry for item in site.stock for entry in customers.get(item, ())),
-                "orders": sorted(self._orders[site.name], key=lambda entry: str(entry)),
+                "customers": (entry for row in rows.values() for entry in customers.get(row, ())),
+                "orders": sorted((entry for row in rows.values() for entry in self.orders.get(row, ())), key=str),
                 "replenish": filter(None, policies),
             }
-            part["storage"] = Settled(at, {"stock": self._storage(site)})
+            part["storage"] = Settled(at, {"stock": self._storage(site, stock)})
             part["demand"] = Settled(at, {name: listing(entries, at) for name, entries in lists.items()})
         if recipes := self._recipes.get(site.name):
             made = sorted(recipes, key=self._network.rank.__getitem__)
@@ -71,10 +78,13 @@ class Members:
             part["manufacturing"] = Settled(at, workshops, {name: each.at for name, each in workshops.items()})
         return part
 
-    def _storage(self, site: Site) -> Settled:
+    def holding_rate(self, site: Site) -> Any:
+        return site.record.cells.get("holding_rate", self._settings["holding_rate"])
+
+    def _storage(self, site: Site, stock: Mapping[str, Record]) -> Settled:
         at, cells = site.record
-        places = {item: record.at for item, record in site.stock.items()}
-        opening = {item: record.cells.get("on_hand", 0) for item, record in site.stock.items()}
+        places = {item: record.at for item, record in stock.items()}
+        opening = {item: record.cells.get("on_hand", 0) for item, record in stock.items()}
         opening.update(
             (item, self._level(value, places[item])) for item, value in opening.items() if isinstance(value, Cover)
         )
@@ -82,11 +92,10 @@ class Members:
         storage.update(self._network.calendar(site.record))
         if storage.get("capacity") == "unlimited":
             del storage["capacity"]
-        rate = cells.get("holding_rate", self._settings["holding_rate"])
-        for key, usual in (("holding_rate", rate), ("holding_cost", None), ("age", None)):
-            if own := {item: record.cells[key] for item, record in site.stock.items() if key in record.cells}:
+        for key, usual in (("holding_rate", self.holding_rate(site)), ("holding_cost", None), ("age", None)):
+            if own := {item: record.cells[key] for item, record in stock.items() if key in record.cells}:
                 own.update((item, _lots(each, places[item])) for item, each in own.items() if isinstance(each, Lots))
-                storage[key] = Settled(at, (dict.fromkeys(site.stock, usual) if usual else {}) | own, places)
+                storage[key] = Settled(at, (dict.fromkeys(stock, usual) if usual else {}) | own, places)
             elif usual is not None:
                 storage[key] = usual
         return Settled(
@@ -96,8 +105,8 @@ class Members:
     def _level(self, value: float | Cover, at: Any) -> Any:
         return Settled(at, {"days": value.value * self._scale}) if isinstance(value, Cover) else value * self._scale
 
-    def _policy(self, site: Site, item: str, record: Record) -> Settled | None:
-        entry = picked(record.cells, *(name for name in record.cells if name not in _OF_THE_STOCK))
+    def policy(self, site: Site, item: str, record: Record) -> Settled | None:
+        entry = picked(record.cells, *(name for name in record.cells if name not in OF_THE_STOCK))
         later = site.changes.get(item, ())
         changes = [self._change(each, record) for each in later]
         if all(each.cells[name] == record.cells.get(name) for each in later for name in LEVELS if name in each.cells):

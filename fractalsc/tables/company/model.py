@@ -1,56 +1,31 @@
 """From a pattern's `tables` and its params to the tree that the same chain would have in YAML."""
 
-from collections.abc import Collection, Mapping
-from datetime import datetime, time
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple
 
-from fractalsc.clock import MONTHS, SECONDS, Clock, spelled
-from fractalsc.errors import InputError, Problem, Problems, Where, counted, listed
-from fractalsc.language.calendars import read_date
-from fractalsc.language.keys.tables import TablesOnly
-from fractalsc.language.syntax.evaluate import Evaluator, Params, fingerprint
-from fractalsc.language.syntax.forms import check
-from fractalsc.language.syntax.tree import Map, Seq, Settled, Verbatim, is_expression, shown
-from fractalsc.spelling import dates
-from fractalsc.spelling.words import unit_named
-from fractalsc.tables.columns.catalogue import DEFAULTS, FORMAT, SETTINGS, TABLES
-from fractalsc.tables.columns.cells import Spelling
-from fractalsc.tables.columns.counting import Claim
-from fractalsc.tables.columns.reader import Reader
+import numpy as np
+
+from fractalsc.coded import Mask
+from fractalsc.errors import InputError, Problem, Where, counted
+from fractalsc.language.syntax.evaluate import Evaluator, Params
+from fractalsc.language.syntax.tree import Map, Seq, Settled, Verbatim
+from fractalsc.tables.columns.catalogue import TABLES
 from fractalsc.tables.columns.rows import Rows
-from fractalsc.tables.columns.settings import EMISSIONS, read_settings
-from fractalsc.tables.company.demand import Demand
-from fractalsc.tables.company.doubts import warn_of_idle_cells, warn_of_settings, without_far_dates
-from fractalsc.tables.company.fleets import Fleets, slowed
-from fractalsc.tables.company.lanes import links
-from fractalsc.tables.company.members import Members
+from fractalsc.tables.columns.settings import EMISSIONS
+from fractalsc.tables.company.company import Company
+from fractalsc.tables.company.fleets import slowed
 from fractalsc.tables.company.merging import merged
 from fractalsc.tables.company.network import Network, listing, picked
+from fractalsc.tables.company.plain import plain_stocks
+from fractalsc.tables.company.reading import OF_THE_FILE, home_of, read_tables, settings_of
 from fractalsc.tables.files.folder import TableFiles
-from fractalsc.units import LARGEST, UNIT
 
-_OF_THE_FILE = (
-    "name",
-    "description",
-    "time_unit",
-    "start",
-    "horizon",
-    "warmup",
-    "bin",
-    "currency",
-    "measure",
-    "detour",
-)
-_CHOICES = {
-    "dates": dates.ORDERS,
-    "decimal": ("point", "comma"),
-    "negative": ("skip", "zero"),
-    "blank": ("skip", "zero"),
-}
 _KEYS = {"latitude": "location", "x": "location"}
 
 
 class Model(NamedTuple):
+    """A pattern's tree with the tables in it, but for the rows of stock that are `plain`."""
+
     tree: Map
     keys: frozenset[str]
     understood: tuple[str, ...]
@@ -59,197 +34,63 @@ class Model(NamedTuple):
     """The path of each."""
     names: Mapping[str, str] = {}
     """The steps of paths that differ from the names as they were written."""
+    company: Company | None = None
+    plain: Mask | None = None
 
 
-class _Read(NamedTuple):
-    tables: dict[str, Rows]
-    spelling: Spelling
-    warnings: list[Problem]
-    currency: Claim | None
-
-
-def setting_params(tree: Map, files: TableFiles, params: Map, named: Collection[str], warnings: list[Problem]) -> Map:
-    """The params that the tables declare. What the file itself sets is none of them."""
-    found, written = Map(_home(tree, files)), _written(tree)
-    for key in ("from", "settings"):
-        if Evaluator().names(written.get(key)):
-            raise InputError.at(
-                written.where(key), f"`{key}` decides which params there are, so it cannot be computed; write it out"
-            )
-    others = Settled(
-        written.at, {name: "." for name in TABLES if name != "settings" and _has_a_place(written.get(name))}
-    )
-    reader = _reader(merged(written.without(*TABLES.keys() - {"settings"}), others), files, Spelling(), {})
-    read_settings(reader, found, named)
-    reader.problems.check()
-    if found["format"] not in (None, FORMAT):
-        text = f"the tables are in format {found['format']!s:.20}, and this fractalsc reads format {FORMAT}"
-        raise InputError.at(found.where("format"), f"{text}; upgrade fractalsc, or clear this row")
-    warnings += reader.warnings.all()
-    return found.without(*(name for name in _OF_THE_FILE if name in tree and name not in named), "format", *params)
-
-
-def _has_a_place(source: Any) -> bool:
-    return any(
-        not isinstance(each, Map) or each.keys() & {"file", "sheet", "values"}
-        for each in (source if isinstance(source, list) else [source])
-        if each
-    )
-
-
-def _written(tree: Map) -> Map:
-    if isinstance(written := tree["tables"], Map):
-        return written
-    home = Map(tree.where("tables"))
-    home["from"] = written
-    return home
-
-
-def _home(tree: Map, files: TableFiles) -> Where:
-    home = _written(tree).get("from")
-    return tree.where("tables") if home is None else Where(files.shown(str(home)))
-
-
-def _reader(written: Map, files: TableFiles, spelling: Spelling, params: Params) -> Reader:
-    problems = Problems()
-    form = check(TablesOnly, Settled(written.at, {"tables": written}), problems)
-    problems.check()
-    assert form is not None
-    return Reader(files, form.tables, spelling, params)
-
-
-def _computed(tree: Any, where: Where, evaluator: Evaluator, params: Params, key: str = "") -> Any:
-    """All but the expressions that are about columns."""
-    if key in ("columns", "if", "on"):
-        return tree
-    if isinstance(tree, Map):
-        found = tree.without()
-        found.update(
-            (name, _computed(inner, tree.where(name), evaluator, params, name)) for name, inner in tree.items()
-        )
-        return found
-    if isinstance(tree, Seq):
-        entries = Seq(tree.at)
-        for inner, at in zip(tree, tree.places, strict=True):
-            entries.put(_computed(inner, at, evaluator, params, key), at)
-        return entries
-    value = evaluator.value(tree, where, params) if is_expression(tree) else tree
-    return Settled(where, {"file": value}) if key in TABLES and isinstance(value, str) else value
-
-
-def _read(tree: Map, files: TableFiles, evaluator: Evaluator, params: Params, settings: Map) -> _Read:
-    """Scenarios that differ only in what is made of the rows read them once."""
-    spelling = Spelling(*(settings[name] for name in ("time_unit", "decimal", "dates", "encoding")))
-    names = sorted(evaluator.names(tree["tables"]) & params.keys())
-    key = str(spelling), *(fingerprint(params[name], tree.at) for name in names)
-    if key not in files.kept:
-        written = _computed(_written(tree), tree.at, evaluator, params)
-        reader = _reader(written, files, spelling, params)
-        # Weights convert other tables' figures, and the history is likeliest to show the order of day and month.
-        order = sorted(TABLES.keys() - {"settings"}, key=lambda name: (name != "items", name != "demand", name))
-        tables = {name: reader.rows(name) for name in order}
-        tables["demand"] = without_far_dates(tables["demand"], reader.warnings)
-        files.forget_rows()
-        reader.counting.check()
-        reader.problems.check()
-        reader.tell_of_unread(_home(tree, files))
-        files.kept = {key: _Read(tables, spelling, reader.warnings.all(), reader.counting.currency)}
-    read: _Read = files.kept[key]
-    return read
-
-
-def _settings(tree: Map, declared: Map, evaluator: Evaluator, params: Params) -> Map:
-    settings = Map(declared.at)
-    for name in (*SETTINGS, *(name for name in params if name.startswith(EMISSIONS))):
-        own = name in tree and name in _OF_THE_FILE
-        value = evaluator.value(tree[name], tree.where(name), params) if own else params.get(name)
-        settings.put(name, DEFAULTS.get(name) if value is None else value, (tree if own else declared).where(name))
-    for name, value in settings.items():
-        number = isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value <= LARGEST
-        if (name.endswith("_scale") and not number) or value not in (None, *_CHOICES.get(name, [value])):
-            remedy = f"choose from {listed(_CHOICES[name])}" if name in _CHOICES else "give a number of 0 or more"
-            raise InputError.at(settings.where(name), f"`{name}` is {shown(value)}; {remedy}")
-    settings["time_unit"] = Verbatim(settings["time_unit"])
-    return settings
-
-
-def _clock(settings: Map, read: _Read) -> Clock | None:
-    """Settles the dates among the settings, and a start that is not given."""
-    order = read.spelling.dates or (min(read.spelling.shown) if len(read.spelling.shown) == 1 else "")
-    for name in ("start", "horizon", "warmup"):
-        if (
-            isinstance(settings[name], str)
-            and len(set((found := dates.readings(settings[name])).values())) > 1
-            and order in found
-        ):
-            settings[name] = spelled(found[order])
-    if settings["start"] is None and (
-        dated := [date for date in set(read.tables["demand"]["date"]) if isinstance(date, datetime)]
-    ):
-        settings["start"] = spelled(datetime.combine(min(dated), time()))
-    return None if settings["start"] is None else clock_of(settings)
-
-
-def clock_of(header: Map) -> Clock:
-    try:
-        start = read_date(str(header["start"]))
-    except ValueError as error:
-        raise InputError.at(header.where("start"), f"`start`: {error}") from None
-    if (unit := unit_named(str(header.get("time_unit") or ""))) is None:
-        remedy = f"set `time_unit` to {listed([*SECONDS, *MONTHS], 9)}"
-        raise InputError.at(
-            header.where("time_unit" if header.get("time_unit") else "start"),
-            f"with a `start`, a time unit needs a length; {remedy}",
-        )
-    return Clock(start, unit)
-
-
-def with_tables(tree: Map, files: TableFiles, declared: Map, evaluator: Evaluator, params: Params) -> Model:
-    settings = _settings(tree, declared, evaluator, params)
-    read, problems, warnings = _read(tree, files, evaluator, params, settings), Problems(), Problems()
-    clock, network = _clock(settings, read), Network(read.tables, problems, warnings)
-    members = Members(network, settings)
-    chain = Map(home := _home(tree, files))
-    fleets = Fleets(network, clock, settings["time_unit"])
-    lanes = listing(links(network, fleets, settings["lead_time_scale"]), home)
-    network.hand_down()
-    demand = Demand(network, settings, clock)
-    warn_of_idle_cells(network, clock)
-    warn_of_settings(settings, read.currency, demand.span is not None, warnings)
-    for site in network.sites.values():
-        part = members.part(site, demand.entries.get(site.name, {}))
-        part.update(fleets.keys(site))
-        _place(chain, site.path, part)
-    problems.check()
-    chain["links"] = lanes
-    if demand.endless and settings["horizon"] is None:
-        if demand.span is None:
-            raise InputError.at(home, "demand with `every` never ends; add the setting `horizon`, a date or a time")
-        settings["horizon"] = (demand.span.end - demand.span.begin) / UNIT
+def with_tables(
+    tree: Map, files: TableFiles, declared: Map, evaluator: Evaluator, params: Params, written_out: bool
+) -> Model:
+    """If it is `written_out`, no row is left out of the tree."""
+    settings, home = settings_of(tree, declared, evaluator, params), home_of(tree, files)
+    read = read_tables(tree, files, evaluator, params, settings)
+    company = Company(read, settings, tree)
+    network, plain = company.network, np.zeros(len(company.network.stock), bool)
+    if not written_out and not company.problems.count:
+        plain = plain_stocks(company, tree)
+    items = set(network.stock["item"].take(~plain).values)
+    chain = _chain(company, ~plain, items, home)
+    company.problems.check()
+    company.check_end(home)
     made = Map(home)
-    for name in (name for name in _OF_THE_FILE if settings[name] is not None):
+    for name in (name for name in OF_THE_FILE if settings[name] is not None):
         value = Verbatim(settings[name]) if isinstance(settings[name], str) else settings[name]
         made.put(name, [value] if name == "measure" and not isinstance(value, list) else value, settings.where(name))
-    factors = {name: value for name, value in settings.items() if name.startswith(EMISSIONS) and value is not None}
+    factors = company.emissions
     modes = {name.removeprefix(EMISSIONS): name for name in sorted(factors)}
     emissions = Settled(
         home,
         {mode: factors[name] for mode, name in modes.items()},
         {mode: settings.where(name) for mode, name in modes.items()},
     )
-    made.update(chain=chain, emissions=emissions, items=_items(network, home), calendars=_calendars(network, home))
+    made.update(
+        chain=chain, emissions=emissions, items=_items(network, items, home), calendars=_calendars(network, home)
+    )
     made.update({"distances": pairs} if (pairs := _distances(network, home)) else {})
     counts = (
         counted(len(read.tables[name]), "row") + f" of {name}" for name in TABLES if len(read.tables.get(name, ()))
     )
     return Model(
-        slowed(merged(made, tree.without(*_OF_THE_FILE)), settings["lead_time_scale"]),
+        slowed(merged(made, tree.without(*OF_THE_FILE)), settings["lead_time_scale"]),
         _keys(read.tables, settings, bool(emissions)),
-        (f"tables: {', '.join(counts)}", *demand.understood),
-        [*read.warnings, *warnings.all()],
+        (f"tables: {', '.join(counts)}", *company.demand.understood),
+        [*read.warnings, *company.warnings.all()],
         {name: ".".join(site.path) for name, site in network.sites.items()},
         network.written_names(),
+        company,
+        plain,
     )
+
+
+def _chain(company: Company, stocks: Mask, items: set[str], home: Where) -> Map:
+    chain, customers = Map(home), company.demand.entries(stocks)
+    for site in company.network.sites.values():
+        rows = {item: row for item, row in site.stock.items() if item in items}
+        part = company.members.part(site, rows, customers)
+        part.update(company.fleets.keys(site))
+        _place(chain, site.path, part)
+    chain["links"] = listing((way.for_items(items) for way in company.ways), home)
+    return chain
 
 
 def _place(chain: Map, path: tuple[str, ...], part: Map) -> None:
@@ -262,8 +103,7 @@ def _place(chain: Map, path: tuple[str, ...], part: Map) -> None:
     chain.at = part.at
 
 
-def _items(network: Network, home: Where) -> Settled:
-    stocked = {item for site in network.sites.values() for item in site.stock}
+def _items(network: Network, stocked: set[str], home: Where) -> Settled:
     records = {item: network.items[item] for item in sorted(stocked & network.items.keys())}
     facts = {
         item: Settled(each.at, picked(each.cells, "value", "weight", "size", "shelf_life"))
@@ -303,9 +143,7 @@ def _calendars(network: Network, home: Where) -> Settled:
 
 def _keys(tables: Mapping[str, Rows], settings: Map, emissions: bool) -> frozenset[str]:
     """Those that the same chain would be written with, as far as a KPI depends on them."""
-    filled = (
-        name for rows in tables.values() for name, values in rows.columns.items() if values.count(None) < len(values)
-    )
+    filled = (name for rows in tables.values() for name, values in rows.columns.items() if values.given().any())
     keys = {_KEYS.get(name, name.partition(" ")[0]) for name in filled}
     return frozenset(
         {*keys, *(name for name, value in settings.items() if value is not None), *["emissions"] * emissions}

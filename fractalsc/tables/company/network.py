@@ -5,9 +5,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from fractalsc.clock import spelled
+from fractalsc.coded import Coded, Ints, Mask, kinds
 from fractalsc.errors import InputError, Problems, Where, counted, listed, nearest, suggest
 from fractalsc.language.syntax.tree import Seq, Settled
 from fractalsc.spelling.names import natural, path_step
@@ -22,7 +26,8 @@ class Site:
     name: str
     record: Record
     path: tuple[str, ...] = ()
-    stock: dict[str, Record] = field(default_factory=dict)
+    stock: dict[str, int] = field(default_factory=dict)
+    """The row of each item in the network's `stock`. They come in the items' order."""
     changes: dict[str, list[Record]] = field(default_factory=lambda: defaultdict(list))
     made: set[str] = field(default_factory=set)
     split: set[str] = field(default_factory=set)
@@ -38,11 +43,13 @@ class Names:
     def get(self, name: str) -> str | None:
         return self.known.get(label(name))
 
-    def resolve(self, rows: Rows, column: str, what: str, problems: Problems, also: str | None = None) -> list[Any]:
+    def resolve(self, rows: Rows, column: str, what: str, problems: Problems, also: str | None = None) -> Coded[Any]:
         """The column with each name as it is defined. A name that is not is a fault, and None."""
-        found = {name: also if label(name) == also else self.get(name) for name in set(rows[column]) - {None}}
+        found = {
+            name: also if label(name) == also else self.get(name) for name in rows[column].values if name is not None
+        }
         if unknown := {name for name, meant in found.items() if meant is None}:
-            bad = [row for row, name in enumerate(rows[column]) if name in unknown]
+            bad = rows[column].where(unknown.__contains__)
             name = rows[column][bad[0]]
             near = next((each for each in self.known.values() if each.lstrip("0") == name.lstrip("0")), None)
             remedy = suggest(near or name, [*self.known.values(), *filter(None, [also])], "add it there")
@@ -50,17 +57,22 @@ class Names:
             problems.take(
                 InputError(*one_fault(map(rows.at, bad), f"'{name}' in column '{column}' is {what}{more}", remedy))
             )
-        return list(map(found.get, rows[column]))
+        return rows[column].map(found.get)
 
 
 class Network:
+    stock: Rows
+    """The table of stock, with each name as it is defined."""
+    opening: Mask
+    """The rows of `stock` that say how one starts. Others repeat those, or change their levels."""
+
     def __init__(self, tables: Mapping[str, Rows], problems: Problems, warnings: Problems) -> None:
         self.tables, self.problems, self.warnings = tables, problems, warnings
         self.sites: dict[str, Site] = {}
         self._read_sites(tables["sites"])
         self.site_names = Names(self.sites)
-        listed_items = Names(tables["items"]["item"])
-        self.item_names = Names(tables["stock"]["item"])
+        listed_items = Names(tables["items"]["item"].values)
+        self.item_names = Names(tables["stock"]["item"].values)
         self._warn_of_unlisted(listed_items)
         self.item_names.known.update(listed_items.known)
         self.items = {record.cells["item"]: record for record in self.unique(tables["items"].records(), "item")}
@@ -107,27 +119,54 @@ class Network:
             )
         return list(found.values())
 
-    def sites_of(self, rows: Rows, column: str = "site", also: str | None = None) -> list[Any]:
+    def sites_of(self, rows: Rows, column: str = "site", also: str | None = None) -> Coded[Any]:
         return self.site_names.resolve(rows, column, "no site of the table sites", self.problems, also)
 
-    def items_of(self, rows: Rows, column: str = "item") -> list[Any]:
+    def items_of(self, rows: Rows, column: str = "item") -> Coded[Any]:
         return self.item_names.resolve(rows, column, "no item of the tables items or stock", self.problems)
 
-    def stocks_of(self, rows: Rows, column: str = "item") -> list[tuple[str, str] | None]:
-        """The site and the item of each row, which the table of stock must have."""
-        pairs = list(zip(self.sites_of(rows), self.items_of(rows, column), strict=True))
-        sound = {pair: pair for pair in set(pairs) if None not in pair and pair[1] in self.sites[pair[0]].stock}
-        if bad := [row for row, pair in enumerate(pairs) if pair not in sound and None not in pair]:
-            site, item = pairs[bad[0]]
-            text = f"'{item}' in column '{column}' is not stocked at {site}"
+    def stocks_of(self, rows: Rows, column: str = "item") -> Ints:
+        """For each of these rows, the one in `stock` with its site and its item. Without one it is a fault, and -1."""
+        sites, items = self.sites_of(rows), self.items_of(rows, column)
+        if not len(rows):
+            return np.zeros(0, np.int32)
+        own = np.flatnonzero(self.opening)
+        keys, wanted = self._keys(self.stock["site"], self.stock["item"])[own], self._keys(sites, items)
+        order = np.argsort(keys)
+        keys, own = np.append(keys[order], np.iinfo(np.int64).max), np.append(own[order], -1)
+        places = np.searchsorted(keys, wanted)
+        found = np.where(keys[places] == wanted, own[places], -1).astype(np.int32)
+        if bad := np.flatnonzero((found < 0) & (wanted >= 0)).tolist():
+            text = f"'{items[bad[0]]}' in column '{column}' is not stocked at {sites[bad[0]]}"
             self.fault(map(rows.at, bad), text, "add a row for it to the table stock, with 0 on hand if need be")
-        return list(map(sound.get, pairs))
+        return found
+
+    def _keys(self, sites: Coded[Any], items: Coded[Any]) -> Ints:
+        """They rise by site and then by item, and are -1 where one is not known."""
+        places = {name: place for place, name in enumerate(self.sites)}
+        site, item = sites.array(np.int64, lambda name: places.get(name, -1)), self.ranks_of(items)
+        return np.where((site < 0) | (item < 0), -1, site * len(self.rank) + item)
+
+    def ranks_of(self, items: Coded[Any]) -> Ints:
+        return items.array(np.int32, lambda name: self.rank.get(name, -1))
+
+    def names_of(self, stock: int) -> tuple[str, str]:
+        """The site and the item of a row of `stock`."""
+        return self.stock["site"][stock], self.stock["item"][stock]
+
+    def add_unlimited(self, site: Site, items: Iterable[str]) -> None:
+        """To a site that has no stock."""
+        items = sorted(items, key=self.rank.__getitem__)
+        site.stock = {item: len(self.stock) + place for place, item in enumerate(items)}
+        cells = ({"site": site.name, "item": item, "on_hand": "unlimited"} for item in items)
+        self.stock = self.stock.followed_by(Rows.of([Record(site.record.at, each) for each in cells]))
+        self.opening = np.concatenate([self.opening, np.ones(len(items), bool)])
 
     def _read_sites(self, rows: Rows) -> None:
         columns = (
             self.tables[table][column] for table, column in (("stock", "site"), ("lanes", "from"), ("lanes", "to"))
         )
-        used = {label(name) for column in columns for name in set(column)} if rows.doubtful else set()
+        used = {label(name) for column in columns for name in column.values} if rows.doubtful else set()
         for record in self.unique(rows.records(), "site"):
             name = record.cells["site"]
             if record.at in rows.doubtful and label(name) not in used:
@@ -171,8 +210,8 @@ class Network:
         if not unlisted or not listed_items.known:
             return
         wanted = set(map(label, unlisted))
-        rows = [row for row, name in enumerate(stock["item"]) if label(name) in wanted]
-        name, sold = stock["item"][rows[0]], {label(name) for name in set(self.tables["demand"]["item"])}
+        rows = stock["item"].where(lambda name: label(name) in wanted)
+        name, sold = stock["item"][rows[0]], {label(name) for name in self.tables["demand"]["item"].values}
         if len(rows) == 1 and label(name) not in sold and (near := nearest(name, listed_items.known.values())):
             self.problems.add(
                 stock.at(rows[0]), f"'{name}' in column 'item' is not in the table items; did you mean '{near}'?"
@@ -181,24 +220,39 @@ class Network:
         self.warnings.add(stock.at(rows[0]), f"{text}, so nothing is known of value or weight; add what is missing")
 
     def _read_stock(self, rows: Rows) -> None:
-        named = Rows(rows.files, rows.lines, {**rows.columns, "site": self.sites_of(rows), "item": self.items_of(rows)})
-        records = [record for record in named.records() if "site" in record.cells]
-        owing = (each.at for each in records if isinstance(units := each.cells.get("on_hand"), float) and units < 0)
-        self.fault(owing, "the cell in column 'on_hand' is below 0", "write 0, and put what is owed into open_sales")
+        self.rank = {item: rank for rank, item in enumerate(sorted(self.item_names.known.values(), key=natural))}
+        rows = rows.with_columns(site=self.sites_of(rows), item=self.items_of(rows))
+        rows = rows if None not in rows["site"] else rows.only(rows["site"].given())
+        self.stock = rows
+        owing = rows["on_hand"].where(lambda units: isinstance(units, float) and units < 0)
+        text, remedy = "the cell in column 'on_hand' is below 0", "write 0, and put what is owed into open_sales"
+        self.fault(map(rows.at, owing), text, remedy)
+        keys = self._keys(rows["site"], rows["item"])
+        self.opening = self._openings(keys)
+        own = np.flatnonzero(self.opening)
+        own = own[np.argsort(keys[own])]
+        edges = np.searchsorted(keys[own], np.arange(len(self.sites) + 1) * len(self.rank)).tolist()
+        items, numbers = list(rows["item"].take(own)), own.tolist()
+        for site, (first, end) in zip(self.sites.values(), pairwise(edges), strict=True):
+            site.stock = dict(zip(items[first:end], numbers[first:end], strict=True))
+
+    def _openings(self, keys: Ints) -> Mask:
+        rows, alike = self.stock, kinds(keys)
+        opening: Mask = (np.bincount(alike.codes)[alike.codes] == 1) & ~rows["date"].given()
+        records = list(map(rows.record, others := np.flatnonzero(~opening).tolist()))
+        row_of, undated = dict(zip(map(id, records), others, strict=True)), set()
         for record in self.unique(records, "site", "item", *["date"] * ("date" in rows.columns)):
-            site, item = self.sites[record.cells["site"]], record.cells["item"]
             if "date" in record.cells:
-                site.changes[item].append(record)
+                self.sites[record.cells["site"]].changes[record.cells["item"]].append(record)
             else:
-                site.stock[item] = record
+                opening[row_of[id(record)]] = True
+                undated.add((record.cells["site"], record.cells["item"]))
         for site in self.sites.values():
             for item, changes in site.changes.items():
-                if item not in site.stock:  # the earliest of its rows says how it starts
+                if (site.name, item) not in undated:  # the earliest of its rows says how it starts
                     changes.sort(key=lambda record: (str(type(record.cells["date"])), record.cells["date"]))
-                    site.stock[item] = changes.pop(0)
-        self.rank = {item: rank for rank, item in enumerate(sorted(self.item_names.known.values(), key=natural))}
-        for site in self.sites.values():
-            site.stock = {item: site.stock[item] for item in sorted(site.stock, key=self.rank.__getitem__)}
+                    opening[row_of[id(changes.pop(0))]] = True
+        return opening
 
 
 def _groups(site: Site) -> list[str]:

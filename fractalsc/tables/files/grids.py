@@ -27,9 +27,12 @@ from fractalsc.tables.files.formulas import (
 
 BYTES = 50_000_000
 CELLS = 10_000_000
+"""These two are of a table that is read row by row: a workbook, or one that a pattern names."""
+LONG_BYTES, ROWS = 6_000_000_000, 50_000_000
+"""Of a standard table in a text or Parquet file, which is read by columns."""
 UNPACKED_BYTES = 400_000_000
 SEPARATORS = (",", ";", "\t", "|")
-_SPACES = "\t\r\x0b\x0c\x1c\x1d\x1e\x1f\x85\xa0\u1680\u2028\u2029\u205f"
+SPACES = "\t\r\x0b\x0c\x1c\x1d\x1e\x1f\x85\xa0\u1680\u2028\u2029\u205f"
 NO_SEPARATOR = "\x1f"
 TOO_LARGE = "leave out the rows and columns that the pattern does not use"
 
@@ -95,7 +98,7 @@ def cell(row: Row, column: int) -> Cell:
     return row.cells[column] if column < len(row.cells) else ""
 
 
-def _row(line: int, cells: list[Cell]) -> Row:
+def trimmed(line: int, cells: list[Cell]) -> Row:
     while cells and cells[-1] == "":
         cells.pop()
     return Row(line, cells)
@@ -103,21 +106,31 @@ def _row(line: int, cells: list[Cell]) -> Row:
 
 def text_rows(text: str, separator: str, file: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    signs = ('"', f" {separator}", " \n", *_SPACES.replace(separator, ""))
+    signs = ('"', f" {separator}", " \n", *SPACES.replace(separator, ""))
     line, odd = 1, any(sign in text for sign in signs) or text.endswith(" ")  # most files have no cell to be trimmed
     try:
         for cells in reader:
             # A quote that is never closed would swallow the rows below it.
-            if reader.line_num > line and any(_swallows(cell, separator, len(cells), text) for cell in cells):
+            if reader.line_num > line and any(swallows(cell, separator, len(cells), text) for cell in cells):
                 raise csv.Error
-            cells = [cell[2:-1] if cell[:2] == '="' else cell.strip() for cell in cells] if odd else cells
-            yield _row(line, cells) if not cells or cells[-1] == "" else Row(line, cells)  # type: ignore[arg-type]
+            cells = list(map(tidy_cell, cells)) if odd else cells
+            yield trimmed(line, cells) if not cells or cells[-1] == "" else Row(line, cells)  # type: ignore[arg-type]
             line = reader.line_num + 1
     except csv.Error:
         raise InputError.at(Where(file, line), "a cell here does not end; close its quotes, or shorten it") from None
 
 
-def _swallows(cell: str, separator: str, width: int, text: str) -> bool:
+def tidy_cell(cell: str) -> str:
+    """Some exports keep a code's leading zeros by writing it as a formula."""
+    return cell[2:-1] if cell[:2] == '="' else cell.strip()
+
+
+def check_rows(count: int, file: str) -> None:
+    if count > ROWS:
+        raise InputError.at(file, f"it has over {ROWS:,} rows, which is the limit; leave out the oldest, or some items")
+
+
+def swallows(cell: str, separator: str, width: int, text: str) -> bool:
     lines = cell.split("\n")[1:]
     like_rows = any(line[:1].isdigit() and separator in line for line in lines) and cell.count(separator) >= width - 1
     return bool(lines) and (like_rows or len(lines) > 20 or text.endswith(cell))
@@ -125,6 +138,10 @@ def _swallows(cell: str, separator: str, width: int, text: str) -> bool:
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def is_parquet(data: bytes) -> bool:
+    return data.startswith(b"PAR1")
 
 
 def sheets(data: bytes, file: str) -> dict[str, Sheet]:
@@ -142,7 +159,9 @@ def sheets(data: bytes, file: str) -> dict[str, Sheet]:
             grids[name], merged[name] = sheet.to_python(skip_empty_area=False), sheet.merged_cell_ranges
         others = merged_in_ods(data) if None in merged.values() else {}
     hidden = {each.name for each in book.sheets_metadata if each.visible != SheetVisibleEnum.Visible}
-    rows = {name: [_row(at, list(map(_cell, row))) for at, row in enumerate(grid, 1)] for name, grid in grids.items()}
+    rows = {
+        name: [trimmed(at, list(map(as_cell, row))) for at, row in enumerate(grid, 1)] for name, grid in grids.items()
+    }
     return {
         name: Sheet(file, name, name in hidden, rows[name], {}, merged[name] or others.get(name, ())) for name in rows
     }
@@ -156,7 +175,9 @@ def examined(sheet: Sheet, number: int, data: bytes) -> Sheet:
             found.setdefault(line, {})[column] = flaw
     rows = list(sheet.rows)
     for line, cells in (row for row in sheet.rows if row.line in found):
-        rows[line - 1] = _row(line, ["" if found[line].get(at) is UNCOMPUTED else old for at, old in enumerate(cells)])
+        rows[line - 1] = trimmed(
+            line, ["" if found[line].get(at) is UNCOMPUTED else old for at, old in enumerate(cells)]
+        )
     rows += (Row(line, []) for line in sorted(found) if line > len(sheet.rows))
     return sheet._replace(rows=rows, flaws=found)
 
@@ -186,7 +207,7 @@ def _check_size(archive: zipfile.ZipFile, file: str) -> None:
         raise InputError.at(file, f"its sheets span over {CELLS:,} cells, which is the limit; {TOO_LARGE}")
 
 
-def _cell(value: object) -> Cell:
+def as_cell(value: object) -> Cell:
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(abs(value).total_seconds()), 60)
         return f"{'-' * (value < timedelta())}{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"

@@ -44,15 +44,25 @@ class TableReader:
 
     def __init__(self, data: bytes, file: str) -> None:
         self.data, self.file = data, file
+        if grids.is_workbook(data):
+            self._check_size()
         self._sheets = grids.sheets(data, file) if grids.is_workbook(data) else None
-        self._unicode = "utf-8" if self._sheets is not None else unicode_encoding(data)
+        self._parquet = grids.is_parquet(data)
+        if len(data) > grids.ROWS and not self._parquet:
+            grids.check_rows(data.count(b"\n") - HEAD, file)
+        self._unicode = "utf-8" if self._sheets is not None or self._parquet else unicode_encoding(data)
         self._texts: dict[str | None, tuple[str, Guess | None]] = {}
         self._candidates: dict[str | None, list[_Candidate]] = {}
-        self._tables: dict[tuple[str | None, str, int], Table] = {}
+        self._tables: dict[tuple[str | None, str, int, bool], Table] = {}
+
+    def _check_size(self) -> None:
+        if len(self.data) > grids.BYTES:
+            text = f"the file is over the limit of {grids.BYTES // 10**6} MB; {grids.TOO_LARGE}"
+            raise InputError.at(Where(self.file, 1), text)
 
     @classmethod
     def at(cls, path: Path) -> "TableReader":
-        return cls(read_bytes(path, grids.BYTES, grids.TOO_LARGE), str(path))
+        return cls(read_bytes(path, grids.LONG_BYTES, grids.TOO_LARGE), str(path))
 
     def forget(self) -> None:
         """Free the rows, which take many times the room of the file."""
@@ -66,7 +76,7 @@ class TableReader:
 
     def check_width(self) -> None:
         """For those who weigh every column's name. A workbook cannot be wider."""
-        if self._sheets is None and self._too_wide:
+        if self._sheets is None and not self._parquet and self._too_wide:
             told = f"this row has over {COLUMNS:,} columns, which is the limit; {grids.TOO_LARGE}"
             raise InputError.at(Where(self.file, self._too_wide), told)
 
@@ -85,10 +95,11 @@ class TableReader:
         encoding: str | None = None,
         cells: Collection[str] = (),
         across: bool = False,
+        by_columns: bool = False,
     ) -> Table:
         """The table whose header has most of these `columns`. With `cells`, they also tell a code page.
 
-        With `across`, it is the table whose header holds times.
+        With `across`, it is the table whose header holds times. Read `by_columns`, it may have `ordinary` rows.
         """
         encoding = self._unicode or encoding or code_page_with(self.data, [*columns, *cells])
         wanted, candidates = set(map(fold, columns)), self._headers(encoding)
@@ -110,23 +121,52 @@ class TableReader:
             rivals = dict.fromkeys(each.part for each in peers if found <= each.names)
             if len(rivals) > 1:
                 raise InputError.at(self.file, f"the sheets {listed(rivals)} all fit; choose one with `sheet`")
-        if (key := (encoding, best.part, best.row.line)) not in self._tables:
-            self._tables[key] = self._read(*key)
+        if (key := (encoding, best.part, best.row.line, by_columns)) not in self._tables:
+            self._tables[key] = self._read(encoding, best.part, best.row, by_columns)
             # A mistyped name does not help to find its header.
             rows = (each.row for each in candidates if self._sheets is not None or each.part == best.part)
             self._tables[key].elsewhere = [cell for row in rows for cell in row.cells[:200]]
         return self._tables[key]
 
-    def _read(self, encoding: str | None, part: str, line: int) -> Table:
+    def _read(self, encoding: str | None, part: str, header: Row, by_columns: bool) -> Table:
+        if self._parquet:
+            return self._read_parquet(header, by_columns)
         if self._sheets is not None:
             sheet = grids.examined(self._sheets[part], list(self._sheets).index(part), self.data)
-            return Table(self.file, sheet.below(line), None, None, sheet)
+            return Table(self.file, sheet.below(header.line), None, None, sheet)
         text, guess = self._texts[encoding]
-        if text.count(part) + text.count("\n") > grids.CELLS:
+        if by_columns:
+            from fractalsc.tables.files.long_text import read_columns
+
+            if read := read_columns(text, part, header, text[:_SCANNED]):
+                table = Table(self.file, [header, *read[0]], part, guess)
+                table.ordinary = read[1]
+                return table
+        self._check_size()
+        self._check_cells(text.count(part) + text.count("\n"))
+        rows = [row for row in text_rows(text, part, self.file) if row.line >= header.line]
+        return Table(self.file, rows, part, guess)
+
+    def _check_cells(self, count: int) -> None:
+        if count > grids.CELLS:
             raise InputError.at(self.file, f"it has over {grids.CELLS:,} cells, which is the limit; {grids.TOO_LARGE}")
-        return Table(self.file, [row for row in text_rows(text, part, self.file) if row.line >= line], part, guess)
+
+    def _read_parquet(self, header: Row, by_columns: bool) -> Table:
+        from fractalsc.tables.files.parquet import body_of
+
+        body = body_of(self.data, self.file)
+        if by_columns:
+            table = Table(self.file, [header], None, None)
+            table.ordinary = body
+            return table
+        self._check_cells(len(body) * body.width)
+        return Table(self.file, [header, *map(body.__getitem__, range(len(body)))], None, None)
 
     def _headers(self, encoding: str | None) -> list[_Candidate]:
+        if self._parquet:
+            from fractalsc.tables.files.parquet import header_of
+
+            return [_candidate("", header_of(self.data, self.file), [])]
         if encoding not in self._candidates:
             sheets = {name: sheet.rows for name, sheet in (self._sheets or {}).items()}
             heads = self._heads(encoding) if self._sheets is None else sheets

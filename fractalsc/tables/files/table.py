@@ -6,6 +6,8 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import chain
+from typing import TYPE_CHECKING
 
 from fractalsc.errors import InputError, Problem, Where, counted, suggest, suggest_among
 from fractalsc.spelling import dates, numbers
@@ -17,6 +19,9 @@ from fractalsc.tables.files.formulas import UNCOMPUTED
 from fractalsc.tables.files.grids import Row, Sheet
 from fractalsc.tables.files.grids import cell as cell
 from fractalsc.tables.files.labels import Groups, label, names_of
+
+if TYPE_CHECKING:
+    from fractalsc.tables.files.body import Body
 
 
 def is_period(cell: Cell) -> bool:
@@ -44,6 +49,8 @@ class Table:
         self.doubtful: list[Row] = []
         """The rows that were left out as totals or notes."""
         self.units: Row | None = None
+        self.ordinary: Body | None = None
+        """If it was read by columns: the rows that are plainly data. `rows` then has only the others."""
         self._drop_extras()
 
     def _drop_extras(self) -> None:
@@ -216,7 +223,7 @@ class Table:
         doubtful = next((place for place, found in enumerate(read) if len(set(found.values())) > 1), None)
         if doubtful is None:
             return "point"
-        if len(own := _signs(cell(row, column) for row in self.rows)) == 1:
+        if len(own := _signs(self._cells(column))) == 1:
             return own.pop()
         row, values, usual = rows[doubtful], read[doubtful], {",": "point", ";": "comma"}.get(self.separator or "")
         signs = own or self._all_signs or {"point"} & {usual}
@@ -232,7 +239,11 @@ class Table:
 
     @cached_property
     def _all_signs(self) -> set[str]:
-        return _signs(each for row in self.rows for each in row.cells)
+        return _signs(chain.from_iterable(map(self._cells, range(len(self.header)))))
+
+    def _cells(self, column: int) -> Iterator[Cell]:
+        yield from (cell(row, column) for row in self.rows)
+        yield from self.ordinary.column(column).values if self.ordinary else ()
 
     @property
     def warnings(self) -> list[Problem]:

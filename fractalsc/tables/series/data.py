@@ -16,7 +16,7 @@ from fractalsc.tables.files.folder import TableFiles
 from fractalsc.tables.files.grids import Row
 from fractalsc.tables.files.table import Table, cell
 from fractalsc.tables.series.forecasts import read_issues
-from fractalsc.tables.series.history import Line, block, dated_span, history, numbered_span
+from fractalsc.tables.series.history import Line, OrderNumbers, block, dated_span, history, numbered_span
 from fractalsc.tables.series.quantities import quantities, twice
 from fractalsc.tables.series.time_column import check_whole, time_column
 from fractalsc.tables.series.times import Times, Timing, place_times
@@ -32,7 +32,7 @@ class Data:
         self.clock: Clock | None = None
         self.calendars: dict[str, WorkingDays] | None = None
         """None if they have faults, which have been reported."""
-        self.warnings = Problems()
+        self.warnings, self.orders = Problems(), OrderNumbers()
         self.unmatched: dict[tuple[Where, str], dict[str, None]] = {}
         """What a computed `where` found no rows for."""
         self._times: dict[tuple[object, ...], Times] = {}
@@ -100,7 +100,7 @@ class Data:
         unit = unit_named(self.time_unit)
         covered = numbered_span({0, *periods.values()}, unit) if column is None else self._span(times, form)
         lines = lines if apart else [(time, "", quantity, 0) for time, quantity in sums.items()]
-        return history(lines, covered, bool(form.price), block(form.resample, unit, covered), times.start)
+        return history(lines, covered, bool(form.price), block(form.resample, unit, covered), times.start, self.orders)
 
     def issues(self, form: Forecasts, start: str | None) -> list[Issue]:
         """`start` is time 0 of the demand's own table, if there is one."""

@@ -1,7 +1,8 @@
 """Order lines as a history: the time that it covers, and the days or weeks that can be drawn from it."""
 
+from bisect import bisect_left
 from calendar import monthrange
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 
@@ -83,7 +84,24 @@ def block(resample: str | None, unit: str | None, span: Span) -> int:
     return length
 
 
-def history(lines: Iterable[Line], span: Span, priced: bool, drawn: int, start: str | None = None) -> Replay:
+class OrderNumbers:
+    """A number for each order's text, which is the same in all tables of a chain. No text is 0."""
+
+    def __init__(self, known: Sequence[str] = ()) -> None:
+        """`known` are sorted, and numbered from 1."""
+        self._known, self._others = known, {"": 0}
+
+    def of(self, text: str) -> int:
+        place = bisect_left(self._known, text)
+        if place < len(self._known) and self._known[place] == text:
+            return place + 1
+        return self._others.setdefault(text, len(self._known) + len(self._others))
+
+
+def history(
+    lines: Iterable[Line], span: Span, priced: bool, drawn: int, start: str | None, numbers: OrderNumbers
+) -> Replay:
     kept = sorted(line for line in lines if line[2])
-    at, orders, quantities, prices = zip(*kept, strict=True) if kept else ((), (), (), ())
-    return Replay(at, quantities, span, start, prices * priced, orders * any(orders), drawn)
+    at, texts, quantities, prices = zip(*kept, strict=True) if kept else ((), (), (), ())
+    orders = tuple(map(numbers.of, texts)) if any(texts) else ()
+    return Replay(at, quantities, span, start, prices * priced, orders, drawn)

@@ -167,7 +167,8 @@ class Layout:
             site.storages[name] = specs.StorageSpec(scope, held, exact(storage.capacity) if storage.capacity else None)
             self.stocks += [member.stocks[stock - base].spec._replace(storage=scope, desk=desk) for stock in held]
         self.written += member.stocks
-        if len(self.stocks) + len(self.customers) + len(self.orders) > limits.ELEMENTS:
+        listed = bool(member.stocks) and member.stocks[0].listed  # the standard tables have limits of their own
+        if not listed and len(self.stocks) + len(self.customers) + len(self.orders) > limits.ELEMENTS:
             text = (
                 f"here the chain passes the limit of {limits.ELEMENTS:,} elements; lower a `count`, or take fewer rows"
             )

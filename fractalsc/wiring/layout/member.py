@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from fractalsc.blueprint.chain import CustomerSpec, OrderSpec, RecipeSpec, StockSpec
 from fractalsc.blueprint.options import Keeping, for_item
-from fractalsc.blueprint.plans import Rule
+from fractalsc.blueprint.plans import PULL
 from fractalsc.errors import Problems, Where, listed, suggest
 from fractalsc.language.keys.elements import Demand, ItemEntry, Manufacturing, Recipe, ReplenishForm
 from fractalsc.language.keys.fields import AT_ONCE
@@ -15,7 +15,6 @@ from fractalsc.language.syntax.tree import ByRows, Settled
 from fractalsc.units import UNIT, Period, exact
 from fractalsc.wiring.layout import options
 
-PULL = Rule("base_stock", {"level": 0})
 _PLAIN = Keeping()[:2]
 
 

@@ -30,13 +30,13 @@ def _give_sizes_and_lives(layout: Layout, header: Header, problems: Problems) ->
     for number, stock in enumerate(layout.stocks):
         keeping = stock.keeping
         if facts := special.get(stock.item):
-            keeping = keeping._replace(size=_size(facts.size))
+            keeping = keeping._replace(size=size_of(facts.size))
             if ages := facts.shelf_life is not None and stock.opening is not None:
                 keeping = keeping._replace(life=exact(facts.shelf_life or 0))
             layout.stocks[number] = stock._replace(keeping=keeping, managed=stock.managed or ages)
 
 
-def _size(written: float) -> int:
+def size_of(written: float) -> int:
     """Rounded down, so that 60 units of 1/60 fit where there is room for one."""
     return max(1, floor(round(written * UNIT, 3)))
 

@@ -162,7 +162,7 @@ class Linker:
         self.written.append(link)
         for item in (item for item in items if item in selling or not emergency):
             self._connections += len(wanted[item]) * (len(offered[item]) if offered else 1)
-            if self._connections > limits.CONNECTIONS:
+            if self._connections > limits.CONNECTIONS + len(layout.stocks):
                 raise InputError.at(
                     link.where(),
                     f"here links pass the limit of {limits.CONNECTIONS:,} connections; route them through a hub",

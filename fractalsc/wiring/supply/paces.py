@@ -8,7 +8,7 @@ from fractalsc.blueprint.chain import CustomerSpec
 from fractalsc.blueprint.history import Replay
 from fractalsc.blueprint.options import Shape
 from fractalsc.blueprint.windows import joined
-from fractalsc.wiring.supply.levels import mean_demand
+from fractalsc.wiring.supply.mean_demand import mean_demand
 
 SILENT_GAPS, SILENT_WEEKS, LEAST_SALES = 10, 2, 5
 """An item was not yet on sale, or no longer, if its history is silent for this many of its own mean gaps and weeks.

@@ -7,12 +7,12 @@ from math import inf, lcm
 
 from fractalsc.blueprint.chain import Kind, Lane, Source, StockSpec
 from fractalsc.blueprint.options import OwnRule, Use
+from fractalsc.blueprint.plans import PULL
 from fractalsc.blueprint.transit import Transit
 from fractalsc.errors import Problems
 from fractalsc.policies.sourcing import SOURCING, Choice
 from fractalsc.units import NEVER, UNIT, exact
 from fractalsc.wiring.layout.layout import Layout
-from fractalsc.wiring.layout.member import PULL
 from fractalsc.wiring.supply.links import Linker, Offer
 
 _ALWAYS = Use()

@@ -8,6 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 from fractalsc.blueprint.chain import CustomerSpec
 from fractalsc.blueprint.history import Replay
 from fractalsc.blueprint.options import Ordering
+from fractalsc.blueprint.plans import PULL
 from fractalsc.clock import per_day
 from fractalsc.errors import InputError, Problems, Where
 from fractalsc.language.keys.fields import AT_ONCE
@@ -17,9 +18,8 @@ from fractalsc.policies.replenish import make_policy
 from fractalsc.spelling.words import unit_named
 from fractalsc.units import NEVER, UNIT, exact
 from fractalsc.wiring.layout.layout import Layout
-from fractalsc.wiring.layout.member import PULL
-from fractalsc.wiring.supply.levels import in_days, in_units, mean_demand
 from fractalsc.wiring.supply.links import Linker
+from fractalsc.wiring.supply.mean_demand import in_days, in_units, mean_demand
 from fractalsc.wiring.supply.paces import Pace, pace_of
 
 EVENTS_PER_ORDER = 2.5

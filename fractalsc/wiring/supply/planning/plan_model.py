@@ -6,15 +6,14 @@ from collections.abc import Mapping
 
 from fractalsc.blueprint.chain import CustomerSpec, RecipeSpec, StorageSpec, WorkshopSpec
 from fractalsc.blueprint.options import for_item
-from fractalsc.blueprint.plans import PlannedStock, PlanSpec, Rule, Way
+from fractalsc.blueprint.plans import PULL, PlannedStock, PlanSpec, Rule, Way
 from fractalsc.errors import Problems
 from fractalsc.language.keys.planning import MOST_PERIODS, Observe, Planning
 from fractalsc.language.syntax import limits
 from fractalsc.units import NEVER, UNIT, exact
 from fractalsc.wiring.layout.layout import Layout, Site
-from fractalsc.wiring.layout.member import PULL
-from fractalsc.wiring.supply.levels import open_share
 from fractalsc.wiring.supply.links import Linker
+from fractalsc.wiring.supply.mean_demand import open_share
 from fractalsc.wiring.supply.supply import Supply
 
 PLANNED = Rule("planned", {})

@@ -1,0 +1,109 @@
+"""The dated rows of the table of demand, as the order lines of each stock and customer."""
+
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fractalsc.blueprint.history import Replay
+from fractalsc.blueprint.lines import Lines
+from fractalsc.clock import Clock, spelled
+from fractalsc.coded import Coded, Ints
+from fractalsc.errors import InputError, Problems, Where, counted
+from fractalsc.language.syntax.tree import Map
+from fractalsc.spelling.names import natural
+from fractalsc.spelling.words import unit_named
+from fractalsc.tables.columns.rows import Rows, one_fault
+from fractalsc.tables.series.history import block, dated_span, numbered_span
+from fractalsc.units import LARGEST, UNIT, exact
+
+
+class History:
+    """Its streams are ordered by the row of their stock, and then by their customer's name."""
+
+    def __init__(
+        self, rows: Rows, stocks: Ints, who: Coded[Any], settings: Map, clock: Clock | None, warnings: Problems
+    ) -> None:
+        self._rows, self._settings, dates = rows, settings, rows["date"]
+        ticks = dates.map(lambda date: clock.ticks(date) if clock and isinstance(date, datetime) else exact(date))
+        dated = sorted({date for date in dates.values if isinstance(date, datetime)})
+        if dated and (numbered := dates.where(lambda date: not isinstance(date, datetime))):
+            text, remedy = "the cell in column 'date' is a number among dates", "write it as in 2026-03-31"
+            raise InputError(*one_fault(map(rows.at, numbered), text, remedy))
+        unit = unit_named(settings["time_unit"])
+        self.span = dated_span(dated, clock) if clock and dated else numbered_span(set(ticks.values), unit)
+        self.like = Replay((), (), self.span, block=self._block(unit))
+        """What all its streams have in common."""
+        unpriced = ~rows["price"].given()
+        self.priced = not unpriced.all()
+        if self.priced:
+            text = "the cell in column 'price' is blank, so this line brings no revenue"
+            warnings.take(InputError(*one_fault(rows.places(unpriced), text, "fill it in")))
+        names = sorted({name or "" for name in who.values}, key=natural)
+        places = {name: place for place, name in enumerate(names)}
+        keys = stocks.astype(np.int64) * len(names) + who.array(np.int32, lambda name: places[name or ""])
+        keys, self._firsts, streams = np.unique(keys, return_index=True, return_inverse=True)
+        self.stocks, self.customers = keys // len(names), Coded(names, keys % len(names))
+        self.order_texts = sorted({order for order in rows["order"].values if order})
+        numbers = {text: number for number, text in enumerate(self.order_texts, 1)} | {None: 0}
+        self.lines = Lines(
+            streams.astype(np.int32),
+            self._checked(ticks, 2**62, "date"),
+            rows["order"].array(np.int32, numbers.get),
+            self._checked(rows["quantity"].map(self._units), LARGEST * UNIT, "quantity"),
+            rows["price"].array(float, lambda price: price or 0.0),
+        )
+        first, last = (
+            map(spelled, (dated[0], dated[-1])) if dated else (f"time {min(dates.values):g}", f"{max(dates.values):g}")
+        )
+        self.understood = f"history: {counted(len(rows), 'line')} from {first} to {last}, {self._totals()}"
+        if not self.like.block and max(ticks.values) < 0:
+            remedy = "set `start` earlier, or add the setting `resample` with the value weeks to draw from it"
+            raise InputError.at(settings.where("start"), f"the history ends on {last}, before the `start`; {remedy}")
+
+    def _units(self, quantity: float) -> int:
+        return exact(quantity * self._settings["demand_scale"])
+
+    def _checked(self, millionths: Coded[int], most: int, column: str) -> Ints:
+        if huge := millionths.where(lambda each: abs(each) > most):
+            text = f"the cell in column '{column}' comes to more than the limit of {LARGEST:g}"
+            raise InputError(*one_fault(map(self._rows.at, huge), text, "mend it, or use a larger unit"))
+        return millionths.array(np.int64)
+
+    def _block(self, unit: str | None) -> int:
+        resample, where = self._settings["resample"], self._settings.where("resample")
+        if resample in (None, "no", "none", "false", False):
+            return 0
+        if resample not in ("days", "weeks"):
+            raise InputError.at(where, f"`resample` is '{resample}'; choose from days, weeks, no")
+        try:
+            return block(resample, unit, self.span)
+        except ValueError as error:
+            raise InputError.at(where, f"`resample`: {error}") from None
+
+    def _totals(self) -> str:
+        units = self.lines.quantities / UNIT
+        money = f" worth {np.sum(units * self.lines.prices):,.2f} {self._settings['currency'] or ''}".rstrip()
+        use = f"resampled by {self._settings['resample']}" if self.like.block else "replayed"
+        return f"{units.sum():,.12g} units{money if self.priced else ''}; {use}"
+
+    def at(self, stream: int) -> Where:
+        return self._rows.at(self._firsts.item(stream))
+
+    def lines_of(self, streams: Ints) -> Lines:
+        """With the streams numbered anew, in this order."""
+        numbers = np.full(len(self.stocks), -1, np.int32)
+        numbers[streams] = np.arange(len(streams))
+        renumbered = numbers[self.lines.streams]
+        return self.lines._replace(streams=renumbered).take(renumbered >= 0)
+
+    def replays(self, streams: Ints) -> list[Replay | None]:
+        return self.lines_of(streams).replays([self.like] * len(streams), self.priced)
+
+    @cached_property
+    def sales(self) -> tuple[list[float], list[float]]:
+        """By the row of a stock: the millionths of its lines that have a price, and their worth."""
+        lines = self.lines.take(self.lines.prices > 0)
+        stocks, units = self.stocks[lines.streams], lines.quantities.astype(float)
+        return np.bincount(stocks, units).tolist(), np.bincount(stocks, units * lines.prices).tolist()

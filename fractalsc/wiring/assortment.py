@@ -1,0 +1,107 @@
+"""All items of a chain, and the slices in which they are run."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fractalsc.blueprint.balance import balance
+from fractalsc.blueprint.chain import Blueprint
+from fractalsc.blueprint.items import events_by_stock, item_groups, split
+from fractalsc.blueprint.transit import Transit
+from fractalsc.effort import Effort
+from fractalsc.wiring.copies import Copies, with_copies
+
+STOCKS_PER_SLICE = 2500
+"""The agents of so many fit a processor's cache well, and outweigh what each slice costs."""
+STOCKS_PER_SCOPE = 10
+"""Each slice has all scopes, so a chain with many gets larger slices."""
+EVENTS_PER_STOCK = 30
+"""Building and measuring a stock takes as long as these."""
+
+
+class Slice(NamedTuple):
+    """Some items, with all that it takes to run them anywhere."""
+
+    built: Blueprint
+    work: float
+    """In events."""
+    copies: Copies | None = None
+    transits: Mapping[int, Transit] = {}
+
+    def blueprint(self) -> Blueprint:
+        return self.built if self.copies is None else with_copies(self.built, self.copies, self.transits)
+
+
+class Assortment:
+    def __init__(self, built: Blueprint, copies: Copies | None = None) -> None:
+        self.built, self.copies = built, copies
+        """`built` has all scopes, links, recipes and fleets, and the stocks that are no copies."""
+
+    @cached_property
+    def whole(self) -> Blueprint:
+        return Slice(self.built, 0, self.copies, self._transits).blueprint()
+
+    @cached_property
+    def _transits(self) -> dict[int, Transit]:
+        return {lane.link: lane.transit for lane in self.built.lanes} if self.copies else {}
+
+    @cached_property
+    def _groups(self) -> list[int]:
+        return item_groups(self.built)
+
+    @cached_property
+    def _work(self) -> list[float]:
+        """Of each group of `built`."""
+        if not max(self._groups):
+            return [EVENTS_PER_STOCK * len(self._groups) + sum(self.built.load)]
+        work: list[float] = np.bincount(self._groups, np.add(events_by_stock(self.built), EVENTS_PER_STOCK)).tolist()
+        return work
+
+    @cached_property
+    def _events_of_copies(self) -> NDArray[np.float64]:
+        return self.copies.events(self.built.horizon) if self.copies else np.zeros(0)
+
+    @property
+    def items(self) -> int:
+        return len({stock.item for stock in self.built.stocks}) + (len(self.copies.items.values) if self.copies else 0)
+
+    @property
+    def groups(self) -> int:
+        """Of items that affect each other."""
+        return len(self._work) + (len(self.copies.items.values) if self.copies else 0)
+
+    @property
+    def effort(self) -> Effort:
+        _, stocks, lanes = self.built.of_whole or ((), len(self.built.stocks), len(self.built.lanes))
+        return Effort(stocks, lanes, sum(self.built.load) + float(self._events_of_copies.sum()))
+
+    @property
+    def usual_slices(self) -> int:
+        """As many as its size asks for."""
+        wanted = round(self.effort.stocks / max(STOCKS_PER_SLICE, STOCKS_PER_SCOPE * len(self.built.scopes)))
+        return min(wanted, self.groups) if wanted > 1 else 1
+
+    def slices(self, wanted: int) -> list[Slice]:
+        """About so many, of like work as far as its groups allow."""
+        built, copied = sum(self._work), np.cumsum(self._events_of_copies + EVENTS_PER_STOCK)
+        total = built + (copied[-1] if self.copies else 0)
+        if wanted <= 1:
+            return [Slice(self.built, total, self.copies, self._transits)]
+        count = min(len(self._work), max(1, math.ceil(wanted * built / total - 0.5)))
+        homes = balance(self._work, {}, count)
+        *own, bare = split(self.built, [homes[group] for group in self._groups], count + 1)
+        found = list(map(Slice, own, np.bincount(homes, self._work).tolist()))
+        if self.copies:
+            starts, before = self.copies.starts(), np.append(0, copied)
+            shares = np.linspace(0, copied[-1], max(1, wanted - count) + 1)
+            edges = np.unique(starts[np.minimum(np.searchsorted(before[starts], shares), len(starts) - 1)]).tolist()
+            for first, end in pairwise(edges):
+                found.append(
+                    Slice(bare, float(before[end] - before[first]), self.copies.between(first, end), self._transits)
+                )
+        return found
