@@ -16,11 +16,11 @@ from fractalsc.effort import announce
 from fractalsc.errors import InputError, Problems, Where
 from fractalsc.experiment.database import sole_use
 from fractalsc.experiment.plan import Plan, make_plan, read_form, read_plan
-from fractalsc.experiment.pools import cores, open_pool
 from fractalsc.experiment.records import FILE, open_records
 from fractalsc.experiment.results import ExperimentResults
 from fractalsc.experiment.runner import Listener, Runner
 from fractalsc.language.syntax.tree import located
+from fractalsc.runtime.workers.pools import cores, open_pool
 
 
 def load_experiment(file: str | Path) -> Experiment:

@@ -15,8 +15,8 @@ from fractalsc.report.charts import draw
 from fractalsc.report.comparison import side_by_side
 from fractalsc.report.experiment.study import Study
 from fractalsc.report.run.view import View
+from fractalsc.results.files.store import open_run
 from fractalsc.results.results import Results
-from fractalsc.results.store import open_run
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,10 +9,10 @@ from fractalsc.blueprint.chain import Blueprint
 from fractalsc.errors import Problems, suggest
 from fractalsc.experiment.schema import Keep
 from fractalsc.ledgers.variation import Moments
-from fractalsc.results.groups import group_flows
-from fractalsc.results.kpis import kpi_table
-from fractalsc.results.rollup import Figures, Rollup
-from fractalsc.results.sheet import Sheet
+from fractalsc.results.formulas.goods import kpi_table
+from fractalsc.results.sums.rollup import Figures, Rollup
+from fractalsc.results.sums.sheet import Sheet
+from fractalsc.results.sums.variation import group_flows
 
 
 class Measure(NamedTuple):

@@ -10,7 +10,6 @@ import numpy as np
 
 from fractalsc.experiment.layout import Measure
 from fractalsc.experiment.plan import Plan, Scenario, Target
-from fractalsc.experiment.pools import Pool, ThisProcess
 from fractalsc.experiment.records import Records
 from fractalsc.experiment.schema import SEEDS
 from fractalsc.experiment.statistics import Running, replications_needed
@@ -18,6 +17,7 @@ from fractalsc.experiment.tasks import Task
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.policies import plugins
 from fractalsc.runtime.workers.cluster import versions
+from fractalsc.runtime.workers.pools import Pool, ThisProcess
 
 WITH_TOTALS = 30
 """The first replications of each scenario also keep stock and backlog over time."""

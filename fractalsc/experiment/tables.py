@@ -12,7 +12,7 @@ from fractalsc.experiment.records import open_records
 from fractalsc.experiment.results import ExperimentResults
 from fractalsc.experiment.statistics import Estimates
 from fractalsc.files import replacing
-from fractalsc.results.csv_files import cell, write_csv
+from fractalsc.results.files.csv_files import cell, write_csv
 
 
 def write_tables(results: ExperimentResults, folder: Path) -> None:

@@ -12,7 +12,7 @@ from fractalsc.ledgers.sampler import Floats
 from fractalsc.pattern.build import build
 from fractalsc.pattern.document import Document, read_string
 from fractalsc.policies import plugins
-from fractalsc.results.rollup import Rollup
+from fractalsc.results.sums.rollup import Rollup
 from fractalsc.runtime.collector import collector_paused
 from fractalsc.runtime.job import Job
 from fractalsc.runtime.workers.cluster import version

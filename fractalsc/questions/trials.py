@@ -16,7 +16,6 @@ import numpy as np
 from fractalsc.effort import Effort, announce
 from fractalsc.errors import RunError
 from fractalsc.experiment.database import sole_use
-from fractalsc.experiment.pools import Pool, ThisProcess, cores, open_pool
 from fractalsc.experiment.records import Records, open_records
 from fractalsc.experiment.schema import SEEDS
 from fractalsc.experiment.tasks import Probe, Task
@@ -24,6 +23,7 @@ from fractalsc.ledgers.sampler import Floats
 from fractalsc.pattern.document import Document, resolved
 from fractalsc.policies import plugins
 from fractalsc.runtime.workers.cluster import versions
+from fractalsc.runtime.workers.pools import Pool, ThisProcess, cores, open_pool
 
 FILE = "trials.sqlite"
 FORMAT = 1

@@ -21,8 +21,8 @@ from fractalsc.report.parallel import share
 from fractalsc.report.run.view import View
 from fractalsc.report.style import render
 from fractalsc.report.workbook import write_experiment_workbook, write_run_workbook
+from fractalsc.results.files.store import write_tables
 from fractalsc.results.results import Results
-from fractalsc.results.store import write_tables
 from fractalsc.results.tables import COLUMNS
 
 

@@ -19,7 +19,7 @@ from fractalsc.report.pages import page
 from fractalsc.report.questions import optimum, stress, tuning
 from fractalsc.report.questions.answer import painted
 from fractalsc.report.workbook import FILE, write_workbook
-from fractalsc.results.csv_files import csv_text
+from fractalsc.results.files.csv_files import csv_text
 from fractalsc.version import __version__
 
 Answer = Optimum | Tuning | Stress

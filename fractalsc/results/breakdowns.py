@@ -12,12 +12,12 @@ from fractalsc.ledgers.accounts import HaulLedger, Ledger, SalesLedger, StockLed
 from fractalsc.ledgers.periods import period_starts
 from fractalsc.ledgers.purchases import PurchaseLedger, ScheduleLedger
 from fractalsc.ledgers.sampler import Column, Floats
-from fractalsc.results.freight import freight, legs_of_sales, tonnes
-from fractalsc.results.kpis import flows, service, stock
-from fractalsc.results.money.accounts import Goods, cost_of_goods, money
-from fractalsc.results.money.cash import revenues
-from fractalsc.results.rollup import Figures
-from fractalsc.results.sheet import Sheet, ratio
+from fractalsc.results.formulas.accounts import Goods, cost_of_goods, money
+from fractalsc.results.formulas.cash import revenues
+from fractalsc.results.formulas.freight import freight, legs_of_sales, tonnes
+from fractalsc.results.formulas.goods import flows, service, stock
+from fractalsc.results.sums.rollup import Figures
+from fractalsc.results.sums.sheet import Sheet, ratio
 from fractalsc.units import UNIT
 
 CAUSES = ("cause_supplier", "cause_transport", "cause_capacity", "cause_level", "cause_closed")

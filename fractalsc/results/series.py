@@ -7,8 +7,8 @@ from fractalsc.blueprint.chain import Kind
 from fractalsc.ledgers.accounts import ComingLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
 from fractalsc.ledgers.purchases import PurchaseLedger
 from fractalsc.ledgers.sampler import Column, Floats
-from fractalsc.results.rollup import Figures, Rollup
-from fractalsc.results.sheet import ratio
+from fractalsc.results.sums.rollup import Figures, Rollup
+from fractalsc.results.sums.sheet import ratio
 from fractalsc.units import UNIT
 
 MEANS = ("stock", "backlog", "machine_utilisation", "vehicle_utilisation", "load")

@@ -17,9 +17,9 @@ from fractalsc.ledgers.purchases import PurchaseLedger
 from fractalsc.ledgers.readings import Closing
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.results import breakdowns
-from fractalsc.results.rollup import Figures, Rollup
 from fractalsc.results.series import MEANS, TOTALS, series_table
-from fractalsc.results.sheet import Sheet
+from fractalsc.results.sums.rollup import Figures, Rollup
+from fractalsc.results.sums.sheet import Sheet
 from fractalsc.spelling.words import unit_named
 from fractalsc.units import UNIT, exact
 

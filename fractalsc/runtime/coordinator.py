@@ -17,11 +17,11 @@ from fractalsc.ledgers.accounts import OpenOrder
 from fractalsc.ledgers.outlook import possible
 from fractalsc.ledgers.readings import Closing
 from fractalsc.ledgers.variation import Moments
-from fractalsc.results.groups import group_flows
-from fractalsc.results.kpis import kpi_table, to_order
+from fractalsc.results.formulas.goods import kpi_table, to_order
 from fractalsc.results.results import Results, RunInfo, WorkerTime
-from fractalsc.results.rollup import Figures, Rollup
-from fractalsc.results.sheet import Sheet
+from fractalsc.results.sums.rollup import Figures, Rollup
+from fractalsc.results.sums.sheet import Sheet
+from fractalsc.results.sums.variation import group_flows
 from fractalsc.results.tables import Tables
 from fractalsc.runtime.host import Host, Report, sampling
 from fractalsc.runtime.job import Job

@@ -11,7 +11,7 @@ from fractalsc.kernel.events import Call, Event
 from fractalsc.ledgers.accounts import Gauge, Ledger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
 from fractalsc.ledgers.purchases import PurchaseLedger
 from fractalsc.ledgers.sampler import Floats
-from fractalsc.results.rollup import Relation
+from fractalsc.results.sums.rollup import Relation
 from fractalsc.runtime.coordinator import Coordinator
 from fractalsc.units import NEVER, UNIT
 

@@ -8,10 +8,10 @@ from itertools import count
 import pytest
 
 import fractalsc
-from fractalsc.experiment import pools
 from fractalsc.experiment.tasks import Outcome
 from fractalsc.policies import plugins
 from fractalsc.policies.replenish import POLICIES
+from fractalsc.runtime.workers import pools
 
 from support import SHOP, experiment, pick
 

@@ -20,7 +20,7 @@ from fractalsc.questions.stress.probe import FIGURES, KPIS, NO_HARM, OUTSIDE, Ha
 from fractalsc.questions.stress.stops import Stops
 from fractalsc.questions.trials import FORMAT, Trial, Trials
 from fractalsc.results.results import Results
-from fractalsc.results.rollup import Rollup
+from fractalsc.results.sums.rollup import Rollup
 from fractalsc.units import UNIT
 
 REPLICATIONS = 10

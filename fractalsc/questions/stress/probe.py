@@ -15,7 +15,7 @@ from fractalsc.elements.stock.claims import Account
 from fractalsc.experiment.tasks import Prepared
 from fractalsc.ledgers.accounts import SalesLedger
 from fractalsc.ledgers.sampler import Floats
-from fractalsc.results.money.accounts import cost_of_unpriced_sales
+from fractalsc.results.formulas.accounts import cost_of_unpriced_sales
 from fractalsc.runtime.job import Job
 from fractalsc.units import UNIT
 

@@ -7,7 +7,7 @@ import numpy as np
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.questions.tuning.probe import Seen
 from fractalsc.questions.tuning.stocks import Stocks
-from fractalsc.results.rollup import Ints
+from fractalsc.results.sums.rollup import Ints
 
 _SHARES = 1 - np.geomspace(0.99, 1e-4, 78)
 """The quantiles of need at which a curve is computed."""

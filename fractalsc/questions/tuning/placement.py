@@ -15,7 +15,7 @@ from fractalsc.ledgers.sampler import Floats
 from fractalsc.questions.tuning.curves import by_class
 from fractalsc.questions.tuning.probe import Seen
 from fractalsc.questions.tuning.stocks import Stocks
-from fractalsc.results.rollup import Ints
+from fractalsc.results.sums.rollup import Ints
 
 STEPS, CELLS = 140, 3_000_000
 """Of the descent; and the most samples times classes and their links."""

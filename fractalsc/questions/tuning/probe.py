@@ -18,7 +18,7 @@ from fractalsc.experiment.tasks import Prepared
 from fractalsc.ledgers.accounts import SalesLedger, WorkLedger
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.questions.tuning.stocks import Setting, with_settings
-from fractalsc.results.sheet import ratio
+from fractalsc.results.sums.sheet import ratio
 from fractalsc.runtime.job import Job
 from fractalsc.units import LARGEST, NEVER, UNIT
 

@@ -13,7 +13,7 @@ from fractalsc.blueprint.distributions import Fixed
 from fractalsc.blueprint.plans import PULL
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.pattern.build import Expansion
-from fractalsc.results.rollup import Ints, Rollup
+from fractalsc.results.sums.rollup import Ints, Rollup
 from fractalsc.units import NEVER, UNIT
 from fractalsc.wiring.supply.mean_demand import mean_demand
 

@@ -10,7 +10,7 @@ from fractalsc.clock import per_day, spelled
 from fractalsc.report.figures import TO_ORDER, Listing, heading
 from fractalsc.report.run.profit import profit_and_loss
 from fractalsc.results.breakdowns import BY_PERIOD, CAUSES
-from fractalsc.results.money.cash import COSTS
+from fractalsc.results.formulas.cash import COSTS
 from fractalsc.results.results import Results, RunInfo
 from fractalsc.results.tables import clock_of
 from fractalsc.spelling.words import unit_named

@@ -16,7 +16,7 @@ from fractalsc.report.run.goods import fill_rate, holder, stock_by_member
 from fractalsc.report.run.timeline import levels, value_axis
 from fractalsc.report.run.view import Floats, View, largest, role
 from fractalsc.report.style import COLOURS, DISRUPTED, INK, MUTED, Chart, Entries, label, legend, new_chart, thousands
-from fractalsc.results.money.cash import COSTS
+from fractalsc.results.formulas.cash import COSTS
 
 BARS = 16
 

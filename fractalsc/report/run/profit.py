@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fractalsc.report.figures import Listing
-from fractalsc.results.money.accounts import OF_GOODS
-from fractalsc.results.money.cash import COSTS
+from fractalsc.results.formulas.accounts import OF_GOODS
+from fractalsc.results.formulas.cash import COSTS
 
 _EXPENSES = tuple(kind for kind in COSTS if kind not in OF_GOODS)
 LINES = (

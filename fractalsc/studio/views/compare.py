@@ -14,7 +14,7 @@ from fractalsc.report.pages import run_report
 from fractalsc.report.run import digest
 from fractalsc.report.run.view import View
 from fractalsc.report.workbook import FILE, write_run_workbook
-from fractalsc.results.csv_files import csv_text
+from fractalsc.results.files.csv_files import csv_text
 from fractalsc.results.results import Results
 from fractalsc.results.tables import clock_of
 from fractalsc.studio.session import Kept, Session, in_thread

@@ -12,8 +12,7 @@ import pytest
 import scipy
 
 import fractalsc
-from fractalsc.experiment import pools
-from fractalsc.runtime.workers import cluster
+from fractalsc.runtime.workers import cluster, pools
 
 from support import CASES, SHOP, experiment, same_kpis, same_tables, wait_until
 

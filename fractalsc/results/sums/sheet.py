@@ -18,7 +18,7 @@ from fractalsc.ledgers.accounts import (
 )
 from fractalsc.ledgers.purchases import PurchaseLedger
 from fractalsc.ledgers.sampler import Floats
-from fractalsc.results.rollup import Relation, Rollup
+from fractalsc.results.sums.rollup import Relation, Rollup
 from fractalsc.units import UNIT
 
 Mask = NDArray[np.bool_]

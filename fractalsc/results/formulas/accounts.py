@@ -10,10 +10,10 @@ from fractalsc.ledgers.accounts import ComingLedger, OrderLedger, RecipeLedger, 
 from fractalsc.ledgers.purchases import PurchaseLedger, RequestLedger
 from fractalsc.ledgers.receipts import UnusedLedger
 from fractalsc.ledgers.sampler import Floats
-from fractalsc.results.money.cash import costs_by_kind, revenues
-from fractalsc.results.money.unit_costs import Inflows, UnitCosts
-from fractalsc.results.rollup import Rollup
-from fractalsc.results.sheet import Kpi, Sheet, ratio
+from fractalsc.results.formulas.cash import costs_by_kind, revenues
+from fractalsc.results.sums.rollup import Rollup
+from fractalsc.results.sums.sheet import Kpi, Sheet, ratio
+from fractalsc.results.sums.unit_costs import Inflows, UnitCosts
 from fractalsc.units import UNIT
 
 VALUED = ("price", "value", "unit_cost")

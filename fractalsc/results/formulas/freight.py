@@ -7,7 +7,7 @@ import numpy as np
 from fractalsc.blueprint.chain import Lane
 from fractalsc.ledgers.accounts import HaulLedger, SalesLedger
 from fractalsc.ledgers.sampler import Floats
-from fractalsc.results.sheet import Kpi, Sheet
+from fractalsc.results.sums.sheet import Kpi, Sheet
 from fractalsc.units import UNIT
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from fractalsc.blueprint.options import for_item
 from fractalsc.ledgers.accounts import OrderLedger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
 from fractalsc.ledgers.sampler import Floats
-from fractalsc.results.rollup import Relation
-from fractalsc.results.sheet import Mask, Sheet
+from fractalsc.results.sums.rollup import Relation
+from fractalsc.results.sums.sheet import Mask, Sheet
 from fractalsc.units import UNIT
 
 COSTS = {

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fractalsc.errors import InputError
 from fractalsc.files import write_bytes
-from fractalsc.results.csv_files import read_csv, write_csv
+from fractalsc.results.files.csv_files import read_csv, write_csv
 from fractalsc.results.results import Results, RunInfo, WorkerTime
 from fractalsc.results.tables import COLUMNS, DATES, FIRST_TABLES, TEXT_COLUMNS, empty
 

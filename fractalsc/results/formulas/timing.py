@@ -6,7 +6,7 @@ import numpy as np
 
 from fractalsc.ledgers.purchases import STAGES
 from fractalsc.ledgers.sampler import Floats
-from fractalsc.results.sheet import Kpi, Sheet, ratio
+from fractalsc.results.sums.sheet import Kpi, Sheet, ratio
 from fractalsc.units import UNIT
 
 PERCENTILES = (50, 90, 95)

@@ -15,7 +15,7 @@ import numpy as np
 
 from fractalsc.blueprint.chain import Kind
 from fractalsc.ledgers.sampler import Floats
-from fractalsc.results.rollup import Ints, Rollup
+from fractalsc.results.sums.rollup import Ints, Rollup
 
 
 class Inflows(NamedTuple):

@@ -10,11 +10,11 @@ from fractalsc.ledgers.accounts import OrderLedger, StockLedger, WorkLedger
 from fractalsc.ledgers.purchases import PurchaseLedger, RequestLedger
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.ledgers.variation import Moments
-from fractalsc.results.freight import freight
-from fractalsc.results.groups import Groups
-from fractalsc.results.money.accounts import money
-from fractalsc.results.sheet import Kpi, Sheet, ratio
-from fractalsc.results.timing import lead_times
+from fractalsc.results.formulas.accounts import money
+from fractalsc.results.formulas.freight import freight
+from fractalsc.results.formulas.timing import lead_times
+from fractalsc.results.sums.sheet import Kpi, Sheet, ratio
+from fractalsc.results.sums.variation import Groups
 from fractalsc.units import NEVER, UNIT
 
 

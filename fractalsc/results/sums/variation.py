@@ -7,7 +7,7 @@ import numpy as np
 from fractalsc.ledgers.accounts import Ledger, LevelLedger, SalesLedger, StockLedger
 from fractalsc.ledgers.flows import FLOWS
 from fractalsc.ledgers.purchases import PurchaseLedger
-from fractalsc.results.rollup import Ints, Pairs, Rollup
+from fractalsc.results.sums.rollup import Ints, Pairs, Rollup
 
 
 class Groups(NamedTuple):

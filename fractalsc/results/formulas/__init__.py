@@ -1,0 +1,1 @@
+"""The KPIs, each from sums that slices can add up."""

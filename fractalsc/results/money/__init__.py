@@ -1,1 +1,0 @@
-"""Money: what is paid and received, what a unit costs, and the operating profit."""
