@@ -16,6 +16,9 @@ class Effort(NamedTuple):
     lanes: int
     events: float = 0
 
+    def of_a_slice(self, slices: int) -> "Effort":
+        return Effort(self.stocks // slices, self.lanes // slices, self.events / slices)
+
     @property
     def seconds(self) -> float:
         return 1.2e-4 * self.stocks + 6e-5 * self.lanes + 7e-7 * self.events

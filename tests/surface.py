@@ -13,7 +13,7 @@ from fractalsc.pattern.document import read_file
 from fractalsc.policies import planners, replenish
 from fractalsc.questions.problem import ProblemFile
 from fractalsc.report.charts import CHARTS, EXPERIMENT_CHARTS
-from fractalsc.results.tables import COLUMNS
+from fractalsc.results.columns import COLUMNS
 from fractalsc.tables.columns.catalogue import SETTINGS, TABLES
 
 from generators import pattern

@@ -18,8 +18,10 @@ from fractalsc.pattern.build import build
 from fractalsc.pattern.document import Document, read_file, read_string, read_tables
 from fractalsc.runtime.collector import collector_paused
 from fractalsc.runtime.job import Job
-from fractalsc.runtime.run import Progress, run
+from fractalsc.runtime.run import Progress, Request, run
+from fractalsc.runtime.slicing import Slicing, slicing, usual_workers
 from fractalsc.runtime.workers.cluster import Cluster
+from fractalsc.runtime.workers.pools import cores
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -88,21 +90,40 @@ class Chain:
     ) -> Results:
         """Simulate to the end. Neither `workers`, `domains` nor `cluster` changes a KPI.
 
+        A large run of many items uses all cores, unless `workers` is given.
         `cluster` is a Dask scheduler's address. Its workers host the domains: all, unless `workers` is given.
         Without `series`, no time series or activity is kept. `trace` takes a line of JSON for each
         round and event. `progress` is called now and then with the time reached and the events so far.
         """
-        seed = whole_number("seed", seed, 0)
-        with Cluster(cluster) if cluster is not None else nullcontext() as remote:
-            if workers is None:
-                workers = min(len(remote.workers()), MOST_WORKERS) if remote else 1
-            job = Job(
-                self._blueprint, self._cut(domains, workers), seed, "all" if series else "kpis", trace is not None
-            )
-            effort = self._blueprint.effort
+        request = Request(whole_number("seed", seed, 0), "all" if series else "kpis")
+        return self._run(request, workers, domains, cluster, trace, progress)
+
+    def _run(
+        self,
+        request: Request,
+        workers: int | None,
+        domains: int | None,
+        cluster: str | None,
+        trace: TextIO | None,
+        progress: Progress | None,
+    ) -> Results:
+        with Cluster(cluster, self._assortment.rules()) if cluster is not None else nullcontext() as remote:
+            if workers is None and remote:
+                workers = min(len(remote.workers()), MOST_WORKERS)
+            own, effort = self._slicing(domains, workers, whole=trace is not None), self._assortment.effort
             if effort.events > effort.stocks + effort.lanes:  # or loading it has told as much
-                announce(f"a run of {self.name} has about {float(f'{effort.events:.2g}'):,.0f} events", effort)
-            return run(job, trace, progress, remote)
+                size = f"a run of {self.name} has about {float(f'{effort.events:.2g}'):,.0f} events"
+                announce(size, effort.of_a_slice(len(own.slices)), len(own.slices), own.workers)
+            return run(self._assortment, own, request, trace, progress, remote)
+
+    def _slicing(self, domains: int | None, workers: int | None, whole: bool = False) -> Slicing:
+        if workers is None:
+            workers = 1 if whole else usual_workers(self._assortment, min(cores(), MOST_WORKERS))
+        workers = whole_number("workers", workers, 1, MOST_WORKERS)
+        with collector_paused():
+            return slicing(
+                self._assortment, None if domains is None else whole_number("domains", domains, 1), workers, whole
+            )
 
     def model(
         self, seed: int | None = 1, *, domains: int | None = None, interval: float = 1, **params: Any

@@ -2,8 +2,9 @@
 
 import os
 from pathlib import Path
+from typing import Literal
 
-from fractalsc.errors import InputError
+from fractalsc.errors import InputError, suggest
 
 _KINDS = {"run.json": "a single run", "records.sqlite": "an experiment", "trials.sqlite": "the answer to a question"}
 
@@ -13,3 +14,9 @@ def check_folder(folder: Path, own: str) -> None:
     for other, holds in _KINDS.items():
         if other != own and os.path.exists(folder / other):
             raise InputError.at(str(folder), f"this folder holds {holds}, whose report would be lost; choose another")
+
+
+def check_format(format: str | None) -> Literal["csv", "parquet"] | None:
+    if format is None or format == "csv" or format == "parquet":
+        return format  # type: ignore[return-value]
+    raise InputError.at("format", f"there is no format '{format}'; {suggest(str(format), ('csv', 'parquet'))}")

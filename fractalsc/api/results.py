@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fractalsc.api.folders import check_folder
+from fractalsc.api.folders import check_folder, check_format
 from fractalsc.errors import InputError
 from fractalsc.experiment.records import FILE
 from fractalsc.experiment.results import ExperimentResults
@@ -42,12 +42,18 @@ def subject(results: Results | ExperimentResults, scope: str, item: str | None, 
     return View(results, scope, item)
 
 
-def save(results: Results | ExperimentResults, out: str | Path, svg: bool = False) -> Path:
-    """Write the tables, the charts and report.html into a folder, and return the report's path."""
+def save(results: Results | ExperimentResults, out: str | Path, svg: bool = False, format: str | None = None) -> Path:
+    """Write the tables, the charts and report.html into a folder, and return the report's path.
+
+    A run's KPIs and series are in the `format` csv or parquet. By default only a very large run's are Parquet.
+    """
+    chosen = check_format(format)
     check_folder(Path(out), FILE if isinstance(results, ExperimentResults) else "run.json")
     if isinstance(results, ExperimentResults):
+        if chosen == "parquet":
+            raise InputError.at("format", "only a single run is written as Parquet; leave the format out")
         return folders.save_experiment(results, Path(out), svg)
-    return folders.save_run(results, Path(out), svg)
+    return folders.save_run(results, Path(out), svg, chosen or ("parquet" if results._source.is_vast else "csv"))
 
 
 def open_results(folder: str | Path) -> Results | ExperimentResults:

@@ -346,11 +346,18 @@ class Blueprint(NamedTuple):
     names: Mapping[str, str]
     """The steps of paths that differ from the names as they were written."""
 
+    vast: bool = False
+    """Whether its tables are past the limits of release 1.1.0."""
     of_whole: Whole | None = None
 
     @property
     def whole(self) -> Whole:
         return self.of_whole or Whole(tuple(range(len(self.stocks))), len(self.stocks), len(self.lanes))
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """The stocks and the lanes of the whole chain."""
+        return (self.of_whole.stocks, self.of_whole.lanes) if self.of_whole else (len(self.stocks), len(self.lanes))
 
     def rules(self) -> set[str]:
         """The names of the policies, planners and other rules that it runs on. Any of them may be a user's."""

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from fractalsc.api.folders import check_folder
+from fractalsc.api.folders import check_folder, check_format
 from fractalsc.bundled import bundled
 from fractalsc.cli import asking
 from fractalsc.cli.common import (
@@ -83,6 +83,9 @@ def run(
         Path | None, Option(metavar="DIR", help="Write KPIs, time series, charts and report.html here.")
     ] = None,
     svg: Svg = False,
+    format: Annotated[
+        str | None, Option(metavar="csv|parquet", help="Of the KPIs and series in DIR; parquet is far smaller.")
+    ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the run and its KPIs as JSON, and nothing else.")] = False,
     trace: Annotated[
         bool, Option("--trace", help="Write events and protocol rounds to DIR/trace.jsonl, or else to stderr.")
@@ -93,16 +96,17 @@ def run(
 
     if svg and not out:
         raise InputError.at("--svg", "charts are written only with --out; add --out DIR")
+    if check_format(format) and not out:
+        raise InputError.at("--format", "tables are written only with --out; add --out DIR")
     if out:
         check_folder(out, "run.json")
     chain = load_chain(file, settings, plugins)
     load_mesa_core()
-    with running.trace_file(trace, out) as traced, running.progress(chain._blueprint, bool(trace and not out)) as told:
+    request, built = running.request(seed, bool(out), as_json), chain._assortment.built
+    with running.trace_file(trace, out) as traced, running.progress(built, bool(trace and not out)) as told:
         sink = traced.stream if isinstance(traced, Outlet) else traced  # a trace that nobody reads ends the run
-        results = chain.run(
-            seed, workers=workers, domains=domains, cluster=cluster, series=bool(out), trace=sink, progress=told
-        )
-    running.tell_troubles(results, chain._blueprint, max(workers or 1, domains or 1))
+        results = chain._run(request, workers, domains, cluster, sink, told)
+    running.tell_troubles(results, built, max(workers or 1, domains or 1))
     if as_json:
         running.print_json(results)
     else:
@@ -110,7 +114,7 @@ def run(
     if out:
         from fractalsc.api.results import save
 
-        report = save(results, out, svg)
+        report = save(results, out, svg, format)
     if not as_json:
         print(f"Report: {report}" if out else "Add --out DIR for every KPI, the charts and a report.")
 
@@ -159,7 +163,7 @@ def validate(
     from fractalsc.cli.outline import outline
 
     chain = load_chain(file, settings, plugins)
-    print(*outline(chain._blueprint, chain._cut(domains, 1 if workers is None else workers)), sep="\n")
+    print(*outline(chain._assortment, chain._slicing(domains, workers)), sep="\n")
 
 
 @app.command()

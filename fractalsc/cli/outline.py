@@ -1,4 +1,4 @@
-"""What `validate` shows: the fractal tree, the domains, their lookaheads and what tied them."""
+"""What `validate` shows: the fractal tree, the cuts by item and by place, and what tied them."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -6,17 +6,21 @@ from itertools import groupby, islice
 
 from fractalsc.blueprint.chain import Blueprint, Kind, Node
 from fractalsc.blueprint.cut import Cut
+from fractalsc.blueprint.cut import cut as cut_by_place
+from fractalsc.blueprint.items import item_ties
 from fractalsc.blueprint.wiring import Wire
 from fractalsc.clock import spelled
 from fractalsc.errors import counted, listed
+from fractalsc.runtime.slicing import Slicing
 from fractalsc.units import NEVER, show
+from fractalsc.wiring.assortment import Assortment
 
 MOST_LINES, MOST_DOMAINS, MOST_TIES = 80, 20, 3
 
 
-def outline(blueprint: Blueprint, cut: Cut) -> Iterator[str]:
+def outline(assortment: Assortment, slicing: Slicing) -> Iterator[str]:
+    blueprint, items = assortment.built, assortment.items
     kinds = Counter(scope.kind for scope in blueprint.scopes)
-    items = len({stock.item for stock in blueprint.stocks})
     counts = [
         (kinds[Kind.MEMBER], "member"),
         (items, "item"),
@@ -24,31 +28,50 @@ def outline(blueprint: Blueprint, cut: Cut) -> Iterator[str]:
         (kinds[Kind.VEHICLE], "vehicle"),
     ]
     yield f"{blueprint.name} is valid: " + ", ".join(counted(count, noun) for count, noun in counts if count)
-    yield from (f"  {line}" for line in _understood(blueprint))
+    yield from (f"  {line}" for line in _understood(assortment))
     yield ""
     tree = _Tree(blueprint).lines([0], "", "")
     yield from islice(tree, MOST_LINES)
     yield from ("..." for _ in islice(tree, 1))
     yield ""
-    yield from _domains(blueprint, cut)
+    yield from _slices(assortment, slicing) if items > 1 else ()
+    yield from _domains(blueprint, cut_by_place(blueprint, slicing.domains, max(slicing.hosts)))
 
 
-def _understood(blueprint: Blueprint) -> Iterator[str]:
+def _understood(assortment: Assortment) -> Iterator[str]:
+    blueprint, copies = assortment.built, assortment.copies
     yield from blueprint.understood
     if clock := blueprint.clock:
         end = "the last work" if blueprint.horizon is None else spelled(clock.date(blueprint.horizon))
         yield f"run: from {spelled(clock.start)} until {end}"
-    limited = [
-        (number, stock) for number, stock in enumerate(blueprint.stocks) if stock.opening and blueprint.understood
-    ]
-    for lack, found in (
-        ("supply", [number for number, stock in limited if not stock.supplied]),
-        ("demand", [number for number, _ in limited if not blueprint.rates[number]]),
-    ):
-        names = (
-            f"{blueprint.stocks[each].item} at {blueprint.storage_path(each).rpartition('.')[0]}" for each in found
+    if not blueprint.understood:
+        return
+    stocks = zip(blueprint.whole.numbers, blueprint.stocks, blueprint.rates, strict=True)
+    limited = [(number, stock, rate) for number, stock, rate in stocks if stock.opening]
+    unsupplied = [(number, stock.item, stock.storage) for number, stock, _ in limited if not stock.supplied]
+    unasked = [(number, stock.item, stock.storage) for number, stock, rate in limited if not rate]
+    if copies:
+        rows = (copies.links >= 0) & ~copies.asked()
+        unasked += zip(
+            copies.numbers[rows].tolist(), copies.items.take(rows), copies.storages[rows].tolist(), strict=True
         )
+    for lack, found in (("supply", unsupplied), ("demand", sorted(unasked))):
+        names = (f"{item} at {blueprint.scopes[storage].path.rpartition('.')[0]}" for _, item, storage in found)
         yield from [f"{counted(len(found), 'stock')} with no {lack}: {listed(names, 5)}"] * bool(found)
+
+
+def _slices(assortment: Assortment, slicing: Slicing) -> Iterator[str]:
+    blueprint, count = assortment.built, len(slicing.slices)
+    groups = f"{counted(assortment.groups, 'group')} of items that affect each other"
+    workers = f" on {counted(slicing.workers, 'worker')}" if count > 1 else ""
+    yield f"by item: {groups}, run in {counted(count, 'slice')}{workers}"
+    ties = ((tie, dict.fromkeys(blueprint.stocks[stock].item for stock in tie.stocks)) for tie in item_ties(blueprint))
+    largest = sorted((each for each in ties if len(each[1]) > 1), key=lambda each: -len(each[1]))
+    for tie, items in largest[:MOST_TIES]:
+        yield f"       {listed(items, 3)}: tied by {tie.what} of {blueprint.scopes[tie.scope].path}"
+    if len(largest) > MOST_TIES:
+        yield f"       and {counted(len(largest) - MOST_TIES, 'more tie')}"
+    yield "by place, in each slice:" if count > 1 else "by place:"
 
 
 class _Tree:

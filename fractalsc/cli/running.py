@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from itertools import islice
 from math import isfinite
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
@@ -18,9 +19,13 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
 from rich.table import Table
 from rich.text import Text
 
+from fractalsc.api.chain import whole_number
 from fractalsc.blueprint.chain import Blueprint
+from fractalsc.coded import Coded
 from fractalsc.errors import InputError, counted
+from fractalsc.results.formulas.kpis import Wanted
 from fractalsc.runtime.run import Progress as Listener
+from fractalsc.runtime.run import Request
 from fractalsc.units import UNIT
 
 if TYPE_CHECKING:
@@ -31,6 +36,16 @@ PATIENCE = 1.0
 """Seconds before a progress bar appears."""
 LOG_EVERY = 10.0
 """Seconds between lines of progress, where standard error is no terminal."""
+
+
+def request(seed: int, folder: bool, as_json: bool) -> Request:
+    """Only what will be shown is computed. A summary names single items only for their stock."""
+    seed = whole_number("seed", seed, 0)
+    if folder:
+        return Request(seed)
+    if as_json:
+        return Request(seed, "kpis", tables=("kpis",))
+    return Request(seed, "kpis", Wanted(by_item=frozenset(["end_stock"])), ("kpis", "stocks", "lanes"))
 
 
 @contextmanager
@@ -97,14 +112,17 @@ def print_json(results: Results) -> None:
     keys += ("stalled",) * results.run.stalled
     print(f'{{"run": {json.dumps({key: getattr(results.run, key) for key in keys})}, "kpis": [', end="")
     quoted = cache(json.dumps)  # a large chain has a million rows, and few distinct names
-    for first in range(0, len(results.kpis), 20_000):
-        some = results.kpis.iloc[first : first + 20_000]
+    comma = ""
+    for batch in results._source.batches("kpis"):
+        *texts, values = batch.values()
+        names = (column.map(quoted) for column in texts if isinstance(column, Coded))
         rows = (
-            f'{{"scope": {quoted(scope)}, "item": {quoted(item)}, "kpi": "{kpi}", '
-            f'"value": {value if isfinite(value) else "null"}}}'
-            for scope, item, kpi, value in zip(*(some[column].tolist() for column in some), strict=True)
+            f'{{"scope": {scope}, "item": {item}, "kpi": {kpi}, "value": {value if isfinite(value) else "null"}}}'
+            for scope, item, kpi, value in zip(*names, map(float, values), strict=True)
         )
-        print(", " * bool(first), ", ".join(rows), sep="", end="")
+        while some := ", ".join(islice(rows, 20_000)):
+            print(comma, some, sep="", end="")
+            comma = ", "
     print("]}")
 
 

@@ -14,6 +14,7 @@ _COMPILED = (
     "elements/[!_]*.py",
     "elements/*/[!_]*.py",
     "ledgers/accounts.py",
+    "ledgers/baskets.py",
     "ledgers/flows.py",
     "ledgers/purchases.py",
     "ledgers/receipts.py",

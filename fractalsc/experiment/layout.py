@@ -5,14 +5,11 @@ from collections.abc import Hashable, Iterable, Sequence
 from fnmatch import translate
 from typing import NamedTuple
 
-from fractalsc.blueprint.chain import Blueprint
+from fractalsc.blueprint.chain import Blueprint, Kind
 from fractalsc.errors import Problems, suggest
 from fractalsc.experiment.schema import Keep
-from fractalsc.ledgers.variation import Moments
-from fractalsc.results.formulas.goods import kpi_table
-from fractalsc.results.sums.rollup import Figures, Rollup
-from fractalsc.results.sums.sheet import Sheet
-from fractalsc.results.sums.variation import group_flows
+from fractalsc.results.formulas.kpis import Wanted, kpis_of
+from fractalsc.results.sums.rollup import Rollup
 
 
 class Measure(NamedTuple):
@@ -30,7 +27,29 @@ class Layout(NamedTuple):
     kinds: dict[str, str]
     """Of their scopes."""
     rows: list[int] | None = None
-    """Their places in a run's table of KPIs, unless they are all of it."""
+    """Their places among the KPIs that a run computes, unless they are all of those."""
+    wanted: Wanted = Wanted()
+
+
+def measures_of(rollup: Rollup, wanted: Wanted) -> list[Measure]:
+    """In the order of a run's table of KPIs."""
+    kpis, scopes, items = kpis_of(rollup.blueprint, wanted), rollup.blueprint.scopes, rollup.items.values
+    names = {
+        (kind, by_item): [kpi.name for kpi in own if kind in kpi.kinds]
+        for kind in Kind
+        for by_item, own in enumerate((kpis.of_scopes, kpis.by_item))
+    }
+    held: list[list[str | None]] = [[None] for _ in rollup.kinds]
+    for scope, item in (
+        zip(rollup.by_item.scopes.tolist(), rollup.by_item.items.tolist(), strict=True) if kpis.by_item else ()
+    ):
+        held[scope].append(items[item])
+    return [
+        Measure(scope.path, item, name)
+        for scope, own in zip(scopes, held, strict=False)
+        for item in own
+        for name in names[scope.kind, item is not None]
+    ]
 
 
 class Layouts:
@@ -51,33 +70,24 @@ class Layouts:
             stocks,
             tuple(recipe[:2] for recipe in blueprint.recipes),
             tuple(node.external for node in blueprint.nodes),
-            (
-                blueprint.keys,
-                bool(blueprint.emissions),
-                any(each.weight is not None for each in blueprint.items.values()),
-            ),
+            (blueprint.keys, bool(blueprint.emissions), blueprint.of_whole),
         )
         if structure not in self._known:
             self._known[structure] = self._make(blueprint)
         return self._known[structure]
 
     def _make(self, blueprint: Blueprint) -> Layout:
-        rollup, keep = Rollup(blueprint), self._keep
-        groups = group_flows(rollup)
-        table = kpi_table(Sheet(rollup, Figures(rollup, []), 0), groups, Moments(len(groups.sizes)), [])
-        measures = list(map(Measure, table["scope"], table["item"], table["kpi"]))
+        keep = self._keep
+        names = None if keep is None or keep.kpis is None else frozenset(keep.kpis)
+        measures = measures_of(Rollup(blueprint), wanted := Wanted(names, names))
         kinds = {scope.path: scope.kind.value for scope in blueprint.scopes}
         if keep is None:
             return Layout(measures, kinds)
-        self._kpis.update(dict.fromkeys(table["kpi"]))
+        self._kpis.update(dict.fromkeys(kpis_of(blueprint, wanted).names))
         self._scopes.update(dict.fromkeys(kinds))
         kinds = {path: kinds[path] for path in (kinds if keep.scopes is None else _matching(keep.scopes, kinds))}
-        rows = [
-            row
-            for row, each in enumerate(measures)
-            if each.scope in kinds and (keep.kpis is None or each.kpi in keep.kpis)
-        ]
-        return Layout([measures[row] for row in rows], kinds, rows)
+        rows = [row for row, each in enumerate(measures) if each.scope in kinds]
+        return Layout([measures[row] for row in rows], kinds, rows, wanted)
 
     def check_keep(self, problems: Problems) -> None:
         """Call once all scenarios have their layouts."""

@@ -15,7 +15,7 @@ from fractalsc.experiment.plan import Scenario
 from fractalsc.experiment.records import Failure, Records, open_records
 from fractalsc.experiment.statistics import Estimates, Running, mser5
 from fractalsc.ledgers.sampler import Floats
-from fractalsc.results.tables import clock_of, with_dates
+from fractalsc.results.frames import clock_of, with_dates
 
 Runs = Iterator[tuple[int, int, Floats]]
 

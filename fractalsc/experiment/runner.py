@@ -13,7 +13,7 @@ from fractalsc.experiment.plan import Plan, Scenario, Target
 from fractalsc.experiment.records import Records
 from fractalsc.experiment.schema import SEEDS
 from fractalsc.experiment.statistics import Running, replications_needed
-from fractalsc.experiment.tasks import Task
+from fractalsc.experiment.tasks import Task, outcomes
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.policies import plugins
 from fractalsc.runtime.workers.cluster import versions
@@ -63,7 +63,7 @@ class Runner:
                 for replication, _, values in self._records.kpis(scenario, self._wanted[scenario.name]):
                     self._count(scenario.name, replication, values)
             self._tell()
-            for task, outcome in pool.perform(self._tasks(scenarios, packed)):
+            for task, outcome in outcomes(pool, self._tasks(scenarios, packed)):
                 self._records.add(task, outcome)
                 self._count(
                     task.scenario,
@@ -91,6 +91,7 @@ class Runner:
                             plan.pattern,
                             tuple(plan.tables.items()),
                             params,
+                            layout.wanted,
                             layout.rows,
                             replication <= WITH_TOTALS,
                             ours,

@@ -1,7 +1,7 @@
 """One run of an experiment, wherever it happens. A task holds all that it needs, so workers share no disk."""
 
 import pickle
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from functools import lru_cache
 from typing import NamedTuple, Protocol
 
@@ -12,10 +12,13 @@ from fractalsc.ledgers.sampler import Floats
 from fractalsc.pattern.build import build
 from fractalsc.pattern.document import Document, read_string
 from fractalsc.policies import plugins
+from fractalsc.results.formulas.kpis import Wanted
 from fractalsc.results.sums.rollup import Rollup
 from fractalsc.runtime.collector import collector_paused
 from fractalsc.runtime.job import Job
 from fractalsc.runtime.workers.cluster import version
+from fractalsc.runtime.workers.pools import Lost, Pool
+from fractalsc.units import UNIT
 
 Files = tuple[tuple[str, bytes], ...]
 
@@ -37,12 +40,16 @@ class Task(NamedTuple):
     tables: Files
     params: bytes
     """Pickled, so that they can key a cache."""
+    wanted: Wanted
     rows: list[int] | None
     totals: bool
     """Whether to keep stock and backlog over time."""
     versions: dict[str, str]
     plugins: dict[str, bytes]
     probe: Probe | None = None
+
+    def __call__(self) -> "Outcome":
+        return perform(self)
 
 
 class Outcome(NamedTuple):
@@ -88,21 +95,17 @@ def _perform(task: Task) -> Outcome:
             blueprint, one_domain, rollup = _prepared(task.pattern, task.tables, task.params, plugged)
             if task.probe:
                 return Outcome(task.probe((blueprint, one_domain, rollup), task.seed).astype("<f8").tobytes())
-            job = Job(blueprint, one_domain, task.seed, "totals" if task.totals else "kpis")
-            results = Coordinator(job, rollup=rollup).results()
-            values, run = results.kpis["value"].to_numpy("<f8"), results.run
-            totals = results._table("totals").to_numpy("<f8").tobytes() if task.totals else None
+            job = Job(blueprint, one_domain, task.seed, "totals" if task.totals else "kpis", wanted=task.wanted)
+            run = Coordinator(job, rollup=rollup).finished()
+            values = run.merged.kpi_values().astype("<f8")
+            totals = run.merged.chain_totals().astype("<f8").tobytes() if task.totals else None
     except Exception as error:
         return Outcome(error=f"{type(error).__name__}: {error}".removesuffix(": "))
-    return Outcome(
-        (values if task.rows is None else values[task.rows]).tobytes(), totals, run.end_time, run.events, run.stalled
-    )
+    kpis = (values if task.rows is None else values[task.rows]).tobytes()
+    return Outcome(kpis, totals, run.end / UNIT, run.work.events, run.stalled)
 
 
-class Performer:
-    """What a worker process serves."""
-
-    perform = staticmethod(perform)
-
-    def ready(self) -> None:
-        pass
+def outcomes(pool: Pool, tasks: Iterator[Task]) -> Iterator[tuple[Task, Outcome]]:
+    """In the order in which they finish."""
+    for task, outcome in pool.perform(tasks):
+        yield task, Outcome(error=outcome.error) if isinstance(outcome, Lost) else outcome

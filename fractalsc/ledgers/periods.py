@@ -24,8 +24,6 @@ def period_starts(blueprint: Blueprint) -> dict[str, list[int]]:
     for period, starts in dates.items():
         times = [clock.ticks(start) for start in islice(starts, MOST[period])]
         inside = len(list(takewhile(lambda time: time < (horizon or NEVER), times)))
-        if (inside < len(times) or not horizon) and (
-            period == "month" or inside * len(blueprint.stocks) <= STOCK_WEEKS
-        ):
+        if (inside < len(times) or not horizon) and (period == "month" or inside * blueprint.size[0] <= STOCK_WEEKS):
             found[period] = times[: inside + 1]
     return found

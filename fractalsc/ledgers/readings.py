@@ -24,6 +24,8 @@ class Closing(NamedTuple):
     open_orders: list[OpenOrder]
     marks: list[tuple[int, Column]]
     """Figures from the warm-up to each time at which a period starts."""
+    baskets: list[tuple[int, bytes]]
+    """By their demand elements."""
 
 
 class Readings:

@@ -39,6 +39,8 @@ class Moments:
     def __init__(self, groups: int) -> None:
         self.totals, self.squares = [0] * groups, [0] * groups
         self.last_bin = -1
+        self.kept: dict[int, Bins] = {}
+        """The bins of the groups in which other slices have a part."""
 
     def add_shared(self, parts: list[dict[int, Bins]]) -> None:
         """Take the same stretch of time from every host."""
@@ -49,6 +51,8 @@ class Moments:
                 for period, units in bins.items():
                     known[period] = known.get(period, 0) + units
         for group, bins in merged.items():
+            if group in self.kept:
+                self.kept[group].update(bins)
             for period, units in bins.items():
                 self.add(group, units, units * units, period)
 

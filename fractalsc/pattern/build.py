@@ -16,7 +16,7 @@ from fractalsc.pattern.expand import Expander
 from fractalsc.pattern.parts import Parts
 from fractalsc.pattern.size import check_size
 from fractalsc.tables.company.copying import copies_of
-from fractalsc.tables.company.model import Model, with_tables
+from fractalsc.tables.company.model import Model, is_vast, with_tables
 from fractalsc.tables.company.reading import clock_of
 from fractalsc.tables.series.data import Data
 from fractalsc.tables.series.history import OrderNumbers
@@ -163,6 +163,7 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems, wr
         roads=layout.roads,
         delivery_hours=layout.delivery_hours,
         names={**parts.data.names, **model.names},
+        vast=model.company is not None and is_vast(model.company, document.files),
     )
     copies = None
     if model.company and model.plain is not None and model.plain.any() and not problems.count:

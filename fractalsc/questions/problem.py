@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, PlainValidator, ValidationInfo
 
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.errors import InputError, Problems, Where, suggest
-from fractalsc.experiment.layout import Layouts, Measure, explain_missing
+from fractalsc.experiment.layout import Layouts, Measure, explain_missing, measures_of
 from fractalsc.experiment.plan import read_with_pattern
 from fractalsc.experiment.schema import FORMAT, MOST_RUNS, Bounds, MeasureForm, Measures
 from fractalsc.experiment.tasks import Prepared
@@ -22,6 +22,8 @@ from fractalsc.ledgers.sampler import Floats
 from fractalsc.pattern.build import build
 from fractalsc.pattern.document import Document, check_format
 from fractalsc.questions.space import Axis, Space
+from fractalsc.results.formulas.kpis import Wanted
+from fractalsc.results.sums.rollup import Rollup, kept
 from fractalsc.runtime.job import Job
 from fractalsc.units import Number, PositiveCount, Range
 
@@ -93,16 +95,17 @@ class Kpis:
         from fractalsc.runtime.coordinator import Coordinator
 
         blueprint, cut, rollup = prepared
-        kpis = Coordinator(Job(blueprint, cut, seed, "kpis"), rollup=rollup).results().kpis
-        rows = kpis[np.isin(kpis["scope"].to_numpy(), [each.scope for each in self.measures])]
-        values = dict(
-            zip(
-                zip(*(rows[name].tolist() for name in Measure._fields), strict=True),
-                rows["value"].tolist(),
-                strict=True,
-            )
-        )
-        return np.array([values.get(measure, np.nan) for measure in self.measures])
+        of_scopes = frozenset(each.kpi for each in self.measures if each.item is None)
+        wanted = Wanted(of_scopes, frozenset(each.kpi for each in self.measures if each.item is not None))
+        run = Coordinator(Job(blueprint, cut, seed, "kpis", wanted=wanted), rollup=rollup).finished()
+        return np.append(run.merged.kpi_values(), np.nan)[_places(rollup, wanted, self.measures)]
+
+
+@kept
+def _places(rollup: Rollup, wanted: Wanted, measures: tuple[Measure, ...]) -> list[int]:
+    """Among the KPIs that are computed, or -1."""
+    known = {measure: place for place, measure in enumerate(measures_of(rollup, wanted)) if measure in measures}
+    return [known.get(measure, -1) for measure in measures]
 
 
 class Problem(NamedTuple):

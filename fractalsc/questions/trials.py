@@ -18,10 +18,11 @@ from fractalsc.errors import RunError
 from fractalsc.experiment.database import sole_use
 from fractalsc.experiment.records import Records, open_records
 from fractalsc.experiment.schema import SEEDS
-from fractalsc.experiment.tasks import Probe, Task
+from fractalsc.experiment.tasks import Probe, Task, outcomes
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.pattern.document import Document, resolved
 from fractalsc.policies import plugins
+from fractalsc.results.formulas.kpis import Wanted
 from fractalsc.runtime.workers.cluster import versions
 from fractalsc.runtime.workers.pools import Pool, ThisProcess, cores, open_pool
 
@@ -96,9 +97,20 @@ class Trials:
                     model = self._pattern, self._tables, pickle.dumps(dict(trial.params))
                     seed = self._seed * SEEDS + number
                     tasks.append(
-                        Task(name, number, seed, *model, None, False, self._versions, self._plugins, trial.probe)
+                        Task(
+                            name,
+                            number,
+                            seed,
+                            *model,
+                            Wanted(),
+                            None,
+                            False,
+                            self._versions,
+                            self._plugins,
+                            trial.probe,
+                        )
                     )
-        for task, outcome in self._pool.perform(iter(tasks)):
+        for task, outcome in outcomes(self._pool, iter(tasks)):
             if outcome.kpis is None and str(outcome.error).startswith("InputError: "):
                 self.refusals[task.scenario] = str(outcome.error).removeprefix("InputError: ")
             elif outcome.kpis is None:

@@ -21,18 +21,19 @@ from fractalsc.report.parallel import share
 from fractalsc.report.run.view import View
 from fractalsc.report.style import render
 from fractalsc.report.workbook import write_experiment_workbook, write_run_workbook
-from fractalsc.results.files.store import write_tables
+from fractalsc.results.columns import COLUMNS, LARGE_TABLES
+from fractalsc.results.files.store import TABLE_FILES, Format, write_index, write_tables
 from fractalsc.results.results import Results
-from fractalsc.results.tables import COLUMNS
 
 
-def save_run(results: Results, folder: Path, svg: bool) -> Path:
-    view, tables = View(results), [f"{name}.csv" for name in COLUMNS]
-    _ = view.edges, view.answers.by_scope  # once, before the work is shared
-    with replacing_together(folder, ("run.json", "report.html"), [*_chart_files(view), *tables]) as draft:
-        charts = _all_charts(
-            view, draft, svg, partial(write_tables, results, draft), partial(write_run_workbook, view.answers, draft)
-        )
+def save_run(results: Results, folder: Path, svg: bool, format: Format) -> Path:
+    view = View(results)
+    _ = view.edges, view.answers.by_scope, results.lanes, results.stocks  # once, before the work is shared
+    batches = ["series"], ["kpis"], [name for name in COLUMNS if name not in LARGE_TABLES]
+    with replacing_together(folder, ("run.json", "report.html"), [*_chart_files(view), *TABLE_FILES]) as draft:
+        tables = [partial(write_tables, results, names, draft, format) for names in batches]
+        done, charts = _all_charts(view, draft, svg, *tables, partial(write_run_workbook, view.answers, draft))
+        write_index(results, {name: count for rows in done[:-1] for name, count in rows.items()}, draft, format)
         write_bytes(draft / "report.html", run_report(view, charts))
     return folder / "report.html"
 
@@ -49,7 +50,7 @@ def save_experiment(results: ExperimentResults, folder: Path, svg: bool) -> Path
                 source.copy(copy)
         write_experiment_tables(results, draft)
         write_experiment_workbook(study, draft)
-        write_bytes(draft / "report.html", experiment_report(study, _all_charts(study, draft, svg)))
+        write_bytes(draft / "report.html", experiment_report(study, _all_charts(study, draft, svg)[1]))
     return folder / "report.html"
 
 
@@ -58,9 +59,13 @@ def _chart_files(subject: View | Study) -> list[str]:
     return [f"{name}.{extension}" for name in charts_of(subject) for extension in ("png", "svg")]
 
 
-def _all_charts(subject: View | Study, folder: Path, svg: bool, *meanwhile: Callable[[], None]) -> list[Picture]:
-    charts, written = charts_of(subject), _write_charts(subject, (), "", folder, svg, meanwhile)
-    return [(path.stem, charts[path.stem].__doc__, data) for path, data in written.items() if path.suffix == ".png"]
+def _all_charts(
+    subject: View | Study, folder: Path, svg: bool, *meanwhile: Callable[[], Any]
+) -> tuple[list[Any], list[Picture]]:
+    charts, (done, written) = charts_of(subject), _write_charts(subject, (), "", folder, svg, meanwhile)
+    return done, [
+        (path.stem, charts[path.stem].__doc__, data) for path, data in written.items() if path.suffix == ".png"
+    ]
 
 
 def saved_pictures(study: Study) -> list[Picture]:
@@ -77,7 +82,7 @@ def redraw(subject: View | Study, folder: Path, charts: Sequence[str], kpis: Seq
     """A narrowed chart gets its scope, item and KPIs in its file's name, so that it replaces no other."""
     narrowed = [part for part in (subject.scope, subject.item, *kpis) if part not in ("chain", None)]
     suffix = "".join("-" + re.sub(r"[^\w.-]+", "_", str(part)).strip("_")[-60:] for part in narrowed)
-    return list(_write_charts(subject, charts, suffix, folder, svg))
+    return list(_write_charts(subject, charts, suffix, folder, svg)[1])
 
 
 def _write_charts(
@@ -86,9 +91,9 @@ def _write_charts(
     suffix: str,
     folder: Path,
     svg: bool,
-    meanwhile: Sequence[Callable[[], None]] = (),
-) -> dict[Path, bytes]:
-    """The charts that are `wanted`, or else all that have something to show."""
+    meanwhile: Sequence[Callable[[], Any]] = (),
+) -> tuple[list[Any], dict[Path, bytes]]:
+    """What was done `meanwhile`; and the charts that are `wanted`, or else all that have something to show."""
 
     def paint(name: str) -> tuple[dict[Path, bytes], list[str]]:
         files = {}
@@ -99,7 +104,8 @@ def _write_charts(
         return files, [str(warning.message) for warning in caught]
 
     tasks: list[Callable[[], Any]] = [*meanwhile, *(partial(paint, name) for name in wanted or charts_of(subject))]
-    painted = share(tasks)[len(meanwhile) :]
+    done = share(tasks)
+    painted = done[len(meanwhile) :]
     written = {path: data for files, _ in painted for path, data in files.items()}
     for path, data in written.items():
         write_bytes(path, data)
@@ -107,4 +113,4 @@ def _write_charts(
     fonts = "no installed font has all the letters of these names, so charts show boxes; install one, such as Noto Sans"
     for text in dict.fromkeys(fonts if re.match("Glyph|Matplotlib currently", text) else text for text in texts):
         warnings.warn(text, stacklevel=3)
-    return written
+    return done[: len(meanwhile)], written

@@ -21,7 +21,7 @@ from PIL import Image
 
 from fractalsc.report.fonts import FAMILIES
 from fractalsc.report.names import as_written
-from fractalsc.results.tables import clock_of
+from fractalsc.results.frames import clock_of
 from fractalsc.units import UNIT, exact
 
 INK, MUTED, FAINT = "#1f2933", "#616e7c", "#e4e7eb"

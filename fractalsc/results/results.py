@@ -1,6 +1,6 @@
 """What a run gives."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from fractalsc.errors import InputError, suggest
+from fractalsc.results.source import Source
 
 
 class WorkerTime(NamedTuple):
@@ -56,87 +57,91 @@ class RunInfo:
 
 
 class Results:
-    """A finished run, as pandas frames. All but `kpis` are made on first use."""
+    """A finished run, as pandas frames. Each is made on first use."""
 
-    def __init__(self, run: RunInfo, kpis: pd.DataFrame, table: Callable[[str], pd.DataFrame]) -> None:
-        self.run = run
-        self.kpis = kpis
+    def __init__(self, run: RunInfo, source: Source) -> None:
+        self.run, self._source = run, source
+
+    @cached_property
+    def kpis(self) -> pd.DataFrame:
         """Columns scope, item, kpi, value. The item is None for all items together; an undefined value is NaN."""
-        self._table = table
+        return self._source.frame("kpis")
 
     @cached_property
     def series(self) -> pd.DataFrame:
         """A row for each scope, item and interval of time."""
-        return self._table("series")
+        return self._source.frame("series")
 
     @cached_property
     def activity(self) -> pd.DataFrame:
         """The batches and trips of each machine and vehicle."""
-        return self._table("activity")
+        return self._source.frame("activity")
 
     @cached_property
     def open_orders(self) -> pd.DataFrame:
         """What is still owed at the end, and what it waits for."""
-        return self._table("open_orders")
+        return self._source.frame("open_orders")
 
     @cached_property
     def disruptions(self) -> pd.DataFrame:
         """When each disruption struck, where, and to what effect."""
-        return self._table("disruptions")
+        return self._source.frame("disruptions")
 
     @cached_property
     def plans(self) -> pd.DataFrame:
         """What the planners saw and decided, for each planning time and planned stock."""
-        return self._table("plans")
+        return self._source.frame("plans")
 
     @cached_property
     def scopes(self) -> pd.DataFrame:
         """The fractal tree: each path with its kind, its parent and its number of machines."""
-        return self._table("scopes")
+        return self._source.frame("scopes")
 
     @cached_property
     def lanes(self) -> pd.DataFrame:
         """The units that each storage received from each other."""
-        return self._table("lanes")
+        return self._source.frame("lanes")
 
     @cached_property
     def stocks(self) -> pd.DataFrame:
         """Each of the chain's stocks: what it held, what it missed, and what that was waiting for."""
-        return self._table("stocks")
+        return self._source.frame("stocks")
 
     @cached_property
     def customers(self) -> pd.DataFrame:
         """The customers that have a name."""
-        return self._table("customers")
+        return self._source.frame("customers")
 
     @cached_property
     def freight(self) -> pd.DataFrame:
         """Tonne-kilometres and CO2 by lane and mode."""
-        return self._table("freight")
+        return self._source.frame("freight")
 
     @cached_property
     def hauls(self) -> pd.DataFrame:
         """Each buyer's share of the vehicles' kilometres, cost and CO2."""
-        return self._table("hauls")
+        return self._source.frame("hauls")
 
     @cached_property
     def periods(self) -> pd.DataFrame:
         """The main KPIs by week and by month, if the run has a `start`."""
-        return self._table("periods")
+        return self._source.frame("periods")
 
     @cached_property
     def places(self) -> pd.DataFrame:
         """The parts that have a location, or are external."""
-        return self._table("places")
+        return self._source.frame("places")
 
     @cached_property
     def shares(self) -> pd.DataFrame:
         """For stocks with several suppliers: the units ordered from each, by the intervals of `series`."""
-        return self._table("shares")
+        return self._source.frame("shares")
 
     def kpi(self, kpi: str, scope: str = "chain", item: str | None = None) -> float | None:
         """One value, or None if it is undefined."""
-        rows = self.kpis
+        rows = self._source.overview
+        if not (rows["scope"] == scope).any() or (item is not None and scope != "chain"):
+            rows = own if len(own := self._source.of_scope("kpis", scope)) else rows
         for column, wanted in (("scope", scope), ("item", item), ("kpi", kpi)):
             found = rows[rows[column].isna() if wanted is None else rows[column] == wanted]
             if found.empty:
@@ -152,9 +157,7 @@ class Results:
         frames = {
             name: getattr(self, name) for name, each in vars(Results).items() if isinstance(each, cached_property)
         }
-        return Results, (self.run, self.kpis, frames.__getitem__)
+        return Results, (self.run, Source(frames.__getitem__))
 
     def __repr__(self) -> str:
-        return (
-            f"<Results of {self.run.name}, seed {self.run.seed}: {len(self.kpis):,} KPIs up to {self.run.end_time:g}>"
-        )
+        return f"<Results of {self.run.name}, seed {self.run.seed}, up to {self.run.end_time:g}>"

@@ -1,36 +1,30 @@
 """The coordinator of a run: it takes its hosts through the rounds of the time protocol, and then measures."""
 
+import gc
 import time
 from functools import cached_property
-from itertools import chain, islice, takewhile
+from itertools import chain
 from typing import TYPE_CHECKING, Any, TextIO
 
-from fractalsc.blueprint.options import Disruption
-from fractalsc.clock import spelled
-from fractalsc.elements.calendars import windows
 from fractalsc.kernel.agent import AgentModel
-from fractalsc.kernel.calendar import Window
 from fractalsc.kernel.events import Message
 from fractalsc.kernel.gma import GeneralAgent
-from fractalsc.kernel.streams import Streams
 from fractalsc.ledgers.accounts import OpenOrder
 from fractalsc.ledgers.outlook import possible
 from fractalsc.ledgers.readings import Closing
-from fractalsc.ledgers.variation import Moments
-from fractalsc.results.formulas.goods import kpi_table, to_order
-from fractalsc.results.results import Results, RunInfo, WorkerTime
-from fractalsc.results.sums.rollup import Figures, Rollup
-from fractalsc.results.sums.sheet import Sheet
-from fractalsc.results.sums.variation import group_flows
-from fractalsc.results.tables import Tables
-from fractalsc.runtime.host import Host, Report, sampling
-from fractalsc.runtime.job import Job
+from fractalsc.results.block import LiveBlock
+from fractalsc.results.outcome import Extent, Outcome
+from fractalsc.results.sums.books import Books
+from fractalsc.results.sums.rollup import Rollup
+from fractalsc.runtime.host import Host, Report
+from fractalsc.runtime.job import Job, sampling
+from fractalsc.runtime.measuring import Finished, Meter, Work
 from fractalsc.runtime.trace import write_events, write_round
 from fractalsc.runtime.workers.hosts import Hosts
 from fractalsc.units import NEVER, UNIT
-from fractalsc.version import __version__
 
 if TYPE_CHECKING:
+    from fractalsc.results.results import Results
     from fractalsc.runtime.broker import Broker
 
 FOLD_EVERY = 1_000_000
@@ -45,12 +39,11 @@ class Coordinator:
         model: AgentModel | None = None,
         trace: TextIO | None = None,
         hosts: Hosts | None = None,
-        started: float | None = None,
         rollup: Rollup | None = None,
     ) -> None:
-        self._started = time.perf_counter() if started is None else started
+        self._started = time.perf_counter()
         self._job, blueprint, cut, model = job, job.blueprint, job.cut, model or AgentModel(job.seed)
-        self._grid, self._spans = sampling(job)
+        self._grid, self._compiled = sampling(blueprint, job.detail)[0], False
         self._horizon = NEVER if blueprint.horizon is None else blueprint.horizon
         self._trace = trace
         self.general = GeneralAgent(model, cut.domain_of, cut.domain_lookaheads())
@@ -60,10 +53,10 @@ class Coordinator:
         else:
             self.host = Host(self._job, 0, model)
         self.rollup = rollup or Rollup(blueprint)
-        self._groups = group_flows(self.rollup)
-        self._moments = Moments(len(self._groups.sizes))
+        self._meter = Meter(job, self.rollup)
         self._folded_at = self.events = 0
         self._round_seconds = 0.0
+        self._outcome: Outcome | None = None
         self._results: Results | None = None
         self._brokers: list[Broker] = []
         if blueprint.plans:
@@ -71,20 +64,19 @@ class Coordinator:
 
             self._brokers = [broker.Broker(job, plan) for plan in blueprint.plans]
             self.general.stop = 0
-        self._hear(self._call("begin", *self._groups[1:]))
+        self._hear(self._call("begin", *self._meter.tallies))
 
     @property
     def now(self) -> float:
         """Everything before this time has happened, and nothing after it unless a long round was paused."""
-        return (self.reached if self.running else self._latest[1]) / UNIT
+        return (self.reached if self.running else self._extent.end) / UNIT
 
     @cached_property
-    def _latest(self) -> tuple[int, int]:
-        """Once the run is over: the time of its last event, and its end."""
+    def _extent(self) -> Extent:
+        """Once the run is over."""
         last_event, last_work = map(max, zip(*self._call("latest"), strict=True))
-        if self._horizon < NEVER:
-            return last_event, self._horizon
-        return last_event, max(last_work, self._job.blueprint.end_of_history)
+        end = self._horizon if self._horizon < NEVER else max(last_work, self._job.blueprint.end_of_history)
+        return Extent(last_event, end).with_other(self._job.others or Extent())
 
     @property
     def reached(self) -> int:
@@ -140,28 +132,48 @@ class Coordinator:
         self.running = general.next_event < self._horizon
 
     def _fold(self, before: int) -> None:
-        self._moments.add_shared(self._call("fold", before))
+        self._meter.moments.add_shared(self._call("fold", before))
         self._folded_at = self.events
 
-    def results(self) -> Results:
+    def outcome(self) -> Outcome:
         """Run to the end, if that is still ahead, and measure."""
         while self.running:
             self.run_round()
+        if self._outcome is None:
+            self._fold(NEVER)
+            closings: list[Closing] = self._call("close", ends := self._extent.ends(self._grid))
+            orders = self._judged([order for closing in closings for order in closing.open_orders])
+            plans = zip(self._job.blueprint.plans, self._brokers, strict=True)
+            logs, at_rest = [(plan.scope, broker.log or []) for plan, broker in plans], self.general.next_event == NEVER
+            self._outcome = self._meter.outcome(closings, self._extent, ends, orders, logs, at_rest)
+            self._compiled = all(self._call("compiled"))
+        return self._outcome
+
+    @property
+    def books(self) -> Books:
+        block = self.outcome().block
+        assert isinstance(block, LiveBlock)
+        return block.books
+
+    def work(self) -> Work:
+        cut, reports = self._job.cut, enumerate(self._reports)
+        by_host = tuple((cut.host_of.count(host), report.events, report.busy) for host, report in reports)
+        return Work(self.events, len(cut.sites), self.general.rounds, self._round_seconds, by_host, self._compiled)
+
+    def finished(self) -> Finished:
+        """Of a blueprint that is the whole chain."""
+        job, outcome = self._job, self.outcome()
+        return Finished.of(self.rollup, [outcome], self.work(), job.seed, job.detail, job.wanted)
+
+    def results(self) -> "Results":
         if self._results is None:
-            self._results = self._measure()
+            self._results = self.finished().results(self._started)
         return self._results
 
-    def _outages(self, end: int) -> list[tuple[Disruption, Window]]:
-        """For charts. A chain with very many keeps the first of each."""
-        blueprint = self._job.blueprint
-        most = max(1, 10_000 // max(1, len(blueprint.disruptions))) if self._spans else 0
-        return [
-            (spec, window)
-            for number, spec in enumerate(blueprint.disruptions)
-            for window in takewhile(
-                lambda window: window[0] < end, islice(windows(blueprint, number, Streams(self._job.seed)), most)
-            )
-        ]
+    def free(self) -> None:
+        """Its agents refer to each other, so only the collector can free them. They are all that is new to it."""
+        vars(self).clear()
+        gc.collect(0)
 
     def _judged(self, orders: list[OpenOrder]) -> list[OpenOrder]:
         """Those that wait for what can never happen are hopeless."""
@@ -169,55 +181,3 @@ class Coordinator:
             return orders
         hoped = possible(self._call("foresee"))
         return [each._replace(hopeless=True) if each.needs and each.needs not in hoped else each for each in orders]
-
-    def _measure(self) -> Results:
-        blueprint, cut, (last_event, end) = self._job.blueprint, self._job.cut, self._latest
-        self._fold(NEVER)
-        ends = self._grid.ends(end, max(end, last_event)) if self._grid else [end]
-        closings: list[Closing] = self._call("close", ends)
-        for closing in closings:
-            self._moments.add_own(closing.tallies)
-        figures = Figures(self.rollup, [column for closing in closings for column in closing.totals])
-        delivery_times = [entry for closing in closings for entry in closing.delivery_times]
-        sheet = Sheet(self.rollup, figures, end - blueprint.warmup)
-        kpis, orders = (
-            kpi_table(sheet, self._groups, self._moments, delivery_times),
-            self._judged([order for closing in closings for order in closing.open_orders]),
-        )
-        at_rest = self.general.next_event == NEVER
-        warnings = blueprint.warnings
-        if end < blueprint.warmup:
-            warnings += (
-                f"the work ended at {end / UNIT:g}, within the warm-up, so nothing was measured; lower `warmup`",
-            )
-        run = RunInfo(
-            name=blueprint.name,
-            description=blueprint.description,
-            time_unit=blueprint.time_unit,
-            params=blueprint.params,
-            seed=self._job.seed,
-            warmup=blueprint.warmup / UNIT,
-            horizon=blueprint.horizon and blueprint.horizon / UNIT,
-            end_time=end / UNIT,
-            events=self.events,
-            domains=len(cut.sites),
-            rounds=self.general.rounds,
-            workers=cut.hosts,
-            seconds=time.perf_counter() - self._started,
-            round_seconds=self._round_seconds,
-            worker_times=tuple(
-                WorkerTime(cut.host_of.count(host), report.events, report.busy)
-                for host, report in enumerate(self._reports)
-            ),
-            activity_limit=self._spans,
-            stalled=any(at_rest or order.hopeless for order in orders),
-            warnings=warnings,
-            version=__version__,
-            to_order=to_order(sheet),
-            start=spelled(blueprint.clock.start) if blueprint.clock else None,
-            currency=blueprint.currency,
-            names=dict(blueprint.names),
-            compiled=all(self._call("compiled")),
-        )
-        logs = [entry for broker in self._brokers for entry in broker.log or ()]
-        return Results(run, kpis, Tables(self.rollup, figures, closings, orders, ends, self._outages(end), logs))

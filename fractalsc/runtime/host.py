@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fractalsc.blueprint.chain import Kind
 from fractalsc.compiled.loader import is_compiled
 from fractalsc.elements.calendars import Calendars
 from fractalsc.elements.demand.demand import Demand
@@ -28,10 +27,9 @@ from fractalsc.ledgers.flows import give_tallies
 from fractalsc.ledgers.outlook import Outlook
 from fractalsc.ledgers.periods import period_starts
 from fractalsc.ledgers.readings import Closing, Readings
-from fractalsc.ledgers.sampler import Grid
 from fractalsc.ledgers.variation import Bins, Tallies
 from fractalsc.policies import plugins
-from fractalsc.runtime.job import Job
+from fractalsc.runtime.job import Job, sampling
 from fractalsc.units import NEVER
 
 EVENTS_PER_ROUND = 100_000
@@ -39,18 +37,6 @@ EVENTS_PER_ROUND = 100_000
 
 TraceRow = tuple[int, int, dict[str, Any]]
 """(time, domain, what happened)"""
-
-
-def sampling(job: Job) -> tuple[Grid | None, int]:
-    """The grid of the series, and the batches or trips that an element keeps. A larger chain gets fewer."""
-    blueprint, detail = job.blueprint, job.detail
-    if detail == "kpis":
-        return None, 0
-    workers = sum(scope.kind in (Kind.MANUFACTURING, Kind.VEHICLE) for scope in blueprint.scopes)
-    points = max(50, min(500, 1_000_000 // (max(len(blueprint.stocks), len(blueprint.lanes)) + workers)))
-    if detail == "totals" and blueprint.horizon is None:  # no warm-up to advise on, so a rough curve will do
-        points = min(points, 100)
-    return Grid(points, blueprint.horizon), max(20, min(5000, 200_000 // max(1, workers))) * (detail == "all")
 
 
 class Report(NamedTuple):
@@ -68,7 +54,7 @@ class Host:
         plugins.unpack(job.plugins)
         blueprint, cut, self._job, self._streams = job.blueprint, job.cut, job, Streams(job.seed)
         self._model, self._calendars = model or AgentModel(job.seed), Calendars(blueprint, self._streams)
-        self._grid, spans = sampling(job)
+        self._grid, spans = sampling(blueprint, job.detail)
         self._marks = list({time for starts in period_starts(blueprint).values() for time in starts}) if spans else []
         self.domains = {
             each: Domain(each, blueprint.warmup, blueprint.bin)
@@ -88,6 +74,9 @@ class Host:
         for ledger in self.ledgers:
             if isinstance(ledger, WorkLedger):
                 ledger.room = spans
+        self._baskets = {each.number: each.baskets for each in self._elements if isinstance(each, Demand)}
+        for baskets in self._baskets.values() if job.others is not None else ():
+            baskets.kept = []
         self._steered: dict[int, Steering] = {}
         for plan in blueprint.plans:
             planned = dict.fromkeys(stock.number for stock in plan.stocks)
@@ -182,6 +171,8 @@ class Host:
     def close(self, ends: list[int]) -> Closing:
         for readings in self._readings:  # closing entries belong to the last point of a series alone
             readings.catch_up(ends[-1])
+        for baskets in self._baskets.values():
+            baskets.closed = True
         for element in self._elements:
             element.close(ends[-1])
         return Closing(
@@ -196,6 +187,7 @@ class Host:
             [span for ledger in self.ledgers if isinstance(ledger, WorkLedger) for span in ledger.spans],
             [order for element in self._elements for order in element.open_orders(ends[-1])],
             [entry for readings in self._readings for entry in readings.marked],
+            [(desk, baskets.packed()) for desk, baskets in self._baskets.items() if baskets.kept],
         )
 
     def foresee(self) -> Outlook:

@@ -1,5 +1,6 @@
 """Looking at a run between its rounds. It only reads, so it changes no KPI."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -62,10 +63,10 @@ class Watch:
         self._run, self._rollup = run, run.rollup
         self._ledgers = {kind: [each for each in run.host.ledgers if type(each) is kind] for kind in self._rollup.sizes}
         self._places = {kind: [each.index for each in ledgers] for kind, ledgers in self._ledgers.items()}
-        self._rows: dict[int, dict[str | None, int]] = {}
-        for row, (scope, item) in enumerate(zip(self._rollup.scope_of.tolist(), self._rollup.item_of, strict=True)):
-            self._rows.setdefault(scope, {})[item] = row
-        self._limited = np.array([stock.opening is not None for stock in self._rollup.blueprint.stocks])
+        self._rows: dict[int, dict[str, int]] = defaultdict(dict)
+        rows, self._limited = self._rollup.by_item, self._rollup.limited
+        for row, (scope, item) in enumerate(zip(rows.scopes.tolist(), rows.items.tolist(), strict=True)):
+            self._rows[scope][self._rollup.items.values[item]] = row
         self._most = max(100, min(800, 10_000_000 // sum(self._rollup.sizes.values())))
         self._has_rounds = any(node.planner and node.planner.rounds for node in self._rollup.blueprint.nodes)
         self._spacing = 0.0
@@ -92,22 +93,25 @@ class Watch:
     def totals(self, name: str, groups: Sequence[Sequence[int]]) -> list[float]:
         """Now, for each group of scopes. `machines` counts machines and vehicles, and `limited` stocks that are."""
         if name in ("machines", "limited"):
-            values = self._rollup.capacity if name == "machines" else self._limited * 1.0
-            by_row = self._rollup.sum("work" if name == "machines" else "stocks", values)
+            values = self._rollup.capacity if name == "machines" else self._limited.astype(float)
+            by_scope = self._rollup.plain_sum("work" if name == "machines" else "stocks", values)
         else:
-            by_row = self._rollup.sum(_FIGURES[name][2], self.read(name))
-        return [float(sum(by_row[self._rows[scope][None]] for scope in group)) for group in groups]
+            by_scope = self._rollup.plain_sum(_FIGURES[name][2], self.read(name))
+        return [float(sum(by_scope[scope] for scope in group)) for group in groups]
 
     def curves(
         self, name: str, scopes: Sequence[int], only: str | None = None
     ) -> tuple[list[float], dict[str | None, list[float]]]:
         """Over time: for each item if they are few, or else for all together."""
         relation = _FIGURES[name][2]
-        items: list[str | None] = list(dict.fromkeys(item for scope in scopes for item in self._rows[scope] if item))
+        items: list[str | None] = list(dict.fromkeys(item for scope in scopes for item in self._rows[scope]))
         items = [only] if only in items else items
-        pairs, curves = self._rollup.pairs(relation), {}
+        curves = {}
         for item in items if 0 < len(items) <= MOST_LINES and name != "load" else [None]:
-            rows = [self._rows[scope][item] for scope in scopes if item in self._rows[scope]]
+            pairs, rows = self._rollup.pairs(relation), list(scopes)
+            if item is not None:
+                pairs = self._rollup.by_item.pairs(relation)
+                rows = [self._rows[scope][item] for scope in scopes if item in self._rows[scope]]
             ledgers = pairs.ledgers[np.isin(pairs.owners, rows)]
             if len(ledgers := ledgers[self._limited[ledgers]] if name == "stock" else ledgers):
                 curves[item] = [round(float(sample[name][ledgers].sum()), 3) for _, sample in self._samples]
@@ -116,7 +120,7 @@ class Watch:
     def stocks(self, scopes: Sequence[int]) -> dict[str, Any]:
         """Now, for each limited stock in these scopes, with its `number`."""
         pairs, count = self._rollup.pairs("stocks"), len(self._limited)
-        numbers = np.unique(pairs.ledgers[np.isin(pairs.owners, [self._rows[scope][None] for scope in scopes])])
+        numbers = np.unique(pairs.ledgers[np.isin(pairs.owners, scopes)])
         numbers = numbers[self._limited[numbers]]
         sold = {
             name: np.bincount(self._rollup.sellers, self.read(name), count)

@@ -77,22 +77,28 @@ class Assortment:
 
     @property
     def effort(self) -> Effort:
-        _, stocks, lanes = self.built.of_whole or ((), len(self.built.stocks), len(self.built.lanes))
-        return Effort(stocks, lanes, sum(self.built.load) + float(self._events_of_copies.sum()))
+        return Effort(*self.built.size, sum(self.built.load) + float(self._events_of_copies.sum()))
+
+    @property
+    def work(self) -> float:
+        """Of a run, in events."""
+        return sum(self._work) + float(np.sum(self._events_of_copies + EVENTS_PER_STOCK))
+
+    def rules(self) -> set[str]:
+        return self.built.rules() | {rule.name for rule in (self.copies.policies.values if self.copies else ())}
 
     @property
     def usual_slices(self) -> int:
         """As many as its size asks for."""
-        wanted = round(self.effort.stocks / max(STOCKS_PER_SLICE, STOCKS_PER_SCOPE * len(self.built.scopes)))
+        wanted = round(self.built.size[0] / max(STOCKS_PER_SLICE, STOCKS_PER_SCOPE * len(self.built.scopes)))
         return min(wanted, self.groups) if wanted > 1 else 1
 
     def slices(self, wanted: int) -> list[Slice]:
         """About so many, of like work as far as its groups allow."""
-        built, copied = sum(self._work), np.cumsum(self._events_of_copies + EVENTS_PER_STOCK)
-        total = built + (copied[-1] if self.copies else 0)
         if wanted <= 1:
-            return [Slice(self.built, total, self.copies, self._transits)]
-        count = min(len(self._work), max(1, math.ceil(wanted * built / total - 0.5)))
+            return [Slice(self.built, self.work, self.copies, self._transits)]
+        copied = np.cumsum(self._events_of_copies + EVENTS_PER_STOCK)
+        count = min(len(self._work), max(1, math.ceil(wanted * sum(self._work) / self.work - 0.5)))
         homes = balance(self._work, {}, count)
         *own, bare = split(self.built, [homes[group] for group in self._groups], count + 1)
         found = list(map(Slice, own, np.bincount(homes, self._work).tolist()))

@@ -8,7 +8,7 @@ from fractalsc.blueprint.distributions import Fixed, Value
 from fractalsc.blueprint.history import Replay
 from fractalsc.blueprint.options import for_item
 from fractalsc.blueprint.windows import Windows, opening
-from fractalsc.elements.demand.lines import Baskets, OrderBook
+from fractalsc.elements.demand.lines import OrderBook
 from fractalsc.elements.element import Element
 from fractalsc.elements.messages import ASK, DISRUPT
 from fractalsc.elements.stock.claims import Account
@@ -17,6 +17,7 @@ from fractalsc.kernel.draws import Draw
 from fractalsc.kernel.events import Event
 from fractalsc.kernel.streams import Streams
 from fractalsc.ledgers.accounts import OrderLedger, SalesLedger
+from fractalsc.ledgers.baskets import Baskets
 from fractalsc.units import NEVER, Period
 
 Name = tuple[object, ...]

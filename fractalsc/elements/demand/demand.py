@@ -8,7 +8,6 @@ from fractalsc.blueprint.chain import DemandSpec
 from fractalsc.blueprint.plans import PlanSpec
 from fractalsc.elements.demand.customers import Customers, stream_name
 from fractalsc.elements.demand.emergency import Emergency
-from fractalsc.elements.demand.lines import Baskets
 from fractalsc.elements.demand.replenisher import Replenisher
 from fractalsc.elements.demand.returns import Returning
 from fractalsc.elements.demand.steering import Steering
@@ -28,6 +27,7 @@ from fractalsc.kernel.actor import Channel
 from fractalsc.kernel.draws import Draw
 from fractalsc.kernel.events import Message
 from fractalsc.ledgers.accounts import OpenOrder, SalesLedger
+from fractalsc.ledgers.baskets import Baskets
 from fractalsc.ledgers.outlook import Outlook
 from fractalsc.units import NEVER
 
@@ -41,7 +41,7 @@ class Purchase(NamedTuple):
 class Demand(Element):
     def __init__(self, member: Member, spec: DemandSpec, storages: list[Storage]) -> None:
         super().__init__(member, spec.scope)
-        self.plan = ProductionPlan()
+        self.plan, self.baskets = ProductionPlan(), Baskets()
         self._spec = spec
         self._storages = {storage.number: storage for storage in storages}
         self._buyers = {lane: buyer for storage in storages for lane, buyer in storage.buyers.items()}
@@ -74,12 +74,11 @@ class Demand(Element):
             elif stock.spec.opening and self.plan.makes(stock.item):
                 self._replenishers[stock.number] = Replenisher(self, stock, self.plan, None)
         seen: dict[tuple[str, int], int] = {}
-        baskets = Baskets()
         for number in self._spec.customers:
             spec, ledger = blueprint.customers[number], SalesLedger(len(blueprint.lanes) + number)
             stock = stocks[spec.stock]
             name = stream_name(blueprint, "customers", spec.stock, seen)
-            self._customers.append(customers := Customers(self, spec, ledger, stock, name, baskets))
+            self._customers.append(customers := Customers(self, spec, ledger, stock, name, self.baskets))
             if spec.returns is not None and customers.book is not None:
                 self._returned_to.append(back := stocks[blueprint.returned_to(spec)])
                 storage = self._storages[back.spec.storage]

@@ -6,29 +6,7 @@ from fractalsc.elements.stock.claims import Line
 from fractalsc.kernel.domain import Domain
 from fractalsc.kernel.draws import Draw
 from fractalsc.ledgers.accounts import OrderLedger
-
-
-class Basket:
-    """One order. It knows what some line of it has been counted as."""
-
-    def __init__(self) -> None:
-        self.asked = self.short = self.due = self.late = False
-
-
-class Baskets:
-    """The orders of one member at the current instant, by their numbers."""
-
-    def __init__(self) -> None:
-        self._time = -1
-        self._open: dict[int, Basket] = {}
-
-    def of(self, order: int, now: int) -> Basket:
-        if now != self._time:
-            self._time = now
-            self._open.clear()
-        if order not in self._open:
-            self._open[order] = Basket()
-        return self._open[order]
+from fractalsc.ledgers.baskets import AT_THE_END, Basket, Baskets
 
 
 class OrderBook:
@@ -38,11 +16,11 @@ class OrderBook:
         self, domain: Domain, spec: CustomerSpec, ledger: OrderLedger, baskets: Baskets, lead_time: Draw, horizon: int
     ) -> None:
         self.domain, self.ledger, self.promised, self.lead_time = domain, ledger, spec.terms.promised, lead_time
-        self.horizon, self._baskets = horizon, baskets
+        self.horizon, self.baskets = horizon, baskets
         self.returning: Returning | None = None
 
     def enter(self, time: int, price: float, order: int) -> Line:
-        basket = self._baskets.of(order, time) if order else Basket()
+        basket = self.baskets.of(order, time) if order else Basket(time, 0)
         self.ledger.joined += basket.asked
         basket.asked = True
         return _Entry(self, basket, time, price)
@@ -68,8 +46,11 @@ class _Entry(Line):
 
     def short(self) -> None:
         if self._measured:
-            self._book.ledger.joined_short += self._basket.short
-            self._basket.short = True
+            book, basket = self._book, self._basket
+            if basket.short_at >= 0:
+                book.ledger.joined_short += 1
+            else:
+                basket.short_at = AT_THE_END if book.baskets.closed else book.domain.now
 
     def missed(self) -> None:
         if self._book.promised is not None and self._time + self._book.promised < self._book.horizon:

@@ -16,6 +16,7 @@ from fractalsc.experiment.tasks import Prepared
 from fractalsc.ledgers.accounts import SalesLedger
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.results.formulas.accounts import cost_of_unpriced_sales
+from fractalsc.results.formulas.kpis import Wanted
 from fractalsc.runtime.job import Job
 from fractalsc.units import UNIT
 
@@ -68,7 +69,13 @@ class _Run:
         from fractalsc.runtime.coordinator import Coordinator
 
         blueprint, cut, rollup = prepared
-        job = Job(blueprint._replace(disruptions=(*blueprint.disruptions, *stops)), cut, seed, "kpis")
+        job = Job(
+            blueprint._replace(disruptions=(*blueprint.disruptions, *stops)),
+            cut,
+            seed,
+            "kpis",
+            wanted=Wanted.of_chain(*KPIS),
+        )
         self.run: Coordinator = Coordinator(job, rollup=rollup)
         stocks = (stock for each in self.run.host.organisations.values() for stock in each.stocks.values())
         self.accounts: list[Account] = [account for stock in stocks for account in stock.accounts]
@@ -79,19 +86,18 @@ class _Run:
 
     def measured(self) -> tuple[Floats, Floats, Floats]:
         """The first three parts of `Normal`."""
-        results = self.run.results()
-        whole = results.kpis[(results.kpis["scope"] == "chain") & results.kpis["item"].isna()]
-        kpis, facts = dict(zip(whole["kpi"], whole["value"], strict=True)), results.run
+        finished, books = self.run.finished(), self.run.books
+        kpis = finished.merged.of_chain()
+        span = finished.end / UNIT - books.blueprint.warmup / UNIT
         profit, cash = (
-            np.nan_to_num(kpis.get(name, -kpis["cost_rate"]) * (facts.end_time - facts.warmup))
+            np.nan_to_num(kpis.get(name, -kpis["cost_rate"]) * span)
             for name in ("operating_profit_rate", "profit_rate")
         )
-        sheet = results._table.sheet()  # type: ignore[attr-defined]
-        profit += cost_of_unpriced_sales(sheet)  # or a sale with no price would be a loss, and missing it a gain
-        figures = sheet.figure
+        profit += cost_of_unpriced_sales(books)  # or a sale with no price would be a loss, and missing it a gain
+        figures = books.figure
         return (
             np.array([kpis.get(name, np.nan) for name in KPIS]),
-            np.array([round(facts.end_time * UNIT), profit, facts.events, cash]),
+            np.array([finished.end, profit, finished.work.events, cash]),
             (figures(SalesLedger, "filled") - figures(SalesLedger, "filled_unmeasured"))[self._sales],
         )
 

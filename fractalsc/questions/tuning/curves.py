@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fractalsc.coded import Ints
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.questions.tuning.probe import Seen
 from fractalsc.questions.tuning.stocks import Stocks
-from fractalsc.results.sums.rollup import Ints
 
 _SHARES = 1 - np.geomspace(0.99, 1e-4, 78)
 """The quantiles of need at which a curve is computed."""

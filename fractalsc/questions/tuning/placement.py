@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fractalsc.coded import Ints
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.questions.tuning.curves import by_class
 from fractalsc.questions.tuning.probe import Seen
 from fractalsc.questions.tuning.stocks import Stocks
-from fractalsc.results.sums.rollup import Ints
 
 STEPS, CELLS = 140, 3_000_000
 """Of the descent; and the most samples times classes and their links."""

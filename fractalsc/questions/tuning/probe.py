@@ -18,6 +18,7 @@ from fractalsc.experiment.tasks import Prepared
 from fractalsc.ledgers.accounts import SalesLedger, WorkLedger
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.questions.tuning.stocks import Setting, with_settings
+from fractalsc.results.formulas.kpis import Wanted
 from fractalsc.results.sums.sheet import ratio
 from fractalsc.runtime.job import Job
 from fractalsc.units import LARGEST, NEVER, UNIT
@@ -106,7 +107,7 @@ class Levelled:
         from fractalsc.runtime.coordinator import Coordinator
 
         blueprint, (_, cut, rollup) = self._changed(prepared[0]), prepared
-        run = Coordinator(Job(blueprint, cut, seed, "kpis"), rollup=rollup)
+        run = Coordinator(Job(blueprint, cut, seed, "kpis", wanted=Wanted.of_chain(*KPIS, *_OF_LEVELS)), rollup=rollup)
         stocks = {number: stock for each in run.host.organisations.values() for number, stock in each.stocks.items()}
         watched, sales = [stocks[number] for number in self.watched], rollup.of_chain("sales")
         final = set(sales.tolist())
@@ -120,12 +121,8 @@ class Levelled:
         reading = domain.observer
         assert reading
         domain.observer = lambda now: min(reading(now), sampler.catch_up(now))
-        results = run.results()
+        chain, figures = run.finished().merged.of_chain(), run.books.figure
         sampler.catch_up(NEVER)
-        kpis, figures = results.kpis, results._table.figures  # type: ignore[attr-defined]
-        chain: dict[str, float] = dict(
-            kpis.iloc[: np.argmax(kpis["item"].notna().to_numpy())][["kpi", "value"]].itertuples(index=False)
-        )
         demanded, filled, earlier = (
             figures(SalesLedger, name)[sales] / UNIT for name in ("demanded", "filled", "filled_unmeasured")
         )
@@ -137,8 +134,8 @@ class Levelled:
             figures(WorkLedger, "working") / (self.horizon - blueprint.warmup) if self.mode == "ample" else np.zeros(0)
         )
         if len(work):
-            shares = ratio(rollup.sum("work", work), rollup.sum("work", rollup.capacity))
-            work = np.nan_to_num(shares[np.minimum(rollup.first_row, len(shares) - 1)])
+            shares = ratio(rollup.plain_sum("work", work), rollup.plain_sum("work", rollup.capacity))
+            work = np.append(np.nan_to_num(shares), np.zeros(len(work) - len(shares)))
         return Seen(
             np.array([*(chain.get(name, np.nan) for name in KPIS), sum(chain.get(name, 0) for name in _OF_LEVELS)]),
             np.array([demanded, demanded - filled + earlier]),

@@ -11,9 +11,10 @@ import numpy as np
 from fractalsc.blueprint.chain import StockSpec
 from fractalsc.blueprint.distributions import Fixed
 from fractalsc.blueprint.plans import PULL
+from fractalsc.coded import Ints
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.pattern.build import Expansion
-from fractalsc.results.sums.rollup import Ints, Rollup
+from fractalsc.results.sums.rollup import Rollup
 from fractalsc.units import NEVER, UNIT
 from fractalsc.wiring.supply.mean_demand import mean_demand
 

@@ -9,10 +9,11 @@ import pandas as pd
 from fractalsc.clock import per_day, spelled
 from fractalsc.report.figures import TO_ORDER, Listing, heading
 from fractalsc.report.run.profit import profit_and_loss
-from fractalsc.results.breakdowns import BY_PERIOD, CAUSES
+from fractalsc.results.columns import CAUSES
 from fractalsc.results.formulas.cash import COSTS
+from fractalsc.results.formulas.kpis import BY_PERIOD
+from fractalsc.results.frames import clock_of
 from fractalsc.results.results import Results, RunInfo
-from fractalsc.results.tables import clock_of
 from fractalsc.spelling.words import unit_named
 from fractalsc.units import exact
 
@@ -60,7 +61,7 @@ class Answers:
     @cached_property
     def sells(self) -> bool:
         """Whether anything has a selling price. Otherwise there are only costs to show."""
-        kpis = self.results.kpis
+        kpis = self.results._source.overview
         return bool(kpis.loc[kpis["kpi"] == "revenue_rate", "value"].any())
 
     def _wide(self, rows: pd.DataFrame, index: str) -> pd.DataFrame:
@@ -81,13 +82,13 @@ class Answers:
 
     @cached_property
     def by_scope(self) -> pd.DataFrame:
-        kpis = self.results.kpis
+        kpis = self.results._source.overview
         return self._wide(kpis[kpis["item"].isna()], "scope")
 
     @cached_property
     def by_item(self) -> pd.DataFrame:
         """`abc` goes by revenue, or else by the value of demand, or else by units."""
-        kpis = self.results.kpis
+        kpis = self.results._source.overview
         table = self._wide(kpis[(kpis["scope"] == "chain") & kpis["item"].notna()], "item")
         worth = table["demanded"] * table["stock_value"] / table["mean_stock"]
         table["weight"] = next(

@@ -54,7 +54,7 @@ def made_to_order(results: Results, path: str, values: Mapping[Any, float]) -> b
 
 
 def wide(results: Results, paths: list[str]) -> pd.DataFrame:
-    kpis = results.kpis
+    kpis = results._source.overview
     kpis = kpis[kpis["scope"].isin(paths) & kpis["item"].isna()]
     return kpis.pivot(index="scope", columns="kpi", values="value").reindex(columns=list(LABELS))
 
@@ -63,12 +63,14 @@ def stall(results: Results, most: int) -> list[str]:
     """The open orders of a run that stalled."""
     if not results.run.stalled:
         return []
-    orders, kpis = results.open_orders, results.kpis
+    orders, lines = results.open_orders, []
     gate = orders["waits_for"] == "room"
-    held = kpis[(kpis["kpi"] == "end_stock") & kpis["item"].notna() & (kpis["value"] > 0)]
-    lines = []
     for scope, waiting in list(orders[gate].groupby("scope", sort=False))[:most]:
-        inside = _units(held[held["scope"] == scope], "value") or "nothing"
+        kpis = results._source.of_scope("kpis", str(scope))
+        inside = (
+            _units(kpis[(kpis["kpi"] == "end_stock") & kpis["item"].notna() & (kpis["value"] > 0)], "value")
+            or "nothing"
+        )
         since = f"since {waiting['since'].min():,.10g}"
         lines.append(f"{scope} is full with {inside}, and has had no room {since} for {_units(waiting)} at its gate")
     alike = orders[~gate].groupby(["scope", "item", "owed_to", "waits_for"], sort=False, as_index=False)

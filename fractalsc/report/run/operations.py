@@ -134,8 +134,8 @@ def bullwhip(view: View) -> Chart:
 
 def _amplification(view: View) -> dict[str, float]:
     """A member that sells one item is judged by that, and not by the sum of all its inputs."""
-    kpis = view.results.kpis
-    rows = kpis[(kpis["kpi"] == "bullwhip") & kpis["item"].notna() & kpis["value"].notna()]
+    kpis = view.results._source.of_kpi("bullwhip")
+    rows = kpis[kpis["item"].notna() & kpis["value"].notna()]
     alone = rows[:0] if view.item else rows.drop_duplicates("scope", keep=False)
     return {**view.kpi("bullwhip", view.item), **dict(zip(alone["scope"], alone["value"], strict=True))}
 

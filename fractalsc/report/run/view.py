@@ -17,10 +17,12 @@ from fractalsc.report.figures import NothingToDraw
 from fractalsc.report.run.answers import Answers
 from fractalsc.report.style import HEAT
 from fractalsc.results.results import Results
+from fractalsc.results.source import Curves, summed
 
 Floats = NDArray[np.float64]
 Groups = dict[str, list[str]]
 PANELS = 6
+_OF_WORK = ("machine_utilisation", "vehicle_utilisation", "load")
 
 
 def role(path: str) -> str:
@@ -31,7 +33,7 @@ def role(path: str) -> str:
 class View:
     def __init__(self, results: Results, scope: str = "chain", item: str | None = None) -> None:
         self.results, self.scope, self.item = results, scope, item
-        self._curves: dict[str, Floats] = {}
+        self._source, self._by_item = results._source, dict[str, Curves]()
         self.heat: dict[str, float] = {}
         """In a stress test, the units that are missed when a scope stops. They colour the network and the map."""
         scopes = results.scopes
@@ -43,7 +45,7 @@ class View:
             self.children[parent].append(path)
         if scope not in self.kind:
             raise InputError.at(results.run.name, f"the run has no scope '{scope}'; {suggest(scope, self.kind)}")
-        kpis = results.kpis
+        kpis = self._source.overview if scope == "chain" else self._source.of_scope("kpis", scope)
         self.items: list[str] = list(kpis.loc[kpis["scope"] == scope, "item"].dropna().unique())
         if item is not None and item not in self.items:
             remedy = suggest(item, self.items, "leave the item out")
@@ -129,28 +131,25 @@ class View:
     @cached_property
     def edges(self) -> Floats:
         """The bounds of the series' intervals, from 0."""
-        return np.concatenate([[0], self.results.series["time"].unique()])
-
-    @cached_property
-    def _rows(self) -> dict[str, dict[str | None, int]]:
-        """Each scope and item has one block of rows, one for each interval."""
-        firsts = self.results.series.iloc[:: max(1, len(self.edges) - 1)]
-        rows: dict[str, dict[str | None, int]] = defaultdict(dict)
-        for row, (scope, item) in enumerate(zip(firsts["scope"], firsts["item"], strict=True)):
-            rows[scope][item] = row
-        return rows
+        return np.concatenate([[0], self._source.times])
 
     def curve(self, name: str, paths: Sequence[str], items: Sequence[str] | None = None) -> Floats | None:
         """The sum of a series over scopes and items, or None if none of them has it."""
         if len(self.edges) < 2 or not self.edges[-1]:
             return None
-        wanted, blocks = items or ([self.item] if self.item else ()), (self._rows.get(path, {}) for path in paths)
-        rows = [block[item] for block in blocks for item in ((None, *wanted) if wanted else block) if item in block]
-        if name not in self._curves:
-            self._curves[name] = self.results.series[name].to_numpy().reshape(-1, len(self.edges) - 1)
-        values = self._curves[name][rows]
-        values = values[~np.isnan(values[:, 0])]
-        return values.sum(axis=0) if len(values) else None
+        wanted = items or ([self.item] if self.item else ())
+        if wanted and name not in _OF_WORK:
+            curves = [
+                own[item] for path in paths for own in [self._of_items(path)[name]] for item in wanted if item in own
+            ]
+        else:
+            curves = [self._source.of_scopes[name][path] for path in paths if path in self._source.of_scopes[name]]
+        return curves[0] if len(curves) == 1 else np.sum(curves, axis=0) if curves else None
+
+    def _of_items(self, path: str) -> Curves:
+        if path not in self._by_item:
+            self._by_item[path] = summed([self._source.of_scope("series", path)], "item", len(self.edges) - 1)
+        return self._by_item[path]
 
     @cached_property
     def outages(self) -> list[tuple[float, float]]:
@@ -161,7 +160,8 @@ class View:
 
     @cached_property
     def _kpis(self) -> dict[Hashable, pd.DataFrame]:
-        kpis = self.results.kpis
+        kpis = self._source.overview[self._source.overview["item"].isna()]
+        kpis = pd.concat([kpis, self._source.of_item(self.item)]) if self.item else kpis
         return dict(iter(kpis[kpis["value"].notna()].groupby("kpi")))
 
     def kpi(self, name: str, item: str | None = None) -> Mapping[str, float]:

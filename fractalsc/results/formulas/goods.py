@@ -1,175 +1,205 @@
-"""The table of KPIs, and the formulas of those about flows, service, stock and work."""
+"""The KPIs of flows, service, variation and stock."""
 
 from collections.abc import Iterator
-from itertools import chain
+from functools import partial
 
 import numpy as np
-import pandas as pd
 
-from fractalsc.ledgers.accounts import OrderLedger, StockLedger, WorkLedger
+from fractalsc.blueprint.chain import Kind
+from fractalsc.coded import Mask
+from fractalsc.ledgers.accounts import OrderLedger, StockLedger
 from fractalsc.ledgers.purchases import PurchaseLedger, RequestLedger
 from fractalsc.ledgers.sampler import Floats
-from fractalsc.ledgers.variation import Moments
-from fractalsc.results.formulas.accounts import money
-from fractalsc.results.formulas.freight import freight
-from fractalsc.results.formulas.timing import lead_times
-from fractalsc.results.sums.sheet import Kpi, Sheet, ratio
-from fractalsc.results.sums.variation import Groups
-from fractalsc.units import NEVER, UNIT
+from fractalsc.results.sums.books import Books, of_items
+from fractalsc.results.sums.rollup import Relation, Rollup, kept
+from fractalsc.results.sums.sheet import BUYS, HOLDS, MAKES, TRADES, WHOLE, Kpi, Sheet, ratio
+from fractalsc.units import UNIT
+
+Keys = frozenset[str]
+"""Those that the pattern is written with."""
+_SELLS = (*HOLDS, Kind.DEMAND)
 
 
-def kpi_table(sheet: Sheet, groups: Groups, moments: Moments, deliveries: list[tuple[int, int, int]]) -> pd.DataFrame:
-    families = flows(sheet), service(sheet), variation(sheet, groups, moments), stock(sheet)
-    found = chain(*families, lead_times(sheet, deliveries), work(sheet), money(sheet), freight(sheet))
-    kpis = [(name, values[shown], shown) for name, values, shown in found]
-    counts = np.sum([shown for _, _, shown in kpis], axis=0)
-    places, rollup = np.cumsum(counts) - counts, sheet.rollup
-    names, figures = np.empty(counts.sum(), object), np.empty(counts.sum())
-    kpis.reverse()
-    while kpis:
-        name, values, shown = kpis.pop()
-        names[places[shown]], figures[places[shown]] = name, values + 0.0  # turns -0.0 into 0.0
-        places += shown
-    paths = np.array([scope.path for scope in rollup.blueprint.scopes], object)
-    texts = {"scope": paths[rollup.scope_of].repeat(counts), "item": rollup.item_of.repeat(counts), "kpi": names}
-    columns = {name: pd.Series(column, dtype=object, copy=False) for name, column in texts.items()}
-    return pd.DataFrame({**columns, "value": figures}, copy=False)
+def flows(keys: Keys) -> Iterator[Kpi]:
+    yield Kpi("demanded", TRADES, lambda sheet: sheet.sales("demanded") / UNIT)
+    yield Kpi("served", TRADES, lambda sheet: sheet.sum("sales", served) / UNIT)
+    yield Kpi("lost_sales", _SELLS, lambda sheet: (sheet.sales("lost") - sheet.sales("lost_unmeasured")) / UNIT)
+    yield Kpi("ordered", TRADES, lambda sheet: sheet.sum("purchases", _ordered) / UNIT)
+    yield Kpi("received", TRADES, lambda sheet: (sheet.purchases("received") + sheet.coming("received")) / UNIT)
+    yield Kpi("produced", (*HOLDS, Kind.MANUFACTURING), _produced)
+    yield Kpi("consumed", HOLDS, lambda sheet: sheet.stocks("consumed") / UNIT)
+    if "role" in keys:
+        yield Kpi(
+            "emergency_served", TRADES, lambda sheet: sheet.figure("inbound", RequestLedger, "emergency_served") / UNIT
+        )
+    if "returns" in keys:
+        yield Kpi("returned", _SELLS, lambda sheet: sheet.coming("returned") / UNIT)
+    if keys & {"shelf_life", "stock_lost"}:
+        yield Kpi("waste", HOLDS, lambda sheet: sheet.stocks("waste") / UNIT)
+    if "stock_lost" in keys:
+        yield Kpi("lost_in_transit", BUYS, lambda sheet: sheet.figure("inbound", PurchaseLedger, "lost") / UNIT)
+    if "yield" in keys:
+        yield Kpi("scrapped", MAKES, lambda sheet: sheet.recipes("scrapped") / UNIT)
 
 
-def flows(sheet: Sheet) -> Iterator[Kpi]:
-    yield "demanded", sheet.sales("demanded") / UNIT, sheet.trades
-    yield "served", sheet.sum("sales", sheet.served) / UNIT, sheet.trades
-    yield "lost_sales", (sheet.sales("lost") - sheet.sales("lost_unmeasured")) / UNIT, sheet.holds | sheet.demand
-    ordered = sheet.figure(PurchaseLedger, "ordered") + sheet.figure(RequestLedger, "refused_unmeasured")
-    yield "ordered", sheet.sum("purchases", ordered) / UNIT, sheet.trades
-    yield "received", (sheet.purchases("received") + sheet.coming("received")) / UNIT, sheet.trades
-    made = sheet.recipes("produced")
-    yield "produced", np.where(sheet.workshop, made, sheet.stocks("produced")) / UNIT, sheet.holds | sheet.workshop
-    yield "consumed", sheet.stocks("consumed") / UNIT, sheet.holds
-    if sheet.uses("role"):
-        helped = sheet.sum("inbound", sheet.figure(RequestLedger, "emergency_served"))
-        yield "emergency_served", helped / UNIT, sheet.trades
-    if sheet.uses("returns"):
-        yield "returned", sheet.coming("returned") / UNIT, sheet.holds | sheet.demand
-    if sheet.uses("shelf_life", "stock_lost"):
-        yield "waste", sheet.stocks("waste") / UNIT, sheet.holds
-    if sheet.uses("stock_lost"):
-        lost = sheet.sum("inbound", sheet.figure(PurchaseLedger, "lost")) / UNIT
-        yield "lost_in_transit", lost, sheet.whole | sheet.link
-    if sheet.uses("yield"):
-        yield ("scrapped", sheet.recipes("scrapped") / UNIT, sheet.whole | sheet.workshop)
+def served(books: Books) -> Floats:
+    return books.served
 
 
-def service(sheet: Sheet) -> Iterator[Kpi]:
-    filled, completed = sheet.sales("filled") - sheet.sales("filled_unmeasured"), sheet.sales("completed")
-    yield "fill_rate", ratio(filled, sheet.sales("demanded")), sheet.trades
-    joined, joined_short = (
-        sheet.sum("sales", sheet.figure(OrderLedger, name)) * sheet.all_items for name in ("joined", "joined_short")
-    )
-    orders = sheet.sales("lines") - joined
-    yield "order_fill_rate", ratio(orders - sheet.sales("short_lines") + joined_short, orders), sheet.whole | sheet.link
-    yield "order_cycle_time", ratio(sheet.sales("waited"), completed * UNIT), sheet.trades
-    yield "mean_backlog", sheet.mean(sheet.sales("backlog")), sheet.trades
-    yield "end_backlog", sheet.sales("backlog_level") / UNIT, sheet.trades
-    decided = completed + sheet.sales("dropped") + sheet.sales("overdue")
-    yield "on_time_in_full", ratio(completed - sheet.sales("tardy"), decided), sheet.whole | sheet.link
-    if sheet.uses("promised"):
-        yield "delivered_on_time", _on_time(sheet), sheet.whole | sheet.link
-    cycles, short_cycles, empty = (
-        sheet.sum("selling", sheet.figure(StockLedger, name)) for name in ("cycles", "short_cycles", "empty")
-    )
-    observed = sheet.sum("selling", np.ones(len(sheet.limited))) * sheet.span
-    yield "cycle_service_level", ratio(cycles - short_cycles, cycles), sheet.whole
-    yield "ready_rate", ratio(observed - empty, observed), sheet.whole
-    longest = sheet.rollup.latest("selling", sheet.figure(StockLedger, "longest_shortage"))
-    yield "time_to_recover", np.where(observed > 0, longest / UNIT, np.nan), sheet.whole
+def _ordered(books: Books) -> Floats:
+    return books.figure(PurchaseLedger, "ordered") + books.figure(RequestLedger, "refused_unmeasured")
 
 
-def _on_time(sheet: Sheet) -> Floats:
+def _produced(sheet: Sheet) -> Floats:
+    return np.where(sheet.of_kind(Kind.MANUFACTURING), sheet.recipes("produced"), sheet.stocks("produced")) / UNIT
+
+
+def service(keys: Keys) -> Iterator[Kpi]:
+    yield Kpi("fill_rate", TRADES, _fill_rate)
+    yield Kpi("order_fill_rate", BUYS, _order_fill_rate)
+    yield Kpi("order_cycle_time", TRADES, lambda sheet: ratio(sheet.sales("waited"), sheet.sales("completed") * UNIT))
+    yield Kpi("mean_backlog", TRADES, lambda sheet: sheet.mean(sheet.sales("backlog")))
+    yield Kpi("end_backlog", TRADES, lambda sheet: sheet.sales("backlog_level") / UNIT)
+    yield Kpi("on_time_in_full", BUYS, _on_time_in_full)
+    if "promised" in keys:
+        yield Kpi("delivered_on_time", BUYS, _delivered_on_time)
+    yield Kpi("cycle_service_level", WHOLE, _cycle_service_level)
+    yield Kpi("ready_rate", WHOLE, _ready_rate)
+    yield Kpi("time_to_recover", WHOLE, _time_to_recover)
+
+
+def _fill_rate(sheet: Sheet) -> Floats:
+    return ratio(sheet.sales("filled") - sheet.sales("filled_unmeasured"), sheet.sales("demanded"))
+
+
+def _joined(sheet: Sheet, relation: Relation, name: str) -> Floats | float:
+    """One item counts its lines, and all items together count their orders."""
+    return sheet.figure(relation, OrderLedger, name) if sheet.all_items else 0
+
+
+def _order_fill_rate(sheet: Sheet) -> Floats:
+    orders = sheet.sales("lines") - _joined(sheet, "sales", "joined")
+    return ratio(orders - sheet.sales("short_lines") + _joined(sheet, "sales", "joined_short"), orders)
+
+
+def _on_time_in_full(sheet: Sheet) -> Floats:
+    completed = sheet.sales("completed")
+    return ratio(completed - sheet.sales("tardy"), completed + sheet.sales("dropped") + sheet.sales("overdue"))
+
+
+def _delivered_on_time(sheet: Sheet) -> Floats:
     """Of what a scope has promised; if that is nothing, of what it was promised."""
-    terms = [sheet.blueprint.links[lane.link].terms for lane in sheet.blueprint.lanes]
-    terms += [entry.terms for entry in sheet.blueprint.customers]
-    promises = sheet.sum("sales", np.array([each.promised is not None for each in terms], float)) > 0
-    due, late = (
-        np.where(promises, sheet.orders("sales", name, joined), sheet.orders("purchases", name, joined))
-        for name, joined in (("due", "joined_due"), ("late", "joined_late"))
-    )
+
+    def orders(relation: Relation, name: str) -> Floats:
+        return sheet.figure(relation, OrderLedger, name) - _joined(sheet, relation, f"joined_{name}")
+
+    promises = sheet.sum("sales", _promised) > 0
+    due, late = (np.where(promises, orders("sales", name), orders("purchases", name)) for name in ("due", "late"))
     return ratio(due - late, due)
 
 
-def variation(sheet: Sheet, groups: Groups, moments: Moments) -> Iterator[Kpi]:
-    span, (demanded, ordered, held) = int(sheet.span), groups.of_row
-    width = sheet.blueprint.bin
-    bins = span // width if sheet.blueprint.horizon else max(-(-span // width), moments.last_bin + 1)
-    spreads, totals = (np.array([*values, np.nan], float) for values in (moments.spreads(bins), moments.totals))
-    deviations = np.sqrt(ratio(spreads, bins * (bins - 1))) / UNIT
-    bullwhip = ratio(np.where(totals > 0, spreads, np.nan)[ordered], spreads[demanded])
-    yield "bullwhip", bullwhip, sheet.holds | sheet.demand
-    yield "demand_sd", deviations[demanded], sheet.whole
-    yield "order_sd", deviations[ordered], sheet.whole
-    if sheet.blueprint.stock_sd:
-        yield "stock_sd", deviations[held], sheet.holds
+def _promised(books: Books) -> Floats:
+    terms = [books.blueprint.links[lane.link].terms for lane in books.blueprint.lanes]
+    terms += [entry.terms for entry in books.blueprint.customers]
+    return np.array([each.promised is not None for each in terms], float)
 
 
-def stock(sheet: Sheet) -> Iterator[Kpi]:
-    counted = np.where(sheet.sum("stocks", sheet.limited.astype(float)) > 0, 1.0, np.nan)
-    held, level, consumed = (
-        sheet.sum("stocks", sheet.figure(StockLedger, name) * sheet.limited)
-        for name in ("held", "held_level", "consumed")
+def _cycle_service_level(sheet: Sheet) -> Floats:
+    cycles, short_cycles = (sheet.figure("selling", StockLedger, name) for name in ("cycles", "short_cycles"))
+    return ratio(cycles - short_cycles, cycles)
+
+
+def _each_stock(books: Books) -> Floats:
+    return np.ones(len(books.limited))
+
+
+def _ready_rate(sheet: Sheet) -> Floats:
+    observed = sheet.sum("selling", _each_stock) * sheet.span
+    return ratio(observed - sheet.figure("selling", StockLedger, "empty"), observed)
+
+
+def _time_to_recover(sheet: Sheet) -> Floats:
+    observed = sheet.sum("selling", _each_stock) * sheet.span
+    return np.where(observed > 0, sheet.figure("selling", StockLedger, "longest_shortage") / UNIT, np.nan)
+
+
+def variation(stock_sd: bool) -> Iterator[Kpi]:
+    yield Kpi("bullwhip", _SELLS, _bullwhip)
+    yield Kpi("demand_sd", WHOLE, partial(_deviation, 0))
+    yield Kpi("order_sd", WHOLE, partial(_deviation, 1))
+    if stock_sd:
+        yield Kpi("stock_sd", HOLDS, partial(_deviation, 2))
+
+
+def _bullwhip(sheet: Sheet) -> Floats:
+    (demanded, ordered, _), totals, _ = sheet.spreads
+    return ratio(np.where(totals[1] > 0, ordered, np.nan), demanded)
+
+
+def _deviation(side: int, sheet: Sheet) -> Floats:
+    """Orders vary only for those who sell."""
+    spreads, _, bins = sheet.spreads
+    own = np.where(np.isnan(spreads[0]), np.nan, spreads[1]) if side == 1 else spreads[side]
+    return np.sqrt(ratio(own, bins * (bins - 1))) / UNIT
+
+
+def stock(keys: Keys) -> Iterator[Kpi]:
+    yield Kpi("mean_stock", HOLDS, lambda sheet: sheet.mean(_held(sheet)) * _counted(sheet))
+    yield Kpi("end_stock", HOLDS, lambda sheet: sheet.sum("stocks", _of_limited, "held_level") / UNIT * _counted(sheet))
+    if "value" in keys:
+        yield Kpi("stock_value", HOLDS, lambda sheet: sheet.mean(sheet.sum("stocks", _worth)) * _counted(sheet))
+    yield Kpi(
+        "mean_in_transit", BUYS, lambda sheet: sheet.mean(sheet.sum("inbound", _transit) + sheet.coming("coming"))
     )
-    yield "mean_stock", sheet.mean(held) * counted, sheet.holds
-    yield "end_stock", level / UNIT * counted, sheet.holds
-    if sheet.uses("value"):
-        worth = sheet.figure(StockLedger, "held") * sheet.limited * sheet.of_items("value")
-        yield "stock_value", sheet.mean(sheet.sum("stocks", worth)) * counted, sheet.holds
-    under_way = sheet.sum("inbound", sheet.of_lanes("shipped_level") - sheet.figure(PurchaseLedger, "arrived_level"))
-    yield (
-        "mean_in_transit",
-        sheet.mean(sheet.sum("inbound", sheet.transit) + sheet.coming("coming")),
-        sheet.whole | sheet.link,
+    yield Kpi(
+        "end_in_transit", BUYS, lambda sheet: (sheet.sum("inbound", _under_way) + sheet.coming("coming_level")) / UNIT
     )
-    yield "end_in_transit", (under_way + sheet.coming("coming_level")) / UNIT, sheet.whole | sheet.link
-    used = (sheet.sum("sales", sheet.served) + consumed) * UNIT
-    yield "turns", ratio(used, held), sheet.whole
-    yield "days_of_supply", ratio(held, used) * counted, sheet.whole
+    yield Kpi("turns", WHOLE, lambda sheet: ratio(_used(sheet), _held(sheet)))
+    yield Kpi("days_of_supply", WHOLE, lambda sheet: ratio(_held(sheet), _used(sheet)) * _counted(sheet))
 
 
-def to_order(sheet: Sheet) -> tuple[str, ...]:
+def _limited(books: Books) -> Floats:
+    return books.limited.astype(float)
+
+
+def _of_limited(books: Books, name: str) -> Floats:
+    return books.figure(StockLedger, name) * books.limited
+
+
+def _counted(sheet: Sheet) -> Floats:
+    return np.where(sheet.sum("stocks", _limited) > 0, 1.0, np.nan)
+
+
+def _held(sheet: Sheet) -> Floats:
+    return sheet.sum("stocks", _of_limited, "held")
+
+
+def _used(sheet: Sheet) -> Floats:
+    return (sheet.sum("sales", served) + sheet.sum("stocks", _of_limited, "consumed")) * UNIT
+
+
+def _worth(books: Books) -> Floats:
+    return np.asarray(_of_limited(books, "held") * np.nan_to_num(of_items(books.rollup, "value")))
+
+
+def _transit(books: Books) -> Floats:
+    return books.transit
+
+
+def _under_way(books: Books) -> Floats:
+    return books.of_lanes("shipped_level") - books.figure(PurchaseLedger, "arrived_level")
+
+
+def to_order(sheet: Sheet) -> Mask:
     """The members and sub-chains that keep none of what they sell, so that a fill rate says nothing of them."""
-    stocks, rollup = sheet.blueprint.stocks, sheet.rollup
-    kept = np.array([not stock.to_order for stock in stocks], float)
-    if kept.all():
-        return ()
-    sells = sheet.whole & sheet.all_items & (sheet.sum("selling", 1 - kept) > 0)
-    return tuple(
-        sheet.blueprint.scopes[scope].path for scope in rollup.scope_of[sells & (sheet.sum("selling", kept) == 0)]
-    )
+    pulled = sheet.sum("selling", _pulled)
+    return np.asarray(sheet.of_kind(*WHOLE) & (pulled > 0) & (pulled == sheet.sum("selling", _each_stock)))
 
 
-def work(sheet: Sheet) -> Iterator[Kpi]:
-    rollup = sheet.rollup
-    works = (sheet.whole | sheet.carries | sheet.workshop) & sheet.all_items
-    bounded = np.isfinite(rollup.capacity)
-    idle = observed = sheet.sum("work", np.where(bounded, rollup.capacity, 0)) * sheet.span
-    for state in ("working", "failed", "waiting", "blocked"):
-        if state != "blocked" or sheet.uses("capacity"):
-            time = sheet.sum("work", sheet.figure(WorkLedger, state) * bounded)
-            idle = idle - time
-            yield "utilisation" if state == "working" else f"{state}_share", ratio(time, observed), works
-    yield "idle_share", ratio(idle, observed), works
-    yield "batches", sheet.work("batches"), works & ~sheet.carries
-    if sheet.uses("setup_time", "setup_cost"):
-        yield "setups", sheet.recipes("setups"), sheet.whole | sheet.workshop
-    yield "trips", sheet.work("trips"), works & ~sheet.workshop
-    room = np.zeros(len(bounded))
-    for fleet in (fleet for node in sheet.blueprint.nodes if node.planner for fleet in node.planner.fleets):
-        room[fleet.vehicles.start : fleet.vehicles.stop] = fleet.load.max % NEVER * float(UNIT)
-    carried = sheet.sum("work", sheet.figure(WorkLedger, "carried") * (room > 0))
-    offered = sheet.sum("work", sheet.figure(WorkLedger, "trips") * room)
-    yield "load_factor", ratio(carried, offered), works & ~sheet.workshop
-    last = np.maximum(
-        rollup.latest("inbound", sheet.figure(PurchaseLedger, "last_delivery")),
-        rollup.latest("work", sheet.figure(WorkLedger, "last_delivery")),
-    )
-    last = np.where(last >= sheet.blueprint.warmup, last / UNIT, np.nan)
-    yield "makespan", last, sheet.holds | sheet.link | sheet.carries
+def _pulled(books: Books) -> Floats:
+    return _to_order(books.rollup)
+
+
+@kept
+def _to_order(rollup: Rollup) -> Floats:
+    return np.array([stock.to_order for stock in rollup.blueprint.stocks], float)

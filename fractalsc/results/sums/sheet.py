@@ -1,29 +1,27 @@
-"""What the formulas of the KPIs work on: the run's figures, summed for each row of the roll-up."""
+"""What the formulas of the KPIs work on: sums of the ledgers for each row, wherever those were added up."""
 
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fractalsc.blueprint.chain import Kind
-from fractalsc.ledgers.accounts import (
-    ComingLedger,
-    Ledger,
-    OrderLedger,
-    RecipeLedger,
-    SalesLedger,
-    StockLedger,
-    WorkLedger,
-)
+from fractalsc.coded import Ints, Mask
+from fractalsc.ledgers.accounts import ComingLedger, Ledger, RecipeLedger, SalesLedger, StockLedger, WorkLedger
 from fractalsc.ledgers.purchases import PurchaseLedger
 from fractalsc.ledgers.sampler import Floats
-from fractalsc.results.sums.rollup import Relation, Rollup
+from fractalsc.results.sums.books import Books
+from fractalsc.results.sums.rollup import Relation, of_kind
 from fractalsc.units import UNIT
 
-Mask = NDArray[np.bool_]
-Kpi = tuple[str, Floats, Mask]
-"""A name, a value for every row of the roll-up, and the rows that report it."""
+WHOLE = Kind.SUB_CHAIN, Kind.MEMBER
+HOLDS = (*WHOLE, Kind.STORAGE)
+TRADES = (*HOLDS, Kind.DEMAND, Kind.LINK)
+BUYS = (*WHOLE, Kind.LINK)
+CARRIES = Kind.CARRIER, Kind.PLANNER, Kind.FLEET, Kind.VEHICLE
+MAKES = (*WHOLE, Kind.MANUFACTURING)
+PERCENTILES = (50, 90, 95)
 
 
 def ratio(top: Floats, bottom: Floats | float) -> Floats:
@@ -34,56 +32,120 @@ def ratio(top: Floats, bottom: Floats | float) -> Floats:
     return quotients
 
 
-class Sheet:
-    def __init__(self, rollup: Rollup, figures: Callable[[type[Ledger], str], Floats], span: int) -> None:
-        self.rollup, self.sum, self.figure = rollup, rollup.sum, cache(figures)
-        self.sales = cache(lambda name: rollup.sum("sales", figures(SalesLedger, name)))
-        blueprint = self.blueprint = rollup.blueprint
-        self.span = float(max(0, span))
-        self.whole = rollup.of_kind(Kind.SUB_CHAIN, Kind.MEMBER)
-        self.storage, self.demand, self.link, self.workshop = map(
-            rollup.of_kind, (Kind.STORAGE, Kind.DEMAND, Kind.LINK, Kind.MANUFACTURING)
-        )
-        self.carries = rollup.of_kind(Kind.CARRIER, Kind.PLANNER, Kind.FLEET, Kind.VEHICLE)
-        self.holds = self.whole | self.storage
-        self.trades = self.holds | self.demand | self.link
-        self.all_items = rollup.all_items
-        self.limited = np.array([stock.opening is not None for stock in blueprint.stocks])
-        self.lanes = len(blueprint.lanes)
-        self.transit = self.of_lanes("shipped") - self.figure(PurchaseLedger, "arrived")
-        self.served = self.figure(SalesLedger, "filled") + self.figure(SalesLedger, "late")
+class Term(NamedTuple):
+    """One sum. Its `amount` is a function of a module, so that a worker can be told of it."""
 
-    def uses(self, *keys: str) -> bool:
-        return not self.blueprint.keys.isdisjoint(keys)
+    relation: Relation
+    amount: Callable[..., Floats]
+    """Of the books and the `arguments`: a value for each ledger."""
+    arguments: tuple[Any, ...] = ()
+    latest: bool = False
+    """The largest, in place of the sum."""
+
+    def of(self, books: Books) -> Floats:
+        return self.amount(books, *self.arguments)
+
+
+class Spreads(NamedTuple):
+    """For demand, for orders and for stock: a value for each row, or NaN."""
+
+    spreads: Floats
+    """Each variance, times the square of the number of bins."""
+    totals: Floats
+    bins: int
+
+
+class Sheet:
+    """Its rows are scopes with all their items together, or else single items of scopes."""
+
+    def __init__(self, kinds: Ints, all_items: bool, span: float) -> None:
+        self.kinds, self.all_items, self.span = kinds, all_items, float(max(0, span))
+        self._totals: dict[Term, Floats] = {}
+
+    def add_up(self, term: Term) -> Floats:
+        raise NotImplementedError
+
+    def measure_spreads(self) -> Spreads:
+        raise NotImplementedError
+
+    def measure_percentiles(self) -> Sequence[Floats]:
+        raise NotImplementedError
+
+    @cached_property
+    def spreads(self) -> Spreads:
+        return self.measure_spreads()
+
+    @cached_property
+    def percentiles(self) -> Sequence[Floats]:
+        """For each of `PERCENTILES`, the least time within which that share of a row's orders came."""
+        return self.measure_percentiles()
+
+    def _total(self, term: Term) -> Floats:
+        if term not in self._totals:
+            self._totals[term] = self.add_up(term)
+        return self._totals[term]
+
+    def sum(self, relation: Relation, amount: Callable[..., Floats], *arguments: Any) -> Floats:
+        return self._total(Term(relation, amount, arguments))
+
+    def figure(self, relation: Relation, kind: type[Ledger], name: str) -> Floats:
+        return self._total(Term(relation, Books.figure, (kind, name), name in kind.LATEST))
+
+    def sales(self, name: str) -> Floats:
+        return self.figure("sales", SalesLedger, name)
+
+    def purchases(self, name: str) -> Floats:
+        return self.figure("purchases", PurchaseLedger, name)
+
+    def stocks(self, name: str) -> Floats:
+        return self.figure("stocks", StockLedger, name)
+
+    def coming(self, name: str) -> Floats:
+        return self.figure("stocks", ComingLedger, name)
+
+    def recipes(self, name: str) -> Floats:
+        return self.figure("recipes", RecipeLedger, name)
+
+    def work(self, name: str) -> Floats:
+        return self.figure("work", WorkLedger, name)
 
     def mean(self, areas: Floats) -> Floats:
         return ratio(areas, self.span * UNIT)
 
-    def of_lanes(self, name: str) -> Floats:
-        """A figure of the suppliers' ends."""
-        return self.figure(SalesLedger, name)[: self.lanes]
+    def of_kind(self, *kinds: Kind) -> Mask:
+        return of_kind(self.kinds, *kinds)
 
-    def purchases(self, name: str) -> Floats:
-        return self.sum("purchases", self.figure(PurchaseLedger, name))
 
-    def stocks(self, name: str) -> Floats:
-        return self.sum("stocks", self.figure(StockLedger, name))
+class Kpi(NamedTuple):
+    name: str
+    kinds: tuple[Kind, ...]
+    """Of the scopes that report it."""
+    formula: Callable[[Sheet], Floats]
+    by_item: bool = True
 
-    def coming(self, name: str) -> Floats:
-        return self.sum("stocks", self.figure(ComingLedger, name))
 
-    def orders(self, relation: Relation, name: str, joined: str) -> Floats:
-        """The lines of one item, and the orders of all items together."""
-        lines, fewer = (self.sum(relation, self.figure(OrderLedger, each)) for each in (name, joined))
-        return lines - fewer * self.all_items
+class Needs(NamedTuple):
+    """What some formulas ask of the sheet of all items."""
 
-    def of_items(self, name: str) -> Floats:
-        """For each stock, its item's value or weight."""
-        known = {item: getattr(facts, name) or 0 for item, facts in self.blueprint.items.items()}
-        return np.array([known.get(stock.item, 0) for stock in self.blueprint.stocks], float)
+    terms: tuple[Term, ...]
+    spreads: bool
+    percentiles: bool
 
-    def recipes(self, name: str) -> Floats:
-        return self.sum("recipes", self.figure(RecipeLedger, name))
 
-    def work(self, name: str) -> Floats:
-        return self.sum("work", self.figure(WorkLedger, name))
+def needs_of(formulas: Iterable[Callable[[Sheet], object]], all_items: bool = True) -> Needs:
+    """No formula chooses its sums by their values, so a trial on a row of zeros shows them all."""
+    sheet = _Trial(np.zeros(1, int), all_items, 0)
+    for formula in formulas:
+        formula(sheet)
+    return Needs(tuple(sheet._totals), "spreads" in vars(sheet), "percentiles" in vars(sheet))
+
+
+class _Trial(Sheet):
+    def add_up(self, term: Term) -> Floats:
+        return np.zeros(1)
+
+    def measure_spreads(self) -> Spreads:
+        return Spreads(np.zeros((3, 1)), np.zeros((3, 1)), 0)
+
+    def measure_percentiles(self) -> Sequence[Floats]:
+        return [np.zeros(1)] * len(PERCENTILES)

@@ -14,8 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fractalsc.blueprint.chain import Kind
+from fractalsc.coded import Ints
 from fractalsc.ledgers.sampler import Floats
-from fractalsc.results.sums.rollup import Ints, Rollup
+from fractalsc.results.sums.books import of_items
+from fractalsc.results.sums.rollup import Rollup, of_kind
 
 
 class Inflows(NamedTuple):
@@ -47,15 +49,10 @@ class Holdings:
     """Each stock, once for each member and sub-chain that holds it. They are ordered by stock, innermost last."""
 
     def __init__(self, rollup: Rollup) -> None:
-        self._scopes, self._row_count = len(rollup.blueprint.scopes), len(rollup.scope_of)
-        whole, held, sales = rollup.of_kind(Kind.SUB_CHAIN, Kind.MEMBER), rollup.pairs("stocks"), rollup.pairs("sales")
-        rows, stocks = held.where((whole & rollup.all_items)[held.owners])
-        self._keys = np.sort(stocks * self._scopes + rollup.scope_of[rows])
-        self.stocks, self.scopes = np.divmod(self._keys, self._scopes)
-        self._rows, stocks = held.where(whole[held.owners])
-        self._of_rows = self.find(rollup.scope_of[self._rows], stocks)
-        rows, self.sales = sales.where((whole & rollup.all_items)[sales.owners])
-        self.sellers = self.find(rollup.scope_of[rows], rollup.sellers[self.sales])
+        self._scopes, (self.scopes, self.stocks), sales = len(rollup.kinds), rollup.holdings, rollup.pairs("sales")
+        self._keys = self.stocks * self._scopes + self.scopes
+        scopes, self.sales = sales.where(of_kind(rollup.kinds, Kind.SUB_CHAIN, Kind.MEMBER)[sales.owners])
+        self.sellers = self.find(scopes, rollup.sellers[self.sales])
         """For each of the `sales`: the holding whose scope's boundary it crosses."""
 
     def __len__(self) -> int:
@@ -81,25 +78,26 @@ class Holdings:
     def total(self, holdings: Ints, amounts: Floats) -> Floats:
         return np.bincount(holdings, amounts, len(self)).astype(float, copy=False)
 
-    def by_row(self, amounts: Floats) -> Floats:
-        """For each row of the roll-up, the sum of its holdings' amounts."""
-        return np.bincount(self._rows, amounts[self._of_rows], self._row_count).astype(float, copy=False)
-
 
 class Supplies:
     """Each lane, once for each holding that it leads to."""
 
     def __init__(self, rollup: Rollup, holdings: Holdings, values: Floats) -> None:
         blueprint = rollup.blueprint
-        buyers, usual = np.array([lane.buyer for lane in blueprint.lanes], int), np.zeros(len(blueprint.lanes))
+        buyers, usual = rollup.buyers, [0.0] * len(blueprint.lanes)
         for source in (source for stock in blueprint.stocks for source in stock.sources):
-            usual[list(source.lanes)] = source.usual / len(source.lanes)
-        links = [(blueprint.links[lane.link], blueprint.stocks[lane.buyer].item) for lane in blueprint.lanes]
-        self.prices = np.array([link.price_of(item) for link, item in links], float)
+            for lane in source.lanes:
+                usual[lane] = source.usual / len(source.lanes)
+        self.prices, links = np.full(len(buyers), np.nan), blueprint.links
+        priced = np.flatnonzero(np.array([link.priced for link in links], bool)[rollup.links])
+        self.prices[priced] = [
+            links[link].price_of(item)
+            for link, item in zip(rollup.links[priced].tolist(), rollup.items.take(buyers[priced]), strict=True)
+        ]
         """For each lane."""
         self.lanes, self.holdings = holdings.of_each(buyers)
-        self.usual = usual[self.lanes]
-        self.emergency = np.array([link.use.emergency for link, _ in links], bool)[self.lanes]
+        self.usual = np.array(usual, float)[self.lanes]
+        self.emergency = np.array([link.use.emergency for link in links], bool)[rollup.links[self.lanes]]
         suppliers, paid = rollup.sellers[self.lanes], np.where(np.isnan(self.prices), values[buyers], self.prices)
         inside = holdings.find(holdings.scopes[self.holdings], suppliers)
         self._paid = np.where(inside < 0, paid[self.lanes], np.nan)
@@ -151,8 +149,7 @@ class UnitCosts:
 
     def __init__(self, rollup: Rollup) -> None:
         blueprint = rollup.blueprint
-        known = {item: facts.value for item, facts in blueprint.items.items()}
-        values = np.array([known.get(stock.item) for stock in blueprint.stocks], float)
+        values = of_items(rollup, "value")
         holdings = self.holdings = Holdings(rollup)
         self.supplies, self.makings = Supplies(rollup, holdings, values), Makings(rollup, holdings, values)
         ranks = np.array([stock.rank for stock in blueprint.stocks], int)[holdings.stocks]

@@ -1,4 +1,4 @@
-"""Who performs the runs: this process, local processes or a Dask cluster. Each takes work as it falls free."""
+"""Who performs runs and slices: this process, local processes or a Dask cluster. Each takes work as it falls free."""
 
 import math
 import os
@@ -10,12 +10,12 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, ExitStack, suppress
 from itertools import chain, islice
 from queue import Empty, LifoQueue
-from typing import Any, Protocol, Self
+from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
 from fractalsc.errors import RunError
-from fractalsc.experiment.tasks import Outcome, Task, perform
 from fractalsc.runtime.workers.cluster import SILENCE, Cluster
 from fractalsc.runtime.workers.processes import Worker, WorkerDied
+from fractalsc.runtime.workers.worker import attempt
 
 ATTEMPTS = 3
 """A run whose worker is lost this often has failed: it is probably the cause."""
@@ -24,21 +24,48 @@ CLUSTER_PATIENCE = 60
 """Seconds to wait for a new worker once a cluster has none that can work."""
 
 
+class Work(Protocol):
+    """It holds all that it needs, so workers share no disk."""
+
+    def __call__(self) -> Any:
+        """Gives its outcome."""
+
+
+Task = TypeVar("Task", bound=Work)
+
+
+class Lost(NamedTuple):
+    """In place of an outcome, where a task's workers died."""
+
+    error: str
+
+
+class Performer:
+    """What a worker process serves."""
+
+    @staticmethod
+    def perform(task: Work) -> Any:
+        return task()
+
+    def ready(self) -> None:
+        pass
+
+
 class Pool(Protocol):
-    def perform(self, tasks: Iterator[Task]) -> Iterator[tuple[Task, Outcome]]:
+    def perform(self, tasks: Iterator[Task]) -> Iterator[tuple[Task, Any]]:
         """In the order in which they finish."""
 
 
 def open_pool(workers: int | None, cluster: str | None, policies: Collection[str] = ()) -> AbstractContextManager[Pool]:
     if cluster is not None:
-        return ClusterPool(cluster, policies)
+        return ClusterPool(Cluster(cluster, policies), own=True)
     count = workers or cores()
     return LocalPool(count) if count > 1 else ThisProcess()
 
 
 class ThisProcess(ExitStack):
-    def perform(self, tasks: Iterator[Task]) -> Iterator[tuple[Task, Outcome]]:
-        return ((task, perform(task)) for task in tasks)
+    def perform(self, tasks: Iterator[Task]) -> Iterator[tuple[Task, Any]]:
+        return ((task, task()) for task in tasks)
 
 
 class LocalPool(ExitStack):
@@ -67,13 +94,13 @@ class LocalPool(ExitStack):
     def _hire(self) -> Worker:
         with self._lock:
             if self._closed:
-                raise RunError("the experiment has ended")
-            worker = Worker(len(self._hired), "fractalsc.experiment.tasks:Performer")
+                raise RunError("the work has ended")
+            worker = Worker(len(self._hired), "fractalsc.runtime.workers.pools:Performer")
             self._hired.append(worker)
         return worker
 
     def _worker(self) -> Worker:
-        """One that has started. Only if none will start, time and again, does the experiment end."""
+        """One that has started. Only if none will start, time and again, does the work end."""
         with suppress(Empty):
             while not (worker := self._idle.get_nowait()).alive:
                 worker.stop()
@@ -92,13 +119,13 @@ class LocalPool(ExitStack):
         self._false_starts = 0
         return worker
 
-    def _perform(self, task: Task) -> Outcome:
+    def _perform(self, task: Work) -> Any:
         for _ in range(ATTEMPTS):
             worker = None
             try:
                 worker = self._worker()
                 worker.ask("perform", task)
-                outcome: Outcome = worker.answer()
+                outcome = worker.answer()
             except WorkerDied as error:
                 death = error
                 if worker:
@@ -106,10 +133,10 @@ class LocalPool(ExitStack):
             else:
                 self._idle.put(worker)
                 return outcome
-        return Outcome(error=f"it was tried {ATTEMPTS} times; the last time, {death}")
+        return Lost(f"it was tried {ATTEMPTS} times; the last time, {death}")
 
-    def perform(self, tasks: Iterator[Task]) -> Iterator[tuple[Task, Outcome]]:
-        pending: dict[Future[Outcome], Task] = {}
+    def perform(self, tasks: Iterator[Task]) -> Iterator[tuple[Task, Any]]:
+        pending: dict[Future[Any], Task] = {}
         while True:
             for task in islice(tasks, 2 * self._count - len(pending)):
                 pending[self._threads.submit(self._perform, task)] = task
@@ -120,7 +147,7 @@ class LocalPool(ExitStack):
 
 
 def _perform_pickled(task: bytes) -> bytes:
-    return pickle.dumps(perform(pickle.loads(task)))
+    return pickle.dumps(attempt(pickle.loads(task)), pickle.HIGHEST_PROTOCOL)
 
 
 class ClusterPool(ExitStack):
@@ -130,27 +157,29 @@ class ClusterPool(ExitStack):
     out once more, and the first outcome counts.
     """
 
-    def __init__(self, address: str, policies: Collection[str]) -> None:
+    def __init__(self, cluster: Cluster, own: bool = False) -> None:
+        """It enters and leaves a cluster of its `own`."""
         super().__init__()
-        self._cluster = Cluster(address, policies)
+        self._cluster, self._own = cluster, own
 
     def __enter__(self) -> Self:
-        self.enter_context(self._cluster)
+        if self._own:
+            self.enter_context(self._cluster)
         return self
 
-    def perform(self, tasks: Iterator[Task]) -> Iterator[tuple[Task, Outcome]]:
+    def perform(self, tasks: Iterator[Task]) -> Iterator[tuple[Task, Any]]:
         """When a worker dies, Dask blames all tasks that wait there. If it fails several, each is tried alone."""
         blamed = []
         for task, outcome in self._outcomes(tasks):
-            if isinstance(outcome, Outcome):
+            if not isinstance(outcome, Lost):
                 yield task, outcome
             else:
                 blamed.append((task, outcome))
         for task, blame in blamed:
             for _, outcome in self._outcomes(iter([task])) if len(blamed) > 1 else [(task, blame)]:
-                yield task, outcome if isinstance(outcome, Outcome) else Outcome(error=outcome)
+                yield task, outcome
 
-    def _outcomes(self, tasks: Iterator[Task]) -> Iterator[tuple[Task, Outcome | str]]:
+    def _outcomes(self, tasks: Iterator[Task]) -> Iterator[tuple[Task, Any]]:
         cluster = self._cluster
         pending: dict[Any, Task] = {}
         stuck: set[str] = set()
@@ -176,18 +205,20 @@ class ClusterPool(ExitStack):
             frozen = {key for worker in health.values() if not worker.answers for key in worker.keys}
             with cluster.in_touch():
                 finished = self._finished([future for future in pending if future.key not in frozen])
-            for future, outcome in finished:
+            for future, failure, outcome in finished:
+                if failure is not None:
+                    raise failure
                 if done := pending.get(future):
                     for copy in [copy for copy, task in pending.items() if task is done]:
                         del pending[copy]
                         copy.release()
                     yield done, outcome
 
-    def _finished(self, futures: list[Any]) -> list[tuple[Any, Outcome | str]]:
+    def _finished(self, futures: list[Any]) -> list[tuple[Any, Exception | None, Any]]:
         import distributed
 
         done: Collection[Any] = ()
-        finished: list[tuple[Any, Outcome | str]] = []
+        finished: list[tuple[Any, Exception | None, Any]] = []
         if not futures:
             time.sleep(0.5)
             return finished
@@ -196,9 +227,9 @@ class ClusterPool(ExitStack):
         for future in done:
             try:
                 with suppress(TimeoutError):  # the result was lost with its worker, and is made again
-                    finished.append((future, pickle.loads(future.result(timeout=1))))
+                    finished.append((future, *pickle.loads(future.result(timeout=1))))
             except distributed.KilledWorker as error:
-                finished.append((future, f"{error.allowed_failures + 1} Dask workers died running it"))
+                finished.append((future, None, Lost(f"{error.allowed_failures + 1} Dask workers died running it")))
         return finished
 
 

@@ -111,7 +111,7 @@ class Frames:
     def kpis(self, results: Results) -> Table:
         """A node of several scopes has their sum, their mean utilisation, and their fill rate by demand."""
         paths = [[self._blueprint.scopes[scope].path for scope in node.scopes] for node in self._rows]
-        names, kpis = ["demanded", "fill_rate", "mean_stock", "utilisation", "cost_rate"], results.kpis
+        names, kpis = ["demanded", "fill_rate", "mean_stock", "utilisation", "cost_rate"], results._source.overview
         kpis = kpis[
             kpis["kpi"].isin(read := [*names, "served", "lost_sales"])
             & kpis["item"].isna()

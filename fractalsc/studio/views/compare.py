@@ -15,8 +15,8 @@ from fractalsc.report.run import digest
 from fractalsc.report.run.view import View
 from fractalsc.report.workbook import FILE, write_run_workbook
 from fractalsc.results.files.csv_files import csv_text
+from fractalsc.results.frames import clock_of
 from fractalsc.results.results import Results
-from fractalsc.results.tables import clock_of
 from fractalsc.studio.session import Kept, Session, in_thread
 from fractalsc.studio.views.widgets import Curves, Sheet, box, button, choice, empty_view, failures_shown, line_chart
 from fractalsc.units import UNIT
@@ -108,7 +108,7 @@ def _common_clock(kept: list[Kept]) -> Clock | None:
 def _curves(kept: list[Kept], scope: str, name: str, clock: Clock | None) -> Curves:
     found = {}
     for label, results in kept:
-        rows = results.series[results.series["scope"] == scope]
+        rows = results._source.of_scope("series", scope)
         total = rows.groupby("time")[name].sum(min_count=1).dropna()
         later = clock.ticks(datetime.fromisoformat(str(results.run.start))) / UNIT if clock else 0
         found[label] = (total.index + later).tolist(), total.round(3).tolist()

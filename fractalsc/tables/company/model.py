@@ -7,6 +7,7 @@ import numpy as np
 
 from fractalsc.coded import Mask
 from fractalsc.errors import InputError, Problem, Where, counted
+from fractalsc.language.syntax import limits
 from fractalsc.language.syntax.evaluate import Evaluator, Params
 from fractalsc.language.syntax.tree import Map, Seq, Settled, Verbatim
 from fractalsc.tables.columns.catalogue import TABLES
@@ -18,6 +19,7 @@ from fractalsc.tables.company.merging import merged
 from fractalsc.tables.company.network import Network, listing, picked
 from fractalsc.tables.company.plain import plain_stocks
 from fractalsc.tables.company.reading import OF_THE_FILE, home_of, read_tables, settings_of
+from fractalsc.tables.files import grids
 from fractalsc.tables.files.folder import TableFiles
 
 _KEYS = {"latitude": "location", "x": "location"}
@@ -91,6 +93,19 @@ def _chain(company: Company, stocks: Mask, items: set[str], home: Where) -> Map:
         _place(chain, site.path, part)
     chain["links"] = listing((way.for_items(items) for way in company.ways), home)
     return chain
+
+
+def is_vast(company: Company, files: TableFiles) -> bool:
+    """Whether release 1.1.0 refused so many stocks and streams of customers, or so large a table."""
+    network, history = company.network, company.demand.history
+    streams = sum(map(len, company.demand.undated.values())) + (len(history.stocks) if history else 0)
+    entries = int(network.opening.sum()) + streams + len(network.tables["open_orders"])
+    cells = max(len(rows) * len(rows.columns) for rows in network.tables.values())
+    return (
+        entries > limits.ELEMENTS
+        or cells > grids.CELLS
+        or max(map(len, files.pack().values()), default=0) > grids.BYTES
+    )
 
 
 def _place(chain: Map, path: tuple[str, ...], part: Map) -> None:

@@ -43,7 +43,7 @@ def read_columns(text: str, separator: str, header: Row, head: str) -> tuple[lis
         others = [_ragged(row, line, separator) for row, line in zip(ragged.values(), ragged_lines, strict=True)]
     except (pa.ArrowException, csv.Error, InputError):
         return None
-    broken = (cell for array in arrays for cell in _matching(array.dictionary, "\n").values())
+    broken = (cell for array in arrays for cell in _matching(array.dictionary, "\n"))
     if any(swallows(cell, separator, len(arrays), text) for cell in broken):
         return None
     if any(pc.max(pc.utf8_length(array.dictionary)).as_py() > csv.field_size_limit() for array in arrays if len(array)):
@@ -90,13 +90,14 @@ def _ragged(text: str, line: int, separator: str) -> Row:
     return Row(line, next(text_rows(text + "\n", separator, "")).cells)
 
 
-def _matching(texts: Any, pattern: str, ignore_case: bool = False) -> dict[int, str]:
-    places = np.flatnonzero(_matches(texts, pattern, ignore_case))
-    return dict(zip(places.tolist(), texts.take(places).to_pylist(), strict=True))
+def _matching(texts: Any, pattern: str) -> list[str]:
+    found: list[str] = texts.filter(pc.match_substring_regex(texts, pattern)).to_pylist()
+    return found
 
 
 def _matches(texts: Any, pattern: str, ignore_case: bool = False) -> Mask:
-    return np.array(pc.match_substring_regex(texts, pattern, ignore_case=ignore_case).to_pylist(), bool)
+    found = pc.match_substring_regex(texts, pattern, ignore_case=ignore_case).cast(pa.int8())
+    return np.frombuffer(found.buffers()[1] or b"", bool, len(found))
 
 
 def _codes(array: Any) -> Ints:

@@ -8,7 +8,7 @@ from matplotlib.text import Text
 
 import fractalsc
 from fractalsc.report.charts import CHARTS
-from fractalsc.results.tables import COLUMNS
+from fractalsc.results.columns import COLUMNS
 
 from support import CASES, run, shop
 

@@ -1,0 +1,57 @@
+"""The cut of a run: by item into slices, and by place into the domains of each."""
+
+import math
+from typing import NamedTuple
+
+from fractalsc.blueprint.cut import cut
+from fractalsc.wiring.assortment import Assortment, Slice
+
+UNEVEN = 1.25
+"""A slice with this many times a worker's fair share is cut by place, if that can be done."""
+WORTH_A_WORKER = 1_000_000
+"""Events, or as much work. For less, a process takes longer to start than it saves."""
+
+
+class Slicing(NamedTuple):
+    slices: list[Slice]
+    hosts: list[int]
+    """For each slice, the processes that hold its domains."""
+    domains: int | None
+    """That are wanted of each slice."""
+    workers: int
+
+
+def usual_workers(assortment: Assortment, cores: int) -> int:
+    """A large run uses all cores, if its items can be parted."""
+    if assortment.usual_slices == 1:
+        return 1
+    return max(
+        1,
+        min(
+            cores,
+            assortment.usual_slices,
+            math.ceil(assortment.work / WORTH_A_WORKER) if assortment.work >= WORTH_A_WORKER else 1,
+        ),
+    )
+
+
+def slicing(assortment: Assortment, domains: int | None, workers: int, whole: bool = False) -> Slicing:
+    """Size asks for slices, whatever else does. Workers prefer them to domains by place, as they never wait."""
+    wanted = 1 if whole else assortment.usual_slices
+    if whole or assortment.groups == 1:
+        return Slicing(assortment.slices(1), [workers], domains, workers)
+    if domains is not None and wanted == 1:
+        by_place = len(cut(assortment.whole, domains, workers).sites)
+        wanted = domains // by_place
+    elif workers > 1:
+        wanted = workers * math.ceil(wanted / workers)
+    slices = assortment.slices(min(wanted, assortment.groups))
+    if len(slices) == 1:
+        return Slicing(slices, [workers], domains, workers)
+    fair = sum(each.work for each in slices) / workers
+    hosts = [
+        cut(each.built, None, workers).hosts if each.work > UNEVEN * fair and not each.copies else 1 for each in slices
+    ]
+    if domains is None and max(hosts) > 1 and assortment.usual_slices == 1:
+        return Slicing(assortment.slices(1), [workers], domains, workers)
+    return Slicing(slices, hosts, domains and max(1, domains // len(slices)), workers)
