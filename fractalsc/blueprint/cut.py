@@ -27,8 +27,6 @@ class Cut(NamedTuple):
     constrained: frozenset[int]
     host_of: tuple[int, ...]
     """For each domain, its host."""
-    ties: tuple[Wire, ...]
-    """The wires with no delay, whose ends must share a domain."""
 
     @property
     def hosts(self) -> int:
@@ -43,8 +41,8 @@ class Cut(NamedTuple):
 
 def cut(blueprint: Blueprint, domains: int | None = None, workers: int = 1) -> Cut:
     """The top-level parts, split further for `domains` or `workers`. Ties may leave fewer than asked for."""
-    every_wire = list(wires(blueprint))
-    ties = tuple(wire for wire in every_wire if not wire.delay)
+    every_wire = [] if domains == 1 else list(wires(blueprint))
+    ties = [wire for wire in every_wire if not wire.delay]
     sites = _Splitter(blueprint, ties).split(domains, workers)
     most = domains or max(MOST_DOMAINS, workers)
     if len(sites) > most:
@@ -61,7 +59,7 @@ def cut(blueprint: Blueprint, domains: int | None = None, workers: int = 1) -> C
             lookaheads[wire.sender] = min(lookaheads.get(wire.sender, NEVER), wire.delay)
             constrained.add(wire.recipient)
     host_of = _balance(blueprint, every_wire, sites, min(workers, len(sites)))
-    return Cut(domain_of, tuple(map(tuple, sites)), lookaheads, frozenset(constrained), tuple(host_of), ties)
+    return Cut(domain_of, tuple(map(tuple, sites)), lookaheads, frozenset(constrained), tuple(host_of))
 
 
 def _homes(blueprint: Blueprint, groups: Sequence[Sequence[int]]) -> list[int]:

@@ -8,7 +8,7 @@ from fractalsc.blueprint.chain import Blueprint, Kind, Node
 from fractalsc.blueprint.cut import Cut
 from fractalsc.blueprint.cut import cut as cut_by_place
 from fractalsc.blueprint.items import item_ties
-from fractalsc.blueprint.wiring import Wire
+from fractalsc.blueprint.wiring import Wire, wires
 from fractalsc.clock import spelled
 from fractalsc.errors import counted, listed
 from fractalsc.runtime.slicing import Slicing
@@ -123,7 +123,7 @@ class _Tree:
 
 def _domains(blueprint: Blueprint, cut: Cut) -> Iterator[str]:
     ties: dict[int, dict[str, None]] = defaultdict(dict)
-    for wire in cut.ties:
+    for wire in (wire for wire in wires(blueprint) if not wire.delay):
         ties[cut.domain_of[wire.sender]][_tie(blueprint, wire)] = None
     yield counted(len(cut.sites), "domain")
     homes = _sole_homes(blueprint, cut)

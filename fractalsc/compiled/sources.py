@@ -15,10 +15,12 @@ _COMPILED = (
     "elements/*/[!_]*.py",
     "ledgers/accounts.py",
     "ledgers/baskets.py",
+    "ledgers/copying.py",
     "ledgers/flows.py",
     "ledgers/purchases.py",
     "ledgers/receipts.py",
     "ledgers/variation.py",
+    "policies/levels.py",
     "policies/sourcing.py",
 )
 _INTERPRETED = ("agent.py", "gma.py", "dma.py", "oma.py", "protocol.py", "streams.py", "steering.py", "routing.py")

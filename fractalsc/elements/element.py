@@ -25,6 +25,10 @@ class Element(Actor):
     def close(self, end: int) -> None:
         """Enter in its ledgers what is still open at the end of the run."""
 
+    def dismantle(self) -> None:
+        """Let go of its parts. They refer to each other, and the collector would be slow to free them."""
+        self.ledgers = []
+
     def open_orders(self, end: int) -> Iterable[OpenOrder]:
         return ()
 
@@ -32,7 +36,8 @@ class Element(Actor):
         """Say what it could still do after the end, and what each of those steps needs."""
 
     def lane_stream(self, value: Value, lane: int, purpose: str) -> Draw:
-        return Draw(value.least) if value.fixed else self.streams.of(value, *self.member.lane_name(lane), purpose)
+        fixed = self.member.shared.fixed(value)
+        return self.streams.of(value, *self.member.lane_name(lane), purpose) if fixed is None else fixed
 
     def lead_times(self, lane: int) -> Draw:
         """In working time, for trips that set out when they are drawn."""

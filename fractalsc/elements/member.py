@@ -2,36 +2,78 @@
 
 from fractalsc.blueprint.chain import Blueprint, LinkSpec, Node, StockSpec
 from fractalsc.blueprint.cut import Cut
+from fractalsc.blueprint.distributions import Value
+from fractalsc.blueprint.plans import Rule
+from fractalsc.blueprint.transit import Transit
 from fractalsc.elements.calendars import Calendars
 from fractalsc.kernel.domain import Domain
+from fractalsc.kernel.draws import Draw
 from fractalsc.kernel.streams import Streams
+from fractalsc.policies.replenish import Policy, make_policy
 from fractalsc.units import exact
+
+
+class Shared:
+    """What has no state, and is made once for all elements of a host. It goes by the identity of its spec."""
+
+    def __init__(self) -> None:
+        self._policies: dict[int, Policy] = {}
+        self._draws: dict[int, Draw | None] = {}
+        self._times: dict[int, int] = {}
+
+    def policy(self, rule: Rule) -> Policy:
+        policy = self._policies.get(id(rule.settings))
+        if policy is None:
+            policy = make_policy(rule.name, rule.settings)
+            if policy.levels is not None:
+                self._policies[id(rule.settings)] = policy
+        return policy
+
+    def fixed(self, value: Value) -> Draw | None:
+        """None if it is random."""
+        key = id(value)
+        if key not in self._draws:
+            self._draws[key] = Draw(value.least) if value.fixed else None
+        return self._draws[key]
+
+    def steady_time(self, transit: Transit) -> int:
+        """From order to delivery, or -1 if that varies."""
+        key = id(transit)
+        if key not in self._times:
+            self._times[key] = transit.mean(None) if transit.steady else -1
+        return self._times[key]
 
 
 class Member:
     def __init__(
-        self, node: Node, domain: Domain, blueprint: Blueprint, cut: Cut, streams: Streams, calendars: Calendars
+        self,
+        node: Node,
+        domain: Domain,
+        blueprint: Blueprint,
+        cut: Cut,
+        streams: Streams,
+        calendars: Calendars,
+        shared: Shared,
     ) -> None:
         self.node, self.domain, self.blueprint, self.cut = node, domain, blueprint, cut
-        self.streams, self.calendars = streams, calendars
+        self.streams, self.calendars, self.shared = streams, calendars, shared
+        self.stocks, self.lanes, self.links = blueprint.stocks, blueprint.lanes, blueprint.links
 
     def path_of(self, scope: int) -> str:
         return self.blueprint.scopes[scope].path
 
     def connection(self, lane: int) -> tuple[LinkSpec, StockSpec, StockSpec]:
         """The link of a lane, its supplier and its buyer."""
-        blueprint = self.blueprint
-        link, supplier, buyer, _, _ = blueprint.lanes[lane]
-        return blueprint.links[link], blueprint.stocks[supplier], blueprint.stocks[buyer]
+        return self.link(lane), self.supplier(lane), self.buyer(lane)
 
     def link(self, lane: int) -> LinkSpec:
-        return self.connection(lane)[0]
+        return self.links[self.lanes[lane].link]
 
     def supplier(self, lane: int) -> StockSpec:
-        return self.connection(lane)[1]
+        return self.stocks[self.lanes[lane].supplier]
 
     def buyer(self, lane: int) -> StockSpec:
-        return self.connection(lane)[2]
+        return self.stocks[self.lanes[lane].buyer]
 
     def distance(self, lane: int) -> int:
         return exact(sum(self.blueprint.legs(self.blueprint.lanes[lane]).values()))

@@ -17,6 +17,10 @@ class AgentModel(mesa.Model):  # type: ignore[misc]
         self._last_id = agent.unique_id = self._last_id + 1
         super().register_agent(agent)
 
+    def forget_agents(self) -> None:
+        """Of a model that is done with. Each of them refers to it, so only the collector could free them."""
+        self.__dict__.clear()
+
 
 class BasicAgent(mesa.Agent):  # type: ignore[misc]
     """The root of all agents: a Mesa agent with a path."""

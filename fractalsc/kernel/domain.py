@@ -50,6 +50,10 @@ class Domain:
             self._latest = instant
         return self._latest
 
+    def dismantle(self) -> None:
+        self.actors, self._instants, self.observer = {}, {}, None
+        self._current = self._latest = Instant(-1)
+
     def pending(self) -> list[tuple[int, Event]]:
         return [(time, event) for time, instant in self._instants.items() for event in instant.waiting()]
 

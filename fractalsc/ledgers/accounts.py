@@ -7,14 +7,26 @@ from fractalsc.ledgers.outlook import Step
 from fractalsc.ledgers.variation import Tally
 
 
+class Row:
+    """Figures as floats, and the place of the next."""
+
+    def __init__(self, length: int) -> None:
+        self.figures, self.place = array("d", bytes(8 * length)), 0
+
+    def put(self, figure: int) -> None:
+        self.figures[self.place] = float(figure)
+        self.place += 1
+
+
 class Gauge:
     """A level that can tell its integral over time."""
 
     def __init__(self) -> None:
-        self.level = self.moment = 0
+        self.level = self.moment = self.changes = 0
 
     def add(self, change: int, now: int) -> None:
         self.level += change
+        self.changes += 1
         if change >= 0:
             self.moment += change * now
         else:  # compiled code multiplies positive numbers much faster
@@ -24,9 +36,9 @@ class Gauge:
         """The integral from 0 to any time since the last change."""
         return self.level * time - self.moment
 
-    def chart(self, row: list[float]) -> None:
-        row.append(float(self.level))
-        row.append(float(self.moment))
+    def chart(self, row: Row) -> None:
+        row.put(self.level)
+        row.put(self.moment)
 
 
 class Ledger:
@@ -36,7 +48,9 @@ class Ledger:
     LATEST: ClassVar[tuple[str, ...]] = ()
     """Times, which are read as they stand, and of which the largest counts."""
     CHARTED: ClassVar[tuple[str, ...]] = ()
-    """The counters and gauges that are kept as time series, as `chart` gives them."""
+    """The counters and then the gauges that are kept as time series, as `chart` gives them."""
+    UNMARKED: ClassVar[tuple[str, ...]] = ()
+    """The counters and gauges that no KPI of a week or a month needs."""
 
     def __init__(self, index: int) -> None:
         self.index = index
@@ -48,8 +62,12 @@ class Ledger:
         for tally in self.tallies:
             tally.add(period, units)
 
-    def chart(self, row: list[float]) -> None:
+    def chart(self, row: Row) -> None:
         pass
+
+    def version(self) -> int:
+        """It rises whenever a figure changes that is charted or marked. -1 if that is not known."""
+        return -1
 
 
 class StockLedger(Ledger):
@@ -62,6 +80,10 @@ class StockLedger(Ledger):
     GAUGES = ("held", "empty")
     LATEST = ("longest_shortage",)
     CHARTED = ("held",)
+    UNMARKED = (
+        *("cycles", "short_cycles", "empty"),
+        *("missed", "missed_late", "missed_inputs", "missed_machines", "missed_closed"),
+    )
 
     def __init__(self, index: int) -> None:
         super().__init__(index)
@@ -73,8 +95,11 @@ class StockLedger(Ledger):
         """Units that were not served when they were asked for, and those of them that each cause explains."""
         self.held, self.empty = Gauge(), Gauge()
 
-    def chart(self, row: list[float]) -> None:
+    def chart(self, row: Row) -> None:
         self.held.chart(row)
+
+    def version(self) -> int:
+        return self.held.changes + self.produced + self.consumed + self.orders + self.waste + self.drawn_down
 
 
 class SalesLedger(Ledger):
@@ -86,6 +111,7 @@ class SalesLedger(Ledger):
     )
     GAUGES = ("backlog", "shipped", "aside")
     CHARTED = ("demanded", "filled", "late", "backlog")
+    UNMARKED = ("completed", "waited", "tardy", "dropped", "overdue", "aside")
 
     def __init__(self, index: int) -> None:
         super().__init__(index)
@@ -104,17 +130,21 @@ class SalesLedger(Ledger):
     def sent(self) -> int:
         return self.shipped.level
 
-    def chart(self, row: list[float]) -> None:
-        row.append(float(self.demanded))
-        row.append(float(self.filled))
-        row.append(float(self.late))
+    def chart(self, row: Row) -> None:
+        row.put(self.demanded)
+        row.put(self.filled)
+        row.put(self.late)
         self.backlog.chart(row)
+
+    def version(self) -> int:
+        return self.lines + self.short_lines + self.filled + self.late + self.backlog.changes + self.shipped.changes
 
 
 class OrderLedger(Ledger):
     """Beside a `SalesLedger`, where orders have several lines, prices of their own or a promised time."""
 
     COUNTERS = ("joined", "joined_short", "due", "late", "joined_due", "joined_late", "sold", "returned", "refunded")
+    UNMARKED = ("due", "late", "joined_due", "joined_late")
 
     def __init__(self, index: int) -> None:
         super().__init__(index)
@@ -137,8 +167,8 @@ class ComingLedger(Ledger):
         super().__init__(index)
         self.received, self.returned, self.coming = 0, 0, Gauge()
 
-    def chart(self, row: list[float]) -> None:
-        row.append(float(self.received))
+    def chart(self, row: Row) -> None:
+        row.put(self.received)
 
 
 class HaulLedger(Ledger):
@@ -160,8 +190,8 @@ class RecipeLedger(Ledger):
         super().__init__(index)
         self.produced = self.started = self.scrapped = self.reworked = self.setups = 0
 
-    def chart(self, row: list[float]) -> None:
-        row.append(float(self.produced))
+    def chart(self, row: Row) -> None:
+        row.put(self.produced)
 
 
 class LevelLedger(Ledger):
@@ -205,16 +235,9 @@ class WorkLedger(Ledger):
             self.room -= 1
             self.spans.append(Span(self.index, machine, start, start + duration, state, what))
 
-    def chart(self, row: list[float]) -> None:
+    def chart(self, row: Row) -> None:
         self.working.chart(row)
         self.load.chart(row)
-
-
-def charted(ledgers: list[Ledger]) -> "array[float]":
-    row: list[float] = []
-    for ledger in ledgers:
-        ledger.chart(row)
-    return array("d", row)
 
 
 class OpenOrder(NamedTuple):

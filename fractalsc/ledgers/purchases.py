@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable
 from typing import Final
 
-from fractalsc.ledgers.accounts import Gauge, Ledger, OrderLedger
+from fractalsc.ledgers.accounts import Gauge, Ledger, OrderLedger, Row
 
 STAGES: Final = ("placement", "information", "processing", "waiting", "shipping", "transport", "receiving")
 _MOST_EXACT_TIMES: Final = 32
@@ -56,6 +56,7 @@ class ScheduleLedger(Ledger):
     """Beside a `PurchaseLedger`, where calendars, hours or a timetable make the planned time vary."""
 
     COUNTERS = ("serving", "carriage", "receiving")
+    UNMARKED = ("serving", "carriage", "receiving")
 
     def __init__(self, index: int) -> None:
         super().__init__(index)
@@ -70,6 +71,7 @@ class PurchaseLedger(Ledger):
     GAUGES = ("arrived",)
     LATEST = ("last_delivery",)
     CHARTED = ("ordered", "received")
+    UNMARKED = ("ordered", "deliveries", "delivery_time", *STAGES)
 
     def __init__(self, index: int) -> None:
         super().__init__(index)
@@ -83,12 +85,13 @@ class PurchaseLedger(Ledger):
         self.promised: Promised | None = None
         self.requests: RequestLedger | None = None
         self.schedule: ScheduleLedger | None = None
-        self._last_time = self._repeats = 0
+        self._last_time = self._repeats = self._changes = 0
         self._exact: dict[int, int] = {}
         self._rough: dict[int, int] = {}
 
     def order(self, quantity: int, now: int) -> None:
         self.ordered += quantity
+        self._changes += 1
         self._open.append((self.ordered, now))
 
     def settle(self, quantity: int, now: int, received: bool = True) -> None:
@@ -115,6 +118,7 @@ class PurchaseLedger(Ledger):
     def cancel(self, quantity: int, placed: int, now: int) -> None:
         """Units of the order of that time will not come, and no longer count as ordered."""
         self.ordered -= quantity
+        self._changes += 1
         last = max([0, *(place for place, (_, time) in enumerate(self._open) if time <= placed)])
         orders, bound, self._open = self._open, self._open[last][0] - quantity, []
         if self.promised is not None:
@@ -166,9 +170,12 @@ class PurchaseLedger(Ledger):
         times, self._rough = self._rough, {}
         return times
 
-    def chart(self, row: list[float]) -> None:
-        row.append(float(self.ordered))
-        row.append(float(self.received))
+    def chart(self, row: Row) -> None:
+        row.put(self.ordered)
+        row.put(self.received)
+
+    def version(self) -> int:
+        return self._changes + self.arrived.changes
 
 
 def _three_digits(time: int) -> int:

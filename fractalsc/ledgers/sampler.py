@@ -1,13 +1,13 @@
 """Time series of bounded size. They only read the ledgers, so they change no KPI."""
 
-from array import array
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fractalsc.ledgers.accounts import Ledger, charted
+from fractalsc.ledgers.accounts import Ledger
+from fractalsc.ledgers.copying import Charter, indices
 from fractalsc.units import UNIT
 
 Floats = NDArray[np.float64]
@@ -44,10 +44,16 @@ class Sampler:
     def __init__(self, by_kind: Mapping[type[Ledger], list[Ledger]], grid: Grid) -> None:
         self._grid = grid
         self._spacing = grid.spacing(0)
-        self._samples: list[tuple[int, int, array[float]]] = []  # each holds for the grid times in (since, until]
+        self._samples: list[tuple[int, int, list[bytes]]] = []  # each holds for the grid times in (since, until]
         self._until = 0
-        self._by_kind = by_kind
-        self._ledgers = [ledger for alike in by_kind.values() for ledger in alike]
+        self._by_kind = {kind: alike for kind, alike in by_kind.items() if kind.CHARTED}
+        self._charters = [
+            Charter(alike, *([name for name in kind.CHARTED if name in own] for own in (kind.COUNTERS, kind.GAUGES)))
+            for kind, alike in self._by_kind.items()
+        ]
+
+    def _charted(self) -> list[bytes]:
+        return [charter.copy() for charter in self._charters]
 
     def catch_up(self, now: int) -> int:
         """Call before the events of `now`. Returns the next grid time."""
@@ -55,27 +61,24 @@ class Sampler:
             step = self._spacing = self._grid.spacing(now)
             self._samples = [sample for sample in self._samples if sample[0] // step < sample[1] // step]
         if self._until // self._spacing < now // self._spacing:
-            self._samples.append((self._until, now, charted(self._ledgers)))
+            self._samples.append((self._until, now, self._charted()))
             self._until = now
         return (now // self._spacing + 1) * self._spacing
 
     def series(self, ends: list[int]) -> list[Column]:
         """Ledgers by intervals: a gauge's mean in each, or a counter's total at its end."""
-        taken = [*(sample[2] for sample in self._samples), charted(self._ledgers)]
+        taken = [*(sample[2] for sample in self._samples), self._charted()]
         times = np.array(ends, np.float64)
         which = np.searchsorted(np.array([sample[1] for sample in self._samples], np.float64), times)
         which[-1] = len(taken) - 1
         found: list[Column] = []
-        table, start = np.frombuffer(b"".join(taken[place] for place in which.tolist())).reshape(len(ends), -1), 0
-        for kind, alike in self._by_kind.items():
-            widths = [1 + (name in kind.GAUGES) for name in kind.CHARTED]
-            stop, step, indices = start + sum(widths) * len(alike), sum(widths), [ledger.index for ledger in alike]
-            for name, width in zip(kind.CHARTED, widths, strict=True):
-                values = table[:, start:stop:step].T
-                if width > 1 and ends[-1]:
-                    areas = values * times - table[:, start + 1 : stop : step].T
-                    values = np.diff(areas, prepend=0) / np.diff(times, prepend=0)
-                found.append((kind, name, indices, values))
-                start += width
-            start = stop
+        for turn, (kind, alike) in enumerate(self._by_kind.items()):
+            table = np.frombuffer(b"".join(taken[place][turn] for place in which.tolist()))
+            figures, own = iter(table.reshape(len(ends), len(alike), -1).T), np.array(indices(alike))
+            for name in kind.CHARTED:
+                values = next(figures)
+                if name in kind.GAUGES:
+                    areas = values * times - next(figures)
+                    values = np.diff(areas, prepend=0) / np.diff(times, prepend=0) if ends[-1] else values
+                found.append((kind, name, own, values))
         return found

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Protocol
 
 from fractalsc.policies.forecasting import MovingAverage, Smoothing
+from fractalsc.policies.levels import Levels
 from fractalsc.registry import Registry
 from fractalsc.units import NEVER, UNIT, Amount, Chance, Number, Positive, Range, exact
 
@@ -55,6 +56,8 @@ class Policy(ABC):
     learns = False
     """Whether it forecasts the demand of a period."""
 
+    levels: Levels | None = None
+    """If it needs no more than these. It then learns nothing, and stocks can share it."""
     _demanded = 0
 
     def new_demand(self, situation: Situation) -> int:
@@ -87,6 +90,16 @@ class Policy(ABC):
         return not self.endless
 
 
+class ByLevels(Policy):
+    levels: Levels
+
+    def keep(self, trigger: int, top: int = 0, lot: int = 0) -> None:
+        self.trigger, self.levels = trigger, Levels(trigger, top, lot)
+
+    def order(self, position: int, situation: Situation) -> int:
+        return self.levels.order(position)
+
+
 POLICIES: Registry[Policy] = Registry()
 LEVELS = ("level", "min", "max", "point", "quantity", "safety_stock")
 """The keys of the built-in policies that count units."""
@@ -98,51 +111,42 @@ def make_policy(name: str, settings: Mapping[str, Any]) -> Policy:
 
 @POLICIES.add("base_stock")
 @dataclass
-class BaseStock(Policy):
+class BaseStock(ByLevels):
     """Orders up to `level`. With level 0 this is pure pull."""
 
     level: Amount = 0
 
     def __post_init__(self) -> None:
-        self._level = exact(self.level)
-        self.trigger, self.peak = self._level - 1, self.level
-
-    def order(self, position: int, situation: Situation) -> int:
-        return max(0, self._level - position)
+        self.keep(exact(self.level) - 1, top=exact(self.level))
+        self.peak = self.level
 
 
 @POLICIES.add("min_max")
 @dataclass
-class MinMax(Policy):
+class MinMax(ByLevels):
     """Orders up to `max` once the position is at or below `min`."""
 
     min: Number
     max: Amount
 
     def __post_init__(self) -> None:
-        self.trigger, self._max = exact(self.min), exact(self.max)
+        self.keep(exact(self.min), top := exact(self.max))
         self.lot, self.peak = self.max - self.min, self.max
-        if self.trigger > self._max:
+        if self.trigger > top:
             raise ValueError(f"min ({self.min:g}) is above max ({self.max:g}); swap them")
-
-    def order(self, position: int, situation: Situation) -> int:
-        return self._max - position if position <= self.trigger else 0
 
 
 @POLICIES.add("reorder_point")
 @dataclass
-class ReorderPoint(Policy):
+class ReorderPoint(ByLevels):
     """Orders the fewest multiples of `quantity` that lift the position above `point`."""
 
     point: Number
     quantity: Positive
 
     def __post_init__(self) -> None:
-        self.trigger, self._quantity = exact(self.point), exact(self.quantity)
+        self.keep(exact(self.point), lot=exact(self.quantity))
         self.lot, self.peak = self.quantity, self.point + self.quantity
-
-    def order(self, position: int, situation: Situation) -> int:
-        return max(0, (self.trigger - position) // self._quantity + 1) * self._quantity
 
 
 @POLICIES.add("forecast")

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.coded import Ints
-from fractalsc.ledgers.accounts import OrderLedger
+from fractalsc.ledgers.accounts import Ledger, OrderLedger
 from fractalsc.ledgers.periods import period_starts
 from fractalsc.ledgers.sampler import Column, Floats
 from fractalsc.results.sums.books import Books, until_then
@@ -63,9 +63,15 @@ def sums_by_period(books: Books, marks: list[tuple[int, Column]], end: int, term
     for time, column in marks:
         columns[time].append(column)
 
+    def marked(figures: Figures, kind: type[Ledger], name: str) -> Floats:
+        assert name not in kind.UNMARKED
+        return figures(kind, name)
+
     @lru_cache(maxsize=2)
     def so_far(time: int) -> Books:
-        return books if time == end else Books(rollup, Figures(rollup, columns[time]), time - rollup.blueprint.warmup)
+        if time == end:
+            return books
+        return Books(rollup, partial(marked, Figures(rollup, columns[time])), time - rollup.blueprint.warmup)
 
     scopes = scopes_with_periods(rollup.kinds)
     return [

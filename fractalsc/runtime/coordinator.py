@@ -1,6 +1,5 @@
 """The coordinator of a run: it takes its hosts through the rounds of the time protocol, and then measures."""
 
-import gc
 import time
 from functools import cached_property
 from itertools import chain
@@ -171,9 +170,10 @@ class Coordinator:
         return self._results
 
     def free(self) -> None:
-        """Its agents refer to each other, so only the collector can free them. They are all that is new to it."""
+        """Free its agents now. What they leave in circles is for the collector."""
+        if not self._hosts:
+            self.host.dismantle()
         vars(self).clear()
-        gc.collect(0)
 
     def _judged(self, orders: list[OpenOrder]) -> list[OpenOrder]:
         """Those that wait for what can never happen are hopeless."""

@@ -13,7 +13,7 @@ from fractalsc.elements.calendars import Calendars
 from fractalsc.elements.demand.demand import Demand
 from fractalsc.elements.demand.steering import State, Steering
 from fractalsc.elements.element import Element
-from fractalsc.elements.member import Member
+from fractalsc.elements.member import Member, Shared
 from fractalsc.elements.oma import OrganisationAgent
 from fractalsc.kernel.agent import AgentModel
 from fractalsc.kernel.dma import DomainAgent
@@ -65,15 +65,15 @@ class Host:
         self._budget = max(1000, EVENTS_PER_ROUND // len(cut.sites))
         self._trace: list[TraceRow] = []
         self._post, self._tallies = Post(self.domains, cut.domain_of), Tallies()
-        self._busy = 0.0
+        self._busy, self._shared = 0.0, Shared()
         self._elements: list[Element] = []
         self.ledgers: list[Ledger] = []
         self._ledgers_by_domain: list[list[Ledger]] = []
         self._readings = [self._populate(domain) for domain in self.domains.values()]
         self._managers = {each: DomainAgent(self._model, domain) for each, domain in self.domains.items()}
-        for ledger in self.ledgers:
-            if isinstance(ledger, WorkLedger):
-                ledger.room = spans
+        self._work: list[WorkLedger] = [ledger for each in self._readings for ledger in each.of_kind(WorkLedger)]
+        for ledger in self._work:
+            ledger.room = spans
         self._baskets = {each.number: each.baskets for each in self._elements if isinstance(each, Demand)}
         for baskets in self._baskets.values() if job.others is not None else ():
             baskets.kept = []
@@ -97,7 +97,7 @@ class Host:
         for node in job.cut.sites[domain.number]:
             organisation = self._organisation(node)
             organisation.assemble(
-                Member(organisation.node, domain, job.blueprint, job.cut, self._streams, self._calendars)
+                Member(organisation.node, domain, job.blueprint, job.cut, self._streams, self._calendars, self._shared)
             )
             elements += [agent.element for agent in organisation.elements]
         for element in elements:
@@ -184,11 +184,20 @@ class Host:
             [column for readings in self._readings for column in readings.series(ends)],
             self._tallies.own(self._bin(NEVER)),
             [entry for readings in self._readings for entry in readings.delivery_times()],
-            [span for ledger in self.ledgers if isinstance(ledger, WorkLedger) for span in ledger.spans],
+            [span for ledger in self._work for span in ledger.spans],
             [order for element in self._elements for order in element.open_orders(ends[-1])],
             [entry for readings in self._readings for entry in readings.marked],
             [(desk, baskets.packed()) for desk, baskets in self._baskets.items() if baskets.kept],
         )
+
+    def dismantle(self) -> None:
+        for domain in self.domains.values():
+            domain.dismantle()
+        for element in self._elements:
+            element.dismantle()
+        for organisation in self.organisations.values():
+            organisation.parts.clear()
+        self._model.forget_agents()
 
     def foresee(self) -> Outlook:
         outlook = Outlook()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import socket
 import time
@@ -70,6 +71,8 @@ class SliceTask(NamedTuple):
             coordinator, _ = _simulate(job, None, progress, cluster)
             outcome, work = coordinator.outcome().packed(request.tables), coordinator.work()
             coordinator.free()
+            del blueprint, job
+            gc.collect(0)  # all that is new to it is this slice's
         return Done(outcome, work, f"{socket.gethostname()} {os.getpid()}", time.perf_counter() - started)
 
 

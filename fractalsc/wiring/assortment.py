@@ -16,7 +16,7 @@ from fractalsc.blueprint.transit import Transit
 from fractalsc.effort import Effort
 from fractalsc.wiring.copies import Copies, with_copies
 
-STOCKS_PER_SLICE = 2500
+STOCKS_PER_SLICE = 2000
 """The agents of so many fit a processor's cache well, and outweigh what each slice costs."""
 STOCKS_PER_SCOPE = 10
 """Each slice has all scopes, so a chain with many gets larger slices."""

@@ -25,8 +25,9 @@ Name = tuple[object, ...]
 
 def stream_name(blueprint: Blueprint, key: str, stock: int, seen: dict[tuple[str, int], int]) -> Name:
     """Of the next entry under `key` for this stock."""
-    seen[key, stock] = seen.get((key, stock), 0) + 1
-    return blueprint.storage_path(stock), blueprint.stocks[stock].item, key, seen[key, stock]
+    turn = seen[key, stock] = seen.get((key, stock), 0) + 1
+    spec = blueprint.stocks[stock]
+    return blueprint.scopes[spec.storage].path, spec.item, key, turn
 
 
 def stream_names(blueprint: Blueprint) -> list[Name]:
@@ -40,7 +41,8 @@ def _as_met(spec: CustomerSpec, streams: Streams, horizon: int | None) -> Value 
     if not isinstance(replay, Replay):
         return replay
     if not replay.block or horizon is None:
-        return replay.replayed()
+        times = replay.times
+        return replay if not times or (times[0] >= 0 and not replay.closed) else replay.replayed()
     if (key := (replay.span, replay.block, id(replay.closed))) not in streams.turns:
         streams.turns[key] = replay.turns(streams.chances, horizon)
     return replay.resampled(streams.turns[key])
@@ -105,10 +107,12 @@ class Customers(Event):
         horizon, lane = element.member.blueprint.horizon, spec.delivery.lead_time
         quantity = _as_met(spec, element.streams, horizon)
         first, self._every, self._quantities, self.left = _draws(spec, quantity, element.streams, name)
-        self._price = float(for_item(spec.terms.price, stock.item))
+        price = spec.terms.price
+        self._price = float(price if isinstance(price, (int, float)) else for_item(price, stock.item))
         self._prices, self._orders = (quantity.prices, quantity.orders) if isinstance(quantity, Replay) else ((), ())
         self.book: OrderBook | None = None
-        if spec.followed or (stock.lots is not None and lane is not None and not lane.fixed):
+        followed = bool(self._prices or self._orders) or spec.followed
+        if followed or (stock.lots is not None and lane is not None and not lane.fixed):
             element.ledgers.append(orders := OrderLedger(ledger.index))
             lead_time = element.streams.of(lane, *name, "lead_time") if lane else Draw(0)
             self.book = OrderBook(stock.domain, spec, orders, baskets, lead_time, horizon or NEVER)

@@ -143,6 +143,11 @@ class Demand(Element):
         purchase.replenisher.order(purchase.quantity)
         purchase.replenisher.stock.move(0)
 
+    def dismantle(self) -> None:
+        super().dismantle()
+        self.stocks.clear()
+        self._storages, self._buyers, self._replenishers, self._customers = {}, {}, {}, []
+
     def open_orders(self, end: int) -> Iterator[OpenOrder]:
         path_of = self.member.path_of
         for stock in (stock for stock in self.stocks.values() if stock.backorders or stock.helpers is not None):

@@ -18,7 +18,8 @@ class Replenisher(Review):
         spec, ordering = stock.spec, stock.spec.ordering
         super().__init__(element.place(REVIEW, 2 * spec.rank + 1), element.next_serial())
         self.stock, self.item, self.suppliers, self._plan = stock, stock.item, suppliers, plan
-        self.policy = make_policy(spec.policy.name, spec.policy.settings)
+        self.policy = element.member.shared.policy(spec.policy)
+        self._levels = self.policy.levels
         stock.awaited = suppliers if suppliers is not None else plan.awaited(stock)
         self.one_offs = 0
         """The orders and changes of level that are still to come."""
@@ -38,7 +39,7 @@ class Replenisher(Review):
     def change_levels(self, rule: Rule) -> None:
         self.one_offs -= 1
         self.policy = self.policy.changed(make_policy(rule.name, rule.settings))
-        self._watched.trigger = self.policy.trigger
+        self._levels, self._watched.trigger = self.policy.levels, self.policy.trigger
         self._watched.move(0)
         self.stock.domain.idle_events += 1
 
@@ -95,11 +96,12 @@ class Replenisher(Review):
 
     def fire(self) -> int:
         stock = self.stock
-        quantity = self.policy.order(self._watched.position, self)
+        levels, position = self._levels, self._watched.position
+        quantity = self.policy.order(position, self) if levels is None else levels.order(position)
         self._watched.review = self
         if self._period is not None:
             self._last_review = stock.domain.now
-            if not self.policy.at_rest():
+            if levels is None and not self.policy.at_rest():
                 self.ask()
         if quantity:
             quantity = max(quantity, self._least)

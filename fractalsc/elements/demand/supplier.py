@@ -29,7 +29,7 @@ class Supplier(Source):
         self._placement, self._calendar = placement, calendar
         self.transit = element.member.blueprint.lanes[lane].transit
         self._horizon = element.member.blueprint.horizon
-        self._steady_time = self.planned if self.transit.steady else -1
+        self._steady_time = element.member.shared.steady_time(self.transit)
 
     @property
     def planned(self) -> int:

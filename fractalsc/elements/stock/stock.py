@@ -297,6 +297,11 @@ class Stock(Watched):
         helped = [] if self.helpers is None else self.helpers.waiting.values()
         return [*(self.backorders or ()), *(order for order in helped if not order.quantity)]
 
+    def dismantle(self) -> None:
+        for account in self.accounts:
+            account.carriage = None
+        self.review = self.awaited = self.lots = self.receipts = None
+
     def close(self, end: int) -> None:
         """What is still open at the end counts against service."""
         self.cycles.close(end)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable
 from functools import partial
 from typing import NamedTuple
 
-from fractalsc.blueprint.chain import StorageSpec
+from fractalsc.blueprint.chain import LinkSpec, StorageSpec
 from fractalsc.blueprint.options import for_item
 from fractalsc.elements.element import Element
 from fractalsc.elements.member import Member
@@ -47,6 +47,11 @@ class Return(NamedTuple):
     """For a unit."""
 
 
+def _may_refuse(link: LinkSpec) -> bool:
+    """As the link's own property, which is interpreted."""
+    return link.use.emergency or link.terms.patience is not None
+
+
 class Storage(Element):
     def __init__(self, member: Member, spec: StorageSpec) -> None:
         super().__init__(member, spec.scope)
@@ -69,7 +74,10 @@ class Storage(Element):
 
     def _add_stock(self, number: int) -> None:
         spec = self.member.blueprint.stocks[number]
-        opening = self.streams.of(spec.opening, self.path, spec.item, "stock").next() if spec.opening else None
+        opening: int | None = None
+        if spec.opening is not None:
+            fixed = self.member.shared.fixed(spec.opening)
+            opening = (self.streams.of(spec.opening, self.path, spec.item, "stock") if fixed is None else fixed).next()
         calendar = self.calendars.of_stock(number)
         if spec.managed or calendar or self.calendars.hitting(spec.desk):
             stock: Stock = QueuedStock(self, number, spec, opening)
@@ -111,10 +119,10 @@ class Storage(Element):
         if link.terms.promised is not None:
             self.ledgers.append(orders := OrderLedger(lane))
             ledger.promised = Promised(orders, link.terms.promised, self.domain.origin)
-        if link.may_refuse:
+        if _may_refuse(link):
             ledger.requests = RequestLedger(lane)
             self.ledgers.append(ledger.requests)
-        if not self.member.blueprint.lanes[lane].transit.steady:
+        if self.member.shared.steady_time(self.member.lanes[lane].transit) < 0:
             ledger.schedule = ScheduleLedger(lane)
             self.ledgers.append(ledger.schedule)
 
@@ -129,13 +137,14 @@ class Storage(Element):
             )
             account.due = self.lane_stream(terms.due, lane, "due") if terms.due else None
             account.priority = terms.priority
-            freshness = self.member.blueprint.lanes[lane].freshness(link, stock.item)
-            life = self.member.buyer(lane).keeping.life
+            life, freshness = self.member.buyer(lane).keeping.life, None
+            if life is not None or stock.lots is not None:
+                freshness = self.member.lanes[lane].freshness(link, stock.item)
             if stock.lots is not None:
                 account.freshness = freshness
             elif freshness is not None and life is not None and not freshness.transit.steady:
                 account.holds_back = NewGoods(self, stock, account, freshness, life).holds_back
-            if link.may_refuse:
+            if _may_refuse(link):
                 desk = Channel(self, self.member.buyer(lane).desk, ASK)
                 account.answer = Answer(desk, self.lane_stream(link.order_delay, lane, "answer"))
                 account.patience = self.lane_stream(terms.patience, lane, "patience") if terms.patience else None
@@ -299,6 +308,12 @@ class Storage(Element):
             stock.close(end)
         for _, ledger in self.purchases.values():
             ledger.close(end)
+
+    def dismantle(self) -> None:
+        super().dismantle()
+        for stock in self.stocks:
+            stock.dismantle()
+        self.stocks, self.buyers, self.purchases = [], {}, {}
 
     def open_orders(self, end: int) -> Iterable[OpenOrder]:
         return self._room.open_orders() if self._room else ()
