@@ -5,15 +5,16 @@ import platform
 import sys
 from importlib.metadata import version
 
+from benchmarks.company import company, million, slices
 from benchmarks.experiments import experiment_memory, experiments
 from benchmarks.harness import require
+from benchmarks.outputs import outputs
 from benchmarks.questions import optima, stress, tuning
 from benchmarks.rounds import rounds
 from benchmarks.single_runs import domains, horizon, machine, peers, planning, real_chain, release, size, start, workers
-from benchmarks.tables import outputs, tables
 from fractalsc.compiled.loader import is_compiled
 
-RUNS = peers, release, size, horizon, workers, machine, domains, start, planning, tables, outputs
+RUNS = peers, release, size, horizon, workers, machine, domains, start, planning, company, slices, million, outputs
 SECTIONS = {section.__name__: section for section in (*RUNS, experiments, experiment_memory, optima)}
 
 

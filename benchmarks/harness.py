@@ -6,14 +6,18 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+import psutil
+
 Measure = Callable[[], dict]
 ROOT = Path(__file__).parent.parent
 FRACTALSC = (sys.executable, "-m", "fractalsc")
+RELEASES = {"1.0.0": "ec8b271", "1.1.0": "3095fe8"}
 
 
 class Row(NamedTuple):
@@ -34,15 +38,20 @@ class Row(NamedTuple):
 
 
 @cache
-def first_release() -> Path:
-    """A folder with release 1.0.0, from git. Commands that start there import it."""
-    folder = ROOT / "build" / "1.0.0"
+def released(version: str) -> Path:
+    """A folder with that release from git, compiled if it can be. Commands that start there import it."""
+    folder = ROOT / "build" / version
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
-    output("git", "archive", "--output", folder / "all.tar", "ec8b271", "fractalsc", "patterns", "experiments")
+    output("git", "archive", "--output", folder / "all.tar", RELEASES[version])
     shutil.unpack_archive(folder / "all.tar", folder)
+    shutil.rmtree(folder / "benchmarks")
     (folder / "benchmarks").symlink_to(ROOT / "benchmarks")
-    require("1.0.0" in output(*FRACTALSC, "--version", cwd=folder), "release 1.0.0 is not what runs")
+    if (folder / "fractalsc" / "compiled").is_dir():
+        output(sys.executable, "-m", "fractalsc.compiled.build", cwd=folder)
+        asked = "from fractalsc.compiled.loader import is_compiled; print(is_compiled())"
+        require("True" in output(sys.executable, "-c", asked, cwd=folder), f"release {version} is not compiled")
+    require(version in output(*FRACTALSC, "--version", cwd=folder), f"release {version} is not what runs")
     return folder
 
 
@@ -67,6 +76,19 @@ def command(*words: object, cwd: Path = ROOT) -> Measure:
         return {"seconds": time.perf_counter() - started, "output": text}
 
     return measure
+
+
+def watched(*words: object, cwd: Path = ROOT) -> dict:
+    """A whole command, with the peak MB of its largest process and of all together."""
+    started, largest, together = time.perf_counter(), 0.0, 0.0
+    with psutil.Popen(list(map(str, words)), cwd=cwd, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                sizes = [each.memory_info().rss / 1e6 for each in (process, *process.children(recursive=True))]
+                largest, together = max(largest, *sizes), max(together, sum(sizes))
+            time.sleep(0.1)
+    require(not process.returncode, f"{words} failed")
+    return {"seconds": time.perf_counter() - started, "largest": largest, "together": together}
 
 
 def in_turns(repeats: int, *measures: Measure) -> list[list[dict]]:

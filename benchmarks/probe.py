@@ -1,6 +1,5 @@
 """Single measurements. `python -m benchmarks.probe NAME SETTINGS` takes one in a process of its own."""
 
-import csv
 import gc
 import json
 import os
@@ -8,7 +7,7 @@ import resource
 import sys
 import tempfile
 import time
-from datetime import date
+from contextlib import ExitStack
 from importlib import import_module
 from pathlib import Path
 from statistics import median
@@ -80,18 +79,21 @@ def coordinating(**params: int) -> dict:
     return {"seconds": time.process_time() - started, "reading": read - started}
 
 
-def plain_loop(folder: str) -> dict:
-    """Read every row, and parse its dates and numbers."""
-    numeric = {"value", "weight", "lead_time", "distance", "on_hand", "min", "max", "quantity", "price"}
-    started, tables = time.perf_counter(), {}
-    for path in (path for path in Path(folder).glob("*.csv") if path.stem != "settings"):
-        with path.open(newline="") as file:
-            rows = tables[path.stem] = []
-            for row in csv.DictReader(file):
-                for name, cell in row.items():
-                    row[name] = date.fromisoformat(cell) if name == "date" else float(cell) if name in numeric else cell
-                rows.append(row)
-    return {"seconds": time.perf_counter() - started}
+def simulating(path: str, workers: int | None = None, dask: int = 0) -> dict:
+    """A run of what is loaded. A cluster stands ready, and has run before."""
+    chain = fractalsc.load(path)
+    with ExitStack() as stack:
+        address = None
+        if dask:
+            from distributed import LocalCluster
+
+            cluster = LocalCluster(n_workers=dask, threads_per_worker=1, dashboard_address=None, host="127.0.0.1")
+            address = stack.enter_context(cluster).scheduler_address
+        fractalsc.load("fractal-example").run(cluster=address).kpi("fill_rate")
+        started = time.perf_counter()
+        results = chain.run(workers=workers, cluster=address)
+        seconds = time.perf_counter() - started
+    return {"seconds": seconds, "kpis": [results.kpi(name) for name in ("fill_rate", "cost_rate", "order_fill_rate")]}
 
 
 def loading(path: str) -> dict:

@@ -10,19 +10,7 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-from benchmarks.harness import (
-    FRACTALSC,
-    ROOT,
-    Measure,
-    Row,
-    apart,
-    command,
-    first_release,
-    in_turns,
-    output,
-    ratio,
-    require,
-)
+from benchmarks.harness import FRACTALSC, ROOT, Measure, Row, apart, command, in_turns, output, ratio, released, require
 from benchmarks.probe import TREE, peer, planned, round_cost, tree
 
 
@@ -32,8 +20,8 @@ def peers() -> Iterator[Row]:
     for name, label, turns, series, target in [
         ("supplynetpy", "SupplyNetPy", 3, False, 20),
         ("stockpyl", "stockpyl", 3, False, 100),
-        ("simpy", "hand-written SimPy", 101, False, 2),
-        ("simpy", "hand-written SimPy, while we also keep time series", 101, True, 1.5),
+        ("simpy", "hand-written SimPy", 101, False, 3.5),
+        ("simpy", "hand-written SimPy, while we also keep time series", 101, True, 2),
     ]:
         theirs, ours = in_turns(turns, partial(peer, name, **size), partial(tree, series, delay=0, **size))
         for each in (ours[0], theirs[0]):
@@ -44,7 +32,7 @@ def peers() -> Iterator[Row]:
 
 def release() -> Iterator[Row]:
     """Against release 1.0.0."""
-    both = first_release(), ROOT
+    both = released("1.0.0"), ROOT
     for stores, turns in ((10, 15), (50, 5)):
         old, new = in_turns(7, *(apart("trees", where, turns=turns, stores=stores, delay=0) for where in both))
         require(old[0]["demanded"] == new[0]["demanded"], "demand differs")
@@ -63,6 +51,8 @@ def size() -> Iterator[Row]:
             "whole_command", words=["run", str(TREE), f"--set=regions={regions}", "--set=stores=100", "--json"]
         )
 
+    few, many = in_turns(7, *(apart("tree", regions=regions, stores=100) for regions in (10, 100)))
+    yield ratio("time to run 10,000 stores against 1,000", many, few, at_most=12)
     before, large, after = (whole(regions)() for regions in (100, 1000, 100))
     yield Row("peak MB for 10,000 stores, the whole command with `--json`", before["megabytes"], at_most=400)
     for what, key, unit in (("time", "seconds", "s"), ("peak memory", "megabytes", "MB")):
@@ -121,7 +111,7 @@ def start() -> Iterator[Row]:
 def real_chain(path: str) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         output(*FRACTALSC, "import", "willems", Path(path).resolve(), "--out", chain := f"{folder}/chain.yaml")
-        old, new = in_turns(3, *(apart("year", at, path=chain) for at in (first_release(), ROOT)))
+        old, new = in_turns(3, *(apart("year", at, path=chain) for at in (released("1.0.0"), ROOT)))
     require(old[0]["demanded"] == new[0]["demanded"], "demand differs")
     row = ratio(f"a year of {new[0]['stages']:,} real stages: speed against 1.0.0", old, new, at_least=2.5)
     yield row._replace(detail=f"{row.detail}; {new[0]['megabytes']:.0f} MB")

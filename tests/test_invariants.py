@@ -181,7 +181,8 @@ def test_the_generated_patterns_use_every_option():
 
 def test_what_is_called_a_deadlock_never_ends():
     def at_gates(file, seed):
-        orders = load(file).run(seed, series=False)._table.open_orders
+        outcomes = load(file).run(seed, series=False)._source.merged.outcomes
+        orders = [order for outcome in outcomes for order in outcome.open_orders]
         return {order[:4]: order.hopeless for order in orders if order.waits_for == "room"}
 
     verdicts = []

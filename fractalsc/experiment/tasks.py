@@ -5,25 +5,19 @@ from collections.abc import Hashable, Iterator
 from functools import lru_cache
 from typing import NamedTuple, Protocol
 
-from fractalsc.blueprint.chain import Blueprint
-from fractalsc.blueprint.cut import Cut, cut
 from fractalsc.errors import RunError
+from fractalsc.experiment.prepared import Prepared
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.pattern.build import build
 from fractalsc.pattern.document import Document, read_string
 from fractalsc.policies import plugins
 from fractalsc.results.formulas.kpis import Wanted
-from fractalsc.results.sums.rollup import Rollup
 from fractalsc.runtime.collector import collector_paused
-from fractalsc.runtime.job import Job
 from fractalsc.runtime.workers.cluster import version
 from fractalsc.runtime.workers.pools import Lost, Pool
 from fractalsc.units import UNIT
 
 Files = tuple[tuple[str, bytes], ...]
-
-
-Prepared = tuple[Blueprint, Cut, Rollup]
 
 
 class Probe(Protocol):
@@ -71,9 +65,7 @@ def _document(pattern: str, tables: Files, plugged: Hashable) -> Document:
 
 @lru_cache(maxsize=2)
 def _prepared(pattern: str, tables: Files, params: bytes, plugged: Hashable) -> Prepared:
-    """Runs go in parallel, so each is one domain, which is quickest and gives the same KPIs."""
-    blueprint = build(_document(pattern, tables, plugged), pickle.loads(params)).whole
-    return blueprint, cut(blueprint, domains=1), Rollup(blueprint)
+    return Prepared(build(_document(pattern, tables, plugged), pickle.loads(params)), plugged)
 
 
 def perform(task: Task) -> Outcome:
@@ -86,17 +78,14 @@ def perform(task: Task) -> Outcome:
 
 
 def _perform(task: Task) -> Outcome:
-    from fractalsc.runtime.coordinator import Coordinator  # a process that only hands out tasks needs no Mesa
 
     try:
         plugins.unpack(task.plugins)
         with collector_paused():
-            plugged = plugins.registered()
-            blueprint, one_domain, rollup = _prepared(task.pattern, task.tables, task.params, plugged)
+            prepared = _prepared(task.pattern, task.tables, task.params, plugins.registered())
             if task.probe:
-                return Outcome(task.probe((blueprint, one_domain, rollup), task.seed).astype("<f8").tobytes())
-            job = Job(blueprint, one_domain, task.seed, "totals" if task.totals else "kpis", wanted=task.wanted)
-            run = Coordinator(job, rollup=rollup).finished()
+                return Outcome(task.probe(prepared, task.seed).astype("<f8").tobytes())
+            run = prepared.run(task.seed, task.wanted, "totals" if task.totals else "kpis")
             values = run.merged.kpi_values().astype("<f8")
             totals = run.merged.chain_totals().astype("<f8").tobytes() if task.totals else None
     except Exception as error:

@@ -11,10 +11,10 @@ from pydantic import BeforeValidator, PlainValidator, ValidationInfo
 
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.errors import InputError, Problems, Where, suggest
-from fractalsc.experiment.layout import Layouts, Measure, explain_missing, measures_of
+from fractalsc.experiment.layout import Layouts, Measure, explain_missing
 from fractalsc.experiment.plan import read_with_pattern
+from fractalsc.experiment.prepared import Prepared
 from fractalsc.experiment.schema import FORMAT, MOST_RUNS, Bounds, MeasureForm, Measures
-from fractalsc.experiment.tasks import Prepared
 from fractalsc.language.keys.schema import Params
 from fractalsc.language.syntax.forms import Form, Name, Text, check, key
 from fractalsc.language.syntax.tree import Map, plain
@@ -23,8 +23,6 @@ from fractalsc.pattern.build import build
 from fractalsc.pattern.document import Document, check_format
 from fractalsc.questions.space import Axis, Space
 from fractalsc.results.formulas.kpis import Wanted
-from fractalsc.results.sums.rollup import Rollup, kept
-from fractalsc.runtime.job import Job
 from fractalsc.units import Number, PositiveCount, Range
 
 MOST_PARAMS = 50
@@ -92,20 +90,13 @@ class Kpis:
     measures: tuple[Measure, ...]
 
     def __call__(self, prepared: Prepared, seed: int) -> Floats:
-        from fractalsc.runtime.coordinator import Coordinator
-
-        blueprint, cut, rollup = prepared
         of_scopes = frozenset(each.kpi for each in self.measures if each.item is None)
         wanted = Wanted(of_scopes, frozenset(each.kpi for each in self.measures if each.item is not None))
-        run = Coordinator(Job(blueprint, cut, seed, "kpis", wanted=wanted), rollup=rollup).finished()
-        return np.append(run.merged.kpi_values(), np.nan)[_places(rollup, wanted, self.measures)]
-
-
-@kept
-def _places(rollup: Rollup, wanted: Wanted, measures: tuple[Measure, ...]) -> list[int]:
-    """Among the KPIs that are computed, or -1."""
-    known = {measure: place for place, measure in enumerate(measures_of(rollup, wanted)) if measure in measures}
-    return [known.get(measure, -1) for measure in measures]
+        merged, known = prepared.run(seed, wanted).merged, prepared.rollup.known
+        if self not in known:
+            known[self] = [merged.place_of(*measure) for measure in self.measures]
+        values: Floats = np.append(merged.kpi_values(), np.nan)[known[self]]
+        return values
 
 
 class Problem(NamedTuple):

@@ -83,6 +83,18 @@ class Merged:
     def kpi_values(self) -> Floats:
         return np.concatenate([self.kpi_rows(batch)["value"] for batch in self.batches])
 
+    def place_of(self, scope: str, item: str | None, kpi: str) -> int:
+        """Among the `kpi_values`, or -1."""
+        paths, before = [each.path for each in self.blueprint.scopes], 0
+        if scope in paths and item in self.items and kpi in self.kpis.names:
+            of_item = -1 if item is None else self.items.index(item)
+            for rows in map(self.kpi_rows, self.batches):
+                own = (rows["key"] >> KEY_BITS == paths.index(scope)) & (rows["item"] == of_item)
+                if len(found := np.flatnonzero(own & (rows["kpi"] == self.kpis.names.index(kpi)))):
+                    return before + int(found[0])
+                before += len(own)
+        return -1
+
     @cached_property
     def work(self) -> Columns | None:
         """The series of machines and vehicles."""

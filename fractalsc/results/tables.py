@@ -50,7 +50,7 @@ class Tables(Source):
         texts: dict[str, list[Any]] = dict.fromkeys(_PATHS, self._paths)
         texts |= {"item": self.merged.items, "kpi": self.merged.kpis.names, "via": vias}
         return {
-            name: Coded(texts[name], rows[name]).take(slice(None)) if name in texts else rows[name]
+            name: Coded(texts[name], rows[name] % len(texts[name])).take(slice(None)) if name in texts else rows[name]
             for name in COLUMNS[table]
             if name in rows
         }

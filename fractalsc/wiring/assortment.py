@@ -93,15 +93,16 @@ class Assortment:
         wanted = round(self.built.size[0] / max(STOCKS_PER_SLICE, STOCKS_PER_SCOPE * len(self.built.scopes)))
         return min(wanted, self.groups) if wanted > 1 else 1
 
-    def slices(self, wanted: int) -> list[Slice]:
-        """About so many, of like work as far as its groups allow."""
+    def slices(self, wanted: int, by_stocks: bool = False) -> list[Slice]:
+        """About so many, of like work as far as its groups allow. Cut `by_stocks`, they do not move with demand."""
         if wanted <= 1:
             return [Slice(self.built, self.work, self.copies, self._transits)]
-        copied = np.cumsum(self._events_of_copies + EVENTS_PER_STOCK)
-        count = min(len(self._work), max(1, math.ceil(wanted * sum(self._work) / self.work - 0.5)))
-        homes = balance(self._work, {}, count)
+        work = (EVENTS_PER_STOCK * np.bincount(self._groups)).tolist() if by_stocks else self._work
+        copied = np.cumsum(self._events_of_copies * (not by_stocks) + EVENTS_PER_STOCK)
+        count = min(len(work), max(1, math.ceil(wanted * sum(work) / (sum(work) + copied[-1:].sum()) - 0.5)))
+        homes = balance(work, {}, count)
         *own, bare = split(self.built, [homes[group] for group in self._groups], count + 1)
-        found = list(map(Slice, own, np.bincount(homes, self._work).tolist()))
+        found = list(map(Slice, own, np.bincount(homes, work).tolist()))
         if self.copies:
             starts, before = self.copies.starts(), np.append(0, copied)
             shares = np.linspace(0, copied[-1], max(1, wanted - count) + 1)

@@ -3,8 +3,6 @@ import pytest
 import fractalsc
 from fractalsc.blueprint.balance import balance
 from fractalsc.errors import CausalityError
-from fractalsc.runtime.job import Job
-from fractalsc.runtime.run import run as run_cut
 from fractalsc.units import UNIT
 
 from support import CASES, load
@@ -52,12 +50,13 @@ def test_the_three_kinds_of_agent_follow_from_the_wiring():
 
 
 @pytest.mark.parametrize("workers", [1, 2])
-def test_an_overstated_lookahead_is_a_causality_error(workers):
+def test_an_overstated_lookahead_is_a_causality_error(workers, monkeypatch):
     chain = fractalsc.load("fractal-example")
     cut = chain._cut(None, workers)
     boastful = cut._replace(lookaheads={agent: 2 * lookahead for agent, lookahead in cut.lookaheads.items()})
+    monkeypatch.setattr("fractalsc.runtime.run.cut", lambda *_: boastful)
     with pytest.raises(CausalityError, match="overstated"):
-        run_cut(Job(chain._blueprint, boastful, 1))
+        chain.run(workers=workers)
 
 
 def test_an_uneven_chain_is_balanced():

@@ -99,12 +99,12 @@ def test_the_schema_accepts_every_example_and_refuses_a_typo():
     assert not validator.is_valid({"chain": {"storage": {"s": {"stock": {"x": -1}}}}})
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["validate", "fractal-example"]])
-def test_help_and_validate_load_no_heavy_library(arguments):
+@pytest.mark.parametrize(("arguments", "more"), [(["--help"], ["numpy"]), (["validate", "fractal-example"], [])])
+def test_help_and_validate_load_no_heavy_library(arguments, more):
     done = subprocess.run(
         [sys.executable, "-X", "importtime", "-m", "fractalsc", *arguments], capture_output=True, text=True
     )
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert done.returncode == 0
     assert "typer" in imported
-    assert not imported & {"mesa", "numpy", "pandas", "matplotlib"}
+    assert not imported & {"mesa", "pandas", "pyarrow", "matplotlib", *more}

@@ -8,7 +8,7 @@ from itertools import count
 import pytest
 
 import fractalsc
-from fractalsc.experiment.tasks import Outcome
+from fractalsc.experiment import tasks as runs
 from fractalsc.policies import plugins
 from fractalsc.policies.replenish import POLICIES
 from fractalsc.runtime.workers import pools
@@ -43,11 +43,11 @@ def test_workers_that_never_start_end_the_experiment(monkeypatch):
 def test_a_run_that_only_waited_behind_a_deadly_one_does_not_fail(monkeypatch):
     def outcomes(self, tasks):
         together = list(tasks)
-        return [(task, "died" if "deadly" in together else Outcome(events=1)) for task in together]
+        return [(task, pools.Lost("died") if "deadly" in together else 1) for task in together]
 
     monkeypatch.setattr(pools.ClusterPool, "_outcomes", outcomes)
-    found = dict(pools.ClusterPool("unused", ()).perform(iter(["deadly", "harmless"])))
-    assert found == {"deadly": Outcome(error="died"), "harmless": Outcome(events=1)}
+    found = dict(pools.ClusterPool(None).perform(iter(["deadly", "harmless"])))
+    assert found == {"deadly": pools.Lost("died"), "harmless": 1}
 
 
 def test_threads_of_one_worker_each_run_the_class_that_they_were_sent(monkeypatch, request):
@@ -56,8 +56,8 @@ def test_threads_of_one_worker_each_run_the_class_that_they_were_sent(monkeypatc
             table.pop("sent", None)
 
     request.addfinalizer(forget)
-    tasks, perform, register = [], pools.perform, plugins._registrar
-    monkeypatch.setattr(pools, "perform", lambda task: tasks.append(task) or perform(task))
+    tasks, perform, register = [], runs.perform, plugins._registrar
+    monkeypatch.setattr(runs, "perform", lambda task: tasks.append(task) or perform(task))
     pattern, expected = SHOP.replace("level: =level}", "policy: sent, review: 1}"), []
     for units in (0, 50):
         kind = type("Steady", (), {"order": lambda self, review, units=units: units, "__module__": "__main__"})

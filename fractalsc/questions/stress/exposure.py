@@ -14,6 +14,7 @@ from fractalsc.blueprint.chain import Blueprint, Kind
 from fractalsc.blueprint.options import for_item
 from fractalsc.errors import InputError
 from fractalsc.experiment.layout import Measure
+from fractalsc.experiment.prepared import sales_order, stream_order
 from fractalsc.experiment.statistics import interval
 from fractalsc.questions.optimise import estimates
 from fractalsc.questions.stress.probe import FIGURES, KPIS, NO_HARM, OUTSIDE, Harm, Normal, Stopped, Undisturbed, unpack
@@ -91,7 +92,8 @@ class Tester:
         """`results` are of an undisturbed run."""
         self._blueprint, self._params, self._stops, self._results = blueprint, params, stops, results
         rollup = Rollup(blueprint)
-        self._sales, self._sellers = rollup.of_chain("sales").tolist(), rollup.sellers.tolist()
+        self._sales, self._sellers = sales_order(rollup).tolist(), rollup.sellers.tolist()
+        self._streams = stream_order(rollup)
 
     def _normals(self, trials: Trials, count: int) -> list[Normal]:
         (found,) = trials.run([Trial(self._params, Undisturbed())], range(1, count + 1))
@@ -112,7 +114,7 @@ class Tester:
         trials.budget = trials.runs + count * (len(lengths) + 1) - min(trials.runs, count)
         normals, harms = self._normals(trials, count), {scope: list[Harm]() for scope in lengths}
         for number, normal in enumerate(normals, 1):
-            busy = set(normal.busy.astype(int).tolist())
+            busy = set(self._streams[normal.busy.astype(int)].tolist())
             scopes = [scope for scope in lengths if not self._stops.is_idle(scope, busy)]
             stopped = [Trial(self._params, Stopped(scope, start, lengths[scope], normal)) for scope in scopes]
             found = dict(zip(scopes, trials.run(stopped, [number]), strict=True))
@@ -180,7 +182,8 @@ class Tester:
         """
         blueprint, stops = self._blueprint, self._stops
         spends, supplied, suppliers = defaultdict[int, float](float), set[int](), set[int]()
-        for lane, units in zip(blueprint.lanes, self._results.lanes["received"], strict=True):
+        lanes = map(blueprint.lanes.__getitem__, self._streams[: len(blueprint.lanes)])
+        for lane, units in zip(lanes, self._results.lanes["received"], strict=True):
             link, source, buyer = (
                 blueprint.links[lane.link],
                 *(blueprint.stocks[each] for each in (lane.supplier, lane.buyer)),

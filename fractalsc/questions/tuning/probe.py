@@ -6,7 +6,7 @@ so one run tells what any other top would have given.
 
 import hashlib
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -14,18 +14,19 @@ import numpy as np
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.blueprint.history import Replay
 from fractalsc.elements.stock.stock import Stock
-from fractalsc.experiment.tasks import Prepared
+from fractalsc.experiment.prepared import Measured, Part, Prepared
 from fractalsc.ledgers.accounts import SalesLedger, WorkLedger
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.questions.tuning.stocks import Setting, with_settings
 from fractalsc.results.formulas.kpis import Wanted
+from fractalsc.results.sums.rollup import Rollup
 from fractalsc.results.sums.sheet import ratio
-from fractalsc.runtime.job import Job
 from fractalsc.units import LARGEST, NEVER, UNIT
 
 KPIS = ("fill_rate", "cost_rate", "holding_cost_rate", "stock_value", "mean_stock")
 _OF_LEVELS = tuple(f"{kind}_cost_rate" for kind in ("holding", "shortage", "ordering", "setup", "waste"))
 """Purchases and production follow demand whatever the levels are, and would only add noise."""
+_WANTED = Wanted.of_chain(*KPIS, *_OF_LEVELS)
 MOST_ASKS = 1500
 """Of one stock in one run, beyond which they are thinned."""
 Mode = Literal["real", "curves", "ample"]
@@ -36,7 +37,7 @@ class Seen(NamedTuple):
     kpis: Floats
     """The chain's, and last the costs that depend on levels."""
     service: Floats
-    """For each of the chain's streams of sales: the units demanded, and those missed."""
+    """For each of the chain's streams of sales, in `sales_order`: the units demanded, and those missed."""
     work: Floats
     """The utilisation of each scope."""
     asks: Floats
@@ -104,10 +105,44 @@ class Levelled:
         return LARGEST / 1000 if self.mode == "ample" else setting.top
 
     def __call__(self, prepared: Prepared, seed: int) -> Floats:
-        from fractalsc.runtime.coordinator import Coordinator
+        settings = {setting.stock: setting for setting in self.settings}
+        rows = {number: row for row, number in enumerate(self.watched)}
+        measured, seen, turns = [], [], list[int]()
+        for part in prepared.parts:
+            rollup = part.ready.rollup
+            numbers = {rollup.numbers.item(own): own for own in rollup.of_chain("stocks").tolist()}
+            watched = sorted(rows.keys() & numbers.keys())
+            own = replace(
+                self,
+                settings=tuple(settings[each]._replace(stock=numbers[each]) for each in numbers if each in settings),
+                watched=tuple(numbers[each] for each in watched),
+            )
+            result, figures = part.once((seed, own), partial(own._run, part, seed))
+            measured.append(result)
+            seen.append(figures)
+            turns += map(rows.__getitem__, watched)
+        chain, order = prepared.joined(measured, seed, _WANTED).merged.of_chain(), np.argsort(turns)
+        asks, sampled = np.vstack([each.asks for each in seen]), [each for each in seen if each.shortfalls.size]
+        return Seen(
+            np.array([*(chain.get(name, np.nan) for name in KPIS), sum(chain.get(name, 0) for name in _OF_LEVELS)]),
+            prepared.of_sales([each.service for each in seen]),
+            self._utilisation(prepared.rollup, np.sum([each.work for each in seen], axis=0)),
+            asks[np.argsort(asks[:, 0], kind="stable")],
+            np.vstack([each.shortfalls for each in sampled])[order] if sampled else np.zeros((0, 0)),
+            np.concatenate([each.spreads for each in sampled])[order] if sampled else np.zeros(0),
+        ).packed()
 
-        blueprint, (_, cut, rollup) = self._changed(prepared[0]), prepared
-        run = Coordinator(Job(blueprint, cut, seed, "kpis", wanted=Wanted.of_chain(*KPIS, *_OF_LEVELS)), rollup=rollup)
+    def _utilisation(self, rollup: Rollup, working: Floats) -> Floats:
+        if self.mode != "ample":
+            return np.zeros(0)
+        work = working / (self.horizon - rollup.blueprint.warmup)
+        shares = ratio(rollup.plain_sum("work", work), rollup.plain_sum("work", rollup.capacity))
+        return np.append(np.nan_to_num(shares), np.zeros(len(work) - len(shares)))
+
+    def _run(self, part: Part, seed: int) -> tuple[Measured, Seen]:
+        """Of a slice, by whose numbers it names its stocks. Its `work` is the time worked, and it has no `kpis`."""
+        blueprint, _, rollup = part.ready
+        run = part.start(seed, _WANTED, changed=self._changed(blueprint))
         stocks = {number: stock for each in run.host.organisations.values() for number, stock in each.stocks.items()}
         watched, sales = [stocks[number] for number in self.watched], rollup.of_chain("sales")
         final = set(sales.tolist())
@@ -121,28 +156,24 @@ class Levelled:
         reading = domain.observer
         assert reading
         domain.observer = lambda now: min(reading(now), sampler.catch_up(now))
-        chain, figures = run.finished().merged.of_chain(), run.books.figure
+        figures = run.books.figure
         sampler.catch_up(NEVER)
         demanded, filled, earlier = (
             figures(SalesLedger, name)[sales] / UNIT for name in ("demanded", "filled", "filled_unmeasured")
         )
         tops = {setting.stock: self._top(setting) for setting in self.settings}
         asks = [
-            _asks(stock.number, round(tops[stock.number] * UNIT), account.asks or []) for stock, account in accounts
+            _asks(rollup.numbers.item(stock.number), round(tops[stock.number] * UNIT), account.asks or [])
+            for stock, account in accounts
         ]
-        work = (
-            figures(WorkLedger, "working") / (self.horizon - blueprint.warmup) if self.mode == "ample" else np.zeros(0)
-        )
-        if len(work):
-            shares = ratio(rollup.plain_sum("work", work), rollup.plain_sum("work", rollup.capacity))
-            work = np.append(np.nan_to_num(shares), np.zeros(len(work) - len(shares)))
-        return Seen(
-            np.array([*(chain.get(name, np.nan) for name in KPIS), sum(chain.get(name, 0) for name in _OF_LEVELS)]),
+        seen = Seen(
+            np.zeros(0),
             np.array([demanded, demanded - filled + earlier]),
-            work,
+            figures(WorkLedger, "working"),
             np.vstack([np.zeros((0, 4)), *asks]),
             *sampler.figures([round(tops[number] * UNIT) for number in self.watched]),
-        ).packed()
+        )
+        return part.finish(run), seen
 
 
 def _asks(stock: int, top: int, asks: list[int]) -> Floats:

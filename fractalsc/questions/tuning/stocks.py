@@ -12,6 +12,7 @@ from fractalsc.blueprint.chain import StockSpec
 from fractalsc.blueprint.distributions import Fixed
 from fractalsc.blueprint.plans import PULL
 from fractalsc.coded import Ints
+from fractalsc.experiment.prepared import sales_order
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.pattern.build import Expansion
 from fractalsc.results.sums.rollup import Rollup
@@ -61,7 +62,7 @@ class Stocks:
         self._chain, rollup = chain, Rollup(blueprint)
         self.own, self.sales, self.sellers = (
             set(rollup.of_chain("stocks").tolist()),
-            rollup.of_chain("sales"),
+            sales_order(rollup),
             rollup.sellers,
         )
         self._customers = defaultdict(list)
