@@ -27,6 +27,8 @@ class Cut(NamedTuple):
     constrained: frozenset[int]
     host_of: tuple[int, ...]
     """For each domain, its host."""
+    recipients: tuple[tuple[int, ...], ...]
+    """For each domain, those to which it can send."""
 
     @property
     def hosts(self) -> int:
@@ -53,13 +55,21 @@ def cut(blueprint: Blueprint, domains: int | None = None, workers: int = 1) -> C
     home = _homes(blueprint, sites)
     domain_of = tuple(home[node] for node in blueprint.node_of)
     lookaheads: dict[int, int] = {}
-    constrained = set()
+    constrained, recipients = set(), [set[int]() for _ in sites]
     for wire in every_wire:
         if domain_of[wire.sender] != domain_of[wire.recipient]:
             lookaheads[wire.sender] = min(lookaheads.get(wire.sender, NEVER), wire.delay)
             constrained.add(wire.recipient)
+            recipients[domain_of[wire.sender]].add(domain_of[wire.recipient])
     host_of = _balance(blueprint, every_wire, sites, min(workers, len(sites)))
-    return Cut(domain_of, tuple(map(tuple, sites)), lookaheads, frozenset(constrained), tuple(host_of))
+    return Cut(
+        domain_of,
+        tuple(map(tuple, sites)),
+        lookaheads,
+        frozenset(constrained),
+        tuple(host_of),
+        tuple(map(tuple, recipients)),
+    )
 
 
 def _homes(blueprint: Blueprint, groups: Sequence[Sequence[int]]) -> list[int]:

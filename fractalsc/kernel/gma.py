@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from fractalsc.kernel.agent import AgentModel, BasicAgent
 from fractalsc.kernel.events import Message
 from fractalsc.kernel.protocol import Grant, Promise
+from fractalsc.kernel.reach import Reach
 from fractalsc.units import NEVER
 
 
@@ -43,9 +44,12 @@ class GeneralAgent(BasicAgent):
             self.promises[domain] = message.time + self.lookaheads[domain]
         return domain
 
-    def grant(self, cap: int = NEVER) -> Grant:
-        """Equation 1: the LBTS is the least promise. `cap` holds all domains at a fixed time."""
+    def grant(self, cap: int = NEVER, reach: Reach | None = None) -> Grant:
+        """Equation 1: the LBTS is the least promise. `cap` holds all domains at a fixed time.
+
+        With `reach`, they take turns, and each has the least promise of those that can send to it.
+        """
         self.lbts = min(NEVER, *self.promises)
         self.granted = min(self.lbts, cap, self.stop)
         self.rounds += 1
-        return Grant(self.granted)
+        return Grant(self.granted, reach.turns(self.next_events, self.lbts, min(cap, self.stop)) if reach else None)

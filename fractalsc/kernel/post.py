@@ -14,7 +14,9 @@ class Post:
         self._domains, self._domain_of = domains, domain_of
         self.events = 0
 
-    def advance(self, until: int, mail: list[Message], budget: int) -> tuple[list[int], list[Message]]:
+    def advance(
+        self, until: int, mail: list[Message], budget: int, turns: dict[int, int] | None = None
+    ) -> tuple[list[int], list[Message]]:
         """Take the mail, run each domain, and pass on what they sent.
 
         Returns the domains that ran or were written to, and the mail for other hosts.
@@ -24,12 +26,12 @@ class Post:
         for message in mail:
             self._deliver(message, touched)
         for number, domain in self._domains.items():
-            if domain.next_event < until:
-                self.events += domain.run(until, budget)
+            if domain.next_event < (own := until if turns is None else turns.get(number, 0)):
+                self.events += domain.run(own, budget)
                 touched[number] = None
                 sent += domain.outbox
                 domain.outbox.clear()
-            domain.granted = until
+            domain.granted = max(domain.granted, until)
         away = [message for message in sent if not self._deliver(message, touched)]
         return list(touched), away
 

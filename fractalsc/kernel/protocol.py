@@ -13,3 +13,5 @@ class Grant(NamedTuple):
     """The LBTS message: every event strictly before `time` is safe to run."""
 
     time: int
+    turns: dict[int, int] | None = None
+    """If the domains take turns: those that run, each with a time of its own, which is no earlier."""

@@ -1,14 +1,14 @@
 """Random streams, each derived from the seed and a name, so that none depends on another."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
-from itertools import chain
+from array import array
+from collections.abc import Iterator
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.random.bit_generator import ISeedSequence
 
-from fractalsc.kernel.draws import Draw
+from fractalsc.kernel.draws import Draw, DrawInBlocks
 from fractalsc.units import LARGEST, UNIT
 
 BLOCK = 256
@@ -36,7 +36,7 @@ class Streams:
     def of(self, variate: Variate, *name: object) -> Draw:
         if variate.fixed:
             return Draw(variate.least)
-        return Draw(0, chain.from_iterable(self._blocks(variate, name)))
+        return DrawInBlocks(self._blocks(variate, name))
 
     def chances(self, count: int) -> list[float]:
         """From 0 to 1, and the same for all who ask."""
@@ -45,12 +45,12 @@ class Streams:
     def generator(self, *name: object) -> np.random.Generator:
         return np.random.Generator(np.random.PCG64(_Named((self._seed, *name))))  # type: ignore[arg-type]
 
-    def _blocks(self, variate: Variate, name: tuple[object, ...]) -> Iterator[Iterable[int]]:
+    def _blocks(self, variate: Variate, name: tuple[object, ...]) -> Iterator[Iterator[int]]:
         rng, least = self.generator(*name), variate.least
         while True:
             millionths = np.rint(np.minimum(variate.sample(rng, BLOCK), LARGEST) * float(UNIT))
             # Lookaheads rest on the lower bound, so rounding must never undercut it.
-            yield np.maximum(np.maximum(millionths, 0).astype(np.int64), least).data
+            yield iter(array("q", np.maximum(np.maximum(millionths, 0).astype(np.int64), least).tobytes()))
 
 
 class _Named(ISeedSequence):

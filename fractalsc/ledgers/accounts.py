@@ -1,6 +1,5 @@
 """The ledgers. Each runs from time 0; a figure for any stretch is the difference of two readings."""
 
-from array import array
 from typing import ClassVar, NamedTuple
 
 from fractalsc.ledgers.outlook import Step
@@ -11,10 +10,13 @@ class Row:
     """Figures as floats, and the place of the next."""
 
     def __init__(self, length: int) -> None:
-        self.figures, self.place = array("d", bytes(8 * length)), 0
+        self.figures, self.place = memoryview(bytearray(8 * length)).cast("d"), 0
 
     def put(self, figure: int) -> None:
-        self.figures[self.place] = float(figure)
+        self.put_float(float(figure))
+
+    def put_float(self, figure: float) -> None:
+        self.figures[self.place] = figure
         self.place += 1
 
 
@@ -65,6 +67,14 @@ class Ledger:
     def chart(self, row: Row) -> None:
         pass
 
+    def mark(self, row: Row) -> None:
+        """Enter its counters and then its gauges, but not the `UNMARKED`. The common ledgers know a quicker way."""
+        for name in (name for name in self.COUNTERS if name not in self.UNMARKED):
+            row.put_float(float(getattr(self, name)))
+        for name in (name for name in self.GAUGES if name not in self.UNMARKED):
+            gauge: Gauge = getattr(self, name)
+            gauge.chart(row)
+
     def version(self) -> int:
         """It rises whenever a figure changes that is charted or marked. -1 if that is not known."""
         return -1
@@ -96,6 +106,11 @@ class StockLedger(Ledger):
         self.held, self.empty = Gauge(), Gauge()
 
     def chart(self, row: Row) -> None:
+        self.held.chart(row)
+
+    def mark(self, row: Row) -> None:
+        for figure in (self.produced, self.consumed, self.orders, self.waste, self.drawn_down):
+            row.put(figure)
         self.held.chart(row)
 
     def version(self) -> int:
@@ -136,6 +151,14 @@ class SalesLedger(Ledger):
         row.put(self.late)
         self.backlog.chart(row)
 
+    def mark(self, row: Row) -> None:
+        for figure in (self.demanded, self.filled, self.filled_unmeasured, self.late, self.lost, self.lost_unmeasured):
+            row.put(figure)
+        for figure in (self.lines, self.short_lines, self.shipped.level):
+            row.put(figure)
+        self.backlog.chart(row)
+        self.shipped.chart(row)
+
     def version(self) -> int:
         return self.lines + self.short_lines + self.filled + self.late + self.backlog.changes + self.shipped.changes
 
@@ -154,6 +177,13 @@ class OrderLedger(Ledger):
         """Of all lines, and of the short, due and late ones: those whose order was so counted before."""
         self.sold = self.refunded = 0.0
         self.returned = 0
+
+    def mark(self, row: Row) -> None:
+        row.put(self.joined)
+        row.put(self.joined_short)
+        row.put_float(self.sold)
+        row.put(self.returned)
+        row.put_float(self.refunded)
 
 
 class ComingLedger(Ledger):

@@ -6,10 +6,10 @@ from fractalsc.ledgers.accounts import Gauge, Ledger, Row
 
 
 class Copier:
-    """Keeps a copy of some figures: for each ledger in turn, its counters, and each gauge's level and moment."""
+    """Keeps a copy of the marked figures: for each ledger in turn, its counters, and each gauge's level and moment."""
 
     def __init__(self, ledgers: list[Ledger], counters: Sequence[str], gauges: Sequence[str]) -> None:
-        self._ledgers, self._counters, self._gauges = ledgers, list(counters), list(gauges)
+        self._ledgers = ledgers
         self.width = len(counters) + 2 * len(gauges)
         self._row, self._versions = Row(self.width * len(ledgers)), [-1] * len(ledgers)
 
@@ -23,16 +23,11 @@ class Copier:
         return row.figures.tobytes()
 
     def enter(self, ledger: Ledger, row: Row) -> None:
-        for name in self._counters:
-            row.figures[row.place] = getattr(ledger, name)
-            row.place += 1
-        for name in self._gauges:
-            gauge: Gauge = getattr(ledger, name)
-            gauge.chart(row)
+        ledger.mark(row)
 
 
 class Charter(Copier):
-    """Of the figures that are `CHARTED`, which a ledger enters quicker by itself."""
+    """Of the figures that are `CHARTED`."""
 
     def enter(self, ledger: Ledger, row: Row) -> None:
         ledger.chart(row)

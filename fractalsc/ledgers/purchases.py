@@ -174,6 +174,11 @@ class PurchaseLedger(Ledger):
         row.put(self.ordered)
         row.put(self.received)
 
+    def mark(self, row: Row) -> None:
+        row.put(self.received)
+        row.put(self.lost)
+        self.arrived.chart(row)
+
     def version(self) -> int:
         return self._changes + self.arrived.changes
 

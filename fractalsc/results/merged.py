@@ -60,17 +60,18 @@ class Merged:
             first += len(block.items)
         return _in_order(parts) if parts else None
 
-    def kpi_rows(self, batch: int, by_item: bool = True) -> Columns:
+    def kpi_rows(self, batch: int, by_item: bool = True, only: str | None = None) -> Columns:
         """In long form. `kpi` is a place among the names of the chain's."""
         scopes = np.arange(batch * self.step, min((batch + 1) * self.step, len(self._values)))
         own = {"key": row_keys(scopes), "item": np.full(len(scopes), -1), "value": self._values[scopes]}
-        parts = [self._long(own, self.kpis.of_scopes)]
+        parts = [self._long(own, self.kpis.of_scopes, only)]
         if by_item and (of_items := self.rows("kpis", batch)):
-            parts.append(self._long(of_items, self.kpis.by_item))
+            parts.append(self._long(of_items, self.kpis.by_item, only))
         return _in_order(parts)
 
-    def _long(self, rows: Columns, kpis: Sequence[Kpi]) -> Columns:
-        shown = self.kpis.shown(kpis)[self.rollup.kinds[rows["key"] >> KEY_BITS]]
+    def _long(self, rows: Columns, kpis: Sequence[Kpi], only: str | None) -> Columns:
+        wanted = np.array([only in (None, kpi.name) for kpi in kpis], bool)
+        shown = (self.kpis.shown(kpis) & wanted)[self.rollup.kinds[rows["key"] >> KEY_BITS]]
         places = np.array([self.kpis.names.index(kpi.name) for kpi in kpis], np.int16)
         counts, names = shown.sum(axis=1), np.broadcast_to(places, shown.shape)[shown]
         return {

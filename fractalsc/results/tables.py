@@ -93,7 +93,8 @@ class Tables(Source):
         return self._chosen("kpis", self.merged.batches, "item", item)
 
     def of_kpi(self, kpi: str) -> pd.DataFrame:
-        return self._chosen("kpis", self.merged.batches, "kpi", kpi)
+        rows = (self.merged.kpi_rows(batch, only=kpi) for batch in self.merged.batches)
+        return frame_of_batches((self._named(own, "kpis") for own in rows), "kpis")
 
     def _chosen(self, table: str, batches: Iterable[int], column: str, wanted: str) -> pd.DataFrame:
         return frame_of_batches((only(batch, column, wanted) for batch in self._batches(table, batches)), table)

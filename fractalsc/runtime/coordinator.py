@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 from fractalsc.kernel.agent import AgentModel
 from fractalsc.kernel.events import Message
 from fractalsc.kernel.gma import GeneralAgent
+from fractalsc.kernel.reach import Reach
 from fractalsc.ledgers.accounts import OpenOrder
 from fractalsc.ledgers.outlook import possible
 from fractalsc.ledgers.readings import Closing
@@ -47,6 +48,8 @@ class Coordinator:
         self._trace = trace
         self.general = GeneralAgent(model, cut.domain_of, cut.domain_lookaheads())
         self._hosts = hosts
+        in_turns = len(cut.sites) > 1 and not (hosts or trace)
+        self._reach = Reach(cut.recipients, cut.domain_lookaheads()) if in_turns else None
         if hosts:
             hosts.build(self._job)
         else:
@@ -82,12 +85,14 @@ class Coordinator:
         return min(self.general.granted, self.general.next_event)
 
     def run_round(self, cap: int = NEVER) -> None:
+        """With a `cap`, all domains end the round at one time."""
         if not self.running:
             return
         started = time.perf_counter()
         if self._brokers and self.general.next_event == self.general.stop < cap:
             self._plan()
-        grant = self.general.grant(min(max(cap, self.general.granted), self._horizon))
+        reach = self._reach if cap == NEVER else None
+        grant = self.general.grant(min(max(cap, self.general.granted), self._horizon), reach)
         if self._trace:
             write_round(self._trace, self.general)
         if self._hosts:

@@ -132,7 +132,7 @@ class Host:
 
     def advance(self, grant: Grant, mail: list[Message]) -> Report:
         started = time.perf_counter()
-        touched, away = self._post.advance(grant.time, mail, self._budget)
+        touched, away = self._post.advance(grant.time, mail, self._budget, grant.turns)
         self._busy += time.perf_counter() - started
         return self._report(touched, away)
 

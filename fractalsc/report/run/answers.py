@@ -215,19 +215,24 @@ class Answers:
         ]
         table = self._with_sites(short.nlargest(most, "final_missed"))
         table = table.assign(missed=table["final_missed"], fill_rate=1 - table["final_missed"] / table["final_demand"])
+        lanes, suppliers = self.results.lanes, defaultdict[tuple[str, str], set[str]](set)
+        lanes = lanes[lanes["item"].isin(table["item"])]
+        for buyer, item, supplier in zip(
+            *(lanes[name].tolist() for name in ("buyer", "item", "supplier")), strict=True
+        ):
+            suppliers[buyer, item].add(supplier)
         table["cause"] = [
-            self._cause(storage, item, row)
+            self._cause(storage, suppliers[storage, item], row)
             for (storage, item), row in zip(table.index, table[list(CAUSES)].to_numpy(), strict=True)
         ]
         note = "Units that customers did not get when they asked, and what the stock was waiting for."
         return Listing("Most missed demand", table[["item", "scope", "missed", "fill_rate", "cause"]], note)
 
-    def _cause(self, storage: str, item: str, units: np.ndarray[tuple[int], np.dtype[np.float64]]) -> str:
+    def _cause(self, storage: str, suppliers: set[str], units: np.ndarray[tuple[int], np.dtype[np.float64]]) -> str:
         shares = sorted(zip((units / (units.sum() or 1)).tolist(), CAUSES, strict=True), reverse=True)
         main = [(share, cause) for share, cause in shares[:2] if share >= 0.15] or [(1, "cause_capacity")]
         words = dict(_CAUSES)
-        lanes = self.results.lanes
-        if len(suppliers := set(lanes.loc[(lanes["buyer"] == storage) & (lanes["item"] == item), "supplier"])) == 1:
+        if len(suppliers) == 1:
             words["cause_supplier"] = f"{self._site(min(suppliers))} was short"
         elif not suppliers:
             words["cause_supplier"] = "its inputs were short"

@@ -72,7 +72,7 @@ def lead_times(view: View) -> Chart:
     slowest, median = (view.kpi(f"delivery_time_p{percent}", view.item) for percent in (95, 50))
     named: dict[str, list[str]] = defaultdict(list)
     ends: dict[str, tuple[dict[str, None], ...]] = defaultdict(lambda: ({}, {}))
-    for link, *storages in lanes[["link", "supplier", "buyer"]].itertuples(index=False):
+    for link, *storages in lanes[["link", "supplier", "buyer"]].drop_duplicates().itertuples(index=False):
         for names, storage in zip(ends[link], storages, strict=True):
             names[role(view.parent.get(storage) or storage)] = None
     for link in (link for link in ends if link in slowest):
@@ -142,7 +142,7 @@ def _amplification(view: View) -> dict[str, float]:
 
 def _tiers(view: View) -> dict[str, int]:
     """Each member's longest way to one that supplies no other."""
-    lanes = view.results.lanes
+    lanes = view.results.lanes[["buyer", "supplier"]].drop_duplicates()
     pairs = zip(map(view.parent.get, lanes["buyer"]), map(view.parent.get, lanes["supplier"]), strict=True)
     loops = nx.condensation(nx.DiGraph([pair for pair in pairs if pair[1]]))
     generations = enumerate(nx.topological_generations(loops))

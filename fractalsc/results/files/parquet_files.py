@@ -15,6 +15,8 @@ from fractalsc.files import replacing
 from fractalsc.results.columns import DATES, TEXT_COLUMNS
 from fractalsc.results.frames import Batch
 
+_OPTIONS = {"compression": "zstd", "write_statistics": ["scope"], "store_schema": False, "write_batch_size": 65536}
+
 
 def _array(name: str, column: NDArray[Any] | Coded[Any]) -> Any:
     """An undefined value is null, as other tools expect."""
@@ -37,8 +39,8 @@ def write_parquet(batches: Iterable[Batch], path: Path) -> int:
         for batch in batches:
             table = pa.table({name: _array(name, column) for name, column in batch.items()})
             if writer is None:
-                options = {"compression": "zstd", "write_statistics": ["scope"], "store_schema": False}
-                writer = stack.enter_context(pq.ParquetWriter(file, table.schema, **options))
+                repeating = [name for name in batch if name != "value"]
+                writer = stack.enter_context(pq.ParquetWriter(file, table.schema, use_dictionary=repeating, **_OPTIONS))
             if table.num_rows:
                 writer.write_table(table, row_group_size=table.num_rows)
             rows += table.num_rows
