@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 LONG_SECONDS, MUCH_MEMORY = 60, 10**9
 """Smaller jobs start without a word."""
+MANY_BYTES, MANY_ROWS = 100_000_000, 1_000_000
+"""From this size on, loading tells each of its steps."""
 
 
 class Effort(NamedTuple):
@@ -35,6 +37,10 @@ def announce(size: str, effort: Effort, runs: int = 1, workers: int = 1, remedy:
     if (seconds >= LONG_SECONDS or memory >= MUCH_MEMORY) and multiprocessing.parent_process() is None:
         room = f" and {memory / 1e9:,.1f} GB" if memory >= MUCH_MEMORY else ""
         _tell_once(f"note: {size}. Expect roughly {_duration(seconds)}{room}" + (f"; {remedy}" if remedy else ""))
+
+
+def tell_loading(step: str) -> None:
+    logging.getLogger("fractalsc").warning(f"loading: {step}")
 
 
 @lru_cache(maxsize=1)

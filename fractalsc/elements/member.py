@@ -3,6 +3,7 @@
 from fractalsc.blueprint.chain import Blueprint, LinkSpec, Node, StockSpec
 from fractalsc.blueprint.cut import Cut
 from fractalsc.blueprint.distributions import Value
+from fractalsc.blueprint.items import item_groups
 from fractalsc.blueprint.plans import Rule
 from fractalsc.blueprint.transit import Transit
 from fractalsc.elements.calendars import Calendars
@@ -20,6 +21,13 @@ class Shared:
         self._policies: dict[int, Policy] = {}
         self._draws: dict[int, Draw | None] = {}
         self._times: dict[int, int] = {}
+        self._groups: list[int] = []
+
+    def group(self, blueprint: Blueprint, stock: int) -> int:
+        """Of items that affect each other."""
+        if not self._groups:
+            self._groups = item_groups(blueprint)
+        return self._groups[stock]
 
     def policy(self, rule: Rule) -> Policy:
         policy = self._policies.get(id(rule.settings))

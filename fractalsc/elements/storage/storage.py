@@ -9,7 +9,7 @@ from fractalsc.blueprint.options import for_item
 from fractalsc.elements.element import Element
 from fractalsc.elements.member import Member
 from fractalsc.elements.messages import ASK, DELIVER, Order, Pickup, Shipment
-from fractalsc.elements.stages import Stage, stage
+from fractalsc.elements.stages import Stage
 from fractalsc.elements.stock.claims import Account, Answer, Carriage, Helpers, Lending
 from fractalsc.elements.stock.lots import Lots
 from fractalsc.elements.stock.queued_stock import QueuedStock
@@ -66,7 +66,9 @@ class Storage(Element):
         self._docks: dict[Hashable, Dock] = {}
         self._calendar = self.calendars.of(spec.scope)
         self._room = None if spec.capacity is None else Room(self, spec.capacity)
-        self._receiving: Stage | None = None
+        self._receiving: dict[int, Stage] = {}
+        """Where goods wait while it is closed, by their group of items."""
+        self._staged = False
         self._unused: dict[int, UnusedLedger] = {}
         self._door = self.calendars.door(spec.scope, True) if spec.scope in member.blueprint.delivery_hours else None
         for number in spec.stocks:
@@ -128,7 +130,7 @@ class Storage(Element):
 
     def start(self) -> None:
         shipping = self.stages.get("shipping")
-        self._receiving = stage(self, self.stages, "receiving", self._calendar)
+        self._staged = "receiving" in self.stages or self._calendar is not None
         for lane, (stock, account) in self.buyers.items():
             carriage, link = self._carriage(stock, account, lane), self.member.link(lane)
             terms = link.terms
@@ -175,7 +177,7 @@ class Storage(Element):
         stock, ledger = self.purchases[shipment.lane]
         now = stock.domain.now
         if stock.helpers is not None and shipment.lane in stock.helpers.lanes:
-            self._let_in(partial(self._pass_on, stock.helpers, shipment, now))
+            self._let_in(stock, partial(self._pass_on, stock.helpers, shipment, now))
             return
         if shipment.lost:
             ledger.lost += shipment.lost
@@ -184,23 +186,29 @@ class Storage(Element):
             stock.adjust(-shipment.lost)
             if not shipment.quantity:
                 return
-        if self._receiving is None and self._room is None:
+        if not self._staged and self._room is None:
             self._put_away(stock, ledger, shipment, now, shipment.quantity)
             return
-        self._let_in(partial(stock.deposit, shipment.quantity, partial(self._put_away, stock, ledger, shipment, now)))
+        self._let_in(
+            stock, partial(stock.deposit, shipment.quantity, partial(self._put_away, stock, ledger, shipment, now))
+        )
 
-    def _let_in(self, deposit: Callable[[], None]) -> None:
+    def _let_in(self, stock: Stock, deposit: Callable[[], None]) -> None:
         """Goods that find the storage closed or stopped wait for its next delivery hours."""
-        if self._receiving is None:
+        if not self._staged:
             deposit()
         elif self._door is not None and self._calendar is not None and self._calendar.delay(self.domain.now):
-            self.after(self._door.delay(self.domain.now), DELIVER, self.open_door, deposit)
+            self.after(self._door.delay(self.domain.now), DELIVER, self.open_door, (stock, deposit))
         else:
-            self._receiving.enter(self._calendar, deposit)
+            self.open_door((stock, deposit))
 
-    def open_door(self, deposit: Callable[[], None]) -> None:
-        if self._receiving is not None:
-            self._receiving.enter(self._calendar, deposit)
+    def open_door(self, goods: tuple[Stock, Callable[[], None]]) -> None:
+        """Items that share nothing wait apart, or the arrival of one could hasten another within an instant."""
+        stock, deposit = goods
+        group = self.member.shared.group(self.member.blueprint, stock.number)
+        if group not in self._receiving:
+            self._receiving[group] = self.stages.get("receiving") or Stage(self, "receiving")
+        self._receiving[group].enter(self._calendar, deposit)
 
     def _put_away(self, stock: Stock, ledger: PurchaseLedger, shipment: Shipment, arrival: int, quantity: int) -> None:
         self._book(stock, ledger, shipment, arrival, quantity)
@@ -269,7 +277,7 @@ class Storage(Element):
         )
 
     def receive_open_order(self, arrival: Arrival) -> None:
-        self._let_in(partial(arrival.stock.deposit, arrival.quantity, partial(self._put_in, arrival)))
+        self._let_in(arrival.stock, partial(arrival.stock.deposit, arrival.quantity, partial(self._put_in, arrival)))
 
     def _put_in(self, arrival: Arrival, quantity: int) -> None:
         stock = arrival.stock
@@ -280,7 +288,7 @@ class Storage(Element):
         stock.put(quantity)
 
     def receive_return(self, arrival: Return) -> None:
-        self._let_in(partial(arrival.stock.deposit, arrival.quantity, partial(self._take_back, arrival)))
+        self._let_in(arrival.stock, partial(arrival.stock.deposit, arrival.quantity, partial(self._take_back, arrival)))
 
     def _take_back(self, arrival: Return, quantity: int) -> None:
         stock = arrival.stock
@@ -313,7 +321,7 @@ class Storage(Element):
         super().dismantle()
         for stock in self.stocks:
             stock.dismantle()
-        self.stocks, self.buyers, self.purchases = [], {}, {}
+        self.stocks, self.buyers, self.purchases, self._receiving = [], {}, {}, {}
 
     def open_orders(self, end: int) -> Iterable[OpenOrder]:
         return self._room.open_orders() if self._room else ()

@@ -1,6 +1,7 @@
 """The inside of a worker process."""
 
 import contextlib
+import logging
 import os
 import pickle
 import pkgutil
@@ -26,6 +27,7 @@ def serve(service: str) -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a stray print must not garble the replies
     threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
+    logging.getLogger("fractalsc").disabled = True  # its parent has told all that there is to tell
     load_mesa_core()
     server = pkgutil.resolve_name(service)()
     with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fractalsc.coded import Coded
+from fractalsc.effort import MANY_ROWS, tell_loading
 from fractalsc.errors import InputError, Problems, Where, listed, nearest, suggest
 from fractalsc.language.keys.tables import Source, Tables
 from fractalsc.language.syntax import limits
@@ -227,6 +228,8 @@ class Reader:
         if table in _MOST_ROWS and self._counts[table] > _MOST_ROWS[table]:  # before they cost time and memory
             text = f"with these rows the table {table} passes the limit of {_MOST_ROWS[table]:,}"
             raise InputError.at(rows.at(len(rows) - 1), f"{text}; leave out some sites or items")
+        if len(rows) >= MANY_ROWS:
+            tell_loading(f"checking {len(rows):,} rows of {table}")
         headers: dict[str, str] = {}
         for name, (cells, spelling) in read.items():
             first = name.partition(" ")[0]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fractalsc.coded import Mask
+from fractalsc.effort import MANY_ROWS, tell_loading
 from fractalsc.errors import InputError, Problem, Where, counted
 from fractalsc.language.syntax import limits
 from fractalsc.language.syntax.evaluate import Evaluator, Params
@@ -46,6 +47,8 @@ def with_tables(
     """If it is `written_out`, no row is left out of the tree."""
     settings, home = settings_of(tree, declared, evaluator, params), home_of(tree, files)
     read = read_tables(tree, files, evaluator, params, settings)
+    if max(map(len, read.tables.values())) >= MANY_ROWS:
+        tell_loading(f"joining {len(read.tables['stock']):,} stocks to their lanes and their demand")
     company = Company(read, settings, tree)
     network, plain = company.network, np.zeros(len(company.network.stock), bool)
     if not written_out and not company.problems.count:

@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from fractalsc.effort import MANY_BYTES, tell_loading
 from fractalsc.errors import InputError, Where, listed, suggest
 from fractalsc.files import read_bytes
 from fractalsc.spelling import dates, numbers
@@ -122,6 +123,8 @@ class TableReader:
             if len(rivals) > 1:
                 raise InputError.at(self.file, f"the sheets {listed(rivals)} all fit; choose one with `sheet`")
         if (key := (encoding, best.part, best.row.line, by_columns)) not in self._tables:
+            if len(self.data) >= MANY_BYTES:
+                tell_loading(f"reading {self.file}, {len(self.data) / 1e6:,.0f} MB")
             self._tables[key] = self._read(encoding, best.part, best.row, by_columns)
             # A mistyped name does not help to find its header.
             rows = (each.row for each in candidates if self._sheets is not None or each.part == best.part)
