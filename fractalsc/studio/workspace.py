@@ -95,7 +95,7 @@ class Workspace:
         for folder, names in (each for each in self._walk() if _MARKS.isdisjoint(each[1])):
             files = [folder / name for name in names if is_table_file(Path(name)) and not name.startswith(("~$", "."))]
             standard = any(file.stem.lower() == "sites" for file in files)
-            others = (".txt", ".csv", ".tsv") if standard else (".txt",)
+            others = (".txt", ".csv", ".tsv", ".parquet") if standard else (".txt",)
             found += [folder] * standard + [file for file in files if file.suffix.lower() not in others]
         return [path.relative_to(self.folder).as_posix() for path in found[:MOST_FILES]]
 
@@ -112,7 +112,7 @@ class Workspace:
         }
         for name, data in named.items():
             if not is_table_file(Path(name)):
-                raise InputError.at(name, "this is no table; drop a workbook or CSV files")
+                raise InputError.at(name, "this is no table; drop a workbook, or CSV or Parquet files")
             if len(data) > grids.BYTES:
                 raise InputError.at(name, f"the file is over the limit of {grids.BYTES // 10**6} MB; {grids.TOO_LARGE}")
             sheets_of(name, TableReader(data, name))

@@ -11,6 +11,7 @@ from fractalsc.kernel.domain import Domain
 from fractalsc.kernel.events import Message
 from fractalsc.kernel.gma import GeneralAgent
 from fractalsc.kernel.post import Post
+from fractalsc.kernel.reach import Reach
 from fractalsc.units import NEVER
 
 interpreted = pytest.mark.skipif(is_compiled(), reason="a compiled class has no subclasses but its own")
@@ -86,3 +87,13 @@ def test_events_run_strictly_before_the_grant_by_phase_rank_and_sender():
 def test_only_a_regulating_agent_may_write_to_another_domain():
     with pytest.raises(RunError, match="not time-regulating"):
         Channel(actor(Domain(0), 0), 1, 1)
+
+
+def test_in_turns_a_domain_runs_as_far_as_its_own_senders_allow():
+    """A plant ships in 3 days to two regions, whose orders take 1."""
+    reach = Reach([[1, 2], [0], [0]], [3, 1, 1])
+    assert reach.turns([0, 0, 0], 1, NEVER) == {0: 1, 1: 3, 2: 3}
+    assert reach.turns([1, 3, 3], 4, NEVER) == {0: 4}  # the regions wait for a longer turn
+    assert reach.turns([4, 3, 3], 4, NEVER) == {1: 7, 2: 7}
+    assert reach.turns([NEVER, 3, 9], 4, NEVER) == {1: 7}  # its own order could wake the plant
+    assert reach.turns([NEVER, 3, 9], 4, 5) == {1: 5}

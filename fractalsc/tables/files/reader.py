@@ -145,6 +145,9 @@ class TableReader:
                 table = Table(self.file, [header, *read[0]], part, guess)
                 table.ordinary = read[1]
                 return table
+            if len(self.data) > grids.BYTES or text.count(part) + text.count("\n") > grids.CELLS:
+                cause = "a quote is left open or stands after a space, or a row that is too short holds a line break"
+                raise InputError.at(self.file, f"{cause}, which only a small file may have; save it again as CSV")
         self._check_size()
         self._check_cells(text.count(part) + text.count("\n"))
         rows = [row for row in text_rows(text, part, self.file) if row.line >= header.line]

@@ -10,6 +10,7 @@ from contextlib import ExitStack
 import distributed
 import pytest
 import scipy
+from companies import as_a_large_one, same_results, tables
 
 import fractalsc
 from fractalsc.runtime.workers import cluster, pools
@@ -80,6 +81,15 @@ def test_a_run_whose_domains_are_on_dask_has_the_same_kpis(dask):
     assert results.run.workers == 2
     same_kpis(results, alone)
     assert results.series.equals(alone.series)
+
+
+def test_slices_on_dask_have_the_same_results_even_if_a_worker_is_killed(dask, monkeypatch):
+    whole = fractalsc.load(tables(1)).run(domains=1)
+    as_a_large_one(monkeypatch, 8)
+    results = fractalsc.load(tables(1)).run(cluster=dask.with_two_workers())
+    assert results.run.workers == 2
+    same_results(whole, results)
+    same_results(whole, fractalsc.load(tables(1)).run(cluster=dask.address, progress=dask.kill_once(dask.workers[0])))
 
 
 def test_a_lost_domain_host_ends_the_run(dask):
