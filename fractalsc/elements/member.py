@@ -22,6 +22,8 @@ class Shared:
         self._draws: dict[int, Draw | None] = {}
         self._times: dict[int, int] = {}
         self._groups: list[int] = []
+        self._specs: list[object] = []
+        """While it holds these, no other object can take their identity."""
 
     def group(self, blueprint: Blueprint, stock: int) -> int:
         """Of items that affect each other."""
@@ -35,6 +37,7 @@ class Shared:
             policy = make_policy(rule.name, rule.settings)
             if policy.levels is not None:
                 self._policies[id(rule.settings)] = policy
+                self._specs.append(rule)
         return policy
 
     def fixed(self, value: Value) -> Draw | None:
@@ -42,6 +45,7 @@ class Shared:
         key = id(value)
         if key not in self._draws:
             self._draws[key] = Draw(value.least) if value.fixed else None
+            self._specs.append(value)
         return self._draws[key]
 
     def steady_time(self, transit: Transit) -> int:
@@ -49,6 +53,7 @@ class Shared:
         key = id(transit)
         if key not in self._times:
             self._times[key] = transit.mean(None) if transit.steady else -1
+            self._specs.append(transit)
         return self._times[key]
 
 
