@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 from fractalsc.errors import InputError, Problems, Where, listed, nearest
 from fractalsc.spelling.decoding import fold
 from fractalsc.tables.columns.catalogue import TABLES
-from fractalsc.tables.files.folder import TableFiles
+from fractalsc.tables.files.folder import ONE_FILE, TableFiles
 
 NEEDED = ("sites", "stock")
 _GUESS = ". For files with other names, `fractalsc import tables` suggests how to read them"
@@ -33,6 +33,8 @@ def find_tables(files: TableFiles, home: str, given: Collection[str], asked_at: 
         if table and table not in given:
             found[table] = part
     missing = [table for table in TABLES if table not in found and table not in given]
+    for table in (table for table in missing if listing is not None and files.is_partitioned(f"{home}/{table}")):
+        raise InputError.at(at, f"the table {table} is a folder; {ONE_FILE}")
     near = {
         table: part
         for part, name in parts.items()

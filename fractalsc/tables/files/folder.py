@@ -9,6 +9,8 @@ from fractalsc.errors import InputError, Where, suggest
 from fractalsc.files import check_fence, table_files
 from fractalsc.tables.files.reader import TableReader
 
+ONE_FILE = "write the table as one file, as in pandas.read_parquet(folder).to_parquet(file)"
+
 
 class TableFiles:
     def __init__(
@@ -54,6 +56,10 @@ class TableFiles:
                 self._listings[name] = None
         return self._listings[name]
 
+    def is_partitioned(self, name: str) -> bool:
+        """Whether this is a folder of Parquet files, as Spark writes a table."""
+        return not self._packed and any((self.folder / name).expanduser().glob("**/*.parquet"))
+
     def found(self) -> list[str]:
         return sorted({name for names in self._listings.values() for name in names or () if name in self._readers})
 
@@ -70,6 +76,8 @@ class TableFiles:
             check_fence(path, self._fence, asked_at)
             if path.is_file():
                 return path
+            if path.is_dir():
+                raise InputError.at(asked_at, f"{path} is a folder; {ONE_FILE}")
             near = [other.name for other in table_files(path.parent)]
         except (OSError, RuntimeError) as error:
             raise InputError.at(asked_at, f"cannot look for this file ({error}); check its name") from None

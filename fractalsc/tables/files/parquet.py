@@ -63,10 +63,17 @@ def _cells(column: Any) -> Coded[Cell]:
         column = column.cast(pa.float32()).cast(pa.string()).cast(pa.float64())
     elif pa.types.is_timestamp(column.type):
         column = column.cast(pa.timestamp("us", column.type.tz), safe=False)
-        column = pc.local_timestamp(column) if column.type.tz else column
+        column = _without_zone(column) if column.type.tz else column
     array = column.combine_chunks().dictionary_encode(null_encoding="encode")
     codes = np.frombuffer(array.indices.buffers()[1] or b"", np.int32, len(array))
     return Coded([_cell(value) for value in array.dictionary.to_pylist()], codes).merged()
+
+
+def _without_zone(moments: Any) -> Any:
+    """As `dates.without_zones` has it: in UTC, unless they are all whole days in their own zone."""
+    local = pc.local_timestamp(moments)
+    whole_days = pc.all(pc.equal(local, pc.floor_temporal(local, unit="day"))).as_py()
+    return local if whole_days else moments.cast(pa.timestamp("us"))
 
 
 def _cell(value: object) -> Cell:

@@ -136,3 +136,22 @@ def test_a_large_file_with_odd_quotes_is_told_the_cause(monkeypatch):
     monkeypatch.setattr("fractalsc.tables.files.grids.BYTES", 100)
     with pytest.raises(fractalsc.InputError, match="stands after a space"):
         reader.table(["site", "item"], by_columns=True)
+
+
+@pytest.mark.parametrize(("hour", "first"), [(19, "2026-01-05"), (0, "2026-01-04")])
+def test_times_with_a_zone_are_read_as_in_text(shop, hour, first):
+    """In UTC, unless they are whole days."""
+    moments = pd.date_range(f"2026-01-04 {hour}:00", periods=2, tz="America/New_York")
+    lines = pd.DataFrame({"site": "shop", "item": 2**60 + 1, "date": moments, "quantity": 1})
+    lines.to_csv(shop / "demand.csv", index=False)
+    assert f"2 lines from {first} to" in (in_text := call("validate", shop).stdout)
+    (shop / "demand.csv").unlink()
+    lines.to_parquet(shop / "demand.parquet")
+    assert call("validate", shop).stdout == in_text
+
+
+@pytest.mark.parametrize("name", ["demand", "demand.parquet"])
+def test_a_partitioned_table_is_not_passed_over(shop, name):
+    pd.DataFrame({"site": ["shop"], "quantity": [1]}).to_parquet(shop / name, partition_cols=["site"])
+    with pytest.raises(fractalsc.InputError, match="is a folder; write the table as one file"):
+        fractalsc.load(shop)
