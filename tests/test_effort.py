@@ -1,13 +1,14 @@
 """A long job tells its size and an estimate before it starts."""
 
 import logging
+import subprocess
 
 import pytest
 
 import fractalsc
 from fractalsc.effort import Effort, announce
 
-from support import load
+from support import CASES, COMMAND, load
 
 
 class Told(Exception):
@@ -58,3 +59,11 @@ def test_workers_share_the_time_and_add_to_the_memory(caplog):
     announce("a job", effort, runs=3600, workers=4)
     hours, gigabytes = round(effort.seconds / 4), 4 * effort.memory / 1e9
     assert caplog.messages == [f"note: a job. Expect roughly {hours} hours and {gigabytes:.1f} GB"]
+
+
+def test_the_command_line_shows_the_note():
+    words = [*COMMAND, "run", str(CASES / "tree.yaml"), "--set", "days=1e7"]
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as process:
+        first = process.stderr.readline()
+        process.kill()
+    assert first.startswith("note: a run of tree has about")

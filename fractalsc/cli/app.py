@@ -40,6 +40,7 @@ def main() -> None:
     output = shield_streams()
     warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
     logging.disable(logging.ERROR)  # Dask logs tracebacks for faults that end in a message of ours
+    logging.getLogger("fractalsc").isEnabledFor = lambda level: True  # type: ignore[method-assign]  # our notes stay
     try:
         app(prog_name="fractalsc")
     except SystemExit as end:
