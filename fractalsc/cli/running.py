@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 import sys
 import tempfile
 import time
@@ -52,7 +53,12 @@ def request(seed: int, folder: bool, as_json: bool) -> Request:
 def trace_file(wanted: bool, folder: Path | None) -> Iterator[TextIO | None]:
     """Also finds out, before a long run, whether its folder can be written."""
     if folder is None:
-        yield sys.stderr if wanted else None
+        notes = logging.getLogger("fractalsc")
+        notes.disabled = wanted  # standard error is then the trace's
+        try:
+            yield sys.stderr if wanted else None
+        finally:
+            notes.disabled = False
         return
     try:
         folder.mkdir(parents=True, exist_ok=True)
