@@ -23,16 +23,7 @@ class Slicing(NamedTuple):
 
 def usual_workers(assortment: Assortment, cores: int) -> int:
     """A large run uses all cores, if its items can be parted."""
-    if assortment.usual_slices == 1:
-        return 1
-    return max(
-        1,
-        min(
-            cores,
-            assortment.usual_slices,
-            math.ceil(assortment.work / WORTH_A_WORKER) if assortment.work >= WORTH_A_WORKER else 1,
-        ),
-    )
+    return min(cores, assortment.usual_slices, math.ceil(assortment.work / WORTH_A_WORKER))
 
 
 def slicing(assortment: Assortment, domains: int | None, workers: int, whole: bool = False) -> Slicing:
