@@ -90,6 +90,14 @@ class Coded(Generic[Value]):
         np.minimum.at(firsts, self.codes, np.arange(len(self)))
         return firsts
 
+    def blanked(self, rows: Mask) -> "Coded[Any]":
+        """With None in these rows."""
+        if not rows.any():
+            return self
+        return Coded[Any]([*self.values, None], np.where(rows, len(self.values), self.codes.astype(np.int32))).take(
+            slice(None)
+        )
+
     def otherwise(self, other: "Coded[Value]") -> "Coded[Value]":
         """With the other's value where it has None."""
         rows = np.arange(len(self))

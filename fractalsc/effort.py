@@ -2,6 +2,8 @@
 
 import logging
 import multiprocessing
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -39,13 +41,26 @@ def announce(size: str, effort: Effort, runs: int = 1, workers: int = 1, remedy:
         _tell_once(f"note: {size}. Expect roughly {_duration(seconds)}{room}" + (f"; {remedy}" if remedy else ""))
 
 
+_listeners: list[Callable[[str], object]] = [logging.getLogger("fractalsc").warning]
+
+
+@contextmanager
+def notes_to(listener: Callable[[str], object]) -> Iterator[None]:
+    """In place of the log."""
+    _listeners.append(listener)
+    try:
+        yield
+    finally:
+        _listeners.pop()
+
+
 def tell_loading(step: str) -> None:
-    logging.getLogger("fractalsc").warning(f"loading: {step}")
+    _listeners[-1](f"loading: {step}")
 
 
 @lru_cache(maxsize=1)
 def _tell_once(text: str) -> None:
-    logging.getLogger("fractalsc").warning(text)
+    _listeners[-1](text)
 
 
 def _duration(seconds: float) -> str:

@@ -35,7 +35,7 @@ def _demand(luck, items, steady):
     return lines + paces * steady
 
 
-def tables(seed, count=24, endless=None):
+def tables(seed, count=24, endless=None, exported=True):
     luck, items = random.Random(seed), [f"item {number:03d}" for number in range(count)]
     endless = seed % 4 != 3 if endless is None else endless
     settings = {"start": "2026-01-01", "holding_rate": 0.25, "emissions road": 0.1, "warmup": luck.choice([0, 9])}
@@ -76,12 +76,47 @@ def tables(seed, count=24, endless=None):
         "open_orders": [{"site": "depot", "item": item, "quantity": 9, "arrives": 2} for item in items[1::5]],
         "demand": _demand(luck, items, endless),
     }
+    if exported and seed % 3:
+        _as_exported(rows, luck, items, [item for item in items if item != kit[0]])
     return {name: pd.DataFrame(each) for name, each in rows.items()}
+
+
+def _as_exported(rows, luck, items, bought):
+    """With suppliers' terms and deliveries, weekly totals, groups, and dates on what is open."""
+    for row in rows["items"]:
+        row |= {"description": f"the {row['item']}", "group": luck.choice(["dry", "fresh", None])}
+    rows["items"][0]["group"] = "dry"
+    rows["sites"].append({"site": "mill", "external": "yes"})
+    terms = {"from": "mill", "to": "any", "mode": "road", "distance": 300}
+    rows["lanes"][0] |= {"to": "any", "multiple": luck.choice([None, 5])}
+    rows["lanes"].append({**terms, "item": "dry", "lead_time": 4, "min_order": 30})
+    rows["lanes"] += [{**terms, "item": item, "multiple": luck.choice([None, 6, 12])} for item in bought[::3]]
+    rows["receipts"] = [
+        {"site": "depot", "item": luck.choice(bought[:4]), "from": "mill", "ordered": 0, "received": luck.randint(2, 9)}
+        for _ in range(20)
+    ]
+    rows["open_sales"] = [{"site": "south", "item": item, "quantity": 7, "due": 5} for item in items[::4]]
+    if luck.random() < 0.6:
+        rows["settings"].append({"setting": "totals", "value": "week"})
+        for row in (row for row in rows["demand"] if "date" in row):
+            row |= {"date": row["date"] - timedelta((row["date"].weekday() - 3) % 7), "in_stock": luck.random() < 0.9}
+        rows["sites"][1]["calendar"] = "work"
+
+
+def saved(folder, frames, suffix="csv"):
+    folder.mkdir(exist_ok=True)
+    for name, frame in frames.items():
+        if suffix == "csv":
+            frame.to_csv(folder / f"{name}.csv", index=False)
+        else:
+            mixed = [key for key in frame if len(set(map(type, frame[key].dropna()))) > 1]
+            frame.assign(**{key: frame[key].map(str, "ignore") for key in mixed}).to_parquet(folder / f"{name}.parquet")
+    return folder
 
 
 def as_a_large_one(monkeypatch, stocks_per_slice=20):
     """From now on, small companies have copies and slices too."""
-    monkeypatch.setattr("fractalsc.tables.company.plain.FEWEST_STOCKS", 0)
+    monkeypatch.setattr("fractalsc.tables.company.plain.choice.FEWEST_STOCKS", 0)
     monkeypatch.setattr("fractalsc.wiring.assortment.STOCKS_PER_SLICE", stocks_per_slice)
     monkeypatch.setattr("fractalsc.wiring.assortment.STOCKS_PER_SCOPE", 0)
     tasks._prepared.cache_clear()

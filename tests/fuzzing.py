@@ -19,8 +19,10 @@ from functools import cache
 from pathlib import Path
 
 import yaml
+from dialects import DIALECTS, as_rows
 
 import fractalsc
+from fractalsc.api.exchange import imported
 from fractalsc.bundled import bundled
 from fractalsc.questions.problem import read_problem
 from fractalsc.questions.stress.stops import Stops
@@ -282,11 +284,39 @@ def _edit(rng, folder, file):
 def exports(rng, folder):
     shutil.copy(_write(folder / "f.csv", EXPORT, rng), folder / "f")
     (folder / "p.yaml").unlink(missing_ok=True)
-    fractalsc.import_chain("tables", folder / "f.csv", folder / "p.yaml")
+    imported("tables", folder / "f.csv", folder / "p.yaml")
     if rng.random() < 0.4:
         shutil.copy(_write(folder / "p.yaml", (folder / "p.yaml").read_text(), rng), folder / "f")
     _start(fractalsc.load(folder / "p.yaml"))
     _edit(rng, folder, folder / "f.csv")
+
+
+def systems(rng, folder):
+    """A folder of exports, with files, columns and cells missing or odd."""
+    shutil.rmtree(home := folder / "exports", ignore_errors=True)
+    home.mkdir()
+    files = {name: rows for _ in range(rng.choice([1, 1, 2])) for name, rows in rng.choice(DIALECTS)().items()}
+    for name, own in (each for each in files.items() if rng.random() < 0.85):
+        separator, rows = as_rows(own)
+        rows = [list(row) for row in (rows if rng.random() < 0.6 else [*rows[:4], *rows[4:][-2:]])]
+        while rng.random() < 0.4:
+            place, change = rng.randrange(len(rows[0])), rng.randrange(4)
+            if change == 0:
+                rows[0][place] = rng.choice(as_rows(rng.choice(list(files.values())))[1][0])
+            for row in rows[1:] if change == 1 else [rng.choice(rows)] if change == 2 else ():
+                row[place] = rng.choice(["", "", 0, -1, rng.choice(ODD)])
+            rows = [[*row[:place], *row[place + 1 :]] for row in rows] if change == 3 and len(rows[0]) > 1 else rows
+        text = "\n".join(separator.join(map(str, row)) for row in rows)
+        (home / f"{name if rng.random() < 0.8 else rng.randrange(9)}.csv").write_text(text, "utf-8", "replace")
+    (folder / "p.yaml").unlink(missing_ok=True)
+    done = imported("tables", home, folder / "p.yaml").done
+    try:
+        chain = fractalsc.load(folder / "p.yaml")
+    except fractalsc.InputError as error:
+        if done:
+            raise AssertionError("a draft that is called done does not load") from error
+        raise
+    _start(chain)
 
 
 def searches(rng, folder):
@@ -322,6 +352,7 @@ READERS = {
         standard,
         workbooks,
         exports,
+        systems,
         searches,
         durations,
     )

@@ -125,6 +125,7 @@ def pattern(seed, endless=None, options=True, company=True, flows=None, rounds=N
         _Rounds(random.Random(seed + 3), endless).add(file)
     if options and company:
         _Details(random.Random(seed + 4), endless).add(file)
+        _Exported(random.Random(seed + 5), endless).add(file)
     return file
 
 
@@ -381,3 +382,19 @@ class _Details(_Options):
             for entry in member.get("demand", {}).get("customers", ()):
                 self.some(entry, "calendar" in entry and {"every": 7.5})
                 self.some(entry.get("returns", {}), {"refund": 0.5})
+
+
+class _Exported(_Options):
+    """Suppliers' own packs, orders for a later date, and open orders that expire."""
+
+    def add(self, file):
+        chain, self.often = file["chain"], self.rng.choice([0, 0.3, 0.6])
+        hub = chain["parts"]["hub"]
+        self.some(file["items"]["a"], {"group": "letters", "description": "the first"})
+        for link in (link for link in (*chain["links"][1:], *hub["links"]) if link.get("role") != "emergency"):
+            self.some(link, {"min_order": self.rng.choice([0, 6])}, {"multiple": self.rng.choice([1.5, {"a": 4}])})
+        for member in (hub, hub["parts"]["shop"]):
+            demand = member["demand"]
+            if self.rng.random() < self.often:
+                demand.setdefault("customers", []).append({"item": "a", "waiting": 5, "wanted": 3.5})
+                demand.setdefault("orders", []).append({"item": "a", "quantity": 4, "arrives": 2, "expires": 5})

@@ -26,6 +26,7 @@ def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.S):
         if language == "text" and block.startswith("# "):
             name, _, table = block.partition("\n")
+            Path(name[2:]).parent.mkdir(exist_ok=True)
             Path(name[2:]).write_text(table, "utf-8")
         elif language == "yaml":
             file = Path(block.partition("\n")[0].removeprefix("# "))

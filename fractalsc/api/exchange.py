@@ -1,26 +1,49 @@
 """Chains from and to other tools' formats."""
 
 import os
+import warnings
 from itertools import count
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from fractalsc.api.chain import Chain, read_model
-from fractalsc.errors import InputError, Problem, Where, suggest
+from fractalsc.errors import InputError, Problem, suggest
 from fractalsc.files import is_table_file, replacing, table_files, write_bytes
 from fractalsc.pattern.build import expansion
-from fractalsc.tables.columns.finding import pattern_for
+from fractalsc.spelling.decoding import fold
+from fractalsc.tables.columns.finding import NEEDED, pattern_for
 from fractalsc.tables.files.reader import TableReader
+
+if TYPE_CHECKING:
+    from fractalsc.importing.account import Account
 
 IMPORTS, EXPORTS = ("tables", "willems", "scml"), ("scml", "graphml")
 
 
+class Imported(NamedTuple):
+    notes: list[str]
+    account: list[str]
+    """Of exports."""
+    done: bool
+
+
 def import_chain(format: str, file: str | Path, out: str | Path) -> list[str]:
-    """Write the pattern for `tables`, `willems` or `scml`. Returns what was left out or assumed."""
+    """Write the pattern for `tables`, `willems` or `scml`. Returns what was left out or assumed.
+
+    For exports, that is the account of the draft. One that is not ready to run also gives a warning.
+    """
+    notes, account, done = imported(format, file, out)
+    if not done:
+        warnings.warn(f"the draft {out} is not ready; the last lines that are returned say why", stacklevel=2)
+    return [*notes, *account]
+
+
+def imported(format: str, file: str | Path, out: str | Path) -> Imported:
     from fractalsc.exchange.scml_import import import_scml
     from fractalsc.exchange.willems import import_willems
 
     _check(format, IMPORTS)
-    source, target, notes = Path(file), Path(out), list[Problem]()
+    source, target, notes, account = Path(file), Path(out), list[Problem](), None
     if not (os.path.exists if format == "tables" else os.path.isfile)(source):
         raise InputError.at(str(file), "there is no such file; check its name")
     if os.path.exists(target) and source.samefile(target):
@@ -28,7 +51,8 @@ def import_chain(format: str, file: str | Path, out: str | Path) -> list[str]:
     if format == "tables":
         if is_table_file(target) or not (source.is_dir() or is_table_file(source)):
             raise InputError.at(str(file), "give a folder or a workbook to read, and a .yaml file to write")
-        written = _tables(source, target.resolve().parent, notes)
+        account = _tables(source, target)
+        written = account.pattern
     else:
         written = import_willems(source, notes) if format == "willems" else import_scml(source, notes, target.parent)
     text = written.encode()
@@ -40,31 +64,35 @@ def import_chain(format: str, file: str | Path, out: str | Path) -> list[str]:
             told.append(
                 f"{target}: the earlier file is kept as {target.rename(next(n for n in names if not n.exists()))}"
             )
-    return told
+    return Imported(told, list(account.lines()) if account else [], account.done if account else True)
 
 
-def _tables(source: Path, home: Path, notes: list[Problem]) -> str:
-    """Files that are not the standard tables are matched to them, as far as their names tell."""
-    from fractalsc.tables import matching
+def _tables(source: Path, target: Path) -> "Account":
+    """Files that are not the standard tables are taken as exports."""
+    from fractalsc.importing.account import Account, import_exports
 
     def named(path: Path) -> str:
-        return Path(os.path.relpath(path.resolve(), home)).as_posix()
+        name = Path(os.path.relpath(path.resolve(), target.resolve().parent)).as_posix()
+        return f"./{name}" if name.startswith(("=", "~")) else name
 
-    readers = {named(file): TableReader.at(file) for file in (table_files(source) if source.is_dir() else [source])}
-    sheets = [sheet for file, reader in readers.items() for sheet in matching.sheets_of(file, reader)]
-    if matching.are_standard(sheets) or not (sources := matching.suggest_sources(sheets)):
-        Chain(read_model(source), {})
-        return pattern_for(named(source))
-    for sheet in sheets:
-        uses = [table for table in sources for each in sources[table] if (each["file"], each.get("sheet")) == sheet[:2]]
-        text = (
-            f"read as {', '.join(uses)}; check its columns"
-            if uses
-            else "not read; add it under `tables` if you need it"
-        )
-        notes.append(Problem(Where(sheet.title), text))
-    notes += (Problem(Where("params"), text) for text in matching.told_of(matching.guessed(sources)))
-    return matching.pattern_of(sources)
+    files, readers = table_files(source) if source.is_dir() else [source], dict[str, TableReader | InputError]()
+    for file in files:
+        try:
+            readers[named(file)] = TableReader.at(file)
+        except InputError as error:
+            if len(files) == 1:
+                raise
+            readers[named(file)] = error
+    sheets = (name for each in readers.values() if isinstance(each, TableReader) for name in each.sheet_names() or ())
+    if not files or set(NEEDED) <= set(map(fold, (*sheets, *(file.stem for file in files)))):
+        try:
+            Chain(read_model(source), {})
+            return Account(pattern_for(named(source)), {}, True)
+        except InputError as error:
+            if not any("needs a column" in problem.text for problem in error.problems):
+                raise
+    target.parent.mkdir(parents=True, exist_ok=True)  # the draft's paths start from there
+    return import_exports(readers, target, str(source))
 
 
 def export_chain(format: str, chain: Chain, out: str | Path) -> list[str]:

@@ -15,6 +15,7 @@ from fractalsc.blueprint.options import (
     Keeping,
     Ordering,
     OwnRule,
+    Pack,
     Process,
     Returns,
     Rounds,
@@ -82,6 +83,8 @@ class Source(NamedTuple):
     """Its link's `share`, for a stock that switches between links."""
     usual: int = 1
     """Its share of the orders when the run begins."""
+    pack: Pack | None = None
+    """All of a stock's sources have one, if any of their links has rules of its own."""
 
 
 class StockSpec(NamedTuple):
@@ -134,6 +137,8 @@ class CustomerSpec(NamedTuple):
     waiting: int = 0
     """What they ordered before the run, and have not got."""
     returns: Returns | None = None
+    booked: tuple[int, int] | None = None
+    """The time and the quantity of their only order, if they placed it before the run for a later date."""
 
     @property
     def priced_by_line(self) -> bool:
@@ -159,6 +164,7 @@ class OrderSpec(NamedTuple):
     quantity: Value
     placed: bool = False
     """Before the run, so that it arrives at `time`."""
+    expires: int | None = None
 
 
 class RecipeSpec(NamedTuple):
@@ -192,6 +198,13 @@ class LinkSpec(NamedTuple):
     weekends: Windows = ()
     """If that time was given with them in it."""
     priced: bool = False
+    min_order: float | Mapping[str, float] | None = None
+    multiple: float | Mapping[str, float] | None = None
+
+    def pack_of(self, item: str, usual: Pack) -> Pack:
+        """Its own rules go before the `usual` ones."""
+        own = (rule.get(item) if isinstance(rule, Mapping) else rule for rule in (self.min_order, self.multiple))
+        return Pack(*(other if rule is None else exact(rule) for rule, other in zip(own, usual, strict=True)))
 
     def price_of(self, item: str) -> float | None:
         """No price is not a price of 0."""

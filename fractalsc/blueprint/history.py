@@ -1,11 +1,16 @@
 """Demand that has happened: replayed as it was, or drawn again by whole days or weeks."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from fractalsc.blueprint.windows import Windows, opening
+from fractalsc.units import UNIT
+
+_GOLDEN = 0.6180339887498949
+"""Its multiples spread evenly between 0 and 1, so the odd units of many periods favour no weekday."""
 
 
 class Span(NamedTuple):
@@ -19,6 +24,33 @@ class Span(NamedTuple):
     """The length of a day, if it goes by days."""
     periodic: bool = False
     """Whether its rows are a week or more apart."""
+
+
+@dataclass(frozen=True)
+class Totals:
+    """The weeks or months for which a history has totals."""
+
+    period: str
+    """week or month"""
+    noons: Mapping[int, tuple[int, ...]] = field(hash=False)
+    """Of the days of each period, by the time at which it begins."""
+
+    def spread(
+        self, times: tuple[int, ...], totals: tuple[int, ...], closed: Windows
+    ) -> Iterator[tuple[int, int, int]]:
+        """(time, quantity, the place of its total). Whole units stay whole, and no period depends on a later one."""
+        sold = 0
+        for place, (begin, total) in enumerate(zip(times, totals, strict=True)):
+            noons = self.noons[begin]
+            days = [noon for noon in noons if opening(closed, noon) == noon] if closed else noons
+            days = days or [opening(closed, noons[0])]
+            grain = 1 if total % UNIT else UNIT
+            head_start = int((sold // UNIT + noons[0] // UNIT) * _GOLDEN % 1 * len(days))
+            so_far = [(total // grain * day + head_start) // len(days) for day in range(len(days) + 1)]
+            for day, (before, after) in zip(days, pairwise(so_far), strict=True):
+                if after > before:
+                    yield day, (after - before) * grain, place
+            sold += total
 
 
 @dataclass(slots=True, unsafe_hash=True)  # a frozen one takes four times as long to make
@@ -37,6 +69,8 @@ class Replay:
     """If it is resampled, the length of what is drawn: a day or a week."""
     closed: Windows = ()
     """When its customers cannot come, in its own time and in the run's."""
+    totals: Totals | None = None
+    """If its table has those, and no order lines. It is then `spread` once its closed days are known."""
 
     @property
     def rate(self) -> float:
@@ -53,6 +87,13 @@ class Replay:
             prices=tuple(self.prices[place] for place in places) if self.prices else (),
             orders=tuple(self.orders[place] for place in places) if self.orders else (),
         )
+
+    def spread(self) -> "Replay":
+        if self.totals is None:
+            return self
+        lines = sorted(self.totals.spread(self.times, self.quantities, self.closed))
+        days = self.of([(time, place) for time, _, place in lines])
+        return replace(days, quantities=tuple(quantity for _, quantity, _ in lines))
 
     def replayed(self) -> "Replay":
         """Its lines from time 0 on. A weekly or monthly one moves to the next open day."""

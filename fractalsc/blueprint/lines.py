@@ -28,7 +28,7 @@ class Lines(NamedTuple):
         return Lines(self.streams[rows], self.times[rows], self.orders[rows], self.quantities[rows], self.prices[rows])
 
     def replays(self, likes: Sequence[Replay | None], priced: bool) -> list[Replay | None]:
-        """For each stream, its lines with the span, the block and the closed days of its like, if it has one."""
+        """For each stream, its lines with all else of its like, if it has one."""
         lines = self.take(self.quantities > 0)
         lines = lines.take(np.lexsort(lines[::-1]))
         edges = np.searchsorted(lines.streams, np.arange(len(likes) + 1)).tolist()
@@ -45,6 +45,7 @@ class Lines(NamedTuple):
                 orders[first:end] if has_numbers else (),
                 like.block,
                 like.closed,
+                like.totals,
             )
             for (first, end), like, has_numbers in zip(pairwise(edges), likes, numbered, strict=True)
         ]

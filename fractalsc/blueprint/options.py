@@ -51,6 +51,17 @@ class Keeping(NamedTuple):
         return self.shelf_life is not None or self.life is not None
 
 
+class Pack(NamedTuple):
+    """The sizes of order that a supplier takes."""
+
+    least: int = 0
+    multiple: int = 0
+
+    def raised(self, quantity: int) -> int:
+        quantity = max(quantity, self.least)
+        return quantity + -quantity % self.multiple if self.multiple else quantity
+
+
 class Ordering(NamedTuple):
     sourcing: str | OwnRule = "first"
     min_order: int = 0
@@ -67,6 +78,13 @@ class Ordering(NamedTuple):
     """Whether its links are chosen anew for each order."""
     emergency: tuple[int, ...] = ()
     """The lanes that are asked in turn for what a customer finds missing."""
+
+    @property
+    def pack(self) -> Pack:
+        return Pack(self.min_order, self.multiple)
+
+    def in_packs(self, pack: Pack) -> "Ordering":
+        return self._replace(min_order=pack.least, multiple=pack.multiple)
 
 
 class Sharing(NamedTuple):
@@ -123,6 +141,8 @@ class Delivery(NamedTuple):
 class Item(NamedTuple):
     value: float | None = None
     weight: float | None = None
+    description: str | None = None
+    group: str | None = None
 
 
 def for_item(value: float | Mapping[str, float], item: str) -> float:

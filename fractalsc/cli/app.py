@@ -27,6 +27,7 @@ from fractalsc.cli.common import (
     plug_in,
     tell,
 )
+from fractalsc.effort import notes_to
 from fractalsc.errors import InputError
 from fractalsc.files import Outlet, shield_streams
 from fractalsc.runtime.collector import collector_paused
@@ -40,9 +41,9 @@ def main() -> None:
     output = shield_streams()
     warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
     logging.disable(logging.ERROR)  # Dask logs tracebacks for faults that end in a message of ours
-    logging.getLogger("fractalsc").isEnabledFor = lambda level: True  # type: ignore[method-assign]  # our notes stay
     try:
-        app(prog_name="fractalsc")
+        with notes_to(tell):
+            app(prog_name="fractalsc")
     except SystemExit as end:
         output.flush()
         if end.code or not output.fault:
@@ -242,11 +243,16 @@ def import_(
     file: Annotated[Path, Argument(metavar="FILE", help="The file to read.")],
     out: Annotated[Path, Option(metavar="FILE", help="The pattern to write. An earlier one is kept as FILE.bak.")],
 ) -> None:
-    """Make a pattern of your tables, whatever their names, of one of Willems's real chains, or of an SCML file."""
-    from fractalsc.api.exchange import import_chain
+    """Make a pattern of your exports, whatever their names, of one of Willems's real chains, or of an SCML file."""
+    from fractalsc.api.exchange import imported
 
-    for note in import_chain(format, file, out):
+    notes, account, done = imported(format, file, out)
+    for line in account:
+        print(line)
+    for note in notes:
         tell(f"note: {note}")
+    if not done:
+        raise InputError.at(str(out), "this draft is written, and not ready to run; mend what is told above")
     print(f"Wrote {out}. Next: fractalsc run {out} --out out")
 
 

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import json
-import logging
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from itertools import islice
 from math import isfinite
@@ -23,6 +22,7 @@ from rich.text import Text
 from fractalsc.api.chain import whole_number
 from fractalsc.blueprint.chain import Blueprint
 from fractalsc.coded import Coded
+from fractalsc.effort import notes_to
 from fractalsc.errors import InputError, counted
 from fractalsc.results.formulas.kpis import Wanted
 from fractalsc.runtime.run import Progress as Listener
@@ -53,12 +53,8 @@ def request(seed: int, folder: bool, as_json: bool) -> Request:
 def trace_file(wanted: bool, folder: Path | None) -> Iterator[TextIO | None]:
     """Also finds out, before a long run, whether its folder can be written."""
     if folder is None:
-        notes = logging.getLogger("fractalsc")
-        notes.disabled = wanted  # standard error is then the trace's
-        try:
+        with notes_to(lambda note: None) if wanted else nullcontext():  # standard error is then the trace's
             yield sys.stderr if wanted else None
-        finally:
-            notes.disabled = False
         return
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -11,10 +11,10 @@ from xml.parsers import expat
 DTD = Path(__file__).with_name("scml.dtd")
 FORMAT = 1
 BY_LABEL = ("storage", "transport", "manufacturing", "where")
-BY_COMPONENT = ("stock", "takes", "gives", "price", "shelfLife", "age", "keep", "minLife")
+BY_COMPONENT = ("stock", "takes", "gives", "price", "shelfLife", "age", "keep", "minLife", "minOrder", "multiple")
 """These elements repeat as the entries of a mapping. Others that repeat are a list."""
 RULES = ("sourcing", "rationing", "dispatch", "strategy")
-TEXTS = ("name", "description", "time_unit", "at", "file", "column", "sheet")
+TEXTS = ("name", "description", "group", "time_unit", "at", "file", "column", "sheet")
 """These keys hold text, even where it looks like a number."""
 
 

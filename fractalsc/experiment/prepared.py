@@ -137,7 +137,7 @@ class Prepared:
     @cached_property
     def streams(self) -> list[Ints]:
         """For each part, the places of its lanes and customers among those of the whole chain: see `stream_order`."""
-        keys = [_stream_keys(part.ready.rollup) for part in self.parts]
+        keys = [part.ready.rollup.stream_keys() for part in self.parts]
         places = np.argsort(np.argsort(np.concatenate(keys), kind="stable"))
         return np.split(places, np.cumsum(list(map(len, keys)))[:-1])
 
@@ -151,14 +151,8 @@ class Prepared:
         return np.concatenate(figures, axis=-1)[..., self._order_of_sales]
 
 
-def _stream_keys(rollup: Rollup) -> Ints:
-    lanes = len(rollup.buyers)
-    return np.concatenate([rollup.numbers[rollup.buyers], rollup.numbers[rollup.sellers[lanes:]] + 2**32])
-
-
 def stream_order(rollup: Rollup) -> Ints:
-    """Its lanes by their buyers, and then its customers by their stocks. That order is the same on any cut."""
-    return np.argsort(_stream_keys(rollup), kind="stable")
+    return np.argsort(rollup.stream_keys(), kind="stable")
 
 
 def sales_order(rollup: Rollup) -> Ints:

@@ -90,7 +90,8 @@ class WorkingDays:
 
     def has_weekends_in(self, written: object, mean: float) -> bool:
         """Whether they are part of a length of time, as they are if it is in weeks or longer units."""
-        written = written.get("mean") if isinstance(written, dict) else written
+        if isinstance(written, dict):
+            written = written["values"][0] if isinstance(written.get("values"), list) else written.get("mean")
         return isinstance(written, Elapsed) or (self.week <= min(1, mean) and not isinstance(written, Worked))
 
     @cached_property

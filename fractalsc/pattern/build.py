@@ -15,8 +15,9 @@ from fractalsc.pattern.document import Document
 from fractalsc.pattern.expand import Expander
 from fractalsc.pattern.parts import Parts
 from fractalsc.pattern.size import check_size
-from fractalsc.tables.company.copying import copies_of
+from fractalsc.tables.company.company import Company
 from fractalsc.tables.company.model import Model, is_vast, with_tables
+from fractalsc.tables.company.plain.copying import copies_of
 from fractalsc.tables.company.reading import clock_of
 from fractalsc.tables.series.data import Data
 from fractalsc.tables.series.history import OrderNumbers
@@ -53,6 +54,7 @@ class Expansion(NamedTuple):
     """The path of each site of the standard tables."""
     copies: Copies | None = None
     """The stocks of plain items, which are in neither the blueprint nor the layout."""
+    company: Company | None = None
 
     @property
     def assortment(self) -> Assortment:
@@ -155,7 +157,9 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems, wr
         clock=parts.data.clock,
         bin=exact(header.bin),
         closed=layout.closed,
-        items={name: Item(item.value, item.weight) for name, item in header.items.items()},
+        items={
+            name: Item(item.value, item.weight, item.description, item.group) for name, item in header.items.items()
+        },
         currency=str(header.currency),
         emissions=dict(header.emissions),
         rates=tuple(supply.rates),
@@ -171,7 +175,7 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems, wr
         sizes = len(layout.stocks) + copies.stocks, len(linker.lanes) + int((copies.links >= 0).sum())
         blueprint = blueprint._replace(of_whole=Whole(tuple(numbers), *sizes))
     faults = tuple(_grouped(problems.all(), document))
-    return Expansion(blueprint, header, layout, linker, parts.data, faults, model.sites, copies)
+    return Expansion(blueprint, header, layout, linker, parts.data, faults, model.sites, copies, model.company)
 
 
 def _grouped(problems: list[Problem], document: Document) -> list[Problem]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Final, NamedTuple
 
+from fractalsc.blueprint.options import Pack
 from fractalsc.units import UNIT
 
 
@@ -118,6 +119,36 @@ class Divider:
         parts[takers[0]] += rest  # of a one-off order, which no rule has rounded
         self._due = [behind - part * self._total for behind, part in zip(due, parts, strict=True)]
         return parts
+
+
+class PackDivider(Divider):
+    """For suppliers with rules of their own. Whoever is furthest behind its share goes first, and is rounded up."""
+
+    def __init__(self, weights: Sequence[int], packs: Sequence[Pack]) -> None:
+        super().__init__(weights)
+        self._packs = packs
+
+    def divide(self, quantity: int) -> list[int]:
+        grain, parts, left = 1 if quantity % UNIT else UNIT, [0] * len(self._due), quantity
+        due = [behind + weight * quantity for behind, weight in zip(self._due, self._weights, strict=True)]
+        takers = sorted([each for each in range(len(due)) if due[each] > 0], key=lambda taker: -due[taker])
+        while left > 0:
+            taker = takers.pop(0)
+            part = self._packs[taker].raised(min(left, -(-due[taker] // (grain * self._total)) * grain))
+            if all(left - part < self._packs[other].raised(1) for other in takers):  # too little for any other
+                part = self._packs[taker].raised(left)
+            parts[taker], left = part, left - part
+        self._due = [
+            behind - weight * left - part * self._total
+            for behind, weight, part in zip(due, self._weights, parts, strict=True)
+        ]
+        return parts
+
+
+def divider(weights: Sequence[int], packs: Sequence[Pack]) -> Divider:
+    if len(set(packs)) > 1:
+        return PackDivider(weights, packs)
+    return Divider(weights, packs[0].multiple, packs[0].least)
 
 
 def _level(needs: list[int], takers: list[int], count: int, step: int) -> list[int]:

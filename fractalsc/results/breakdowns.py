@@ -138,11 +138,10 @@ class Subtotal(NamedTuple):
 
 def _subtotals(books: Books, sales: Ints, labels: Coded[tuple[Any, ...]], *figures: Floats) -> list[Subtotal]:
     """Of these lanes and streams of customers, each with its label and its figures."""
-    rollup, labels = books.rollup, labels.merged()
-    stocks = rollup.numbers[np.concatenate([rollup.buyers, rollup.sellers[books.lanes :]])][sales]
-    order = np.lexsort((sales, stocks, sales >= books.lanes))
+    keys, labels = books.rollup.stream_keys()[sales], labels.merged()
+    order = np.lexsort((sales, keys))
     firsts = order[Coded(labels.values, labels.codes[order]).firsts()]
-    turns = zip((sales[firsts] >= books.lanes).tolist(), stocks[firsts].tolist(), sales[firsts].tolist(), strict=True)
+    turns = zip(keys[firsts].tolist(), sales[firsts].tolist(), strict=True)
     count = len(labels.values)
     parts = [
         np.array([np.bincount(labels.codes, part, count) for part in parts_of(figure)]).reshape(-1, count).T.tolist()

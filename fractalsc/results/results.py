@@ -51,6 +51,8 @@ class RunInfo:
     currency: str = ""
     names: Mapping[str, str] = field(default_factory=dict)
     """The steps of paths that differ from the names as they were written, as St_ Louis does."""
+    descriptions: Mapping[str, str] = field(default_factory=dict)
+    """Of the items that have one."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "to_order", tuple(self.to_order))  # JSON has only lists

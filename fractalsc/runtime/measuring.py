@@ -175,6 +175,9 @@ class Finished(NamedTuple):
             start=spelled(blueprint.clock.start) if blueprint.clock else None,
             currency=blueprint.currency,
             names=dict(blueprint.names),
+            descriptions={
+                item: facts.description for item, facts in sorted(blueprint.items.items()) if facts.description
+            },
             compiled=work.compiled,
         )
         return Results(run, Tables(self.merged, _outages(blueprint, self.seed, self.end) if spans else []))

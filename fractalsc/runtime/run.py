@@ -131,7 +131,7 @@ class _Slices:
         progress: Progress | None,
         cluster: Cluster | None,
     ) -> None:
-        self._built, self._slicing, self._request = assortment.built, slicing, request
+        self._built, self._slicing, self._request = assortment.described, slicing, request
         self._progress, self._cluster, self._rules = progress, cluster, assortment.rules()
         self._done: dict[int, Done] = {}
         self._extent = Extent()

@@ -28,9 +28,13 @@ def usual_workers(assortment: Assortment, cores: int) -> int:
 
 def slicing(assortment: Assortment, domains: int | None, workers: int, whole: bool = False) -> Slicing:
     """Size asks for slices, whatever else does. Workers prefer them to domains by place, as they never wait."""
-    wanted = 1 if whole else assortment.usual_slices
-    if whole or assortment.groups == 1:
-        return Slicing(assortment.slices(1), [workers], domains, workers)
+    found = None if whole or assortment.groups == 1 else _by_item(assortment, domains, workers)
+    return found or Slicing(assortment.slices(1), [workers], domains, workers)
+
+
+def _by_item(assortment: Assortment, domains: int | None, workers: int) -> Slicing | None:
+    """None if the chain is better left whole."""
+    wanted = assortment.usual_slices
     if domains is not None and wanted == 1:
         by_place = len(cut(assortment.whole, domains, workers).sites)
         wanted = domains // by_place
@@ -38,11 +42,11 @@ def slicing(assortment: Assortment, domains: int | None, workers: int, whole: bo
         wanted = workers * math.ceil(wanted / workers)
     slices = assortment.slices(min(wanted, assortment.groups))
     if len(slices) == 1:
-        return Slicing(slices, [workers], domains, workers)
+        return None
     fair = sum(each.work for each in slices) / workers
     hosts = [
         cut(each.built, None, workers).hosts if each.work > UNEVEN * fair and not each.copies else 1 for each in slices
     ]
     if domains is None and max(hosts) > 1 and assortment.usual_slices == 1:
-        return Slicing(assortment.slices(1), [workers], domains, workers)
+        return None
     return Slicing(slices, hosts, domains and max(1, domains // len(slices)), workers)

@@ -73,7 +73,8 @@ def _day(text: str, order: str) -> datetime:
         return _from_numbers(numbers, "ymd" if len(numbers[0]) == 4 else order)
     if len(numbers) == 2 and sorted(map(len, numbers)) in ([1, 4], [2, 4]) and not re.fullmatch(r"\d+[.,]\d+", text):
         part, year = map(int, sorted(numbers, key=len))
-        if names in (["w"], ["wk"], ["kw"], ["cw"], ["week"]):
+        french = names == ["s"] and min(map(len, numbers)) == 2  # S1 may be half a year
+        if french or names in (["w"], ["wk"], ["kw"], ["cw"], ["week"], ["sem"], ["semaine"], ["semana"]):
             return datetime.fromisocalendar(year, part, 1)
         if names in ([], ["m"], ["q"]):
             return datetime(year, 3 * part - 2 if names == ["q"] else part, 1)

@@ -8,7 +8,8 @@ from functools import lru_cache
 from fractalsc.spelling.cells import Cell
 
 BOTH = ("point", "comma")
-_BLANKS = frozenset(("", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null", "none", "?"))
+_NO_DATES = ("00.00.0000", "00/00/0000", "0000-00-00")
+_BLANKS = frozenset(("", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null", "none", "?", *_NO_DATES))
 _PLAIN = {0x2212: "-", ord("’"): "'", **{wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}}
 _FRAME = re.compile(r"([-+(]?) ?[$€£¥₹]? ?(-?)([\d.,' ]*?)([eE][-+]?\d{1,3})? ?(%?)[$€£¥₹]?([-)]?)")
 

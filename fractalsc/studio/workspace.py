@@ -15,10 +15,10 @@ from fractalsc.errors import InputError, Where
 from fractalsc.files import check_fence, is_table_file, read_bytes, replacing, table_files, write_bytes
 from fractalsc.language.syntax import limits
 from fractalsc.pattern.text import read_text
+from fractalsc.studio.matching import sheets_of
 from fractalsc.tables.columns.finding import pattern_for
 from fractalsc.tables.files import grids
 from fractalsc.tables.files.reader import TableReader
-from fractalsc.tables.matching import sheets_of
 
 MOST_FOLDERS, MOST_FILES = 2000, 300
 UPLOAD_BYTES, UPLOAD_FILES = 4 * grids.BYTES, 40

@@ -46,6 +46,11 @@ class Assortment:
     def whole(self) -> Blueprint:
         return Slice(self.built, 0, self.copies, self._transits).blueprint()
 
+    @property
+    def described(self) -> Blueprint:
+        """`built`, with the facts of all items."""
+        return self.built._replace(items={**self.built.items, **self.copies.facts}) if self.copies else self.built
+
     @cached_property
     def _transits(self) -> dict[int, Transit]:
         return {lane.link: lane.transit for lane in self.built.lanes} if self.copies else {}

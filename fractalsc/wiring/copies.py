@@ -66,7 +66,7 @@ class Streams(NamedTuple):
         replays = self.lines.replays(likes, self.priced)
         make = CustomerSpec._make
         return [
-            make((stock, spec.every, replay or spec.quantity, *spec[3:]))
+            make((stock, spec.every, replay.spread() if replay else spec.quantity, *spec[3:]))
             for stock, spec, replay in zip((self.stocks + base).tolist(), specs, replays, strict=True)
         ]
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from companies import as_a_large_one, tables
+from companies import as_a_large_one, saved, tables
 
 import fractalsc
 from fractalsc.experiment import prepared, tasks
@@ -32,12 +32,6 @@ def started(monkeypatch):
     return found
 
 
-def saved(folder, frames):
-    for name, frame in frames.items():
-        frame.to_csv(folder / f"{name}.csv", index=False)
-    return folder
-
-
 @pytest.mark.parametrize("seed", [0, 1, 3])
 def test_an_experiment_has_the_tables_of_the_whole(seed, tmp_path, monkeypatch):
     def results():
@@ -53,7 +47,7 @@ def test_a_scenario_reruns_only_the_slices_that_it_touches(tmp_path, monkeypatch
     (tmp_path / "model.yaml").write_text(
         "params: {vans: 1}\ntables: .\nchain: {parts: {depot: {transport: {van: {load: =20 * vans}}}}}"
     )
-    saved(tmp_path, frames := tables(2))
+    saved(tmp_path, frames := tables(2, exported=False))
     as_a_large_one(monkeypatch)
     experiment = fractalsc.Experiment(tmp_path / "model.yaml", vary={"vans": [1, 2, 3]}, replications=1)
     experiment.run(workers=1)
@@ -75,16 +69,16 @@ def test_tune_sets_the_levels_that_it_would_on_the_whole(seed, monkeypatch, star
 
 @pytest.mark.parametrize("seed", [0, 5, 7])
 def test_stress_finds_the_harm_that_it_would_on_the_whole(seed, monkeypatch):
-    whole = fractalsc.stress(tables(seed, 12), 10, 1.5, replications=1, workers=1)
+    whole = fractalsc.stress(tables(seed, 12, exported=False), 10, 1.5, replications=1, workers=1)
     as_a_large_one(monkeypatch, 10)
-    sliced = fractalsc.stress(tables(seed, 12), 10, 1.5, replications=1, workers=1)
+    sliced = fractalsc.stress(tables(seed, 12, exported=False), 10, 1.5, replications=1, workers=1)
     assert whole.table["units_missed"].max() > 0
     for name in ("table", "hit", "normal"):
         pd.testing.assert_frame_equal(getattr(whole, name), getattr(sliced, name), atol=1e-5)
 
 
 def test_a_stop_reruns_only_the_slices_that_it_reaches(monkeypatch, started):
-    frames = tables(2)
+    frames = tables(2, exported=False)
     as_a_large_one(monkeypatch)
     fractalsc.stress(frames, 10, 1.5, only="depot to north", replications=1, workers=1)
     carried = set(frames["lanes"]["item"].dropna())

@@ -11,11 +11,11 @@ import xlsxwriter
 import fractalsc
 from fractalsc.studio.checking import check_text
 from fractalsc.studio.editing import edit
+from fractalsc.studio.matching import Sheet, suggest_columns, suggest_table
 from fractalsc.studio.tables.mapping import draft_for, matched
 from fractalsc.studio.tables.sheets import Sheets, find_rows
 from fractalsc.studio.workspace import Conflict, Workspace
 from fractalsc.tables.files.reader import TableReader
-from fractalsc.tables.matching import Sheet, suggest_columns, suggest_table
 
 LINES = b"Date,Warehouse Code,Item Code,Units,Euros,Level\n2026-03-02,7,0042,2,9,a\n2026-03-05,7,0042,4,30,b\n"
 
@@ -61,7 +61,7 @@ def test_tables_and_columns_are_suggested_by_their_names(name, header, table, co
 def test_order_lines_alone_make_a_model_in_the_studio_and_on_the_command_line(workspace):
     draft = opened(workspace, lines_csv=LINES)
     notes = fractalsc.import_chain("tables", "data", "lines.yaml")
-    assert sum("is a guess" in note for note in notes) == 2
+    assert sum("lead_time: 7" in note or "cover: 30" in note for note in notes) == 2
     for chain in (fractalsc.loads(draft.text), fractalsc.load("lines.yaml")):
         results = chain.run()
         assert results.kpi("served", "7", "0042") == 6

@@ -62,6 +62,8 @@ def _draws(
     spec: CustomerSpec, quantity: Value | tuple[Value, ...] | Replay, streams: Streams, name: Name
 ) -> tuple[int, Draw, Draw, int]:
     """The first time, the gaps after it, the quantities, and how many there are: -1 if they never end."""
+    if spec.booked is not None:
+        return spec.booked[0], Draw(0), Draw(spec.booked[1]), 1
     if isinstance(quantity, Replay):
         times, quantities = quantity.times or (0,), quantity.quantities
         return times[0], Draw(0, map(sub, times[1:], times)), Draw(0, iter(quantities)), len(quantities)

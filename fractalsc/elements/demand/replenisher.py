@@ -1,6 +1,7 @@
 """Keeping one stock supplied: when its policy is reviewed, and what the policy sees."""
 
 from fractalsc.blueprint.plans import Rule
+from fractalsc.elements.demand.supplier import put_on_order
 from fractalsc.elements.demand.suppliers import Suppliers
 from fractalsc.elements.element import Element
 from fractalsc.elements.manufacturing.production import ProductionPlan
@@ -116,10 +117,7 @@ class Replenisher(Review):
 
     def order(self, quantity: int) -> None:
         """From production or from suppliers."""
-        self.stock.position += quantity
-        if self._watched is not self.stock:
-            self._watched.position += quantity
-        self.stock.cycles.expect(quantity)
+        put_on_order(self.stock, quantity)
         if self.suppliers is None:
             self._plan.order(self.stock, quantity)
         else:

@@ -5,6 +5,7 @@ from functools import partial
 from fractalsc.elements.element import Element
 from fractalsc.elements.messages import ASK, Errand, Order, Refusal, Request
 from fractalsc.elements.stages import Stage
+from fractalsc.elements.stock.stock import Stock
 from fractalsc.kernel.actor import Channel
 from fractalsc.kernel.calendar import Calendar
 from fractalsc.ledgers.purchases import PurchaseLedger
@@ -15,6 +16,13 @@ class Source:
 
     def order(self, quantity: int) -> None:
         raise NotImplementedError
+
+
+def put_on_order(stock: Stock, quantity: int) -> None:
+    stock.position += quantity
+    if stock.relay is not None and stock.spec.ordering.echelon:
+        stock.relay.position += quantity
+    stock.cycles.expect(quantity)
 
 
 class Supplier(Source):

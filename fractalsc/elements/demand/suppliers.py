@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 
-from fractalsc.blueprint.options import Ordering
-from fractalsc.elements.demand.supplier import Source, Supplier
+from fractalsc.blueprint import chain
+from fractalsc.blueprint.options import Pack
+from fractalsc.elements.demand.supplier import Source, Supplier, put_on_order
 from fractalsc.elements.demand.switching import Switching
 from fractalsc.elements.element import Element
 from fractalsc.elements.stages import Stage
@@ -12,21 +13,32 @@ from fractalsc.elements.stock.stock import Stock
 from fractalsc.kernel.calendar import Calendar
 from fractalsc.ledgers.accounts import StockLedger
 from fractalsc.ledgers.purchases import PurchaseLedger
-from fractalsc.policies.sourcing import Divider
+from fractalsc.policies.sourcing import divider
 
 
 class Split(Source):
-    def __init__(self, weights: list[int], sources: list[Source], ordering: Ordering) -> None:
-        self._sources, self._divider = sources, Divider(weights, ordering.multiple, ordering.min_order)
+    def __init__(self, stock: Stock, weights: list[int], sources: list[Source], packs: list[Pack]) -> None:
+        self._stock, self._sources, self._divider = stock, sources, divider(weights, packs)
 
     def order(self, quantity: int) -> None:
-        for place, part in enumerate(self._divider.divide(quantity)):
+        parts = self._divider.divide(quantity)
+        if (more := sum(parts) - quantity) > 0:
+            put_on_order(self._stock, more)
+        for place, part in enumerate(parts):
             if part:
                 self._sources[place].order(part)
 
 
-def _divided(weights: list[int], sources: list[Source], ordering: Ordering) -> Source:
-    return sources[0] if len(sources) == 1 else Split(weights, sources, ordering)
+class Packed(Source):
+    """A supplier with rules of its own."""
+
+    def __init__(self, stock: Stock, source: Source, pack: Pack) -> None:
+        self._stock, self._source, self._pack = stock, source, pack
+
+    def order(self, quantity: int) -> None:
+        if more := self._pack.raised(quantity) - quantity:
+            put_on_order(self._stock, more)
+        self._source.order(quantity + more)
 
 
 class Suppliers(Awaited):
@@ -46,12 +58,22 @@ class Suppliers(Awaited):
                 self._by_lane[lane] = Supplier(element, lane, purchases[lane][1], placement, calendar)
         self._all = list(self._by_lane.values())
         self.switching = Switching(element, stock, self._by_lane) if ordering.switches else None
-        if self.switching is None:
-            outlets: list[list[Source]] = [[self._by_lane[lane] for lane in source.lanes] for source in sources]
-            links = [_divided([1] * len(each), each, ordering) for each in outlets]
-            self.source: Source = _divided([source.share for source in sources], links, ordering)
+        if self.switching is not None:
+            self.source: Source = self.switching
+        elif len(sources) == 1:
+            self.source = self._link(stock, sources[0])
         else:
-            self.source = self.switching
+            links = [self._link(stock, each) for each in sources]
+            packs = [each.pack or ordering.pack for each in sources]
+            self.source = Split(stock, [each.share for each in sources], links, packs)
+
+    def _link(self, stock: Stock, spec: chain.Source) -> Source:
+        """Its outlets get equal parts."""
+        source: Source = self._by_lane[spec.lanes[0]]
+        if len(spec.lanes) > 1:
+            outlets: list[Source] = [self._by_lane[lane] for lane in spec.lanes]
+            source = Split(stock, [1] * len(outlets), outlets, [spec.pack or stock.spec.ordering.pack])
+        return source if spec.pack is None else Packed(stock, source, spec.pack)
 
     def overdue(self) -> int:
         units = 0

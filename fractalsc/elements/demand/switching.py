@@ -1,13 +1,13 @@
 """Choosing links anew for each order: those that are open, not down, quickest so far, or not yet tried."""
 
-from fractalsc.blueprint.options import OwnRule, for_item
-from fractalsc.elements.demand.supplier import Source, Supplier
+from fractalsc.blueprint.options import OwnRule, Pack, for_item
+from fractalsc.elements.demand.supplier import Source, Supplier, put_on_order
 from fractalsc.elements.element import Element
 from fractalsc.elements.messages import ASK, Errand, Refusal
 from fractalsc.elements.stock.stock import Stock
 from fractalsc.kernel.calendar import Calendar
 from fractalsc.policies.rules import OwnSourcing
-from fractalsc.policies.sourcing import Divider, Learner, sample_of
+from fractalsc.policies.sourcing import Divider, Learner, divider, sample_of
 from fractalsc.units import NEVER
 
 Lanes = tuple[int, ...]
@@ -22,6 +22,10 @@ class Choosing:
         self.element, self.stock, self.suppliers = element, stock, suppliers
         self.sources, self.ordering = stock.spec.sources, stock.spec.ordering
         self._outages: dict[int, tuple[int, list[Calendar]]] = {}
+        self.own_packs = {lane: source.pack for source in self.sources for lane in source.lanes}
+
+    def pack(self, lane: int) -> Pack:
+        return self.own_packs[lane] or self.ordering.pack
 
     def parts(self, quantity: int, usable: Lanes, tried: Lanes) -> Parts:
         return [(self._links(usable, tried)[0], quantity)]
@@ -78,7 +82,7 @@ class Splitting(Choosing):
             return super().parts(quantity, usable, tried)
         if usable not in self._dividers:
             weights = [source.weight for source in sources]
-            self._dividers[usable] = Divider(weights, self.ordering.multiple, self.ordering.min_order)
+            self._dividers[usable] = divider(weights, [self.pack(source.lanes[0]) for source in sources])
         return list(zip([source.lanes for source in sources], self._dividers[usable].divide(quantity), strict=True))
 
 
@@ -116,7 +120,7 @@ class Adapting(ByOutlet):
                 self._learner.learn(lane, time)
         ages = {lane: self.suppliers[lane].ledger.oldest(self.element.domain.now) for lane in usable}
         main, tested = self._learner.choose(ages)
-        part = 0 if tested == main else sample_of(quantity, self.ordering.multiple, self.ordering.min_order)
+        part = 0 if tested == main else sample_of(quantity, self.pack(tested).multiple, self.pack(tested).least)
         return [((main,), quantity - part), ((tested,), part)]
 
     def refused(self, refusal: Refusal) -> None:
@@ -140,8 +144,8 @@ class ByOwnRule(ByOutlet):
             terms = self.shares[lane], for_item(link.terms.price, stock.item) + link.transport_cost, self.stopped(lane)
             times = supplier.planned, self._latest[lane], ledger.oldest(now)
             seen.append((names, terms, times, ledger.ordered - ledger.arrived.level))
-        divider = Divider(self._rule.weights(now, quantity, seen), self.ordering.multiple, self.ordering.min_order)
-        return list(zip([(lane,) for lane in usable], divider.divide(quantity), strict=True))
+        parts = divider(self._rule.weights(now, quantity, seen), [self.pack(lane) for lane in usable]).divide(quantity)
+        return list(zip([(lane,) for lane in usable], parts, strict=True))
 
 
 _CHOOSING: dict[object, type[Choosing]] = {
@@ -192,14 +196,13 @@ class Switching(Source):
         return self._place(refusal.quantity, Errand(refusal.errand.since, tried, 0, 0, refusal.errand.repeated))
 
     def _place(self, quantity: int, errand: Errand) -> bool:
-        now, ordering = self._element.domain.now, self._stock.spec.ordering
+        now, choosing = self._element.domain.now, self._choosing
         usable = [lane for lane, each in self._suppliers.items() if each.use.open_at(now) and lane not in errand.tried]
         repeated = errand.repeated
-        for lanes, part in self._choosing.parts(quantity, tuple(usable), errand.tried) if usable else []:
-            if not part:
-                continue
+        parts = self._in_packs(choosing.parts(quantity, tuple(usable), errand.tried), quantity) if usable else []
+        for lanes, part in parts:
             if lanes not in self._evenly:
-                self._evenly[lanes] = Divider([1] * len(lanes), ordering.multiple, ordering.min_order)
+                self._evenly[lanes] = divider([1] * len(lanes), [choosing.pack(lanes[0])])
             for lane, units in zip(lanes, self._evenly[lanes].divide(part) if len(lanes) > 1 else [part], strict=True):
                 if units:
                     self._suppliers[lane].request(units, Errand(errand.since, errand.tried, 0, 0, min(units, repeated)))
@@ -207,3 +210,14 @@ class Switching(Source):
             if self._stock.relay is not None:
                 self._stock.relay.divert(part, lanes)
         return bool(usable)
+
+    def _in_packs(self, parts: Parts, quantity: int) -> Parts:
+        """Those that are not 0, each as its supplier takes it. What that adds is on order too."""
+        packs, raised = self._choosing.own_packs, list[tuple[Lanes, int]]()
+        for lanes, part in parts:
+            if part:
+                pack = packs[lanes[0]]
+                raised.append((lanes, part if pack is None else pack.raised(part)))
+        if (more := sum([part for _, part in raised]) - quantity) > 0:
+            put_on_order(self._stock, more)
+        return raised

@@ -32,6 +32,10 @@ class Recipe:
         self._time = element.streams.of(spec.time, *name, "time")
         per_unit = process.time_per_unit
         self._time_per_unit = element.streams.of(per_unit, *name, "time_per_unit") if per_unit else None
+        self._fine_time = 0.0
+        """For a unit, where millionths are too coarse for it, as for a second in a run that counts days."""
+        if per_unit is not None and per_unit.fixed and abs(per_unit.expected * UNIT - per_unit.least) > 1e-6:
+            self._fine_time = float(per_unit.expected)
         self._gives = [(stocks[stock], Rate(rate), Meter()) for stock, rate in spec.gives]
         self.co_products, self.may_scrap = [stock for stock, _, _ in self._gives], process.good_share < 1
         self._luck = element.streams.generator(*name, "yield") if self.may_scrap else None
@@ -71,6 +75,8 @@ class Recipe:
         return self.job.item, self.job.wanted, self.job.orders[0].since, self.due, 0, round(self.expected_time * UNIT)
 
     def duration(self, quantity: int) -> int:
+        if self._fine_time:
+            return self._time.next() + round(self._fine_time * quantity)
         return (
             self._time.next() + (self._time_per_unit.next() * quantity + UNIT // 2) // UNIT
             if self._time_per_unit

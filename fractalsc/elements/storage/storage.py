@@ -8,7 +8,7 @@ from fractalsc.blueprint.chain import LinkSpec, StorageSpec
 from fractalsc.blueprint.options import for_item
 from fractalsc.elements.element import Element
 from fractalsc.elements.member import Member
-from fractalsc.elements.messages import ASK, DELIVER, Order, Pickup, Shipment
+from fractalsc.elements.messages import ASK, DELIVER, DISRUPT, Order, Pickup, Shipment
 from fractalsc.elements.stages import Stage
 from fractalsc.elements.stock.claims import Account, Answer, Carriage, Helpers, Lending
 from fractalsc.elements.stock.lots import Lots
@@ -93,6 +93,8 @@ class Storage(Element):
                 stock.lots = Lots(self, spec, life, partial(waste, stock))
                 for age, quantity in spec.keeping.opening_lots(opening):
                     stock.lots.add(max(0, life - age), quantity, age)
+                    if age > life:  # it is waste before the first customers
+                        self.domain.schedule(0, self.event(DISRUPT, Lots.expire, stock.lots))
             elif spec.keeping.shelf_life is not None:
                 ShelfLife(self, stock, spec.keeping.shelf_life)
             for spells in (spells for spells in (calendar.spells if calendar else ()) if spells.lost):
@@ -262,10 +264,12 @@ class Storage(Element):
             self.ledgers.append(self._coming.setdefault(stock.number, ComingLedger(stock.number)))
         return self._coming[stock.number]
 
-    def expect(self, stock: Stock, quantity: int, time: int) -> None:
-        """Goods that are on their way at time 0. They left as long before `time` as the usual lane takes."""
+    def expect(self, stock: Stock, quantity: int, time: int, expires: int | None) -> None:
+        """Goods that are on their way at time 0. By default, they were new when they left by the usual lane."""
         blueprint, sources, left = self.member.blueprint, stock.spec.sources, time
-        if sources and stock.lots is not None:
+        if expires is not None and (life := stock.spec.keeping.life) is not None:
+            left = expires - life
+        elif sources and stock.lots is not None:
             left = blueprint.lanes[max(sources, key=lambda source: source.usual).lanes[0]].transit.departure(time)
         if (hours := blueprint.delivery_hours.get(self.number)) is not None:
             time = hours.opening(time)

@@ -49,6 +49,7 @@ class History(Timed):
     order: Name | None = key(None, "The column of order numbers.")
     price: Name | None = key(None, "The column of each line's price for a unit.")
     resample: Literal["days", "weeks"] | None = key(None, "Draw whole days or weeks of it, in place of replaying it.")
+    totals: Literal["week", "month"] | None = key(None, "Each row is the total of the period that begins at its time.")
 
 
 def _covers(data: object) -> float | str:

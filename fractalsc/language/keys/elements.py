@@ -196,6 +196,7 @@ class Customers(ItemEntry, Hauled):
     priority: Whole = key(0, "Higher goes first, where the storage rations by priority.")
     calendar: Closed = key(None, "On its closed days, nobody comes.")
     waiting: Amount = key(0, "The units that they ordered before the run, and are still owed.")
+    wanted: Since = key(0, "When they ask for those units, if they ordered them for a later date.")
     name: Name | None = key(None, "Who they are.")
     location: Location | None = None
     lead_time: Random | None = key(None, "The time for goods to reach them.")
@@ -212,6 +213,8 @@ class Customers(ItemEntry, Hauled):
             misspelt = {nearest(name, written) for name in self.source or () if name not in written}  # told already
             for name in (name for name in missing if name not in misspelt):
                 raise ValueError(f"it needs `{name}`; add it, or a `table`")
+        if self.wanted and len(missing) < 2:
+            raise ValueError("`wanted` is the date of one order, of `waiting` units; give that an entry of its own")
         if self.patience and self.shortage == "lost":
             raise ValueError("customers with `shortage: lost` do not wait at all; drop it, or `patience`")
         return self
@@ -223,11 +226,14 @@ class Order(ItemEntry):
     quantity: Random
     time: RandomMoment | None = key(None, "When it is placed; by default at time 0.")
     arrives: RandomSince | None = key(None, "When it arrives, if it was placed before the run.")
+    expires: Since | None = key(None, "When its goods then become waste, if the item has a `shelf_life`.")
 
     @model_validator(mode="after")
     def _agree(self) -> Self:
         if self.arrives and self.time:
             raise ValueError("an order with `arrives` was placed before the run; drop that, or `time`")
+        if self.expires is not None and not self.arrives:
+            raise ValueError("`expires` is for goods that are on their way at the start; add `arrives`")
         if self.arrives and not self.quantity.fixed:
             raise ValueError("an order with `arrives` has been placed, so its `quantity` is known; give a number")
         return self

@@ -68,6 +68,8 @@ class Link(Listed, Hauled):
     opens: Since = key(0, "Orders use it from this time on.")
     closes: Since | None = key(None, "Orders no longer use it from this time on.")
     min_life: PerItem = key(0, "The least shelf life that goods must have left when they arrive.")
+    min_order: PerItem | None = key(None, "A smaller order is raised to this, in place of the stock's.")
+    multiple: PerItem | None = key(None, "An order is raised to a multiple of this, in place of the stock's.")
 
     @model_validator(mode="after")
     def _agree(self) -> Self:
@@ -75,6 +77,8 @@ class Link(Listed, Hauled):
             raise InputError.at(
                 self.where("keep"), "`keep` limits help in an emergency; add `role: emergency`, or drop it"
             )
+        for name in (name for name in ("min_order", "multiple") if getattr(self, name) and self.role == "emergency"):
+            raise InputError.at(self.where(name), f"an emergency link brings only what is missing; drop `{name}`")
         if self.patience and self.role == "emergency":
             raise InputError.at(
                 self.where("patience"), "an emergency link never owes, so nobody waits; drop `patience`"
@@ -152,6 +156,8 @@ class Item(Form):
     value: Amount | None = key(None, "Money for a unit.")
     weight: Amount | None = key(None, "Kilograms for a unit.")
     shelf_life: Amount | None = key(None, "From being made or bought until it is waste, wherever it is by then.")
+    description: Text | None = key(None, "What reports show beside its code.")
+    group: Name | None = key(None, "Items of one group may share a season.")
 
 
 class Levels(Listed):

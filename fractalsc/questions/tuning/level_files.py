@@ -15,6 +15,7 @@ from fractalsc.language.syntax.dump import flow, readable
 from fractalsc.language.syntax.tree import Map, is_expression, plain
 from fractalsc.pattern.document import Document
 from fractalsc.tables.columns.combining import Lots
+from fractalsc.tables.shorthand.groups import stock_written_out
 
 _HEAD = "# The original pattern, with tuned `levels` at its end. They overrule the chain's, whatever its params are.\n"
 
@@ -80,7 +81,7 @@ def stock_table(document: Document, paths: Mapping[str, str], entries: list[dict
     """The rows that were read, with the tuned levels in place of theirs. `paths` has each site's storage."""
     (read,) = document.files.kept.values()
     tuned, rows = {(entry["scope"], entry["item"].casefold()): entry for entry in entries}, []
-    for _, cells in read.tables["stock"].records():
+    for _, cells in stock_written_out(*(read.tables[name] for name in ("stock", "items", "sites"))).records():
         entry = tuned.get((paths.get(cells["site"].casefold(), ""), cells["item"].casefold()), {})
         row = cells | {
             "on_hand" if key == "stock" else key: value for key, value in entry.items() if key not in ("scope", "item")
@@ -91,10 +92,11 @@ def stock_table(document: Document, paths: Mapping[str, str], entries: list[dict
 
 def _by_lot(row: dict[str, Any]) -> list[dict[str, Any]]:
     """A tuned opening stock keeps the shares of its lots."""
-    if not isinstance(lots := row.get("age"), Lots):
+    name = "expires" if "expires" in row else "age"
+    if not isinstance(lots := row.get(name), Lots):
         return [row]
     scale = row["on_hand"] / (math.fsum(quantity for quantity, _ in lots) or 1)
-    return [row | {"on_hand": round(quantity * scale, 6), "age": age} for quantity, age in lots]
+    return [row | {"on_hand": round(quantity * scale, 6), name: own} for quantity, own in lots]
 
 
 def _cell(value: Any) -> Any:

@@ -12,10 +12,12 @@ from fractalsc.errors import counted, listed
 from fractalsc.questions.stress.exposure import Stress
 from fractalsc.report.figures import Listing, NothingToDraw, heading, number
 from fractalsc.report.questions.answer import with_interval
+from fractalsc.report.run.answers import numbered_lanes
 from fractalsc.report.run.maps import network as drawing
 from fractalsc.report.run.maps import places
 from fractalsc.report.run.view import View
 from fractalsc.report.style import COLOURS, HEAT, INK, Chart, label, legend, new_chart, thousands
+from fractalsc.spelling.names import described
 from fractalsc.spelling.words import unit_named
 from fractalsc.units import exact
 
@@ -30,14 +32,15 @@ def _units(test: Stress) -> str:
 
 
 def _names(test: Stress) -> dict[str, str]:
-    """A link without a name is told by its ends."""
+    """A link without a name is told by its ends, and one of several between the same by what it carries."""
+    numbered = numbered_lanes(test._results)
     found: dict[str, dict[tuple[str, str], None]] = defaultdict(dict)
     for link, supplier, buyer in test._results.lanes[["link", "supplier", "buyer"]].itertuples(index=False):
         found[link][supplier.rpartition(".")[0] or supplier, buyer.rpartition(".")[0] or buyer] = None
     return {
         path: f"{path}: {' to '.join(next(iter(found[path])))}{' and more' * (len(found[path]) > 1)}"
         if "links[" in path and found[path]
-        else path
+        else numbered.get(path, path)
         for path in test.table["scope"]
     }
 
@@ -112,7 +115,7 @@ def listings(test: Stress) -> list[Listing]:
             f"{units} to recover",
         ],
     )
-    items = _most_hit(test, test.hit["item"])
+    items = _most_hit(test, test.hit["item"].map(lambda item: described(item, test._results.run.descriptions)))
     customers = _most_hit(
         test,
         test.hit["customer"].where(

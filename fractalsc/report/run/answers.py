@@ -1,12 +1,14 @@
 """What people ask of a run, as tables with the worst first. Money is a total over the measured time."""
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from fractalsc.clock import per_day, spelled
+from fractalsc.errors import listed
 from fractalsc.report.figures import TO_ORDER, Listing, heading
 from fractalsc.report.run.profit import profit_and_loss
 from fractalsc.results.columns import CAUSES
@@ -14,6 +16,7 @@ from fractalsc.results.formulas.cash import COSTS
 from fractalsc.results.formulas.kpis import BY_PERIOD
 from fractalsc.results.frames import clock_of
 from fractalsc.results.results import Results, RunInfo
+from fractalsc.spelling.names import described
 from fractalsc.spelling.words import unit_named
 from fractalsc.units import exact
 
@@ -127,8 +130,10 @@ class Answers:
         )
         note = "A group counts only what crosses its boundary."
         places = self.results.places
-        table = table.rename({path: f"{path} (external)" for path in places.loc[places["external"] > 0, "scope"]})
-        return Listing("Sites", _told(_worst_first(table), _OF_A_SCOPE).reset_index(), note)
+        external = table.index.isin(places.loc[places["external"] > 0, "scope"])
+        others = table[external].sort_values("demanded", ascending=False, kind="stable")
+        table = pd.concat([_worst_first(table[~external]), others.rename(lambda path: f"{path} (external)")])
+        return Listing("Sites", _told(table, _OF_A_SCOPE).reset_index(), note)
 
     @property
     def _ranked(self) -> bool:
@@ -136,7 +141,17 @@ class Answers:
 
     def items(self) -> Listing:
         names = (*["abc"] * self._ranked, *(name for name in _OF_A_SCOPE if name != "utilisation"))
-        return Listing("Items", _told(_worst_first(self.by_item), names).reset_index(), "For the whole chain.")
+        rows = self._described(_told(_worst_first(self.by_item), names).reset_index())
+        return Listing("Items", rows, "For the whole chain.")
+
+    def _described(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """With each item's description beside it."""
+        if descriptions := self.results.run.descriptions:
+            rows = rows.copy()
+            rows.insert(
+                list(rows).index("item") + 1, "description", [descriptions.get(each, "") for each in rows["item"]]
+            )
+        return rows
 
     def classes(self) -> Listing:
         table = self.by_item.assign(items=1).groupby("abc")
@@ -149,7 +164,10 @@ class Answers:
     def lanes(self) -> Listing:
         table = self._of_kind("link").sort_values("received", ascending=False, kind="stable")
         rows = _told(table, (*_OF_A_LINK, "mean_in_transit", "cost", "tonne_km", "co2"))
-        return Listing("Lanes", rows.rename(self._nameless_lanes()).rename_axis("lane").reset_index())
+        return Listing(
+            "Lanes",
+            rows.rename(self._nameless_lanes() | numbered_lanes(self.results)).rename_axis("lane").reset_index(),
+        )
 
     def _nameless_lanes(self) -> dict[str, str]:
         """A link's number tells a reader nothing, so its ends go before it."""
@@ -226,7 +244,9 @@ class Answers:
             for (storage, item), row in zip(table.index, table[list(CAUSES)].to_numpy(), strict=True)
         ]
         note = "Units that customers did not get when they asked, and what the stock was waiting for."
-        return Listing("Most missed demand", table[["item", "scope", "missed", "fill_rate", "cause"]], note)
+        return Listing(
+            "Most missed demand", self._described(table[["item", "scope", "missed", "fill_rate", "cause"]]), note
+        )
 
     def _cause(self, storage: str, suppliers: set[str], units: np.ndarray[tuple[int], np.dtype[np.float64]]) -> str:
         shares = sorted(zip((units / (units.sum() or 1)).tolist(), CAUSES, strict=True), reverse=True)
@@ -246,7 +266,7 @@ class Answers:
         table = self._with_supply(self._with_sites(stocks[stocks[by] > 0].nlargest(most, by)))
         rows = pd.concat([table[["item", "scope"]], _told(table, ("stock_value", "mean_stock", self._supply))], axis=1)
         note = f"Means over the measured time. A stock with no {heading(self._supply)} was never drawn on."
-        return Listing("Most idle money" if by == "stock_value" else "Most stock", rows, note)
+        return Listing("Most idle money" if by == "stock_value" else "Most stock", self._described(rows), note)
 
     def busiest(self, most: int) -> Listing:
         table = self._of_kind("manufacturing", "fleet")
@@ -255,6 +275,18 @@ class Answers:
         return Listing(
             "Busiest resources", rows.rename_axis("resource").reset_index().set_index("resource", drop=False)
         )
+
+
+def numbered_lanes(results: Results) -> dict[str, str]:
+    """Lanes between the same two sites differ by a number, and are shown by what they carry."""
+    lanes, scopes, descriptions = results.lanes, results.scopes, results.run.descriptions
+    plain = {link: re.sub(r" \(\d+\)$", "", link) for link in scopes.loc[scopes["kind"] == "link", "scope"]}
+    alike = Counter(plain.values())
+    numbered = [link for link, name in plain.items() if alike[name] > 1]
+    own = lanes[lanes["link"].isin(numbered)].sort_values("received", ascending=False, kind="stable")
+    carried = own.groupby("link")["item"].unique().to_dict()
+    items = {link: listed((described(item, descriptions) for item in carried.get(link, ())), 2) for link in numbered}
+    return {link: f"{plain[link]}: {names}" if names else f"{link}: not used" for link, names in items.items()}
 
 
 def _worst_first(table: pd.DataFrame) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from fractalsc.report.figures import heading
 from fractalsc.report.run.timeline import value_axis
 from fractalsc.report.run.view import View
 from fractalsc.report.style import COLOURS, MUTED, Chart, label, legend, new_chart, thousands
+from fractalsc.spelling.names import described
 
 FEWEST_ITEMS = 5
 _CLASSES = dict(zip("ABC", (COLOURS[0], COLOURS[1], "#9aa5b1"), strict=True))
@@ -47,14 +48,16 @@ def service_against_stock(view: View) -> Chart:
     chart, (axes,) = new_chart(view.title("Service against stock"))
     sizes = 12 + 260 * np.sqrt(items["weight"] / (items["weight"].max() or 1)) * min(1, 12 / np.sqrt(len(items)))
     axes.scatter(items[by], items["fill_rate"], sizes, list(items["abc"].map(_CLASSES)), alpha=0.6, lw=0)
-    for item, row in items[items["missed"] > 0].nlargest(4, "missed").iterrows():
+    worst = items[items["missed"] > 0].nlargest(4, "missed").sort_values("fill_rate", kind="stable")
+    for place, (item, row) in enumerate(worst.iterrows()):  # their names stand above each other, at the lower right
         axes.annotate(
-            label(str(item), 20),
+            label(described(str(item), view.results.run.descriptions), 32),
             (row[by], row["fill_rate"]),
-            (0, -14),
-            textcoords="offset points",
+            (0.98, 0.05 + 0.06 * place),
+            textcoords="axes fraction",
             fontsize=8,
-            ha="center",
+            ha="right",
+            arrowprops={"arrowstyle": "-", "color": MUTED, "lw": 0.5, "relpos": (0, 0.5)},
         )
     axes.set(xlabel=label(heading(by, view.results.run.currency)), ylabel="fill rate")
     axes.set_xscale("log" if items[by].max() > 50 * items[by].min() else "linear")

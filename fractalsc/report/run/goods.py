@@ -7,6 +7,7 @@ from matplotlib.lines import Line2D
 from fractalsc.report.run.timeline import defined, levels, total, value_axis
 from fractalsc.report.run.view import Floats, View, combined, largest
 from fractalsc.report.style import COLOURS, INK, MUTED, Chart, legend, new_chart
+from fractalsc.spelling.names import described
 
 LINES = len(COLOURS)
 RATE_POINTS = 52
@@ -26,7 +27,8 @@ def stock_by_item(view: View) -> Chart:
     """Units on hand of each item."""
     if not (curves := by_item(view, "stock", holder(view, view.scope))):
         raise view.nothing("stock")
-    return _stock(view, "Stock by item", [curves])
+    descriptions = view.results.run.descriptions
+    return _stock(view, "Stock by item", [{described(item, descriptions): own for item, own in curves.items()}])
 
 
 def holder(view: View, path: str) -> str:

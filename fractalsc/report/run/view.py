@@ -18,6 +18,7 @@ from fractalsc.report.run.answers import Answers
 from fractalsc.report.style import HEAT
 from fractalsc.results.results import Results
 from fractalsc.results.source import Curves, summed
+from fractalsc.spelling.names import described
 
 Floats = NDArray[np.float64]
 Groups = dict[str, list[str]]
@@ -71,7 +72,15 @@ class View:
         """All text of the user's that a chart may show."""
         run = self.results.run
         return "".join(
-            (run.name, run.time_unit, run.currency, *self.kind, *self.items, *self.results.customers["customer"])
+            (
+                run.name,
+                run.time_unit,
+                run.currency,
+                *self.kind,
+                *self.items,
+                *run.descriptions.values(),
+                *self.results.customers["customer"],
+            )
         )
 
     def nothing(self, missing: str) -> NothingToDraw:
@@ -80,7 +89,9 @@ class View:
 
     def title(self, subject: str, by_item: bool = True) -> str:
         place = self.results.run.name if self.scope == "chain" else self.scope
-        return f"{subject}: {place}" + (f", {self.item}" if self.item and by_item else "")
+        return f"{subject}: {place}" + (
+            f", {described(self.item, self.results.run.descriptions)}" if self.item and by_item else ""
+        )
 
     def within(self, *kinds: str, scope: str | None = None) -> list[str]:
         """The scopes of these kinds at or below a scope, as they are written."""

@@ -85,6 +85,11 @@ class Rollup:
         self._pairs = {"work": self._relate_work(), **self._relate_goods()}
         self.known: dict[object, Any] = {}
 
+    def stream_keys(self) -> Ints:
+        """They put its lanes in the order of their buyers, and then its customers by their stocks, on any cut."""
+        lanes = len(self.buyers)
+        return np.concatenate([self.numbers[self.buyers], self.numbers[self.sellers[lanes:]] + 2**32])
+
     def upwards(self, scopes: Ints, ledgers: Ints, until: Ints | None = None) -> Pairs:
         """These scopes and those above them, below `until`."""
         found, until = [Pairs(scopes[:0], ledgers[:0])], np.full(len(scopes), -1) if until is None else until

@@ -6,14 +6,14 @@ from pathlib import Path
 
 from fractalsc.errors import Problems
 from fractalsc.language.syntax.reader import read_yaml
+from fractalsc.studio import matching
 from fractalsc.studio.editing import Change, edit
+from fractalsc.studio.matching import Source, Sources
 from fractalsc.studio.settings import written_at
 from fractalsc.studio.tables.sheets import Key, Sheets, Use
 from fractalsc.studio.workspace import Draft, Workspace
-from fractalsc.tables import matching
 from fractalsc.tables.columns.catalogue import TABLES
 from fractalsc.tables.columns.finding import pattern_for
-from fractalsc.tables.matching import Source, Sources
 
 
 def readers_of(sheets: Sheets, table: str) -> dict[Key, Use]:

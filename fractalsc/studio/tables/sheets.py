@@ -14,12 +14,12 @@ from fractalsc.language.syntax.reader import read_yaml
 from fractalsc.language.syntax.tree import is_expression
 from fractalsc.spelling.cells import text_of
 from fractalsc.spelling.decoding import fold
+from fractalsc.studio import matching
 from fractalsc.studio.checking import Checked
 from fractalsc.studio.editing import Keys
 from fractalsc.studio.settings import written_at
 from fractalsc.studio.tables.writing import with_cells
 from fractalsc.studio.workspace import Draft, Edited, Workspace
-from fractalsc.tables import matching
 from fractalsc.tables.columns.catalogue import TABLES
 from fractalsc.tables.files.grids import Row
 from fractalsc.tables.files.reader import TableReader

@@ -88,12 +88,18 @@ _OF_CUSTOMERS = {
 }
 _DEPARTURE = Column("departure", "The first departure: a date, a time, or an hour of the first day, as 06:00.")
 _IN_DAYS = "Units, or days of this stock's mean demand, as in: 14 days."
+_PURCHASE_UNIT = Column("amount", "The item's units in one that is bought, as 24. This row's figures count those.")
+AFTER_HISTORY = "after history"
+LABELS = ("description", "group")
+"""Rows that differ only in these do not disagree."""
 
 SETTINGS = {
     "name": Column("text", "The title of reports."),
     "description": Column("text"),
     "time_unit": Column("text", "What all times count: hour, day or week."),
-    "start": Column("moment", "The date of the stock on hand. Blank: the first date of demand."),
+    "start": Column(
+        "moment", "The date of the stock on hand, or: after history. Blank: the first date of demand.", (AFTER_HISTORY,)
+    ),
     "horizon": Column("moment", "The date, or the time, at which the run ends."),
     "warmup": Column("moment", "Results count from this date or time."),
     "bin": Column("time"),
@@ -103,6 +109,7 @@ SETTINGS = {
     **_SHORTAGE,
     "promised": _HAUL["promised"],
     "resample": Column("word", "days or weeks: draw the run's demand from the history. Blank: replay the history."),
+    "totals": Column("word", "week or month: each row of demand is the total of the period that begins at its date."),
     "demand_scale": Column("amount", "Multiplies all demand."),
     "lead_time_scale": Column("amount", "Multiplies all lead times."),
     "stock_scale": Column("amount", "Multiplies the levels of all policies."),
@@ -127,6 +134,8 @@ TABLES = {
             "weight": _amount(Measure("mass", ("unit",)), "Kilograms for one unit."),
             "size": _amount(Measure("room", ("unit",)), "The room that one unit takes of a site's capacity. Blank: 1."),
             "shelf_life": Column("time", "From being made or bought until it is waste. Blank: it keeps."),
+            "description": Column("text", "What reports show beside its code."),
+            "group": Column("text", "In lanes and stock, this name may stand for each of its items."),
         },
     ),
     "sites": Standard(
@@ -149,13 +158,17 @@ TABLES = {
         (),
         {
             "from": Column("name", "The site that supplies; or outside, which never runs out."),
-            "to": Column("name", "The site that orders."),
-            "lead_time": Column("time", "The time that goods travel."),
-            "item": Column("text", "Blank: every item that both sites stock."),
+            "to": Column("name", "The site that orders; or any, for all that have no other lane for the item."),
+            "lead_time": Column("time", "The time that goods travel. Blank: as in the table receipts."),
+            "item": Column("text", "An item or a group. Blank: every item that both sites stock."),
             "lead_time_sd": Column("time", "Its standard deviation. Blank: always the same."),
             "order_delay": Column("time", "The time for an order to reach the supplier."),
             "share": Column("amount", "Where several lanes bring one item: this lane's part of the orders."),
+            "preference": Column("number", "Where several lanes bring one item, the lowest goes first."),
             "price": _amount(_PRICE, "Money that the buyer pays for one unit."),
+            "min_order": _amount(_UNITS, "The supplier's least order, in place of the stock's."),
+            "multiple": _amount(_UNITS, "The supplier's pack, in place of the stock's."),
+            "purchase_unit": _PURCHASE_UNIT,
             **_HAUL,
             "patience": Column("time", "After this long, what the supplier still owes is ordered by the next lane."),
             "role": Column("word", "emergency: it brings only what a customer finds missing."),
@@ -186,6 +199,7 @@ TABLES = {
             **dict.fromkeys(("sourcing", "position", "sees"), Column("word")),
             "date": Column("moment", "In a second row for a stock: its levels hold from this date."),
             "age": Column("time", "How much of its shelf life the stock on hand has used. Each lot may have a row."),
+            "expires": Column("moment", "In place of `age`: the stock on hand is waste from this date."),
             "holding_cost": _amount(_KEEPING),
             "holding_rate": _RATE,
             **_OF_CUSTOMERS,
@@ -204,18 +218,25 @@ TABLES = {
             "every": Column("time", "In place of a date: the quantity is asked for again after each such time."),
             "sd": _amount(_UNITS, "With `every`: the standard deviation of the quantity."),
             "customer": Column("text", "One of the table customers."),
+            "in_stock": Column("flag", "no: the shelf ran empty then, so sales may have been below demand."),
         },
     ),
     "recipes": Standard(
         ("site", "makes", "takes", "quantity"),
-        ("site", "makes", "takes"),
+        ("site", "makes", "takes", "step"),
         {
             "site": _SITE,
             "makes": Column("name", "The item that is made."),
             "takes": Column("text", "One of its inputs. Write a row for each."),
             "quantity": _amount(_UNITS, "Units of the input for one unit made."),
             "time": Column("time", "The time that a batch takes."),
-            "machines": Column("amount", "The batches of it that can run at once. Blank: no limit.", ("unlimited",)),
+            "time_per_unit": Column("time", "Added to that, for each unit."),
+            "setup_time": Column("time", "The time to change a machine over to it."),
+            "step": Column("number", "Its place in a routing, as 10 or 20. Inputs with none go into the first step."),
+            "machine": Column("text", "Products that name the same one share it. Blank: it has machines of its own."),
+            "machines": Column(
+                "amount", "The batches that can run at once. Blank: 1 of a named machine, or no limit.", ("unlimited",)
+            ),
             "batch": _amount(_UNITS, "The units of one batch. Blank: all that is ordered."),
             "unit_cost": _amount(_PRICE, "Money for making one unit."),
         },
@@ -228,6 +249,8 @@ TABLES = {
             "item": _ITEM,
             "quantity": _amount(_UNITS, "Units that are on their way at the start."),
             "arrives": Column("moment", "When they come in."),
+            "expires": Column("moment", "They are waste from this date."),
+            "purchase_unit": _PURCHASE_UNIT,
         },
     ),
     "open_sales": Standard(
@@ -237,7 +260,30 @@ TABLES = {
             "site": Column("name", "The site that owes them."),
             "item": _ITEM,
             "quantity": _amount(_UNITS, "Units that customers still wait for at the start."),
+            "due": Column("moment", "When they want them. Blank: at once."),
             "price": _amount(_PRICE, "Money for one unit."),
+        },
+    ),
+    "receipts": Standard(
+        ("site", "item", "ordered", "received"),
+        (),
+        {
+            "site": Column("name", "The site that got a delivery."),
+            "item": _ITEM,
+            "ordered": Column("moment", "When it was ordered."),
+            "received": Column("moment", "When it came in."),
+            "from": Column("text", "The supplier. Blank: any."),
+            "quantity": Column("number", "A row with 0 or less was no delivery.", (), _UNITS),
+        },
+    ),
+    "stock_history": Standard(
+        ("site", "item", "date", "on_hand"),
+        ("site", "item", "date"),
+        {
+            "site": _SITE,
+            "item": _ITEM,
+            "date": Column("moment", "A day of the past."),
+            "on_hand": Column("number", "Units that were really held at its start.", (), _UNITS),
         },
     ),
     "customers": Standard(

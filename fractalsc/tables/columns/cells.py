@@ -13,6 +13,7 @@ from fractalsc.errors import InputError, Problems, Where, listed
 from fractalsc.spelling import dates, numbers
 from fractalsc.spelling.cells import Cell, text_of
 from fractalsc.spelling.decoding import fold
+from fractalsc.spelling.durations import duration
 from fractalsc.spelling.words import unit_named, unit_of
 from fractalsc.tables.columns.catalogue import Column
 from fractalsc.tables.columns.measures import Conversion, Unfit, conversion
@@ -21,10 +22,10 @@ from fractalsc.tables.columns.unit_words import read_unit
 from fractalsc.tables.files.body import Body
 from fractalsc.tables.files.grids import Row
 from fractalsc.tables.files.table import Table
-from fractalsc.tables.series.times import Timing, coded_dates, read_dates
+from fractalsc.tables.series.times import Timing, coded_dates, period_named, read_dates
 from fractalsc.units import LARGEST
 
-_FLAGS = {
+FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "x", "1", "ja", "oui", "si", "sí", "wahr", "vrai", "verdadero"), True),
     **dict.fromkeys(("false", "no", "n", "0", "nein", "non", "falsch", "faux", "falso"), False),
 }
@@ -125,7 +126,7 @@ def _texts(cells: Cells, column: Column, spelling: Spelling, problems: Problems)
 
 
 def _flags(cells: Cells, column: Column, spelling: Spelling, problems: Problems) -> dict[Cell, Any]:
-    found = {cell: _FLAGS.get(text_of(cell).lower()) for cell in cells.firsts if not numbers.is_blank(cell)}
+    found = {cell: FLAGS.get(text_of(cell).lower()) for cell in cells.firsts if not numbers.is_blank(cell)}
     cells.refuse(
         {cell for cell in found if found[cell] is None}, "is neither yes nor no", "write one of them", problems
     )
@@ -194,6 +195,8 @@ def _with_unit(cell: Cell, cells: Cells, column: Column, spelling: Spelling) -> 
     """The number of a cell that names its own unit, and its value."""
     if column.kind == "time" and (hours := _hours(cell, cells.unit)) is not None:
         value, text = hours, "hours"
+    elif column.kind == "time" and (length := duration(text_of(cell))):
+        value, text = length
     elif measured := _WITH_UNIT.fullmatch(text_of(cell)):
         readings = numbers.readings(measured[1])
         values = {readings[sign]} if (sign := spelling.decimal or "") in readings else set(readings.values())
@@ -233,17 +236,16 @@ def _moments(cells: Cells, column: Column, spelling: Spelling, problems: Problem
         cells.numbers(spelling.decimal, [cell for cell in filled if not dates.readings(cell)])
     )
     unit = unit_named(spelling.time_unit)
-    if found and (
-        coded := coded_dates(
-            list(found.values()), "date" if unit in ("day", "week", *MONTHS) else fold(cells.header), None
-        )
-    ):
+    name = "date" if unit in ("day", "week", *MONTHS) else fold(cells.header)
+    if found and (coded := coded_dates(list(found.values()), name, period_named(cells.header))):
         found = dict(zip(found, coded, strict=True))
     elif found and (counts := cells.unit or unit_of(cells.header)):
         in_time_units = _of_the_header(cells, counts, column, spelling)
         found = {cell: float(in_time_units(value)) for cell, value in found.items()}
     for cell in {cell for cell in filled if cell not in found} - {*dated}:
-        if isinstance(cell, str) and (measured := _with_unit(cell, cells, column, spelling)):
+        if text_of(cell).lower() in column.words:
+            found[cell] = text_of(cell).lower()
+        elif isinstance(cell, str) and (measured := _with_unit(cell, cells, column, spelling)):
             found[cell] = float(measured[1])
     bad = {cell for cell in filled if cell not in found} - {*dated}
     cells.refuse(bad, "is no date and no time", "write it as in 2026-03-31", problems)

@@ -2,27 +2,71 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 
-from fractalsc.coded import kinds
+from fractalsc.coded import Coded, kinds
 from fractalsc.errors import InputError
-from fractalsc.tables.columns.catalogue import TABLES, columns_of
+from fractalsc.policies.replenish import LEVELS
+from fractalsc.tables.columns.catalogue import LABELS, TABLES, columns_of
 from fractalsc.tables.columns.rows import Record, Rows
 from fractalsc.tables.files.labels import label
 
+_OF_LOTS = ("age", "expires")
+_OF_A_POLICY = ("policy", *LEVELS)
 
-class Lots(tuple[tuple[float, float], ...]):
-    """In place of a stock's age: the quantity and the age of each lot."""
+
+class Lots(tuple[tuple[float, Any], ...]):
+    """In place of a stock's age or its expiry: the quantity of each lot, and that."""
+
+
+def _key(table: str) -> list[str]:
+    names = [name for name, each in columns_of(table).items() if each.kind in ("name", "text", "moment")]
+    return list(TABLES[table].key or [*names, *["every", "totals"] * (table == "demand")])
+
+
+def _alike(rows: Rows, key: Sequence[str]) -> Coded[int]:
+    return kinds(np.zeros(len(rows), bool), *(rows[name].map(lambda value: label(str(value))) for name in key))
+
+
+def completed(table: str, earlier: Rows, later: Rows, by: Sequence[str] | None = None, adding: bool = True) -> Rows:
+    """Later rows fill the blanks of those with the same names, or are added. A policy is taken whole or not at all."""
+    if not len(later):
+        return earlier
+    both = earlier.followed_by(later)
+    alike, places = _alike(both, _key(table) if by is None else by), np.arange(len(both))
+    is_later = places >= len(earlier)
+    kept = np.flatnonzero(~is_later | (adding & (alike.array(int) == places)))
+    ruled = np.any([both[name].given() for name in _OF_A_POLICY], 0)
+    columns = {}
+    for name in later.columns:
+        given = ruled if table == "stock" and name in _OF_A_POLICY else both[name].given()
+        givers = np.full(len(alike.values), len(both))
+        np.minimum.at(givers, alike.codes[given & is_later], places[given & is_later])
+        giver = givers[alike.codes[kept]]
+        columns[name] = both[name].take(np.where(given[kept] | (giver == len(both)), kept, giver)).merged()
+    return both.only(kept).with_columns(**columns)
+
+
+def latest(table: str, rows: Rows, moments: Coded[Any]) -> Rows:
+    """Of those with the same names, the rows of the last moment. A blank one is the earliest."""
+    order = sorted(set(moments.values) - {None}, key=lambda each: (isinstance(each, datetime), each))
+    ranks = {moment: rank for rank, moment in enumerate(order, 1)} | {None: 0}
+    alike = _alike(rows, [name for name in _key(table) if name not in ("takes", "step")])
+    own = moments.array(int, ranks.get)
+    last = np.zeros(len(alike.values), int)
+    np.maximum.at(last, alike.codes, own)
+    return rows.only(own == last[alike.codes])
 
 
 def _repeats(table: str, rows: Rows) -> tuple[list[str], list[list[int]]]:
     """Its key, and the rows that agree with others in that. Lines with no price stay apart from those that have one."""
-    names = [name for name, each in columns_of(table).items() if each.kind in ("name", "text", "moment")]
-    key, groups = list(TABLES[table].key or [*names, *["every"] * (table == "demand")]), defaultdict(list)
+    key, groups = _key(table), defaultdict(list)
     priced = rows["price"].given() & rows["quantity"].given()
-    alike = kinds(priced, *(rows[name].map(lambda value: label(str(value))) for name in key))
+    alike = kinds(priced, _alike(rows, key).codes)
     for row in np.flatnonzero(np.bincount(alike.codes)[alike.codes] > 1).tolist():
         groups[alike[row]].append(row)
     return key, list(groups.values())
@@ -41,21 +85,24 @@ def _replaced(rows: Rows, groups: list[list[int]], key: list[str], how: str) -> 
 
 def combined(table: str, rows: Rows, how: str) -> Rows:
     key, groups = _repeats(table, rows)
+    if how == "last":
+        return rows.only(~np.isin(np.arange(len(rows)), [row for group in groups for row in group[:-1]]))
     return _replaced(rows, groups, key, how)
 
 
 def with_lots(rows: Rows) -> Rows:
-    """Rows of one stock that differ in age are its lots. Any others that stand twice are a fault."""
-    if "age" not in rows.columns:
-        return rows
-    key, groups = _repeats("stock", rows)
-    return _replaced(rows, [group for group in groups if _lots(list(map(rows.record, group)))], key, "lots")
+    """Rows of one stock that differ in age or expiry are its lots. Any others that stand twice are a fault."""
+    for name in (name for name in _OF_LOTS if name in rows.columns):
+        key, groups = _repeats("stock", rows)
+        in_lots = [group for group in groups if _lots(list(map(rows.record, group)), name)]
+        rows = _replaced(rows, in_lots, key, "lots")
+    return rows
 
 
-def _lots(records: list[Record]) -> Lots | None:
-    lots = [(each.cells.get("on_hand", 0.0), each.cells.get("age", 0.0)) for each in records]
-    plain = all(isinstance(figure, float) for lot in lots for figure in lot)
-    return Lots(lots) if plain and len({age for _, age in lots}) > 1 else None
+def _lots(records: list[Record], name: str) -> Lots | None:
+    lots = [(each.cells.get("on_hand", 0.0), each.cells.get(name, 0.0 if name == "age" else None)) for each in records]
+    plain = all(isinstance(units, float) and not isinstance(own, Lots) for units, own in lots)
+    return Lots(lots) if plain and len({own for _, own in lots}) > 1 else None
 
 
 def _one_row(records: list[Record], key: list[str], how: str) -> Record:
@@ -65,8 +112,10 @@ def _one_row(records: list[Record], key: list[str], how: str) -> Record:
         having = [record for record in records if name in record.cells]
         values = [record.cells[name] for record in having]
         numbers = all(isinstance(value, float) for value in values)
-        if name == "age" and how != "mean" and (lots := _lots(records)):
+        if name in _OF_LOTS and name not in key and how != "mean" and (lots := _lots(records, name)):
             cells[name] = lots
+        elif name in (*LABELS, "in_stock"):
+            cells[name] = min(values)
         elif numbers and how != "mean" and name in (("on_hand", "quantity") if how == "sum" else ("on_hand",)):
             cells[name] = math.fsum(values)
         elif numbers and how == "sum" and name == "sd":

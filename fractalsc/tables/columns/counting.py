@@ -2,17 +2,18 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from fractalsc.clock import per_day
 from fractalsc.coded import Coded, kinds
-from fractalsc.errors import Problems, Where
+from fractalsc.errors import InputError, Problems, Where
 from fractalsc.language.calendars import Elapsed
 from fractalsc.spelling.words import unit_named
 from fractalsc.tables.columns.measures import InGoods
-from fractalsc.tables.columns.rows import Rows
+from fractalsc.tables.columns.rows import Rows, one_fault
 from fractalsc.tables.columns.unit_words import DOLLARS, Term, same_currency
 from fractalsc.tables.files.labels import label
 
@@ -82,6 +83,14 @@ class Counting:
                 self._check_spacing(rows, row, header, period / week)
             settled[row] = (Elapsed if period >= week else float)(f"{value:.15g}")
         rows.columns[name] = alike.map(settled.get).merged()
+
+    def check_purchase_units(self, rows: Rows, headers: Mapping[str, str]) -> None:
+        """A figure that names pieces or a mass cannot also count cartons."""
+        in_cartons = rows["purchase_unit"].test(lambda units: units not in (None, 1))
+        for name in ("price", "min_order", "multiple", "quantity"):
+            own = rows[name].test(lambda each: isinstance(each, InGoods) and each.term.family in ("mass", "piece"))
+            text = f"'{headers.get(name, name)}' names its own unit, and this row's `purchase_unit` another"
+            self._problems.take(InputError(*one_fault(rows.places(own & in_cartons), text, "keep one of them")))
 
     def _check_spacing(self, rows: Rows, row: int, header: str, weeks: float) -> None:
         """Weekly sales that are dated a week apart are simply those of their dates."""

@@ -17,7 +17,7 @@ from fractalsc.spelling.cells import text_of
 from fractalsc.spelling.decoding import fold
 from fractalsc.tables.columns.catalogue import TABLES, Column, columns_of
 from fractalsc.tables.columns.cells import Cells, Spelling, values_of
-from fractalsc.tables.columns.combining import combined, with_lots
+from fractalsc.tables.columns.combining import combined, completed, latest, with_lots
 from fractalsc.tables.columns.counting import Counting
 from fractalsc.tables.columns.finding import NEEDED, find_tables
 from fractalsc.tables.columns.measures import bracketed, converts, endings, unit_in
@@ -32,8 +32,14 @@ _MAY_BE_BLANK = {
     ("demand", "quantity"),
     ("recipes", "takes"),
     ("recipes", "quantity"),
+    ("receipts", "ordered"),
+    ("receipts", "received"),
 }
-_MOST_ROWS = {"sites": limits.ELEMENTS, "fleets": limits.ELEMENTS, "stock": limits.STOCKS, "demand": limits.LINES}
+_COMMON_NAMES = ("distances", "receipts", "stock_history")
+"""Other systems' exports often have these names, and other columns."""
+_LATEST = "latest"
+_MOST_ROWS = {"sites": limits.ELEMENTS, "fleets": limits.ELEMENTS, "stock": limits.STOCKS}
+_MOST_ROWS |= dict.fromkeys(("demand", "receipts", "stock_history"), limits.LINES)
 _BY_MODE = re.compile(r"distance[\s_-]+(?:by[\s_-]+)?(.+)", re.IGNORECASE)
 Read = dict[str, tuple[Cells, Spelling]]
 
@@ -58,6 +64,10 @@ class Reader:
             raise InputError.at(
                 self._at, f"every model needs the table {table}; name its `file`, or a folder under `from`"
             )
+
+    def know(self, name: str, value: Any) -> None:
+        """A param, from now on."""
+        self._params = {**self._params, name: value}
 
     def has(self, table: str) -> bool:
         return table in self._found or bool(getattr(self._form, table))
@@ -104,21 +114,27 @@ class Reader:
 
     def _from_file(self, table: str, source: Source, columns: dict[str, Column]) -> tuple[Read, Rows]:
         mapped, required = source.columns, TABLES[table].required
-        wanted = [*(name for name in mapped.values() if not is_expression(name)), *(columns.keys() - mapped.keys())]
+        telling = (name for name in columns.keys() - mapped.keys() if len(name) > 1)  # an X may be a tick in a row
+        wanted = [*(name for name in mapped.values() if not is_expression(name)), *telling]
         view = View(self._files, source, wanted, self.spelling, self._params, self.warnings)
         header = view.main.table
         unmapped = {name: each for name, each in columns.items() if name not in mapped}
         if source.others == "ignore":
             unmapped = {name: each for name, each in unmapped.items() if name in required and name not in source.fill}
+        if table == "stock" and fold(source.latest or "") == "date":
+            unmapped.pop("date", None)  # it tells which row is today's, and not when levels change
         places = self._match(view, unmapped, mapped)
         naming = [name for name in required if columns[name].kind == "name"]
         named_by = [header.find(mapped[name]) if name in mapped else places.get(name, (None,))[0] for name in naming]
         has_units = table not in ("settings", "calendars")
         doubtful = view.drop_extras(
             [place for place in named_by if place is not None],
-            keep_doubtful=table in ("sites", "items", "calendars"),
+            keep_doubtful=table in ("sites", "items", "calendars", "settings"),  # one setting is called totals
             has_units=has_units,
         )
+        view.fill_down(source.down, source.where("down"))
+        if source.indented:
+            view.follow_levels(source.indented, source.where("indented"))
         for join in source.join:
             view.join(join if join.file else join.model_copy(update={"file": source.file}))
         view.choose(source.only, source.source.section("where").where)
@@ -134,14 +150,18 @@ class Reader:
             read[name] = view.named(written, source.source["columns"].where(name))
             if not is_expression(written):
                 read[name][0].unit = unit_in(read[name][0].header, columns[name.partition(" ")[0]])
+        if source.latest:
+            read[_LATEST] = view.named(source.latest, source.where("latest"))
         if header.units and has_units:
             for name, (cells, _) in read.items():
-                if cells.table is header and columns[name.partition(" ")[0]].measure and not cells.unit:
+                measured = name != _LATEST and columns[name.partition(" ")[0]].measure
+                if measured and cells.table is header and not cells.unit:
                     cells.unit = bracketed(text := text_of(cell(header.units, cells.column)))[1] or text
                     cells.header += f" ({cells.unit})" * bool(cells.unit)
         if table == "settings" and (units := view.find("unit")):
             read["unit"] = units
-        if mapped and source.others is None and (unasked := [name for name in places if name not in required]):
+        unasked = [name for name in places if name not in (*required, source.across)]
+        if mapped and unasked and source.others is None:
             told = listed(f"'{read[name][0].header}' as `{name}`" for name in unasked)
             remedy = "if that is right, add `others: read`, and if not, `others: ignore`"
             self.warnings.add(source.where("columns"), f"of {view.main.file}, {table} also reads {told}; {remedy}")
@@ -184,7 +204,9 @@ class Reader:
         unread = [name for place, name in enumerate(header.header) if name and place not in view.used]
         lacking = [name for name in columns if name not in read and name not in source.fill]
         near = {meant: name for name in unread if (meant := nearest(name, columns, 0.75)) in lacking}
-        for name in (name for name in TABLES[table].required if name in lacking):
+        for name in (
+            name for name in TABLES[table].required if name in lacking and not self._may_lack(name, table, read)
+        ):
             meant = near.get(name) or nearest(name, unread, 0.5)
             remedy = (
                 f"if it is '{meant}', rename that"
@@ -198,6 +220,12 @@ class Reader:
             if others := [name for name in unread if name not in near.values()]:
                 self._unread.setdefault(table, []).extend(others)
 
+    def _may_lack(self, name: str, table: str, read: Read) -> bool:
+        """Receipts give lead times, and a routing may leave its inputs to other rows."""
+        if table == "lanes":
+            return name == "lead_time" and self.has("receipts")
+        return table == "recipes" and name in ("takes", "quantity") and bool(read.keys() & {"step", "machine"})
+
     def tell_of_unread(self, at: Where) -> None:
         if self._unread:
             names = "; ".join(f"{listed(names)} in {table}" for table, names in self._unread.items())
@@ -207,16 +235,19 @@ class Reader:
         found = Rows()
         try:
             sources, before = self.sources(table), self.problems.count
-            together = len(sources) > 1 and len({each.repeated for each in sources}) == 1 and sources[0].repeated
-            for source in sources:
+            main = [each for each in sources if each.repeated != "first"]
+            together = len(main) > 1 and len({each.repeated for each in main}) == 1 and main[0].repeated
+            for source in main:
                 found = found.followed_by(self._values(table, source, None if together else source.repeated))
             if together and self.problems.count == before:
                 found = combined(table, found, together)
+            for source in (each for each in sources if each.repeated == "first"):
+                found = completed(table, found, self._values(table, source, None))
             if table == "stock" and self.problems.count == before:
                 found = with_lots(found)
         except InputError as error:
-            if isinstance(error, _LacksColumn) and table == "distances" and not self._form.distances:
-                at, text = error.problems[0][:2]  # other systems' exports often have this name
+            if isinstance(error, _LacksColumn) and table in _COMMON_NAMES and not getattr(self._form, table):
+                at, text = error.problems[0][:2]
                 self.warnings.add(at, f"this is not read, as {text}")
             else:
                 self.problems.take(error)
@@ -231,6 +262,7 @@ class Reader:
         if len(rows) >= MANY_ROWS:
             tell_loading(f"checking {len(rows):,} rows of {table}")
         headers: dict[str, str] = {}
+        dated = read.pop(_LATEST, None)
         for name, (cells, spelling) in read.items():
             first = name.partition(" ")[0]
             values = self._read(cells, columns[first], spelling)
@@ -243,6 +275,8 @@ class Reader:
             cells = Cells(name, Coded.of([as_cell(value)]), [at].__getitem__)
             (filler,) = self._read(cells, columns[name.partition(" ")[0]], self.spelling)
             rows.columns[name] = rows[name].otherwise(Coded.filled(filler, len(rows)))
+        if "purchase_unit" in rows.columns:
+            self.counting.check_purchase_units(rows, headers)
         if table == "items":
             self.counting.learn(rows)
         for name in (name for name in columns if name in rows.columns):
@@ -257,6 +291,10 @@ class Reader:
                         *one_fault(blank, f"the cell in column '{name}' is blank", "fill it in, or remove the row")
                     )
                 )
+        if source.totals:
+            rows.columns["totals"] = Coded.filled(source.totals, len(rows))
+        if dated:
+            rows = latest(table, rows, self._read(dated[0], Column("moment"), dated[1]))
         return combined(table, rows, repeated) if repeated and self.problems.count == before else rows
 
     def _read(self, cells: Cells, column: Column, spelling: Spelling) -> Coded[Any]:

@@ -41,6 +41,11 @@ class Rows:
     def with_columns(self, **columns: Coded[Any]) -> "Rows":
         return Rows(self.files, self.lines, self.columns | columns, self.doubtful)
 
+    def without(self, name: str) -> "Rows":
+        return Rows(
+            self.files, self.lines, {key: each for key, each in self.columns.items() if key != name}, self.doubtful
+        )
+
     def followed_by(self, more: "Rows") -> "Rows":
         columns = {name: Coded.joined([self[name], more[name]]) for name in (*self.columns, *more.columns)}
         lines = np.concatenate([self.lines, more.lines]) if len(self) else more.lines

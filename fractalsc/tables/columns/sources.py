@@ -1,7 +1,9 @@
 """One source of a standard table: a file as another system wrote it, joined, filtered and renamed."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -12,16 +14,21 @@ from fractalsc.language.keys.tables import Join, Sheet
 from fractalsc.language.syntax.evaluate import Params, explain
 from fractalsc.language.syntax.expressions import Calculator, ExpressionError, parse
 from fractalsc.language.syntax.tree import SpelledFloat, SpelledInt, Verbatim, is_expression
-from fractalsc.spelling import numbers
+from fractalsc.spelling import dates, numbers
 from fractalsc.spelling.cells import Cell, text_of
+from fractalsc.spelling.decoding import fold
 from fractalsc.spelling.words import is_total
 from fractalsc.tables.columns.cells import Cells, Percentage, Spelling, whole
+from fractalsc.tables.columns.dated_text import as_dates, order_of
+from fractalsc.tables.columns.reshaping import ABOVE, lengthened, parents, rows_above, times_across
 from fractalsc.tables.columns.rows import one_fault
 from fractalsc.tables.files.body import Body
 from fractalsc.tables.files.folder import TableFiles
 from fractalsc.tables.files.formats import PERCENT, formatted_cells
 from fractalsc.tables.files.grids import Row, cell
 from fractalsc.tables.files.labels import label
+from fractalsc.tables.files.reader import TableReader
+from fractalsc.tables.files.table import Table
 
 
 def as_cell(value: Any) -> Cell:
@@ -31,31 +38,67 @@ def as_cell(value: Any) -> Cell:
     return float(value) if isinstance(value, int | float) else "" if value is None else str(value)
 
 
+def _table(reader: TableReader, names: Collection[str], sheet: str | None, encoding: str | None, timed: bool) -> Table:
+    """That whose header has most of these names. If it may be `timed`, one with dates across the top goes first."""
+    table = reader.table(names, sheet, encoding, by_columns=True)
+    if timed and not times_across(table):
+        other = reader.table(names, sheet, encoding, across=True, by_columns=True)
+        return other if len(times_across(other)) > 1 else table
+    return table
+
+
+def whole_table(
+    reader: TableReader, names: Collection[str], sheet: str | None
+) -> tuple[Table, Body, Callable[[int], Coded[Cell]]]:
+    """With its rows, and the cells of each column as they are shown."""
+    table = _table(reader, names, sheet, None, timed=not names)
+    table.check_widths()
+    rows, formats = _rows_of(table, table.rows), formatted_cells(reader.data, sheet) if sheet else {}
+    return table, rows, lambda place: _column_of(rows, place, formats)
+
+
+def _rows_of(table: Table, judged: list[Row]) -> Body:
+    return Body.of(judged) if table.ordinary is None else table.ordinary.with_rows(judged)
+
+
+def _column_of(rows: Body, place: int, formats: Mapping[tuple[int, int], int]) -> Coded[Cell]:
+    cells = rows.column(place)
+    if not any(column == place for _, column in formats):
+        return cells
+    lines = zip(cells, rows.lines.tolist(), strict=True)
+    return Coded.of(_as_shown(each, formats.get((line, place))) for each, line in lines)
+
+
 class _Part:
     """One file's cells for each row."""
+
+    rows: Body
+    judged: list[Row]
 
     def __init__(self, files: TableFiles, form: Sheet, names: Collection[str], spelling: Spelling) -> None:
         assert form.file is not None
         reader = files.reader(form.file, form.where("file"))
         reader.check_width()
-        self.table = table = reader.table(names, form.sheet, form.encoding or spelling.encoding, by_columns=True)
+        self.table = table = _table(
+            reader, names, form.sheet, form.encoding or spelling.encoding, form.across == "date"
+        )
+        self.name = table.sheet.name or PurePath(form.file).stem
         self.file = f"{table.file}[{table.sheet.name}]" if table.sheet.name else table.file
         self.spelling = replace(spelling, decimal=form.decimal or spelling.decimal, dates=form.dates or spelling.dates)
         self._formats = formatted_cells(reader.data, table.sheet.name) if table.sheet.name else {}
         table.check_widths()
         self.take(table.rows)
+        if form.across:
+            self.table, self.rows = lengthened(table, self.rows, self.column, form.across, names)
+            self.judged, self._formats = [], {}
 
     def take(self, rows: list[Row]) -> None:
         """These, beside the table's ordinary ones."""
         self.judged = rows
-        self.rows = Body.of(rows) if self.table.ordinary is None else self.table.ordinary.with_rows(rows)
+        self.rows = _rows_of(self.table, rows)
 
     def column(self, place: int) -> Coded[Cell]:
-        cells = self.rows.column(place)
-        if not any(column == place for _, column in self._formats):
-            return cells
-        lines = zip(cells, self.rows.lines.tolist(), strict=True)
-        return Coded.of(_as_shown(each, self._formats.get((line, place))) for each, line in lines)
+        return _column_of(self.rows, place, self._formats)
 
 
 def _as_shown(value: Cell, digits: int | None) -> Cell:
@@ -108,6 +151,11 @@ class View:
     def find(self, name: str) -> tuple[Cells, Spelling] | None:
         for part in self._parts:
             if (place := part.table.find(name)) is not None:
+                return self.cells(place, part), part.spelling
+        for part in self._parts:  # as orders.date, which is orders_date in an expression
+            prefix, whole_name = fold(part.name), fold(name)
+            rest = whole_name.removeprefix(prefix).removeprefix(".")
+            if rest and whole_name.startswith(prefix) and (place := part.table.find(rest)) is not None:
                 return self.cells(place, part), part.spelling
         return None
 
@@ -163,6 +211,22 @@ class View:
             raise InputError(*one_fault(map(self.at, alike.where(faults.__contains__)), faults[min(faults)], remedy))
         return alike.map(known.get)
 
+    def fill_down(self, names: Sequence[str], asked_at: Where) -> None:
+        """A row that is blank in all these columns has them as the row above."""
+        places = [self.main.table.column(name, asked_at) for name in names]
+        if places:
+            columns = list(map(self.main.column, range(len(self.main.table.header))))
+            above = rows_above([columns[place] for place in places])
+            filled = [each.take(above) if place in places else each for place, each in enumerate(columns)]
+            self.main.rows = Body(self.main.rows.lines, filled)
+
+    def follow_levels(self, name: str, asked_at: Where) -> None:
+        """Each row gets the columns of the last one of a lower level."""
+        above = copy(self.main)
+        partners = parents(self.named(name, asked_at)[0].cells)
+        above.name, above.rows = ABOVE, above.rows.followed_by([Row(0, [])]).take(partners)
+        self._parts.append(above)
+
     def keep_if(self, expression: str, asked_at: Where) -> None:
         tests = self.computed(expression, asked_at)
         blank = map(self.at, tests.where(lambda test: test is None))
@@ -197,19 +261,27 @@ class View:
             text = f"'{', '.join(theirs[row])}' is also on line {line}, so a row would have two partners"
             raise InputError.at(other.at(row), f"{text}; keep one, or join `on` more columns")
         partners = dict(zip(theirs.values, first_rows.tolist(), strict=True))
-        if alone := [key for key in ours.values if key not in partners]:
+        if alone := [key for key in ours.values if key not in partners and any(key)]:
             text = f"{other.main.file} has no row for '{', '.join(alone[0])}'"
             more = f" and {counted(len(alone) - 1, 'other')}" if len(alone) > 1 else ""
             at = self.at(ours.where(alone[0].__eq__)[0])
             self._warnings.add(at, f"{text}{more}, so its columns count as blank; add what is missing")
         other.main.rows = rows.followed_by([Row(0, [])]).take(ours.array(int, lambda key: partners.get(key, len(rows))))
+        other.main.name = form.name or other.main.name
         self._parts.append(other.main)
 
 
 def _keys(columns: list[Cells]) -> Coded[tuple[str, ...]]:
     """Each stands once, and they come in the order of their first rows."""
-    labels = [cells.cells.map(lambda each: label(text_of(each))) for cells in columns]
+    labels = [_labels(cells.cells) for cells in columns]
     return kinds(*labels).map(lambda row: tuple(column[row] for column in labels))
+
+
+def _labels(cells: Coded[Cell]) -> Coded[str]:
+    """Two files may spell a date differently."""
+    spelled = [each for each in cells.values[:20] if not numbers.readings(each)]
+    order = order_of(cells.values) if spelled and dates.are_dates(spelled) else None
+    return cells.map(lambda each: label(text_of(dates.readings(each).get(order, each) if order else each)))
 
 
 def _operands(cells: Cells, spelling: Spelling, tests_blanks: bool) -> Coded[Any]:
@@ -218,6 +290,7 @@ def _operands(cells: Cells, spelling: Spelling, tests_blanks: bool) -> Coded[Any
     read: dict[Cell, Any] = {each: Verbatim(text_of(each)) for each in cells.firsts if each != ""}
     blanks = (each for each in read if numbers.is_blank(each))
     read.update((each, None) for each in blanks if figures or (tests_blanks and each != "NA"))  # that is Namibia
+    read.update(as_dates([each for each in read if read[each] and each not in figures], spelling.dates, spelling.shown))
     for each, value in figures.items():
         read[each] = (SpelledInt if isinstance(whole(value), int) else SpelledFloat)(value).spelled(text_of(each))
     return cells.cells.map(read.get)

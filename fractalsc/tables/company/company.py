@@ -11,12 +11,20 @@ from fractalsc.language.syntax.tree import Map
 from fractalsc.spelling.words import unit_named
 from fractalsc.tables.columns.settings import EMISSIONS
 from fractalsc.tables.company.demand import Demand
-from fractalsc.tables.company.doubts import warn_of_idle_cells, warn_of_settings
+from fractalsc.tables.company.doubts import (
+    warn_of_empty_stocks,
+    warn_of_idle_cells,
+    warn_of_settings,
+    warn_of_unused_receipts,
+)
 from fractalsc.tables.company.fleets import Fleets
 from fractalsc.tables.company.lanes import ways
 from fractalsc.tables.company.members import Members
 from fractalsc.tables.company.network import Network
 from fractalsc.tables.company.reading import Read, settle_clock
+from fractalsc.tables.past.receipts import Receipts
+from fractalsc.tables.past.stock_history import StockHistory
+from fractalsc.tables.shorthand.written_out import written_out
 from fractalsc.units import UNIT
 
 
@@ -25,10 +33,19 @@ class Company:
         """`overlay` is what a pattern writes beside the tables."""
         self.settings, self.problems, self.warnings = settings, Problems(), Problems()
         self.clock = clock = settle_clock(settings, read)
-        self.network = network = Network(read.tables, self.problems, self.warnings)
+        tables, unit = written_out(read.tables, clock, self.warnings), unit_named(settings["time_unit"]) or "day"
+        self.network = network = Network(tables, self.problems, self.warnings)
+        self.receipts = Receipts(tables["receipts"], network.sites, unit, self.problems, self.warnings)
+        self.stock_history = None
+        if len(rows := tables["stock_history"]):
+            self.stock_history = StockHistory(rows, network.stocks_of(rows), self.problems)
+            recorded = self.stock_history.at_the_start(clock, len(network.stock))
+            network.stock = network.stock.with_columns(on_hand=network.stock["on_hand"].otherwise(recorded))
+            warn_of_empty_stocks(network, self.stock_history.stocks)
         self.members = Members(network, settings)
         self.fleets = Fleets(network, clock, settings["time_unit"])
-        self.ways = ways(network, self.fleets, settings["lead_time_scale"])
+        self.ways = ways(network, self.fleets, self.receipts, settings["lead_time_scale"])
+        warn_of_unused_receipts(self.receipts.strangers, self.ways, self.warnings)
         network.hand_down()
         self.demand = Demand(network, settings, clock)
         warn_of_idle_cells(network, clock)

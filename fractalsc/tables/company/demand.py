@@ -13,8 +13,9 @@ from fractalsc.errors import Where
 from fractalsc.language.syntax.tree import Map, Settled
 from fractalsc.spelling.names import natural
 from fractalsc.tables.columns.rows import Record, Rows
-from fractalsc.tables.company.history import History
 from fractalsc.tables.company.network import Names, Network, haul, location, picked, varying
+from fractalsc.tables.past.history import History
+from fractalsc.tables.shorthand.expiry import time_of
 
 SHORTAGE = ("shortage", "backorder_cost", "lost_cost")
 
@@ -45,10 +46,10 @@ class Demand:
             own = rows if dated.all() else rows.only(dated)
             self.history = History(own, stocks[dated], who.take(dated), settings, clock, network.warnings)
             self.understood.append(self.history.understood)
-            self.endless = self.history.like.block > 0
+            self.endless = self.history.block > 0
         if steady.any():
             self._add_steady(rows.only(steady), stocks[steady], who.take(steady))
-        self._add_waiting()
+        self._add_waiting(clock)
 
     def _sound(self, rows: Rows) -> Mask:
         fault, quantities = self._network.fault, rows["quantity"]
@@ -77,20 +78,23 @@ class Demand:
         total = math.fsum(quantity / gap for quantity, gap in zip(quantities, every, strict=True) if gap) * scale
         self.understood.append(f"steady demand: {total:,.10g} units a {self._settings['time_unit']}")
 
-    def _add_waiting(self) -> None:
-        rows, owed = self._network.tables["open_sales"], defaultdict[int, list[Record]](list)
-        for stock, record in zip(self._network.stocks_of(rows).tolist(), rows.records(), strict=True):
-            owed[stock].append(record)
-        for stock, records in ((stock, records) for stock, records in owed.items() if stock >= 0):
+    def _add_waiting(self, clock: Clock | None) -> None:
+        """Those who have ordered for a later date ask then, and wait for what is missing."""
+        rows, owed = self._network.tables["open_sales"], defaultdict[tuple[float, int], list[Record]](list)
+        for row, (stock, record) in enumerate(zip(self._network.stocks_of(rows).tolist(), rows.records(), strict=True)):
+            if stock >= 0:
+                owed[max(0, time_of(record.cells.get("due", 0), clock, rows, row)), stock].append(record)
+        for (due, stock), records in sorted(owed.items()):
             if units := math.fsum(record.cells["quantity"] for record in records):
                 usual = 0 if all("price" in record.cells for record in records) else self._usual_price(stock)
                 worth = math.fsum(record.cells["quantity"] * record.cells.get("price", usual) for record in records)
-                own = {"waiting": units, **({"price": worth / units} if worth else {})}
+                own: dict[str, Any] = {"waiting": units, **({"price": worth / units} if worth else {})}
+                own |= {"wanted": due, "shortage": "backorder"} if due else {}
                 self.undated[stock].append(self.entry(stock, None, records[0].at, own))
 
     def _usual_price(self, stock: int) -> float:
         """The mean of that stock's demand."""
-        prices = [entry["price"] for entry in self.undated[stock] if entry.get("price")]
+        prices = [entry["price"] for entry in self.undated[stock] if entry.get("price") and "every" in entry]
         units, worth = (sum(each[stock : stock + 1]) for each in (self.history.sales if self.history else ([], [])))
         return math.fsum([worth, *prices]) / (units + len(prices) or 1)
 

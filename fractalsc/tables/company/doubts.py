@@ -3,13 +3,17 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
+import numpy as np
+
 from fractalsc.clock import Clock
+from fractalsc.coded import Ints
 from fractalsc.errors import InputError, Problems, Where
 from fractalsc.language.syntax.tree import Map
 from fractalsc.tables.columns.counting import Claim
 from fractalsc.tables.columns.measures import WorkingDaysOnly
 from fractalsc.tables.columns.rows import Rows, one_fault
 from fractalsc.tables.columns.unit_words import read_unit, same_currency
+from fractalsc.tables.company.lanes import Way
 from fractalsc.tables.company.network import HANDED_DOWN, Network
 from fractalsc.tables.series.ambiguous_times import SURELY_WRONG, far_dates
 
@@ -64,9 +68,25 @@ def warn_of_idle_cells(network: Network, clock: Clock | None) -> None:
         _warn(warnings, far, "this order arrives years from the start", "if that is not meant, mend its year")
 
 
+def warn_of_unused_receipts(rows: Rows, ways: list[Way], warnings: Problems) -> None:
+    """Of suppliers that are no sites."""
+    if len(rows) and all(way.supplier for way in ways):
+        text = f"'{rows['from'][0]}' is no site, and no lane is from outside, so this delivery counts for none"
+        _warn(warnings, map(rows.at, range(len(rows))), text, "check its spelling")
+
+
+def warn_of_empty_stocks(network: Network, recorded: Ints) -> None:
+    stocks = np.unique(recorded[recorded >= 0])
+    empty = stocks[~network.stock["on_hand"].given()[stocks]].tolist()
+    text = "this stock starts empty, as it has no `on_hand` and stock_history no row for the start"
+    _warn(network.warnings, map(network.stock.at, empty), text, "fill in one of them")
+
+
 def warn_of_settings(settings: Map, paid_in: Claim | None, has_history: bool, warnings: Problems) -> None:
     if settings["resample"] in ("days", "weeks") and not has_history:
         warnings.add(settings.where("resample"), "`resample` does nothing, as no demand has a date; clear it")
+    if settings["totals"] and not has_history:
+        warnings.add(settings.where("totals"), "`totals` does nothing, as no demand has a date; clear it")
     if isinstance(rate := settings["holding_rate"], int | float) and rate > DEAREST_HOLDING:
         warnings.add(settings.where("holding_rate"), f"{_DEAR}; {_IN_PERCENT}")
     named = {term.name for term in read_unit(str(settings["currency"] or "")).of if term.family == "money"} - {""}

@@ -8,13 +8,13 @@ import numpy as np
 
 from fractalsc.blueprint.distributions import Cover
 from fractalsc.coded import Coded
-from fractalsc.errors import InputError, Where
+from fractalsc.errors import Where
 from fractalsc.language.syntax.tree import Map, Seq, Settled
 from fractalsc.policies.replenish import LEVELS
-from fractalsc.spelling.names import path_step
 from fractalsc.tables.columns.combining import Lots
 from fractalsc.tables.columns.rows import Record
 from fractalsc.tables.company.network import Network, Site, listing, location, picked
+from fractalsc.tables.company.workshops import Recipes, workshops
 
 OF_THE_STOCK = frozenset(
     (
@@ -31,13 +31,12 @@ OF_THE_STOCK = frozenset(
         *("min_life", "returns", "returns_after", "returns_as", "refund"),
     )
 )
-_OF_THE_RECIPE = ("time", "machines", "batch", "unit_cost")
 
 
 class Members:
     def __init__(self, network: Network, settings: Map) -> None:
         self._network, self._settings, self._scale = network, settings, settings["stock_scale"]
-        self._recipes: dict[str, dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
+        self._recipes: dict[str, Recipes] = defaultdict(lambda: defaultdict(list))
         self.orders: dict[int, list[Settled]] = defaultdict(list)
         """Those that are open, by the row of their stock."""
         rows = network.tables["recipes"]
@@ -54,7 +53,7 @@ class Members:
         rows = network.tables["open_orders"]
         for stock, record in zip(network.stocks_of(rows).tolist(), rows.records(), strict=True):
             if stock >= 0:
-                entry = {"item": network.stock["item"][stock], **picked(record.cells, "quantity", "arrives")}
+                entry = {"item": network.stock["item"][stock], **picked(record.cells, "quantity", "arrives", "expires")}
                 self.orders[stock].append(Settled(record.at, entry))
 
     def part(self, site: Site, rows: Mapping[str, int], customers: Mapping[int, list[Settled]]) -> Map:
@@ -73,9 +72,7 @@ class Members:
             part["storage"] = Settled(at, {"stock": self._storage(site, stock)})
             part["demand"] = Settled(at, {name: listing(entries, at) for name, entries in lists.items()})
         if recipes := self._recipes.get(site.name):
-            made = sorted(recipes, key=self._network.rank.__getitem__)
-            workshops = {f"make {path_step(item)}": self._workshop(site, recipes[item]) for item in made}
-            part["manufacturing"] = Settled(at, workshops, {name: each.at for name, each in workshops.items()})
+            part["manufacturing"] = workshops(self._network, site, recipes)
         return part
 
     def holding_rate(self, site: Site) -> Any:
@@ -132,25 +129,6 @@ class Members:
                 text = f"only levels can change by date, and `{name}` differs from line {first.at.line}; leave it blank"
                 self._network.problems.add(record.at, text)
         return Settled(record.at, {"time": picked(record.cells, "date")["date"], **levels})
-
-    def _workshop(self, site: Site, records: list[Record]) -> Settled:
-        """Each product has machines of its own."""
-        at, own = records[0].at, dict[str, Any]()
-        for record in records:
-            for name, value in picked(record.cells, *_OF_THE_RECIPE).items():
-                if own.setdefault(name, value) != value:
-                    text = f"the rows of this recipe differ in column '{name}'; make them agree, or fill it in once"
-                    raise InputError.at(record.at, text)
-            if ("takes" in record.cells) != ("quantity" in record.cells):
-                self._network.problems.add(record.at, "`takes` and `quantity` go together; fill in both")
-        inputs = sorted(
-            (each for each in records if {"takes", "quantity"} <= each.cells.keys()),
-            key=lambda each: each.cells["takes"],
-        )
-        takes = Settled(at, {each.cells["takes"]: each.cells["quantity"] for each in inputs})
-        recipe = Settled(at, {"makes": records[0].cells["makes"], "takes": takes})
-        calendar = self._network.calendar(site.record)
-        return Settled(at, {"recipes": listing([recipe], at), "machines": "unlimited", **own, **calendar})
 
 
 def _lots(lots: Lots, at: Where) -> Seq:

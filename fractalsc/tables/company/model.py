@@ -7,21 +7,22 @@ import numpy as np
 
 from fractalsc.coded import Mask
 from fractalsc.effort import MANY_ROWS, tell_loading
-from fractalsc.errors import InputError, Problem, Where, counted
+from fractalsc.errors import InputError, Problem, Where
 from fractalsc.language.syntax import limits
 from fractalsc.language.syntax.evaluate import Evaluator, Params
 from fractalsc.language.syntax.tree import Map, Seq, Settled, Verbatim
-from fractalsc.tables.columns.catalogue import TABLES
+from fractalsc.tables.columns.catalogue import LABELS
 from fractalsc.tables.columns.rows import Rows
 from fractalsc.tables.columns.settings import EMISSIONS
 from fractalsc.tables.company.company import Company
 from fractalsc.tables.company.fleets import slowed
-from fractalsc.tables.company.merging import merged
 from fractalsc.tables.company.network import Network, listing, picked
-from fractalsc.tables.company.plain import plain_stocks
+from fractalsc.tables.company.plain.choice import plain_stocks
 from fractalsc.tables.company.reading import OF_THE_FILE, home_of, read_tables, settings_of
+from fractalsc.tables.company.understood import understood
 from fractalsc.tables.files import grids
 from fractalsc.tables.files.folder import TableFiles
+from fractalsc.tables.shorthand.overlay import merged
 
 _KEYS = {"latitude": "location", "x": "location"}
 
@@ -72,13 +73,11 @@ def with_tables(
         chain=chain, emissions=emissions, items=_items(network, items, home), calendars=_calendars(network, home)
     )
     made.update({"distances": pairs} if (pairs := _distances(network, home)) else {})
-    counts = (
-        counted(len(read.tables[name]), "row") + f" of {name}" for name in TABLES if len(read.tables.get(name, ()))
-    )
+    told = tuple(understood(company, read.tables))
     return Model(
         slowed(merged(made, tree.without(*OF_THE_FILE)), settings["lead_time_scale"]),
         _keys(read.tables, settings, bool(emissions)),
-        (f"tables: {', '.join(counts)}", *company.demand.understood),
+        told,
         [*read.warnings, *company.warnings.all()],
         {name: ".".join(site.path) for name, site in network.sites.items()},
         network.written_names(),
@@ -124,7 +123,7 @@ def _place(chain: Map, path: tuple[str, ...], part: Map) -> None:
 def _items(network: Network, stocked: set[str], home: Where) -> Settled:
     records = {item: network.items[item] for item in sorted(stocked & network.items.keys())}
     facts = {
-        item: Settled(each.at, picked(each.cells, "value", "weight", "size", "shelf_life"))
+        item: Settled(each.at, picked(each.cells, "value", "weight", "size", "shelf_life", *LABELS))
         for item, each in records.items()
     }
     return Settled(home, facts, {item: each.at for item, each in records.items()})

@@ -15,6 +15,7 @@ from fractalsc.coded import Coded, Ints, Mask, kinds
 from fractalsc.errors import InputError, Problems, Where, counted, listed, nearest, suggest
 from fractalsc.language.syntax.tree import Seq, Settled
 from fractalsc.spelling.names import natural, path_step
+from fractalsc.tables.columns.catalogue import LABELS
 from fractalsc.tables.columns.rows import Record, Rows, one_fault
 from fractalsc.tables.files.labels import label
 
@@ -97,6 +98,7 @@ class Network:
         names = (
             *self.sites,
             *self.tables["fleets"]["fleet"],
+            *filter(None, self.tables["recipes"]["machine"].values),
             *(item for site in self.sites.values() for item in site.made),
         )
         return {_step(name): name for name in names if _step(name) != name}
@@ -110,7 +112,7 @@ class Network:
         twice = []
         for record in records:
             first = found.setdefault(tuple([label(str(record.cells.get(name))) for name in key]), record)
-            if first is not record and (first.cells != record.cells or "on_hand" in record.cells):
+            if first is not record and (_facts(first) != _facts(record) or "on_hand" in record.cells):
                 twice.append((record, first))
         if twice:
             names = ", ".join(f"'{twice[0][0].cells[name]}'" for name in key if name in twice[0][0].cells)
@@ -253,6 +255,10 @@ class Network:
                     changes.sort(key=lambda record: (str(type(record.cells["date"])), record.cells["date"]))
                     opening[row_of[id(changes.pop(0))]] = True
         return opening
+
+
+def _facts(record: Record) -> dict[str, Any]:
+    return {name: value for name, value in record.cells.items() if name not in LABELS}
 
 
 def _groups(site: Site) -> list[str]:

@@ -13,15 +13,17 @@ from fractalsc.language.syntax.forms import check
 from fractalsc.language.syntax.tree import Map, Seq, Settled, Verbatim, is_expression, shown
 from fractalsc.spelling import dates
 from fractalsc.spelling.words import unit_named
-from fractalsc.tables.columns.catalogue import DEFAULTS, FORMAT, SETTINGS, TABLES
+from fractalsc.tables.columns.catalogue import AFTER_HISTORY, DEFAULTS, FORMAT, SETTINGS, TABLES
 from fractalsc.tables.columns.cells import Spelling
 from fractalsc.tables.columns.counting import Claim
 from fractalsc.tables.columns.reader import Reader
 from fractalsc.tables.columns.rows import Rows
 from fractalsc.tables.columns.settings import EMISSIONS, read_settings
 from fractalsc.tables.company.doubts import without_far_dates
-from fractalsc.tables.company.merging import merged
 from fractalsc.tables.files.folder import TableFiles
+from fractalsc.tables.past.history import end_of_history
+from fractalsc.tables.series.totals import PERIODS
+from fractalsc.tables.shorthand.overlay import merged
 from fractalsc.units import LARGEST
 
 OF_THE_FILE = ("name", "description", "time_unit", "start", "horizon", "warmup", "bin", "currency", "measure", "detour")
@@ -32,6 +34,7 @@ _CHOICES = {
     "decimal": ("point", "comma"),
     "negative": ("skip", "zero"),
     "blank": ("skip", "zero"),
+    "totals": PERIODS,
 }
 
 
@@ -94,7 +97,7 @@ def _reader(written: Map, files: TableFiles, spelling: Spelling, params: Params)
 
 def _computed(tree: Any, where: Where, evaluator: Evaluator, params: Params, key: str = "") -> Any:
     """All but the expressions that are about columns."""
-    if key in ("columns", "if", "on"):
+    if key in ("columns", "if", "on", "latest"):
         return tree
     if isinstance(tree, Map):
         found = tree.without()
@@ -121,8 +124,11 @@ def read_tables(tree: Map, files: TableFiles, evaluator: Evaluator, params: Para
         reader = _reader(written, files, spelling, params)
         # Weights convert other tables' figures, and the history is likeliest to show the order of day and month.
         order = sorted(TABLES.keys() - {"settings"}, key=lambda name: (name != "items", name != "demand", name))
-        tables = {name: reader.rows(name) for name in order}
+        tables = {name: reader.rows(name) for name in order[:2]}
         tables["demand"] = without_far_dates(tables["demand"], reader.warnings)
+        if "start" in names and settings["start"] == AFTER_HISTORY and not reader.problems.count:
+            reader.know("start", spelled(end_of_history(tables["demand"], settings)))
+        tables |= {name: reader.rows(name) for name in order[2:]}
         files.forget_rows()
         reader.counting.check()
         reader.problems.check()
@@ -157,6 +163,8 @@ def settle_clock(settings: Map, read: Read) -> Clock | None:
             and order in found
         ):
             settings[name] = spelled(found[order])
+    if settings["start"] == AFTER_HISTORY:
+        settings["start"] = spelled(end_of_history(read.tables["demand"], settings))
     if settings["start"] is None and (
         dated := [date for date in read.tables["demand"]["date"].values if isinstance(date, datetime)]
     ):

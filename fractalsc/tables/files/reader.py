@@ -75,6 +75,10 @@ class TableReader:
         sheets = self._sheets
         return None if sheets is None else [name for name in sheets if any(row.cells for row in sheets[name].rows)]
 
+    def possible_headers(self) -> set[str]:
+        """The cells of all rows that could be one, in any sheet and under any separator."""
+        return {text_of(cell) for each in self._headers(self._unicode) for cell in each.row.cells[:200]}
+
     def check_width(self) -> None:
         """For those who weigh every column's name. A workbook cannot be wider."""
         if self._sheets is None and not self._parquet and self._too_wide:
@@ -138,6 +142,7 @@ class TableReader:
             sheet = grids.examined(self._sheets[part], list(self._sheets).index(part), self.data)
             return Table(self.file, sheet.below(header.line), None, None, sheet)
         text, guess = self._texts[encoding]
+        header = _with_nameless_end(header, text[:_SCANNED], part)
         if by_columns:
             from fractalsc.tables.files.long_text import read_columns
 
@@ -150,8 +155,8 @@ class TableReader:
                 raise InputError.at(self.file, f"{cause}, which only a small file may have; save it again as CSV")
         self._check_size()
         self._check_cells(text.count(part) + text.count("\n"))
-        rows = [row for row in text_rows(text, part, self.file) if row.line >= header.line]
-        return Table(self.file, rows, part, guess)
+        rows = [row for row in text_rows(text, part, self.file) if row.line > header.line]
+        return Table(self.file, [header, *rows], part, guess)
 
     def _check_cells(self, count: int) -> None:
         if count > grids.CELLS:
@@ -197,6 +202,18 @@ class TableReader:
                 for row in islice((row for row in text_rows(text[:_SCANNED], separator, "") if row.cells), HEAD):
                     heads[separator].append(row)
         return heads
+
+
+def _with_nameless_end(header: Row, head: str, separator: str) -> Row:
+    """A header that ends with a separator has a column there, if all the first rows fill it."""
+    line, *below = head.split("\n", header.line + HEAD)[header.line - 1 : header.line + HEAD] or [""]
+    if not line.rstrip().endswith(separator):
+        return header
+    with suppress(InputError):  # it is met again, with its line
+        widths = {len(row.cells) for row in text_rows("\n".join(below), separator, "") if row.cells}
+        if widths == {len(header.cells) + 1}:
+            return Row(header.line, [*header.cells, ""])
+    return header
 
 
 def _candidate(part: str, row: Row, below: list[Row]) -> _Candidate:

@@ -1,9 +1,10 @@
 """The tables that a pattern names: replayed at their times, resampled, or read as forecasts."""
 
 from collections import Counter
+from dataclasses import replace
 
 from fractalsc.blueprint.distributions import Discrete
-from fractalsc.blueprint.history import Replay, Span
+from fractalsc.blueprint.history import Replay, Span, Totals
 from fractalsc.blueprint.plans import Issue
 from fractalsc.clock import Clock, spelled
 from fractalsc.errors import InputError, Problem, Problems, Where, counted, listed, suggest
@@ -20,6 +21,7 @@ from fractalsc.tables.series.history import Line, OrderNumbers, block, dated_spa
 from fractalsc.tables.series.quantities import quantities, twice
 from fractalsc.tables.series.time_column import check_whole, time_column
 from fractalsc.tables.series.times import Times, Timing, place_times
+from fractalsc.tables.series.totals import periods_of
 from fractalsc.units import UNIT, exact
 
 
@@ -94,13 +96,30 @@ class Data:
             sums[time] += exact(quantity)
         if not apart and (form.order or form.price):
             raise InputError.at(form.where("repeated"), "a sum has no order number or price; set `repeated: keep`")
-        if first and max(first) < 0 and not form.resample:
+        unit, totals = unit_named(self.time_unit), None
+        if form.totals:
+            totals, covered = self._periods(form, times)
+        else:
+            covered = numbered_span({0, *periods.values()}, unit) if column is None else self._span(times, form)
+        if first and (covered.end <= 0 if totals else max(first) < 0) and not form.resample:
             remedy = "set it earlier, or draw from them with `resample: weeks`"
             raise InputError.at(form.where("start"), f"all rows of {table.file} lie before `start`; {remedy}")
-        unit = unit_named(self.time_unit)
-        covered = numbered_span({0, *periods.values()}, unit) if column is None else self._span(times, form)
         lines = lines if apart else [(time, "", quantity, 0) for time, quantity in sums.items()]
-        return history(lines, covered, bool(form.price), block(form.resample, unit, covered), times.start, self.orders)
+        replay = history(
+            lines, covered, bool(form.price), block(form.resample, unit, covered), times.start, self.orders
+        )
+        return replace(replay, totals=totals)
+
+    def _periods(self, form: History, times: Times) -> tuple[Totals, Span]:
+        if not times.ticks:
+            raise InputError.at(form.where("totals"), "`totals` needs the time of each row; name that column in `time`")
+        try:
+            found = periods_of(str(form.totals), set(times.ticks.values()), times.clock, unit_named(self.time_unit))
+        except ValueError as error:
+            raise InputError.at(form.where("totals"), str(error)) from None
+        if found.doubt:
+            self.warnings.add(form.where("totals"), f"{found.doubt}; date each on its first day, or drop `totals`")
+        return found.totals, found.span
 
     def issues(self, form: Forecasts, start: str | None) -> list[Issue]:
         """`start` is time 0 of the demand's own table, if there is one."""

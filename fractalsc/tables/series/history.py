@@ -17,7 +17,7 @@ _LAST_YEAR = 9990
 """Past it, the end of a history could be no date."""
 
 
-def _day(unit: str | None) -> int:
+def day_length(unit: str | None) -> int:
     """Its length, if that is a whole number of time units."""
     return SECONDS["day"] * UNIT // SECONDS[unit or "day"] if per_day(unit or "day") >= 1 else 0
 
@@ -27,13 +27,13 @@ def numbered_span(times: Collection[int], unit: str | None) -> Span:
     every = sorted(times)
     gap = min((later - earlier for earlier, later in pairwise(every)), default=UNIT)
     periodic = gap >= round(7 * per_day(unit or "day") * UNIT)
-    return Span(every[0], every[-1] + gap, every[-1] + gap - every[0], 0 if periodic else _day(unit), periodic)
+    return Span(every[0], every[-1] + gap, every[-1] + gap - every[0], 0 if periodic else day_length(unit), periodic)
 
 
 def dated_span(moments: Collection[datetime], clock: Clock) -> Span:
     """It covers the whole of its last day, week or month."""
     every = sorted(set(moments))
-    gap = min((later - earlier for earlier, later in pairwise(every)), default=_DAY if _day(clock.unit) else None)
+    gap = min((later - earlier for earlier, later in pairwise(every)), default=_DAY if day_length(clock.unit) else None)
     if gap is None or every[-1].year > _LAST_YEAR:
         return numbered_span(set(map(clock.ticks, every)), clock.unit)
     if gap < _WEEK:
@@ -69,7 +69,9 @@ def _whole_days(days: set[date], clock: Clock) -> Span:
     weeks, rest = divmod((end - first).days, 7)
     working = weeks * len(weekdays) + sum((first.weekday() + day) % 7 in weekdays for day in range(rest))
     since, until = (clock.ticks(datetime.combine(day, time())) for day in (first, end))
-    return Span(since, until, (until - since) * 7 * working / (len(weekdays) * (end - first).days), _day(clock.unit))
+    return Span(
+        since, until, (until - since) * 7 * working / (len(weekdays) * (end - first).days), day_length(clock.unit)
+    )
 
 
 def block(resample: str | None, unit: str | None, span: Span) -> int:

@@ -14,7 +14,7 @@ from fractalsc.spelling import dates, numbers
 from fractalsc.spelling.cells import Cell, text_of
 from fractalsc.spelling.dates import without_zones
 from fractalsc.spelling.decoding import fold
-from fractalsc.spelling.words import DATE_WORDS, unit_before, unit_named
+from fractalsc.spelling.words import DATE_WORDS, unit_before, unit_named, unit_of
 from fractalsc.tables.files.grids import Row
 from fractalsc.tables.files.table import Table, cell
 from fractalsc.tables.series.ambiguous_times import check_counts, check_spelling, far_dates
@@ -98,6 +98,11 @@ def _counts(table: Table, rows: list[Row], column: int, decimal: str | None) -> 
         if count is None or abs(count) > LARGEST:
             raise table.fault(row, column, f"is no date and no period; {remedy}")
     return [count or 0.0 for count in counts]
+
+
+def period_named(header: str) -> str | None:
+    """Under YearWeek or KW, 202603 is no month."""
+    return "week" if unit_of(header) == "week" else None
 
 
 def coded_dates(counts: list[float], name: str, unit: str | None) -> list[datetime]:

@@ -107,7 +107,9 @@ def _check_capacity(layout: Layout, site: Site, problems: Problems) -> None:
                 problems.add(layout.written[number].where, f"one {stock.item} has a size of {size:g}, {fits}")
             if entry and not stock.ordering.echelon:
                 rules = stock.policy, *(rule for _, rule in stock.ordering.changes)
-                peak = size * max(*(make_policy(*rule).peak for rule in rules), entry.min_order, entry.multiple)
+                packs = stock.ordering.pack, *(each.pack for each in stock.sources if each.pack)
+                least = max(max(pack) for pack in packs) / UNIT
+                peak = size * max(*(make_policy(*rule).peak for rule in rules), least)
                 if exact(peak) > storage.capacity:
                     problems.add(entry.where(), f"this rule orders up to a size of {peak:g}, {fits}, or lower the rule")
         if exact(opening) > storage.capacity:

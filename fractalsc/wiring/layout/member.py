@@ -9,7 +9,6 @@ from fractalsc.blueprint.options import Keeping, for_item
 from fractalsc.blueprint.plans import PULL
 from fractalsc.errors import Problems, Where, listed, suggest
 from fractalsc.language.keys.elements import Demand, ItemEntry, Manufacturing, Recipe, ReplenishForm
-from fractalsc.language.keys.fields import AT_ONCE
 from fractalsc.language.keys.schema import Body
 from fractalsc.language.syntax.tree import ByRows, Settled
 from fractalsc.units import UNIT, Period, exact
@@ -147,7 +146,7 @@ class _Reader:
                 held = self.member.stocks[stock]
                 if entry.patience is not None:
                     held.spec = held.spec._replace(managed=True)
-                _add_pending(held, -exact(entry.waiting))
+                _add_pending(held, 0 if entry.wanted else -exact(entry.waiting))
                 if entry.priority and held.spec.keeping.rationing in ("fcfs", "proportional"):
                     self._fault(
                         entry.where("priority"), f"it would change nothing; give {held.storage} `rationing: priority`"
@@ -159,7 +158,7 @@ class _Reader:
                 )
         for order in demand.orders:
             if (stock := self._stock(order)) is not None:
-                spec = OrderSpec(stock, order.arrives or order.time or AT_ONCE, order.quantity, bool(order.arrives))
+                spec = options.order(order, stock)
                 _add_pending(self.member.stocks[stock], order.quantity.least * spec.placed)
                 self.member.orders.append((spec, order.where()))
         for form, ((_, rule), *changes) in demand.replenish:

@@ -6,7 +6,7 @@ from datetime import datetime, time, timedelta
 from functools import lru_cache
 from typing import TypeVar, cast
 
-from fractalsc.blueprint.chain import CustomerSpec
+from fractalsc.blueprint.chain import CustomerSpec, OrderSpec
 from fractalsc.blueprint.distributions import Exponential, Value, scaled
 from fractalsc.blueprint.history import Replay, Span
 from fractalsc.blueprint.options import (
@@ -72,7 +72,7 @@ def customers(entry: keys.Customers, stock: int, storage: keys.Storage) -> Custo
     season = (tuple(entry.season.factors), exact(entry.season.period)) if entry.season else ((1.0,), 1)
     steps = tuple((exact(step.time), step.factor) for step in sorted(entry.steps, key=keys.Step.turn))
     closed = entry.calendar.times if entry.calendar else ()
-    shaped = entry.season or entry.trend or steps or closed
+    shaped = (entry.season or entry.trend or steps or closed) and not entry.wanted
     shape = Shape(*season, entry.trend, steps, closed, _postpones(entry)) if shaped else None
     money = entry.price, entry.lost_cost
     terms = _shared(Terms(entry.due, entry.patience, entry.priority, *money, promised(entry), entry.min_life))
@@ -80,7 +80,7 @@ def customers(entry: keys.Customers, stock: int, storage: keys.Storage) -> Custo
     return CustomerSpec(
         stock,
         entry.every or AT_ONCE,
-        _with_closed_days(entry.table, entry.calendar, storage.calendar) if entry.table else _quantity(entry),
+        _with_closed_days(entry.table, entry.calendar, storage.calendar).spread() if entry.table else _quantity(entry),
         entry.shortage == "lost",
         entry.backorder_cost,
         terms,
@@ -89,9 +89,15 @@ def customers(entry: keys.Customers, stock: int, storage: keys.Storage) -> Custo
         Delivery(entry.name, location, entry.lead_time, entry.haul, entry.transport_cost)
         if not _OF_DELIVERY.isdisjoint(entry.model_fields_set)
         else _COLLECTED,
-        exact(entry.waiting),
+        0 if entry.wanted else exact(entry.waiting),
         _returns(entry.returns, entry.item) if entry.returns else None,
+        (exact(entry.wanted), exact(entry.waiting)) if entry.wanted else None,
     )
+
+
+def order(form: keys.Order, stock: int) -> OrderSpec:
+    expires = None if form.expires is None else exact(form.expires)
+    return OrderSpec(stock, form.arrives or form.time or AT_ONCE, form.quantity, bool(form.arrives), expires)
 
 
 def _quantity(entry: keys.Customers) -> Value | tuple[Value, ...]:

@@ -21,7 +21,7 @@ from fractalsc.wiring.layout.options import promised
 from fractalsc.wiring.supply.paths import find_ends, find_fleet
 
 ByItem = dict[str, list[int]]
-_BY_ITEM = ("price", "holding_cost", "holding_rate", "keep", "min_life")
+_BY_ITEM = ("price", "holding_cost", "holding_rate", "keep", "min_life", "min_order", "multiple")
 
 
 class Offer(NamedTuple):
@@ -216,6 +216,7 @@ class Linker:
             link.role == "emergency", link.keep, exact(link.opens), NEVER if link.closes is None else exact(link.closes)
         )
         spec = LinkSpec(scope, label, *times_and_costs, terms, link.haul, use, priced="price" in link.model_fields_set)
+        spec = spec._replace(min_order=link.min_order, multiple=link.multiple)
         self._layout.close(scope, link.calendar)
         try:
             found = [each for via in link.via or () if (each := find_fleet(site, via, link.where("via")))]

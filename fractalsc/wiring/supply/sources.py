@@ -6,7 +6,7 @@ from itertools import pairwise
 from math import inf, lcm
 
 from fractalsc.blueprint.chain import Kind, Lane, Source, StockSpec
-from fractalsc.blueprint.options import OwnRule, Use
+from fractalsc.blueprint.options import OwnRule, Pack, Use
 from fractalsc.blueprint.plans import PULL
 from fractalsc.blueprint.transit import Transit
 from fractalsc.errors import Problems
@@ -35,6 +35,7 @@ class _Chooser:
                 continue
             if regular := [offer for offer in offers if not links[offer.link].use.emergency]:
                 self._regular(buyer, regular)
+                self._give_packs(buyer)
             if len(regular) < len(offers):
                 helpers = (offer for offer in offers if links[offer.link].use.emergency)
                 lanes = tuple(lane for offer in helpers for lane in self._lanes(buyer, offer))
@@ -79,6 +80,17 @@ class _Chooser:
         )
         ordering = stock.ordering._replace(switches=True) if switches else stock.ordering
         self._layout.stocks[buyer] = stock._replace(sources=tuple(sources), ordering=ordering)
+
+    def _give_packs(self, buyer: int) -> None:
+        """With several sources, an order is raised only once it is known whose it is."""
+        stock, linker = self._layout.stocks[buyer], self._linker
+        usual, links = stock.ordering.pack, (linker.lanes[source.lanes[0]].link for source in stock.sources)
+        packs = [linker.links[link].pack_of(stock.item, usual) for link in links]
+        if any(pack != usual for pack in packs):
+            self._layout.stocks[buyer] = stock._replace(
+                sources=tuple(source._replace(pack=pack) for source, pack in zip(stock.sources, packs, strict=True)),
+                ordering=stock.ordering.in_packs(packs[0] if len(set(packs)) == 1 else Pack()),
+            )
 
     def _times_soonest(self, transits: list[Transit]) -> list[int]:
         """How often in a run each would be the fastest."""

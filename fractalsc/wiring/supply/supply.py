@@ -81,6 +81,8 @@ class Supply:
 
     def _arrivals(self, customers: CustomerSpec, where: Where) -> tuple[float, float]:
         """The customers and the units expected in a run."""
+        if customers.booked:
+            return 1, customers.booked[1] / UNIT
         if isinstance(customers.quantity, Replay):
             replay = customers.quantity
             if replay.block and self._horizon is None:

@@ -8,11 +8,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from companies import as_a_large_one, same_results, tables
+from companies import as_a_large_one, same_results, saved, tables
 
 import fractalsc
+from fractalsc.studio.matching import sheets_of
 from fractalsc.tables.files.reader import TableReader
-from fractalsc.tables.matching import sheets_of
 
 from support import call
 
@@ -33,17 +33,6 @@ def test_a_text_has_the_same_cells_by_columns_as_by_rows(seed):
         return {row.line: [*row.cells, "", "", "", ""][:4] for row in (*table.rows, *ordinary) if any(row.cells)}
 
     assert read(True) == read(False)
-
-
-def saved(folder, frames, suffix):
-    folder.mkdir()
-    for name, frame in frames.items():
-        if suffix == "csv":
-            frame.to_csv(folder / f"{name}.csv", index=False)
-        else:
-            mixed = [key for key in frame if len(set(map(type, frame[key].dropna()))) > 1]
-            frame.assign(**{key: frame[key].map(str, "ignore") for key in mixed}).to_parquet(folder / f"{name}.parquet")
-    return folder
 
 
 def test_parquet_tables_give_the_results_of_csv_tables(tmp_path, monkeypatch):

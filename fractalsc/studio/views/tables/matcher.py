@@ -3,12 +3,12 @@
 from nicegui import ui
 
 from fractalsc.errors import InputError, listed
+from fractalsc.studio.matching import likeliest_table, suggest_columns
 from fractalsc.studio.session import Session
 from fractalsc.studio.tables.mapping import matched, readers_of
 from fractalsc.studio.tables.sheets import Key, Sheets
 from fractalsc.studio.views.widgets import answers, box, choice, dialog
 from fractalsc.tables.columns.catalogue import TABLES
-from fractalsc.tables.matching import likeliest_table, suggest_columns
 
 
 def match_columns(session: Session, sheets: Sheets, key: Key) -> None:

@@ -10,6 +10,7 @@ from fractalsc.errors import InputError, counted
 from fractalsc.spelling.cells import text_of
 from fractalsc.spelling.decoding import fold
 from fractalsc.studio.checking import told
+from fractalsc.studio.matching import guessed, told_of
 from fractalsc.studio.session import Session, in_thread
 from fractalsc.studio.tables.sheets import Key, Notes, Sheets, find_rows
 from fractalsc.studio.tables.writing import has_formulas
@@ -27,7 +28,6 @@ from fractalsc.studio.views.widgets import (
 )
 from fractalsc.tables.columns.catalogue import TABLES
 from fractalsc.tables.files.grids import Row
-from fractalsc.tables.matching import guessed, told_of
 
 ROWS, COLUMNS, SHEETS, NOTES = 50, 60, 100, 12
 _FORMULAS = "This workbook's formulas keep their last results until you open and save it in a spreadsheet program."

@@ -5,11 +5,12 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fractalsc.blueprint.chain import CustomerSpec, OrderSpec, StockSpec
 from fractalsc.blueprint.distributions import Cover, Fixed, Value
 from fractalsc.blueprint.lines import Lines
-from fractalsc.blueprint.options import Item
+from fractalsc.blueprint.options import Item, Pack
 from fractalsc.blueprint.plans import Rule
 from fractalsc.clock import per_day
 from fractalsc.coded import Coded, Ints, Mask, kinds
@@ -24,9 +25,9 @@ from fractalsc.tables.company.company import Company
 from fractalsc.tables.company.demand import SHORTAGE
 from fractalsc.tables.company.members import OF_THE_STOCK
 from fractalsc.tables.company.network import listing, picked
-from fractalsc.tables.company.plain import supply_of
+from fractalsc.tables.company.plain.choice import supply_of
 from fractalsc.tables.series.data import Data
-from fractalsc.units import exact
+from fractalsc.units import UNIT, exact
 from fractalsc.wiring.copies import Copies, Streams
 from fractalsc.wiring.layout import options
 from fractalsc.wiring.layout.layout import Layout
@@ -61,13 +62,8 @@ class _Copier:
         ranks = np.zeros(len(supply.suppliers), np.int32)
         for step, (_, above) in enumerate(supply.upstream(), 1):
             ranks[above] = step
-        specs, ways = self._specs(), supply.ways[self._rows]
-        prices = [way.link.get("price") for way in self._company.ways]
-        by_item = np.array([*(isinstance(each, dict) for each in prices), False])[ways]
-        price = np.full(len(ways), np.nan)
-        price[by_item] = [
-            prices[way][item] for way, item in zip(ways[by_item], self._stock["item"].take(by_item), strict=True)
-        ]
+        ways = supply.ways[self._rows]
+        specs = self._in_packs(self._specs(), ways)
         copies = Copies(
             numbers=self._numbers[built:],
             items=self._stock["item"].merged(),
@@ -79,7 +75,7 @@ class _Copier:
             ranks=ranks[self._rows],
             links=ways,
             suppliers=self._places[supply.suppliers[self._rows]],
-            prices=price,
+            prices=self._by_item("price", ways),
             streams=self._streams(),
             orders=self._orders(),
             facts={item: self._facts(item) for item in self._stock["item"].values if item in self._network.items},
@@ -87,9 +83,35 @@ class _Copier:
         self._problems.check()
         return copies, self._numbers[:built].tolist()
 
+    def _by_item(self, key: str, ways: Ints) -> NDArray[np.float64]:
+        """For each row, what its link has under this key for its item alone, or NaN."""
+        values = [way.link.get(key) for way in self._company.ways]
+        own = np.array([*(isinstance(each, dict) for each in values), False])[ways]
+        found, items = np.full(len(ways), np.nan), self._stock["item"].take(own)
+        found[own] = [values[way].get(item, np.nan) for way, item in zip(ways[own].tolist(), items, strict=True)]
+        return found
+
+    def _in_packs(self, specs: Coded[StockSpec], ways: Ints) -> Coded[StockSpec]:
+        """A link's rules go before the stock's."""
+        rules = []
+        for key in ("min_order", "multiple"):
+            for_all = (way.link.get(key) for way in self._company.ways)
+            usual = np.array([*(each if isinstance(each, float) else np.nan for each in for_all), np.nan])[ways]
+            rules.append(np.rint(np.nan_to_num(np.fmax(self._by_item(key, ways), usual) * UNIT, nan=-1)).astype(int))
+
+        def packed(row: int) -> StockSpec:
+            spec, own = specs[row], (rule.item(row) for rule in rules)
+            pack = Pack(*(usual if rule < 0 else rule for rule, usual in zip(own, spec.ordering.pack, strict=True)))
+            return spec._replace(ordering=spec.ordering.in_packs(pack))
+
+        if all((rule < 0).all() for rule in rules):
+            return specs
+        return kinds(specs.codes, *(np.unique(rule, return_inverse=True)[1] for rule in rules)).map(packed)
+
     def _facts(self, item: str) -> Item:
         cells = self._network.items[item].cells
-        return Item(*(None if name not in cells else float(cells[name]) for name in Item._fields))
+        value, weight = (None if name not in cells else float(cells[name]) for name in ("value", "weight"))
+        return Item(value, weight, cells.get("description"), cells.get("group"))
 
     def _checked(self, form: type[Checked], entry: Map, alike: Callable[[], Iterable[Where]] = tuple) -> Checked | None:
         """A fault is also one of the rows that are `alike`."""
@@ -177,14 +199,14 @@ class _Copier:
         dated = np.zeros(0, int)
         if history:
             dated = np.flatnonzero(self._places[history.stocks] >= 0)
-            rows, names = history.stocks[dated], history.customers.take(dated)
+            rows, names, likes = history.stocks[dated], history.customers.take(dated), history.likes.take(dated)
 
             def spec(place: int) -> CustomerSpec | None:
                 stock, at = rows.item(place), history.at(dated.item(place))
-                return self._customers(demand.entry(stock, names[place], at, {"table": history.like}), stock)
+                return self._customers(demand.entry(stock, names[place], at, {"table": likes[place]}), stock)
 
             stocks = self._places[rows]
-            specs = kinds(names, *(table[name].take(rows) for name in ("site", *SHORTAGE))).map(spec)
+            specs = kinds(names, likes.codes, *(table[name].take(rows) for name in ("site", *SHORTAGE))).map(spec)
         undated = [
             (stock, entry) for stock, entries in demand.undated.items() if self._places[stock] >= 0 for entry in entries
         ]
@@ -205,9 +227,5 @@ class _Copier:
         found = []
         for row, entries in self._company.members.orders.items():
             forms = (self._checked(Order, entry) for entry in sorted(entries, key=str) if self._places[row] >= 0)
-            found += [
-                OrderSpec(self._places.item(row), form.arrives, form.quantity, True)
-                for form in forms
-                if form and form.arrives
-            ]
+            found += [options.order(form, self._places.item(row)) for form in forms if form]
         return sorted(found, key=lambda order: order.stock)

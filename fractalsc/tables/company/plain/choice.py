@@ -35,7 +35,7 @@ _OF_A_STOCK = frozenset(
 _TIMES_AND_COSTS = frozenset(
     ("name", "lead_time", "order_delay", "transport_cost", "distance", "mode", "promised", "calendar")
 )
-_OF_A_LINK = _TIMES_AND_COSTS | {"from", "to", "items", "price", "share"}
+_OF_A_LINK = _TIMES_AND_COSTS | {"from", "to", "items", "price", "share", "min_order", "multiple"}
 _OF_A_PART = frozenset(("parts", "disruptions", "transport", "transport_planning", "fixed_cost", "description"))
 
 
@@ -168,8 +168,7 @@ def _odd_items(company: Company, supply: Supply) -> Iterator[Mask]:
     yield np.isnan(weight) & ((~np.isnan(weight)).any() or company.has_emissions)
     yield size < 1 / UNIT
     yield np.isnan(life) & rows["age"].given()
-    times = [way.link.get("lead_time", 0) for way in company.ways]
-    lead_times = np.array([*(time["mean"] if isinstance(time, dict) else time for time in times), 0], float)
+    lead_times = np.array([*(way.lead_time for way in company.ways), 0], float)
     delivered = "lead_time" in company.network.tables["customers"].columns
     yield ~np.isnan(life) & ((life < 1 / UNIT + lead_times[supply.ways]) | (delivered or settings["horizon"] is None))
 

@@ -1,12 +1,12 @@
 """The dated rows of the table of demand, as the order lines of each stock and customer."""
 
-from datetime import datetime
+from datetime import datetime, time
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from fractalsc.blueprint.history import Replay
+from fractalsc.blueprint.history import Replay, Span, Totals
 from fractalsc.blueprint.lines import Lines
 from fractalsc.clock import Clock, spelled
 from fractalsc.coded import Coded, Ints
@@ -16,7 +16,57 @@ from fractalsc.spelling.names import natural
 from fractalsc.spelling.words import unit_named
 from fractalsc.tables.columns.rows import Rows, one_fault
 from fractalsc.tables.series.history import block, dated_span, numbered_span
+from fractalsc.tables.series.totals import PERIODS, periods_of
 from fractalsc.units import LARGEST, UNIT, exact
+
+_KINDS = (None, *PERIODS)
+"""Order lines, and totals."""
+
+
+def _kinds(rows: Rows, settings: Map) -> Coded[str | None]:
+    return rows["totals"].map(lambda own: own or settings["totals"])
+
+
+def _covered(
+    rows: Rows, settings: Map, clock: Clock | None, warnings: Problems
+) -> tuple[Span, dict[str | None, Totals | None]]:
+    """The time that these rows cover, and the periods of those that are totals."""
+    unit, kinds = unit_named(settings["time_unit"]), _kinds(rows, settings)
+    spans, totals = list[Span](), dict[str | None, Totals | None]()
+    for kind in (kind for kind in _KINDS if kind in kinds):
+        own = kinds.equals(kind)
+        dates, at = rows["date"].take(own).values, rows.at(int(own.argmax()))
+        dated = clock and isinstance(dates[0], datetime)
+        ticks = set(map(clock.ticks if clock and dated else exact, dates))
+        if kind is None:
+            spans.append(dated_span(dates, clock) if clock and dated else numbered_span(ticks, unit))
+            totals[kind] = None
+            continue
+        try:
+            totals[kind], span, doubt = periods_of(kind, ticks, clock, unit)
+        except ValueError as error:
+            raise InputError.at(at, str(error)) from None
+        if doubt:
+            warnings.add(at, f"{doubt}; date each total on its first day, or change `totals`")
+        spans.append(span)
+    begin, end = min(span.begin for span in spans), max(span.end for span in spans)
+    return spans[0] if len(spans) == 1 else Span(begin, end, end - begin, spans[-1].day), totals
+
+
+def end_of_history(demand: Rows, settings: Map) -> datetime:
+    rows = demand.only(demand["date"].test(lambda date: isinstance(date, datetime)))
+    if not len(rows):
+        raise InputError.at(settings.where("start"), "no demand has a date, so there is no history; write a date here")
+    first = datetime.combine(min(rows["date"].values).replace(day=1), time())
+    clock = Clock(first, unit_named(settings["time_unit"]) or "day")
+    return clock.date(_covered(rows, settings, clock, Problems())[0].end)
+
+
+def refuse_numbers_among_dates(rows: Rows) -> None:
+    dated = rows["date"].test(lambda date: isinstance(date, datetime))
+    if dated.any() and not dated.all():
+        text, remedy = "the cell in column 'date' is a number among dates", "write it as in 2026-03-31"
+        raise InputError(*one_fault(rows.places(~dated), text, remedy))
 
 
 class History:
@@ -28,13 +78,9 @@ class History:
         self._rows, self._settings, dates = rows, settings, rows["date"]
         ticks = dates.map(lambda date: clock.ticks(date) if clock and isinstance(date, datetime) else exact(date))
         dated = sorted({date for date in dates.values if isinstance(date, datetime)})
-        if dated and (numbered := dates.where(lambda date: not isinstance(date, datetime))):
-            text, remedy = "the cell in column 'date' is a number among dates", "write it as in 2026-03-31"
-            raise InputError(*one_fault(map(rows.at, numbered), text, remedy))
-        unit = unit_named(settings["time_unit"])
-        self.span = dated_span(dated, clock) if clock and dated else numbered_span(set(ticks.values), unit)
-        self.like = Replay((), (), self.span, block=self._block(unit))
-        """What all its streams have in common."""
+        refuse_numbers_among_dates(rows)
+        self.span, totals = _covered(rows, settings, clock, warnings)
+        self.block = self._block(unit_named(settings["time_unit"]))
         unpriced = ~rows["price"].given()
         self.priced = not unpriced.all()
         if self.priced:
@@ -43,7 +89,12 @@ class History:
         names = sorted({name or "" for name in who.values}, key=natural)
         places = {name: place for place, name in enumerate(names)}
         keys = stocks.astype(np.int64) * len(names) + who.array(np.int32, lambda name: places[name or ""])
+        keys = keys * len(_KINDS) + _kinds(rows, settings).array(np.int8, _KINDS.index)
         keys, self._firsts, streams = np.unique(keys, return_index=True, return_inverse=True)
+        keys, kinds = np.divmod(keys, len(_KINDS))
+        likes = [Replay((), (), self.span, block=self.block, totals=totals.get(kind)) for kind in _KINDS]
+        self.likes = Coded(likes, kinds).take(slice(None))
+        """For each stream, its history without the lines."""
         self.stocks, self.customers = keys // len(names), Coded(names, keys % len(names))
         self.order_texts = sorted({order for order in rows["order"].values if order})
         numbers = {text: number for number, text in enumerate(self.order_texts, 1)} | {None: 0}
@@ -57,10 +108,17 @@ class History:
         first, last = (
             map(spelled, (dated[0], dated[-1])) if dated else (f"time {min(dates.values):g}", f"{max(dates.values):g}")
         )
-        self.understood = f"history: {counted(len(rows), 'line')} from {first} to {last}, {self._totals()}"
-        if not self.like.block and max(ticks.values) < 0:
+        counts = np.bincount(kinds[streams], minlength=len(_KINDS)).tolist()
+        nouns = ("line" if kind is None else f"{kind}ly total" for kind in _KINDS)
+        told = " and ".join(counted(count, noun) for count, noun in zip(counts, nouns, strict=True) if count)
+        self.understood = f"history: {told} from {first} to {last}, {self._totals()}"
+        if short := int(rows["in_stock"].equals(False).sum()):
+            self.understood += f"; the shelf ran empty in {short:,} of them"
+        if not self.block and (self.span.end <= 0 if any(totals) else max(ticks.values) < 0):
             remedy = "set `start` earlier, or add the setting `resample` with the value weeks to draw from it"
-            raise InputError.at(settings.where("start"), f"the history ends on {last}, before the `start`; {remedy}")
+            raise InputError.at(
+                settings.where("start"), f"the history, whose last date is {last}, ends before the `start`; {remedy}"
+            )
 
     def _units(self, quantity: float) -> int:
         return exact(quantity * self._settings["demand_scale"])
@@ -85,11 +143,14 @@ class History:
     def _totals(self) -> str:
         units = self.lines.quantities / UNIT
         money = f" worth {np.sum(units * self.lines.prices):,.2f} {self._settings['currency'] or ''}".rstrip()
-        use = f"resampled by {self._settings['resample']}" if self.like.block else "replayed"
+        use = f"resampled by {self._settings['resample']}" if self.block else "replayed"
         return f"{units.sum():,.12g} units{money if self.priced else ''}; {use}"
 
     def at(self, stream: int) -> Where:
         return self._rows.at(self._firsts.item(stream))
+
+    def line_at(self, line: int) -> Where:
+        return self._rows.at(line)
 
     def lines_of(self, streams: Ints) -> Lines:
         """With the streams numbered anew, in this order."""
@@ -99,7 +160,7 @@ class History:
         return self.lines._replace(streams=renumbered).take(renumbered >= 0)
 
     def replays(self, streams: Ints) -> list[Replay | None]:
-        return self.lines_of(streams).replays([self.like] * len(streams), self.priced)
+        return self.lines_of(streams).replays(list(self.likes.take(streams)), self.priced)
 
     @cached_property
     def sales(self) -> tuple[list[float], list[float]]:

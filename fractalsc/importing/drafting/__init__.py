@@ -1,0 +1,1 @@
+"""Writing the source of each standard table, with a question for each guess."""

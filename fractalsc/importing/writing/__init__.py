@@ -1,0 +1,1 @@
+"""A draft as text: expressions, sources, questions and the YAML."""

@@ -1,0 +1,1 @@
+"""The items of a large company that stay in columns."""

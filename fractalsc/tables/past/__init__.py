@@ -1,0 +1,1 @@
+"""What has happened: demand, deliveries and stock."""

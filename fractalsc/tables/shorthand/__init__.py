@@ -1,0 +1,1 @@
+"""Short ways to write rows, written out before the tables are checked against each other."""
