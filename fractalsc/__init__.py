@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from fractalsc.api.chain import Chain, load, loads
     from fractalsc.api.exchange import export_chain, import_chain
     from fractalsc.api.experiment import Experiment, load_experiment
+    from fractalsc.api.ordering import orders
     from fractalsc.api.questions import optimise, stress, tune
     from fractalsc.api.results import compare, open_results, plot, save
     from fractalsc.errors import InputError, RunError
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from fractalsc.policies.plugins import Review, dispatch, planner, policy, rationing, sourcing
     from fractalsc.policies.rules import Claim, Job, Supplier
     from fractalsc.questions.optimise import Optimum
+    from fractalsc.questions.ordering.orders import Orders
     from fractalsc.questions.stress.exposure import Stress
     from fractalsc.questions.tuning.search import Tuning
     from fractalsc.results.results import Results
@@ -35,6 +37,7 @@ __all__ = [
     "Job",
     "Observation",
     "Optimum",
+    "Orders",
     "Results",
     "Review",
     "RunError",
@@ -51,6 +54,7 @@ __all__ = [
     "loads",
     "open_results",
     "optimise",
+    "orders",
     "planner",
     "plot",
     "policy",
@@ -67,6 +71,8 @@ sys.meta_path.insert(0, CompiledFirst)
 _HOMES = {
     "api.experiment": ("Experiment", "load_experiment"),
     "api.questions": ("optimise", "stress", "tune"),
+    "api.ordering": ("orders",),
+    "questions.ordering.orders": ("Orders",),
     "questions.stress.exposure": ("Stress",),
     "questions.optimise": ("Optimum",),
     "questions.tuning.search": ("Tuning",),

@@ -6,7 +6,12 @@ from typing import Literal
 
 from fractalsc.errors import InputError, suggest
 
-_KINDS = {"run.json": "a single run", "records.sqlite": "an experiment", "trials.sqlite": "the answer to a question"}
+_KINDS = {
+    "run.json": "a single run",
+    "records.sqlite": "an experiment",
+    "trials.sqlite": "the answer to a question",
+    "orders.json": "orders",
+}
 
 
 def check_folder(folder: Path, own: str) -> None:

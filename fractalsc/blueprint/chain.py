@@ -28,7 +28,7 @@ from fractalsc.blueprint.options import (
     for_item,
 )
 from fractalsc.blueprint.places import Haul, Place, Roads
-from fractalsc.blueprint.plans import Issue, Noise, PlanSpec, Rule
+from fractalsc.blueprint.plans import Issue, Issues, Noise, PlanSpec, Pooled, Rule
 from fractalsc.blueprint.transit import Freshness, Transit
 from fractalsc.blueprint.windows import Shifts, Windows
 from fractalsc.clock import Clock
@@ -362,6 +362,12 @@ class Blueprint(NamedTuple):
     vast: bool = False
     """Whether its tables are past the limits of release 1.1.0."""
     of_whole: Whole | None = None
+    forecasts: Mapping[str, Issues] = {}
+    """The company's own, by item."""
+    pooled: Mapping[object, Pooled] = {}
+    """For each history, where anything is forecast from it."""
+    today: bool = False
+    """Whether every stock is reviewed at time 0, before that instant's customers."""
 
     @property
     def whole(self) -> Whole:

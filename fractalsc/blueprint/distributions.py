@@ -7,8 +7,12 @@ from functools import cached_property
 from statistics import NormalDist
 from typing import Any
 
+import numpy as np
+
 from fractalsc.registry import Registry
 from fractalsc.units import UNIT, Amount, Number, Whole, exact
+
+_DRAWS = 100_000
 
 
 class Value(ABC):
@@ -27,6 +31,13 @@ class Value(ABC):
     @abstractmethod
     def sample(self, rng: Any, size: int) -> Any:
         """An array of draws from a NumPy generator."""
+
+    @cached_property
+    def variance(self) -> float:
+        """Of a draw. Where a class has no formula for it, it is measured on draws that are always the same."""
+        if self.fixed:
+            return 0.0
+        return float(np.var(np.maximum(self.sample(np.random.default_rng(0), _DRAWS), self.least / UNIT)))
 
     @property
     def whole(self) -> bool:
@@ -81,6 +92,10 @@ class _Scaled(Value):
     def expected(self) -> float:
         return self.value.expected * self.factor
 
+    @cached_property
+    def variance(self) -> float:
+        return self.value.variance * self.factor**2
+
     def sample(self, rng: Any, size: int) -> Any:
         return self.value.sample(rng, size) * self.factor
 
@@ -109,6 +124,14 @@ class Normal(Value):
         above, standard = max(-40, min(40, (self.mean - self.min) / self.sd)), NormalDist()
         return self.min + (self.mean - self.min) * standard.cdf(above) + self.sd * standard.pdf(above)
 
+    @cached_property
+    def variance(self) -> float:
+        if not self.sd:
+            return 0.0
+        above, standard = max(-40, min(40, (self.mean - self.min) / self.sd)), NormalDist()
+        share, density = standard.cdf(above), standard.pdf(above)
+        return self.sd**2 * max(0, (above**2 + 1) * share + above * density - (above * share + density) ** 2)
+
     def sample(self, rng: Any, size: int) -> Any:
         return rng.normal(self.mean, self.sd, size)
 
@@ -131,6 +154,10 @@ class _Shifted(Value):
     @property
     def expected(self) -> float:
         return self.mean
+
+    @cached_property
+    def variance(self) -> float:
+        return 0.0 if self.fixed else float(getattr(self, "sd", self.mean - self.min)) ** 2
 
 
 @dataclass(frozen=True)
@@ -194,6 +221,10 @@ class Poisson(Value):
 
     @property
     def expected(self) -> float:
+        return self.mean
+
+    @cached_property
+    def variance(self) -> float:
         return self.mean
 
     def sample(self, rng: Any, size: int) -> Any:
@@ -298,6 +329,10 @@ class Discrete(Value):
     @property
     def expected(self) -> float:
         return sum(max(0, exact(value)) * chance for value, chance in self._chances) / exact(1)
+
+    @cached_property
+    def variance(self) -> float:
+        return sum((max(0, value) - self.expected) ** 2 * chance for value, chance in self._chances)
 
     def sample(self, rng: Any, size: int) -> Any:
         values, chances = zip(*self._chances, strict=True)

@@ -1,5 +1,6 @@
 """Demand that has happened: replayed as it was, or drawn again by whole days or weeks."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -24,6 +25,12 @@ class Span(NamedTuple):
     """The length of a day, if it goes by days."""
     periodic: bool = False
     """Whether its rows are a week or more apart."""
+    gap: int = 0
+    """The least time between its rows, if it does not go by days."""
+    months: int = 0
+    """The same in months, if they are whole ones."""
+    moment: int | None = None
+    """How far into its day or its gap each row stands, if that is the same for all."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +62,7 @@ class Totals:
 
 @dataclass(slots=True, unsafe_hash=True)  # a frozen one takes four times as long to make
 class Replay:
-    """Order lines at times that never fall. Those before time 0 only count for the mean, and for resampling."""
+    """Order lines at times that never fall. Those before time 0 are the known past."""
 
     times: tuple[int, ...]
     quantities: tuple[int, ...]
@@ -71,6 +78,14 @@ class Replay:
     """When its customers cannot come, in its own time and in the run's."""
     totals: Totals | None = None
     """If its table has those, and no order lines. It is then `spread` once its closed days are known."""
+    short: tuple[int, ...] = ()
+    """The times of the rows in whose day or period the shelf ran empty."""
+    drawn: bool = False
+    """Whether all of its table is past, so that a run draws the future from a forecast."""
+
+    @property
+    def endless(self) -> bool:
+        return self.drawn or self.block > 0
 
     @property
     def rate(self) -> float:
@@ -100,7 +115,13 @@ class Replay:
         closed = self.closed if self.span.periodic else ()
         if not self.times or (self.times[0] >= 0 and not closed):
             return self
-        return self.of([(opening(closed, time), place) for place, time in enumerate(self.times) if time >= 0])
+        coming = range(bisect_left(self.times, 0), len(self.times))
+        return self.of([(opening(closed, self.times[place]), place) for place in coming])
+
+    def past(self) -> "Replay":
+        known = slice(bisect_left(self.times, 0))
+        own = {name: getattr(self, name)[known] for name in ("times", "quantities", "prices", "orders")}
+        return replace(self, **own)
 
     @property
     def _by_days(self) -> bool:

@@ -59,7 +59,7 @@ def events_by_stock(blueprint: Blueprint) -> list[float]:
     events, horizon = [0.0] * len(blueprint.stocks), blueprint.horizon
     for each in blueprint.customers:
         if isinstance(each.quantity, Replay):
-            turns = horizon / each.quantity.span.length if horizon and each.quantity.block else 1
+            turns = horizon / each.quantity.span.length if horizon and each.quantity.endless else 1
             events[each.stock] += turns * len(each.quantity.times)
         elif isinstance(each.quantity, tuple):
             events[each.stock] += len(each.quantity)

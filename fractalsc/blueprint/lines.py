@@ -18,22 +18,25 @@ class Lines(NamedTuple):
     """0 for a line with no order number. The others rise as their texts do."""
     quantities: Ints
     prices: NDArray[np.float64]
+    short: Mask
+    """Where the shelf ran empty."""
 
     @classmethod
     def none(cls) -> "Lines":
         nothing = np.zeros(0, np.int32)
-        return cls(nothing, nothing, nothing, nothing, np.zeros(0))
+        return cls(nothing, nothing, nothing, nothing, np.zeros(0), np.zeros(0, bool))
 
     def take(self, rows: Ints | Mask | slice) -> "Lines":
-        return Lines(self.streams[rows], self.times[rows], self.orders[rows], self.quantities[rows], self.prices[rows])
+        return Lines._make(column[rows] for column in self)
 
     def replays(self, likes: Sequence[Replay | None], priced: bool) -> list[Replay | None]:
         """For each stream, its lines with all else of its like, if it has one."""
         lines = self.take(self.quantities > 0)
-        lines = lines.take(np.lexsort(lines[::-1]))
+        lines = lines.take(np.lexsort(lines[-2::-1]))
         edges = np.searchsorted(lines.streams, np.arange(len(likes) + 1)).tolist()
         numbered = (np.bincount(lines.streams, lines.orders, len(likes)) > 0).tolist()
-        times, orders, quantities, prices = (_shared(column) for column in lines[1:])
+        times, orders, quantities, prices = (_shared(column) for column in lines[1:-1])
+        short = self._times_short(len(likes))
         return [
             like
             and Replay(
@@ -46,9 +49,19 @@ class Lines(NamedTuple):
                 like.block,
                 like.closed,
                 like.totals,
+                own_short,
+                like.drawn,
             )
-            for (first, end), like, has_numbers in zip(pairwise(edges), likes, numbered, strict=True)
+            for (first, end), like, has_numbers, own_short in zip(pairwise(edges), likes, numbered, short, strict=True)
         ]
+
+    def _times_short(self, streams: int) -> list[tuple[int, ...]]:
+        lines = self.take(self.short)
+        if not len(lines.streams):
+            return [()] * streams
+        lines = lines.take(np.lexsort((lines.times, lines.streams)))
+        times, edges = _shared(lines.times), np.searchsorted(lines.streams, np.arange(streams + 1)).tolist()
+        return [times[first:end] for first, end in pairwise(edges)]
 
 
 def _shared(column: NDArray[Any]) -> tuple[Any, ...]:

@@ -3,6 +3,12 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+LONG_AGO = -(2**62)
+"""When a forecast with no date of issue was known."""
+
 
 class Rule(NamedTuple):
     """A policy or a planner by its registered name."""
@@ -25,6 +31,29 @@ class Issue(NamedTuple):
     start: int
     end: int
     quantity: float
+
+
+class Issues(NamedTuple):
+    """The rows of the table forecasts for one item, by columns. They are ordered by their storages."""
+
+    storages: NDArray[np.int64]
+    issued: NDArray[np.int64]
+    starts: NDArray[np.int64]
+    ends: NDArray[np.int64]
+    quantities: NDArray[np.float64]
+
+    def at(self, storage: int) -> list[Issue]:
+        own = slice(*np.searchsorted(self.storages, [storage, storage + 1]))
+        return list(map(Issue, *(column[own].tolist() for column in self[1:])))
+
+
+class Pooled(NamedTuple):
+    """What the stocks of one history teach each other's forecasts. Each part goes by the period it is known from."""
+
+    weekdays: dict[int, NDArray[np.float64]]
+    seasons: dict[int, Mapping[str | None, NDArray[np.float64]]]
+    losses: list[NDArray[np.float64]]
+    """How well each method has done."""
 
 
 class PlannedStock(NamedTuple):
@@ -73,4 +102,5 @@ class PlanSpec(NamedTuple):
     """The machine time of the orders that must wait there for its batches to be full."""
 
 
+PROJECTED = "projected"
 PULL = Rule("base_stock", {"level": 0})

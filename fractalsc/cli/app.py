@@ -154,6 +154,7 @@ def experiment(
 app.command()(asking.optimise)
 app.command()(asking.tune)
 app.command()(asking.stress)
+app.command()(asking.orders)
 
 
 @app.command()

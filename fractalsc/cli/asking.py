@@ -1,4 +1,4 @@
-"""The commands `optimise`, `tune` and `stress`."""
+"""The commands `optimise`, `tune`, `stress` and `orders`."""
 
 import sys
 import time
@@ -146,6 +146,42 @@ def stress(
             progress=told,
         )
     _print(found, out, "stress.csv")
+
+
+@failures_told()
+def orders(
+    file: File,
+    out: Annotated[
+        Path, Option(metavar="DIR", help="Write orders.csv, outlook.csv, the workbook and the report here.")
+    ],
+    replications: Annotated[
+        int | None, Option(metavar="N", help="Futures to simulate: 100, and down to 5 for a very large chain.")
+    ] = None,
+    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same outlook.")] = 1,
+    settings: Settings = None,
+    workers: Cores = None,
+    cluster: Address = None,
+    plugins: Plugins = None,
+) -> None:
+    """Tell what to order today, and what will run out or be left over."""
+    chain = load_chain(file, settings, plugins)
+    load_mesa_core()
+    from fractalsc.api import ordering
+    from fractalsc.cli.running import plain_console, print_listing
+    from fractalsc.report.ordering import listings
+
+    with _progress() as told:
+        found = ordering.orders(
+            chain, out, replications=replications, seed=seed, workers=workers, cluster=cluster, progress=told
+        )
+    console = plain_console()
+    console.print(f"{found.name}: {listings.question(found)}.", soft_wrap=True)
+    console.print(", ".join(f"{name} {figure}" for name, figure in listings.headline(found)), soft_wrap=True)
+    for listing in listings.in_brief(found):
+        print_listing(console, listing, found._written["currency"], 6)
+    for note in listings.notes(found):
+        tell(f"note: {note}")
+    print(f"\nOrders: {out / 'orders.csv'}\nReport: {out / 'report.html'}")
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from fractalsc.blueprint.chain import Blueprint, Kind, Node
 from fractalsc.blueprint.cut import Cut
 from fractalsc.blueprint.cut import cut as cut_by_place
 from fractalsc.blueprint.items import item_ties
+from fractalsc.blueprint.plans import PROJECTED
 from fractalsc.blueprint.wiring import Wire, wires
 from fractalsc.clock import spelled
 from fractalsc.errors import counted, listed
@@ -160,5 +161,7 @@ def _tie(blueprint: Blueprint, wire: Wire) -> str:
     link = blueprint.links[blueprint.lanes[wire.lane].link]
     if wire.setting == "delay" and link.planner is not None:
         return f"{blueprint.scopes[link.planner].path}, whose delay can be 0"
+    if wire.setting == PROJECTED:
+        return f"{blueprint.scopes[link.scope].path} ({link.label}), whose supplier projects its buyers' orders"
     kind = "the emergency link " * link.use.emergency
     return f"{kind}{blueprint.scopes[link.scope].path} ({link.label}), whose {wire.setting} can be 0"

@@ -10,7 +10,7 @@ from importlib.util import module_from_spec, spec_from_file_location
 
 from fractalsc.compiled.sources import GROUP, LIBRARY, MANIFEST, fingerprint
 
-_ROOMS = ("fractalsc.kernel.", "fractalsc.elements.", "fractalsc.ledgers.", "fractalsc.policies.")
+_ROOMS = tuple(f"fractalsc.{name}." for name in ("kernel", "elements", "forecasting", "ledgers", "policies"))
 QUIET = "FRACTALSC_WORKER"
 """Set for worker processes, whose parent has said all that there is to say."""
 

@@ -13,6 +13,8 @@ _COMPILED = (
     "kernel/[!_]*.py",
     "elements/[!_]*.py",
     "elements/*/[!_]*.py",
+    "forecasting/profiles.py",
+    "forecasting/sources.py",
     "ledgers/accounts.py",
     "ledgers/baskets.py",
     "ledgers/copying.py",
@@ -36,6 +38,6 @@ def compiled_files() -> list[Path]:
 def fingerprint() -> str:
     files = [PACKAGE / "units.py", *(file for name in _RELIED_ON for file in sorted((PACKAGE / name).rglob("*.py")))]
     digest = hashlib.sha256(f"{sys.implementation.cache_tag} {_COMPILED} {_INTERPRETED}".encode())
-    for file in files:
+    for file in dict.fromkeys([*files, *compiled_files()]):
         digest.update(file.read_bytes())
     return digest.hexdigest()

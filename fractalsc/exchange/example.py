@@ -11,10 +11,10 @@ from typing import Any
 
 from fractalsc.errors import InputError
 from fractalsc.files import replacing_together, write_bytes
-from fractalsc.tables.columns.catalogue import FORMAT, SETTINGS, TABLES
+from fractalsc.tables.columns.catalogue import AFTER_HISTORY, FORMAT, SETTINGS, TABLES
 
 Row = tuple[Any, ...]
-_TODAY = date(2026, 6, 29)
+_TODAY = date(2026, 9, 28)
 _ITEMS = {
     "green tea": (4.2, 0.25, 9.5, 9),
     "black tea": (3.1, 0.25, 7.9, 14),
@@ -26,10 +26,17 @@ _SHOPS = {"Berlin": (1.3, 2), "Munich": (1.0, 3), "Paris": (1.5, 3), "Lyon": (0.
 """Size, and the days from the warehouse."""
 
 
+def _season(item: str, day: date) -> float:
+    """Tea sells best in winter, and gifts before Christmas."""
+    winter = math.cos(2 * math.pi * (day.timetuple().tm_yday - 10) / 365)
+    advent = date(day.year, 11, 23) <= day <= date(day.year, 12, 23)
+    return {"gift box": 3.5 if advent else 0.8, "teapot": 1.8 if advent else 0.95}.get(item, 1 + 0.35 * winter)
+
+
 def _history() -> Iterator[Row]:
-    """Twelve weeks of trade orders, on working days."""
+    """Two years of trade orders, on working days."""
     luck, order = random.Random(7), 1000
-    for day in (_TODAY - timedelta(back) for back in range(84, 0, -1)):
+    for day in (_TODAY - timedelta(back) for back in range(728, 0, -1)):
         for shop, (size, _) in _SHOPS.items() if day.weekday() < 5 else ():
             order += 1
             for item, (_, _, price, mean) in _ITEMS.items():
@@ -37,7 +44,7 @@ def _history() -> Iterator[Row]:
                     yield (
                         shop,
                         item,
-                        math.ceil(-math.log(1 - luck.random()) * 2 * mean * size),
+                        math.ceil(-math.log(1 - luck.random()) * 2 * mean * size * _season(item, day)),
                         day,
                         f"S-{order}",
                         price,
@@ -57,14 +64,13 @@ def _tables() -> dict[str, list[Row]]:
             *{
                 "name": "The tea company",
                 "time_unit": "day",
-                "start": _TODAY,
-                "horizon": _TODAY + timedelta(182),
+                "start": AFTER_HISTORY,
+                "horizon": 182,
                 "currency": "EUR",
             }.items(),
             *{
                 "shortage": "lost",
                 "holding_rate": 0.2,
-                "resample": "weeks",
                 "emissions road": 0.1,
                 "emissions sea": 0.012,
                 "format": FORMAT,

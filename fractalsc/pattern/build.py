@@ -3,8 +3,11 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from fractalsc.blueprint.chain import Blueprint, Node, StorageSpec, Whole
 from fractalsc.blueprint.options import Item
+from fractalsc.blueprint.plans import Issues
 from fractalsc.errors import InputError, Problem, Problems, grouped, told_once
 from fractalsc.language.calendars import WorkingDays
 from fractalsc.language.keys.places import Calendar
@@ -58,7 +61,7 @@ class Expansion(NamedTuple):
 
     @property
     def assortment(self) -> Assortment:
-        return Assortment(self.blueprint, self.copies)
+        return Assortment(self.blueprint, self.copies, self.sites)
 
 
 def build(document: Document, params: Mapping[str, Any]) -> Assortment:
@@ -167,6 +170,7 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems, wr
         roads=layout.roads,
         delivery_hours=layout.delivery_hours,
         names={**parts.data.names, **model.names},
+        forecasts=_forecasts(model, layout),
         vast=model.company is not None and is_vast(model.company, document.files),
     )
     copies = None
@@ -176,6 +180,14 @@ def _build(document: Document, params: Mapping[str, Any], problems: Problems, wr
         blueprint = blueprint._replace(of_whole=Whole(tuple(numbers), *sizes))
     faults = tuple(_grouped(problems.all(), document))
     return Expansion(blueprint, header, layout, linker, parts.data, faults, model.sites, copies, model.company)
+
+
+def _forecasts(model: Model, layout: Layout) -> dict[str, Issues]:
+    if model.company is None or not len(model.company.demand.forecasts.stocks):
+        return {}
+    stock, placed = model.company.network.stock, {site.path: site for site in layout.sites}
+    storages = stock["site"].array(np.int64, lambda name: placed[model.sites[name]].storages["stock"].scope)
+    return model.company.demand.forecasts.by_item(stock["item"].merged(), storages)
 
 
 def _grouped(problems: list[Problem], document: Document) -> list[Problem]:

@@ -5,11 +5,11 @@ class Levels:
     """At or below `trigger`, it orders up to `top`; or with a `lot`, as many of those as lift the position above it."""
 
     def __init__(self, trigger: int, top: int, lot: int) -> None:
-        self.trigger, self._top, self._lot = trigger, top, lot
+        self.trigger, self.top, self.lot = trigger, top, lot
 
     def order(self, position: int) -> int:
         if position > self.trigger:
             return 0
-        if self._lot:
-            return ((self.trigger - position) // self._lot + 1) * self._lot
-        return self._top - position
+        if self.lot:
+            return ((self.trigger - position) // self.lot + 1) * self.lot
+        return self.top - position

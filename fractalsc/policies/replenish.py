@@ -197,6 +197,18 @@ class Anchor(Policy):
         return max(0, self.forecast(self._forecast, situation) + round(self.adjustment * gap))
 
 
+@POLICIES.add("projected")
+@dataclass
+class Projected(Policy):
+    """Orders by forecast what makes the stock last until the next order can arrive, plus safety stock."""
+
+    safety_factor: Annotated[float, Range(-10, 100)] = 1.65
+    endless = True
+
+    def order(self, position: int, situation: Situation) -> int:
+        raise NotImplementedError("its stock's projection decides")
+
+
 @POLICIES.add("planned")
 @dataclass
 class Planned(Policy):

@@ -18,6 +18,7 @@ _SHARES = (
     "load_factor",
     "order_fill_rate",
     "delivered_on_time",
+    "run_out_chance",
 )
 _HEADINGS = {
     "co2": "CO2 (kg)",
@@ -25,12 +26,30 @@ _HEADINGS = {
     "distance": "distance (km)",
     "scope": "site",
     "abc": "ABC",
+    "error_share": "error",
+    "bias_share": "bias",
+    "order_value": "value",
+    "run_out_chance": "chance of running out",
     "profit": "cash profit",
     "profit_rate": "cash profit rate",
     "profit_lost": "operating profit lost",
     "write_off": "goods written off",
 }
-_MONEY = ("revenue", "profit", "cost_of_sales", "write_off", "stock_value", "amount", "profit_lost", "cash_lost")
+_MONEY = (
+    "revenue",
+    "profit",
+    "cost_of_sales",
+    "write_off",
+    "stock_value",
+    "amount",
+    "profit_lost",
+    "cash_lost",
+    "order_value",
+    "unit_price",
+    "short_value",
+    "surplus_value",
+    "expiring_value",
+)
 TO_ORDER = "to order"
 """In place of a fill rate that is 0 by design."""
 
@@ -83,5 +102,5 @@ def heading(name: str, currency: str = "") -> str:
 
 def shown(value: Any, name: str) -> str:
     if isinstance(value, datetime):
-        return spelled(value)
+        return "-" if value is pd.NaT else spelled(value)
     return "" if value is None else as_written(value) if isinstance(value, str) else number(value, name)

@@ -166,9 +166,11 @@ def _fill(sheet: Any, listing: Listing, currency: str, formats: dict[str, Any]) 
                 sheet.write_string(
                     line, place, value.replace("<r>", "<\u200br>", 1) if value.startswith("<r>") else value
                 )
+            elif value is None or value is pd.NaT:
+                continue
             elif isinstance(value, datetime):
                 sheet.write_datetime(line, place, value, formats["date"])
-            elif value is not None and isfinite(value):
+            elif isfinite(value):
                 sheet.write_number(line, place, value, style)
     left_out = len(listing.rows) - len(rows)
     notes = (

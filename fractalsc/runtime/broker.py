@@ -2,19 +2,17 @@
 
 from collections import deque
 from collections.abc import Iterable, Mapping
-from functools import partial
 from itertools import starmap
 from operator import sub
 from typing import Any
 
 import numpy as np
 
-from fractalsc.blueprint.plans import Noise, PlanSpec, Rule
-from fractalsc.elements.demand.customers import arrivals, stream_names
+from fractalsc.blueprint.plans import PlanSpec, Rule
 from fractalsc.elements.demand.steering import Reading, State
 from fractalsc.errors import RunError
-from fractalsc.kernel.streams import Streams
-from fractalsc.planning import forecasts
+from fractalsc.forecasting.forecaster import Rhythm
+from fractalsc.forecasting.sources import by_step
 from fractalsc.planning.interface import Decision, Floats, Observation, Planner, copied
 from fractalsc.planning.periods import AGGREGATES, spread, swing
 from fractalsc.planning.program import Program
@@ -22,13 +20,14 @@ from fractalsc.planning.requirements import Requirements
 from fractalsc.planning.strategy import Strategy
 from fractalsc.policies.planners import PLANNERS, Lp, SafetyStock
 from fractalsc.policies.rules import blame
+from fractalsc.runtime.foresight import forecasts_of
 from fractalsc.runtime.job import Job
 from fractalsc.units import LARGEST, UNIT, exact, show
 
 Releases = dict[int, list[tuple[int, int]]]
 """For each stock, (time, quantity)."""
 NAIVE_PERIODS = 4
-"""Demand that has no forecast is expected to go on as in this many last periods."""
+"""Members that the plan does not steer are expected to order as in this many last periods."""
 
 
 class Broker:
@@ -41,7 +40,13 @@ class Broker:
         self._place = {number: place for place, number in enumerate(self.stocks)}
         self._requirements = Requirements(plan)
         self._planners = [(rule.name, self._planner(rule)) for rule in plan.planners]
-        self._sources = self._forecast_sources(Streams(job.seed))
+        rhythms = dict.fromkeys(self.stocks, Rhythm(plan.every, plan.periods))
+        self._forecasts = forecasts_of(blueprint, job.seed, rhythms, job.forecasts)
+        self._booked = [
+            (self._place[each.stock], *each.booked)
+            for each in blueprint.customers
+            if each.booked and each.stock in self._place
+        ]
         self._supplied = {way.stock for way in plan.ways}
         self._safety_stock, self._demanded = np.zeros(len(plan.stocks)), [0] * len(plan.stocks)
         self._unforecast: deque[Floats] = deque(maxlen=NAIVE_PERIODS + 1)
@@ -58,21 +63,6 @@ class Broker:
         if isinstance(made, SafetyStock):
             return Strategy(made, self._plan)
         return Program(made, self._plan, self._blueprint) if isinstance(made, Lp) else made.inner
-
-    def _forecast_sources(self, streams: Streams) -> list[tuple[int, forecasts.Source]]:
-        plan, sources = self._plan, []
-        for spec, name in zip(self._blueprint.customers, stream_names(self._blueprint), strict=True):
-            if spec.forecast is None or spec.stock not in self._place:
-                continue
-            if isinstance(spec.forecast, Noise):
-                rng = partial(streams.generator, *name, "forecast")
-                source = forecasts.generated(
-                    spec.forecast, arrivals(spec, streams, name, self._blueprint.horizon), plan.every, plan.periods, rng
-                )
-            else:
-                source = forecasts.tabled(spec.forecast, plan.every, plan.periods)
-            sources.append((self._place[spec.stock], source))
-        return sources
 
     def plan(self, states: Mapping[int, State]) -> Releases:
         """At `next_time`, from the state of all its stocks just before that."""
@@ -133,8 +123,13 @@ class Broker:
         self._unforecast.append(unforecast)
         usual = (unforecast - self._unforecast[0]) / max(1, len(self._unforecast) - 1)
         forecast = np.outer(usual, np.ones(self._plan.periods))
-        for place, source in self._sources:
-            forecast[place] += next(source)
+        now, every = self.next_time, self._plan.every
+        edges = [now + period * every for period in range(self._plan.periods + 1)]
+        for stock, own in self._forecasts.items():
+            forecast[self._place[stock]] += by_step(own, now, edges)
+        for place, time, quantity in self._booked:
+            if now <= time < edges[-1]:
+                forecast[place, (time - now) // every] += quantity / UNIT
         return np.asarray(np.minimum(forecast, LARGEST).round(6))
 
     def _arrivals(self, on_order: Floats) -> Floats:

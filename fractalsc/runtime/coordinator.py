@@ -16,6 +16,7 @@ from fractalsc.results.block import LiveBlock
 from fractalsc.results.outcome import Extent, Outcome
 from fractalsc.results.sums.books import Books
 from fractalsc.results.sums.rollup import Rollup
+from fractalsc.runtime.foresight import with_future
 from fractalsc.runtime.host import Host, Report
 from fractalsc.runtime.job import Job, sampling
 from fractalsc.runtime.measuring import Finished, Meter, Work
@@ -42,6 +43,7 @@ class Coordinator:
         rollup: Rollup | None = None,
     ) -> None:
         self._started = time.perf_counter()
+        job = job._replace(blueprint=with_future(job.blueprint, job.seed))
         self._job, blueprint, cut, model = job, job.blueprint, job.cut, model or AgentModel(job.seed)
         self._grid, self._compiled = sampling(blueprint, job.detail)[0], False
         self._horizon = NEVER if blueprint.horizon is None else blueprint.horizon

@@ -2,12 +2,13 @@
 
 import gc
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fractalsc.blueprint.wiring import projected_stocks
 from fractalsc.compiled.loader import is_compiled
 from fractalsc.elements.calendars import Calendars
 from fractalsc.elements.demand.demand import Demand
@@ -15,6 +16,7 @@ from fractalsc.elements.demand.steering import State, Steering
 from fractalsc.elements.element import Element
 from fractalsc.elements.member import Member, Shared
 from fractalsc.elements.oma import OrganisationAgent
+from fractalsc.elements.projection.network import Network
 from fractalsc.kernel.agent import AgentModel
 from fractalsc.kernel.dma import DomainAgent
 from fractalsc.kernel.domain import Domain
@@ -29,6 +31,7 @@ from fractalsc.ledgers.periods import period_starts
 from fractalsc.ledgers.readings import Closing, Readings
 from fractalsc.ledgers.variation import Bins, Tallies
 from fractalsc.policies import plugins
+from fractalsc.runtime.foresight import forecasts_of, rhythms
 from fractalsc.runtime.job import Job, sampling
 from fractalsc.units import NEVER
 
@@ -77,12 +80,21 @@ class Host:
         self._baskets = {each.number: each.baskets for each in self._elements if isinstance(each, Demand)}
         for baskets in self._baskets.values() if job.others is not None else ():
             baskets.kept = []
+        self.desks = {each.number: each for each in self._elements if isinstance(each, Demand)}
+        self._project(projected_stocks(blueprint))
         self._steered: dict[int, Steering] = {}
         for plan in blueprint.plans:
             planned = dict.fromkeys(stock.number for stock in plan.stocks)
             for stock, desk in ((stock, blueprint.stocks[stock].desk) for stock in planned):
                 if (domain := self.domains.get(cut.domain_of[desk])) and isinstance(at := domain.actors[desk], Demand):
                     self._steered[stock] = at.steering(stock, plan, planned)
+
+    def _project(self, stocks: Collection[int]) -> None:
+        """Those of these stocks that are here. A stock shares its domain with all whose orders it forecasts."""
+        job, blueprint = self._job, self._job.blueprint
+        if here := [number for number in stocks if blueprint.stocks[number].desk in self.desks]:
+            forecasts = forecasts_of(blueprint, job.seed, rhythms(blueprint, here), job.forecasts)
+            Network(blueprint, self.desks, forecasts).project(here)
 
     def _organisation(self, node: int) -> OrganisationAgent:
         if node not in self.organisations:

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from fractalsc.blueprint.chain import Blueprint, Kind
 from fractalsc.blueprint.cut import Cut
+from fractalsc.forecasting.sources import Forecast
 from fractalsc.ledgers.sampler import Grid
 from fractalsc.results.formulas.kpis import Wanted
 from fractalsc.results.outcome import Extent
@@ -23,6 +24,8 @@ class Job(NamedTuple):
     wanted: Wanted = Wanted()
     others: Extent | None = None
     """If its blueprint is one of several slices: how far the others are known to go."""
+    forecasts: Mapping[int, Forecast] | None = None
+    """Of its drawn histories, by the first stream of each, if they stay as they are all through the run."""
 
 
 def sampling(blueprint: Blueprint, detail: Detail) -> tuple[Grid | None, int]:

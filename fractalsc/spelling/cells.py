@@ -4,6 +4,10 @@ from datetime import datetime, time
 
 Cell = str | float | datetime
 """Only a workbook knows numbers and dates. A blank cell is the empty text."""
+FLAGS = {
+    **dict.fromkeys(("true", "yes", "y", "x", "1", "ja", "oui", "si", "sí", "wahr", "vrai", "verdadero"), True),
+    **dict.fromkeys(("false", "no", "n", "0", "nein", "non", "falsch", "faux", "falso"), False),
+}
 
 
 def text_of(cell: Cell) -> str:

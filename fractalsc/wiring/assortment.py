@@ -11,10 +11,13 @@ from numpy.typing import NDArray
 
 from fractalsc.blueprint.balance import balance
 from fractalsc.blueprint.chain import Blueprint
+from fractalsc.blueprint.history import Replay
 from fractalsc.blueprint.items import events_by_stock, item_groups, split
+from fractalsc.blueprint.plans import PROJECTED
 from fractalsc.blueprint.transit import Transit
 from fractalsc.effort import Effort
 from fractalsc.wiring.copies import Copies, with_copies
+from fractalsc.wiring.pooling import pooled
 
 STOCKS_PER_SLICE = 2000
 """The agents of so many fit a processor's cache well, and outweigh what each slice costs."""
@@ -38,13 +41,25 @@ class Slice(NamedTuple):
 
 
 class Assortment:
-    def __init__(self, built: Blueprint, copies: Copies | None = None) -> None:
+    def __init__(self, built: Blueprint, copies: Copies | None = None, sites: Mapping[str, str] = {}) -> None:
         self.built, self.copies = built, copies
         """`built` has all scopes, links, recipes and fleets, and the stocks that are no copies."""
+        self.sites = sites
+        """The path of each site of the standard tables."""
+
+    @cached_property
+    def _ready(self) -> Blueprint:
+        """`built`, with what its forecasts pool if it has any."""
+        built, copies = self.built, self.copies
+        histories = (each.quantity for each in (*built.customers, *(copies.streams.specs.values if copies else ())))
+        draws = [each.drawn for each in histories if isinstance(each, Replay)]
+        if not draws or not (any(draws) or built.plans or PROJECTED in self.rules()):
+            return built
+        return built._replace(pooled=pooled(built, copies))
 
     @cached_property
     def whole(self) -> Blueprint:
-        return Slice(self.built, 0, self.copies, self._transits).blueprint()
+        return Slice(self._ready, 0, self.copies, self._transits).blueprint()
 
     @property
     def described(self) -> Blueprint:
@@ -101,12 +116,12 @@ class Assortment:
     def slices(self, wanted: int, by_stocks: bool = False) -> list[Slice]:
         """About so many, of like work as far as its groups allow. Cut `by_stocks`, they do not move with demand."""
         if wanted <= 1:
-            return [Slice(self.built, self.work, self.copies, self._transits)]
+            return [Slice(self._ready, self.work, self.copies, self._transits)]
         work = (EVENTS_PER_STOCK * np.bincount(self._groups)).tolist() if by_stocks else self._work
         copied = np.cumsum(self._events_of_copies * (not by_stocks) + EVENTS_PER_STOCK)
         count = min(len(work), max(1, math.ceil(wanted * sum(work) / (sum(work) + copied[-1:].sum()) - 0.5)))
         homes = balance(work, {}, count)
-        *own, bare = split(self.built, [homes[group] for group in self._groups], count + 1)
+        *own, bare = split(self._ready, [homes[group] for group in self._groups], count + 1)
         found = list(map(Slice, own, np.bincount(homes, work).tolist()))
         if self.copies:
             starts, before = self.copies.starts(), np.append(0, copied)
@@ -116,4 +131,15 @@ class Assortment:
                 found.append(
                     Slice(bare, float(before[end] - before[first]), self.copies.between(first, end), self._transits)
                 )
-        return found
+        return list(map(_with_its_forecasts, found))
+
+
+def _with_its_forecasts(own: Slice) -> Slice:
+    if not (forecasts := own.built.forecasts):
+        return own
+    items = dict.fromkeys(
+        [*(stock.item for stock in own.built.stocks), *(own.copies.items.values if own.copies else ())]
+    )
+    return own._replace(
+        built=own.built._replace(forecasts={item: forecasts[item] for item in items if item in forecasts})
+    )

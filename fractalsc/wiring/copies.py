@@ -60,6 +60,13 @@ class Streams(NamedTuple):
             self.stocks[own] - first, self.specs.take(own), lines._replace(streams=lines.streams - since), self.priced
         )
 
+    def of(self, stocks: Mask) -> "Streams":
+        """Those of some stocks, which keep their numbers."""
+        own = stocks[self.stocks]
+        lines = self.lines.take(own[self.lines.streams])
+        renumbered = lines._replace(streams=(np.cumsum(own) - 1)[lines.streams])
+        return Streams(self.stocks[own], self.specs.take(own), renumbered, self.priced)
+
     def customers(self, base: int) -> list[CustomerSpec]:
         specs = list(self.specs)
         likes = [spec.quantity if isinstance(spec.quantity, Replay) else None for spec in specs]
@@ -142,7 +149,7 @@ class Copies(NamedTuple):
 def _arrivals(spec: CustomerSpec, horizon: int | None) -> float:
     """In a run; of a history, for each of its lines."""
     if isinstance(spec.quantity, Replay):
-        return horizon / spec.quantity.span.length if spec.quantity.block and horizon else 1
+        return horizon / spec.quantity.span.length if spec.quantity.endless and horizon else 1
     return (horizon or 0) / (spec.every.mean_ticks or NEVER)
 
 

@@ -4,8 +4,8 @@ import pytest
 
 import fractalsc
 from fractalsc.blueprint.plans import Issue
+from fractalsc.forecasting.sources import Given, Together, by_step
 from fractalsc.planning import program
-from fractalsc.planning.forecasts import tabled
 
 from support import problems, run, same_kpis, shop
 
@@ -153,9 +153,9 @@ def test_lost_sales_count_for_more_than_a_suppliers_safety_stock():
 
 def test_a_newer_issue_replaces_only_the_times_that_it_covers():
     monthly, weekly_row = [Issue(0, 0, 28, 280), Issue(0, 28, 56, 560)], Issue(7, 14, 21, 7)
-    source = tabled([*monthly, weekly_row], 7, 9)
-    assert list(next(source)) == pytest.approx([70] * 4 + [140] * 5)
-    assert list(next(source)) == pytest.approx([70, 7, 70] + [140] * 6)
+    source = Given(iter([*monthly, weekly_row]), Together([]), alone=True)
+    assert by_step(source, 0, list(range(0, 64, 7))) == pytest.approx([70] * 4 + [140] * 5)
+    assert by_step(source, 7, list(range(7, 71, 7))) == pytest.approx([70, 7, 70] + [140] * 6)
 
 
 def test_forecasts_that_are_unevenly_apart_say_what_a_row_covers(tmp_path, monkeypatch):

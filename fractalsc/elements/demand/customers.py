@@ -10,7 +10,7 @@ from fractalsc.blueprint.options import for_item
 from fractalsc.blueprint.windows import Windows, opening
 from fractalsc.elements.demand.lines import OrderBook
 from fractalsc.elements.element import Element
-from fractalsc.elements.messages import ASK, DISRUPT
+from fractalsc.elements.messages import ASK, DISRUPT, START
 from fractalsc.elements.stock.claims import Account
 from fractalsc.elements.stock.stock import Stock
 from fractalsc.kernel.draws import Draw
@@ -122,7 +122,11 @@ class Customers(Event):
             stock.domain.schedule(0, element.event(DISRUPT, self.owe_from_before, spec.waiting))
         if self.left:
             self._draw(first)
-            stock.domain.schedule(first, self)
+            after_reviews = first == 0 and element.member.blueprint.today
+            stock.domain.schedule(first, element.event(START, Customers.come, self, 2) if after_reviews else self)
+
+    def come(self) -> None:
+        self.stock.domain.schedule(0, self)
 
     def owe_from_before(self, quantity: int) -> None:
         if self.book is not None:

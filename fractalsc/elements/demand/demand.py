@@ -43,9 +43,9 @@ class Demand(Element):
         super().__init__(member, spec.scope)
         self.plan, self.baskets = ProductionPlan(), Baskets()
         self._spec = spec
-        self._storages = {storage.number: storage for storage in storages}
+        self.storages = {storage.number: storage for storage in storages}
         self._buyers = {lane: buyer for storage in storages for lane, buyer in storage.buyers.items()}
-        self._replenishers: dict[int, Replenisher] = {}
+        self.replenishers: dict[int, Replenisher] = {}
         self._customers: list[Customers] = []
         self._returned_to: list[Stock] = []
         self._calendar = self.calendars.of(spec.scope)
@@ -66,13 +66,13 @@ class Demand(Element):
             if stock.spec.ordering.emergency:
                 self._connect_helpers(stock)
             if stock.spec.sources:
-                purchases = self._storages[stock.spec.storage].purchases
+                purchases = self.storages[stock.spec.storage].purchases
                 suppliers = Suppliers(
                     self, stock, purchases, stage(self, self._stages, "placement", self._calendar), self._calendar
                 )
-                self._replenishers[stock.number] = Replenisher(self, stock, self.plan, suppliers)
+                self.replenishers[stock.number] = Replenisher(self, stock, self.plan, suppliers)
             elif stock.spec.opening and self.plan.makes(stock.item):
-                self._replenishers[stock.number] = Replenisher(self, stock, self.plan, None)
+                self.replenishers[stock.number] = Replenisher(self, stock, self.plan, None)
         seen: dict[tuple[str, int], int] = {}
         for number in self._spec.customers:
             spec, ledger = blueprint.customers[number], SalesLedger(len(blueprint.lanes) + number)
@@ -81,7 +81,7 @@ class Demand(Element):
             self._customers.append(customers := Customers(self, spec, ledger, stock, name, self.baskets))
             if spec.returns is not None and customers.book is not None:
                 self._returned_to.append(back := stocks[blueprint.returned_to(spec)])
-                storage = self._storages[back.spec.storage]
+                storage = self.storages[back.spec.storage]
                 customers.book.returning = Returning(spec.returns, name, customers.book.ledger, stock, storage, back)
             self.ledgers.append(ledger)
         for order in self._spec.orders:
@@ -89,9 +89,9 @@ class Demand(Element):
             quantity = self.streams.of(order.quantity, *name, "quantity").next()
             if quantity and order.placed:
                 stock, time = stocks[order.stock], self.streams.of(order.time, *name, "time").next()
-                self._storages[stock.spec.storage].expect(stock, quantity, time, order.expires)
+                self.storages[stock.spec.storage].expect(stock, quantity, time, order.expires)
             elif quantity:
-                replenisher = self._replenishers[order.stock]
+                replenisher = self.replenishers[order.stock]
                 replenisher.one_offs += 1
                 event = self.event(ASK, self.purchase, Purchase(replenisher.item, quantity, replenisher))
                 self.domain.schedule(self.streams.of(order.time, *name, "time").next(), event)
@@ -99,7 +99,7 @@ class Demand(Element):
     def _connect_helpers(self, stock: Stock) -> None:
         assert isinstance(stock, QueuedStock)
         purchases, placement = (
-            self._storages[stock.spec.storage].purchases,
+            self.storages[stock.spec.storage].purchases,
             stage(self, self._stages, "placement", self._calendar),
         )
         lanes = stock.spec.ordering.emergency
@@ -107,7 +107,7 @@ class Demand(Element):
         stock.helpers = Emergency(self, stock, suppliers)
 
     def steering(self, stock: int, plan: PlanSpec, planned: Collection[int]) -> Steering:
-        return Steering(self, self.stocks[stock], plan, planned, self.plan, self._replenishers.get(stock))
+        return Steering(self, self.stocks[stock], plan, planned, self.plan, self.replenishers.get(stock))
 
     def _join(self, stock: Stock, relay: Relay) -> None:
         """To those upstream that listen."""
@@ -134,7 +134,7 @@ class Demand(Element):
             if message.errand.ticket and isinstance(stock.helpers, Emergency):
                 stock.helpers.take(message)
             else:
-                self._replenishers[stock.number].take(message, self)
+                self.replenishers[stock.number].take(message, self)
         elif isinstance(message, Signal):
             _relay_of(self._buyers[message.lane][0]).hear(message.quantity, message.gone)
 
@@ -146,7 +146,7 @@ class Demand(Element):
     def dismantle(self) -> None:
         super().dismantle()
         self.stocks.clear()
-        self._storages, self._buyers, self._replenishers, self._customers = {}, {}, {}, []
+        self.storages, self._buyers, self.replenishers, self._customers = {}, {}, {}, []
 
     def open_orders(self, end: int) -> Iterator[OpenOrder]:
         path_of = self.member.path_of
@@ -173,7 +173,7 @@ class Demand(Element):
                 outlook.may(("orders", stock.number), *[("sells", stock.number)] * (not account.waits))
         for stock in self._returned_to:
             outlook.may(("comes", stock.number))
-        for number, replenisher in self._replenishers.items():
+        for number, replenisher in self.replenishers.items():
             if replenisher.may_order_unasked:
                 outlook.may(("orders", number))
 
@@ -184,7 +184,7 @@ class Demand(Element):
                 return "the end of a disruption" if disrupted else "the next working day"
             if stock.processing and len(stock.processing.orders) == len(stock.backorders or ()):
                 return "processing"
-        replenisher = self._replenishers.get(stock.number)
+        replenisher = self.replenishers.get(stock.number)
         if stock.coming is not None and stock.coming.level:
             return f"{stock.item} that was ordered before the run"
         if replenisher is None and stock in self._returned_to:

@@ -1,5 +1,7 @@
 """Keeping one stock supplied: when its policy is reviewed, and what the policy sees."""
 
+from collections.abc import Callable
+
 from fractalsc.blueprint.plans import Rule
 from fractalsc.elements.demand.supplier import put_on_order
 from fractalsc.elements.demand.suppliers import Suppliers
@@ -12,6 +14,17 @@ from fractalsc.policies.replenish import make_policy
 from fractalsc.units import UNIT
 
 
+class Advisor:
+    """Decides in place of a policy, from more than a policy sees."""
+
+    def order(self) -> int:
+        raise NotImplementedError
+
+    def placed(self, quantity: int) -> None:
+        """That order, as packs have raised it."""
+        raise NotImplementedError
+
+
 class Replenisher(Review):
     """A review is scheduled only when it could matter, so a quiet stock costs nothing."""
 
@@ -20,7 +33,7 @@ class Replenisher(Review):
         super().__init__(element.place(REVIEW, 2 * spec.rank + 1), element.next_serial())
         self.stock, self.item, self.suppliers, self._plan = stock, stock.item, suppliers, plan
         self.policy = element.member.shared.policy(spec.policy)
-        self._levels = self.policy.levels
+        self.levels = self.policy.levels
         stock.awaited = suppliers if suppliers is not None else plan.awaited(stock)
         self.one_offs = 0
         """The orders and changes of level that are still to come."""
@@ -28,8 +41,13 @@ class Replenisher(Review):
         self._shared = stock.relay if ordering.shared else None
         self._least, self._multiple = ordering.min_order, ordering.multiple
         self._period, self._last_review = spec.review, -1
+        self.advisor: Advisor | None = None
+        self.witness: Callable[[Replenisher, int], None] | None = None
+        """Is told what each review wants to order."""
+        self.learned_before = 0
+        """The demand that its policy is told of at the first review, though it came before the run."""
         self._watched.trigger = self.policy.trigger
-        if self._watched.position <= self._watched.trigger:
+        if self._watched.position <= self._watched.trigger or element.member.blueprint.today:
             stock.domain.schedule(self._period.start if self._period else 0, self)
         else:
             self._watched.review = self
@@ -40,7 +58,7 @@ class Replenisher(Review):
     def change_levels(self, rule: Rule) -> None:
         self.one_offs -= 1
         self.policy = self.policy.changed(make_policy(rule.name, rule.settings))
-        self._levels, self._watched.trigger = self.policy.levels, self.policy.trigger
+        self.levels, self._watched.trigger = self.policy.levels, self.policy.trigger
         self._watched.move(0)
         self.stock.domain.idle_events += 1
 
@@ -51,8 +69,9 @@ class Replenisher(Review):
     @property
     def demanded(self) -> int:
         if self._shared:
-            return self._shared.demanded
-        return sum(account.ledger.demanded for account in self.stock.accounts) + self._plan.claimed(self.stock)
+            return self.learned_before + self._shared.demanded
+        asked = sum(account.ledger.demanded for account in self.stock.accounts)
+        return self.learned_before + asked + self._plan.claimed(self.stock)
 
     @property
     def whole_period(self) -> bool:
@@ -70,6 +89,7 @@ class Replenisher(Review):
         return (
             asked
             or self.one_offs > 0
+            or self.advisor is not None
             or spec.ordering.switches
             or spec.ordering.echelon
             or spec.policy.name == "planned"
@@ -97,12 +117,17 @@ class Replenisher(Review):
 
     def fire(self) -> int:
         stock = self.stock
-        levels, position = self._levels, self._watched.position
-        quantity = self.policy.order(position, self) if levels is None else levels.order(position)
+        levels, advisor, position = self.levels, self.advisor, self._watched.position
+        if levels is not None:
+            quantity = levels.order(position)
+        else:
+            quantity = self.policy.order(position, self) if advisor is None else advisor.order()
+        if self.witness is not None:
+            self.witness(self, quantity)
         self._watched.review = self
         if self._period is not None:
             self._last_review = stock.domain.now
-            if levels is None and not self.policy.at_rest():
+            if levels is None and advisor is None and not self.policy.at_rest():
                 self.ask()
         if quantity:
             quantity = max(quantity, self._least)
@@ -110,6 +135,10 @@ class Replenisher(Review):
             self.order(quantity + -quantity % self._multiple if self._multiple else quantity)
         else:
             stock.domain.idle_events += 1
+        if advisor is not None:
+            if quantity:
+                advisor.placed(stock.position - position)
+            stock.move(0)
         return 0
 
     def traced(self) -> tuple[int, str, object]:

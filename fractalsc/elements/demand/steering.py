@@ -26,7 +26,7 @@ class State(NamedTuple):
     readings: list[Reading]
     """At the end of each step of the period, or only of the last."""
     unforecast: int
-    """The demand so far of those who have no forecast."""
+    """The demand so far of members and production that the plan does not steer."""
     reserved: int
     """What its production owes, less all that it has served to the plan's own stocks."""
     ordered: dict[int, int]
@@ -58,12 +58,7 @@ class Steering:
             if each.lane is not None and each.lending is None and blueprint.lanes[each.lane].buyer in planned
         ]
         self._others = [each for each in stock.accounts if each not in self._inside]
-        forecast = (each.ledger.index - len(blueprint.lanes) for each in self._others)
-        self._unforecast = [
-            each
-            for each, entry in zip(self._others, forecast, strict=True)
-            if entry < 0 or blueprint.customers[entry].forecast is None
-        ]
+        self._unforecast = [each for each in self._others if each.lane is not None]
         own = (blueprint.stocks[number] for each in node.storages for number in each.stocks if number in planned)
         made = {each.item for each in own if each.made}
         recipes = (blueprint.recipes[number] for each in node.workshops for number in each.recipes)

@@ -84,8 +84,11 @@ class ProductionPlan:
         job = self._jobs.get(stock.item)
         return sum(order.quantity for order in job.orders if order.stock is stock) if job else 0
 
+    def ordered(self, stock: Stock) -> int:
+        return self._ordered.get(stock, 0)
+
     def in_progress(self, stock: Stock) -> int:
-        return max(0, self._ordered.get(stock, 0) - stock.ledger.produced)
+        return max(0, self.ordered(stock) - stock.ledger.produced)
 
     def order(self, stock: Stock, quantity: int) -> None:
         stock.ledger.tally(stock.domain.period, quantity)

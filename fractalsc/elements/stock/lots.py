@@ -65,6 +65,10 @@ class Lots:
         """The units that have this much life left."""
         return sum(self._units[self._first_with(least) :])
 
+    def by_last_time(self) -> Dated:
+        """The units, by the last time at which they can serve."""
+        return sorted([(until, units) for (_, until), units in zip(self._times, self._units, strict=True)])
+
     def take(self, quantity: int, least: int) -> Dated:
         place, taken = self._first_with(least), []
         while quantity:

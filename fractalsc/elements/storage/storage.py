@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Iterable
 from functools import partial
 from typing import NamedTuple
 
+from fractalsc.blueprint import windows
 from fractalsc.blueprint.chain import LinkSpec, StorageSpec
 from fractalsc.blueprint.options import for_item
 from fractalsc.elements.element import Element
@@ -62,6 +63,8 @@ class Storage(Element):
         """By incoming lane."""
         self.stages: dict[str, Stage] = {}
         """Its member's."""
+        self.expected: list[tuple[int, int, int, int]] = []
+        """Of each order from before the run: its stock, its arrival, its quantity, and its expiry or -1."""
         self._coming: dict[int, ComingLedger] = {}
         self._docks: dict[Hashable, Dock] = {}
         self._calendar = self.calendars.of(spec.scope)
@@ -273,6 +276,8 @@ class Storage(Element):
             left = blueprint.lanes[max(sources, key=lambda source: source.usual).lanes[0]].transit.departure(time)
         if (hours := blueprint.delivery_hours.get(self.number)) is not None:
             time = hours.opening(time)
+        usable, life = windows.opening(blueprint.closed.get(self.number, ()), time), stock.spec.keeping.life
+        self.expected.append((stock.number, usable, quantity, -1 if life is None else max(0, left + life)))
         stock.coming = self.coming(stock).coming
         stock.coming.add(quantity, 0)
         stock.cycles.expect(quantity)

@@ -1,6 +1,7 @@
 """The rules by which stocks are ordered."""
 
 from fractalsc.blueprint.distributions import Cover
+from fractalsc.blueprint.plans import PROJECTED
 from fractalsc.importing.drafting.exports import Exports
 from fractalsc.importing.drafting.sold import Sales
 from fractalsc.importing.reading.fields import Field
@@ -9,18 +10,24 @@ from fractalsc.importing.writing.formulas import is_above, or_zero, unless_zero
 from fractalsc.importing.writing.source import Value
 from fractalsc.tables.company.company import Company
 
-COVER = 30
+COVER, REVIEW = 30, 7
+_RULES = "rules for ordering"
 _IN_DAYS = '=f"{cover} days"'
 
 
-def draft_rules(exports: Exports, sales: list[Sales], has_stock: bool) -> None:
-    """Each item that sells has a stock. One with no rule of its own orders up to some days of its demand."""
+def draft_rules(exports: Exports, sales: list[Sales], has_stock: bool, has_past: bool) -> None:
+    """Each item that sells has a stock. One with no rule orders by forecast, or up to some days of its demand."""
     draft = exports.draft
     for each in sales:
         draft.add_stocks(each.sheet, each.columns["site"], each.columns["item"], each.test)
     for sheet in (each for each in exports.of_kind("facts", "snapshot", "ledger") if each.has("item")):
         if not sheet.is_of_buying or sheet.get("point", "max"):  # a supplier's minimum is that of an order
             _add_rules(exports, sheet)
+    if has_stock and has_past and not any(_RULES in each for each in draft.became.values()):
+        text = "No file has a rule for ordering, so all stocks order by forecast. How many days lie between orders?"
+        review = draft.guess("review", REVIEW, text)
+        draft.add_row("stock", {"site": "any", "item": "any", "policy": PROJECTED, "review": review}, repeated="first")
+        return
     usual = {"site": "any", "item": "any", "level": _IN_DAYS} | ({} if has_stock else {"on_hand": "full"})
     draft.add_row("stock", usual, repeated="first")
     text = "For how many days of demand do you order, where the files have no rule? `tune` finds good levels."
@@ -54,7 +61,7 @@ def _add_rules(exports: Exports, sheet: Sheet) -> None:
     for columns, needed in _rules(sheet):
         if (kept := rest & is_above(needed)).rows.any():
             fill = {"quantity": _IN_DAYS} if "point" in columns else {}
-            draft.add("stock", sheet, "rules for ordering", names | columns, kept, fill=fill, **keys)
+            draft.add("stock", sheet, _RULES, names | columns, kept, fill=fill, **keys)
             rest &= ~is_above(needed)
     packs = {name: unless_zero(own) for name in ("min_order", "multiple") if (own := sheet.get(name)) and own.is_number}
     if packs and not sheet.get("supplier", "lead_time", "origin"):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from fractalsc.errors import listed
 from fractalsc.importing.drafting import master, stock, supply
 from fractalsc.importing.drafting.exports import Exports
+from fractalsc.importing.drafting.forecasts import draft_forecasts
 from fractalsc.importing.drafting.making import draft_making
 from fractalsc.importing.drafting.purchases import draft_on_order, draft_purchases
 from fractalsc.importing.drafting.rules import draft_rules
@@ -14,7 +15,7 @@ from fractalsc.importing.reading.sheets import Sheet
 from fractalsc.importing.writing.draft import Draft
 
 _UNREAD = {
-    "forecast": "it holds forecasts, and the run draws from the history",
+    "forecast": "it holds forecasts that name no item",
     "returns": "it holds returns; give the stocks a share of `returns`",
     "production": "it holds work orders, and the run places its own",
     "transfers": "it holds transfers between sites, of which none is open",
@@ -36,7 +37,8 @@ def draft_of(sheets: Sequence[Sheet]) -> Draft:
     if not any("open orders" in what for sheet in purchases for what in draft.became[sheet]):
         draft_on_order(exports, held)
     supply.draft_lanes(exports, sales, purchases, draft_making(exports, today))
-    draft_rules(exports, sales, bool(held))
+    draft_forecasts(exports, sales)
+    draft_rules(exports, sales, bool(held), any(each.days and today and each.end <= today for each in sales))
     master.draft_items(exports, sales)
     master.draft_customers(exports, sales)
     supply.draft_sites(exports)

@@ -39,6 +39,5 @@ def draft_timing(exports: Exports, sales: list[Sales], has_stock: bool, counted:
         draft.ask(
             f"The stock has no date, so the run starts after the last orders, on {today}. When was it counted?", start
         )
-    draft.add_setting("resample", "weeks" if end - first >= 2 * _WEEK else "days")
     draft.add_setting("horizon", min(LONGEST_RUN, max(end - first, SHORTEST).days))
     return today

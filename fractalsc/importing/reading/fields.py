@@ -14,8 +14,7 @@ from numpy.typing import NDArray
 from fractalsc.coded import Coded, Ints, Mask, kinds
 from fractalsc.importing.reading.words import ideas_of, said_by
 from fractalsc.spelling import dates, numbers
-from fractalsc.spelling.cells import Cell, text_of
-from fractalsc.tables.columns.cells import FLAGS
+from fractalsc.spelling.cells import FLAGS, Cell, text_of
 from fractalsc.tables.files.labels import label
 from fractalsc.tables.series.times import coded_dates, period_named
 

@@ -35,7 +35,7 @@ class Verdict(NamedTuple):
 def kind_of(sheet: Sheet) -> Verdict:
     ideas = sheet.ideas
     past = "sale" in types_of(sheet) if sheet.place.across else not ideas.isdisjoint({"history", "sales", "routing"})
-    if "forecast" in ideas and not past and not sheet.get("lead_time", "min_order", "point", "min"):
+    if ideas & {"forecast", "budget"} and not past and not sheet.get("lead_time", "min_order", "point", "min"):
         return Verdict("forecast")
     if sheet.place.across:
         return _of_cells(sheet)

@@ -118,7 +118,8 @@ ideas:
   header: header head entete cabecera
   last: last letzte letzter dernier ultimo
   priceunit: priceunit preiseinheit peinh
-  forecast: forecast forecasted prognose prevision pronostico budget plan
+  forecast: forecast forecasted prognose prevision pronostico
+  budget: budget plan
   return: return returned refund retoure retour devolucion
   stockout: stockout oos rupture
   flag: flag is indicator

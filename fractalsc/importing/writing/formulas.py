@@ -10,8 +10,7 @@ import numpy as np
 from fractalsc.coded import Mask
 from fractalsc.importing.reading.fields import Field
 from fractalsc.spelling import numbers
-from fractalsc.spelling.cells import text_of
-from fractalsc.tables.columns.cells import FLAGS
+from fractalsc.spelling.cells import FLAGS, text_of
 
 Formula = tuple[str | Field, ...]
 """The pieces of an expression."""

@@ -48,6 +48,7 @@ class History(Timed):
 
     order: Name | None = key(None, "The column of order numbers.")
     price: Name | None = key(None, "The column of each line's price for a unit.")
+    in_stock: Name | None = key(None, "A column that is false where the shelf ran empty in that row's day or period.")
     resample: Literal["days", "weeks"] | None = key(None, "Draw whole days or weeks of it, in place of replaying it.")
     totals: Literal["week", "month"] | None = key(None, "Each row is the total of the period that begins at its time.")
 
@@ -60,7 +61,7 @@ class Forecasts(Timed):
     """Rows of forecasts: when each was issued, the time that it is for, and its quantity."""
 
     time: Name = key(..., "The column of the times that the forecasts are for.")
-    issued: Name = key(..., "The column of the times at which they became known.")
+    issued: Name | None = key(None, "The column of the times at which they became known; by default before the run.")
     covers: (
         Annotated[float | str, PlainValidator(_covers, json_schema_input_type=Positive | Literal["next"])] | None
     ) = key(None, "The time that a row is for, where the times are unevenly apart.")

@@ -8,7 +8,7 @@ from pydantic import Field, PlainValidator, StrictBool, ValidationInfo, model_va
 
 from fractalsc.blueprint.distributions import Cover
 from fractalsc.blueprint.options import OwnRule
-from fractalsc.blueprint.plans import Rule
+from fractalsc.blueprint.plans import PROJECTED, Rule
 from fractalsc.errors import InputError, nearest
 from fractalsc.language.calendars import read_date
 from fractalsc.language.keys.columns import Rows
@@ -183,7 +183,7 @@ class Customers(ItemEntry, Hauled):
     every: Random | None = key(None, "The gap between customers.")
     quantity: Quantities | None = key(None, "What each asks for, or a list that is used once, in order.")
     table: Replayed | None = key(None, "A column to replay, in place of `every` and `quantity`.")
-    forecast: Forecasted | None = key(None, "What a planner is told of this demand.")
+    forecast: Forecasted | None = key(None, "What a planner or `projected` is told of this demand.")
     shortage: Literal["backorder", "lost"] = key("backorder", "What becomes of demand that is not on hand.")
     backorder_cost: Amount = key(0, "Per unit and time.")
     lost_cost: Amount = key(0, "Per unit of lost sales.")
@@ -278,6 +278,8 @@ def _replenish(data: Any, info: ValidationInfo) -> Replenish:
         data = data.without()
         data.update(dict.fromkeys(covers, 1))
     form, settings = read_settings(data, info, "policy", POLICIES, ReplenishForm, "base_stock")
+    if form.policy == PROJECTED and not form.review:
+        form = form.model_copy(update={"review": 1.0})
     if form.start and not form.review:
         raise ValueError("`start` is the time of the first periodic review; add `review`")
     rules = {0.0: settings | covers}

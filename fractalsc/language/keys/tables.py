@@ -57,7 +57,7 @@ class Source(Sheet):
     repeated: Literal["sum", "mean", "first", "last"] | None = key(
         None, "Makes one row of those with the same names: their sum, their mean, the first or the last."
     )
-    totals: Literal["week", "month"] | None = key(None, "Each row of demand is the total of such a period.")
+    totals: Literal["week", "month"] | None = key(None, "Each row is the total of such a period.")
     values: list[dict[Name, Any]] = key([], "Rows that are written here, in place of a file.")
 
     @model_validator(mode="after")
@@ -95,6 +95,7 @@ class Tables(Form):
     recipes: Sources = []
     open_orders: Sources = []
     open_sales: Sources = []
+    forecasts: Sources = []
     receipts: Sources = []
     stock_history: Sources = []
     customers: Sources = []
@@ -106,9 +107,11 @@ class Tables(Form):
     @model_validator(mode="after")
     def _totals_are_of_demand(self) -> Self:
         for table, sources in self:
-            for source in sources if isinstance(sources, list) and table != "demand" else ():
+            for source in sources if isinstance(sources, list) and table not in ("demand", "forecasts") else ():
                 if source.totals:
-                    raise InputError.at(source.where("totals"), "only demand can have `totals`; remove it")
+                    raise InputError.at(
+                        source.where("totals"), "only demand and forecasts can have `totals`; remove it"
+                    )
         return self
 
 

@@ -33,3 +33,5 @@ PLAN_CELLS = 2_000_000
 """The stocks of one plan times the periods that it looks ahead."""
 STOPS = 2_000
 """The buyers of one supplier for which rounds are solved."""
+PROJECTED_STEPS = 100
+"""Links and recipes from a stock with that policy to the market."""

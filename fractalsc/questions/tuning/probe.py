@@ -94,7 +94,7 @@ class Levelled:
         if self.blocks:
             customers = tuple(
                 each._replace(quantity=replace(each.quantity, block=self.blocks))
-                if isinstance(each.quantity, Replay) and not each.quantity.block
+                if isinstance(each.quantity, Replay) and not each.quantity.endless
                 else each
                 for each in customers
             )

@@ -95,7 +95,7 @@ class Tuner:
         replays = [
             each.quantity
             for each in blueprint.customers
-            if isinstance(each.quantity, Replay) and not each.quantity.block
+            if isinstance(each.quantity, Replay) and not each.quantity.endless
         ]
         day = exact(per_day(unit_named(blueprint.time_unit) or "day"))
         length = min((each.span.end - each.span.begin for each in replays), default=0)
@@ -357,11 +357,12 @@ class Tuner:
             stock, now = blueprint.stocks[number], levels(blueprint.stocks[number].policy.name, top, lot)
             names = {"scope": blueprint.storage_path(number), "item": stock.item}
             was = levels(stock.policy.name, *top_and_lot(stock)) | {"stock": stock.opening and stock.opening.expected}
-            entries.append(names | now | ({"stock": levels("base_stock", top, 0)["level"]} if follows else {}))
+            opening = {"stock": levels("base_stock", top, 0)["level"]} if follows else {}
+            entries.append(names | now | ({} if stocks.is_listed(number) else opening))
             pairs = {
                 f"{key}_{when}": values.get(key, was[key])
                 for key in was
-                for when, values in (("before", was), ("after", entries[-1]))
+                for when, values in (("before", was), ("after", now | opening))
             }
             changes.append(
                 names | {"policy": stock.policy.name, **pairs, "holding": stocks.holding[stocks.class_of[number]]}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fractalsc.blueprint.chain import StockSpec
-from fractalsc.blueprint.distributions import Fixed
+from fractalsc.blueprint.distributions import Cover, Fixed
 from fractalsc.blueprint.plans import PULL
 from fractalsc.coded import Ints
 from fractalsc.experiment.prepared import sales_order
@@ -115,7 +115,7 @@ class Stocks:
         self.whole = self._whole()[firsts]
         self.tops = np.array([top_and_lot(blueprint.stocks[number])[0] for number in firsts], float)
         self.lots = np.array([self._lot(number, place) for place, number in enumerate(firsts)], float)
-        self.follows = [self._follows(blueprint.stocks[number]) for number in firsts]
+        self.follows = [self._follows(number) for number in firsts]
 
     def _weights(self) -> tuple[str, list[float]]:
         blueprint = self.blueprint
@@ -230,9 +230,15 @@ class Stocks:
             lot = min(lot, least) or least
         return max(1, round(lot)) if self.whole[place] else float(f"{lot:.4g}")
 
-    @staticmethod
-    def _follows(stock: StockSpec) -> bool:
+    def is_listed(self, number: int) -> bool:
+        """In a standard table, whose stock on hand no tuning changes."""
+        return self._chain.layout.written[number].listed
+
+    def _follows(self, number: int) -> bool:
+        stock, written = self.blueprint.stocks[number], self._chain.layout.written[number].spec.opening
         assert stock.opening
+        if self.is_listed(number):
+            return isinstance(written, Cover) and written.full
         return (
             stock.opening.fixed
             and not stock.keeping.pending

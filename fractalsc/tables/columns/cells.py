@@ -11,7 +11,7 @@ from fractalsc.clock import MONTHS
 from fractalsc.coded import Coded
 from fractalsc.errors import InputError, Problems, Where, listed
 from fractalsc.spelling import dates, numbers
-from fractalsc.spelling.cells import Cell, text_of
+from fractalsc.spelling.cells import FLAGS, Cell, text_of
 from fractalsc.spelling.decoding import fold
 from fractalsc.spelling.durations import duration
 from fractalsc.spelling.words import unit_named, unit_of
@@ -25,10 +25,6 @@ from fractalsc.tables.files.table import Table
 from fractalsc.tables.series.times import Timing, coded_dates, period_named, read_dates
 from fractalsc.units import LARGEST
 
-FLAGS = {
-    **dict.fromkeys(("true", "yes", "y", "x", "1", "ja", "oui", "si", "sí", "wahr", "vrai", "verdadero"), True),
-    **dict.fromkeys(("false", "no", "n", "0", "nein", "non", "falsch", "faux", "falso"), False),
-}
 _PLAIN = re.compile(r"(?:(?:-?\d{1,15}(?:\.\d{1,20})?)?\n)*+", re.ASCII)
 _WITH_UNIT = re.compile(r"([$€£¥₹]? ?[-+]?[\d.,' ]*\d) ?([^\d\s.,:-].{0,40})")
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?")

@@ -35,11 +35,11 @@ _MAY_BE_BLANK = {
     ("receipts", "ordered"),
     ("receipts", "received"),
 }
-_COMMON_NAMES = ("distances", "receipts", "stock_history")
+_COMMON_NAMES = ("distances", "forecasts", "receipts", "stock_history")
 """Other systems' exports often have these names, and other columns."""
 _LATEST = "latest"
 _MOST_ROWS = {"sites": limits.ELEMENTS, "fleets": limits.ELEMENTS, "stock": limits.STOCKS}
-_MOST_ROWS |= dict.fromkeys(("demand", "receipts", "stock_history"), limits.LINES)
+_MOST_ROWS |= dict.fromkeys(("demand", "forecasts", "receipts", "stock_history"), limits.LINES)
 _BY_MODE = re.compile(r"distance[\s_-]+(?:by[\s_-]+)?(.+)", re.IGNORECASE)
 Read = dict[str, tuple[Cells, Spelling]]
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fractalsc.blueprint.plans import PROJECTED
 from fractalsc.clock import per_day
 from fractalsc.errors import InputError, Problems, Where
 from fractalsc.language.syntax.tree import Map
@@ -26,6 +27,9 @@ from fractalsc.tables.past.receipts import Receipts
 from fractalsc.tables.past.stock_history import StockHistory
 from fractalsc.tables.shorthand.written_out import written_out
 from fractalsc.units import UNIT
+
+DRAWN_DAYS = 364
+"""The run after a past history, unless a horizon is set."""
 
 
 class Company:
@@ -54,8 +58,19 @@ class Company:
             name: value for name, value in settings.items() if name.startswith(EMISSIONS) and value is not None
         }
         self.has_emissions = bool(self.emissions or overlay.get("emissions"))
-        if self.demand.endless and settings["horizon"] is None and (history := self.demand.history):
-            settings["horizon"] = (history.span.end - history.span.begin) / UNIT
+        if settings["horizon"] is None:
+            settings["horizon"] = self._usual_horizon(per_day(unit))
+
+    def _usual_horizon(self, day: float) -> float | None:
+        """None if the run can end by itself."""
+        demand, history = self.demand, self.demand.history
+        if history is None:
+            return max(demand.forecasts.end / UNIT, 0) or None
+        if history.drawn:
+            return DRAWN_DAYS * day
+        if demand.endless:
+            return (history.span.end - history.span.begin) / UNIT
+        return history.span.end / UNIT if PROJECTED in self.network.stock["policy"] else None
 
     def check_end(self, home: Where) -> None:
         if self.demand.endless and self.settings["horizon"] is None:

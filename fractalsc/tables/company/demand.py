@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fractalsc.blueprint.history import Replay
 from fractalsc.clock import Clock
 from fractalsc.coded import Coded, Ints, Mask
 from fractalsc.errors import Where
@@ -14,6 +15,7 @@ from fractalsc.language.syntax.tree import Map, Settled
 from fractalsc.spelling.names import natural
 from fractalsc.tables.columns.rows import Record, Rows
 from fractalsc.tables.company.network import Names, Network, haul, location, picked, varying
+from fractalsc.tables.past.forecasts import Forecasts
 from fractalsc.tables.past.history import History
 from fractalsc.tables.shorthand.expiry import time_of
 
@@ -46,10 +48,24 @@ class Demand:
             own = rows if dated.all() else rows.only(dated)
             self.history = History(own, stocks[dated], who.take(dated), settings, clock, network.warnings)
             self.understood.append(self.history.understood)
-            self.endless = self.history.block > 0
+            self.endless = self.history.drawn or self.history.block > 0
         if steady.any():
             self._add_steady(rows.only(steady), stocks[steady], who.take(steady))
+        rows = network.tables["forecasts"]
+        self.forecasts = Forecasts(rows, network.stocks_of(rows), settings, clock, network.problems, network.warnings)
+        if len(rows) and not network.problems.count:
+            self._add_forecast(rows)
         self._add_waiting(clock)
+
+    def _add_forecast(self, rows: Rows) -> None:
+        """A stock with a forecast and no demand is new. It gets customers, with a history that has no lines."""
+        self.understood.append(self.forecasts.understood)
+        history, (stocks, firsts) = self.history, np.unique(self.forecasts.stocks, return_index=True)
+        new = ~np.isin(stocks, [*self.undated, *(history.stocks.tolist() if history else ())])
+        empty = history.likes.values[0] if history else Replay((), (), self.forecasts.span, drawn=True)
+        for stock, first in zip(stocks[new].tolist(), firsts[new].tolist(), strict=True):
+            self.undated[stock].append(self.entry(stock, None, rows.at(first), {"table": empty}))
+        self.endless |= not history
 
     def _sound(self, rows: Rows) -> Mask:
         fault, quantities = self._network.fault, rows["quantity"]

@@ -8,7 +8,7 @@ import numpy as np
 
 from fractalsc.blueprint.history import Replay, Span, Totals
 from fractalsc.blueprint.lines import Lines
-from fractalsc.clock import Clock, spelled
+from fractalsc.clock import Clock, per_day, spelled
 from fractalsc.coded import Coded, Ints
 from fractalsc.errors import InputError, Problems, Where, counted
 from fractalsc.language.syntax.tree import Map
@@ -19,6 +19,7 @@ from fractalsc.tables.series.history import block, dated_span, numbered_span
 from fractalsc.tables.series.totals import PERIODS, periods_of
 from fractalsc.units import LARGEST, UNIT, exact
 
+STALE_DAYS = 62
 _KINDS = (None, *PERIODS)
 """Order lines, and totals."""
 
@@ -50,7 +51,8 @@ def _covered(
             warnings.add(at, f"{doubt}; date each total on its first day, or change `totals`")
         spans.append(span)
     begin, end = min(span.begin for span in spans), max(span.end for span in spans)
-    return spans[0] if len(spans) == 1 else Span(begin, end, end - begin, spans[-1].day), totals
+    joint = Span(begin, end, end - begin, spans[-1].day, moment=spans[0].moment)
+    return spans[0] if len(spans) == 1 else joint, totals
 
 
 def end_of_history(demand: Rows, settings: Map) -> datetime:
@@ -81,6 +83,7 @@ class History:
         refuse_numbers_among_dates(rows)
         self.span, totals = _covered(rows, settings, clock, warnings)
         self.block = self._block(unit_named(settings["time_unit"]))
+        self.drawn = not self.block and max(ticks.values) < 0
         unpriced = ~rows["price"].given()
         self.priced = not unpriced.all()
         if self.priced:
@@ -92,7 +95,9 @@ class History:
         keys = keys * len(_KINDS) + _kinds(rows, settings).array(np.int8, _KINDS.index)
         keys, self._firsts, streams = np.unique(keys, return_index=True, return_inverse=True)
         keys, kinds = np.divmod(keys, len(_KINDS))
-        likes = [Replay((), (), self.span, block=self.block, totals=totals.get(kind)) for kind in _KINDS]
+        likes = [
+            Replay((), (), self.span, block=self.block, totals=totals.get(kind), drawn=self.drawn) for kind in _KINDS
+        ]
         self.likes = Coded(likes, kinds).take(slice(None))
         """For each stream, its history without the lines."""
         self.stocks, self.customers = keys // len(names), Coded(names, keys % len(names))
@@ -104,6 +109,7 @@ class History:
             rows["order"].array(np.int32, numbers.get),
             self._checked(rows["quantity"].map(self._units), LARGEST * UNIT, "quantity"),
             rows["price"].array(float, lambda price: price or 0.0),
+            rows["in_stock"].equals(False),
         )
         first, last = (
             map(spelled, (dated[0], dated[-1])) if dated else (f"time {min(dates.values):g}", f"{max(dates.values):g}")
@@ -112,13 +118,11 @@ class History:
         nouns = ("line" if kind is None else f"{kind}ly total" for kind in _KINDS)
         told = " and ".join(counted(count, noun) for count, noun in zip(counts, nouns, strict=True) if count)
         self.understood = f"history: {told} from {first} to {last}, {self._totals()}"
-        if short := int(rows["in_stock"].equals(False).sum()):
+        if short := int(self.lines.short.sum()):
             self.understood += f"; the shelf ran empty in {short:,} of them"
-        if not self.block and (self.span.end <= 0 if any(totals) else max(ticks.values) < 0):
-            remedy = "set `start` earlier, or add the setting `resample` with the value weeks to draw from it"
-            raise InputError.at(
-                settings.where("start"), f"the history, whose last date is {last}, ends before the `start`; {remedy}"
-            )
+        if self.drawn and -self.span.end > STALE_DAYS * per_day(unit_named(settings["time_unit"]) or "day") * UNIT:
+            text = f"the history ends on {last}, long before the `start`, so its forecast is an old one"
+            warnings.add(settings.where("start"), f"{text}; export newer sales, or set `start` to: after history")
 
     def _units(self, quantity: float) -> int:
         return exact(quantity * self._settings["demand_scale"])
@@ -144,6 +148,7 @@ class History:
         units = self.lines.quantities / UNIT
         money = f" worth {np.sum(units * self.lines.prices):,.2f} {self._settings['currency'] or ''}".rstrip()
         use = f"resampled by {self._settings['resample']}" if self.block else "replayed"
+        use = "the future is drawn from its forecast" if self.drawn else use
         return f"{units.sum():,.12g} units{money if self.priced else ''}; {use}"
 
     def at(self, stream: int) -> Where:

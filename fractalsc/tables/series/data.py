@@ -11,7 +11,7 @@ from fractalsc.errors import InputError, Problem, Problems, Where, counted, list
 from fractalsc.language.calendars import WorkingDays, read_date
 from fractalsc.language.keys.columns import Column, Forecasts, History, TableFile, Timed
 from fractalsc.spelling import dates
-from fractalsc.spelling.cells import text_of
+from fractalsc.spelling.cells import FLAGS, text_of
 from fractalsc.spelling.words import unit_named, unit_of
 from fractalsc.tables.files.folder import TableFiles
 from fractalsc.tables.files.grids import Row
@@ -78,7 +78,7 @@ class Data:
         return Discrete(values, tuple(counts[value] for value in values))
 
     def replay(self, form: History) -> Replay:
-        table = self.table(form, [form.column, *filter(None, [form.time, form.order, form.price])])
+        table = self.table(form, [form.column, *filter(None, [form.time, form.order, form.price, form.in_stock])])
         rows, (column, times) = self.rows(table, form, [form.column]), self.times(table, form)
         if column is None:
             rows = sorted([*rows, *(gap for gap in table.gaps if rows and rows[0].line < gap.line < rows[-1].line)])
@@ -87,9 +87,12 @@ class Data:
             self._warn_of_far_dates(table, rows, column, times)
             rows = [row for row in rows if cell(row, column) in times.ticks]
         found, first, sums = quantities(table, rows, form), dict[int, Row](), Counter[int]()
+        short = set[int]()
         apart, lines = form.repeated == "keep" or (not form.repeated and (form.order or form.price)), list[Line]()
         for (row, quantity), order, price in zip(found, *_orders_and_prices(table, found, form), strict=True):
             time = periods[id(row)] if column is None else times.ticks[cell(row, column)]
+            if form.in_stock and not _in_stock(table, row, form):
+                short.add(time)
             if first.setdefault(time, row) is not row and column is not None and not (form.repeated or apart):
                 raise twice(table, first[time], row, column, table.find(form.column))
             lines.append((time, order, exact(quantity), price))
@@ -101,14 +104,12 @@ class Data:
             totals, covered = self._periods(form, times)
         else:
             covered = numbered_span({0, *periods.values()}, unit) if column is None else self._span(times, form)
-        if first and (covered.end <= 0 if totals else max(first) < 0) and not form.resample:
-            remedy = "set it earlier, or draw from them with `resample: weeks`"
-            raise InputError.at(form.where("start"), f"all rows of {table.file} lie before `start`; {remedy}")
         lines = lines if apart else [(time, "", quantity, 0) for time, quantity in sums.items()]
         replay = history(
             lines, covered, bool(form.price), block(form.resample, unit, covered), times.start, self.orders
         )
-        return replace(replay, totals=totals)
+        past = max(times.ticks.values(), default=0) < 0
+        return replace(replay, totals=totals, short=tuple(sorted(short)), drawn=past and not form.resample)
 
     def _periods(self, form: History, times: Times) -> tuple[Totals, Span]:
         if not times.ticks:
@@ -123,12 +124,13 @@ class Data:
 
     def issues(self, form: Forecasts, start: str | None) -> list[Issue]:
         """`start` is time 0 of the demand's own table, if there is one."""
-        table = self.table(form, [form.column, form.time, form.issued])
-        column, issued = (table.column(getattr(form, name), form.where(name)) for name in ("time", "issued"))
+        table = self.table(form, [form.column, form.time, *filter(None, [form.issued])])
+        column = table.column(form.time, form.where("time"))
         targets = self.place(table, column, form, form.start, column)
         if start and not form.start and targets.dated == bool(dates.readings(start)):
             targets = self.place(table, column, form, start, column)
-        known = self.place(table, issued, form, targets.start, column)
+        issued = table.column(form.issued, form.where("issued")) if form.issued else None
+        known = None if issued is None else self.place(table, issued, form, targets.start, column)
         return read_issues(table, self.rows(table, form, [form.column]), form, known, targets)
 
     def _warn_of_far_dates(self, table: Table, rows: list[Row], column: int, times: Times) -> None:
@@ -202,6 +204,14 @@ class Data:
 
     def warn(self, problem: Problem) -> None:
         self.warnings.add(*problem)
+
+
+def _in_stock(table: Table, row: Row, form: History) -> bool:
+    """A blank cell says that it was."""
+    column = table.column(str(form.in_stock), form.where("in_stock"))
+    if (flag := FLAGS.get(text_of(cell(row, column)).casefold() or "yes")) is None:
+        raise table.fault(row, column, "is neither yes nor no; write one of those")
+    return flag
 
 
 def _orders_and_prices(table: Table, found: list[tuple[Row, float]], form: History) -> tuple[list[str], list[float]]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from itertools import pairwise
 
-from fractalsc.blueprint.plans import Issue
+from fractalsc.blueprint.plans import LONG_AGO, Issue
 from fractalsc.errors import InputError
 from fractalsc.language.keys.columns import Forecasts
 from fractalsc.tables.files.grids import Row
@@ -16,12 +16,12 @@ UNEVEN = 1.2
 """Gaps count as equal up to this ratio, as months do."""
 
 
-def read_issues(table: Table, rows: list[Row], form: Forecasts, known: Times, targets: Times) -> list[Issue]:
+def read_issues(table: Table, rows: list[Row], form: Forecasts, known: Times | None, targets: Times) -> list[Issue]:
     """`known` are the times at which they were issued, and `targets` those that they are for."""
-    column, issued = (table.column(getattr(form, name), form.where(name)) for name in ("time", "issued"))
+    column, issued = (table.column(name or form.time, form.where()) for name in (form.time, form.issued))
     found: dict[tuple[int, int], tuple[float, Row]] = {}
     for row, quantity in quantities(table, rows, form):
-        key = known.ticks[cell(row, issued)], targets.ticks[cell(row, column)]
+        key = known.ticks[cell(row, issued)] if known else LONG_AGO, targets.ticks[cell(row, column)]
         if key in found and not form.repeated:
             raise twice(table, found[key][1], row, column, table.find(form.column))
         found[key] = quantity + (found[key][0] if key in found else 0), row

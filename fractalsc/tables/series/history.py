@@ -27,7 +27,14 @@ def numbered_span(times: Collection[int], unit: str | None) -> Span:
     every = sorted(times)
     gap = min((later - earlier for earlier, later in pairwise(every)), default=UNIT)
     periodic = gap >= round(7 * per_day(unit or "day") * UNIT)
-    return Span(every[0], every[-1] + gap, every[-1] + gap - every[0], 0 if periodic else day_length(unit), periodic)
+    day, end = 0 if periodic else day_length(unit), every[-1] + gap
+    span = Span(every[0], end, end - every[0], day, periodic, 0 if day else gap)
+    return _with_moment(span, every, day or gap)
+
+
+def _with_moment(span: Span, times: Iterable[int], step: int) -> Span:
+    moments = {(time - span.begin) % step for time in times} if step else set()
+    return span._replace(moment=moments.pop() if len(moments) == 1 else None)
 
 
 def dated_span(moments: Collection[datetime], clock: Clock) -> Span:
@@ -37,13 +44,18 @@ def dated_span(moments: Collection[datetime], clock: Clock) -> Span:
     if gap is None or every[-1].year > _LAST_YEAR:
         return numbered_span(set(map(clock.ticks, every)), clock.unit)
     if gap < _WEEK:
-        return _whole_days({moment.date() for moment in every}, clock)
+        span = _whole_days({moment.date() for moment in every}, clock)
+        one_time = len({moment.time() for moment in every}) == 1
+        return _with_moment(span, [clock.ticks(every[0])] * one_time, span.day)
     if gap >= _SHORTEST_MONTH and (following := _next_month(every)):
         begin, end = clock.ticks(every[0]), clock.ticks(following)
         closing = gap < 2 * _SHORTEST_MONTH and all((each + _DAY).day == 1 for each in every)
+        months = 12 * (following.year - every[-1].year) + following.month - every[-1].month
+        span = Span(begin, end, end - begin, periodic=True, months=months, moment=0)
         if closing and clock.start <= (first := every[0].replace(day=1)):  # each row closes its month
             begin, end = clock.ticks(first), clock.ticks(every[-1] + _DAY)
-        return Span(begin, end, end - begin, periodic=True)
+            return span._replace(begin=begin, end=end, length=end - begin, moment=None)
+        return span
     return numbered_span(set(map(clock.ticks, every)), clock.unit)._replace(day=0, periodic=True)
 
 

@@ -2,8 +2,10 @@
 
 from fractalsc.blueprint.history import Replay
 from fractalsc.blueprint.options import OwnRule, for_item
+from fractalsc.blueprint.plans import PROJECTED
 from fractalsc.errors import Problems
 from fractalsc.language.keys.schema import Header
+from fractalsc.language.syntax import limits
 from fractalsc.policies.replenish import make_policy
 from fractalsc.units import UNIT, exact, show
 from fractalsc.wiring.checks.free_goods import warn_of_free_goods
@@ -18,6 +20,7 @@ def check_options(layout: Layout, linker: Linker, header: Header, problems: Prob
     for site in layout.sites:
         _check_capacity(layout, site, problems)
     _check_links(layout, linker, problems)
+    _check_projected(layout, problems)
     if header.horizon is None:
         if header.measure:
             problems.add(header.where("measure"), "`stock_sd` is taken over a fixed time; set a `horizon`")
@@ -58,7 +61,7 @@ def warn_of_surprises(layout: Layout, linker: Linker, header: Header, keys: froz
     ended = set()
     for customers, where in layout.customers:
         replay = customers.quantity
-        if isinstance(replay, Replay) and not replay.block and replay.span.end < 0.9 * exact(header.horizon or 0):
+        if isinstance(replay, Replay) and not replay.endless and replay.span.end < 0.9 * exact(header.horizon or 0):
             text = f"the table ends at time {show(replay.span.end)}, and there is no demand from then on"
             if not (layout.written[customers.stock].listed and (where.file, replay.span.end) in ended):
                 warnings.add(where, f"{text}; lower `horizon`, lengthen the table, or set `resample: weeks`")
@@ -88,6 +91,17 @@ def _warn_of_blanks(layout: Layout, linker: Linker, warnings: Problems) -> None:
             for link in (link for link in links if "lead_time" not in link.model_fields_set and id(link) not in timed):
                 text = "this link has no `lead_time`, so for `fastest` its goods take no time"
                 warnings.add(link.where(), f"{text}; give it one, or `lead_time: 0` if that is meant")
+
+
+def _check_projected(layout: Layout, problems: Problems) -> None:
+    for stock, written in zip(layout.stocks, layout.written, strict=False):
+        if stock.policy.name == PROJECTED and (entry := written.replenish):
+            if stock.ordering.echelon or stock.ordering.shared:
+                key = "position" if stock.ordering.echelon else "sees"
+                problems.add(entry.where(key), f"`projected` looks at all that is downstream anyway; remove `{key}`")
+            if stock.rank > limits.PROJECTED_STEPS:
+                text = f"`projected` looks through at most {limits.PROJECTED_STEPS} links and recipes"
+                problems.add(entry.where(), f"{text}, and this stock has {stock.rank} below it; give it levels")
 
 
 def _check_capacity(layout: Layout, site: Site, problems: Problems) -> None:

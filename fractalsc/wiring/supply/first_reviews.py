@@ -62,7 +62,7 @@ def _paces(layout: Layout, linker: Linker, supply: Supply, shared: bool) -> dict
 
 def _pace_of(customers: CustomerSpec) -> _Pace:
     if isinstance(replay := customers.quantity, Replay):
-        times = dict.fromkeys((replay if replay.block else replay.replayed()).times)
+        times = dict.fromkeys((replay if replay.endless else replay.replayed()).times)
         gaps = [later - earlier for earlier, later in pairwise((*times, replay.span.end)[:FIRST_ROWS])] or [0]
         return _Pace(median_low(gaps), max(gaps))
     gap = customers.every.least if isinstance(customers.every, Fixed) else 0

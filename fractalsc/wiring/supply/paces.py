@@ -63,7 +63,7 @@ def _stretches(shape: Shape, end: int, week: int) -> Iterator[tuple[int, int, fl
 
 def _on_sale(replay: object, end: int, week: int) -> tuple[int, int, float]:
     """From when until when in the run, and the share of its history in which it was."""
-    if not isinstance(replay, Replay) or replay.block or len(replay.times) < LEAST_SALES:
+    if not isinstance(replay, Replay) or replay.endless or len(replay.times) < LEAST_SALES:
         return 0, end, 1
     span, first, last = replay.span, replay.times[0], replay.times[-1]
     if max(first - span.begin, span.end - last) <= SILENT_WEEKS * week:

@@ -85,12 +85,14 @@ class Supply:
             return 1, customers.booked[1] / UNIT
         if isinstance(customers.quantity, Replay):
             replay = customers.quantity
-            if replay.block and self._horizon is None:
-                self._problems.add(where, "resampled demand never ends; set a `horizon`")
-            elif replay.block and self._horizon:
+            if replay.endless and self._horizon is None:
+                kind = "resampled demand" if replay.block else "demand that is drawn from a past history"
+                self._problems.add(where, f"{kind} never ends; set a `horizon`")
+            elif replay.endless and self._horizon:
                 times = self._horizon * UNIT / replay.span.length
                 self._resampled += times * len(replay.times)
-                if max(self._resampled, self._horizon * UNIT / replay.block) > limits.RESAMPLED:
+                turns = self._horizon * UNIT / (replay.block or replay.span.day or UNIT)
+                if max(self._resampled, turns) > limits.RESAMPLED:
                     text = f"over {limits.RESAMPLED:,} order lines would be drawn, which is the limit; lower `horizon`"
                     raise InputError.at(where, text)
                 return times * len(replay.times), times * sum(replay.quantities) / UNIT

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fractalsc.blueprint.distributions import Cover
+from fractalsc.blueprint.plans import PROJECTED
 from fractalsc.coded import Coded, Ints, Mask, kinds
 from fractalsc.language.syntax import limits
 from fractalsc.language.syntax.tree import Map
@@ -25,11 +26,11 @@ LONGEST_WAY = 30
 LEAST_GAP = 0.001
 """Between steady customers. More of them may pass the limit of events."""
 
-_POLICIES = (None, "base_stock", "min_max", "reorder_point")
+_POLICIES = (None, "base_stock", "min_max", "reorder_point", PROJECTED)
 _OF_A_STOCK = frozenset(
     (
         *("site", "item", "on_hand", "policy", *LEVELS, "review", "start", "order_cost", "min_order", "multiple"),
-        *("age", "holding_cost", "holding_rate", "shortage", "backorder_cost", "lost_cost"),
+        *("safety_factor", "age", "holding_cost", "holding_rate", "shortage", "backorder_cost", "lost_cost"),
     )
 )
 _TIMES_AND_COSTS = frozenset(
@@ -127,6 +128,7 @@ def _odd_cells(company: Company) -> Iterator[Mask]:
     yield ~company.network.opening
     yield from (rows[name].given() for name in rows.columns if name not in _OF_A_STOCK)
     yield rows["policy"].test(lambda name: name not in _POLICIES)
+    yield rows["policy"].equals(PROJECTED) & (company.settings["horizon"] is None)
     yield rows["age"].test(lambda age: isinstance(age, tuple))
     yield rows["item"].test(lambda name: not name.isprintable() or len(name) > limits.TEXT_LENGTH)
     yield rows["on_hand"].test(

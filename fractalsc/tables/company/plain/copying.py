@@ -171,9 +171,9 @@ class _Copier:
         def rule(row: int) -> Rule:
             name, settings = specs[row].policy
             own = {key: self._level(level) for key, column in levels.items() if (level := column[row]) is not None}
-            return Rule(name, {key: own.get(key, 0) for key in settings})
+            return Rule(name, {key: own.get(key, 0 if key in LEVELS else value) for key, value in settings.items()})
 
-        return kinds(specs.map(lambda spec: spec.policy.name), *levels.values()).map(rule)
+        return kinds(specs.map(lambda spec: spec.policy.name), self._stock["safety_factor"], *levels.values()).map(rule)
 
     def _holding_costs(self) -> Any:
         stock = self._stock

@@ -1,7 +1,7 @@
 """Which stocks each `planning` steers."""
 
 from fractalsc.blueprint.chain import StockSpec
-from fractalsc.blueprint.plans import Issue, PlanSpec
+from fractalsc.blueprint.plans import PROJECTED, Issue, PlanSpec
 from fractalsc.errors import Problems
 from fractalsc.units import exact
 from fractalsc.wiring.layout.layout import Layout, Site
@@ -27,9 +27,12 @@ def make_plans(
         if entry and stock.policy.name == PLANNED.name and (not owner or stock.review):
             remedy = "drop `review`" if owner else "add `planning` to this pattern or one around it"
             problems.add(entry.where(), f"a planned stock is ordered only by its plan; {remedy}")
+    projects = any(stock.policy.name == PROJECTED for stock in layout.stocks)
     for customers, where in layout.customers:
-        if customers.forecast is not None and layout.stocks[customers.stock].policy.name != PLANNED.name:
-            remedy = "add `planning` to this pattern or one around it, and give the stock no other policy"
+        if customers.forecast is not None and not (
+            projects or layout.stocks[customers.stock].policy.name == PLANNED.name
+        ):
+            remedy = "give the stock `policy: projected`, or no policy and a `planning` around it"
             problems.add(where, f"no planner would read this `forecast`; {remedy}")
         elif isinstance(customers.forecast, list) and horizon and not _apply(customers.forecast, exact(horizon)):
             text = "no row of this `forecast` is both issued before the horizon and for a time in the run"

@@ -1,0 +1,268 @@
+"""What will be asked of a stock, and what it will order in turn. Quantities are in units.
+
+Demand only ever adds up, so each question is about one span of time from `now`, the first time whose demand is unknown.
+"""
+
+from math import ceil, floor, sqrt
+from typing import Final
+
+from fractalsc.blueprint.options import Pack
+from fractalsc.elements.demand.replenisher import Replenisher
+from fractalsc.elements.projection.shelf import Goods, Shelf
+from fractalsc.elements.projection.ways import Way
+from fractalsc.elements.stock.stock import Stock
+from fractalsc.forecasting.sources import Forecast
+from fractalsc.ledgers.accounts import SalesLedger
+from fractalsc.ledgers.purchases import PurchaseLedger
+from fractalsc.policies.levels import Levels
+from fractalsc.units import NEVER, UNIT, Period
+
+CRUMB: Final = 1e-5
+"""What is left of rounding needs no order."""
+PROBE: Final = 2.0
+"""A buyer's orders vary as much as they would rise if its demand were this many deviations higher."""
+
+
+class Estimate:
+    """Of the orders of buyers. Errors that they have in common add up as deviations, and the others as variances."""
+
+    def __init__(self) -> None:
+        self.mean = self.apart = self.common = 0.0
+
+    def add(self, mean: float, deviation: float, common: float) -> None:
+        self.mean += mean
+        self.apart += deviation * deviation * (1 - common)
+        self.common += deviation * sqrt(common)
+
+    def variance(self) -> float:
+        return self.apart + self.common * self.common
+
+
+NOTHING: Final = Estimate()
+
+
+class Rhythm:
+    """The times of reviews."""
+
+    def __init__(self, period: Period) -> None:
+        self._period, self._start = period, period.start
+        self._gap = period.ticks if period.parts == 1 else 0
+        self.gap = period.multiple(1)
+
+    def first_from(self, time: int) -> int:
+        if not self._gap:
+            return self._period.next_from(time)
+        return self._start if time <= self._start else time + (self._start - time) % self._gap
+
+    def last_before(self, time: int) -> int:
+        """If there is one."""
+        if self._gap:
+            return time - 1 - (time - 1 - self._start) % self._gap
+        last = self.first_from(time - self.gap - 1)
+        return later if (later := self.first_from(last + 1)) < time else last
+
+
+class Look:
+    """One review's look down the chain. What it has worked out holds until the next."""
+
+    def __init__(self) -> None:
+        self.number = self.time = self.now = 0
+
+    def begin(self, time: int, now: int) -> None:
+        self.number, self.time, self.now = self.number + 1, time, now
+
+
+class Buyer:
+    """A stock that orders from another, or is made from it."""
+
+    def __init__(self, projection: "Projection", share: float, delay: int, since: int, until: int) -> None:
+        """Each unit that it orders between these times asks for the `share`, so much later."""
+        self.projection, self.share, self.delay, self.since, self.until = projection, share, delay, since, until
+
+
+class Projection:
+    """Of a stock whose policy is not known, so that it is taken to order what it is asked for."""
+
+    def __init__(self, stock: Stock, forecast: Forecast | None, way: Way, look: Look) -> None:
+        self.stock, self.forecast, self.way, self.look = stock, forecast, way, look
+        self.rhythm = None if stock.spec.review is None else Rhythm(stock.spec.review)
+        self.buyers: list[Buyer] = []
+        self.booked: list[tuple[int, float]] = []
+        """What customers have ordered for later."""
+        self.under_way: list[tuple[PurchaseLedger, SalesLedger]] = []
+        """The two ends of each lane on which orders take time to reach it."""
+        self.whole_until = NEVER if forecast is None else forecast.whole_until
+        self.pack_least = self.pack_multiple = 0.0
+        self._asked: dict[int, Estimate] = {}
+        self._looked = -1
+
+    def in_packs(self, pack: Pack) -> None:
+        self.pack_least, self.pack_multiple = pack.raised(1) / UNIT if pack.least else 0.0, pack.multiple / UNIT
+
+    def sales(self, start: int, end: int) -> float:
+        return 0.0 if self.forecast is None or end <= start else self.forecast.between(self.look.now, start, end)
+
+    def sales_variance(self, start: int, end: int, mean: float) -> float:
+        return 0.0 if self.forecast is None or end <= start else self.forecast.variance(self.look.now, start, end, mean)
+
+    def orders(self, end: int) -> Estimate:
+        """That will reach it before `end`: those of buyers and of production, and those that customers have booked."""
+        if len(self.buyers) == 0 and len(self.booked) == 0:
+            return NOTHING
+        if self._looked != self.look.number:
+            self._looked, self._asked = self.look.number, {}
+        found = self._asked.get(end)
+        if found is None:
+            found = self._asked[end] = self._orders(end)
+        return found
+
+    def _orders(self, end: int) -> Estimate:
+        found, now = Estimate(), self.look.now
+        for time, units in self.booked:
+            found.mean += units if now <= time < end else 0.0
+        for placed, taken in self.under_way:
+            found.mean += max(0, placed.ordered - taken.demanded) / UNIT
+        for buyer in self.buyers:
+            until = min(end - buyer.delay, buyer.until)
+            if until > buyer.since:
+                buyer.projection.add_orders(found, buyer.share, until)
+                if buyer.since > now:
+                    earlier = Estimate()
+                    buyer.projection.add_orders(earlier, buyer.share, buyer.since)
+                    found.mean -= earlier.mean
+        return found
+
+    def asked(self, end: int) -> float:
+        return self.sales(self.look.now, end) + self.orders(end).mean
+
+    def add_orders(self, estimate: Estimate, share: float, end: int) -> None:
+        """Those that it will place after this instant's review, and before `end`."""
+        look, rhythm = self.look, self.rhythm
+        first, last = look.now, end - 1
+        if rhythm is not None:
+            first = rhythm.first_from(look.time + 1)
+            last = rhythm.last_before(end) if first < end else last
+        if last < first:
+            return
+        sales, others = self.sales(look.now, last + 1), self.orders(last + 1)
+        own_variance = self.sales_variance(look.now, last + 1, sales)
+        variance = own_variance + others.variance()
+        reviews = max(1.0, float(last - first) / float(UNIT if rhythm is None else rhythm.gap) + 1)
+        asked = sales + others.mean
+        need, deviation = self.need(first, last, asked), sqrt(variance)
+        units = self.ordered(need, asked / reviews)
+        if variance > 0:
+            higher = self.ordered(need + PROBE * deviation, asked / reviews)
+            common = others.common * others.common
+            if self.forecast is not None:
+                common += own_variance * self.forecast.common(look.now)
+            estimate.add(share * units, share * (higher - units) / PROBE, min(1.0, common / variance))
+        else:
+            estimate.mean += share * units
+
+    def need(self, first: int, last: int, asked: float) -> float:
+        """What the reviews from the `first` to the `last` must order in all, if so much is `asked` until then."""
+        return asked
+
+    def ordered(self, need: float, step: float) -> float:
+        """For such a need, which grows by a `step` from review to review."""
+        if need <= CRUMB:
+            return 0.0
+        lot = self.pack_least if self.pack_least > step else self.pack_multiple
+        return max(self.pack_least, ceil(need / lot - CRUMB) * lot) if lot > 0 else max(self.pack_least, need)
+
+
+class ByLevels(Projection):
+    def __init__(self, stock: Stock, forecast: Forecast | None, way: Way, look: Look, replenisher: Replenisher) -> None:
+        super().__init__(stock, forecast, way, look)
+        self._replenisher = replenisher
+
+    @property
+    def levels(self) -> Levels:
+        """Those of today."""
+        assert self._replenisher.levels is not None
+        return self._replenisher.levels
+
+    def need(self, first: int, last: int, asked: float) -> float:
+        """How far its position would fall below the trigger."""
+        return asked + (self.levels.trigger - self.stock.position) / UNIT
+
+    def ordered(self, need: float, step: float) -> float:
+        if need < -CRUMB:
+            return 0.0
+        levels = self.levels
+        if levels.lot:
+            lot = super().ordered(levels.lot / UNIT, step)
+            return (floor(need / lot + CRUMB) + 1) * lot
+        gap = (levels.top - levels.trigger) / UNIT
+        if gap <= max(step, CRUMB):
+            return super().ordered(need + gap, step)
+        # The first order also makes up for the fall past the trigger. Later ones are of whole steps.
+        above = (self.stock.position - levels.trigger) / UNIT
+        past = min(need, max(1, ceil(above / step - CRUMB)) * step - above) if step > 0 else max(0.0, -above)
+        first = super().ordered(gap + max(0.0, past), 0.0)
+        lot = super().ordered(ceil(gap / step - CRUMB) * step if step > 0 else gap, 0.0)
+        return first + (0.0 if need < first - CRUMB else (floor((need - first) / lot + CRUMB) + 1) * lot)
+
+
+class Projected(Projection):
+    """Of a stock with that policy."""
+
+    def __init__(self, stock: Stock, forecast: Forecast | None, way: Way, look: Look, goods: Goods) -> None:
+        super().__init__(stock, forecast, way, look)
+        self.goods, self.factor, self.lost_share = goods, 0.0, 0.0
+        self.life = NEVER
+        """For how long goods serve once they are here."""
+        self.shelf: Shelf | None = None
+        """As the latest projection left it, unless that needed none."""
+
+    def usable(self, ordered: int) -> int:
+        """An order comes after the customers of its instant, so it cannot serve them even with no lead time."""
+        way, look = self.way, self.look
+        arrival = ordered + way.fixed if way.fixed >= 0 else way.arrival(ordered)
+        return max(arrival, look.now if ordered == look.time else ordered + 1)
+
+    def cover(self, review: int) -> int:
+        """Until when an order of this review must last. It need not outlast its goods."""
+        assert self.rhythm is not None
+        end = self.usable(self.rhythm.first_from(review + 1))
+        return min(end, self.usable(review) + self.life) if self.goods.perishes else end
+
+    def safety_stock(self, start: int, end: int, sales: float, others: float) -> float:
+        """For that span, with these expected `sales` and orders of `others`. Buyers' errors count as they are today."""
+        if self.factor == 0:
+            return 0.0
+        variance = self.sales_variance(start, end, sales)
+        if len(self.buyers) > 0:
+            variance += self.orders(self.look.now + end - start).variance()
+        if self.way.variance > 0 and end > start:
+            rate = (sales + others) * UNIT / float(end - start)
+            variance += rate * rate * self.way.variance
+        return self.factor * sqrt(variance)
+
+    def lacking(self, arrival: int, end: int, asked: float) -> float:
+        """What must come at the `arrival` for the stock to last until `end`, by when so much is `asked`."""
+        stock, goods, now = self.stock, self.goods, self.look.now
+        loses = self.lost_share > 0 and stock.net / UNIT < self.asked(arrival)
+        if not (loses or goods.perishes or goods.due_after(arrival)):
+            self.shelf = None
+            return asked - stock.position / UNIT
+        lots = goods.lots(now, arrival, loses or goods.perishes)
+        shelf = self.shelf = Shelf(lots, max(0, -stock.net) / UNIT, now)
+        lowest, since, so_far = float("inf"), now, 0.0
+        for time in sorted({min(arrival, end), end, *shelf.changes(end)}):
+            total = asked if time == end else self.asked(time)
+            losable = self.lost_share * self.sales(since, time) if time <= arrival else 0.0
+            left = shelf.serve(max(0.0, total - so_far), min(losable, total - so_far), time)
+            since, so_far = time, total
+            if time > arrival:
+                lowest = min(lowest, left)
+        return -(lowest if end > arrival else shelf.serve(0.0, 0.0, end))
+
+    def need(self, first: int, last: int, asked: float) -> float:
+        end = self.cover(last)
+        sales, others = self.sales(last + 1, end), self.orders(end).mean - self.orders(last + 1).mean
+        level = sales + others + self.safety_stock(last + 1, end, sales, others)
+        if self.look.now <= self.whole_until:
+            level = float(floor(level + 0.5))
+        return self.lacking(self.usable(first), end, asked + sales + others) + level - sales - others

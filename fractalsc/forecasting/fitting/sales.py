@@ -1,0 +1,46 @@
+"""What a forecast learns from."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fractalsc.coded import Ints
+from fractalsc.forecasting.fitting.arrays import Floats, before, ratio
+
+NEW_ITEM = 0.01
+"""A stock is new if one that was always on sale would have so little chance of its silence before the first sale."""
+WEEKS_IN_A_YEAR = 365.25 / 7
+
+
+class Periods(NamedTuple):
+    weeks: float
+    """The mean length of one."""
+    now: int
+    """The one in which the run starts."""
+    places: Ints
+    """Of each in the year, from 0. They go on past the sales."""
+
+    @property
+    def in_a_year(self) -> int:
+        return max(1, round(WEEKS_IN_A_YEAR / self.weeks))
+
+
+class Sales(NamedTuple):
+    """By period, day of the week and stock. Totals have one day for the whole period."""
+
+    periods: Periods
+    units: Floats
+    days: Floats
+    """The open days that were seen. Where the shelf ran empty, these and the units are 0."""
+    items: Ints
+    """For each stock, its item's number from 0."""
+    groups: list[str | None]
+    """For each item."""
+
+    def launches(self) -> Ints:
+        """For each period and one more: the period from which each stock is known by then to be on sale."""
+        days, sales = before(self.days.sum(axis=1)), before(np.count_nonzero(self.units, axis=1))
+        first = np.count_nonzero(sales[1:] == 0, axis=0)
+        share_since = 1 - ratio(np.take_along_axis(days, first[None], 0), days)
+        chance = share_since ** np.maximum(0, sales - 1)
+        return np.asarray(np.where(chance < NEW_ITEM, first, 0))

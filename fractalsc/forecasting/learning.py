@@ -1,0 +1,120 @@
+"""From the history of many stocks to a forecast for each."""
+
+from bisect import bisect_left
+from collections.abc import Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from fractalsc.blueprint.options import Shape
+from fractalsc.blueprint.plans import Issue, Pooled
+from fractalsc.blueprint.windows import Windows
+from fractalsc.forecasting.fitting.arrays import Floats, before, ratio, total
+from fractalsc.forecasting.fitting.errors import FEWEST, Record, Variances, long_periods, scatter, variances
+from fractalsc.forecasting.fitting.fit import Patterns, fit
+from fractalsc.forecasting.fitting.methods import DAMPING_WEEKS
+from fractalsc.forecasting.profiles import Profile, Steps
+from fractalsc.forecasting.series import History
+from fractalsc.forecasting.sources import Given, Learned, Origins, Together
+
+LOOK_BACK = 6
+"""The periods before a refit that its profile has too, as a company's month may have begun then."""
+
+
+class Theirs(NamedTuple):
+    """The company's forecast for each period, as it stood at that period's start."""
+
+    forecast: Floats
+    judged: Floats
+    """1 where it had one, and the whole period was seen."""
+
+
+class Learning:
+    def __init__(self, history: History, pooled: Pooled | None, issues: Mapping[int, list[Issue]]) -> None:
+        """`issues` are the company's own forecasts, by column."""
+        self.history, self._grid, self._issues, self.sales = history, history.grid, issues, history.sales()
+        resampled = history.series[0].replays[0].block > 0  # so the run has no season
+        self.fit = fit(self.sales, pooled, seasonal=not resampled)
+        self._first = min(self._grid.periods.now, history.count)
+        self._steps: dict[tuple[int, Shape | None], Steps] = {}
+        self._profiles: dict[tuple[int, int, bytes], Profile] = {}
+
+    @cached_property
+    def theirs(self) -> Theirs:
+        history, bounds = self.history, self._grid.bounds[: self.history.count + 1].tolist()
+        forecast, judged = np.zeros((2, history.count, len(history.series)))
+        for column, issues in self._issues.items():
+            given = Given(iter(issues), Together([]), False)
+            first = max(0, bisect_left(bounds, min(each.start for each in issues)) - 1)
+            for period in range(first, history.count):
+                if given.covers(start := bounds[period], start, end := bounds[period + 1]):
+                    forecast[period, column], judged[period, column] = given.between(start, start, end), 1
+        seen, is_open = (total(history.by_period(each).swapaxes(0, 1)) for each in (history.seen, history.open))
+        judged *= (seen == is_open) & (seen > 0)
+        return Theirs(forecast * judged, judged)
+
+    @cached_property
+    def variances(self) -> Variances:
+        """Of the company's forecasts, where they have enough errors to go by."""
+        if not self._issues:
+            return self.fit.variances
+        (forecast, judged), reach = self.theirs, long_periods(self._grid.periods.weeks)
+        short, long = Record(forecast, total(self.sales.units.swapaxes(0, 1)) * judged), np.zeros((3, *judged.shape))
+        for sums, rows in zip(long, (*short, judged), strict=True):
+            sums[reach - 1 :] = before(rows)[reach:] - before(rows)[:-reach]
+        own = variances(self.sales, self.fit.launches, short, Record(*(long[:2] * (long[2] == reach))))
+        enough = before(forecast > 0) >= FEWEST
+        return Variances._make(np.where(enough, *pair) for pair in zip(own, self.fit.variances, strict=True))
+
+    def forecasts(self, shaped: bool = True) -> list[Learned]:
+        """From the start of the run on. Unless they are `shaped`, they leave out a pattern's own factors."""
+        history, grid, first = self.history, self._grid, self._first
+        starts = [each.period for each in self.fit.patterns]
+        refits = (np.searchsorted(starts, np.arange(first, history.count + 1), "right") - 1).tolist()
+        patterns = self.fit.patterns[refits[0] :]
+        figures = np.stack([self.fit.levels, self.fit.slopes, *self.variances], axis=-1)[first:]
+        known, times = [0, *grid.known[first : history.count].tolist()], grid.bounds[first : history.count + 1].tolist()
+        if not first and grid.slots > 1:
+            days, early = self._first_days()
+            known[1:1], times[1:1], refits[1:1] = days, days, [0] * len(days)
+            figures = np.concatenate([figures[:1], early, figures[1:]])
+        damping = DAMPING_WEEKS / grid.periods.weeks
+        origins = Origins(known, times, [each - refits[0] for each in refits], grid.length, damping)
+        factors = [np.vstack([each.weekdays, *([] if each.season is None else [each.season])]).T for each in patterns]
+        found = []
+        for column, (each, own) in enumerate(zip(history.series, figures.swapaxes(0, 1).tolist(), strict=True)):
+            steps = self._steps_of(each.replays[0].closed, each.shape if shaped else None)
+            profiles = [self._profile(steps, *pair, column) for pair in zip(patterns, factors, strict=True)]
+            found.append(Learned(origins, own, profiles))
+        for forecast, time in zip(found, history.whole_until(), strict=True):
+            forecast.whole_until = time
+        return found
+
+    def _first_days(self) -> tuple[list[int], Floats]:
+        """Until a history's first week is over, its forecast is the mean of the days so far."""
+        history, grid, days = self.history, self._grid, self._grid.slots - 1
+        units, seen = history.units()[:days], history.seen[:days].astype(float)
+        so_far = self.sales._replace(units=units[:, None], days=seen[:, None])
+        lumps, drift = scatter(so_far, np.zeros((days + 1, len(history.series)), int))
+        levels, nothing = ratio(before(units), before(seen)), np.zeros(lumps.shape)
+        known = grid.edges[1 : days + 1] if grid.moments is None else grid.moments[:days] + 1
+        return np.maximum(known, 0).tolist(), np.stack([levels, nothing, lumps, nothing, drift, nothing], axis=-1)[1:]
+
+    def _steps_of(self, closed: Windows, shape: Shape | None) -> Steps:
+        if (key := (id(closed), shape)) not in self._steps:
+            grid, moments = self._grid, self._grid.times_of_demand(closed)
+            weights = grid.open_steps(closed).astype(float)
+            if shape:
+                weights *= list(map(shape.at, moments or ((grid.edges[:-1] + grid.edges[1:]) // 2).tolist()))
+            kinds = grid.slot_of.tolist(), grid.periods.places[grid.period_of].tolist()
+            self._steps[key] = Steps(moments or grid.edges.tolist(), moments is None, weights.tolist(), *kinds)
+        return self._steps[key]
+
+    def _profile(self, steps: Steps, patterns: Patterns, factors: Floats, column: int) -> Profile:
+        """Stocks with the same factors share one."""
+        if (key := (id(steps), patterns.period, factors[column].tobytes())) not in self._profiles:
+            own, slots = factors[column].tolist(), self._grid.slots
+            first = self._grid.starts.item(max(0, patterns.period - LOOK_BACK))
+            self._profiles[key] = Profile(steps, first, own[:slots], own[slots:])
+        return self._profiles[key]

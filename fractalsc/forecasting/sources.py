@@ -1,0 +1,238 @@
+"""Forecasts as they are asked during a run. Quantities are in units.
+
+`now` is the first time whose demand is not yet known, and it never falls. No answer depends on what comes from then on.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+
+from fractalsc.blueprint.plans import Issue
+from fractalsc.forecasting.profiles import Arrivals, Profile
+from fractalsc.units import NEVER
+
+
+class Forecast:
+    """Of some customers of one stock."""
+
+    def __init__(self) -> None:
+        self.whole_until = NEVER
+        """Up to this time, they have asked only for whole units."""
+
+    def between(self, now: int, start: int, end: int) -> float:
+        """What they are expected to ask for from `start` on, and before `end`."""
+        raise NotImplementedError
+
+    def variance(self, now: int, start: int, end: int, mean: float) -> float:
+        """Of the error of such a forecast, if it is made at its `start`."""
+        raise NotImplementedError
+
+    def common(self, now: int) -> float:
+        """The share of that variance which the other stocks of the item have too."""
+        return 0.0
+
+    def pace(self, now: int, start: int, end: int) -> float:
+        """A weight for that time, by which a total is spread over its days."""
+        return self.between(now, start, end)
+
+    def revised(self, now: int) -> int:
+        """The next `now` at which an answer may change."""
+        return NEVER
+
+
+class Steady(Forecast):
+    """Customers who are written as a distribution."""
+
+    def __init__(self, arrivals: Arrivals, mean: float, variance: float, whole: bool) -> None:
+        """The mean and the variance are those that one customer adds."""
+        super().__init__()
+        self._arrivals, self._mean, self._variance = arrivals, mean, variance
+        self.whole_until = NEVER if whole else -NEVER
+
+    def between(self, now: int, start: int, end: int) -> float:
+        return self._mean * self.pace(now, start, end)
+
+    def variance(self, now: int, start: int, end: int, mean: float) -> float:
+        return self._variance * (self._arrivals.before(end, True) - self._arrivals.before(start, True))
+
+    def pace(self, now: int, start: int, end: int) -> float:
+        return self._arrivals.before(end, False) - self._arrivals.before(start, False)
+
+
+class Origins:
+    """The times at which the forecasts of one grid are made."""
+
+    def __init__(self, known: list[int], times: list[int], refits: list[int], period: float, damping: float) -> None:
+        """For each: from when it holds, the time at which its level stands, and which of its profiles it uses."""
+        self.known, self.times, self.refits, self.period, self.damping = [*known, NEVER], times, refits, period, damping
+
+
+class Learned(Forecast):
+    """From a history. Each list has a figure for each origin; `fitting.errors` tells what the variances are."""
+
+    def __init__(self, origins: Origins, figures: list[list[float]], profiles: list[Profile]) -> None:
+        super().__init__()
+        self._origins, self._figures, self._profiles, self._period = origins, figures, profiles, origins.period
+        self._damping, self._profile = origins.damping, profiles[0]
+        self._since = self._until = self._origin = 0
+        self._level = self._slope = self._lumps = self._noise = self._drift = self._common = 0.0
+
+    def _revise(self, now: int) -> None:
+        origins = self._origins
+        place = max(0, bisect_right(origins.known, now) - 1)
+        self._since, self._until, self._origin = origins.known[place], origins.known[place + 1], origins.times[place]
+        self._level, self._slope, self._lumps, self._noise, self._drift, self._common = self._figures[place]
+        self._profile = self._profiles[origins.refits[place]]
+
+    def between(self, now: int, start: int, end: int) -> float:
+        if not self._since <= now < self._until:
+            self._revise(now)
+        if self._level == 0.0:
+            return 0.0
+        ahead = max(0.0, (float(start + end) / 2 - float(self._origin)) / self._period)
+        level = self._level + self._slope * ahead / (1 + ahead / self._damping)
+        return max(0.0, level) * (self._profile.before(end) - self._profile.before(start))
+
+    def variance(self, now: int, start: int, end: int, mean: float) -> float:
+        if not self._since <= now < self._until:
+            self._revise(now)
+        if mean == 0.0:
+            return 0.0
+        return mean * (self._lumps + mean * (self._noise * self._period / float(end - start) + self._drift))
+
+    def common(self, now: int) -> float:
+        if not self._since <= now < self._until:
+            self._revise(now)
+        return self._common
+
+    def pace(self, now: int, start: int, end: int) -> float:
+        if not self._since <= now < self._until:
+            self._revise(now)
+        return self._profile.before(end) - self._profile.before(start)
+
+    def revised(self, now: int) -> int:
+        if not self._since <= now < self._until:
+            self._revise(now)
+        return self._until
+
+
+class Together(Forecast):
+    """Of several streams, whose errors have nothing to do with each other."""
+
+    def __init__(self, parts: list[Forecast]) -> None:
+        super().__init__()
+        self._parts = parts
+        self.whole_until = min([NEVER, *[each.whole_until for each in parts]])
+
+    def between(self, now: int, start: int, end: int) -> float:
+        total = 0.0
+        for each in self._parts:
+            total += each.between(now, start, end)
+        return total
+
+    def variance(self, now: int, start: int, end: int, mean: float) -> float:
+        total = 0.0
+        for each in self._parts:
+            total += each.variance(now, start, end, each.between(now, start, end))
+        return total
+
+    def revised(self, now: int) -> int:
+        return min([NEVER, *[each.revised(now) for each in self._parts]])
+
+
+class Piece:
+    """The time for which a row of forecasts still holds."""
+
+    def __init__(self, start: int, end: int, row: Issue) -> None:
+        self.start, self.end, self.row = start, end, row
+
+
+class Given(Forecast):
+    """The rows of a table. Each replaces older ones for its time, and is spread over that at the `usual` pace."""
+
+    def __init__(self, issues: Iterator[Issue], usual: Forecast, alone: bool, error: float = -1.0) -> None:
+        """Where no row holds, the `usual` forecast does. If they stand `alone` nothing does, and the last goes on.
+
+        `error` is the relative variance for each row ahead, where it is known.
+        """
+        super().__init__()
+        self._issues, self._usual, self._alone, self._error = issues, usual, alone, error
+        self.whole_until = usual.whole_until
+        self._next = next(issues, None)
+        self._due = NEVER if self._next is None else self._next.issued
+        self._pieces: list[Piece] = []
+        self._ends: list[int] = []
+
+    def _learn(self, now: int) -> None:
+        pieces = self._pieces
+        while (row := self._next) is not None and row.issued <= now:
+            first = end = bisect_right(self._ends, row.start)
+            while end < len(pieces) and pieces[end].start < row.end:
+                end += 1
+            new = [Piece(row.start, row.end, row)]
+            if end > first and pieces[first].start < row.start:
+                new.insert(0, Piece(pieces[first].start, row.start, pieces[first].row))
+            if end > first and pieces[end - 1].end > row.end:
+                new.append(Piece(row.end, pieces[end - 1].end, pieces[end - 1].row))
+            pieces[first:end], self._ends[first:end] = new, [each.end for each in new]
+            self._next = next(self._issues, None)
+        self._due = NEVER if self._next is None else self._next.issued
+        over = min(bisect_left(self._ends, now), len(pieces) - 1)
+        if over > 0:
+            del pieces[:over], self._ends[:over]
+
+    def between(self, now: int, start: int, end: int) -> float:
+        if now >= self._due:
+            self._learn(now)
+        total, pieces = 0.0, self._pieces
+        for place in range(bisect_right(self._ends, start), len(pieces)):
+            piece = pieces[place]
+            if piece.start >= end:
+                break
+            if piece.start > start and not self._alone:
+                total += self._usual.between(now, start, piece.start)
+            total += self._part(now, piece.row, max(start, piece.start), min(end, piece.end))
+            start = piece.end
+        if start >= end:
+            return total
+        if not self._alone:
+            return total + self._usual.between(now, start, end)
+        if pieces and start >= pieces[-1].end:
+            last = pieces[-1].row
+            total += last.quantity * (end - start) / (last.end - last.start)
+        return total
+
+    def _part(self, now: int, row: Issue, start: int, end: int) -> float:
+        first, last, quantity = row.start, row.end, row.quantity
+        if start == first and end == last:
+            return quantity
+        if (whole := self._usual.pace(now, first, last)) > 0:
+            return quantity * self._usual.pace(now, start, end) / whole
+        return quantity * (end - start) / (last - first)
+
+    def covers(self, now: int, start: int, end: int) -> bool:
+        if now >= self._due:
+            self._learn(now)
+        for place in range(bisect_right(self._ends, start), len(self._pieces)):
+            if self._pieces[place].start > start or start >= end:
+                break
+            start = self._pieces[place].end
+        return start >= end
+
+    def variance(self, now: int, start: int, end: int, mean: float) -> float:
+        if self._error < 0 or not self._pieces:
+            return self._usual.variance(now, start, end, mean)
+        row = self._pieces[0].row
+        rows = max(1.0, (end - start) / (row.end - row.start))
+        return self._error * mean * mean * (rows + 1) / (2 * rows)
+
+    def common(self, now: int) -> float:
+        return self._usual.common(now)
+
+    def revised(self, now: int) -> int:
+        if now >= self._due:
+            self._learn(now)
+        return min(self._due, self._usual.revised(now))
+
+
+def by_step(forecast: Forecast, now: int, edges: list[int]) -> list[float]:
+    return [forecast.between(now, edges[place], edges[place + 1]) for place in range(len(edges) - 1)]

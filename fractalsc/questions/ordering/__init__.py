@@ -1,0 +1,1 @@
+"""What to order today, and what will come of it."""

@@ -1,0 +1,68 @@
+"""Why a stock orders what it does, in a line whose figures add up."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from fractalsc.blueprint.options import Pack
+from fractalsc.blueprint.plans import Rule
+from fractalsc.elements.projection.reviews import Reason
+from fractalsc.units import UNIT
+
+
+class Review(NamedTuple):
+    """What a stock's first review saw, in units, and what it wanted."""
+
+    on_hand: float
+    on_order: float
+    owed: float
+    wanted: float
+    rule: Rule
+    projection: Reason | None
+
+
+def figure(units: float) -> str:
+    rounded = round(units, 0 if abs(units) >= 1000 else 1 if abs(units) >= 10 else 2 if abs(units) >= 0.1 else 6)
+    return f"{rounded + 0.0:,.12g}"
+
+
+def reason(review: Review, echelon: bool, when: Callable[[int], str]) -> str:
+    if review.projection is not None:
+        return _by_forecast(review, review.projection, when)
+    keys, position = review.rule.settings, review.on_hand + review.on_order - review.owed
+    held = f"on hand {figure(review.on_hand)} + on order {figure(review.on_order)}"
+    held += f" - owed {figure(review.owed)}" if review.owed else ""
+    held += f" = {figure(position)}" + (", and with all downstream it" if echelon else "")
+    if review.rule.name == "base_stock":
+        return f"{held} is below the level {figure(keys.get('level', 0))}: {figure(review.wanted)}"
+    if review.rule.name == "min_max":
+        return f"{held} is down to min {figure(keys['min'])}; up to max {figure(keys['max'])}: {figure(review.wanted)}"
+    if review.rule.name == "reorder_point":
+        lots = f"in lots of {figure(keys['quantity'])}: {figure(review.wanted)}"
+        return f"{held} is down to the reorder point {figure(keys['point'])}; {lots}"
+    return f"{held}; the policy {review.rule.name} asks for {figure(review.wanted)}"
+
+
+def _by_forecast(review: Review, why: Reason, when: Callable[[int], str]) -> str:
+    counted = why.sales + why.orders + review.owed + why.wasted - review.on_hand - review.on_order - why.lost
+    terms = [
+        ("+", "safety stock", why.safety_stock, True),
+        ("+", "owed", review.owed, False),
+        ("+", "expiring", why.wasted, False),
+        ("-", "on hand", review.on_hand, True),
+        ("-", "on order", review.on_order, True),
+        ("+", "due too late", why.lacking - counted, False),
+        ("-", "lost before it arrives", why.lost, False),
+    ]
+    told = [f"{sign} {name} {figure(units)}" for sign, name, units, always in terms if always or units > 1e-4]
+    demand = [f"forecast {figure(why.sales)}"] if why.sales or not why.orders else []
+    demand += [f"coming orders {figure(why.orders)}"] if why.orders else []
+    return f"{' + '.join(demand)} before {when(why.cover)} {' '.join(told)} = {figure(review.wanted)}"
+
+
+def packed(pack: Pack, wanted: float, ordered: float) -> str:
+    """What a supplier's rules add to the line."""
+    if ordered <= wanted + 1 / UNIT:
+        return ""
+    rules = [f"at least {figure(pack.least / UNIT)}"] if pack.least > wanted * UNIT else []
+    rules += [f"in packs of {figure(pack.multiple / UNIT)}"] if pack.multiple else []
+    return f"; {', '.join(rules) or 'as its supplier takes it'}: {figure(ordered)}"

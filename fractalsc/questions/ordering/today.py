@@ -1,0 +1,126 @@
+"""A chain as it stands today: all of its past known, none of its future, and every stock due for review."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from fractalsc.blueprint.chain import Blueprint, CustomerSpec, StockSpec
+from fractalsc.blueprint.history import Replay
+from fractalsc.blueprint.wiring import first_recipes
+from fractalsc.clock import per_day
+from fractalsc.elements.projection.ways import Ways
+from fractalsc.spelling.words import unit_named
+from fractalsc.units import UNIT
+from fractalsc.wiring.assortment import Assortment
+from fractalsc.wiring.copies import Copies
+
+OUTLOOK_DAYS = 91
+LONGEST_DAYS = 366
+"""Calendars reach so far past any horizon."""
+FEWEST_STEPS, MOST_STEPS = 14, 100
+
+
+class Outlook(NamedTuple):
+    """The futures are looked at once in each step."""
+
+    step: int
+    steps: int
+    """Over which surplus is judged, unless a stock's goods take longer to come."""
+    day: float
+
+
+class Today(NamedTuple):
+    assortment: Assortment
+    outlook: Outlook
+    events: float
+    """Of one future."""
+    unknown_until: int
+    """The end of the histories that go on past the start, or 0."""
+    no_past: bool
+    """Whether any history begins at the start, or later. Such a one is met as a run meets it."""
+
+
+def as_of_today(assortment: Assortment) -> Today:
+    built, copies = assortment.built, assortment.copies
+    customers = (*built.customers, *(copies.streams.specs.values if copies else ()))
+    spans = {each.quantity.span for each in customers if _goes_on(each) and isinstance(each.quantity, Replay)}
+    outlook, length = _outlook(built), built.horizon or built.end_of_history
+    built = built._replace(
+        stocks=tuple(map(_due_now, built.stocks)), customers=tuple(map(_known, built.customers)), warmup=0, today=True
+    )
+    reviews = (_review(each, outlook.step) for each in (copies.specs.values if copies else ()))
+    longest = max(reach(built, Ways(built), outlook.step)) + max(reviews, default=0)
+    steps = max(outlook.steps, math.ceil(min(longest, LONGEST_DAYS * outlook.day) / outlook.step))
+    built = built._replace(horizon=steps * outlook.step)
+    return Today(
+        Assortment(built, copies and _copies_today(copies), assortment.sites),
+        outlook,
+        assortment.effort.events * steps * outlook.step / (length or steps * outlook.step),
+        max((span.end for span in spans if span.begin < 0), default=0),
+        any(span.begin >= 0 for span in spans),
+    )
+
+
+def _outlook(blueprint: Blueprint) -> Outlook:
+    day = per_day(unit_named(blueprint.time_unit) or "day") * UNIT
+    length = min(OUTLOOK_DAYS * day, blueprint.horizon or math.inf)
+    by_days = length >= FEWEST_STEPS * day or day <= UNIT
+    step = max(UNIT, round(day)) if by_days else UNIT * math.ceil(length / MOST_STEPS / UNIT)
+    return Outlook(step, math.ceil(length / step), day)
+
+
+def _goes_on(customers: CustomerSpec) -> bool:
+    replay = customers.quantity
+    return isinstance(replay, Replay) and not replay.drawn and (replay.span.end > 0 or replay.span.begin >= 0)
+
+
+def _known(customers: CustomerSpec) -> CustomerSpec:
+    """With only the past of its history, from which futures are drawn."""
+    replay = customers.quantity
+    if not isinstance(replay, Replay) or replay.drawn or replay.span.begin >= 0:
+        return customers
+    span = replay.span if replay.span.end <= 0 else replay.span._replace(end=0, length=-replay.span.begin)
+    short = tuple(time for time in replay.short if time < 0)
+    return customers._replace(quantity=replace(replay.past(), span=span, block=0, short=short, drawn=True))
+
+
+def _due_now(stock: StockSpec) -> StockSpec:
+    """A policy that learns is told the forecast of a whole period at its first review."""
+    ordering = stock.ordering._replace(whole_from=0, first_factor=1)
+    return stock._replace(review=stock.review and stock.review._replace(start=0), ordering=ordering)
+
+
+def _copies_today(copies: Copies) -> Copies:
+    streams = copies.streams._replace(specs=copies.streams.specs.map(_known))
+    drawn = streams.specs.test(lambda each: isinstance(each.quantity, Replay) and each.quantity.drawn)
+    lines = streams.lines.take(~drawn[streams.lines.streams] | (streams.lines.times < 0))
+    return copies._replace(specs=copies.specs.map(_due_now), streams=streams._replace(lines=lines))
+
+
+def _review(stock: StockSpec, step: int) -> int:
+    """The time of the next one."""
+    return max(step, stock.review.multiple(1)) if stock.review else step
+
+
+def reach(blueprint: Blueprint, ways: Ways, step: int) -> list[int]:
+    """For each stock: when goods could be here that are ordered at its next review, and then all the way upstream.
+
+    No later decision can prevent a shortage before that time.
+    """
+    stocks, recipes = blueprint.stocks, first_recipes(blueprint)
+    upstream, found = [0] * len(stocks), [0] * len(stocks)
+    for number in sorted(range(len(stocks)), key=lambda number: -stocks[number].rank):
+        if (stock := stocks[number]).opening is None:
+            continue
+        suppliers: Iterable[int] = (
+            blueprint.lanes[lane].supplier for each in stock.sources if each.usual for lane in each.lanes
+        )
+        if number in recipes:
+            suppliers = (taken for taken, _ in recipes[number].takes)
+        review, way = _review(stock, step), ways.of(number)
+        before = max((upstream[each] for each in suppliers), default=0)
+        found[number] = before + way.arrival(review)
+        # The way of its buyers has the time of a stock that gets only what is asked of it.
+        upstream[number] = before if stock.to_order else found[number] - review
+    return found
