@@ -78,7 +78,24 @@ def tables(seed, count=24, endless=None, exported=True):
     }
     if exported and seed % 3:
         _as_exported(rows, luck, items, [item for item in items if item != kit[0]])
+    if endless and seed % 5 < 2:
+        _by_forecast(rows, random.Random(seed + 1), items)
     return {name: pd.DataFrame(each) for name, each in rows.items()}
+
+
+def _by_forecast(rows, luck, items):
+    """Half of the stocks order by forecast, some by the company's. The run starts before, in or after the history."""
+    for row in (row for row in rows["stock"] if luck.random() < 0.5):
+        for name in ("min", "max", "level", "point", "quantity"):
+            row.pop(name, None)
+        row |= {"policy": "projected", "safety_factor": luck.choice([None, 0, 2])}
+    rows["settings"][0]["value"] = luck.choice(["2026-01-01", "2026-02-12", "after history"])
+    weeks = [date(2026, 1, 29) + timedelta(7 * week) for week in range(10)]
+    rows["forecasts"] = [
+        {"site": "north", "item": item, "date": week, "quantity": luck.randint(0, 6)}
+        for item in items[::5]
+        for week in weeks
+    ]
 
 
 def _as_exported(rows, luck, items, bought):

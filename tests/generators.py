@@ -126,6 +126,8 @@ def pattern(seed, endless=None, options=True, company=True, flows=None, rounds=N
     if options and company:
         _Details(random.Random(seed + 4), endless).add(file)
         _Exported(random.Random(seed + 5), endless).add(file)
+    if options and company and endless:
+        _Projected(random.Random(seed + 6), endless).add(file)
     return file
 
 
@@ -398,3 +400,21 @@ class _Exported(_Options):
             if self.rng.random() < self.often:
                 demand.setdefault("customers", []).append({"item": "a", "waiting": 5, "wanted": 3.5})
                 demand.setdefault("orders", []).append({"item": "a", "quantity": 4, "arrives": 2, "expires": 5})
+
+
+class _Projected(_Options):
+    """Stocks that order by forecast. Each shares its domain with all downstream, so the plants keep their rules."""
+
+    def add(self, file):
+        chain, self.often = file["chain"], self.rng.choice([0, 0.4, 0.9])
+        hub, parts = chain["parts"]["hub"], chain["parts"]
+        for member in (hub["parts"]["shop"], hub, parts["importer"]):
+            entries = member["demand"]["replenish"]
+            for place, entry in enumerate(entries):
+                if entry["policy"] != "planned" and self.rng.random() < self.often:
+                    kept = {key: entry[key] for key in entry.keys() & _OF_ANY_POLICY}
+                    entries[place] = {"policy": "projected", "safety_factor": self.rng.choice([0, 1.65, -0.5])}
+                    entries[place] |= dict(sorted(kept.items()))
+
+
+_OF_ANY_POLICY = {"item", "review", "start", "order_cost", "sourcing", "min_order", "multiple"}

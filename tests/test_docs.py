@@ -61,5 +61,5 @@ def test_the_reference_names_every_key_kpi_and_chart():
     schema = json_schema()
     keys = {key for form in (schema, *schema["$defs"].values()) for key in form.get("properties", ())}
     kpis = {kpi for seed in range(10) for kpi in run(pattern(seed), series=False).kpis["kpi"]}
-    assert keys <= words("language", "operations", "flows", "rounds", "data", "planning", "tables")
+    assert keys <= words("language", "operations", "flows", "rounds", "data", "planning", "forecasts", "tables")
     assert {*kpis, *CHARTS} <= words("results")

@@ -140,9 +140,8 @@ def test_dates_across_the_top_with_flags(account, tmp_path):
     told = account(
         {"weekly": sold, "in stock": flags, "state": ["Shop,Article,End Inventory,In Transit W+1", "N,a,4,9"]}
     )
-    assert (
-        "18 weekly totals from 2026-01-05 to 2026-02-09, 92 units; resampled by weeks; the shelf ran empty in 2" in told
-    )
+    assert "18 weekly totals from 2026-01-05 to 2026-02-09, 92 units; the future is drawn" in told
+    assert "the shelf ran empty in 2" in told
     assert "4 units on hand, 9 on order" in told
     assert fractalsc.load(tmp_path / "m.yaml").run().run.start == "2026-02-16"
 
@@ -175,10 +174,8 @@ def test_a_ledger_gives_demand_stock_and_its_history(account, tmp_path):
         "2026,1,C2,P,9,0,1,8,0",
     ]
     told = account({"train": rows})
-    assert (
-        "4 monthly totals from 2025-11-01 to 2026-01-01, 124 units; resampled by weeks; the shelf ran empty in 1"
-        in told
-    )
+    assert "4 monthly totals from 2025-11-01 to 2026-01-01, 124 units; the future is drawn" in told
+    assert "the shelf ran empty in 1" in told
     assert "46 units on hand" in told
     assert f"2 stocks from 2025-11-01 to 2026-01-01, which held {70 / 3 + 9:.0f} units" in told
     assert fractalsc.load(tmp_path / "m.yaml").run().run.start == "2026-02-01"
@@ -310,7 +307,7 @@ CASES = {
                 "2026-02-01,tea,5,2,1,50",
             ]
         },
-        ["5 units; resampled", "6 units on hand"],
+        ["5 units; the future is drawn", "6 units on hand"],
     ),
     "leading zeros, rejected lines and returns": (
         {

@@ -396,14 +396,14 @@ def test_a_run_on_the_map_has_dates_and_its_worst_stocks(page, folder):
     press(page, "Run")
     expect(page.locator(".map .dot").first).to_be_attached()
     page.get_by_role("slider").press("End")
-    expect(page.locator(".clock")).to_have_text("Done at 28 Dec 2026")
+    expect(page.locator(".clock")).to_have_text("Done at 29 Mar 2027")
     tab(page, "Stocks")
     page.get_by_label("Find an item or a site").fill("teapot lyon")
     expect(page.locator(".stocks tbody tr")).to_have_count(1)
     page.locator(".stocks tbody tr").click()
     expect(page.locator(".chart-title")).to_contain_text("Lyon.stock, teapot")
     wait_until(lambda: len(chart(page)) == 1)
-    assert chart(page)[0][0][0] == datetime(2026, 6, 29, tzinfo=UTC).timestamp() * 1000
+    assert chart(page)[0][0][0] == datetime(2026, 9, 28, tzinfo=UTC).timestamp() * 1000
 
 
 def test_questions_are_asked_from_forms_and_can_be_cancelled(page, folder):

@@ -1,7 +1,7 @@
 """What is known of items and of customers."""
 
+from fractalsc.importing.drafting.demand.sold import Sales
 from fractalsc.importing.drafting.exports import Exports
-from fractalsc.importing.drafting.sold import Sales
 from fractalsc.importing.drafting.units import conversion, pack_size
 from fractalsc.importing.reading.fields import Field
 from fractalsc.importing.reading.keys import strung_together

@@ -2,8 +2,8 @@
 
 from fractalsc.blueprint.distributions import Cover
 from fractalsc.blueprint.plans import PROJECTED
+from fractalsc.importing.drafting.demand.sold import Sales
 from fractalsc.importing.drafting.exports import Exports
-from fractalsc.importing.drafting.sold import Sales
 from fractalsc.importing.reading.fields import Field
 from fractalsc.importing.reading.sheets import Sheet
 from fractalsc.importing.writing.formulas import is_above, or_zero, unless_zero

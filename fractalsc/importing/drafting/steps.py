@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from fractalsc.errors import listed
 from fractalsc.importing.drafting import master, stock, supply
+from fractalsc.importing.drafting.demand.forecasts import draft_forecasts
+from fractalsc.importing.drafting.demand.sales import draft_sales
 from fractalsc.importing.drafting.exports import Exports
-from fractalsc.importing.drafting.forecasts import draft_forecasts
 from fractalsc.importing.drafting.making import draft_making
 from fractalsc.importing.drafting.purchases import draft_on_order, draft_purchases
 from fractalsc.importing.drafting.rules import draft_rules
-from fractalsc.importing.drafting.sales import draft_sales
 from fractalsc.importing.drafting.timing import draft_timing
 from fractalsc.importing.reading.sheets import Sheet
 from fractalsc.importing.writing.draft import Draft

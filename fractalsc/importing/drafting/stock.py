@@ -6,8 +6,8 @@ import numpy as np
 
 from fractalsc.coded import kinds
 from fractalsc.errors import counted, listed
+from fractalsc.importing.drafting.demand.sold import Sales, by_first_days
 from fractalsc.importing.drafting.exports import Exports
-from fractalsc.importing.drafting.sold import Sales, by_first_days
 from fractalsc.importing.reading.fields import Field, are_unique
 from fractalsc.importing.reading.sheets import Sheet
 from fractalsc.importing.reading.words import is_among

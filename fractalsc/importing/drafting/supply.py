@@ -3,9 +3,9 @@
 from collections.abc import Collection
 
 from fractalsc.errors import listed
+from fractalsc.importing.drafting.demand.sold import Sales
 from fractalsc.importing.drafting.exports import Exports
 from fractalsc.importing.drafting.purchases import weeks_ahead
-from fractalsc.importing.drafting.sold import Sales
 from fractalsc.importing.drafting.units import conversion, pack_size
 from fractalsc.importing.reading.fields import Field, are_unique
 from fractalsc.importing.reading.sheets import Sheet

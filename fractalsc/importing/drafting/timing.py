@@ -2,8 +2,8 @@
 
 from datetime import date, timedelta
 
+from fractalsc.importing.drafting.demand.sold import Sales
 from fractalsc.importing.drafting.exports import Exports
-from fractalsc.importing.drafting.sold import Sales
 from fractalsc.tables.columns.catalogue import AFTER_HISTORY
 
 _WEEK = timedelta(7)

@@ -83,12 +83,11 @@ def ask(today: Today, seed: int, futures: int, pool: Pool, listener: Callable[[P
 class _Joiner:
     def __init__(self, today: Today, parts: list[Found]) -> None:
         self._today, self._parts, self._blueprint = today, parts, today.assortment.described
-        stocks = pd.concat(
+        stocks: pd.DataFrame = pd.concat(
             [pd.DataFrame(each.stocks) for each in parts if len(each.stocks["number"])]
             or [pd.DataFrame(parts[0].stocks)]
         )
         self._stocks = stocks.sort_values("number", ignore_index=True)
-        self._rows = pd.Index(self._stocks["number"])
 
     def answer(self, futures: int) -> Orders:
         blueprint, fans = self._blueprint, {number: fan for each in self._parts for number, fan in each.fans.items()}
@@ -124,7 +123,7 @@ class _Joiner:
         return (dates.astype("datetime64[D]").astype(dates.dtype) if by_days else dates)[places]
 
     def _of(self, numbers: list[int]) -> pd.DataFrame:
-        return self._stocks.iloc[self._rows.get_indexer(pd.Index(numbers))].reset_index(drop=True)
+        return self._stocks.take(np.searchsorted(self._stocks["number"], numbers)).reset_index(drop=True)
 
     def _orders(self) -> pd.DataFrame:
         placed = sorted((order for each in self._parts for order in each.orders), key=lambda order: order.stock)
@@ -138,7 +137,7 @@ class _Joiner:
         )
         turn = table.groupby("supplier", sort=False).ngroup()
         columns = ["site", "item", "supplier", "quantity", "arrives", "value", "kind", "reason"]
-        return pd.DataFrame(table.assign(turn=turn).sort_values("turn", kind="stable", ignore_index=True)[columns])
+        return table.assign(turn=turn).sort_values("turn", kind="stable", ignore_index=True)[columns]
 
     def _outlook(self) -> pd.DataFrame:
         stocks, step = self._stocks, self._today.outlook.step

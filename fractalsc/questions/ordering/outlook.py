@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fractalsc.coded import Ints
+from fractalsc.coded import Ints, Mask
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.questions.ordering.paths import Paths
+from fractalsc.questions.ordering.today import Reach
 
 AT_RISK = 0.2
 """A shortage is worth a line if it comes in more than this share of the futures."""
@@ -25,8 +26,10 @@ class Stand(NamedTuple):
     """On hand and on order, less what is owed."""
     kept: Floats
     """What its policy wants to have left."""
-    reach: Ints
-    """The steps in which no later order can help."""
+    reach: Reach
+    """In steps."""
+    ranks: Ints
+    to_order: Mask
     ends: Ints
     """The steps over which its surplus is judged."""
 
@@ -40,8 +43,30 @@ class Prospects(NamedTuple):
     expiring: Floats
 
 
+def _shortages(paths: Paths, stand: Stand) -> tuple[Floats, Floats]:
+    """That no later order can prevent. For each stock and future: the step of the first or infinity, and their units.
+
+    Those are the shortages before its next order can arrive, and later ones once a supplier has such a shortage.
+    """
+    reach, shape = stand.reach, (len(stand.ranks), paths.count)
+    firsts, upstream, units = np.full(shape, np.inf), np.full(shape, np.inf), np.zeros(shape)
+    stocks, futures, steps, short = (
+        each[paths.short > 0] for each in (paths.stock, paths.future, paths.step, paths.short)
+    )
+    for rank in np.unique(stand.ranks)[::-1].tolist():
+        pairs = stand.ranks[reach.buyers] == rank
+        np.minimum.at(upstream, reach.buyers[pairs], firsts[reach.suppliers[pairs]])
+        passed_on = (steps >= upstream[stocks, futures]) & (steps < reach.whole[stocks])
+        own = (stand.ranks[stocks] == rank) & ((steps < reach.own[stocks]) | passed_on)
+        np.minimum.at(firsts, (stocks[own], futures[own]), steps[own])
+        np.add.at(units, (stocks[own], futures[own]), short[own])
+        firsts[stand.to_order] = upstream[stand.to_order]
+    return firsts, units
+
+
 def prospects(paths: Paths, stand: Stand) -> Prospects:
-    firsts = np.sort(paths.first_shortages(stand.reach), axis=1)
+    firsts, short = _shortages(paths, stand)
+    firsts.sort(axis=1)
     counts = np.isfinite(firsts).sum(axis=1)
     most_used = np.quantile(paths.totals(paths.used, stand.ends), SURE, axis=1, method="higher")
     # Today's goods are the first to go. Within a step, sales come before waste.
@@ -49,7 +74,7 @@ def prospects(paths: Paths, stand: Stand) -> Prospects:
     return Prospects(
         counts / paths.count,
         firsts[np.arange(len(firsts)), np.maximum(0, counts - 1) // 2],
-        paths.totals(paths.short, stand.reach).mean(axis=1),
+        short.mean(axis=1),
         np.maximum(0, stand.supply - most_used - stand.kept).round(3),
         paths.totals(np.clip(left, 0, paths.wasted), stand.ends).mean(axis=1),
     )

@@ -30,12 +30,6 @@ class Paths:
         sums = np.bincount(self._cells, figure * (self.step < ends[self.stock]), len(self.opening) * self.count)
         return sums.reshape(-1, self.count).astype(float)
 
-    def first_shortages(self, ends: Ints) -> Floats:
-        """For each stock and future: the step, or infinity."""
-        found, own = np.full(len(self.opening) * self.count, np.inf), (self.short > 0) & (self.step < ends[self.stock])
-        np.minimum.at(found, self._cells[own], self.step[own])
-        return found.reshape(-1, self.count)
-
     @cached_property
     def used_before(self) -> Floats:
         """For each row, in the earlier steps of its future. In whole millionths, no stock affects another's sum."""

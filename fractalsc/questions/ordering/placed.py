@@ -41,8 +41,10 @@ class Clerk:
         self.orders: list[Placed] = []
         self.kept: dict[int, float] = {}
         """What each stock's policy wants to have left: its safety stock, or the level at which it orders."""
-        for replenisher in self._replenishers.values():
-            replenisher.witness = self._witness
+        self._opening: dict[int, tuple[int, int, int]] = {}
+        for number, replenisher in self._replenishers.items():
+            replenisher.witness, stock = self._witness, replenisher.stock
+            self._opening[number] = stock.free, stock.net, stock.position
         for desk in list(self._desks.values())[:1]:
             desk.domain.schedule(0, desk.event(START, Clerk._read, self, 1))
 
@@ -53,10 +55,10 @@ class Clerk:
         if not quantity:
             return
         changed = [rule for time, rule in stock.spec.ordering.changes if time <= 0]
-        owed, on_order = max(0, stock.free - stock.net), stock.position - stock.net
-        if (earlier := self._reviews.get(stock.number)) is not None:  # the orders of this instant count as one
-            on_order, quantity = round(earlier.on_order * UNIT), quantity + round(earlier.wanted * UNIT)
-        figures = (each / UNIT for each in (stock.free, on_order, owed, quantity))
+        (free, net, position), expired = self._opening[stock.number], stock.ledger.waste
+        earlier = stock.cycles.ordered - (position - net)  # the orders of this instant count as one
+        asked = position + earlier - expired - stock.position
+        figures = (each / UNIT for each in (free, position - net, free - net, asked, expired, earlier + quantity))
         self._reviews[stock.number] = Review._make((*figures, changed[-1] if changed else stock.spec.policy, why))
 
     def _read(self) -> None:

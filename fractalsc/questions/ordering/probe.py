@@ -144,12 +144,8 @@ class _Futures:
         return np.array(census.rows, float)
 
     def _found(self, today: _Today, paths: Paths) -> Found:
-        blueprint, numbers, placed = self._blueprint, self._blueprint.whole.numbers, today.clerk.orders
-        times = np.minimum(reach(blueprint, self._ways, self._step), blueprint.horizon or 0)
-        supplied = np.array([stock.supplied for stock in blueprint.stocks])
-        steps = np.where(supplied, -(-times.astype(int) // self._step), self._probe.outlook.steps)
-        kept = np.array([today.clerk.kept.get(number, 0) for number in range(len(numbers))], float)
-        stand = Stand(today.position, kept, steps, np.maximum(steps, self._probe.outlook.steps))
+        numbers, placed = self._blueprint.whole.numbers, today.clerk.orders
+        stand = self._stand(today)
         columns = self._columns(today, stand, paths)
         fans = Fans(self._demand.learnings, self._forecasts, paths, self._probe.outlook)
         chosen = (self._limited[place] for place in by_attention(columns)[: self._probe.fans].tolist())
@@ -161,6 +157,20 @@ class _Futures:
             [score for learning in self._demand.learnings for score in scores(learning)],
         )
 
+    def _stand(self, today: _Today) -> Stand:
+        """A stock that nobody supplies is at risk all through the outlook."""
+        stocks, usual = self._blueprint.stocks, self._probe.outlook.steps
+        times, supplied = reach(self._blueprint, self._ways, self._step), np.array([each.supplied for each in stocks])
+        own, whole = (np.where(supplied, np.minimum(-(-each // self._step), self._steps), usual) for each in times[:2])
+        return Stand(
+            today.position,
+            np.array([today.clerk.kept.get(number, 0) for number in range(len(stocks))], float),
+            times._replace(own=own, whole=whole),
+            np.array([each.rank for each in stocks]),
+            np.array([each.to_order for each in stocks]),
+            np.maximum(whole, usual),
+        )
+
     def _columns(self, today: _Today, stand: Stand, paths: Paths) -> dict[str, Any]:
         blueprint, own, placed = self._blueprint, self._limited, today.clerk.orders
         specs, ends = [blueprint.stocks[number] for number in own], (stand.ends * self._step).tolist()
@@ -170,14 +180,14 @@ class _Futures:
             "on_order": today.position - today.net,
             "owed": today.on_hand - today.net,
             "ordered": np.bincount([each.stock for each in placed], [each.quantity for each in placed], len(ends)),
-            "until": stand.reach,
+            "until": stand.reach.own,
+            "to_order": stand.to_order,
             "end": stand.ends,
         }
         forecasts = (self._forecasts.get(number) for number in own)
         return {name: column[own] for name, column in figures.items()} | {
             "site": list(map(self._names.site, own)),
             "item": [each.item for each in specs],
-            "to_order": np.array([each.to_order for each in specs], bool),
             "worth": np.array([worth_of(blueprint, number) for number in own], float),
             "forecast": np.array(
                 [

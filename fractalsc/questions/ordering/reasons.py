@@ -8,16 +8,25 @@ from fractalsc.blueprint.plans import Rule
 from fractalsc.elements.projection.reviews import Reason
 from fractalsc.units import UNIT
 
+ASKED = "ordered from it today"
+
 
 class Review(NamedTuple):
-    """What a stock's first review saw, in units, and what it wanted."""
+    """A stock as it was written down, what befell it before its first review, and what that wanted. In units."""
 
     on_hand: float
     on_order: float
     owed: float
+    asked: float
+    """By today's orders of its buyers, and of production."""
+    expired: float
     wanted: float
     rule: Rule
     projection: Reason | None
+
+    @property
+    def position(self) -> float:
+        return self.on_hand + self.on_order - self.owed - self.asked - self.expired
 
 
 def figure(units: float) -> str:
@@ -28,9 +37,10 @@ def figure(units: float) -> str:
 def reason(review: Review, echelon: bool, when: Callable[[int], str]) -> str:
     if review.projection is not None:
         return _by_forecast(review, review.projection, when)
-    keys, position = review.rule.settings, review.on_hand + review.on_order - review.owed
+    keys, position = review.rule.settings, review.position
     held = f"on hand {figure(review.on_hand)} + on order {figure(review.on_order)}"
-    held += f" - owed {figure(review.owed)}" if review.owed else ""
+    for name, units in (("owed", review.owed), (ASKED, review.asked), ("expired", review.expired)):
+        held += f" - {name} {figure(units)}" if units else ""
     held += f" = {figure(position)}" + (", and with all downstream it" if echelon else "")
     if review.rule.name == "base_stock":
         return f"{held} is below the level {figure(keys.get('level', 0))}: {figure(review.wanted)}"
@@ -43,11 +53,12 @@ def reason(review: Review, echelon: bool, when: Callable[[int], str]) -> str:
 
 
 def _by_forecast(review: Review, why: Reason, when: Callable[[int], str]) -> str:
-    counted = why.sales + why.orders + review.owed + why.wasted - review.on_hand - review.on_order - why.lost
+    counted = why.sales + why.orders + why.wasted - why.lost - review.position
     terms = [
         ("+", "safety stock", why.safety_stock, True),
         ("+", "owed", review.owed, False),
-        ("+", "expiring", why.wasted, False),
+        ("+", ASKED, review.asked, False),
+        ("+", "expiring", review.expired + why.wasted, False),
         ("-", "on hand", review.on_hand, True),
         ("-", "on order", review.on_order, True),
         ("+", "due too late", why.lacking - counted, False),

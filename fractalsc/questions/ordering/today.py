@@ -1,14 +1,16 @@
 """A chain as it stands today: all of its past known, none of its future, and every stock due for review."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from fractalsc.blueprint.chain import Blueprint, CustomerSpec, StockSpec
 from fractalsc.blueprint.history import Replay
 from fractalsc.blueprint.wiring import first_recipes
 from fractalsc.clock import per_day
+from fractalsc.coded import Ints
 from fractalsc.elements.projection.ways import Ways
 from fractalsc.spelling.words import unit_named
 from fractalsc.units import UNIT
@@ -50,7 +52,7 @@ def as_of_today(assortment: Assortment) -> Today:
         stocks=tuple(map(_due_now, built.stocks)), customers=tuple(map(_known, built.customers)), warmup=0, today=True
     )
     reviews = (_review(each, outlook.step) for each in (copies.specs.values if copies else ()))
-    longest = max(reach(built, Ways(built), outlook.step)) + max(reviews, default=0)
+    longest = int(reach(built, Ways(built), outlook.step).whole.max()) + max(reviews, default=0)
     steps = max(outlook.steps, math.ceil(min(longest, LONGEST_DAYS * outlook.day) / outlook.step))
     built = built._replace(horizon=steps * outlook.step)
     return Today(
@@ -63,8 +65,10 @@ def as_of_today(assortment: Assortment) -> Today:
 
 
 def _outlook(blueprint: Blueprint) -> Outlook:
-    day = per_day(unit_named(blueprint.time_unit) or "day") * UNIT
-    length = min(OUTLOOK_DAYS * day, blueprint.horizon or math.inf)
+    """Where time has no unit, or goes by hours, a shorter horizon tells what matters."""
+    unit = unit_named(blueprint.time_unit)
+    day = per_day(unit or "day") * UNIT
+    length = OUTLOOK_DAYS * day if unit and day <= UNIT else min(OUTLOOK_DAYS * day, blueprint.horizon or math.inf)
     by_days = length >= FEWEST_STEPS * day or day <= UNIT
     step = max(UNIT, round(day)) if by_days else UNIT * math.ceil(length / MOST_STEPS / UNIT)
     return Outlook(step, math.ceil(length / step), day)
@@ -103,24 +107,30 @@ def _review(stock: StockSpec, step: int) -> int:
     return max(step, stock.review.multiple(1)) if stock.review else step
 
 
-def reach(blueprint: Blueprint, ways: Ways, step: int) -> list[int]:
-    """For each stock: when goods could be here that are ordered at its next review, and then all the way upstream.
+class Reach(NamedTuple):
+    """For each stock: when goods that it orders at its next review could be here."""
 
-    No later decision can prevent a shortage before that time.
-    """
-    stocks, recipes = blueprint.stocks, first_recipes(blueprint)
-    upstream, found = [0] * len(stocks), [0] * len(stocks)
+    own: Ints
+    whole: Ints
+    """If they must first be ordered all the way upstream."""
+    buyers: Ints
+    suppliers: Ints
+    """With the `buyers`, the pairs in which a limited stock supplies another, or is its input."""
+
+
+def reach(blueprint: Blueprint, ways: Ways, step: int) -> Reach:
+    stocks, recipes, pairs = blueprint.stocks, first_recipes(blueprint), list[tuple[int, int]]()
+    upstream, own, whole = ([0] * len(stocks) for _ in range(3))
     for number in sorted(range(len(stocks)), key=lambda number: -stocks[number].rank):
         if (stock := stocks[number]).opening is None:
             continue
-        suppliers: Iterable[int] = (
-            blueprint.lanes[lane].supplier for each in stock.sources if each.usual for lane in each.lanes
-        )
-        if number in recipes:
-            suppliers = (taken for taken, _ in recipes[number].takes)
-        review, way = _review(stock, step), ways.of(number)
-        before = max((upstream[each] for each in suppliers), default=0)
-        found[number] = before + way.arrival(review)
+        suppliers = [blueprint.lanes[lane].supplier for each in stock.sources if each.usual for lane in each.lanes]
+        suppliers += [taken for taken, _ in recipes[number].takes] if number in recipes else []
+        pairs += [(number, each) for each in suppliers if stocks[each].opening is not None]
+        review, before = _review(stock, step), max((upstream[each] for each in suppliers), default=0)
+        own[number] = ways.of(number).arrival(review)
+        whole[number] = before + own[number]
         # The way of its buyers has the time of a stock that gets only what is asked of it.
-        upstream[number] = before if stock.to_order else found[number] - review
-    return found
+        upstream[number] = before if stock.to_order else whole[number] - review
+    times = np.minimum(np.array([own, whole], float), 2**62).astype(int)
+    return Reach(times[0], times[1], *np.array(pairs, int).reshape(-1, 2).T)

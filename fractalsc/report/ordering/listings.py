@@ -103,8 +103,8 @@ def order_lines(found: Orders) -> Listing:
 def shortages(found: Orders) -> Listing:
     columns = ["site", "item", "run_out_chance", "runs_out", "short", "short_value", "on_hand", "on_order", "ordered"]
     note = (
-        f"In more than {AT_RISK:.0%} of the futures, with today's orders placed, and before any later order could have "
-        "come through the chain. Short is the mean of the units that are not there when they are asked for."
+        f"In more than {AT_RISK:.0%} of the futures, with today's orders placed, and before a later order "
+        "could help. Short is the mean of the units that are not there when they are asked for."
     )
     return _cut("Will run out", found, _largest(_at_risk(found), "short_value", "short")[columns], note)
 

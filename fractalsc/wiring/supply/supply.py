@@ -86,7 +86,7 @@ class Supply:
         if isinstance(customers.quantity, Replay):
             replay = customers.quantity
             if replay.endless and self._horizon is None:
-                kind = "resampled demand" if replay.block else "demand that is drawn from a past history"
+                kind = "resampled demand" if replay.block else "all rows lie before `start`, and their forecast"
                 self._problems.add(where, f"{kind} never ends; set a `horizon`")
             elif replay.endless and self._horizon:
                 times = self._horizon * UNIT / replay.span.length

@@ -3,10 +3,10 @@
 from datetime import date
 
 from fractalsc.errors import counted
-from fractalsc.importing.drafting import sold
+from fractalsc.importing.drafting.demand import sold
+from fractalsc.importing.drafting.demand.sold import Sales
 from fractalsc.importing.drafting.exports import Exports
 from fractalsc.importing.drafting.orders import Orders, not_stale, orders_of
-from fractalsc.importing.drafting.sold import Sales
 from fractalsc.importing.drafting.units import or_one, times
 from fractalsc.importing.reading.fields import Field
 from fractalsc.importing.reading.sheets import Sheet

@@ -1,9 +1,9 @@
 """The company's own forecasts. They go before ours, so a table that may be anything else is left out."""
 
 from fractalsc.errors import counted
-from fractalsc.importing.drafting import sold
+from fractalsc.importing.drafting.demand import sold
+from fractalsc.importing.drafting.demand.sold import Sales
 from fractalsc.importing.drafting.exports import Exports
-from fractalsc.importing.drafting.sold import Sales
 from fractalsc.importing.reading.fields import Field
 from fractalsc.importing.reading.sheets import Sheet
 from fractalsc.importing.writing.formulas import is_negative
