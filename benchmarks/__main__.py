@@ -1,12 +1,13 @@
-"""`python -m benchmarks [SECTION...] [WILLEMS.csv] [tune|stress|rounds=FILE]` exits 1 if it misses a target."""
+"""`python -m benchmarks [SECTION...] [WILLEMS.csv] [tune|stress|rounds|forecasts=FILE]` exits 1 on a miss."""
 
 import os
 import platform
 import sys
 from importlib.metadata import version
 
-from benchmarks.company import company, million, slices
+from benchmarks.company import company, million, ordering, slices
 from benchmarks.experiments import experiment_memory, experiments
+from benchmarks.forecasts import forecasts
 from benchmarks.harness import require
 from benchmarks.outputs import outputs
 from benchmarks.questions import optima, stress, tuning
@@ -15,7 +16,7 @@ from benchmarks.single_runs import domains, horizon, machine, peers, planning, r
 from fractalsc.compiled.loader import is_compiled
 
 RUNS = peers, release, size, horizon, workers, machine, domains, start, planning, company, slices, million, outputs
-SECTIONS = {section.__name__: section for section in (*RUNS, experiments, experiment_memory, optima)}
+SECTIONS = {section.__name__: section for section in (*RUNS, ordering, experiments, experiment_memory, optima)}
 
 
 def main(names: list[str]) -> bool:
@@ -30,7 +31,9 @@ def main(names: list[str]) -> bool:
     missed = False
     sections = [SECTIONS[name]() for name in (names if names or files else SECTIONS)]
     for question, _, file in (each.rpartition("=") for each in files):
-        sections.append({"": real_chain, "tune": tuning, "stress": stress, "rounds": rounds}[question](file))
+        sections.append(
+            {"": real_chain, "tune": tuning, "stress": stress, "rounds": rounds, "forecasts": forecasts}[question](file)
+        )
     for section in sections:
         for row in section:
             print(row, flush=True)

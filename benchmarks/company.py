@@ -134,3 +134,26 @@ def million() -> Iterator[Row]:
         small, large = in_turns(3, *(partial(watched, *FRACTALSC, "run", folder) for folder in folders))
     yield ratio("time to run 40,000 items and 4,000,000 lines against 5,000 items", large, small, at_most=9)
     yield Row("MB of all its processes together", max(each["together"] for each in large), at_most=4000)
+
+
+def by_forecast(tables: str, folder: Path) -> str:
+    """The same company, with every stock on the policy `projected`."""
+    shutil.copytree(tables, folder)
+    with Path(tables, "stock.csv").open(newline="") as old, (folder / "stock.csv").open("w", newline="") as new:
+        csv.writer(new).writerows(
+            [*row[:3], "policy" if row[3] == "policy" else "projected"] for row in csv.reader(old)
+        )
+    return str(folder)
+
+
+def ordering() -> Iterator[Row]:
+    """`orders` starts after the year, so that it has a past to learn from."""
+    with tempfile.TemporaryDirectory() as scratch:
+        levels = write_company(Path(scratch, "levels"), 5000, 500_000)
+        projected = by_forecast(levels, Path(scratch, "projected"))
+        after = "--set", "start=2027-01-01", "--set", "horizon=365", "--out", Path(scratch, "out")
+        commands = ("run", levels), ("run", projected), ("orders", levels, *after), ("orders", projected, *after)
+        plain, year, *orders = in_turns(3, *(partial(watched, *FRACTALSC, *words) for words in commands))
+    yield ratio("5,000 items: time of a year with `projected` against `min_max`", year, plain, at_most=2)
+    yield ratio("time of `orders` against that year with `min_max`", orders[0], plain, at_most=3)
+    yield ratio("the same with `projected`", orders[1], plain, at_most=3)

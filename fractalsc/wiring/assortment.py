@@ -53,7 +53,7 @@ class Assortment:
         built, copies = self.built, self.copies
         histories = (each.quantity for each in (*built.customers, *(copies.streams.specs.values if copies else ())))
         draws = [each.drawn for each in histories if isinstance(each, Replay)]
-        if not draws or not (any(draws) or built.plans or PROJECTED in self.rules()):
+        if built.pooled or not draws or not (any(draws) or built.plans or PROJECTED in self.rules()):
             return built
         return built._replace(pooled=pooled(built, copies))
 

@@ -102,6 +102,11 @@ class Projection:
     def sales(self, start: int, end: int) -> float:
         return 0.0 if self.forecast is None or end <= start else self.forecast.between(self.look.now, start, end)
 
+    def pace(self, start: int, end: int) -> float:
+        """Of its sales in a time unit. It counts whole ones, as customers may come only at their edges."""
+        units = max(1, (end - start) // UNIT)
+        return self.sales(start, start + units * UNIT) / units
+
     def sales_variance(self, start: int, end: int, mean: float) -> float:
         return 0.0 if self.forecast is None or end <= start else self.forecast.variance(self.look.now, start, end, mean)
 
@@ -150,9 +155,10 @@ class Projection:
         reviews = max(1.0, float(last - first) / float(UNIT if rhythm is None else rhythm.gap) + 1)
         asked = sales + others.mean
         need, deviation = self.need(first, last, asked), sqrt(variance)
-        units = self.ordered(need, asked / reviews)
+        step = asked / reviews if rhythm is not None else self.pace(look.now, last + 1) + others.mean / reviews
+        units = self.ordered(need, step)
         if variance > 0:
-            higher = self.ordered(need + PROBE * deviation, asked / reviews)
+            higher = self.ordered(need + PROBE * deviation, step)
             common = others.common * others.common
             if self.forecast is not None:
                 common += own_variance * self.forecast.common(look.now)
@@ -236,7 +242,7 @@ class Projected(Projection):
         if len(self.buyers) > 0:
             variance += self.orders(self.look.now + end - start).variance()
         if self.way.variance > 0 and end > start:
-            rate = (sales + others) * UNIT / float(end - start)
+            rate = self.pace(start, end) + others * UNIT / float(end - start)
             variance += rate * rate * self.way.variance
         return self.factor * sqrt(variance)
 

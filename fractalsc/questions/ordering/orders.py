@@ -181,7 +181,8 @@ class _Joiner:
             )
             found.append(f"{text} as a run does. {remedy}")
         if today.unknown_until:
-            text = f"The demand goes on until {time_told(blueprint, today.unknown_until - 1)}, but these orders are for"
+            last = time_told(blueprint, today.unknown_until - UNIT // 100)
+            text = f"The demand goes on until {last}, but these orders are for"
             found.append(f"{text} {start}, and know nothing of it from then on. {remedy}")
         return found
 

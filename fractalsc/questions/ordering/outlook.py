@@ -69,8 +69,7 @@ def prospects(paths: Paths, stand: Stand) -> Prospects:
     firsts.sort(axis=1)
     counts = np.isfinite(firsts).sum(axis=1)
     most_used = np.quantile(paths.totals(paths.used, stand.ends), SURE, axis=1, method="higher")
-    # Today's goods are the first to go. Within a step, sales come before waste.
-    left = stand.supply[paths.stock] - paths.used_before - (paths.used - paths.wasted)
+    left = stand.supply[paths.stock] - paths.used_before  # today's goods are the first to go
     return Prospects(
         counts / paths.count,
         firsts[np.arange(len(firsts)), np.maximum(0, counts - 1) // 2],

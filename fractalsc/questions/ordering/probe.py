@@ -26,7 +26,7 @@ from fractalsc.questions.ordering.names import Names, worth_of
 from fractalsc.questions.ordering.outlook import AT_RISK, Change, Due, Stand, changes, prospects
 from fractalsc.questions.ordering.paths import Paths
 from fractalsc.questions.ordering.placed import Clerk, Placed
-from fractalsc.questions.ordering.today import Outlook, reach
+from fractalsc.questions.ordering.today import Outlook, reach, today_of
 from fractalsc.results.sums.rollup import Rollup
 from fractalsc.runtime.collector import collector_paused
 from fractalsc.runtime.coordinator import Coordinator
@@ -85,8 +85,8 @@ class _Today(NamedTuple):
 
 class _Futures:
     def __init__(self, probe: Probe) -> None:
-        blueprint = self._blueprint = probe.slice.blueprint()
-        self._probe, self._step, self._steps = probe, probe.outlook.step, (blueprint.horizon or 0) // probe.outlook.step
+        blueprint = self._blueprint = today_of(probe.slice.blueprint(), probe.outlook)
+        self._probe, self._step, self._steps = probe, probe.outlook.step, probe.outlook.horizon // probe.outlook.step
         self._cut, self._rollup = cut(blueprint, 1, 1), Rollup(blueprint)
         self._demand, self._ways, self._names = Futures(blueprint), Ways(blueprint), Names(blueprint, probe.sites)
         self._limited = [number for number, stock in enumerate(blueprint.stocks) if stock.opening is not None]

@@ -16,6 +16,7 @@ from fractalsc.spelling.words import unit_named
 from fractalsc.units import UNIT
 from fractalsc.wiring.assortment import Assortment
 from fractalsc.wiring.copies import Copies
+from fractalsc.wiring.pooling import pooled
 
 OUTLOOK_DAYS = 91
 LONGEST_DAYS = 366
@@ -30,10 +31,13 @@ class Outlook(NamedTuple):
     steps: int
     """Over which surplus is judged, unless a stock's goods take longer to come."""
     day: float
+    horizon: int = 0
+    """Of the futures."""
 
 
 class Today(NamedTuple):
     assortment: Assortment
+    """As it was written, since levels in days go by that. Its forecasts pool only what is known."""
     outlook: Outlook
     events: float
     """Of one future."""
@@ -48,20 +52,23 @@ def as_of_today(assortment: Assortment) -> Today:
     customers = (*built.customers, *(copies.streams.specs.values if copies else ()))
     spans = {each.quantity.span for each in customers if _goes_on(each) and isinstance(each.quantity, Replay)}
     outlook, length = _outlook(built), built.horizon or built.end_of_history
-    built = built._replace(
-        stocks=tuple(map(_due_now, built.stocks)), customers=tuple(map(_known, built.customers)), warmup=0, today=True
-    )
     reviews = (_review(each, outlook.step) for each in (copies.specs.values if copies else ()))
     longest = int(reach(built, Ways(built), outlook.step).whole.max()) + max(reviews, default=0)
     steps = max(outlook.steps, math.ceil(min(longest, LONGEST_DAYS * outlook.day) / outlook.step))
-    built = built._replace(horizon=steps * outlook.step)
+    outlook = outlook._replace(horizon=steps * outlook.step)
+    known = pooled(today_of(built, outlook), copies and _known_of(copies))
     return Today(
-        Assortment(built, copies and _copies_today(copies), assortment.sites),
+        Assortment(built._replace(pooled=known), copies, assortment.sites),
         outlook,
-        assortment.effort.events * steps * outlook.step / (length or steps * outlook.step),
+        assortment.effort.events * outlook.horizon / (length or outlook.horizon),
         max((span.end for span in spans if span.begin < 0), default=0),
         any(span.begin >= 0 for span in spans),
     )
+
+
+def today_of(blueprint: Blueprint, outlook: Outlook) -> Blueprint:
+    stocks, customers = tuple(map(_due_now, blueprint.stocks)), tuple(map(_known, blueprint.customers))
+    return blueprint._replace(stocks=stocks, customers=customers, horizon=outlook.horizon, warmup=0, today=True)
 
 
 def _outlook(blueprint: Blueprint) -> Outlook:
@@ -91,15 +98,17 @@ def _known(customers: CustomerSpec) -> CustomerSpec:
 
 def _due_now(stock: StockSpec) -> StockSpec:
     """A policy that learns is told the forecast of a whole period at its first review."""
+    if not (stock.ordering.whole_from or stock.ordering.first_factor != 1 or (stock.review and stock.review.start)):
+        return stock
     ordering = stock.ordering._replace(whole_from=0, first_factor=1)
     return stock._replace(review=stock.review and stock.review._replace(start=0), ordering=ordering)
 
 
-def _copies_today(copies: Copies) -> Copies:
+def _known_of(copies: Copies) -> Copies:
     streams = copies.streams._replace(specs=copies.streams.specs.map(_known))
     drawn = streams.specs.test(lambda each: isinstance(each.quantity, Replay) and each.quantity.drawn)
     lines = streams.lines.take(~drawn[streams.lines.streams] | (streams.lines.times < 0))
-    return copies._replace(specs=copies.specs.map(_due_now), streams=streams._replace(lines=lines))
+    return copies._replace(streams=streams._replace(lines=lines))
 
 
 def _review(stock: StockSpec, step: int) -> int:
