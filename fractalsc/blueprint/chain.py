@@ -165,6 +165,8 @@ class OrderSpec(NamedTuple):
     placed: bool = False
     """Before the run, so that it arrives at `time`."""
     expires: int | None = None
+    overdue: int = 0
+    """How long before the run it should have arrived. It then does at time 0."""
 
 
 class RecipeSpec(NamedTuple):

@@ -23,13 +23,15 @@ from fractalsc.forecasting.fitting.errors import FEWEST
 from fractalsc.forecasting.fitting.fit import REFIT_WEEKS
 from fractalsc.forecasting.forecaster import issues_of, learned
 from fractalsc.forecasting.learning import Learning
-from fractalsc.forecasting.sources import Forecast, Given, by_step
+from fractalsc.forecasting.sources import FAR, Forecast, Given, by_step
 from fractalsc.kernel.streams import Streams
-from fractalsc.units import LARGEST, NEVER, UNIT
+from fractalsc.units import LARGEST, UNIT
 
 LARGEST_ERROR = 5
 """A period that sold more than this many times its forecast is scaled as if it had sold just that."""
 MOST_DRIFT = 0.5
+OFF_SEASON = 0.1
+"""A period with so low a factor tells nothing of the others, and is not drawn. Nor is a one-off."""
 
 Keys = NDArray[np.uint64]
 
@@ -80,7 +82,7 @@ class _Part:
         ]
         edges = grid.edges[np.append(self._coming, self._coming[-1:] + 1)].tolist()
         self._means = np.array([by_step(each, 0, edges) for each in forecasts]).T
-        self._whole = np.array([each.whole_until == NEVER for each in forecasts])
+        self._whole = np.array([each.whole_until == FAR for each in forecasts])
         self._names = [(blueprint.storage_path(each.stock), each.item) for each in history.series]
         self._keys, self._item_keys = _keys(self._names), _keys([name[1:] for name in self._names])
         self._expected, self._stand_ins = self._errors()
@@ -97,11 +99,15 @@ class _Part:
         seen = history.seen[self._past] & (periods[:, None] >= learning.fit.launches[-1])
         if not len(steps):
             return np.zeros(seen.shape), np.zeros(seen.shape, int)
+        season = np.ones(seen.shape) if patterns.season is None else patterns.season[grid.periods.places[periods]]
+        one_offs = np.any(learning.sold.units[first:] != learning.sales.units[first:], axis=1)
+        seen &= (season > OFF_SEASON) & ~one_offs[periods - first]
         shares = seen * patterns.weekdays[grid.slot_of[self._past]]
         by_period = grid.starts[first : history.count] - self._past.start
-        sold, days = (np.add.reduceat(each, by_period) for each in (units, shares))
+        sold, days = (np.add.reduceat(each, by_period) for each in (units * seen, shares))
         forecast = np.where(learning.theirs.judged, learning.theirs.forecast, learning.fit.record.forecast)[first:]
-        usual = ratio(total(sold), total(days)) * days
+        weighted = np.add.reduceat(shares * season, by_period)
+        usual = ratio(total(sold), total(weighted)) * weighted
         sells_mostly = 2 * total(sold > 0) > total(days > 0)
         forecast = np.where(sells_mostly & (forecast > 0), np.maximum(forecast, sold / LARGEST_ERROR), usual)
         expected = ratio(forecast, days)[periods - first] * shares

@@ -33,7 +33,8 @@ class Theirs(NamedTuple):
 class Learning:
     def __init__(self, history: History, pooled: Pooled | None, issues: Mapping[int, list[Issue]]) -> None:
         """`issues` are the company's own forecasts, by column."""
-        self.history, self._grid, self._issues, self.sales = history, history.grid, issues, history.sales()
+        self.history, self._grid, self._issues, self.sold = history, history.grid, issues, history.sales()
+        self.sales = self.sold.without_spikes()
         resampled = history.series[0].replays[0].block > 0  # so the run has no season
         self.fit = fit(self.sales, pooled, seasonal=not resampled)
         self._first = min(self._grid.periods.now, history.count)
@@ -63,7 +64,9 @@ class Learning:
         short, long = Record(forecast, total(self.sales.units.swapaxes(0, 1)) * judged), np.zeros((3, *judged.shape))
         for sums, rows in zip(long, (*short, judged), strict=True):
             sums[reach - 1 :] = before(rows)[reach:] - before(rows)[:-reach]
-        own = variances(self.sales, self.fit.launches, short, Record(*(long[:2] * (long[2] == reach))))
+        own = variances(
+            self.sales, self.fit.launches, self.fit.off_season, short, Record(*(long[:2] * (long[2] == reach)))
+        )
         enough = before(forecast > 0) >= FEWEST
         return Variances._make(np.where(enough, *pair) for pair in zip(own, self.fit.variances, strict=True))
 
@@ -80,13 +83,14 @@ class Learning:
             known[1:1], times[1:1], refits[1:1] = days, days, [0] * len(days)
             figures = np.concatenate([figures[:1], early, figures[1:]])
         damping = DAMPING_WEEKS / grid.periods.weeks
-        origins = Origins(known, times, [each - refits[0] for each in refits], grid.length, damping)
+        rows = figures.reshape(len(figures), -1).tolist()
+        origins = Origins(known, times, [each - refits[0] for each in refits], rows, grid.length, damping)
         factors = [np.vstack([each.weekdays, *([] if each.season is None else [each.season])]).T for each in patterns]
         found = []
-        for column, (each, own) in enumerate(zip(history.series, figures.swapaxes(0, 1).tolist(), strict=True)):
+        for column, each in enumerate(history.series):
             steps = self._steps_of(each.replays[0].closed, each.shape if shaped else None)
             profiles = [self._profile(steps, *pair, column) for pair in zip(patterns, factors, strict=True)]
-            found.append(Learned(origins, own, profiles))
+            found.append(Learned(origins, column, profiles))
         for forecast, time in zip(found, history.whole_until(), strict=True):
             forecast.whole_until = time
         return found

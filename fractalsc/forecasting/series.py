@@ -12,7 +12,8 @@ from fractalsc.coded import Ints, Mask
 from fractalsc.forecasting.fitting.arrays import Floats
 from fractalsc.forecasting.fitting.sales import Sales
 from fractalsc.forecasting.grid import Grid
-from fractalsc.units import NEVER, UNIT
+from fractalsc.forecasting.sources import FAR
+from fractalsc.units import UNIT
 
 
 class Series(NamedTuple):
@@ -107,7 +108,7 @@ class History:
 
     def whole_until(self) -> list[int]:
         """For each series, the time of its first line with a part of a unit."""
-        found = [NEVER] * len(self.series)
+        found = [FAR] * len(self.series)
         broken = np.flatnonzero(self.quantities % UNIT)
         broken = broken[np.argsort(self.times[broken])]
         columns, firsts = np.unique(self.columns[broken], return_index=True)

@@ -5,17 +5,21 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from typing import Final
 
 from fractalsc.blueprint.plans import Issue
 from fractalsc.forecasting.profiles import Arrivals, Profile
-from fractalsc.units import NEVER
+
+FAR: Final = 2**61
+"""Later than any time of a run. Compiled code compares it many times as fast as `NEVER`."""
+FIGURES: Final = 6
 
 
 class Forecast:
     """Of some customers of one stock."""
 
     def __init__(self) -> None:
-        self.whole_until = NEVER
+        self.whole_until = FAR
         """Up to this time, they have asked only for whole units."""
 
     def between(self, now: int, start: int, end: int) -> float:
@@ -36,7 +40,7 @@ class Forecast:
 
     def revised(self, now: int) -> int:
         """The next `now` at which an answer may change."""
-        return NEVER
+        return FAR
 
 
 class Steady(Forecast):
@@ -46,7 +50,7 @@ class Steady(Forecast):
         """The mean and the variance are those that one customer adds."""
         super().__init__()
         self._arrivals, self._mean, self._variance = arrivals, mean, variance
-        self.whole_until = NEVER if whole else -NEVER
+        self.whole_until = FAR if whole else -FAR
 
     def between(self, now: int, start: int, end: int) -> float:
         return self._mean * self.pace(now, start, end)
@@ -59,28 +63,45 @@ class Steady(Forecast):
 
 
 class Origins:
-    """The times at which the forecasts of one grid are made."""
+    """The times at which the forecasts of some stocks are made."""
 
-    def __init__(self, known: list[int], times: list[int], refits: list[int], period: float, damping: float) -> None:
-        """For each: from when it holds, the time at which its level stands, and which of its profiles it uses."""
-        self.known, self.times, self.refits, self.period, self.damping = [*known, NEVER], times, refits, period, damping
+    def __init__(
+        self,
+        known: list[int],
+        times: list[int],
+        refits: list[int],
+        figures: list[list[float]],
+        period: float,
+        damping: float,
+    ) -> None:
+        """For each: from when it holds, the time at which its levels stand, and which of the profiles it uses.
+
+        Its `figures` are, stock after stock, the level, the slope, and the `Variances` of `fitting.errors`.
+        """
+        self.figures = figures
+        self.known, self.times, self.refits, self.period, self.damping = [*known, FAR], times, refits, period, damping
 
 
 class Learned(Forecast):
-    """From a history. Each list has a figure for each origin; `fitting.errors` tells what the variances are."""
+    """From a history."""
 
-    def __init__(self, origins: Origins, figures: list[list[float]], profiles: list[Profile]) -> None:
+    def __init__(self, origins: Origins, column: int, profiles: list[Profile]) -> None:
         super().__init__()
-        self._origins, self._figures, self._profiles, self._period = origins, figures, profiles, origins.period
+        self._origins, self._first, self._profiles, self._period = origins, FIGURES * column, profiles, origins.period
         self._damping, self._profile = origins.damping, profiles[0]
         self._since = self._until = self._origin = 0
+        self._place = -1
         self._level = self._slope = self._lumps = self._noise = self._drift = self._common = 0.0
 
     def _revise(self, now: int) -> None:
         origins = self._origins
-        place = max(0, bisect_right(origins.known, now) - 1)
+        place = self._place + 1
+        if not origins.known[place] <= now < origins.known[min(place + 1, len(origins.times))]:
+            place = max(0, bisect_right(origins.known, now) - 1)
+        figures, first, self._place = origins.figures[place], self._first, place
         self._since, self._until, self._origin = origins.known[place], origins.known[place + 1], origins.times[place]
-        self._level, self._slope, self._lumps, self._noise, self._drift, self._common = self._figures[place]
+        self._level, self._slope, self._lumps = figures[first], figures[first + 1], figures[first + 2]
+        self._noise, self._drift, self._common = figures[first + 3], figures[first + 4], figures[first + 5]
         self._profile = self._profiles[origins.refits[place]]
 
     def between(self, now: int, start: int, end: int) -> float:
@@ -121,7 +142,7 @@ class Together(Forecast):
     def __init__(self, parts: list[Forecast]) -> None:
         super().__init__()
         self._parts = parts
-        self.whole_until = min([NEVER, *[each.whole_until for each in parts]])
+        self.whole_until = min([FAR, *[each.whole_until for each in parts]])
 
     def between(self, now: int, start: int, end: int) -> float:
         total = 0.0
@@ -136,7 +157,7 @@ class Together(Forecast):
         return total
 
     def revised(self, now: int) -> int:
-        return min([NEVER, *[each.revised(now) for each in self._parts]])
+        return min([FAR, *[each.revised(now) for each in self._parts]])
 
 
 class Piece:
@@ -158,7 +179,7 @@ class Given(Forecast):
         self._issues, self._usual, self._alone, self._error = issues, usual, alone, error
         self.whole_until = usual.whole_until
         self._next = next(issues, None)
-        self._due = NEVER if self._next is None else self._next.issued
+        self._due = FAR if self._next is None else self._next.issued
         self._pieces: list[Piece] = []
         self._ends: list[int] = []
 
@@ -175,7 +196,7 @@ class Given(Forecast):
                 new.append(Piece(row.end, pieces[end - 1].end, pieces[end - 1].row))
             pieces[first:end], self._ends[first:end] = new, [each.end for each in new]
             self._next = next(self._issues, None)
-        self._due = NEVER if self._next is None else self._next.issued
+        self._due = FAR if self._next is None else self._next.issued
         over = min(bisect_left(self._ends, now), len(pieces) - 1)
         if over > 0:
             del pieces[:over], self._ends[:over]

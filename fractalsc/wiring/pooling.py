@@ -31,7 +31,7 @@ def pooled(built: Blueprint, copies: Copies | None) -> dict[object, Pooled]:
     }
     for (timing, _), series in by_history(sample, series_of(sample, replays)).items():
         until = 0 if series[0].replays[0].endless else timing.horizon
-        found[timing.history] = fit(History(series, grid_of(timing), until).sales(), None).pooled
+        found[timing.history] = fit(History(series, grid_of(timing), until).sales().without_spikes(), None).pooled
     return found
 
 

@@ -152,3 +152,38 @@ def test_a_new_item_sells_what_the_company_forecasts():
     frames |= {"lanes": [{"from": "outside", "to": "shop", "lead_time": 1}], "demand": sales([0, 0, 7])}
     chain = fractalsc.load({name: pd.DataFrame(rows) for name, rows in frames.items()}, start=str(TODAY), horizon=14)
     assert chain.run().kpi("demanded", item="new") == pytest.approx(1400, abs=4 * 1400**0.5)
+
+
+def test_an_item_that_sells_only_in_its_season_is_expected_again():
+    months = pd.date_range(end="2026-09-01", periods=36, freq="MS")
+    lines = pd.DataFrame({"site": "shop", "item": "x", "date": months, "quantity": 900 * (months.month >= 10)})
+    chain = company(lines, settings={"totals": "month", "start": "2026-10-01", "horizon": 92})
+    assert (Asked(chain).mean(0, 92), Asked(chain).mean(92, 200)) == pytest.approx((2700, 0), abs=80)
+    assert demanded(chain, range(10)).min() > 1000
+
+
+@pytest.mark.parametrize("weeks", [1, 2, 8])
+def test_a_new_items_totals_count_from_its_launch(weeks):
+    chain = company(sales([100] * 104, "old"), sales([100] * weeks), settings=WEEKLY)
+    assert Asked(chain).mean(0, 21) == pytest.approx(300)
+
+
+def test_a_one_off_is_left_out_and_named_unless_it_comes_again():
+    once, twice = (company(sales([100] * 30 + [2000] * count), settings=WEEKLY) for count in (1, 4))
+    assert Asked(once).mean(0, 7) == pytest.approx(100)
+    assert "2,000 of x at shop" in fractalsc.orders(once, replications=1).notes[0]
+    assert Asked(twice).mean(0, 7) > 1000
+
+
+@pytest.mark.parametrize(("dates", "days"), [((28, 87), 28), ((0, 28), 7)])
+def test_rows_with_gaps_are_for_months_if_they_are_dated_so(dates, days):
+    """Beside another item's weeks. Days 28 and 87 are the firsts of February and April."""
+    rows = told(*((each, 280) for each in dates)) + told((0, 1), (7, 1), item="y")
+    asked = Asked(company(sales([0] * 8), sales([7] * 8, "y"), settings=WEEKLY, forecasts=rows))
+    assert asked.mean(dates[0], dates[0] + 7) == pytest.approx(280 * 7 / days)
+
+
+def test_open_sales_are_a_part_of_the_companys_forecast():
+    booked = [{"site": "shop", "item": "x", "quantity": units, "due": day(due)} for units, due in ((30, 2), (100, 9))]
+    chain = company(sales([70] * 8), settings=WEEKLY, forecasts=told((0, 70), (7, 70)), open_sales=booked)
+    assert fractalsc.orders(chain, replications=1).orders["quantity"].tolist() == [70 + 100]

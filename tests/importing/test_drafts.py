@@ -481,3 +481,15 @@ def test_the_least_order_of_an_item_holds_for_the_supplier_that_its_purchases_na
     results = fractalsc.load(tmp_path / "m.yaml").run()
     assert results.lanes["link"][0].startswith("Acme to A")
     assert results.kpi("served") + results.kpi("end_stock") == 5000
+
+
+@pytest.mark.parametrize(("name", "ordered"), [("Forecast", 600), ("Budget", 140)])
+def test_a_forecast_is_read_and_a_budget_is_not(account, tmp_path, name, ordered):
+    mondays = [str(date(2026, 1, 5) + timedelta(7 * week)) for week in range(8)]
+    files = {
+        "sales": [",".join(["sku", *mondays[:6]]), "tea" + ",70" * 6],
+        "stock": ["item,onhand", "tea,0"],
+        name: ["SKU,Week,Forecast qty", *(f"tea,{monday},300" for monday in mondays[6:])],
+    }
+    assert ("forecasts: 2 weeks of 1 stock" in account(files)) == (name == "Forecast")
+    assert fractalsc.orders(tmp_path / "m.yaml", replications=1).orders["quantity"].tolist() == [ordered]

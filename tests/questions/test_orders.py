@@ -28,7 +28,7 @@ def answer(chain, **options):
 
 
 def test_todays_orders_and_their_reasons(tmp_path):
-    done = call("orders", CASES / "today.yaml", "--out", tmp_path, "--replications", 2)
+    done = call("orders", CASES / "additions-1.2" / "today.yaml", "--out", tmp_path, "--replications", 2)
     orders, outlook = (pd.read_csv(tmp_path / f"{name}.csv").set_index("item") for name in ("orders", "outlook"))
     assert orders["quantity"].to_dict() == {"lost": 20, "owed": 45, "packs": 48}
     assert set(zip(orders["site"], orders["supplier"], orders["arrives"], strict=True)) == {
@@ -217,4 +217,39 @@ def test_names_stay_text_and_each_supplier_has_its_sheet(tmp_path):
 def test_an_export_of_that_name_is_not_overwritten(tmp_path):
     (tmp_path / "orders.csv").write_text("mine")
     with pytest.raises(fractalsc.InputError, match="would be lost"):
-        answer(CASES / "today.yaml", out=tmp_path)
+        answer(CASES / "additions-1.2" / "today.yaml", out=tmp_path)
+
+
+def due(units, when):
+    return [{"site": "shop", "item": "x", "quantity": units, "arrives": day(when)}]
+
+
+def test_an_overdue_order_is_to_be_chased():
+    found = answer(company(sales([70] * 8), stock={"on_hand": 20}, settings=WEEKLY, open_orders=due(200, -49)))
+    (row,) = found.open_orders.to_dict("records")
+    assert (row["advice"], row["supplier"], row["arrives"], row["needed"]) == ("chase", "outside", at(-49), at(2))
+
+
+def test_an_order_that_expediting_would_spare_says_so():
+    found = answer(company(sales([70] * 8), stock={"on_hand": 50}, settings=WEEKLY, open_orders=due(300, 27)))
+    assert found.orders["reason"][0].endswith("= 90; if the open order is expedited, this is not needed")
+
+
+def test_what_expires_of_todays_order_counts():
+    """It is 7 days old when it comes, and sells for 13 more."""
+    stock, items = {"on_hand": 70, "min_order": 1000}, [{"item": "x", "shelf_life": 20}]
+    assert answer(company(sales([70] * 8), stock=stock, settings=WEEKLY, items=items)).outlook["expiring"][0] == 870
+
+
+def test_a_last_total_that_looks_incomplete_gets_a_note():
+    assert "20% of its forecast" in answer(company(sales([100] * 9 + [20]), settings=WEEKLY)).notes[0]
+
+
+@pytest.mark.parametrize(("unit", "days"), [("week", 7), ("hour", 1 / 24)])
+def test_dates_do_not_depend_on_the_time_unit(unit, days):
+    stock, settings = {"on_hand": 100, "review": 7 / days}, {**WEEKLY, "time_unit": unit}
+    found = answer(company(sales([70] * 8), lead_time=14 / days, stock=stock, settings=settings))
+    assert found.orders[["quantity", "arrives"]].to_numpy().tolist() == [[110, at(14)]]
+    assert found.outlook[["runs_out", "at_risk_until", "outlook_until"]].to_numpy().tolist() == [
+        [at(10), at(21), at(91)]
+    ]

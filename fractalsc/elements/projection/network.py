@@ -12,7 +12,7 @@ from fractalsc.elements.projection.reviews import Reviews, Trigger
 from fractalsc.elements.projection.shelf import Goods, Lot
 from fractalsc.elements.projection.ways import Way, Ways
 from fractalsc.elements.stock.stock import Stock
-from fractalsc.forecasting.sources import Forecast
+from fractalsc.forecasting.sources import FAR, Forecast
 from fractalsc.units import NEVER, UNIT
 
 
@@ -60,8 +60,10 @@ class Network:
         sources = [each for each in spec.sources if each.usual]
         found.in_packs((sources[0].pack if len(sources) == 1 else None) or spec.ordering.pack)
         self._connect(found)
-        only_sells = not (found.buyers or found.booked or way.by_size)
-        if only_sells and isinstance(found, Projected) and found.rhythm is not None and not found.goods.perishes:
+        if not isinstance(found, Projected) or found.buyers or found.booked or way.by_size or found.goods.perishes:
+            return found
+        found.only_sells = True
+        if found.rhythm is not None:
             stock.domain.schedule(found.rhythm.first_from(1), Trigger(desk, found))
         return found
 
@@ -95,9 +97,9 @@ class Network:
         for _, _, _, product, rate in sorted(
             [(*_turn(blueprint.stocks[product], product), rate) for product, rate in self._products.get(number, [])]
         ):
-            projection.buyers.append(Buyer(self._projections[product], rate, 0, -NEVER, NEVER))
+            projection.buyers.append(Buyer(self._projections[product], rate, 0, -FAR, FAR))
             if rate % 1:
-                projection.whole_until = -NEVER
+                projection.whole_until = -FAR
         for buyer in projection.buyers:
             projection.whole_until = min(projection.whole_until, buyer.projection.whole_until)
 
@@ -109,7 +111,7 @@ class Network:
         for each in self._ways.shares(lane.buyer):
             if each.lane == number:
                 projection.buyers.append(
-                    Buyer(self._projections[lane.buyer], each.share, delay, each.since, each.until)
+                    Buyer(self._projections[lane.buyer], each.share, delay, each.since, min(FAR, each.until))
                 )
         if delay and not blueprint.links[lane.link].may_refuse:
             placed = self._desks[spec.desk].storages[spec.storage].purchases[number][1]

@@ -11,7 +11,7 @@ from fractalsc.elements.demand.replenisher import Replenisher
 from fractalsc.elements.projection.shelf import Goods, Shelf
 from fractalsc.elements.projection.ways import Way
 from fractalsc.elements.stock.stock import Stock
-from fractalsc.forecasting.sources import Forecast
+from fractalsc.forecasting.sources import FAR, Forecast
 from fractalsc.ledgers.accounts import SalesLedger
 from fractalsc.ledgers.purchases import PurchaseLedger
 from fractalsc.policies.levels import Levels
@@ -21,6 +21,8 @@ CRUMB: Final = 1e-5
 """What is left of rounding needs no order."""
 PROBE: Final = 2.0
 """A buyer's orders vary as much as they would rise if its demand were this many deviations higher."""
+QUIET_FOR: Final = 7 * UNIT
+"""What is worked out for a slow stock holds for up to this time."""
 
 
 class Estimate:
@@ -33,6 +35,11 @@ class Estimate:
         self.mean += mean
         self.apart += deviation * deviation * (1 - common)
         self.common += deviation * sqrt(common)
+
+    def join(self, other: "Estimate") -> None:
+        self.mean += other.mean
+        self.apart += other.apart
+        self.common += other.common
 
     def variance(self) -> float:
         return self.apart + self.common * self.common
@@ -78,6 +85,19 @@ class Buyer:
     def __init__(self, projection: "Projection", share: float, delay: int, since: int, until: int) -> None:
         """Each unit that it orders between these times asks for the `share`, so much later."""
         self.projection, self.share, self.delay, self.since, self.until = projection, share, delay, since, until
+        self._stock, self._orders = projection.stock, NOTHING
+        self._kept_until = self._ahead = self._position = self._settled = 0
+
+    def orders(self, now: int, end: int) -> Estimate:
+        """That it will place before `end`. Those of a slow stock are worked out anew only when something moves."""
+        stock = self._stock
+        same = end - now == self._ahead and stock.position == self._position and stock.cycles.settled == self._settled
+        if not same or now >= self._kept_until:
+            self._orders, self._ahead = Estimate(), end - now
+            self._position, self._settled = stock.position, stock.cycles.settled
+            self.projection.add_orders(self._orders, self.share, end)
+            self._kept_until = self.projection.quiet_until(end)
+        return self._orders
 
 
 class Projection:
@@ -91,7 +111,7 @@ class Projection:
         """What customers have ordered for later."""
         self.under_way: list[tuple[PurchaseLedger, SalesLedger]] = []
         """The two ends of each lane on which orders take time to reach it."""
-        self.whole_until = NEVER if forecast is None else forecast.whole_until
+        self.whole_until = FAR if forecast is None else forecast.whole_until
         self.pack_least = self.pack_multiple = 0.0
         self._asked: dict[int, Estimate] = {}
         self._looked = -1
@@ -130,7 +150,7 @@ class Projection:
         for buyer in self.buyers:
             until = min(end - buyer.delay, buyer.until)
             if until > buyer.since:
-                buyer.projection.add_orders(found, buyer.share, until)
+                found.join(buyer.orders(now, until))
                 if buyer.since > now:
                     earlier = Estimate()
                     buyer.projection.add_orders(earlier, buyer.share, buyer.since)
@@ -165,6 +185,13 @@ class Projection:
             estimate.add(share * units, share * (higher - units) / PROBE, min(1.0, common / variance))
         else:
             estimate.mean += share * units
+
+    def quiet_until(self, end: int) -> int:
+        """Until when a look that reaches so far would find the same, to within a unit, if nothing is sold.
+
+        That holds for a stock that only sells, in whole units, and hardly one of them in that time.
+        """
+        return 0
 
     def need(self, first: int, last: int, asked: float) -> float:
         """What the reviews from the `first` to the `last` must order in all, if so much is `asked` until then."""
@@ -217,6 +244,8 @@ class Projected(Projection):
     def __init__(self, stock: Stock, forecast: Forecast | None, way: Way, look: Look, goods: Goods) -> None:
         super().__init__(stock, forecast, way, look)
         self.goods, self.factor, self.lost_share = goods, 0.0, 0.0
+        self.only_sells = False
+        """Whether its customers' forecast is all that is asked of it, and its goods keep."""
         self.life = NEVER
         """For how long goods serve once they are here."""
         self.shelf: Shelf | None = None
@@ -233,6 +262,15 @@ class Projected(Projection):
         assert self.rhythm is not None
         end = self.usable(self.rhythm.first_from(review + 1))
         return min(end, self.usable(review) + self.life) if self.goods.perishes else end
+
+    def quiet_until(self, end: int) -> int:
+        now, forecast, rhythm = self.look.now, self.forecast, self.rhythm
+        if forecast is None or rhythm is None or not self.only_sells or now > self.whole_until:
+            return 0
+        if rhythm.gap > UNIT or self.way.fixed < 0 or self.goods.due_after(now):
+            return 0
+        until, last = min(now + QUIET_FOR, forecast.revised(now)), end + self.way.fixed + rhythm.gap
+        return until if self.sales(now, until) + self.sales(last, last + until - now) < 1 else 0
 
     def safety_stock(self, start: int, end: int, sales: float, others: float) -> float:
         """For that span, with these expected `sales` and orders of `others`. Buyers' errors count as they are today."""

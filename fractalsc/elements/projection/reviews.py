@@ -8,8 +8,9 @@ from fractalsc.elements.element import Element
 from fractalsc.elements.messages import DISRUPT
 from fractalsc.elements.projection.projection import CRUMB, Projected
 from fractalsc.elements.projection.shelf import Lot
+from fractalsc.forecasting.sources import FAR
 from fractalsc.kernel.events import Event
-from fractalsc.units import LARGEST, NEVER, UNIT
+from fractalsc.units import LARGEST, UNIT
 
 MOST_SKIPPED: Final = 32
 """The reviews for which a trigger is worked out at once."""
@@ -89,13 +90,14 @@ class Trigger(Event):
         assert rhythm is not None
         review, highest = stock.domain.now, -float("inf")
         look.begin(review, review + 1)
-        revised = NEVER if forecast is None else forecast.revised(look.now)
+        revised = FAR if forecast is None else forecast.revised(look.now)
+        quiet_until = projection.quiet_until(look.now)
         for _ in range(MOST_SKIPPED):
             end = projection.cover(review)
             sales = projection.sales(review + 1, end)
             highest = max(highest, sales + projection.safety_stock(review + 1, end, sales, 0.0))
-            review = rhythm.first_from(review + 1)
-            if review + 1 >= revised:
+            review = rhythm.first_from(max(review + 1, quiet_until - 1))
+            if quiet_until or review + 1 >= revised:
                 break
         if review + 1 <= projection.whole_until:
             highest -= 0.5

@@ -56,6 +56,22 @@ class Slowest(Way):
         return ordered + self.fixed if self.fixed >= 0 else max([each.arrival(ordered) for each in self._ways])
 
 
+class Divided(Way):
+    """Each order is divided among several, so that a unit takes their mean time."""
+
+    def __init__(self, ways: list[tuple[float, Way]]) -> None:
+        super().__init__()
+        self._ways, self.fixed = ways, -1
+        self.variance = sum([share * way.variance for share, way in ways])
+        if min([way.fixed for _, way in ways]) >= 0:
+            self.fixed = self.arrival(0)
+
+    def arrival(self, ordered: int) -> int:
+        if self.fixed >= 0:
+            return ordered + self.fixed
+        return ordered + round(sum([share * (way.arrival(ordered) - ordered) for share, way in self._ways]))
+
+
 class Dated(Way):
     """Its links open and close. An order waits while none is open."""
 
@@ -119,12 +135,12 @@ class Ways:
     def _find(self, number: int) -> Way:
         if (recipe := self._recipes.get(number)) is not None:
             return Made(self._blueprint, recipe, _slowest([self._waited_for(taken) for taken, _ in recipe.takes]))
-        by_time: dict[tuple[int, int], list[Way]] = {}
+        by_time: dict[tuple[int, int], list[tuple[float, Way]]] = {}
         for each in self.shares(number):
-            by_time.setdefault((each.since, each.until), []).append(self.of_lane(each.lane))
+            by_time.setdefault((each.since, each.until), []).append((each.share, self.of_lane(each.lane)))
         if len(by_time) > 1 or (by_time and (0, NEVER) not in by_time):
-            return Dated([(since, until, _slowest(ways)) for (since, until), ways in by_time.items()])
-        return _slowest(by_time[0, NEVER]) if by_time else self._none
+            return Dated([(since, until, _divided(ways)) for (since, until), ways in by_time.items()])
+        return _divided(by_time[0, NEVER]) if by_time else self._none
 
     def _waited_for(self, number: int) -> Way:
         """A stock that gets only what is asked of it adds its own time."""
@@ -177,6 +193,10 @@ def _shares(weights: list[tuple[Source, int]], since: int, until: int) -> list[S
         for lane in source.lanes
         if weight
     ]
+
+
+def _divided(ways: list[tuple[float, Way]]) -> Way:
+    return ways[0][1] if len(ways) == 1 else Divided(ways)
 
 
 def _slowest(ways: list[Way]) -> Way:

@@ -41,14 +41,18 @@ def long_periods(weeks: float) -> int:
     return max(2, round(LONG_WEEKS / weeks))
 
 
-def variances(sales: Sales, launches: Ints, short: Record, long: Record) -> Variances:
-    """For each period and one more, from what was known at its start. `long` stands at the period in which it ends."""
+def variances(sales: Sales, launches: Ints, off_season: Floats, short: Record, long: Record) -> Variances:
+    """For each period and one more, from what was known at its start. `long` stands at the period in which it ends.
+
+    `off_season` counts the periods so far in which no sale was to be expected.
+    """
     kept, reach = KEPT**sales.periods.weeks, long_periods(sales.periods.weeks)
-    squares, means, mean_squares = _moments(short, kept)
-    gaps = _gaps(sales, launches)
+    year = max(FEWEST, sales.periods.in_a_year)
+    squares, means, mean_squares = _moments(short, kept, year)
+    gaps = _gaps(sales, launches, off_season)
     lumps = np.maximum(gaps, np.minimum(1, ratio(squares, means)))
     relative = ratio(np.maximum(0, squares - lumps * means), mean_squares)
-    squares, means, mean_squares = _moments(long, kept)
+    squares, means, mean_squares = _moments(long, kept, year)
     far = ratio(np.maximum(0, squares - lumps * means), mean_squares)
     drift = np.maximum(0, far - relative / reach) * reach / (reach - 1)
     first_lumps, first_drift = scatter(sales, launches)
@@ -61,12 +65,19 @@ def variances(sales: Sales, launches: Ints, short: Record, long: Record) -> Vari
     )
 
 
-def _moments(record: Record, kept: float) -> tuple[Floats, Floats, Floats]:
+def _moments(record: Record, kept: float, year: int) -> tuple[Floats, Floats, Floats]:
     """Of the errors, and of the size of the demand. A forecast that was far too low does not set that size."""
+
+    def recent(rows: Floats) -> Floats:
+        """Older errors may be those of a time when the season was not known."""
+        sums = fading(rows, kept)
+        sums[year:] = np.maximum(0, sums[year:] - kept**year * sums[:-year])
+        return sums
+
     forecast, actual = record
-    means = np.maximum(fading(forecast, kept), fading(actual, kept))
-    least = ratio(means**2, fading((forecast > 0).astype(float), kept))
-    return fading((actual - forecast) ** 2, kept), means, np.maximum(fading(forecast**2, kept), least)
+    means = np.maximum(recent(forecast), recent(actual))
+    least = ratio(means**2, recent((forecast > 0).astype(float)))
+    return recent((actual - forecast) ** 2), means, np.maximum(recent(forecast**2), least)
 
 
 def _since(rows: Floats, launches: Ints) -> Floats:
@@ -74,10 +85,10 @@ def _since(rows: Floats, launches: Ints) -> Floats:
     return sums - np.take_along_axis(sums, launches, 0)
 
 
-def _gaps(sales: Sales, launches: Ints) -> Floats:
+def _gaps(sales: Sales, launches: Ints, off_season: Floats) -> Floats:
     """The variance for each unit that comes of selling in some periods and not in others."""
     units, seen = sales.units.sum(axis=1), sales.days.any(axis=1).astype(float)
-    silent = 1 - ratio(before(units > 0), _since(seen, launches), 1)
+    silent = 1 - ratio(before(units > 0), _since(seen, launches) - off_season, 1)
     return np.where(silent > 0.5, silent * ratio(before(units**2), before(units)), 0)
 
 

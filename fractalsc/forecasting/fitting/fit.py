@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fractalsc.blueprint.plans import Pooled
-from fractalsc.coded import Ints
+from fractalsc.coded import Ints, Mask
 from fractalsc.forecasting.fitting.arrays import Floats, before, ratio, total
 from fractalsc.forecasting.fitting.errors import Record, Variances, long_periods, variances
 from fractalsc.forecasting.fitting.methods import METHODS, Smoother
@@ -19,6 +19,8 @@ REFIT_WEEKS = 13
 YOUNG = (2, 4, 8)
 YEARS = 3
 """Of history from which a season is taken."""
+IN_SEASON = 0.5
+"""A period with a lower factor tells less of the level, so it makes less of the past be forgotten."""
 LOSS_KEPT = 0.97
 """The share of its weight that a method's error keeps for each week of its age."""
 POOL_COUNTS = 60
@@ -44,6 +46,7 @@ class Fit(NamedTuple):
     patterns: list[Patterns]
     record: Record
     launches: Ints
+    off_season: Floats
     pooled: Pooled
 
 
@@ -79,9 +82,9 @@ class _Contest:
     def relative_losses(self) -> Floats:
         return ratio(self.losses, total(self.losses) / len(METHODS), 1)
 
-    def learn(self, units: Floats, days: Floats) -> None:
+    def learn(self, units: Floats, days: Floats, age: Floats | float = 1) -> None:
         self.losses = self._kept * self.losses + (units - (self._levels + self._slopes / 2) * days) ** 2
-        self.smoother.add(units, days)
+        self.smoother.add(units, days, age)
 
 
 class _Fitter:
@@ -93,14 +96,17 @@ class _Fitter:
         self._plain, self._with_season = (_Contest(self._stocks, self._periods.weeks) for _ in range(2))
         self._errors = np.zeros(self._stocks)
         """How many each stock has had, faded as its losses are."""
-        self._levels, self._slopes = np.zeros((2, self._count + 1, self._stocks))
+        self._ages = np.ones(self._units.shape)
+        self._levels, self._slopes, self._off_season = np.zeros((3, self._count + 1, self._stocks))
         self._short, self._long = (Record(*np.zeros((2, *self._units.shape))) for _ in range(2))
 
     def fit(self) -> Fit:
         edges = [*_refits(self._periods, self._count), self._count + 1]
         patterns = [self._stretch(first, end) for first, end in pairwise(edges)]
-        spread = variances(self._sales, self._launches, self._short, self._long)
-        return Fit(self._levels, self._slopes, spread, patterns, self._short, self._launches, self._pooled)
+        spread = variances(self._sales, self._launches, self._off_season, self._short, self._long)
+        return Fit(
+            self._levels, self._slopes, spread, patterns, self._short, self._launches, self._off_season, self._pooled
+        )
 
     def _stretch(self, first: int, end: int) -> Patterns:
         """From one refit to the next."""
@@ -111,10 +117,14 @@ class _Fitter:
         season = self._season(since, first, days)
         seasonal_days, chosen = days, np.zeros(self._stocks, bool)
         if season is not None:
-            seasonal_days, chosen = days * season[self._periods.places[: self._count]], self._prefers_a_season(first)
+            factors = season[self._periods.places[: self._count]]
+            seasonal_days, chosen = days * factors, self._prefers_a_season(first)
+            self._ages = np.minimum(1, factors / IN_SEASON)
+            silent = (self._units == 0) & sales.days.any(axis=1) & self._on_sale(0, self._count, first)
+            self._off_season[first:end] = before((1 - self._ages) * silent)[first:end] * chosen
             self._with_season.smoother = Smoother(self._stocks, self._periods.weeks)
             for period in range(since, first):
-                self._with_season.smoother.add(self._units[period], seasonal_days[period])
+                self._with_season.smoother.add(self._units[period], seasonal_days[period], self._ages[period])
         for period in range(first, end):
             self._step(period, days, None if season is None else seasonal_days, chosen)
         self._judge(first, min(end, self._count), np.where(chosen, seasonal_days, days))
@@ -132,7 +142,7 @@ class _Fitter:
         if seasonal_days is None:
             self._with_season.losses = self._plain.losses
         else:
-            self._with_season.learn(self._units[period], seasonal_days[period])
+            self._with_season.learn(self._units[period], seasonal_days[period], self._ages[period])
         self._errors = LOSS_KEPT**self._periods.weeks * self._errors + (self._units[period] > 0)
 
     def _usual_losses(self, period: int) -> Floats:
@@ -153,8 +163,9 @@ class _Fitter:
         plain, seasonal = (each.losses.min(axis=0) for each in self._contests)
         return np.asarray(seasonal <= plain * (1 + 3 / (1 + self._errors)))
 
-    def _on_sale(self, since: int, period: int) -> Floats:
-        return np.asarray(np.arange(since, period)[:, None] >= self._launches[period])
+    def _on_sale(self, since: int, until: int, known: int | None = None) -> Mask:
+        """In those periods, as it is known at their end."""
+        return np.asarray(np.arange(since, until)[:, None] >= self._launches[until if known is None else known])
 
     def _weekdays(self, period: int) -> Floats:
         sales, known = self._sales, self._pooled.weekdays

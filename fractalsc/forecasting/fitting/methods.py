@@ -19,7 +19,7 @@ class Method(NamedTuple):
 METHODS = (Method(0.6), Method(0.8), Method(0.9), Method(0.96), Method(0.99), Method(0.9, True), Method(0.97, True))
 DAMPING_WEEKS = 26
 """A trend fades, so that in all it adds what it would in this time (Gardner and McKenzie, 1985)."""
-TREND_NEEDS = 4
+TREND_NEEDS = 2
 """A trend counts half while the periods that show it have this standard deviation of their ages, in weeks."""
 
 
@@ -35,12 +35,12 @@ class Smoother:
         """The part of the days that came before the first sale."""
         self._day_ages, self._day_squares, self._unit_ages = np.zeros((3, *self._days[self._trends].shape))
 
-    def add(self, units: Floats, days: Floats) -> None:
-        kept, trends = self._kept, self._trends
-        # Each period grows older by one. Ages count from the middle of the newest.
-        self._day_squares = kept[trends] * (self._day_squares + 2 * self._day_ages + self._days[trends])
-        self._day_ages = kept[trends] * (self._day_ages + self._days[trends])
-        self._unit_ages = kept[trends] * (self._unit_ages + self._units[trends])
+    def add(self, units: Floats, days: Floats, age: Floats | float = 1) -> None:
+        """The earlier periods grow older by this `age`. Ages count from the middle of the newest."""
+        kept, trends = 1 - (1 - self._kept) * age, self._trends
+        self._day_squares = kept[trends] * (self._day_squares + age * (2 * self._day_ages + age * self._days[trends]))
+        self._day_ages = kept[trends] * (self._day_ages + age * self._days[trends])
+        self._unit_ages = kept[trends] * (self._unit_ages + age * self._units[trends])
         self._days, self._units = kept * self._days + days, kept * self._units + units
         self._unlaunched = kept * self._unlaunched + days * (self._units[-1] == 0)
 

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fractalsc.coded import Ints
-from fractalsc.forecasting.fitting.arrays import Floats, before, ratio
+from fractalsc.forecasting.fitting.arrays import Floats, before, ratio, total
 
-NEW_ITEM = 0.01
+NEW_ITEM = 0.05
 """A stock is new if one that was always on sale would have so little chance of its silence before the first sale."""
+SPIKE, REGULAR = 4, 12
+"""A one-off is over four times any period before it, in a stock that has sold in most of them, and in 12."""
 WEEKS_IN_A_YEAR = 365.25 / 7
 
 
@@ -37,10 +39,22 @@ class Sales(NamedTuple):
     groups: list[str | None]
     """For each item."""
 
+    def without_spikes(self) -> "Sales":
+        """Each one-off counts as the largest period before it. If it comes again, it is no longer one."""
+        sold = total(self.units.swapaxes(0, 1))
+        largest = np.maximum.accumulate(np.vstack([np.zeros((1, sold.shape[1])), sold]))[:-1]
+        selling, seen = before(sold > 0)[:-1], before(self.days.any(axis=1) & (largest > 0))[:-1]
+        spikes = (sold > SPIKE * largest) & (selling >= np.maximum(REGULAR, seen / 2))
+        if not spikes.any():
+            return self
+        return self._replace(units=self.units * np.where(spikes, ratio(largest, sold), 1)[:, None])
+
     def launches(self) -> Ints:
         """For each period and one more: the period from which each stock is known by then to be on sale."""
         days, sales = before(self.days.sum(axis=1)), before(np.count_nonzero(self.units, axis=1))
         first = np.count_nonzero(sales[1:] == 0, axis=0)
         share_since = 1 - ratio(np.take_along_axis(days, first[None], 0), days)
-        chance = share_since ** np.maximum(0, sales - 1)
+        # One order line may be a rare customer's. A total of each period since the first is evidence too.
+        unbroken = (self.units.shape[1] == 1) & (sales == np.arange(len(sales))[:, None] - first)
+        chance = share_since ** np.maximum(0, sales - 1 + unbroken)
         return np.asarray(np.where(chance < NEW_ITEM, first, 0))

@@ -11,7 +11,7 @@ import numpy as np
 from fractalsc.coded import Ints
 from fractalsc.forecasting.fitting.arrays import Floats, before, by_set, ratio, total
 
-LEAST_FACTOR = 0.05
+LEAST_FACTOR = 0.002
 """So that a sale out of season still tells of the level."""
 LEAST_NOISE = 0.01
 """The relative variance that even the steadiest stock is given, or it alone would make its group's season."""

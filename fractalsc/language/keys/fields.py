@@ -137,14 +137,13 @@ LaterMoment = Annotated[float, _or_date(lambda data, _: _POSITIVE.validate_pytho
 Since = Annotated[float, _or_date(lambda data, _: _AMOUNT.validate_python(data), Amount, earlier=True)]
 
 
-def _first_strike(data: Any, info: ValidationInfo) -> Value:
+def _random_since(data: Any, info: ValidationInfo) -> Value:
     return Fixed(tables(info).time_of(data, True)) if is_date(data) else _random(data, info)
 
 
-FirstStrike = Annotated[Value, PlainValidator(_first_strike, json_schema_input_type=_RANDOM | _DATE)]
+RandomSince = Annotated[Value, PlainValidator(_random_since, json_schema_input_type=_RANDOM | _DATE)]
 """A date before the start is a time below 0."""
 RandomMoment = Annotated[Value, _or_date(_random, _RANDOM)]
-RandomSince = Annotated[Value, _or_date(_random, _RANDOM, earlier=True)]
 
 _NAME: TypeAdapter[str] = TypeAdapter(Name)
 Closed = Annotated[

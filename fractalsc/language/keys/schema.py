@@ -12,12 +12,12 @@ from fractalsc.language.keys.elements import Demand, Entry, Fleet, Listed, Manuf
 from fractalsc.language.keys.fields import (
     AT_ONCE,
     Closed,
-    FirstStrike,
     Label,
     LaterMoment,
     Paths,
     PerItem,
     Random,
+    RandomSince,
     Since,
     by_item,
 )
@@ -94,7 +94,7 @@ class Disruption(Listed):
     """A stop, a slowing or a loss of stock."""
 
     at: Names | None = key(None, "Paths of parts, elements or links, or `outside`; by default this whole pattern.")
-    start: FirstStrike | None = key(None, "The time of the first; by default after one draw of `every`.")
+    start: RandomSince | None = key(None, "The time of the first; by default after one draw of `every`.")
     every: Random | None = key(None, "The time from the end of one to the start of the next.")
     duration: Random | None = key(None, "How long work is stopped, or slowed.")
     slow: Annotated[float, Range(1, 10**6)] | None = key(

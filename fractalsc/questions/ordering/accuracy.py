@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fractalsc.forecasting.fitting.arrays import total
+from fractalsc.forecasting.fitting.arrays import before, total
 from fractalsc.forecasting.fitting.errors import FEWEST
 from fractalsc.forecasting.learning import Learning
 from fractalsc.ledgers.sampler import Floats
@@ -27,7 +27,7 @@ class Score(NamedTuple):
 
 
 def scores(learning: Learning) -> Iterator[Score]:
-    sales, history = learning.sales, learning.history
+    sales, history = learning.sold, learning.history
     recent = slice(max(FEWEST, history.count - sales.periods.in_a_year), None)
     sold, ours = total(sales.units.swapaxes(0, 1))[recent], learning.fit.record.forecast[recent]
     theirs, judged = (each[recent] for each in learning.theirs)
@@ -36,6 +36,23 @@ def scores(learning: Learning) -> Iterator[Score]:
         errors = (forecast - sold) * counts
         return Score(name, sales.periods.weeks, total(counts), total(sold * counts), total(abs(errors)), total(errors))
 
-    yield score(OURS, ours, np.asarray(sales.days.any(axis=1))[recent].astype(float))
+    on_sale = sales.days.any(axis=1) & (before(total(sales.units.swapaxes(0, 1)))[:-1] > 0)
+    yield score(OURS, ours, on_sale[recent].astype(float))
     yield score(THEIRS, theirs, judged)
     yield score(BESIDE_THEIRS, ours, judged)
+
+
+def one_offs(learning: Learning) -> list[tuple[int, float]]:
+    """Of the last quarter: each one's stock, and what was sold in its period."""
+    recent = slice(-max(1, learning.sales.periods.in_a_year // 4), None)
+    sold, taken = (total(each.units[recent].swapaxes(0, 1)) for each in (learning.sold, learning.sales))
+    cells = np.argwhere(sold != taken).tolist()
+    return [(learning.history.series[column].stock, sold.item(period, column)) for period, column in cells]
+
+
+def last_totals(learning: Learning) -> Floats:
+    """Of the last period of a history of totals: a row of what each stock sold, and one of its forecast."""
+    record = learning.fit.record
+    if learning.history.series[0].replays[0].totals is None or not len(record.forecast):
+        return np.zeros((2, 0))
+    return np.array([record.actual[-1], record.forecast[-1]])

@@ -69,7 +69,7 @@ class Fans:
 
     def _past(self, stock: int) -> tuple[int, Floats]:
         learning, columns = self._columns[stock]
-        sales, grid = learning.sales, learning.history.grid
+        sales, grid = learning.sold, learning.history.grid
         shown = slice(-PAST_YEARS * grid.periods.in_a_year, None)
         units, days = (each[shown][:, :, columns].sum(axis=(1, 2)) for each in (sales.units, sales.days))
         gap = np.zeros(max(0, grid.periods.now - learning.history.count))  # a period that is not over, or no export

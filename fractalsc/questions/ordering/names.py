@@ -23,6 +23,11 @@ class Names:
             self._found[storage] = "outside" if outside else self._sites.get(path) or self._written(path)
         return self._found[storage]
 
+    def usual_supplier(self, stock: int) -> str:
+        """Nothing if it has none, or several."""
+        lanes = [lane for each in self._blueprint.stocks[stock].sources if each.usual for lane in each.lanes]
+        return self.site(self._blueprint.lanes[lanes[0]].supplier) if len(lanes) == 1 else ""
+
     def machine(self, workshop: int) -> str:
         blueprint = self._blueprint
         path, member = blueprint.scopes[workshop].path, blueprint.nodes[blueprint.node_of[workshop]].scope

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fractalsc.errors import RunError
+from fractalsc.errors import RunError, listed
 from fractalsc.policies import plugins
 from fractalsc.questions.ordering.accuracy import Score
 from fractalsc.questions.ordering.fans import Fan
 from fractalsc.questions.ordering.placed import Placed
 from fractalsc.questions.ordering.probe import Found, Probe, by_attention, time_told
+from fractalsc.questions.ordering.reasons import figure
 from fractalsc.questions.ordering.today import Today
 from fractalsc.questions.trials import Progress
 from fractalsc.runtime.workers.pools import Lost, Pool, ThisProcess
@@ -26,6 +27,8 @@ FEWEST_FUTURES, MOST_FUTURES = 5, 100
 WORK = 20_000_000
 """In events, of all futures together. A larger chain gets fewer of them."""
 FANS = 1000
+LOW_TOTAL = 0.7
+"""Under this share of its forecast, the last period of a history may be incomplete."""
 STOCKS_PER_TASK, TASKS = 200, 8
 """A small chain is parted too, for its workers. No cut changes a figure."""
 
@@ -118,8 +121,11 @@ class _Joiner:
         clock, (kinds, places) = self._blueprint.clock, np.unique(np.asarray(times, float), return_inverse=True)
         if clock is None:
             return np.where(np.isfinite(kinds), kinds / UNIT, np.nan)[places]
-        dates = np.array([clock.date(int(each)) if math.isfinite(each) else None for each in kinds], "datetime64[s]")
         by_days = self._today.outlook.day <= UNIT
+        late = self._today.outlook.step // 20 if by_days else 0  # than a step's start, which rounding puts early
+        dates = np.array(
+            [clock.date(int(each) + late) if math.isfinite(each) else None for each in kinds], "datetime64[s]"
+        )
         return (dates.astype("datetime64[D]").astype(dates.dtype) if by_days else dates)[places]
 
     def _of(self, numbers: list[int]) -> pd.DataFrame:
@@ -161,7 +167,7 @@ class _Joiner:
         found = sorted((pair for each in self._parts for pair in each.changes), key=lambda pair: pair[0])
         stocks, changes = self._of([number for number, _ in found]), [change for _, change in found]
         units, step = np.array([each.order.units for each in changes]), self._today.outlook.step
-        return stocks[["site", "item"]].assign(
+        return stocks[["site", "item", "supplier"]].assign(
             quantity=units,
             arrives=self._times([each.order.time for each in changes]),
             value=(units * stocks["worth"]).round(6),
@@ -181,10 +187,25 @@ class _Joiner:
             )
             found.append(f"{text} as a run does. {remedy}")
         if today.unknown_until:
-            last = time_told(blueprint, today.unknown_until - UNIT // 100)
+            last = time_told(blueprint, today.unknown_until - today.outlook.step)
             text = f"The demand goes on until {last}, but these orders are for"
             found.append(f"{text} {start}, and know nothing of it from then on. {remedy}")
-        return found
+        return [*found, *self._of_the_history()]
+
+    def _of_the_history(self) -> Iterator[str]:
+        totals = [np.zeros((2, 0)), *(totals for each in self._parts for totals in each.last_totals)]
+        sold, expected = map(math.fsum, np.hstack(totals))
+        if sold < LOW_TOTAL * expected and expected - sold > 3 * math.sqrt(expected):
+            text = f"The last total of the history is {sold / expected:.0%} of its forecast."
+            yield f"{text} If that period is not over, set `start` to today; it then counts for nothing."
+        if one_offs := sorted(
+            (pair for each in self._parts for pair in each.one_offs), key=lambda each: (-each[1], each[0])
+        ):
+            stocks = self._of([number for number, _ in one_offs]).itertuples()
+            told = (
+                f"{figure(units)} of {row.item} at {row.site}" for row, (_, units) in zip(stocks, one_offs, strict=True)
+            )
+            yield f"The forecasts take these recent sales for one-offs, far above all before them: {listed(told, 5)}."
 
 
 def _accuracy(scores: Iterable[Score]) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """What the futures say of each stock, and of each open order. Times are in steps."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -16,14 +17,14 @@ SURE = 0.9
 """Goods are surplus if they are left in this share of the futures."""
 SAFE = 0.95
 """An order is put off only as far as this share of the futures allows."""
-EXPEDITE, PUT_OFF = "expedite", "put off"
+EXPEDITE, PUT_OFF, CHASE = "expedite", "put off", "chase"
 
 
 class Stand(NamedTuple):
     """Of each stock, today."""
 
     supply: Floats
-    """On hand and on order, less what is owed."""
+    """On hand, on order and ordered today, less what is owed."""
     kept: Floats
     """What its policy wants to have left."""
     reach: Reach
@@ -81,7 +82,7 @@ def prospects(paths: Paths, stand: Stand) -> Prospects:
 
 class Due(NamedTuple):
     time: int
-    """In millionths."""
+    """In millionths. An overdue order has its date, and the futures take it to come at the start."""
     units: float
 
 
@@ -100,18 +101,23 @@ def changes(
     paths: Paths, stock: int, orders: list[Due], new: list[Due], reserve: float, step: int, end: int, least: int
 ) -> Iterator[Change]:
     """`new` are today's orders. To put one off by fewer than the `least` steps is not worth a call."""
-    short, used = paths.by_step(paths.short, stock), paths.by_step(paths.used, stock).cumsum(axis=1)
+    short, used = paths.by_step(paths.short, stock), paths.by_step(paths.used, stock)[:, :end]
     earlier, since = float(paths.opening[stock]), 0
     for order in orders:
-        due = min(order.time // step, paths.steps)
-        missing = short[:, since:due] > 0
-        if (chance := float(missing.any(axis=1).mean())) > AT_RISK:
+        due = max(0, min(order.time // step, paths.steps))
+        missing, enough = short[:, since:due] > 0, earlier + sum(each.units for each in new if each.time <= order.time)
+        if order.time < 0:
+            lasts = _lasts(used, enough)[(paths.count - 1) // 2]
+            yield Change(order, CHASE, None if lasts >= end else lasts, math.nan, math.nan)
+        elif (chance := float(missing.any(axis=1).mean())) > AT_RISK:
             firsts = np.sort(missing.argmax(axis=1)[missing.any(axis=1)])
             units = float(short[:, since:due].sum(axis=1).mean())
             yield Change(order, EXPEDITE, since + int(firsts[(len(firsts) - 1) // 2]), chance, units)
-        else:
-            enough = earlier + sum(each.units for each in new if each.time <= order.time) - reserve
-            needed = np.sort((np.maximum.accumulate(used[:, :end], axis=1) <= enough + 1e-9).sum(axis=1))
-            if (first := int(needed[int((1 - SAFE) * paths.count)])) >= due + least:
-                yield Change(order, PUT_OFF, None if first >= end else first, chance, 0)
+        elif (first := _lasts(used, enough - reserve)[int((1 - SAFE) * paths.count)]) >= due + least:
+            yield Change(order, PUT_OFF, None if first >= end else first, chance, 0)
         earlier, since = earlier + order.units, due
+
+
+def _lasts(used: Floats, units: float) -> list[int]:
+    """For how many steps so many do in each future, from the fewest up."""
+    return sorted((np.maximum.accumulate(used.cumsum(axis=1), axis=1) <= units + 1e-9).sum(axis=1).tolist())

@@ -12,7 +12,7 @@ from fractalsc.elements.projection.reviews import Reviews
 from fractalsc.elements.projection.ways import Ways
 from fractalsc.elements.stock.stock import Stock
 from fractalsc.questions.ordering.names import Names, price_of, worth_of
-from fractalsc.questions.ordering.reasons import Review, figure, packed, reason
+from fractalsc.questions.ordering.reasons import Review, divided, figure, instead, packed, reason
 from fractalsc.runtime.host import Host
 from fractalsc.units import UNIT
 
@@ -96,9 +96,8 @@ class Clerk:
         (text, wanted), total = self._reason(stock), sum(units for _, _, units in lanes)
         for lane, pack, units in lanes:
             supplier = blueprint.lanes[lane].supplier
-            own = text + packed(pack, wanted or total, total)
-            own += f"; divided among {len(lanes)} suppliers" if len(lanes) > 1 else ""
-            own += self._shortage_at(supplier, lane)
+            own = text + (packed(pack, wanted or total, total) if len(lanes) == 1 else divided(pack, len(lanes), units))
+            own += self._shortage_at(supplier, lane) + instead(self._reviews.get(stock.number))
             spec, arrives = blueprint.stocks[supplier], self._ways.of_lane(lane).arrival(0)
             kind = (
                 PURCHASE

@@ -2,8 +2,10 @@
 
 import gc
 import math
+from bisect import insort
 from collections import defaultdict
 from collections.abc import Mapping
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +22,7 @@ from fractalsc.forecasting.futures import Futures
 from fractalsc.forecasting.sources import Forecast
 from fractalsc.ledgers.sampler import Floats
 from fractalsc.policies import plugins
-from fractalsc.questions.ordering.accuracy import Score, scores
+from fractalsc.questions.ordering.accuracy import Score, last_totals, one_offs, scores
 from fractalsc.questions.ordering.fans import Fan, Fans
 from fractalsc.questions.ordering.names import Names, worth_of
 from fractalsc.questions.ordering.outlook import AT_RISK, Change, Due, Stand, changes, prospects
@@ -49,6 +51,9 @@ class Found(NamedTuple):
     changes: list[tuple[int, Change]]
     fans: dict[int, Fan]
     scores: list[Score]
+    one_offs: list[tuple[int, float]]
+    """Recent sales that the forecasts leave out: their stock, and their units."""
+    last_totals: list[Floats]
 
 
 class Probe(NamedTuple):
@@ -70,7 +75,12 @@ class Probe(NamedTuple):
 
 
 def time_told(blueprint: Blueprint, time: int) -> str:
-    return f"time {show(time)}" if blueprint.clock is None else f"{blueprint.clock.date(time):%Y-%m-%d}"
+    """A date stands for its beginning, so any later time of a day is before the next."""
+    if blueprint.clock is None:
+        return f"time {show(round(time, -2))}"
+    time += UNIT // 100 * (time % UNIT == 1)  # just after a moment's customers, which a date would round away
+    moment = min(blueprint.clock.date(time), datetime(9999, 12, 30))
+    return f"{moment + timedelta(hours=23, minutes=59, seconds=59.99):%Y-%m-%d}"
 
 
 class _Today(NamedTuple):
@@ -133,6 +143,15 @@ class _Futures:
         for storage in (storage for desk in host.desks.values() for storage in desk.storages.values()):
             for number, time, quantity, _ in sorted(storage.expected):
                 due[number].append(Due(time, quantity / UNIT))
+        for order in (order for node in blueprint.nodes if node.demand for order in node.demand.orders):
+            if order.overdue >= self._step and (units := order.quantity.expected):
+                place = next(
+                    place
+                    for place, each in enumerate(due[order.stock])
+                    if each.time >= 0 and abs(each.units - units) < 1e-5
+                )
+                del due[order.stock][place]
+                insort(due[order.stock], Due(-order.overdue, units))
         clerk = Clerk(blueprint, host, self._ways, self._names, lambda time: time_told(blueprint, time))
         return _Today._make((*(figures.T / UNIT), due, clerk))
 
@@ -145,25 +164,35 @@ class _Futures:
 
     def _found(self, today: _Today, paths: Paths) -> Found:
         numbers, placed = self._blueprint.whole.numbers, today.clerk.orders
-        stand = self._stand(today)
+        stand, learnings = self._stand(today), self._demand.learnings
         columns = self._columns(today, stand, paths)
-        fans = Fans(self._demand.learnings, self._forecasts, paths, self._probe.outlook)
+        fans = Fans(learnings, self._forecasts, paths, self._probe.outlook)
         chosen = (self._limited[place] for place in by_attention(columns)[: self._probe.fans].tolist())
         return Found(
             columns,
             [each._replace(stock=numbers[each.stock]) for each in placed],
             [(numbers[stock], change) for stock, change in self._changes(today, stand, paths)],
             {numbers[stock]: fans.of(stock, stand.ends.item(stock)) for stock in chosen},
-            [score for learning in self._demand.learnings for score in scores(learning)],
+            [score for learning in learnings for score in scores(learning)],
+            [(numbers[stock], units) for each in learnings for stock, units in one_offs(each)],
+            list(map(last_totals, learnings)),
+        )
+
+    def _ordered(self, today: _Today) -> Floats:
+        placed = today.clerk.orders
+        return np.bincount([each.stock for each in placed], [each.quantity for each in placed], len(today.net)).astype(
+            float
         )
 
     def _stand(self, today: _Today) -> Stand:
         """A stock that nobody supplies is at risk all through the outlook."""
         stocks, usual = self._blueprint.stocks, self._probe.outlook.steps
         times, supplied = reach(self._blueprint, self._ways, self._step), np.array([each.supplied for each in stocks])
-        own, whole = (np.where(supplied, np.minimum(-(-each // self._step), self._steps), usual) for each in times[:2])
+        own, whole = (
+            np.where(supplied, np.minimum(self._probe.outlook.in_steps(each), self._steps), usual) for each in times[:2]
+        )
         return Stand(
-            today.position,
+            today.position + self._ordered(today),
             np.array([today.clerk.kept.get(number, 0) for number in range(len(stocks))], float),
             times._replace(own=own, whole=whole),
             np.array([each.rank for each in stocks]),
@@ -172,14 +201,14 @@ class _Futures:
         )
 
     def _columns(self, today: _Today, stand: Stand, paths: Paths) -> dict[str, Any]:
-        blueprint, own, placed = self._blueprint, self._limited, today.clerk.orders
+        blueprint, own = self._blueprint, self._limited
         specs, ends = [blueprint.stocks[number] for number in own], (stand.ends * self._step).tolist()
         figures = prospects(paths, stand)._asdict() | {
             "number": np.array(blueprint.whole.numbers),
             "on_hand": today.on_hand,
             "on_order": today.position - today.net,
             "owed": today.on_hand - today.net,
-            "ordered": np.bincount([each.stock for each in placed], [each.quantity for each in placed], len(ends)),
+            "ordered": self._ordered(today),
             "until": stand.reach.own,
             "to_order": stand.to_order,
             "end": stand.ends,
@@ -188,6 +217,7 @@ class _Futures:
         return {name: column[own] for name, column in figures.items()} | {
             "site": list(map(self._names.site, own)),
             "item": [each.item for each in specs],
+            "supplier": list(map(self._names.usual_supplier, own)),
             "worth": np.array([worth_of(blueprint, number) for number in own], float),
             "forecast": np.array(
                 [

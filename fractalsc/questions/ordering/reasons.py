@@ -52,8 +52,19 @@ def reason(review: Review, echelon: bool, when: Callable[[int], str]) -> str:
     return f"{held}; the policy {review.rule.name} asks for {figure(review.wanted)}"
 
 
+def _too_late(review: Review, why: Reason) -> float:
+    """What it lacks only because goods on order come after they are needed."""
+    return why.lacking - (why.sales + why.orders + why.wasted - why.lost - review.position)
+
+
+def instead(review: Review | None) -> str:
+    if review is None or review.projection is None or (late := _too_late(review, review.projection)) < 0.5:
+        return ""
+    needed = max(0, review.wanted - late)
+    return f"; if the open order is expedited, {f'{figure(needed)} will do' if needed >= 0.5 else 'this is not needed'}"
+
+
 def _by_forecast(review: Review, why: Reason, when: Callable[[int], str]) -> str:
-    counted = why.sales + why.orders + why.wasted - why.lost - review.position
     terms = [
         ("+", "safety stock", why.safety_stock, True),
         ("+", "owed", review.owed, False),
@@ -61,13 +72,18 @@ def _by_forecast(review: Review, why: Reason, when: Callable[[int], str]) -> str
         ("+", "expiring", review.expired + why.wasted, False),
         ("-", "on hand", review.on_hand, True),
         ("-", "on order", review.on_order, True),
-        ("+", "due too late", why.lacking - counted, False),
+        ("+", "due too late", _too_late(review, why), False),
         ("-", "lost before it arrives", why.lost, False),
     ]
     told = [f"{sign} {name} {figure(units)}" for sign, name, units, always in terms if always or units > 1e-4]
     demand = [f"forecast {figure(why.sales)}"] if why.sales or not why.orders else []
     demand += [f"coming orders {figure(why.orders)}"] if why.orders else []
     return f"{' + '.join(demand)} before {when(why.cover)} {' '.join(told)} = {figure(review.wanted)}"
+
+
+def divided(pack: Pack, suppliers: int, part: float) -> str:
+    packs = f", in packs of {figure(pack.multiple / UNIT)}" if pack.multiple else ""
+    return f"; divided among {suppliers} suppliers{packs}: {figure(part)}"
 
 
 def packed(pack: Pack, wanted: float, ordered: float) -> str:

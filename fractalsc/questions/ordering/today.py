@@ -34,6 +34,10 @@ class Outlook(NamedTuple):
     horizon: int = 0
     """Of the futures."""
 
+    def in_steps(self, times: Ints) -> Ints:
+        """Rounded up. A day may be no whole number of millionths."""
+        return -((self.step // 1000 * (self.step < UNIT) - times) // self.step)
+
 
 class Today(NamedTuple):
     assortment: Assortment
@@ -77,8 +81,8 @@ def _outlook(blueprint: Blueprint) -> Outlook:
     day = per_day(unit or "day") * UNIT
     length = OUTLOOK_DAYS * day if unit and day <= UNIT else min(OUTLOOK_DAYS * day, blueprint.horizon or math.inf)
     by_days = length >= FEWEST_STEPS * day or day <= UNIT
-    step = max(UNIT, round(day)) if by_days else UNIT * math.ceil(length / MOST_STEPS / UNIT)
-    return Outlook(step, math.ceil(length / step), day)
+    step = int(day) if by_days else UNIT * math.ceil(length / MOST_STEPS / UNIT)
+    return Outlook(step, math.ceil(length / step - 0.05), day)
 
 
 def _goes_on(customers: CustomerSpec) -> bool:

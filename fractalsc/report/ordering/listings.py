@@ -9,7 +9,7 @@ from fractalsc.clock import spelled
 from fractalsc.errors import counted
 from fractalsc.questions.ordering.accuracy import BESIDE_THEIRS, THEIRS
 from fractalsc.questions.ordering.orders import MOST_FUTURES, Orders
-from fractalsc.questions.ordering.outlook import AT_RISK, EXPEDITE, PUT_OFF
+from fractalsc.questions.ordering.outlook import AT_RISK, CHASE, EXPEDITE, PUT_OFF
 from fractalsc.questions.ordering.placed import PRODUCTION, PURCHASE, TRANSFER
 from fractalsc.report.figures import Listing, number
 
@@ -31,6 +31,7 @@ def headline(found: Orders) -> list[tuple[str, str]]:
     counts = {
         "order lines": len(orders),
         "stocks at risk": len(_at_risk(found)),
+        "orders overdue": int((advice == CHASE).sum()),
         "orders to expedite": int((advice == EXPEDITE).sum()),
         "orders to put off": int((advice == PUT_OFF).sum()),
     }
@@ -109,6 +110,13 @@ def shortages(found: Orders) -> Listing:
     return _cut("Will run out", found, _largest(_at_risk(found), "short_value", "short")[columns], note)
 
 
+def overdue(found: Orders) -> Listing:
+    table = found.open_orders[found.open_orders["advice"] == CHASE].sort_values("needed", kind="stable")
+    table = table.drop(columns=["advice", "run_out_chance", "short"]).rename(columns={"arrives": "was_due"})
+    note = "All else takes them to come today. Chase them by the date on which the stock runs out without them."
+    return Listing("Overdue open orders", _described(found, table), f"{note} If one will not come, remove its row.")
+
+
 def to_expedite(found: Orders) -> Listing:
     table = _largest(found.open_orders[found.open_orders["advice"] == EXPEDITE], "run_out_chance", "value")
     note = "The stock runs out before they arrive."
@@ -125,15 +133,40 @@ def to_put_off(found: Orders) -> Listing:
 
 def surplus(found: Orders) -> Listing:
     table = _largest(found.outlook[found.outlook["surplus"] > 0], "surplus_value", "surplus")
-    columns = ["site", "item", "surplus", "surplus_value", "on_hand", "on_order", "forecast", "outlook_until"]
-    note = "Of what is on hand and on order, this is left in nine futures of ten, beyond what the policy keeps."
+    columns = [
+        "site",
+        "item",
+        "surplus",
+        "surplus_value",
+        "on_hand",
+        "on_order",
+        "ordered",
+        "forecast",
+        "outlook_until",
+    ]
+    note = "Of what is on hand, on order and ordered today, nine futures of ten leave this above what the policy keeps."
     return _cut("Surplus", found, table[columns], note)
 
 
 def expiring(found: Orders) -> Listing:
     table = _largest(found.outlook[found.outlook["expiring"] > 0], "expiring_value", "expiring")
-    columns = ["site", "item", "expiring", "expiring_value", "on_hand", "on_order", "forecast", "outlook_until"]
-    return _cut("Will expire", found, table[columns], "Of what is on hand and on order: the mean over the futures.")
+    columns = [
+        "site",
+        "item",
+        "expiring",
+        "expiring_value",
+        "on_hand",
+        "on_order",
+        "ordered",
+        "forecast",
+        "outlook_until",
+    ]
+    return _cut(
+        "Will expire",
+        found,
+        table[columns],
+        "Of what is on hand, on order and ordered today: the mean over the futures.",
+    )
 
 
 def accuracy(found: Orders) -> Listing:
@@ -147,14 +180,14 @@ def accuracy(found: Orders) -> Listing:
 
 
 def exceptions(found: Orders) -> list[Listing]:
-    return [each(found) for each in (shortages, to_expedite, to_put_off, surplus, expiring)]
+    return [each(found) for each in (shortages, overdue, to_expedite, to_put_off, surplus, expiring)]
 
 
 def in_brief(found: Orders) -> list[Listing]:
     """Narrow enough for a terminal."""
     wide = ["description", "on_hand", "on_order", "ordered", "forecast", "outlook_until", "first_due"]
     return [
-        each._replace(rows=each.rows.drop(columns=wide, errors="ignore"))
+        each._replace(rows=each.rows.drop(columns=wide + ["supplier"] * ("item" in each.rows), errors="ignore"))
         for each in (suppliers(found), *exceptions(found))
     ]
 

@@ -18,6 +18,7 @@ from fractalsc.tables.company.network import Names, Network, haul, location, pic
 from fractalsc.tables.past.forecasts import Forecasts
 from fractalsc.tables.past.history import History
 from fractalsc.tables.shorthand.expiry import time_of
+from fractalsc.units import exact
 
 SHORTAGE = ("shortage", "backorder_cost", "lost_cost")
 
@@ -107,6 +108,8 @@ class Demand:
                 own: dict[str, Any] = {"waiting": units, **({"price": worth / units} if worth else {})}
                 own |= {"wanted": due, "shortage": "backorder"} if due else {}
                 self.undated[stock].append(self.entry(stock, None, records[0].at, own))
+                if due and self.forecasts.end:
+                    self.forecasts.consume(stock, exact(due), units)
 
     def _usual_price(self, stock: int) -> float:
         """The mean of that stock's demand."""

@@ -1,6 +1,7 @@
 """The company's own forecasts, and the time that each row is for."""
 
 from datetime import datetime
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -77,16 +78,19 @@ class Forecasts:
         behind = np.roll(ahead, 1)
         least = np.full(stocks.max() + 1, np.inf)
         np.minimum.at(least, stocks, ahead)
-        in_table = np.diff(np.unique(starts)).min(initial=2**62) / day
-        regular = (abs(least - np.take(_DAYS, _period_of(least))) < 0.5) | ((least > 27.5) & (least < 31.5))
-        found = _period_of(np.where(regular[stocks], least[stocks], in_table))
+        finest = least.min() if np.isfinite(least.min()) else np.diff(np.unique(starts)).min(initial=2**62) / day
+        firsts = rows["date"].test(lambda date: isinstance(date, datetime) and date.day == 1)[order]
+        # Rows with gaps between them are for the table's finest period, unless their dates are those of months.
+        gaps, among_finer = least[stocks], np.isin(starts, starts[least[stocks] < 27.5])
+        by_months = ~np.isin(stocks, stocks[~firsts]) & (np.isfinite(gaps) | ~among_finer)
+        by_months |= (gaps > 28.5) & (gaps < 31.5)
+        found = np.where(by_months, _NAMES.index("month"), _period_of(np.where(gaps < 7.5, gaps, finest)))
         if len(rows["date"].values) == 1:
             found[:] = _NAMES.index(usual or "day")
             if not rows["totals"].given().all():
                 text = f"all forecasts have one date, so each is read as that of a {usual or 'day'}"
                 warnings.add(rows.at(0), f"{text}; add the next date, or give this table `totals: week` or month")
         # Weeks that are near, and months that are far.
-        firsts = rows["date"].test(lambda date: isinstance(date, datetime) and date.day == 1)[order]
         monthly = firsts & np.roll(firsts, -1) & (ahead > 27.5) & (ahead < 31.5)
         found[monthly | (np.roll(monthly, 1) & np.isinf(ahead) & np.isfinite(behind))] = _NAMES.index("month")
         periods = np.empty_like(found)
@@ -102,6 +106,18 @@ class Forecasts:
             return periods_of(period, [begin], self._clock, self._unit).span.end
         except ValueError as error:
             raise InputError.at(self._rows.at(row), str(error)) from None
+
+    def consume(self, stock: int, due: int, units: float) -> None:
+        """An open sale is a part of what is forecast for its time."""
+        own = self._of_stock.get(stock, np.zeros(0, int))
+        own = own[(self._starts[own] <= due) & (due < self._ends[own])]
+        self._quantities[own] = np.maximum(0, self._quantities[own] - units)
+
+    @cached_property
+    def _of_stock(self) -> dict[int, Ints]:
+        order = np.argsort(self.stocks, kind="stable")
+        stocks, firsts = np.unique(self.stocks[order], return_index=True)
+        return dict(zip(stocks.tolist(), np.split(order, firsts[1:]), strict=True))
 
     @property
     def span(self) -> Span:

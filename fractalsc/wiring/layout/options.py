@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import TypeVar, cast
 
 from fractalsc.blueprint.chain import CustomerSpec, OrderSpec
-from fractalsc.blueprint.distributions import Exponential, Value, scaled
+from fractalsc.blueprint.distributions import Exponential, Fixed, Value, scaled
 from fractalsc.blueprint.history import Replay, Span
 from fractalsc.blueprint.options import (
     Delivery,
@@ -97,6 +97,8 @@ def customers(entry: keys.Customers, stock: int, storage: keys.Storage) -> Custo
 
 def order(form: keys.Order, stock: int) -> OrderSpec:
     expires = None if form.expires is None else exact(form.expires)
+    if isinstance(form.arrives, Fixed) and form.arrives.value < 0:
+        return OrderSpec(stock, AT_ONCE, form.quantity, True, expires, exact(-form.arrives.value))
     return OrderSpec(stock, form.arrives or form.time or AT_ONCE, form.quantity, bool(form.arrives), expires)
 
 

@@ -150,3 +150,12 @@ def test_changing_demand_after_any_time_changes_no_order_before_it(seed, monkeyp
     earlier = [[order for order in each if order[0] < change] for each in (one, another)]
     assert earlier[0] == earlier[1] != []
     assert one != another
+
+
+def test_a_divided_order_covers_the_mean_of_the_lead_times():
+    pattern = shop(400, DAILY, {**EXACT, "sourcing": "split"}, {"lead_time": 2, "share": 3}, horizon=200, warmup=100)
+    pattern["chain"]["parts"]["far"] = {"storage": {"s": {"stock": {"x": "unlimited"}}}}
+    pattern["chain"]["links"].append({"from": "far", "to": "shop", "lead_time": 22, "share": 1})
+    results = run(pattern)
+    assert results.kpi("mean_stock", "shop") < 1
+    assert results.kpi("fill_rate", "shop") > 0.95
