@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,8 @@ import numpy as np
 from fractalsc.blueprint.options import Shape
 from fractalsc.blueprint.plans import Issue, Pooled
 from fractalsc.blueprint.windows import Windows
-from fractalsc.forecasting.fitting.arrays import Floats, before, ratio, total
+from fractalsc.coded import Mask
+from fractalsc.forecasting.fitting.arrays import Floats, before, of_periods, ratio
 from fractalsc.forecasting.fitting.errors import FEWEST, Record, Variances, long_periods, scatter, variances
 from fractalsc.forecasting.fitting.fit import Patterns, fit
 from fractalsc.forecasting.fitting.methods import DAMPING_WEEKS
@@ -18,6 +20,8 @@ from fractalsc.forecasting.profiles import Profile, Steps
 from fractalsc.forecasting.series import History
 from fractalsc.forecasting.sources import Given, Learned, Origins, Together
 
+SLOW, HELD_WEEKS = 2, 4
+"""Under so many units a week, a week with no sale tells little. The forecast is then held for up to so many."""
 LOOK_BACK = 6
 """The periods before a refit that its profile has too, as a company's month may have begun then."""
 
@@ -39,7 +43,6 @@ class Learning:
         self.fit = fit(self.sales, pooled, seasonal=not resampled)
         self._first = min(self._grid.periods.now, history.count)
         self._steps: dict[tuple[int, Shape | None], Steps] = {}
-        self._profiles: dict[tuple[int, int, bytes], Profile] = {}
 
     @cached_property
     def theirs(self) -> Theirs:
@@ -51,7 +54,7 @@ class Learning:
             for period in range(first, history.count):
                 if given.covers(start := bounds[period], start, end := bounds[period + 1]):
                     forecast[period, column], judged[period, column] = given.between(start, start, end), 1
-        seen, is_open = (total(history.by_period(each).swapaxes(0, 1)) for each in (history.seen, history.open))
+        seen, is_open = (of_periods(history.by_period(each)) for each in (history.seen, history.open))
         judged *= (seen == is_open) & (seen > 0)
         return Theirs(forecast * judged, judged)
 
@@ -61,7 +64,7 @@ class Learning:
         if not self._issues:
             return self.fit.variances
         (forecast, judged), reach = self.theirs, long_periods(self._grid.periods.weeks)
-        short, long = Record(forecast, total(self.sales.units.swapaxes(0, 1)) * judged), np.zeros((3, *judged.shape))
+        short, long = Record(forecast, of_periods(self.sales.units) * judged), np.zeros((3, *judged.shape))
         for sums, rows in zip(long, (*short, judged), strict=True):
             sums[reach - 1 :] = before(rows)[reach:] - before(rows)[:-reach]
         own = variances(
@@ -82,18 +85,32 @@ class Learning:
             days, early = self._first_days()
             known[1:1], times[1:1], refits[1:1] = days, days, [0] * len(days)
             figures = np.concatenate([figures[:1], early, figures[1:]])
-        damping = DAMPING_WEEKS / grid.periods.weeks
-        rows = figures.reshape(len(figures), -1).tolist()
-        origins = Origins(known, times, [each - refits[0] for each in refits], rows, grid.length, damping)
-        factors = [np.vstack([each.weekdays, *([] if each.season is None else [each.season])]).T for each in patterns]
-        found = []
-        for column, each in enumerate(history.series):
-            steps = self._steps_of(each.replays[0].closed, each.shape if shaped else None)
-            profiles = [self._profile(steps, *pair, column) for pair in zip(patterns, factors, strict=True)]
-            found.append(Learned(origins, column, profiles))
+        origins = Origins(
+            known, times, [each - refits[0] for each in refits], grid.length, DAMPING_WEEKS / grid.periods.weeks
+        )
+        revised = self._revisions(figures[:, :, 0], origins).T
+        origins.places, origins.figures = (
+            np.nonzero(revised)[1].tolist(),
+            figures.swapaxes(0, 1)[revised].ravel().tolist(),
+        )
+        edges = pairwise([0, *np.cumsum(revised.sum(axis=1)).tolist()])
+        steps = [self._steps_of(each.replays[0].closed, each.shape if shaped else None) for each in history.series]
+        profiles = zip(*(self._profiles(steps, each) for each in patterns), strict=True)
+        found = [Learned(origins, *own, list(its)) for own, its in zip(edges, profiles, strict=True)]
         for forecast, time in zip(found, history.whole_until(), strict=True):
             forecast.whole_until = time
         return found
+
+    def _revisions(self, levels: Floats, origins: Origins) -> Mask:
+        """For each origin and stock, whether its forecast is made anew. A slow one's may wait for its next sale."""
+        history, grid, places = self.history, self._grid, np.arange(len(levels))
+        sales = np.searchsorted(origins.known, history.times, "right")
+        found = np.zeros((len(levels) + 1, levels.shape[1]), bool)
+        found[sales, history.columns] = True
+        weeks = np.asarray(origins.times) // (7 * grid.day * HELD_WEEKS)
+        regular = (places == 0) | (np.diff(weeks, prepend=0) > 0) | (np.diff(origins.refits, prepend=0) > 0)
+        slow = np.vstack([levels[:1], levels[:-1]]) * (grid.starts[1] / grid.periods.weeks) < SLOW
+        return np.asarray(found[:-1] | regular[:, None] | ~slow)
 
     def _first_days(self) -> tuple[list[int], Floats]:
         """Until a history's first week is over, its forecast is the mean of the days so far."""
@@ -115,10 +132,13 @@ class Learning:
             self._steps[key] = Steps(moments or grid.edges.tolist(), moments is None, weights.tolist(), *kinds)
         return self._steps[key]
 
-    def _profile(self, steps: Steps, patterns: Patterns, factors: Floats, column: int) -> Profile:
+    def _profiles(self, steps: list[Steps], patterns: Patterns) -> list[Profile]:
         """Stocks with the same factors share one."""
-        if (key := (id(steps), patterns.period, factors[column].tobytes())) not in self._profiles:
-            own, slots = factors[column].tolist(), self._grid.slots
-            first = self._grid.starts.item(max(0, patterns.period - LOOK_BACK))
-            self._profiles[key] = Profile(steps, first, own[:slots], own[slots:])
-        return self._profiles[key]
+        factors = np.vstack([patterns.weekdays, *([] if patterns.season is None else [patterns.season])]).T.copy()
+        first, slots = self._grid.starts.item(max(0, patterns.period - LOOK_BACK)), self._grid.slots
+        keys = list(zip(steps, factors.view(f"V{factors[0].nbytes}").ravel().tolist(), strict=True))
+        found = {}
+        for key, column in dict(zip(keys, range(len(keys)), strict=True)).items():
+            own = factors[column].tolist()
+            found[key] = Profile(key[0], first, own[:slots], own[slots:])
+        return list(map(found.__getitem__, keys))

@@ -5,7 +5,7 @@ from typing import Final
 
 from fractalsc.blueprint.options import Shape
 from fractalsc.blueprint.windows import opening, within
-from fractalsc.units import NEVER, Period
+from fractalsc.units import NEVER, UNIT, Period
 
 _MORE: Final = 32
 
@@ -20,6 +20,7 @@ class Steps:
         self.weights, self.slots, self.places = weights, slots, places
         self._times, self._spread, self._first, self._last = times, spread, times[0], times[-1]
         self._mean_gap = (times[-1] - times[0]) // (len(times) - 1)
+        self.highest, self.lowest, self.daily = max(weights), min(weights), self._mean_gap == UNIT
         self._even = all(times[each] - times[each - 1] == self._mean_gap for each in range(1, len(times)))
 
     def passed(self, time: int) -> float:
@@ -43,6 +44,9 @@ class Profile:
     def __init__(self, steps: Steps, first: int, weekdays: list[float], season: list[float]) -> None:
         self._steps, self._first, self._weekdays, self._season = steps, first, weekdays, season
         self._totals, self._left = [0.0], len(steps.weights) - first
+        highest, lowest = max(weekdays) * max(season or [1.0]), min(weekdays) * min(season or [1.0])
+        self.swing = steps.highest * highest - steps.lowest * lowest if steps.daily else float("inf")
+        """By how much one day may differ from another."""
 
     def before(self, time: int) -> float:
         passed = self._steps.passed(time) - self._first

@@ -13,6 +13,7 @@ from fractalsc.forecasting.profiles import Arrivals, Profile
 FAR: Final = 2**61
 """Later than any time of a run. Compiled code compares it many times as fast as `NEVER`."""
 FIGURES: Final = 6
+STEPS_IN_A_WEEK: Final = 7
 
 
 class Forecast:
@@ -37,6 +38,10 @@ class Forecast:
     def pace(self, now: int, start: int, end: int) -> float:
         """A weight for that time, by which a total is spread over its days."""
         return self.between(now, start, end)
+
+    def is_even(self, now: int) -> bool:
+        """Whether, until it is revised, any week and any part of one are like all others to within a unit."""
+        return False
 
     def revised(self, now: int) -> int:
         """The next `now` at which an answer may change."""
@@ -63,46 +68,43 @@ class Steady(Forecast):
 
 
 class Origins:
-    """The times at which the forecasts of some stocks are made."""
+    """The times at which the forecasts of some stocks can be made."""
 
-    def __init__(
-        self,
-        known: list[int],
-        times: list[int],
-        refits: list[int],
-        figures: list[list[float]],
-        period: float,
-        damping: float,
-    ) -> None:
-        """For each: from when it holds, the time at which its levels stand, and which of the profiles it uses.
-
-        Its `figures` are, stock after stock, the level, the slope, and the `Variances` of `fitting.errors`.
-        """
-        self.figures = figures
-        self.known, self.times, self.refits, self.period, self.damping = [*known, FAR], times, refits, period, damping
+    def __init__(self, known: list[int], times: list[int], refits: list[int], period: float, damping: float) -> None:
+        """For each: from when it holds, the time at which its levels stand, and which of the profiles it uses."""
+        self.known, self.times, self.refits, self.period, self.damping = known, times, refits, period, damping
+        self.places: list[int] = []
+        """Of the origins at which a forecast is made, stock after stock."""
+        self.figures: list[float] = []
+        """For each of those: the level, the slope, and the `Variances` of `fitting.errors`."""
 
 
 class Learned(Forecast):
     """From a history."""
 
-    def __init__(self, origins: Origins, column: int, profiles: list[Profile]) -> None:
+    def __init__(self, origins: Origins, first: int, end: int, profiles: list[Profile]) -> None:
+        """Its forecasts are those of the `origins` from the `first` on, and before the `end`."""
         super().__init__()
-        self._origins, self._first, self._profiles, self._period = origins, FIGURES * column, profiles, origins.period
-        self._damping, self._profile = origins.damping, profiles[0]
-        self._since = self._until = self._origin = 0
-        self._place = -1
+        self._origins, self._first, self._end, self._profiles = origins, first, end, profiles
+        self._period, self._damping, self._profile = origins.period, origins.damping, profiles[0]
+        self._turn, self._since, self._until, self._origin = first, 0, 0, 0
         self._level = self._slope = self._lumps = self._noise = self._drift = self._common = 0.0
 
     def _revise(self, now: int) -> None:
-        origins = self._origins
-        place = self._place + 1
-        if not origins.known[place] <= now < origins.known[min(place + 1, len(origins.times))]:
-            place = max(0, bisect_right(origins.known, now) - 1)
-        figures, first, self._place = origins.figures[place], self._first, place
-        self._since, self._until, self._origin = origins.known[place], origins.known[place + 1], origins.times[place]
+        origins, turn = self._origins, self._turn if now >= self._since else self._first
+        places, known, figures = origins.places, origins.known, origins.figures
+        while turn + 1 < self._end and known[places[turn + 1]] <= now:
+            turn += 1
+        place, first, self._turn = places[turn], FIGURES * turn, turn
+        self._since, self._until = known[place], known[places[turn + 1]] if turn + 1 < self._end else FAR
+        self._origin, self._profile = origins.times[place], self._profiles[origins.refits[place]]
         self._level, self._slope, self._lumps = figures[first], figures[first + 1], figures[first + 2]
         self._noise, self._drift, self._common = figures[first + 3], figures[first + 4], figures[first + 5]
-        self._profile = self._profiles[origins.refits[place]]
+
+    def is_even(self, now: int) -> bool:
+        if not self._since <= now < self._until:
+            self._revise(now)
+        return STEPS_IN_A_WEEK * (self._level * self._profile.swing + abs(self._slope)) < 1
 
     def between(self, now: int, start: int, end: int) -> float:
         if not self._since <= now < self._until:

@@ -112,8 +112,13 @@ class Replenisher(Review):
 
     def ask(self) -> None:
         domain, period, self._watched.review = self.stock.domain, self._period, None
-        time = domain.now if period is None else period.next_from(max(domain.now, self._last_review + 1))
-        domain.schedule(time, self)
+        earliest = max(domain.now, self._last_review + 1)
+        if period is None:
+            domain.schedule(domain.now, self)
+        elif period.parts == 1 and earliest >= period.start:  # as `next_from`, which is interpreted
+            domain.schedule(earliest + (period.start - earliest) % period.ticks, self)
+        else:
+            domain.schedule(period.next_from(earliest), self)
 
     def fire(self) -> int:
         stock = self.stock

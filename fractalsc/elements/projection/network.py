@@ -62,8 +62,8 @@ class Network:
         self._connect(found)
         if not isinstance(found, Projected) or found.buyers or found.booked or way.by_size or found.goods.perishes:
             return found
-        found.only_sells = True
         if found.rhythm is not None:
+            found.regular = found.rhythm.gap <= UNIT and way.fixed >= 0
             stock.domain.schedule(found.rhythm.first_from(1), Trigger(desk, found))
         return found
 

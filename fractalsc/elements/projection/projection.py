@@ -21,8 +21,8 @@ CRUMB: Final = 1e-5
 """What is left of rounding needs no order."""
 PROBE: Final = 2.0
 """A buyer's orders vary as much as they would rise if its demand were this many deviations higher."""
-QUIET_FOR: Final = 7 * UNIT
-"""What is worked out for a slow stock holds for up to this time."""
+QUIET_FOR: Final = 28 * UNIT
+"""What is worked out for a stock with an even forecast holds for up to this time."""
 
 
 class Estimate:
@@ -89,14 +89,14 @@ class Buyer:
         self._kept_until = self._ahead = self._position = self._settled = 0
 
     def orders(self, now: int, end: int) -> Estimate:
-        """That it will place before `end`. Those of a slow stock are worked out anew only when something moves."""
+        """That it will place before `end`. They are worked out anew only if they may have changed."""
         stock = self._stock
         same = end - now == self._ahead and stock.position == self._position and stock.cycles.settled == self._settled
         if not same or now >= self._kept_until:
             self._orders, self._ahead = Estimate(), end - now
             self._position, self._settled = stock.position, stock.cycles.settled
             self.projection.add_orders(self._orders, self.share, end)
-            self._kept_until = self.projection.quiet_until(end)
+            self._kept_until = self.projection.quiet_until()
         return self._orders
 
 
@@ -186,11 +186,8 @@ class Projection:
         else:
             estimate.mean += share * units
 
-    def quiet_until(self, end: int) -> int:
-        """Until when a look that reaches so far would find the same, to within a unit, if nothing is sold.
-
-        That holds for a stock that only sells, in whole units, and hardly one of them in that time.
-        """
+    def quiet_until(self) -> int:
+        """Until when a look that reaches as far would find the same, to within a unit, if nothing moves."""
         return 0
 
     def need(self, first: int, last: int, asked: float) -> float:
@@ -244,8 +241,8 @@ class Projected(Projection):
     def __init__(self, stock: Stock, forecast: Forecast | None, way: Way, look: Look, goods: Goods) -> None:
         super().__init__(stock, forecast, way, look)
         self.goods, self.factor, self.lost_share = goods, 0.0, 0.0
-        self.only_sells = False
-        """Whether its customers' forecast is all that is asked of it, and its goods keep."""
+        self.regular = False
+        """Whether it only sells, is reviewed each day and has a fixed lead time, and its goods keep."""
         self.life = NEVER
         """For how long goods serve once they are here."""
         self.shelf: Shelf | None = None
@@ -263,14 +260,11 @@ class Projected(Projection):
         end = self.usable(self.rhythm.first_from(review + 1))
         return min(end, self.usable(review) + self.life) if self.goods.perishes else end
 
-    def quiet_until(self, end: int) -> int:
-        now, forecast, rhythm = self.look.now, self.forecast, self.rhythm
-        if forecast is None or rhythm is None or not self.only_sells or now > self.whole_until:
+    def quiet_until(self) -> int:
+        now, forecast = self.look.now, self.forecast
+        if forecast is None or not self.regular or now > self.whole_until or self.goods.due_after(now):
             return 0
-        if rhythm.gap > UNIT or self.way.fixed < 0 or self.goods.due_after(now):
-            return 0
-        until, last = min(now + QUIET_FOR, forecast.revised(now)), end + self.way.fixed + rhythm.gap
-        return until if self.sales(now, until) + self.sales(last, last + until - now) < 1 else 0
+        return min(now + QUIET_FOR, forecast.revised(now)) if forecast.is_even(now) else 0
 
     def safety_stock(self, start: int, end: int, sales: float, others: float) -> float:
         """For that span, with these expected `sales` and orders of `others`. Buyers' errors count as they are today."""

@@ -91,7 +91,7 @@ class Trigger(Event):
         review, highest = stock.domain.now, -float("inf")
         look.begin(review, review + 1)
         revised = FAR if forecast is None else forecast.revised(look.now)
-        quiet_until = projection.quiet_until(look.now)
+        quiet_until = projection.quiet_until()
         for _ in range(MOST_SKIPPED):
             end = projection.cover(review)
             sales = projection.sales(review + 1, end)

@@ -17,10 +17,17 @@ def total(rows: NDArray[Any]) -> Floats:
     return np.asarray(rows.cumsum(axis=0)[-1] if lone else rows.sum(axis=0))
 
 
+def of_periods(cells: NDArray[Any]) -> Floats:
+    """The sums of each period's days, which are its second axis."""
+    sums = cells[:, 0].astype(float)
+    for day in range(1, cells.shape[1]):
+        sums += cells[:, day]
+    return sums
+
+
 def ratio(top: Floats, bottom: Floats, otherwise: float = 0) -> Floats:
-    quotients = np.full(np.broadcast_shapes(np.shape(top), np.shape(bottom)), float(otherwise))
-    np.divide(top, bottom, out=quotients, where=bottom > 1e-12)
-    return quotients
+    with np.errstate(all="ignore"):
+        return np.where(bottom > 1e-12, top / bottom, float(otherwise))
 
 
 def by_set(rows: Floats, sets: Ints, count: int) -> Floats:
@@ -40,5 +47,6 @@ def fading(rows: Floats, kept: float) -> Floats:
 def before(rows: NDArray[Any]) -> Floats:
     """For each period and one more, the sum of those before it."""
     sums = np.zeros((len(rows) + 1, *rows.shape[1:]))
-    np.cumsum(rows, axis=0, out=sums[1:])
+    for period, row in enumerate(rows):  # quicker than `cumsum`, which goes down each column
+        np.add(sums[period], row, out=sums[period + 1, ...])
     return sums

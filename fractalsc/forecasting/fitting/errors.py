@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fractalsc.coded import Ints
-from fractalsc.forecasting.fitting.arrays import Floats, before, by_set, fading, ratio, total
+from fractalsc.forecasting.fitting.arrays import Floats, before, by_set, fading, of_periods, ratio
 from fractalsc.forecasting.fitting.sales import Sales
 
 KEPT = 0.95
@@ -87,16 +87,15 @@ def _since(rows: Floats, launches: Ints) -> Floats:
 
 def _gaps(sales: Sales, launches: Ints, off_season: Floats) -> Floats:
     """The variance for each unit that comes of selling in some periods and not in others."""
-    units, seen = sales.units.sum(axis=1), sales.days.any(axis=1).astype(float)
+    units, seen = of_periods(sales.units), sales.days.any(axis=1).astype(float)
     silent = 1 - ratio(before(units > 0), _since(seen, launches) - off_season, 1)
     return np.where(silent > 0.5, silent * ratio(before(units**2), before(units)), 0)
 
 
 def scatter(sales: Sales, launches: Ints) -> tuple[Floats, Floats]:
     """The variance of all days so far for each unit, and the relative variance of their mean."""
-    by_day = sales.units.swapaxes(0, 1)
-    units, squares = before(total(by_day)), before(total(by_day**2))
-    days = _since(np.count_nonzero(sales.days, axis=1).astype(float), launches)
+    units, squares = before(of_periods(sales.units)), before(of_periods(sales.units**2))
+    days = _since(of_periods(sales.days > 0), launches)
     lumps = ratio(np.maximum(0, squares - ratio(units**2, days)) * days, units * (days - 1), 1)
     return lumps, np.where(days > 1, np.minimum(UNKNOWN, ratio(lumps, units)), UNKNOWN)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fractalsc.blueprint.plans import Pooled
 from fractalsc.coded import Ints, Mask
-from fractalsc.forecasting.fitting.arrays import Floats, before, ratio, total
+from fractalsc.forecasting.fitting.arrays import Floats, before, of_periods, ratio, total
 from fractalsc.forecasting.fitting.errors import Record, Variances, long_periods, variances
 from fractalsc.forecasting.fitting.methods import METHODS, Smoother
 from fractalsc.forecasting.fitting.sales import Periods, Sales
@@ -92,7 +92,7 @@ class _Fitter:
         self._sales, self._periods, self._seasonal = sales, sales.periods, seasonal
         self._count, _, self._stocks = sales.units.shape
         self._is_pool, self._pooled = pooled is None, pooled or Pooled({}, {}, [])
-        self._launches, self._units = sales.launches(), total(sales.units.swapaxes(0, 1))
+        self._launches, self._units = sales.launches(), of_periods(sales.units)
         self._plain, self._with_season = (_Contest(self._stocks, self._periods.weeks) for _ in range(2))
         self._errors = np.zeros(self._stocks)
         """How many each stock has had, faded as its losses are."""
@@ -113,7 +113,7 @@ class _Fitter:
         sales, week = self._sales, self._weekdays(first)
         since, until = max(0, first - YEARS * self._periods.in_a_year), end + long_periods(self._periods.weeks)
         days = np.zeros(self._units.shape)
-        days[since:until] = total((sales.days[since:until] * week).swapaxes(0, 1))
+        days[since:until] = of_periods(sales.days[since:until] * week)
         season = self._season(since, first, days)
         seasonal_days, chosen = days, np.zeros(self._stocks, bool)
         if season is not None:

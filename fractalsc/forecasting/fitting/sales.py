@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fractalsc.coded import Ints
-from fractalsc.forecasting.fitting.arrays import Floats, before, ratio, total
+from fractalsc.forecasting.fitting.arrays import Floats, before, of_periods, ratio
 
 NEW_ITEM = 0.05
 """A stock is new if one that was always on sale would have so little chance of its silence before the first sale."""
@@ -41,7 +41,7 @@ class Sales(NamedTuple):
 
     def without_spikes(self) -> "Sales":
         """Each one-off counts as the largest period before it. If it comes again, it is no longer one."""
-        sold = total(self.units.swapaxes(0, 1))
+        sold = of_periods(self.units)
         largest = np.maximum.accumulate(np.vstack([np.zeros((1, sold.shape[1])), sold]))[:-1]
         selling, seen = before(sold > 0)[:-1], before(self.days.any(axis=1) & (largest > 0))[:-1]
         spikes = (sold > SPIKE * largest) & (selling >= np.maximum(REGULAR, seen / 2))
@@ -51,7 +51,7 @@ class Sales(NamedTuple):
 
     def launches(self) -> Ints:
         """For each period and one more: the period from which each stock is known by then to be on sale."""
-        days, sales = before(self.days.sum(axis=1)), before(np.count_nonzero(self.units, axis=1))
+        days, sales = before(of_periods(self.days)), before(of_periods(self.units > 0))
         first = np.count_nonzero(sales[1:] == 0, axis=0)
         share_since = 1 - ratio(np.take_along_axis(days, first[None], 0), days)
         # One order line may be a rare customer's. A total of each period since the first is evidence too.

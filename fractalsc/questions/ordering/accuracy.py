@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fractalsc.forecasting.fitting.arrays import before, total
+from fractalsc.forecasting.fitting.arrays import before, of_periods, total
 from fractalsc.forecasting.fitting.errors import FEWEST
 from fractalsc.forecasting.learning import Learning
 from fractalsc.ledgers.sampler import Floats
@@ -29,14 +29,14 @@ class Score(NamedTuple):
 def scores(learning: Learning) -> Iterator[Score]:
     sales, history = learning.sold, learning.history
     recent = slice(max(FEWEST, history.count - sales.periods.in_a_year), None)
-    sold, ours = total(sales.units.swapaxes(0, 1))[recent], learning.fit.record.forecast[recent]
+    sold, ours = of_periods(sales.units)[recent], learning.fit.record.forecast[recent]
     theirs, judged = (each[recent] for each in learning.theirs)
 
     def score(name: str, forecast: Floats, counts: Floats) -> Score:
         errors = (forecast - sold) * counts
         return Score(name, sales.periods.weeks, total(counts), total(sold * counts), total(abs(errors)), total(errors))
 
-    on_sale = sales.days.any(axis=1) & (before(total(sales.units.swapaxes(0, 1)))[:-1] > 0)
+    on_sale = sales.days.any(axis=1) & (before(of_periods(sales.units))[:-1] > 0)
     yield score(OURS, ours, on_sale[recent].astype(float))
     yield score(THEIRS, theirs, judged)
     yield score(BESIDE_THEIRS, ours, judged)
@@ -45,7 +45,7 @@ def scores(learning: Learning) -> Iterator[Score]:
 def one_offs(learning: Learning) -> list[tuple[int, float]]:
     """Of the last quarter: each one's stock, and what was sold in its period."""
     recent = slice(-max(1, learning.sales.periods.in_a_year // 4), None)
-    sold, taken = (total(each.units[recent].swapaxes(0, 1)) for each in (learning.sold, learning.sales))
+    sold, taken = (of_periods(each.units[recent]) for each in (learning.sold, learning.sales))
     cells = np.argwhere(sold != taken).tolist()
     return [(learning.history.series[column].stock, sold.item(period, column)) for period, column in cells]
 
