@@ -170,7 +170,7 @@ def orders(
     from fractalsc.cli.running import plain_console, print_listing
     from fractalsc.report.ordering import listings
 
-    with _progress() as told:
+    with _progress("futures") as told:
         found = ordering.orders(
             chain, out, replications=replications, seed=seed, workers=workers, cluster=cluster, progress=told
         )
@@ -185,7 +185,7 @@ def orders(
 
 
 @contextmanager
-def _progress() -> Iterator[Callable[["Progress"], None]]:
+def _progress(unit: str = "runs") -> Iterator[Callable[["Progress"], None]]:
     from rich.console import Console
     from rich.live import Live
     from rich.text import Text
@@ -196,7 +196,7 @@ def _progress() -> Iterator[Callable[["Progress"], None]]:
 
     def told(progress: "Progress") -> None:
         nonlocal due
-        text = f"{progress.done:,} of at most {progress.total:,} runs" + f"; {progress.best}" * bool(progress.best)
+        text = f"{progress.done:,} of at most {progress.total:,} {unit}" + f"; {progress.best}" * bool(progress.best)
         if console.is_terminal:
             live.update(Text(text))
         elif time.monotonic() > due:

@@ -150,7 +150,7 @@ class Forecaster:
         return {
             series.streams[0]: forecast
             for each in learned(self._blueprint, replays, self._horizon)
-            for series, forecast in zip(each.history.series, each.forecasts(), strict=True)
+            for series, forecast in zip(each.history.series, each.forecasts, strict=True)
         }
 
     def _met(self, number: int, spec: CustomerSpec) -> Replay:

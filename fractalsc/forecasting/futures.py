@@ -55,7 +55,7 @@ class Futures:
         return {
             series.streams[0]: forecast
             for each in self.learnings
-            for series, forecast in zip(each.history.series, each.forecasts(), strict=True)
+            for series, forecast in zip(each.history.series, each.forecasts, strict=True)
         }
 
     def drawn(self, seed: int, with_past: bool = True) -> Blueprint:
@@ -78,7 +78,7 @@ class _Part:
         issues = [issues_of(blueprint, each) for each in history.series]
         forecasts: list[Forecast] = [
             Given(iter(rows), ours, False) if rows else ours
-            for rows, ours in zip(issues, learning.forecasts(shaped=False), strict=True)
+            for rows, ours in zip(issues, learning.unshaped(), strict=True)
         ]
         edges = grid.edges[np.append(self._coming, self._coming[-1:] + 1)].tolist()
         self._means = np.array([by_step(each, 0, edges) for each in forecasts]).T
@@ -126,6 +126,8 @@ class _Part:
             found = np.where((latest >= 0) & (periods[latest] == periods[:, None]), latest, -1)
         for rows in (*(np.flatnonzero(slots == slot) for slot in range(self._grid.slots)), steps[:, 0]):
             own, count = found[rows], seen[rows].sum(axis=0)
+            if own.min(initial=0) >= 0:
+                continue
             turns = (np.cumsum(own < 0, axis=0) - 1) % np.maximum(1, count)
             others = rows[np.take_along_axis(np.argsort(~seen[rows], axis=0, kind="stable"), turns, 0)]
             found[rows] = np.where((own < 0) & (count > 0), others, own)

@@ -73,8 +73,16 @@ class Learning:
         enough = before(forecast > 0) >= FEWEST
         return Variances._make(np.where(enough, *pair) for pair in zip(own, self.fit.variances, strict=True))
 
-    def forecasts(self, shaped: bool = True) -> list[Learned]:
-        """From the start of the run on. Unless they are `shaped`, they leave out a pattern's own factors."""
+    @cached_property
+    def forecasts(self) -> list[Learned]:
+        """From the start of the run on."""
+        return self._forecasts(shaped=True)
+
+    def unshaped(self) -> list[Learned]:
+        """Without a pattern's own factors."""
+        return self._forecasts(shaped=False) if any(each.shape for each in self.history.series) else self.forecasts
+
+    def _forecasts(self, shaped: bool) -> list[Learned]:
         history, grid, first = self.history, self._grid, self._first
         starts = [each.period for each in self.fit.patterns]
         refits = (np.searchsorted(starts, np.arange(first, history.count + 1), "right") - 1).tolist()

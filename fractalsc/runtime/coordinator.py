@@ -41,7 +41,9 @@ class Coordinator:
         trace: TextIO | None = None,
         hosts: Hosts | None = None,
         rollup: Rollup | None = None,
+        measured: bool = True,
     ) -> None:
+        """A run that is not `measured` is only looked at, and has no outcome."""
         self._started = time.perf_counter()
         job = job._replace(blueprint=with_future(job.blueprint, job.seed))
         self._job, blueprint, cut, model = job, job.blueprint, job.cut, model or AgentModel(job.seed)
@@ -56,8 +58,10 @@ class Coordinator:
             hosts.build(self._job)
         else:
             self.host = Host(self._job, 0, model)
-        self.rollup = rollup or Rollup(blueprint)
-        self._meter = Meter(job, self.rollup)
+        self._measured = measured
+        if measured:
+            self.rollup = rollup or Rollup(blueprint)
+            self._meter = Meter(job, self.rollup)
         self._folded_at = self.events = 0
         self._round_seconds = 0.0
         self._outcome: Outcome | None = None
@@ -68,7 +72,7 @@ class Coordinator:
 
             self._brokers = [broker.Broker(job, plan) for plan in blueprint.plans]
             self.general.stop = 0
-        self._hear(self._call("begin", *self._meter.tallies))
+        self._hear(self._call("begin", *(self._meter.tallies if measured else ())))
 
     @property
     def now(self) -> float:
@@ -101,7 +105,7 @@ class Coordinator:
             self._hear(self._hosts.call("advance", [(grant, mail) for mail in self._mail]))
         else:
             self._hear([self.host.advance(grant, [])])
-        if self.events - self._folded_at > FOLD_EVERY:
+        if self._measured and self.events - self._folded_at > FOLD_EVERY:
             self._fold(self.general.next_event)
         self._round_seconds += time.perf_counter() - started
 

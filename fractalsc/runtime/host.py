@@ -136,10 +136,11 @@ class Host:
         self._trace.append((domain.now, domain.number, what))
 
     def begin(self, *groups: NDArray[np.int_]) -> Report:
-        """With the sizes of the groups of flows, and those of each flow."""
-        sizes, starts, of_flow = (each.tolist() for each in groups)
-        for ledgers in self._ledgers_by_domain:
-            self._tallies.adopt(give_tallies(ledgers, starts, of_flow), sizes)
+        """With the sizes of the groups of flows, and those of each flow, if the run is measured."""
+        if groups:
+            sizes, starts, of_flow = (each.tolist() for each in groups)
+            for ledgers in self._ledgers_by_domain:
+                self._tallies.adopt(give_tallies(ledgers, starts, of_flow), sizes)
         return self._report(self.domains, [])
 
     def advance(self, grant: Grant, mail: list[Message]) -> Report:

@@ -29,7 +29,6 @@ from fractalsc.questions.ordering.outlook import AT_RISK, Change, Due, Stand, ch
 from fractalsc.questions.ordering.paths import Paths
 from fractalsc.questions.ordering.placed import Clerk, Placed
 from fractalsc.questions.ordering.today import Outlook, reach, today_of
-from fractalsc.results.sums.rollup import Rollup
 from fractalsc.runtime.collector import collector_paused
 from fractalsc.runtime.coordinator import Coordinator
 from fractalsc.runtime.foresight import forecasts_of, rhythms
@@ -97,7 +96,7 @@ class _Futures:
     def __init__(self, probe: Probe) -> None:
         blueprint = self._blueprint = today_of(probe.slice.blueprint(), probe.outlook)
         self._probe, self._step, self._steps = probe, probe.outlook.step, probe.outlook.horizon // probe.outlook.step
-        self._cut, self._rollup = cut(blueprint, 1, 1), Rollup(blueprint)
+        self._cut = cut(blueprint, 1, 1)
         self._demand, self._ways, self._names = Futures(blueprint), Ways(blueprint), Names(blueprint, probe.sites)
         self._limited = [number for number, stock in enumerate(blueprint.stocks) if stock.opening is not None]
         self._forecasts = self._forecasts_of_sales()
@@ -126,7 +125,7 @@ class _Futures:
     def _start(self, seed: int) -> Coordinator:
         blueprint = self._demand.drawn(seed, with_past=False)
         job = Job(blueprint, self._cut, seed, "kpis", forecasts=self._demand.forecasts)
-        run = Coordinator(job, rollup=self._rollup)
+        run = Coordinator(job, measured=False)
         for desk in run.host.desks.values():
             for number, each in desk.replenishers.items():
                 if each.levels is None and each.advisor is None and number in self._forecasts:

@@ -9,6 +9,7 @@ from fractalsc.questions.ordering.orders import Orders
 from fractalsc.report.ordering import listings
 from fractalsc.report.ordering.fans import LEFT, RIGHT, cards
 from fractalsc.report.pages import page
+from fractalsc.report.parallel import share
 from fractalsc.report.workbook import FILE, write_workbook
 from fractalsc.results.files.csv_files import write_csv
 from fractalsc.version import __version__
@@ -26,10 +27,14 @@ def save_orders(found: Orders, folder: Path) -> None:
     }
     with replacing_together(folder, ("orders.json", "report.html"), ()) as draft:
         write_bytes(draft / "orders.json", (json.dumps(facts, indent=2, ensure_ascii=False) + "\n").encode())
+        share(
+            [
+                lambda: write_workbook(draft / FILE, listings.sheets(found), found._written["currency"], {}),
+                lambda: write_bytes(draft / "report.html", _report(found)),
+            ]
+        )
         for name, table in (("orders", found.orders), ("outlook", found.outlook), ("changes", found.open_orders)):
             write_csv(table, draft / f"{name}.csv")
-        write_workbook(draft / FILE, listings.sheets(found), found._written["currency"], {})
-        write_bytes(draft / "report.html", _report(found))
 
 
 def _report(found: Orders) -> bytes:
