@@ -85,19 +85,25 @@ class Buyer:
     def __init__(self, projection: "Projection", share: float, delay: int, since: int, until: int) -> None:
         """Each unit that it orders between these times asks for the `share`, so much later."""
         self.projection, self.share, self.delay, self.since, self.until = projection, share, delay, since, until
-        self._stock, self._orders = projection.stock, NOTHING
-        self._kept_until = self._ahead = self._position = self._settled = 0
+        self._stock, self._cycles = projection.stock, projection.stock.cycles
+        self._kept: dict[int, Estimate] = {}
+        """By how far they look ahead. They hold while the stock stands as it did."""
+        self._kept_until = self._position = self._settled = 0
+        self._latest, self._ahead = NOTHING, -1
 
     def orders(self, now: int, end: int) -> Estimate:
         """That it will place before `end`. They are worked out anew only if they may have changed."""
-        stock = self._stock
-        same = end - now == self._ahead and stock.position == self._position and stock.cycles.settled == self._settled
-        if not same or now >= self._kept_until:
-            self._orders, self._ahead = Estimate(), end - now
-            self._position, self._settled = stock.position, stock.cycles.settled
-            self.projection.add_orders(self._orders, self.share, end)
-            self._kept_until = self.projection.quiet_until()
-        return self._orders
+        if now >= self._kept_until or self._stock.position != self._position or self._cycles.settled != self._settled:
+            self._kept_until, self._ahead = self.projection.quiet_until(), -1
+            self._position, self._settled = self._stock.position, self._cycles.settled
+            self._kept.clear()
+        if end - now != self._ahead:
+            self._ahead, found = end - now, self._kept.get(end - now)
+            if found is None:
+                found = self._kept[self._ahead] = Estimate()
+                self.projection.add_orders(found, self.share, end)
+            self._latest = found
+        return self._latest
 
 
 class Projection:
