@@ -135,6 +135,9 @@ class Ways:
     def _find(self, number: int) -> Way:
         if (recipe := self._recipes.get(number)) is not None:
             return Made(self._blueprint, recipe, _slowest([self._waited_for(taken) for taken, _ in recipe.takes]))
+        stock = self._blueprint.stocks[number]
+        if len(stock.sources) == 1 and len(stock.sources[0].lanes) == 1 and not stock.ordering.switches:
+            return self.of_lane(stock.sources[0].lanes[0])
         by_time: dict[tuple[int, int], list[tuple[float, Way]]] = {}
         for each in self.shares(number):
             by_time.setdefault((each.since, each.until), []).append((each.share, self.of_lane(each.lane)))

@@ -49,6 +49,8 @@ class Seasons:
 
     def of_stocks(self, items: Ints, groups: list[str | None], shared: Shared) -> Floats:
         usual = np.column_stack([shared.get(name, shared[None]) for name in groups])
+        if len(self._places) < 1.5 * self._year:  # nothing of their own can have repeated
+            return usual[:, items]
         of_items, alone = self._refined(items, usual)[:, items], np.bincount(items)[items] == 1
         return np.where(alone, of_items, self._refined(np.arange(len(items)), of_items))
 

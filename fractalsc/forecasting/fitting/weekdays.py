@@ -6,17 +6,25 @@ from fractalsc.forecasting.fitting.arrays import Floats, ratio, total
 
 CLEAR = 3
 """A pattern counts if its days differ this many times as much as chance would make them. Once in 100 is by chance."""
+FEWEST_SALES = 6
+"""With fewer days of sales, two large orders on one weekday would pass for a pattern."""
 
 
 def weekdays(units: Floats, days: Floats, usual: Floats) -> Floats:
     """A factor for each day and stock: the `usual` one, moved towards its own as far as that is clear (James-Stein)."""
+    found = np.array(np.broadcast_to(usual, units.shape[1:]))
+    if (enough := np.count_nonzero(units, axis=(0, 1)) >= FEWEST_SALES).any():
+        found[:, enough] = _moved(units[:, :, enough], days[:, :, enough], usual)
+    return found
+
+
+def _moved(units: Floats, days: Floats, usual: Floats) -> Floats:
     sold, seen = total(units), total(days)
     level, own = ratio(total(sold), total(seen * usual)), ratio(sold, seen)
     between = ratio(total(seen * (own - level * usual) ** 2), total(seen > 0) - 1)
     freedom = total(np.maximum(0, seen - 1))
     within = ratio(np.maximum(0, total(total(units**2) - sold * own)), freedom)
-    enough = (freedom >= 5) & (total(total(units > 0)) >= 3)
-    weight = np.where(enough & (between > CLEAR * within + 1e-9), 1 - ratio(within, between), 0)
+    weight = np.where((freedom >= 5) & (between > CLEAR * within + 1e-9), 1 - ratio(within, between), 0)
     return np.asarray(usual + weight * (seen > 0) * (ratio(own, level) - usual))
 
 
