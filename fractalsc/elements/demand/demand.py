@@ -89,7 +89,7 @@ class Demand(Element):
             quantity = self.streams.of(order.quantity, *name, "quantity").next()
             if quantity and order.placed:
                 stock, time = stocks[order.stock], self.streams.of(order.time, *name, "time").next()
-                self.storages[stock.spec.storage].expect(stock, quantity, time, order.expires)
+                self.storages[stock.spec.storage].expect(stock, quantity, time, order)
             elif quantity:
                 replenisher = self.replenishers[order.stock]
                 replenisher.one_offs += 1

@@ -7,7 +7,8 @@ from fractalsc.blueprint.history import Replay
 from fractalsc.blueprint.plans import PROJECTED
 from fractalsc.blueprint.wiring import made_from
 from fractalsc.elements.demand.demand import Demand
-from fractalsc.elements.projection.projection import Buyer, ByLevels, Look, Projected, Projection
+from fractalsc.elements.projection.look import Look
+from fractalsc.elements.projection.projection import Buyer, ByLevels, Projected, Projection
 from fractalsc.elements.projection.reviews import Reviews, Trigger
 from fractalsc.elements.projection.shelf import Goods, Lot
 from fractalsc.elements.projection.ways import Way, Ways
@@ -40,7 +41,7 @@ class Network:
         found: dict[int, list[tuple[int, int, int]]] = {}
         for desk in self._desks.values():
             for storage in desk.storages.values():
-                for number, time, quantity, expires in storage.expected:
+                for number, time, quantity, expires, _ in storage.expected:
                     found.setdefault(number, []).append((time, quantity, expires))
         return found
 

@@ -8,6 +8,7 @@ from typing import Final
 
 from fractalsc.blueprint.options import Pack
 from fractalsc.elements.demand.replenisher import Replenisher
+from fractalsc.elements.projection.look import NOTHING, Estimate, Look, Rhythm
 from fractalsc.elements.projection.shelf import Goods, Shelf
 from fractalsc.elements.projection.ways import Way
 from fractalsc.elements.stock.stock import Stock
@@ -15,7 +16,7 @@ from fractalsc.forecasting.sources import FAR, Forecast
 from fractalsc.ledgers.accounts import SalesLedger
 from fractalsc.ledgers.purchases import PurchaseLedger
 from fractalsc.policies.levels import Levels
-from fractalsc.units import NEVER, UNIT, Period
+from fractalsc.units import NEVER, UNIT
 
 CRUMB: Final = 1e-5
 """What is left of rounding needs no order."""
@@ -23,60 +24,6 @@ PROBE: Final = 2.0
 """A buyer's orders vary as much as they would rise if its demand were this many deviations higher."""
 QUIET_FOR: Final = 28 * UNIT
 """What is worked out for a stock with an even forecast holds for up to this time."""
-
-
-class Estimate:
-    """Of the orders of buyers. Errors that they have in common add up as deviations, and the others as variances."""
-
-    def __init__(self) -> None:
-        self.mean = self.apart = self.common = 0.0
-
-    def add(self, mean: float, deviation: float, common: float) -> None:
-        self.mean += mean
-        self.apart += deviation * deviation * (1 - common)
-        self.common += deviation * sqrt(common)
-
-    def join(self, other: "Estimate") -> None:
-        self.mean += other.mean
-        self.apart += other.apart
-        self.common += other.common
-
-    def variance(self) -> float:
-        return self.apart + self.common * self.common
-
-
-NOTHING: Final = Estimate()
-
-
-class Rhythm:
-    """The times of reviews."""
-
-    def __init__(self, period: Period) -> None:
-        self._period, self._start = period, period.start
-        self._gap = period.ticks if period.parts == 1 else 0
-        self.gap = period.multiple(1)
-
-    def first_from(self, time: int) -> int:
-        if not self._gap:
-            return self._period.next_from(time)
-        return self._start if time <= self._start else time + (self._start - time) % self._gap
-
-    def last_before(self, time: int) -> int:
-        """If there is one."""
-        if self._gap:
-            return time - 1 - (time - 1 - self._start) % self._gap
-        last = self.first_from(time - self.gap - 1)
-        return later if (later := self.first_from(last + 1)) < time else last
-
-
-class Look:
-    """One review's look down the chain. What it has worked out holds until the next."""
-
-    def __init__(self) -> None:
-        self.number = self.time = self.now = 0
-
-    def begin(self, time: int, now: int) -> None:
-        self.number, self.time, self.now = self.number + 1, time, now
 
 
 class Buyer:

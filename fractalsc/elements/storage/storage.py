@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from fractalsc.blueprint import windows
-from fractalsc.blueprint.chain import LinkSpec, StorageSpec
+from fractalsc.blueprint.chain import LinkSpec, OrderSpec, StorageSpec
 from fractalsc.blueprint.options import for_item
 from fractalsc.elements.element import Element
 from fractalsc.elements.member import Member
@@ -37,6 +37,17 @@ class Arrival(NamedTuple):
     left: int
 
 
+class Expected(NamedTuple):
+    """An order that was placed before the run, as it is known in advance."""
+
+    stock: int
+    usable: int
+    quantity: int
+    expires: int
+    """-1 if its goods keep."""
+    overdue: int
+
+
 class Return(NamedTuple):
     stock: Stock
     item: str
@@ -63,8 +74,7 @@ class Storage(Element):
         """By incoming lane."""
         self.stages: dict[str, Stage] = {}
         """Its member's."""
-        self.expected: list[tuple[int, int, int, int]] = []
-        """Of each order from before the run: its stock, its arrival, its quantity, and its expiry or -1."""
+        self.expected: list[Expected] = []
         self._coming: dict[int, ComingLedger] = {}
         self._docks: dict[Hashable, Dock] = {}
         self._calendar = self.calendars.of(spec.scope)
@@ -267,17 +277,18 @@ class Storage(Element):
             self.ledgers.append(self._coming.setdefault(stock.number, ComingLedger(stock.number)))
         return self._coming[stock.number]
 
-    def expect(self, stock: Stock, quantity: int, time: int, expires: int | None) -> None:
+    def expect(self, stock: Stock, quantity: int, time: int, order: OrderSpec) -> None:
         """Goods that are on their way at time 0. By default, they were new when they left by the usual lane."""
         blueprint, sources, left = self.member.blueprint, stock.spec.sources, time
-        if expires is not None and (life := stock.spec.keeping.life) is not None:
-            left = expires - life
+        if order.expires is not None and (life := stock.spec.keeping.life) is not None:
+            left = order.expires - life
         elif sources and stock.lots is not None:
             left = blueprint.lanes[max(sources, key=lambda source: source.usual).lanes[0]].transit.departure(time)
         if (hours := blueprint.delivery_hours.get(self.number)) is not None:
             time = hours.opening(time)
         usable, life = windows.opening(blueprint.closed.get(self.number, ()), time), stock.spec.keeping.life
-        self.expected.append((stock.number, usable, quantity, -1 if life is None else max(0, left + life)))
+        expires = -1 if life is None else max(0, left + life)
+        self.expected.append(Expected(stock.number, usable, quantity, expires, order.overdue))
         stock.coming = self.coming(stock).coming
         stock.coming.add(quantity, 0)
         stock.cycles.expect(quantity)

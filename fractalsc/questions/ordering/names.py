@@ -1,9 +1,11 @@
-"""Sites, suppliers and machines as their users wrote them, and what a unit is worth."""
+"""Sites, suppliers, machines and dates as their users write them, and what a unit is worth."""
 
 import math
 from collections.abc import Mapping
+from datetime import datetime, timedelta
 
 from fractalsc.blueprint.chain import Blueprint, Kind
+from fractalsc.units import UNIT, show
 
 
 class Names:
@@ -35,6 +37,15 @@ class Names:
 
     def _written(self, path: str) -> str:
         return ".".join(self._blueprint.names.get(step, step) for step in path.split("."))
+
+
+def time_told(blueprint: Blueprint, time: int) -> str:
+    """A date stands for its beginning, so any later time of a day is before the next."""
+    if blueprint.clock is None:
+        return f"time {show(round(time, -2))}"
+    time += UNIT // 100 * (time % UNIT == 1)  # just after a moment's customers, which a date would round away
+    moment = min(blueprint.clock.date(time), datetime(9999, 12, 30))
+    return f"{moment + timedelta(hours=23, minutes=59, seconds=59.99):%Y-%m-%d}"
 
 
 def price_of(blueprint: Blueprint, lane: int) -> float:

@@ -14,8 +14,9 @@ from fractalsc.errors import RunError, listed
 from fractalsc.policies import plugins
 from fractalsc.questions.ordering.accuracy import Score
 from fractalsc.questions.ordering.fans import Fan
+from fractalsc.questions.ordering.names import time_told
 from fractalsc.questions.ordering.placed import Placed
-from fractalsc.questions.ordering.probe import Found, Probe, by_attention, time_told
+from fractalsc.questions.ordering.probe import Found, Probe, by_attention
 from fractalsc.questions.ordering.reasons import figure
 from fractalsc.questions.ordering.today import Today
 from fractalsc.questions.trials import Progress

@@ -5,12 +5,10 @@ import math
 from bisect import insort
 from collections import defaultdict
 from collections.abc import Mapping
-from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fractalsc.blueprint.chain import Blueprint
 from fractalsc.blueprint.cut import cut
 from fractalsc.blueprint.history import Replay
 from fractalsc.blueprint.plans import PROJECTED
@@ -24,7 +22,7 @@ from fractalsc.ledgers.sampler import Floats
 from fractalsc.policies import plugins
 from fractalsc.questions.ordering.accuracy import Score, last_totals, one_offs, scores
 from fractalsc.questions.ordering.fans import Fan, Fans
-from fractalsc.questions.ordering.names import Names, worth_of
+from fractalsc.questions.ordering.names import Names, time_told, worth_of
 from fractalsc.questions.ordering.outlook import AT_RISK, Change, Due, Stand, changes, prospects
 from fractalsc.questions.ordering.paths import Paths
 from fractalsc.questions.ordering.placed import Clerk, Placed
@@ -34,7 +32,7 @@ from fractalsc.runtime.coordinator import Coordinator
 from fractalsc.runtime.foresight import forecasts_of, rhythms
 from fractalsc.runtime.host import Host
 from fractalsc.runtime.job import Job
-from fractalsc.units import UNIT, show
+from fractalsc.units import UNIT
 from fractalsc.wiring.assortment import Slice
 
 PUT_OFF_DAYS = 14
@@ -71,15 +69,6 @@ class Probe(NamedTuple):
             found = _Futures(self).run()
             gc.collect(0)
         return found
-
-
-def time_told(blueprint: Blueprint, time: int) -> str:
-    """A date stands for its beginning, so any later time of a day is before the next."""
-    if blueprint.clock is None:
-        return f"time {show(round(time, -2))}"
-    time += UNIT // 100 * (time % UNIT == 1)  # just after a moment's customers, which a date would round away
-    moment = min(blueprint.clock.date(time), datetime(9999, 12, 30))
-    return f"{moment + timedelta(hours=23, minutes=59, seconds=59.99):%Y-%m-%d}"
 
 
 class _Today(NamedTuple):
@@ -140,17 +129,9 @@ class _Futures:
         if stocks:
             figures[[each.number for each in stocks]] = [(each.free, each.net, each.position) for each in stocks]
         for storage in (storage for desk in host.desks.values() for storage in desk.storages.values()):
-            for number, time, quantity, _ in sorted(storage.expected):
-                due[number].append(Due(time, quantity / UNIT))
-        for order in (order for node in blueprint.nodes if node.demand for order in node.demand.orders):
-            if order.overdue >= self._step and (units := order.quantity.expected):
-                place = next(
-                    place
-                    for place, each in enumerate(due[order.stock])
-                    if each.time >= 0 and abs(each.units - units) < 1e-5
-                )
-                del due[order.stock][place]
-                insort(due[order.stock], Due(-order.overdue, units))
+            for each in storage.expected:
+                overdue = each.overdue >= self._step
+                insort(due[each.stock], Due(-each.overdue if overdue else each.usable, each.quantity / UNIT))
         clerk = Clerk(blueprint, host, self._ways, self._names, lambda time: time_told(blueprint, time))
         return _Today._make((*(figures.T / UNIT), due, clerk))
 
@@ -178,10 +159,10 @@ class _Futures:
         )
 
     def _ordered(self, today: _Today) -> Floats:
-        placed = today.clerk.orders
-        return np.bincount([each.stock for each in placed], [each.quantity for each in placed], len(today.net)).astype(
-            float
-        )
+        found = np.zeros(len(today.net))
+        for each in today.clerk.orders:
+            found[each.stock] += each.quantity
+        return found
 
     def _stand(self, today: _Today) -> Stand:
         """A stock that nobody supplies is at risk all through the outlook."""
@@ -202,6 +183,9 @@ class _Futures:
     def _columns(self, today: _Today, stand: Stand, paths: Paths) -> dict[str, Any]:
         blueprint, own = self._blueprint, self._limited
         specs, ends = [blueprint.stocks[number] for number in own], (stand.ends * self._step).tolist()
+        sales = np.full(len(ends), np.nan)
+        for number, forecast in self._forecasts.items():
+            sales[number] = forecast.between(0, 0, ends[number])
         figures = prospects(paths, stand)._asdict() | {
             "number": np.array(blueprint.whole.numbers),
             "on_hand": today.on_hand,
@@ -211,19 +195,13 @@ class _Futures:
             "until": stand.reach.own,
             "to_order": stand.to_order,
             "end": stand.ends,
+            "forecast": sales,
         }
-        forecasts = (self._forecasts.get(number) for number in own)
         return {name: column[own] for name, column in figures.items()} | {
             "site": list(map(self._names.site, own)),
             "item": [each.item for each in specs],
             "supplier": list(map(self._names.usual_supplier, own)),
             "worth": np.array([worth_of(blueprint, number) for number in own], float),
-            "forecast": np.array(
-                [
-                    each.between(0, 0, ends[number]) if each else np.nan
-                    for number, each in zip(own, forecasts, strict=True)
-                ]
-            ),
         }
 
     def _changes(self, today: _Today, stand: Stand, paths: Paths) -> list[tuple[int, Change]]:
@@ -241,9 +219,7 @@ class _Futures:
 
 def by_attention(stocks: Any) -> Any:
     """The rows of a table of stocks: first those that run out, and then by the money at stake."""
-    at_risk, worth = (
-        np.asarray((stocks["chance"] > AT_RISK) & ~stocks["to_order"]),
-        np.nan_to_num(stocks["worth"], nan=1),
-    )
+    at_risk = np.asarray((stocks["chance"] > AT_RISK) & ~stocks["to_order"])
+    worth = np.nan_to_num(stocks["worth"], nan=1)
     at_stake = np.where(at_risk, stocks["short"], stocks["ordered"] + stocks["surplus"] + stocks["expiring"]) * worth
     return np.lexsort((stocks["number"], -at_stake, ~at_risk))

@@ -9,6 +9,8 @@ from fractalsc.elements.projection.reviews import Reason
 from fractalsc.units import UNIT
 
 ASKED = "ordered from it today"
+_DIGITS = ((1000, 0), (10, 1), (0.01, 2))
+"""After the point, from each size on."""
 
 
 class Review(NamedTuple):
@@ -30,8 +32,8 @@ class Review(NamedTuple):
 
 
 def figure(units: float) -> str:
-    rounded = round(units, 0 if abs(units) >= 1000 else 1 if abs(units) >= 10 else 2 if abs(units) >= 0.1 else 6)
-    return f"{rounded + 0.0:,.12g}"
+    digits = next((digits for least, digits in _DIGITS if abs(units) >= least), 6)
+    return f"{round(units, digits) + 0.0:,.12g}"
 
 
 def reason(review: Review, echelon: bool, when: Callable[[int], str]) -> str:
