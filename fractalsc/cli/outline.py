@@ -56,6 +56,7 @@ def _understood(assortment: Assortment) -> Iterator[str]:
         unasked += zip(
             copies.numbers[rows].tolist(), copies.items.take(rows), copies.storages[rows].tolist(), strict=True
         )
+    unasked = [each for each in unasked if each[1] not in blueprint.forecasts]
     for lack, found in (("supply", unsupplied), ("demand", sorted(unasked))):
         names = (f"{item} at {blueprint.scopes[storage].path.rpartition('.')[0]}" for _, item, storage in found)
         yield from [f"{counted(len(found), 'stock')} with no {lack}: {listed(names, 5)}"] * bool(found)

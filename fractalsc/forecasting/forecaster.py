@@ -1,6 +1,5 @@
 """The one set of forecasts of a run, which policies and planners share."""
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
@@ -175,7 +174,7 @@ class Forecaster:
         if isinstance(noise := spec.forecast, Noise):
             rng = partial(self._meeting.streams.generator, *self._meeting.name(number), "forecast")
             issues = generated(noise, self._meeting.customers(number, spec), *rhythm, rng)
-            return Given(issues, ours, False, math.pow(noise.error, 2))
+            return Given(issues, ours, False, noise)
         return ours if noise is None else Given(iter(_lasting(noise, rhythm.every)), ours, True)
 
 

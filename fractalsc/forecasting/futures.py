@@ -82,6 +82,11 @@ class _Part:
         ]
         edges = grid.edges[np.append(self._coming, self._coming[-1:] + 1)].tolist()
         self._means = np.array([by_step(each, 0, edges) for each in forecasts]).T
+        for column, given in enumerate(forecasts):
+            if isinstance(given, Given):
+                theirs = [given.covers(0, *step) for step in pairwise(edges)]
+                self._means[theirs, column] *= learning.corrections[-1, column]
+        self._drift = np.maximum(0, learning.variances.drift[-1] - (learning.shortfalls[-1] if any(issues) else 0))
         self._whole = np.array([each.whole_until == FAR for each in forecasts])
         self._names = [(blueprint.storage_path(each.stock), each.item) for each in history.series]
         self._keys, self._item_keys = _keys(self._names), _keys([name[1:] for name in self._names])
@@ -109,7 +114,8 @@ class _Part:
         weighted = np.add.reduceat(shares * season, by_period)
         usual = ratio(total(sold), total(weighted)) * weighted
         sells_mostly = 2 * total(sold > 0) > total(days > 0)
-        forecast = np.where(sells_mostly & (forecast > 0), np.maximum(forecast, sold / LARGEST_ERROR), usual)
+        telling = sells_mostly & (learning.fit.relief[-1] == 1)
+        forecast = np.where(telling & (forecast > 0), np.maximum(forecast, sold / LARGEST_ERROR), usual)
         expected = ratio(forecast, days)[periods - first] * shares
         stand_ins = self._stand_ins_of(seen, periods)
         # On average, what is drawn must come to the forecast.
@@ -175,7 +181,7 @@ class _Part:
             * np.cos(2 * np.pi * _chances(streams, "sign", keys, turns))
             for keys in (self._keys, self._item_keys)
         )
-        variance = np.log1p(np.minimum(MOST_DRIFT, variances.drift[-1]))
+        variance = np.log1p(np.minimum(MOST_DRIFT, self._drift))
         normal = np.sqrt(1 - common) * own + np.sqrt(common) * shared
         return np.asarray(np.exp(np.sqrt(variance) * normal - variance / 2).round(9)[quarters])
 

@@ -12,7 +12,7 @@ from fractalsc.blueprint.options import Shape
 from fractalsc.blueprint.plans import Issue, Pooled
 from fractalsc.blueprint.windows import Windows
 from fractalsc.coded import Mask
-from fractalsc.forecasting.fitting.arrays import Floats, before, of_periods, ratio
+from fractalsc.forecasting.fitting.arrays import Floats, before, fading, of_periods, ratio
 from fractalsc.forecasting.fitting.errors import FEWEST, Record, Variances, long_periods, scatter, variances
 from fractalsc.forecasting.fitting.fit import Patterns, fit
 from fractalsc.forecasting.fitting.methods import DAMPING_WEEKS
@@ -22,6 +22,8 @@ from fractalsc.forecasting.sources import Given, Learned, Origins, Together
 
 SLOW, HELD_WEEKS = 2, 4
 """Under so many units a week, a week with no sale tells little. The forecast is then held for up to so many."""
+BIAS_KEPT = 0.97
+"""For each week of an error's age."""
 LOOK_BACK = 6
 """The periods before a refit that its profile has too, as a company's month may have begun then."""
 
@@ -59,18 +61,36 @@ class Learning:
         return Theirs(forecast * judged, judged)
 
     @cached_property
+    def corrections(self) -> Floats:
+        """For each period and one more: the factor that takes a clear bias out of the company's forecasts."""
+        forecast, judged = self.theirs
+        errors, kept = of_periods(self.sales.units) * judged - forecast, BIAS_KEPT**self._grid.periods.weeks
+        bias, count = fading(errors, kept), fading(judged, kept)
+        spread = np.maximum(0, fading(errors**2, kept) - ratio(bias**2, count))
+        clear = np.maximum(0, 1 - ratio(spread, bias**2, 1)) * (before(judged) >= FEWEST)
+        return np.asarray(1 + clear * ratio(bias, fading(forecast, kept)))
+
+    @property
+    def shortfalls(self) -> Floats:
+        """The relative squared error that comes of forecasting too little. Too much needs no safety stock."""
+        return np.asarray(np.maximum(0, self.corrections - 1) ** 2)
+
+    @cached_property
     def variances(self) -> Variances:
         """Of the company's forecasts, where they have enough errors to go by."""
         if not self._issues:
             return self.fit.variances
         (forecast, judged), reach = self.theirs, long_periods(self._grid.periods.weeks)
-        short, long = Record(forecast, of_periods(self.sales.units) * judged), np.zeros((3, *judged.shape))
+        short, long = (
+            Record(forecast * self.corrections[:-1], of_periods(self.sales.units) * judged),
+            np.zeros((3, *judged.shape)),
+        )
         for sums, rows in zip(long, (*short, judged), strict=True):
             sums[reach - 1 :] = before(rows)[reach:] - before(rows)[:-reach]
         own = variances(
             self.sales, self.fit.launches, self.fit.off_season, short, Record(*(long[:2] * (long[2] == reach)))
         )
-        enough = before(forecast > 0) >= FEWEST
+        own, enough = own._replace(drift=own.drift + self.shortfalls), before(forecast > 0) >= FEWEST
         return Variances._make(np.where(enough, *pair) for pair in zip(own, self.fit.variances, strict=True))
 
     @cached_property

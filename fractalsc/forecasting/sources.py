@@ -7,7 +7,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from typing import Final
 
-from fractalsc.blueprint.plans import Issue
+from fractalsc.blueprint.plans import Issue, Noise
 from fractalsc.forecasting.profiles import Arrivals, Profile
 
 FAR: Final = 2**61
@@ -172,13 +172,19 @@ class Piece:
 class Given(Forecast):
     """The rows of a table. Each replaces older ones for its time, and is spread over that at the `usual` pace."""
 
-    def __init__(self, issues: Iterator[Issue], usual: Forecast, alone: bool, error: float = -1.0) -> None:
+    def __init__(self, issues: Iterator[Issue], usual: Forecast, alone: bool, noise: Noise | None = None) -> None:
         """Where no row holds, the `usual` forecast does. If they stand `alone` nothing does, and the last goes on.
 
-        `error` is the relative variance for each row ahead, where it is known.
+        With the `noise` that they were generated with, their errors are known.
         """
         super().__init__()
-        self._issues, self._usual, self._alone, self._error = issues, usual, alone, error
+        self._issues, self._usual, self._alone, self._error = (
+            issues,
+            usual,
+            alone,
+            -1.0 if noise is None else float(noise.error) ** 2,
+        )
+        self._shortfall = 0.0 if noise is None or not -1 < noise.bias < 0 else (noise.bias / (1.0 + noise.bias)) ** 2
         self.whole_until = usual.whole_until
         self._next = next(issues, None)
         self._due = FAR if self._next is None else self._next.issued
@@ -246,7 +252,7 @@ class Given(Forecast):
             return self._usual.variance(now, start, end, mean)
         row = self._pieces[0].row
         rows = max(1.0, (end - start) / (row.end - row.start))
-        return self._error * mean * mean * (rows + 1) / (2 * rows)
+        return mean * mean * (self._error * (rows + 1) / (2 * rows) + self._shortfall)
 
     def common(self, now: int) -> float:
         return self._usual.common(now)

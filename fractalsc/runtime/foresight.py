@@ -45,11 +45,12 @@ def forecasts_of(
 def rhythms(blueprint: Blueprint, stocks: Collection[int]) -> dict[int, Rhythm]:
     """Made-up forecasts are revised at each review, and reach as far as any supplier looks."""
     found = dict.fromkeys(stocks, Rhythm(UNIT, 1))
-    if noisy := [each.stock for each in blueprint.customers if isinstance(each.forecast, Noise)]:
+    if noisy := {each.stock: each.forecast for each in blueprint.customers if isinstance(each.forecast, Noise)}:
         reviews = [stock.review.multiple(1) if stock.review else UNIT for stock in blueprint.stocks]
         times = [lane.transit.longest(blueprint.horizon) + lane.transit.order_delay for lane in blueprint.lanes]
         times += [2 * recipe.time.mean_ticks for recipe in blueprint.recipes]
         reach = (1 + max(stock.rank for stock in blueprint.stocks)) * (max(times, default=0) + max(reviews))
         for stock in found.keys() & noisy:
-            found[stock] = Rhythm(reviews[stock], min(MOST_PERIODS, math.ceil(reach / reviews[stock]) + 2))
+            every = reviews[stock] if noisy[stock].error else min(UNIT, reviews[stock])  # a perfect one knows each day
+            found[stock] = Rhythm(every, min(MOST_PERIODS, math.ceil(reach / every) + 2))
     return found

@@ -187,3 +187,21 @@ def test_open_sales_are_a_part_of_the_companys_forecast():
     booked = [{"site": "shop", "item": "x", "quantity": units, "due": day(due)} for units, due in ((30, 2), (100, 9))]
     chain = company(sales([70] * 8), settings=WEEKLY, forecasts=told((0, 70), (7, 70)), open_sales=booked)
     assert fractalsc.orders(chain, replications=1).orders["quantity"].tolist() == [70 + 100]
+
+
+def test_a_season_that_began_after_the_history_did_is_no_launch():
+    summer = np.where((WEEKS[:104] % 52 >= 21) & (WEEKS[:104] % 52 < 34), 140, 0)
+    asked = Asked(company(*(sales(noisy(summer, seed), f"i{seed}") for seed in range(5)), settings=WEEKLY), "i0")
+    assert (asked.mean(0, 120), asked.mean(120, 280)) == pytest.approx((0, 13 * 140), abs=150)
+
+
+def test_an_item_that_has_been_given_up_is_not_bought_again():
+    assert Asked(company(sales([70] * 60 + [0] * 20), sales([70] * 80, "y"), settings=WEEKLY)).mean(0, 91) < 0.1
+
+
+@pytest.mark.parametrize(("theirs", "most_safety"), [(100, 40), (49, 130)])
+def test_futures_keep_the_bias_of_the_companys_forecast_and_only_too_little_needs_safety_stock(theirs, most_safety):
+    rows = told(*((7 * week, theirs) for week in range(-52, 10)))
+    chain = company(sales(noisy([70] * 52)), settings={**WEEKLY, "horizon": 70}, forecasts=rows)
+    assert demanded(chain, range(20)).mean() == pytest.approx(700, rel=0.08)
+    assert 3 * (70 - theirs) < 1.65 * Asked(chain).deviation(21) < most_safety

@@ -9,9 +9,10 @@ from fractalsc.blueprint.wiring import made_from
 from fractalsc.elements.demand.demand import Demand
 from fractalsc.elements.projection.look import Look
 from fractalsc.elements.projection.projection import Buyer, ByLevels, Projected, Projection
+from fractalsc.elements.projection.queue import Queue
 from fractalsc.elements.projection.reviews import Reviews, Trigger
 from fractalsc.elements.projection.shelf import Goods, Lot
-from fractalsc.elements.projection.ways import Way, Ways
+from fractalsc.elements.projection.ways import Made, Way, Ways
 from fractalsc.elements.stock.stock import Stock
 from fractalsc.forecasting.sources import FAR, Forecast
 from fractalsc.units import NEVER, UNIT
@@ -29,6 +30,7 @@ class Network:
             self._customers.setdefault(customers.stock, []).append(customers)
         self._open_orders = self._find_open_orders()
         self._forecasts = forecasts
+        self._queues: dict[int, Queue] = {}
         self._projections: dict[int, Projection] = {}
 
     def project(self, stocks: list[int]) -> None:
@@ -53,7 +55,7 @@ class Network:
             found = Projection(stock, forecast, way, self._look)
         elif spec.policy.name == PROJECTED:
             found = self._projected(stock, forecast, way)
-            replenisher.advisor = Reviews(found, self._blueprint.today)
+            replenisher.advisor = Reviews(found, self._queue(desk, way), self._blueprint.today)
         elif replenisher.levels is not None:
             found = ByLevels(stock, forecast, way, self._look, replenisher)
         else:
@@ -67,6 +69,15 @@ class Network:
             found.regular = found.rhythm.gap <= UNIT and way.fixed >= 0
             stock.domain.schedule(found.rhythm.first_from(1), Trigger(desk, found))
         return found
+
+    def _queue(self, desk: Demand, way: Way) -> Queue | None:
+        if not isinstance(way, Made) or not way.shared:
+            return None
+        if way.workshop not in self._queues:
+            ways = [(stock, self._ways.of(stock.number)) for stock in desk.stocks.values() if stock.spec.made]
+            own = [(stock, its) for stock, its in ways if isinstance(its, Made) and its.workshop == way.workshop]
+            self._queues[way.workshop] = Queue(desk.plan, own)
+        return self._queues[way.workshop]
 
     def _projected(self, stock: Stock, forecast: Forecast | None, way: Way) -> Projected:
         keeping, lots = stock.spec.keeping, list[Lot]()

@@ -210,7 +210,8 @@ class Projected(Projection):
     def cover(self, review: int) -> int:
         """Until when an order of this review must last. It need not outlast its goods."""
         assert self.rhythm is not None
-        end = self.usable(self.rhythm.first_from(review + 1))
+        following = self.rhythm.first_from(review + 1)
+        end = max(self.way.next_arrival(following), following + 1) if self.way.by_size else self.usable(following)
         return min(end, self.usable(review) + self.life) if self.goods.perishes else end
 
     def quiet_until(self) -> int:

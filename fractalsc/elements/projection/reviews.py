@@ -7,7 +7,9 @@ from fractalsc.elements.demand.replenisher import Advisor
 from fractalsc.elements.element import Element
 from fractalsc.elements.messages import DISRUPT
 from fractalsc.elements.projection.projection import CRUMB, Projected
+from fractalsc.elements.projection.queue import Queue
 from fractalsc.elements.projection.shelf import Lot
+from fractalsc.elements.projection.ways import Made
 from fractalsc.forecasting.sources import FAR
 from fractalsc.kernel.events import Event
 from fractalsc.units import LARGEST, UNIT
@@ -31,9 +33,9 @@ class Reason(NamedTuple):
 
 
 class Reviews(Advisor):
-    def __init__(self, projection: Projected, before_customers: bool) -> None:
+    def __init__(self, projection: Projected, queue: Queue | None, before_customers: bool) -> None:
         """The review at time 0 may come `before_customers`."""
-        self._projection, self._first = projection, 0 if before_customers else -1
+        self._projection, self._queue, self._first = projection, queue, 0 if before_customers else -1
 
     def _begin(self) -> int:
         time = self._projection.stock.domain.now
@@ -41,11 +43,15 @@ class Reviews(Advisor):
         return time
 
     def order(self) -> int:
-        way, quantity = self._projection.way, self._quantity()
-        if way.by_size and quantity > 0:
-            way.lot = quantity
-            return self._quantity()
-        return quantity
+        projection, way, rhythm = self._projection, self._projection.way, self._projection.rhythm
+        if way.by_size and rhythm is not None:
+            self._begin()
+            usual = max(projection.asked(projection.look.now + rhythm.gap), projection.pack_least)
+            way.usual_lot = way.lot = round(usual * UNIT)
+            # A longer wait would mean larger orders, and those a still longer wait.
+            way.wait = 0 if self._queue is None else min(rhythm.gap, self._queue.ahead_of(projection.stock))
+            way.lot = self._quantity() or way.lot
+        return self._quantity()
 
     def _quantity(self) -> int:
         time, projection = self._begin(), self._projection
@@ -59,6 +65,8 @@ class Reviews(Advisor):
 
     def placed(self, quantity: int) -> None:
         projection = self._projection
+        if self._queue is not None and isinstance(projection.way, Made):
+            self._queue.add(projection.stock, projection.way.load(quantity))
         if projection.lost_share > 0 or projection.goods.perishes:
             arrival = projection.usable(projection.stock.domain.now)
             projection.goods.placed(Lot(arrival, arrival + projection.life, quantity / UNIT))

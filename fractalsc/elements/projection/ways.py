@@ -1,4 +1,4 @@
-"""Ordered now, when can it be used? By mean times, calendars and timetables, and with no queue or shortage."""
+"""Ordered now, when can it be used? By mean times, calendars and timetables, and with no shortage."""
 
 from math import ceil
 
@@ -19,10 +19,16 @@ class Way:
         """Of that time, in time units."""
         self.lot = 0
         """The latest order, where its size adds to the time."""
+        self.usual_lot = self.wait = 0
+        """That of the orders after it; and the time for which other products go first."""
         self.by_size = False
 
     def arrival(self, ordered: int) -> int:
         return ordered + self.fixed
+
+    def next_arrival(self, ordered: int) -> int:
+        """Of an order after the latest."""
+        return self.arrival(ordered)
 
 
 class ByLane(Way):
@@ -97,19 +103,31 @@ class Made(Way):
         self._batch, self._machines, self._stretch = recipe.batch.max, workshop.machines or NEVER, 1.0
         if (shifts := workshop.running.shifts) is not None:
             self._stretch = shifts.period.multiple(1) / sum([end - start for start, end in shifts.hours])
-        self.by_size = self._per_unit > 0 or (self._batch < NEVER and self._machines < NEVER)
-        self.fixed = -1 if self.by_size or self._closed or inputs.fixed < 0 else inputs.fixed + self._work()
+        self.workshop, self.shared = recipe.workshop, self._machines < NEVER and len(workshop.recipes) > 1
+        self.by_size = self._per_unit > 0 or self.shared or (self._batch < NEVER and self._machines < NEVER)
+        self.fixed = -1 if self.by_size or self._closed or inputs.fixed < 0 else inputs.fixed + self._work(0)
         self.variance = inputs.variance + recipe.time.variance * self._stretch**2
 
-    def _work(self) -> int:
-        turns = max(1, ceil(self.lot / self._batch / self._machines))
-        batch = self._time + self._per_unit * min(self.lot, self._batch)
+    def _work(self, lot: int) -> int:
+        turns = max(1, ceil(lot / self._batch / self._machines))
+        batch = self._time + self._per_unit * min(lot, self._batch)
         return round((self._set_up + turns * batch) * self._stretch)
+
+    def load(self, lot: int) -> int:
+        """For how long it keeps others from the machines."""
+        if not (lot and self.shared):
+            return 0
+        work = self._set_up + ceil(lot / self._batch) * self._time + self._per_unit * lot
+        return round(work * self._stretch / self._machines)
 
     def arrival(self, ordered: int) -> int:
         if self.fixed >= 0:
             return ordered + self.fixed
-        return end_of_work(self._closed, self._inputs.arrival(ordered), self._work())
+        return end_of_work(self._closed, self._inputs.arrival(ordered), self.wait + self._work(self.lot))
+
+    def next_arrival(self, ordered: int) -> int:
+        work = self.wait + self._work(self.usual_lot)
+        return end_of_work(self._closed, self._inputs.arrival(ordered), work)
 
 
 class Share:

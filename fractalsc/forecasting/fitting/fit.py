@@ -7,6 +7,7 @@ import numpy as np
 
 from fractalsc.blueprint.plans import Pooled
 from fractalsc.coded import Ints, Mask
+from fractalsc.forecasting.fitting.activity import Activity
 from fractalsc.forecasting.fitting.arrays import Floats, before, of_periods, ratio, total
 from fractalsc.forecasting.fitting.errors import Record, Variances, long_periods, variances
 from fractalsc.forecasting.fitting.methods import METHODS, Smoother
@@ -21,6 +22,8 @@ YEARS = 3
 """Of history from which a season is taken."""
 IN_SEASON = 0.5
 """A period with a lower factor tells less of the level, so it makes less of the past be forgotten."""
+HINDSIGHT = 3
+"""A season of two years has errors whose squares are this many times those on the years that it was fitted to."""
 LOSS_KEPT = 0.97
 """The share of its weight that a method's error keeps for each week of its age."""
 POOL_COUNTS = 60
@@ -47,6 +50,8 @@ class Fit(NamedTuple):
     record: Record
     launches: Ints
     off_season: Floats
+    relief: Floats
+    """Below 1 where the errors so far are mostly those of a season that was not yet known."""
     pooled: Pooled
 
 
@@ -70,12 +75,13 @@ class _Contest:
         self.smoother, self.losses = Smoother(stocks, weeks), np.zeros((len(METHODS), stocks))
         self._kept = LOSS_KEPT**weeks
 
-    def forecast(self, new: Floats, errors: Floats, usual: Floats) -> tuple[Floats, Floats]:
+    def forecast(self, new: Floats, errors: Floats, usual: Floats, trust: Floats) -> tuple[Floats, Floats]:
         self._levels, self._slopes = self.smoother.forecasts(new)
         losses = errors * self.relative_losses() + POOL_COUNTS * usual[:, None]
         weights = losses.min(axis=0) / losses
         for _ in range(SQUARINGS):
             weights *= weights
+        weights *= trust
         weights /= total(weights)
         return total(weights * self._levels), total(weights * self._slopes)
 
@@ -96,7 +102,8 @@ class _Fitter:
         self._plain, self._with_season = (_Contest(self._stocks, self._periods.weeks) for _ in range(2))
         self._errors = np.zeros(self._stocks)
         """How many each stock has had, faded as its losses are."""
-        self._ages = np.ones(self._units.shape)
+        self._ages, self._activity = np.ones(self._units.shape), Activity(self._stocks, self._periods.weeks)
+        self._relief = np.ones((self._count + 1, self._stocks))
         self._levels, self._slopes, self._off_season = np.zeros((3, self._count + 1, self._stocks))
         self._short, self._long = (Record(*np.zeros((2, *self._units.shape))) for _ in range(2))
 
@@ -104,8 +111,17 @@ class _Fitter:
         edges = [*_refits(self._periods, self._count), self._count + 1]
         patterns = [self._stretch(first, end) for first, end in pairwise(edges)]
         spread = variances(self._sales, self._launches, self._off_season, self._short, self._long)
+        spread = spread._replace(noise=spread.noise * self._relief, drift=spread.drift * self._relief)
         return Fit(
-            self._levels, self._slopes, spread, patterns, self._short, self._launches, self._off_season, self._pooled
+            self._levels,
+            self._slopes,
+            spread,
+            patterns,
+            self._short,
+            self._launches,
+            self._off_season,
+            self._relief,
+            self._pooled,
         )
 
     def _stretch(self, first: int, end: int) -> Patterns:
@@ -122,23 +138,36 @@ class _Fitter:
             self._ages = np.minimum(1, factors / IN_SEASON)
             silent = (self._units == 0) & sales.days.any(axis=1) & self._on_sale(0, self._count, first)
             self._off_season[first:end] = before((1 - self._ages) * silent)[first:end] * chosen
-            self._with_season.smoother = Smoother(self._stocks, self._periods.weeks)
-            for period in range(since, first):
-                self._with_season.smoother.add(self._units[period], seasonal_days[period], self._ages[period])
+            self._relief[first:end] = np.where(chosen, self._relearn(since, first, seasonal_days), 1)
         for period in range(first, end):
             self._step(period, days, None if season is None else seasonal_days, chosen)
         self._judge(first, min(end, self._count), np.where(chosen, seasonal_days, days))
         return Patterns(first, week, None if season is None else np.where(chosen, season, 1))
 
+    def _relearn(self, since: int, first: int, days: Floats) -> Floats:
+        """With a new season. Returns the share of the last year's errors that would have remained with it."""
+        smoother = self._with_season.smoother = Smoother(self._stocks, self._periods.weeks)
+        last_year, hindsight = slice(first - self._periods.in_a_year, first), np.zeros(self._stocks)
+        for period in range(since, first):
+            if period >= last_year.start:
+                hindsight += (self._units[period] - smoother.middle_level() * days[period]) ** 2
+            smoother.add(self._units[period], days[period], self._ages[period])
+        errors = total((self._short.actual[last_year] - self._short.forecast[last_year]) ** 2)
+        return np.minimum(1, ratio(HINDSIGHT * hindsight, errors, 1))
+
     def _step(self, period: int, days: Floats, seasonal_days: Floats | None, chosen: Floats) -> None:
         new, usual = (self._launches[period] > 0).astype(float), self._usual_losses(period)
-        level, slope = self._plain.forecast(new, self._errors, usual[0])
+        trust = self._activity.trust()
+        level, slope = self._plain.forecast(new, self._errors, usual[0], trust)
         if seasonal_days is not None:
-            level, slope = np.where(chosen, self._with_season.forecast(new, self._errors, usual[1]), (level, slope))
+            level, slope = np.where(
+                chosen, self._with_season.forecast(new, self._errors, usual[1], trust), (level, slope)
+            )
         self._levels[period], self._slopes[period] = level, slope
         if period == self._count:
             return
         self._plain.learn(self._units[period], days[period])
+        self._activity.add(self._units[period], days[period], self._ages[period])
         if seasonal_days is None:
             self._with_season.losses = self._plain.losses
         else:

@@ -17,6 +17,7 @@ class Method(NamedTuple):
 
 
 METHODS = (Method(0.6), Method(0.8), Method(0.9), Method(0.96), Method(0.99), Method(0.9, True), Method(0.97, True))
+MIDDLE = 2
 DAMPING_WEEKS = 26
 """A trend fades, so that in all it adds what it would in this time (Gardner and McKenzie, 1985)."""
 TREND_NEEDS = 2
@@ -43,6 +44,9 @@ class Smoother:
         self._unit_ages = kept[trends] * (self._unit_ages + age * self._units[trends])
         self._days, self._units = kept * self._days + days, kept * self._units + units
         self._unlaunched = kept * self._unlaunched + days * (self._units[-1] == 0)
+
+    def middle_level(self) -> Floats:
+        return ratio(self._units[MIDDLE], self._days[MIDDLE])
 
     def forecasts(self, new: Floats) -> tuple[Floats, Floats]:
         """The level at the end of the newest period, and the slope. A `new` stock has no trend from its launch."""

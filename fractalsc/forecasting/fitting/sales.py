@@ -57,4 +57,7 @@ class Sales(NamedTuple):
         # One order line may be a rare customer's. A total of each period since the first is evidence too.
         unbroken = (self.units.shape[1] == 1) & (sales == np.arange(len(sales))[:, None] - first)
         chance = share_since ** np.maximum(0, sales - 1 + unbroken)
-        return np.asarray(np.where(chance < NEW_ITEM, first, 0))
+        periods = np.arange(len(sales))[:, None]
+        latest = np.maximum.accumulate(np.where(np.diff(sales, axis=0, prepend=0) > 0, periods, 0))
+        longest_silence = np.maximum.accumulate((periods - latest) * (sales > 0))  # as out of season
+        return np.asarray(np.where((chance < NEW_ITEM) & (first > longest_silence), first, 0))

@@ -1,5 +1,6 @@
 """The orders of time 0, read from a run after its reviews and before its customers."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from fractalsc.elements.demand.demand import Demand
 from fractalsc.elements.demand.replenisher import Replenisher
 from fractalsc.elements.messages import START
 from fractalsc.elements.projection.reviews import Reviews
-from fractalsc.elements.projection.ways import Ways
+from fractalsc.elements.projection.ways import Made, Ways
 from fractalsc.elements.stock.stock import Stock
 from fractalsc.questions.ordering.names import Names, price_of, worth_of
 from fractalsc.questions.ordering.reasons import Review, divided, figure, instead, packed, reason
@@ -38,6 +39,7 @@ class Clerk:
         self._replenishers = {
             number: each for desk in self._desks.values() for number, each in desk.replenishers.items()
         }
+        self._queued = Counter[int]()
         self.orders: list[Placed] = []
         self.kept: dict[int, float] = {}
         """What each stock's policy wants to have left: its safety stock, or the level at which it orders."""
@@ -62,7 +64,8 @@ class Clerk:
         self._reviews[stock.number] = Review._make((*figures, changed[-1] if changed else stock.spec.policy, why))
 
     def _read(self) -> None:
-        for replenisher in self._replenishers.values():
+        for number in dict.fromkeys([*self._reviews, *self._replenishers]):  # machines take them in this order
+            replenisher = self._replenishers[number]
             replenisher.witness, stock = None, replenisher.stock
             if stock.ledger.orders:
                 desk = self._desks[stock.spec.desk]
@@ -78,6 +81,9 @@ class Clerk:
     def _made(self, desk: Demand, stock: Stock) -> Iterator[Placed]:
         (text, wanted), ordered, way = self._reason(stock), desk.plan.ordered(stock), self._ways.of(stock.number)
         recipe, units, way.lot = self._recipes[stock.number], ordered / UNIT, ordered
+        if isinstance(way, Made):
+            way.wait = self._queued[way.workshop]
+            self._queued[way.workshop] += way.load(ordered)
         text += packed(stock.spec.ordering.pack, wanted or units, units)
         inputs = (desk.stocks[taken] for taken, _ in recipe.takes)
         if short := [each.item for each in inputs if each.net < 0 and not each.spec.to_order]:

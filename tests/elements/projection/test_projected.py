@@ -159,3 +159,24 @@ def test_a_divided_order_covers_the_mean_of_the_lead_times():
     results = run(pattern)
     assert results.kpi("mean_stock", "shop") < 1
     assert results.kpi("fill_rate", "shop") > 0.95
+
+
+def test_a_perfect_forecast_misses_nothing_whatever_the_review():
+    customers = {"every": 1, "quantity": {"dist": "poisson", "mean": 10}, "forecast": {}}
+    pattern = shop(100, customers, {**EXACT, "review": 7}, {"lead_time": 7}, horizon=200, warmup=20)
+    assert run(pattern).kpi("fill_rate") == 1
+
+
+def test_products_that_share_a_machine_allow_for_each_other():
+    """Each week's two lots take 2.8 days each."""
+    recipes = [{"makes": item, "takes": {"r": 1}} for item in "ab"]
+    demand = {
+        "customers": [{"item": item, **DAILY} for item in "ab"],
+        "replenish": [{"item": item, **EXACT, "review": 7} for item in "ab"],
+    }
+    plant = {"storage": {"s": {"stock": {"a": 30, "b": 60, "r": "unlimited"}}}, "demand": demand}
+    plant["manufacturing"] = {"m": {"recipes": recipes, "time": 0, "time_per_unit": 0.04}}
+    pattern = {"horizon": 100, "chain": plant}
+    assert run(pattern).kpi("fill_rate") == 1
+    orders = fractalsc.orders(fractalsc.loads(json.dumps(pattern)), replications=1).orders
+    assert orders[["quantity", "arrives"]].to_numpy().tolist() == [[70, 2.8], [70, 5.6]]
