@@ -2,12 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Final
 
 from fractalsc.blueprint.chain import StockSpec
 from fractalsc.elements.element import Element
 from fractalsc.elements.messages import DELIVER
 from fractalsc.ledgers.accounts import Gauge, OpenOrder
 from fractalsc.units import UNIT, fitting
+
+SLIVER: Final = UNIT // 10_000
+"""Less room is what rounding has left. Goods would pass through it to waiting orders in millions of parts."""
 
 
 @dataclass
@@ -45,7 +49,7 @@ class Room:
         for goods in self._blocked:
             if (room := self._left()) <= 0:
                 break
-            if part := fitting(goods.quantity, goods.spec.keeping.size, room):
+            if (part := fitting(goods.quantity, goods.spec.keeping.size, room)) >= min(goods.quantity, SLIVER):
                 goods.quantity -= part
                 goods.accept(part)
         self._blocked = [goods for goods in self._blocked if goods.quantity]

@@ -78,3 +78,10 @@ def test_a_shelf_life_of_one_period_is_the_newsvendor():
 def test_expiry_that_could_go_on_without_end_is_refused(life, horizon, told):
     ((_, message),) = problems(stored(shop(horizon=horizon), shelf_life=life))
     assert told in message
+
+
+def test_a_sliver_of_room_lets_nothing_through():
+    pattern = shop(0, {"every": 1, "quantity": [5]}, link={"lead_time": 1}, horizon=3)
+    pattern["chain"]["parts"]["shop"]["storage"]["shelf"] |= {"stock": {"x": 0, "y": 9.999999}, "capacity": 10}
+    results = run(pattern)
+    assert (results.kpi("end_backlog"), results.run.events < 20) == (5, True)
