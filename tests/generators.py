@@ -110,7 +110,7 @@ def _plain(rng, endless):
     }
 
 
-def pattern(seed, endless=None, options=True, company=True, flows=None, rounds=None):
+def pattern(seed, endless=None, options=True, company=True, flows=None, rounds=None, projected=True):
     """Plants, hubs that are sub-chains of a depot and shops, and a haulier. It always has several domains."""
     rng = random.Random(seed)
     endless = rng.random() < 0.6 if endless is None else endless
@@ -126,7 +126,7 @@ def pattern(seed, endless=None, options=True, company=True, flows=None, rounds=N
     if options and company:
         _Details(random.Random(seed + 4), endless).add(file)
         _Exported(random.Random(seed + 5), endless).add(file)
-    if options and company and endless:
+    if options and company and endless and projected:
         _Projected(random.Random(seed + 6), endless).add(file)
     return file
 

@@ -132,7 +132,8 @@ def test_workers_change_nothing():
 
 @pytest.mark.parametrize("seed", [3, 4, 7, 13, 14, 17])
 def test_with_any_options_the_check_is_what_the_tuned_pattern_gives(seed, tmp_path):
-    found, chain = tuned(pattern(seed), 0.9, tmp_path, budget=12), fractalsc.load(tmp_path / "tuned.yaml")
+    file = pattern(seed, projected=seed != 14)  # or it would have no stock with levels that sells
+    found, chain = tuned(file, 0.9, tmp_path, budget=12), fractalsc.load(tmp_path / "tuned.yaml")
     with sqlite3.connect(tmp_path / "trials.sqlite") as records:
         fresh = {number for (number,) in records.execute("SELECT replication FROM runs") if number >= FRESH}
     numbers, told = (
